@@ -1,0 +1,1 @@
+"""Fuzzy optimisation by penalty methods."""

@@ -1,0 +1,196 @@
+"""Time limits that hold in any thread.
+
+There are three strengths. `check` is for loops of our own. `guard` interrupts Python code that we
+don't control, such as SymPy's, from a timer thread: signals would reach the main thread only.
+`isolated` is for calls into C that may never return, such as a FLINT resultant: they run in a
+process that can be killed.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_CHILD_MEMORY = 1200 * 2**20
+_RETRY_SECONDS = 0.2
+
+
+class OutOfTime(BaseException):
+    """The budget is spent. Not an `Exception`, so that no library's catch-all swallows it."""
+
+
+class Budget:
+    """A deadline, and a place to say what is being worked on."""
+
+    def __init__(
+        self, seconds: float = math.inf, listener: Callable[[str], None] | None = None
+    ) -> None:
+        self._deadline = time.monotonic() + seconds
+        self._listener = listener
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def check(self) -> None:
+        if time.monotonic() >= self._deadline:
+            raise OutOfTime
+
+    def share(self, fraction: float, at_most: float = math.inf) -> Budget:
+        """A budget of that part of the remaining time."""
+        return Budget(min(self.remaining * fraction, at_most), self._listener)
+
+    def extended(self, seconds: float) -> Budget:
+        return Budget(self.remaining + seconds, self._listener)
+
+    def doing(self, activity: str) -> None:
+        """Name the current work for the progress line, as in 'proving a lower bound'."""
+        if self._listener is not None:
+            self._listener(activity)
+
+    @contextlib.contextmanager
+    def guard(self) -> Iterator[None]:
+        """Raise `OutOfTime` inside the block at the deadline, whatever Python code is running."""
+        self.check()
+        if self.remaining > threading.TIMEOUT_MAX:
+            yield
+            return
+        target, lock, done = threading.get_ident(), threading.Lock(), threading.Event()
+        imports = _open_imports(target)
+
+        def watch() -> None:
+            wait = self.remaining
+            while not done.wait(wait):
+                # An import that is cut short leaves a half-made module behind, so it may finish.
+                with lock:
+                    if not done.is_set() and _open_imports(target) <= imports:
+                        _raise_in(target)
+                wait = _RETRY_SECONDS
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            while not done.is_set():
+                with contextlib.suppress(OutOfTime), lock:
+                    done.set()
+
+    def attempt(self, work: Callable[..., T], *args: Any) -> T | None:
+        """`work(*args)` under `guard`, or None if time runs out."""
+        try:
+            with self.guard():
+                return work(*args)
+        except OutOfTime:
+            return None
+
+    def isolated(self, work: Callable[..., T], *args: Any) -> T | None:
+        """`work(*args)` in another process, or None if time or memory runs out.
+
+        `work` is a module-level function; its arguments and its result must pickle.
+        """
+        if self.remaining <= 0:
+            return None
+        run = _forked if sys.platform == "linux" else _spawned
+        answer = run(work, args, self.remaining)
+        if not answer:
+            return None
+        failed, value = pickle.loads(answer)
+        if failed:
+            raise value
+        return value
+
+
+def _raise_in(thread: int) -> None:
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(OutOfTime))
+
+
+def _open_imports(thread: int) -> int:
+    count, frame = 0, sys._current_frames().get(thread)
+    while frame is not None:
+        count += frame.f_code.co_name == "_find_and_load"
+        frame = frame.f_back
+    return count
+
+
+def _answer(work: Callable[..., Any], args: tuple[Any, ...]) -> bytes:
+    try:
+        return pickle.dumps((False, work(*args)))
+    except (MemoryError, OutOfTime):
+        return b""
+    except Exception as error:
+        return pickle.dumps((True, error))
+
+
+def _forked(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> bytes:
+    from multiprocessing import Pipe
+
+    reader, writer = Pipe(duplex=False)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # about forking beside a timer thread
+        child = os.fork()
+    if child == 0:
+        try:
+            _confine(seconds)
+            writer.send_bytes(_answer(work, args))
+        finally:
+            os._exit(0)
+    try:
+        writer.close()
+        deadline = time.monotonic() + seconds
+        while not reader.poll(0.02):
+            if time.monotonic() >= deadline:
+                return b""
+        return reader.recv_bytes()
+    except (EOFError, OSError):
+        return b""
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+        reader.close()
+
+
+def _confine(seconds: float) -> None:
+    """Bound a forked child's memory and life, and silence FLINT's last words when it aborts."""
+    import resource
+
+    with open("/proc/self/statm") as pages:
+        held = int(pages.read().split()[0]) * resource.getpagesize()
+    with contextlib.suppress(ValueError):
+        resource.setrlimit(resource.RLIMIT_AS, (held + _CHILD_MEMORY, held + _CHILD_MEMORY))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if seconds < 1e6:
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(int(seconds) + 2)
+    silent = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(silent, 1)
+    os.dup2(silent, 2)
+
+
+def _spawned(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> bytes:
+    try:
+        return subprocess.run(
+            [sys.executable, "-c", "from fuzzypen.budget import _serve; _serve()"],
+            input=pickle.dumps((work, args)),
+            capture_output=True,
+            timeout=min(seconds, 1e6),
+            check=True,
+        ).stdout
+    except subprocess.SubprocessError:
+        return b""
+
+
+def _serve() -> None:
+    sys.stdout.buffer.write(_answer(*pickle.load(sys.stdin.buffer)))

@@ -1,0 +1,1 @@
+"""Crisp programs: their optima, verdicts, penalty paths and limits."""

@@ -1,0 +1,116 @@
+"""What the engine gives back. All of it pickles, and objectives are those of the minimisation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine.program import Penalty, Point, Program
+
+Status = Literal[
+    "global", "local", "stationary", "not-optimal", "violated", "infeasible", "unbounded", "unknown"
+]
+
+_WEAKEST_FIRST: tuple[Status, ...] = (
+    "infeasible",
+    "unbounded",
+    "violated",
+    "not-optimal",
+    "unknown",
+    "stationary",
+    "local",
+    "global",
+)
+
+
+def weakest(statuses: Iterable[Status]) -> Status:
+    """The verdict on an answer that rests on several programs."""
+    return min(statuses, key=_WEAKEST_FIRST.index)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A point and its objective."""
+
+    x: Point
+    objective: sp.Expr
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A point and the verdict on it. `reason` is one sentence that says what proved the verdict.
+
+    `multipliers` go by row name, with ∇f + Σ uᵢ∇gᵢ = 0; they are empty where none exist. `ties` are
+    other points that are as good. `unbounded` comes with `ray`: a direction from the feasible `x`.
+    `infeasible` comes with `certificate` where weights on the rows prove it. `rounds` is the
+    optimum of which a checked claim is a rounding.
+    """
+
+    status: Status
+    reason: str
+    x: Point | None = None
+    objective: sp.Expr | None = None
+    multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
+    better: Candidate | None = None
+    ties: tuple[Point, ...] = ()
+    ray: Point | None = None
+    certificate: Mapping[str, sp.Expr] = field(default_factory=dict)
+    rounds: Candidate | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Path:
+    """One variable's x(μ), in each form that was found.
+
+    `polynomial` is in the variable and μ, and `branch` says in words which root is meant. `series`
+    has no O-term.
+    """
+
+    expr: sp.Expr | None = None
+    polynomial: sp.Expr | None = None
+    branch: str = ""
+    series: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """The minimiser at one μ, or None with a `remark` that says why there is none."""
+
+    x: Point | None
+    remark: str = ""
+
+
+class Tracer(Protocol):
+    def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
+        """Minimise the true penalised function at this μ: exactly, or right to `digits` digits."""
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """The minimisers of the penalised function as μ grows.
+
+    `violated` names the rows whose penalty is switched on for large μ. The formulas in `paths` hold
+    for every μ > `valid_from`, which is None if that isn't proved. The error falls as μ^(−rate).
+    """
+
+    paths: tuple[Path, ...] = ()
+    violated: tuple[str, ...] = ()
+    valid_from: sp.Expr | None = None
+    rate: sp.Rational | None = None
+    tracer: Tracer | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`program` is the one that was penalised; `optimum` is judged against the stated one."""
+
+    program: Program
+    penalty: Penalty
+    optimum: Optimum
+    trajectory: Trajectory = Trajectory()

@@ -1,0 +1,1 @@
+"""Fuzzy numbers, their arithmetics and their rankings."""

@@ -1,0 +1,133 @@
+"""The result of `solve` and `check`."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from fuzzypen import display
+from fuzzypen.budget import Budget
+from fuzzypen.derivation import Step, Table
+from fuzzypen.engine.outcome import Outcome, Status
+from fuzzypen.engine.program import Schedule
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.model.problem import Problem
+
+V = TypeVar("V")
+
+
+class ByVariable(dict[sp.Symbol, V]):
+    """A dict from the problem's symbols, which also answers to their names."""
+
+    def _own(self, key: Any) -> Any:
+        if super().__contains__(key):
+            return key
+        name = getattr(key, "name", key)
+        return next((symbol for symbol in self if symbol.name == name), key)
+
+    def __getitem__(self, key: Any) -> V:
+        return super().__getitem__(self._own(key))
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(self._own(key))
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return super().get(self._own(key), default)
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another point, with its objective in the user's own sense."""
+
+    x: ByVariable[sp.Expr]
+    objective: sp.Expr
+
+
+@dataclass(frozen=True)
+class Level:
+    """The α-cut of the optimal value. An end is ±∞ or None where it has no finite value."""
+
+    alpha: sp.Expr
+    lower: sp.Expr | None
+    upper: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One end of the optimal value on start ≤ α ≤ stop, with the optimiser of that end's program.
+
+    `objective` and `x` are formulas in α, and `path` in μ and α. They are None and empty where
+    `status` is infeasible or unbounded.
+    """
+
+    start: sp.Expr
+    stop: sp.Expr
+    objective: sp.Expr | None
+    x: ByVariable[sp.Expr] = field(default_factory=ByVariable)
+    path: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
+    status: Status = "global"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """An answer, the verdict on it, and its derivation.
+
+    `x` and `objective` are the crisp or modal values: exact SymPy numbers, or `Float`s where they
+    are only numeric. `fuzzy_x` and `fuzzy_objective` hold the fuzzy ones. `path` has each x(μ) in
+    closed form, or None where only `polynomial` or `series` has it. `details` holds a method's own
+    results, as numbers, words, and lists and dicts of them.
+    """
+
+    problem: Problem
+    method: str
+    status: Status
+    reason: str
+    notes: tuple[str, ...] = ()
+    x: ByVariable[sp.Expr] = field(default_factory=ByVariable)
+    objective: sp.Expr | None = None
+    fuzzy_x: ByVariable[FuzzyNumber] = field(default_factory=ByVariable)
+    fuzzy_objective: FuzzyNumber | None = None
+    multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
+    path: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
+    polynomial: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
+    series: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
+    valid_from: sp.Expr | None = None
+    better: Alternative | None = None
+    rounds: Alternative | None = None
+    satisfaction: sp.Expr | None = None
+    cuts: tuple[Level, ...] = ()
+    pieces: Mapping[str, tuple[Piece, ...]] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    # The derivation and the table are made when they are asked for. The two callables are
+    # `functools.partial`s of module-level functions, so that a solution pickles.
+    _explain: Callable[[], tuple[Step, ...]] | None = None
+    _tabulate: Callable[[Schedule, Budget], Table] | None = None
+    _schedule: Schedule = field(default_factory=Schedule)
+    _spare_seconds: float = 30.0
+    _outcome: Outcome | None = None
+
+    @functools.cached_property
+    def derivation(self) -> tuple[Step, ...]:
+        """The steps from the problem to the answer."""
+        return self._explain() if self._explain else ()
+
+    def table(self) -> Table:
+        """The iteration table. It has no rows where the method has no iterates."""
+        return self._own_table
+
+    @functools.cached_property
+    def _own_table(self) -> Table:
+        if self._tabulate is None:
+            return Table("Iterations", (), ())
+        return self._tabulate(self._schedule, Budget(self._spare_seconds))
+
+    def latex(self, **style: Any) -> str:
+        return display.render(self, "latex", **style)
+
+    def __str__(self) -> str:
+        return display.render(self, "text")

@@ -1,0 +1,1 @@
+"""Problems: their data, their grammar, and reading them from files."""
