@@ -69,6 +69,13 @@ class Problem:
     notes: tuple[str, ...] = ()
     user_symbols: dict[sp.Symbol, sp.Symbol] = field(default_factory=dict)
 
+    @staticmethod
+    def parse(text: str) -> Problem:
+        """Read a problem in the problem language."""
+        from fuzzypen.model.reading import parse
+
+        return parse(text)
+
     @property
     def objective(self) -> Objective:
         """The first objective."""

@@ -1,0 +1,106 @@
+"""Objectives and constraints put together as a Problem: names, variables and fuzzy numbers."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen import limits
+from fuzzypen.errors import LimitError, ProblemError
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.model.problem import Constraint, Objective, Problem
+
+FLIPPED = {"<=": ">=", ">=": "<=", "=": "="}
+
+
+def assemble(
+    objectives: Sequence[Objective], constraints: Sequence[Constraint], notes: Iterable[str] = ()
+) -> Problem:
+    """Objectives and constraints whose name is "" are given one."""
+    symbols = dict.fromkeys(symbols_in(sides(objectives, constraints)))
+    variables = sorted((s for s in symbols if not isinstance(s, FuzzyNumber)), key=natural_order)
+    if not variables:
+        raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
+    check_counts(len(variables), len(constraints))
+    fuzzy = sorted((s for s in symbols if isinstance(s, FuzzyNumber)), key=lambda s: s.dummy_index)
+    objective_names = _completed([o.name for o in objectives], default_objective_names(objectives))
+    names = _completed([c.name for c in constraints], default_names(constraints))
+    return Problem(
+        tuple(replace(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
+        tuple(replace(c, name=name) for c, name in zip(constraints, names, strict=True)),
+        tuple(variables),
+        tuple(fuzzy),
+        tuple(notes),
+    )
+
+
+def check_counts(variables: int, constraints: int) -> None:
+    for what, count, limit in (
+        ("variables", variables, limits.VARIABLES),
+        ("constraints", constraints, limits.CONSTRAINTS),
+    ):
+        if count > limit:
+            raise LimitError(f"the problem is past the limit of {limit:,} {what}; use fewer")
+
+
+def sides(objectives: Iterable[Objective], constraints: Iterable[Constraint]) -> list[sp.Expr]:
+    return [o.expr for o in objectives] + [side for c in constraints for side in (c.left, c.right)]
+
+
+def symbols_in(expressions: Sequence[sp.Expr]) -> Iterator[sp.Symbol]:
+    """Every use of a variable or a fuzzy number."""
+    stack = list(reversed(expressions))
+    while stack:
+        node = stack.pop()
+        if node.is_Symbol:
+            yield node
+        else:
+            stack += node.args
+
+
+def natural_order(symbol: sp.Symbol) -> tuple[list[str | int], str]:
+    """A sort key that puts x2 before x10."""
+    parts = re.split(r"([0-9]+)", symbol.name)
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)], symbol.name
+
+
+def default_objective_names(objectives: Sequence[Objective]) -> list[str]:
+    return ["f"] if len(objectives) == 1 else [f"f{i + 1}" for i in range(len(objectives))]
+
+
+def default_names(constraints: Iterable[Constraint]) -> list[str]:
+    """The text of each bound, and g1, g2, … for the rest."""
+    names = []
+    seen: Counter[str] = Counter()
+    for c in constraints:
+        if not c.is_bound:
+            stem = "g"
+        elif c.left.is_Symbol:
+            stem = f"{c.left} {c.relation} {c.right}"
+        else:
+            stem = f"{c.right} {FLIPPED[c.relation]} {c.left}"
+        seen[stem] += 1
+        if stem == "g":
+            names.append(f"g{seen[stem]}")
+        else:
+            names.append(stem if seen[stem] == 1 else f"{stem} ({seen[stem]})")
+    return names
+
+
+def _completed(given: list[str], defaults: list[str]) -> list[str]:
+    taken = set(given)
+    return [name or unused(default, taken) for name, default in zip(given, defaults, strict=True)]
+
+
+def unused(name: str, taken: set[str]) -> str:
+    """`name`, else the first of name_2, name_3, … that is free. It is added to `taken`."""
+    free, count = name, 1
+    while free in taken:
+        count += 1
+        free = f"{name}_{count}"
+    taken.add(free)
+    return free

@@ -1,0 +1,93 @@
+"""The user's text, rewritten step by step into the plain language, with a way back.
+
+Unicode signs and LaTeX are translated before scanning, so that there is one grammar. Each rewrite
+records its edits, so that a message still points into the text as the user wrote it.
+"""
+
+from __future__ import annotations
+
+import bisect
+import re
+from collections.abc import Callable
+
+from lark import Token
+
+from fuzzypen.errors import LimitError, ProblemError
+
+Replacement = str | Callable[[re.Match[str]], str]
+
+
+class Source:
+    """`text` is the current spelling. `notes` say how unusual input was understood."""
+
+    def __init__(self, text: str) -> None:
+        self.original = self.text = re.sub("\r\n?|[\x85\u2028\u2029\v]", "\n", text)
+        self.notes: list[str] = []
+        # For each rewrite, its edits as (new start, new end, old start, old end).
+        self._rewrites: list[list[tuple[int, int, int, int]]] = []
+
+    def rewrite(self, pattern: str, replacement: Replacement) -> None:
+        edits: list[tuple[int, int, int, int]] = []
+
+        def replace(match: re.Match[str]) -> str:
+            new = replacement if isinstance(replacement, str) else replacement(match)
+            if len(new) != len(match[0]):
+                start = match.start() + (edits[-1][1] - edits[-1][3] if edits else 0)
+                edits.append((start, start + len(new), *match.span()))
+            return new
+
+        self.text = re.sub(pattern, replace, self.text)
+        if edits:
+            self._rewrites.append(edits)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def error(self, where: Token | int, message: str) -> ProblemError:
+        return ProblemError(message, *self._place(where))
+
+    def past_limit(self, where: Token | int, message: str) -> LimitError:
+        return LimitError(message, *self._place(where))
+
+    def located(self, error: ProblemError, where: Token | int) -> ProblemError:
+        """The same error, with a place if it had none."""
+        return error if error.line else type(error)(error.message, *self._place(where))
+
+    def between(self, first: Token, last: Token) -> str:
+        """The text from one token to another, short enough for a message."""
+        return brief(self.text[start_of(first) : end_of(last)])
+
+    def gap(self, before: Token, after: Token) -> str:
+        return self.text[end_of(before) : start_of(after)]
+
+    def _place(self, where: Token | int) -> tuple[int, int]:
+        offset = where if isinstance(where, int) else start_of(where)
+        for edits in reversed(self._rewrites):
+            index = bisect.bisect_right(edits, offset, key=lambda edit: edit[0])
+            if index:
+                start, end, old_start, old_end = edits[index - 1]
+                inside = min(old_start + offset - start, old_end - 1)
+                offset = inside if offset < end else old_end + offset - end
+        line_start = self.original.rfind("\n", 0, offset) + 1
+        return self.original.count("\n", 0, offset) + 1, offset - line_start + 1
+
+
+def start_of(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def end_of(token: Token) -> int:
+    return token.end_pos or 0
+
+
+def token_at(place: Token, kind: str, value: str) -> Token:
+    """A token that stands in for the one at `place`."""
+    return Token(kind, value, place.start_pos, end_pos=place.end_pos)
+
+
+def brief(thing: object, width: int = 60) -> str:
+    """One printable line of at most `width` characters."""
+    text = " ".join(str(thing)[: 4 * width].split())
+    text = "".join(c if c.isprintable() else "?" for c in text)
+    return text if len(text) <= width else text[: width - 1] + "…"
