@@ -1,0 +1,244 @@
+"""Fast values, gradients and Hessians of SymPy expressions, in any arithmetic.
+
+>>> x, y = sp.symbols("x y")
+>>> functions = Functions([x**2 * y, sp.log(x)], [x, y])
+>>> functions.values([1.0, 3.0]), functions.jacobian([1.0, 3.0])
+([3.0, 0.0], [[6.0, 1.0], [1.0, 0.0]])
+>>> functions.hessian([arb(1), arb(3)], [1, 2], BALLS)[0][0] == 4
+True
+
+Outside a function's domain the value is nan, never a complex number or an exception. `MPMATH` and
+`BALLS` work at the current precision of mpmath and of FLINT.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import flint
+import mpmath
+import sympy as sp
+from flint import arb
+
+from fuzzypen.engine.reals import ball
+from fuzzypen.engine.smooth.tape import Tape
+
+_TERMS_A_LINE = 40
+
+
+class Arithmetic:
+    """What a kind of number needs beyond + and *. This one is SymPy's; the others override it."""
+
+    def precision(self) -> int:
+        """Constants are converted again when this changes."""
+        return 0
+
+    def constant(self, value: sp.Expr) -> Any:
+        return value
+
+    def power(self, base: Any, exponent: int) -> Any:
+        return base**exponent
+
+    def root(self, base: Any, exponent: sp.Expr) -> Any:
+        """A power whose exponent is no integer. A negative base is outside its domain."""
+        return base**exponent
+
+    def call(self, name: str, operand: Any) -> Any:
+        """One of exp, log, sin, cos and atan."""
+        return getattr(sp, name)(operand)
+
+
+class _Floats(Arithmetic):
+    def constant(self, value: sp.Expr) -> float:
+        return float(ball(value, 80))
+
+    def power(self, base: float, exponent: float) -> float:
+        try:
+            return math.pow(base, exponent)
+        except OverflowError:
+            return -math.inf if base < 0 and exponent % 2 else math.inf
+        except ValueError:
+            return math.nan
+
+    def root(self, base: float, exponent: sp.Expr) -> float:
+        return self.power(
+            base, exponent.p / exponent.q if exponent.is_Rational else float(exponent)
+        )
+
+    def call(self, name: str, operand: float) -> float:
+        try:
+            return getattr(math, name)(operand)
+        except OverflowError:
+            return math.inf
+        except ValueError:
+            return math.nan
+
+
+class _Mpmath(Arithmetic):
+    def precision(self) -> int:
+        return mpmath.mp.prec
+
+    def constant(self, value: sp.Expr) -> Any:
+        enclosure = ball(value, mpmath.mp.prec + 32)
+        if not enclosure.is_finite():
+            return mpmath.nan
+        return mpmath.mpf(tuple(map(int, enclosure.mid().man_exp())))
+
+    def power(self, base: Any, exponent: int) -> Any:
+        return mpmath.nan if exponent < 0 and not base else base**exponent
+
+    def root(self, base: Any, exponent: sp.Expr) -> Any:
+        power = self.constant(exponent)
+        return base**power if base > 0 or (base == 0 and power > 0) else mpmath.nan
+
+    def call(self, name: str, operand: Any) -> Any:
+        if name == "log" and not operand > 0:
+            return mpmath.nan
+        if name in ("exp", "sin", "cos") and abs(operand) > 1e100:  # mpmath would not return
+            return mpmath.nan
+        return getattr(mpmath, name)(operand)
+
+
+class _Balls(Arithmetic):
+    def precision(self) -> int:
+        return flint.ctx.prec
+
+    def constant(self, value: sp.Expr) -> arb:
+        return ball(value, flint.ctx.prec)
+
+    def power(self, base: arb, exponent: int) -> arb:
+        # FLINT's own power is nan on a ball that holds zero.
+        if exponent < 0:
+            return self.power(1 / base, -exponent)
+        if exponent <= 1:
+            return base if exponent else arb(1)
+        half = self.power(base, exponent // 2)
+        return half * half * base if exponent % 2 else half * half
+
+    def root(self, base: arb, exponent: sp.Expr) -> arb:
+        power = self.constant(exponent)
+        return base**power if base > 0 or (base == 0 and power > 0) else arb("nan")
+
+    def call(self, name: str, operand: arb) -> arb:
+        return getattr(operand, name)() if operand.is_finite() else arb("nan")
+
+
+SYMBOLS, FLOATS, MPMATH, BALLS = Arithmetic(), _Floats(), _Mpmath(), _Balls()
+
+
+class Routine:
+    """Some nodes of a tape as a Python function. Its source holds indices only, and no name."""
+
+    def __init__(self, tape: Tape, outputs: Sequence[int]) -> None:
+        self._numbers: dict[sp.Expr, int] = {}
+        self._exponents: list[sp.Expr] = []
+        self._converted: dict[Arithmetic, tuple[int, list[Any]]] = {}
+        lines = ["def run(x, c, e, power, root, call):"]
+        for k in tape.needed(outputs):
+            lines += [f" v{k} = {source}" for source in self._sources(tape, k)]
+        lines.append(f" return [{', '.join(f'v{k}' for k in outputs)}]")
+        scope: dict[str, Callable[..., list[Any]]] = {}
+        exec("\n".join(lines), {"__builtins__": {}}, scope)
+        self._run = scope["run"]
+
+    def __call__(self, x: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+        precision, known = arithmetic.precision(), self._converted.get(arithmetic)
+        if known is None or known[0] != precision:
+            known = precision, [arithmetic.constant(number) for number in self._numbers]
+            self._converted[arithmetic] = known
+        return self._run(
+            x, known[1], self._exponents, arithmetic.power, arithmetic.root, arithmetic.call
+        )
+
+    def _constant(self, number: sp.Expr) -> str:
+        return f"c[{self._numbers.setdefault(number, len(self._numbers))}]"
+
+    def _sources(self, tape: Tape, index: int) -> list[str]:
+        kind, operands, number, weights = tape.nodes[index]
+        if kind == "variable":
+            return [f"x[{index}]"]
+        if kind == "product":
+            return [f"v{operands[0]} * v{operands[1]}"]
+        if kind == "power" and number.is_Integer:
+            return [f"power(v{operands[0]}, {int(number)})"]
+        if kind == "power":
+            self._exponents.append(number)
+            return [f"root(v{operands[0]}, e[{len(self._exponents) - 1}])"]
+        if kind != "sum":
+            return [f"call('{kind}', v{operands[0]})"]
+        terms = [
+            f"v{k}" if weight is sp.S.One else f"v{k} * {self._constant(weight)}"
+            for weight, k in zip(weights, operands, strict=True)
+        ]
+        if number is not sp.S.Zero or not terms:
+            terms.append(self._constant(number))
+        return [
+            " + ".join([f"v{index}"] * bool(start) + terms[start : start + _TERMS_A_LINE])
+            for start in range(0, len(terms), _TERMS_A_LINE)
+        ]
+
+
+class Functions:
+    """Expressions in some variables. Each derivative is compiled when it is first asked for."""
+
+    def __init__(self, exprs: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> None:
+        self.exprs, self.variables = tuple(map(sp.S, exprs)), tuple(variables)
+        self.tape = Tape(self.variables)
+        self.outputs = [self.tape.record(expr) for expr in self.exprs]
+        self._second: dict[int, tuple[list[tuple[int, int]], Routine]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Functions, (self.exprs, self.variables)
+
+    def values(self, x: Sequence[Any], arithmetic: Arithmetic = FLOATS) -> list[Any]:
+        return self._values(x, arithmetic)
+
+    def jacobian(self, x: Sequence[Any], arithmetic: Arithmetic = FLOATS) -> list[list[Any]]:
+        """One gradient an expression."""
+        places, routine = self._first
+        zero = arithmetic.constant(sp.S.Zero)
+        rows = [[zero] * len(self.variables) for _ in self.exprs]
+        for (i, j), value in zip(places, routine(x, arithmetic), strict=True):
+            rows[i][j] = value
+        return rows
+
+    def hessian(
+        self, x: Sequence[Any], weights: Sequence[Any], arithmetic: Arithmetic = FLOATS
+    ) -> list[list[Any]]:
+        """The Hessian of Σ weights·expressions. A weight of 0 leaves its expression out."""
+        zero = arithmetic.constant(sp.S.Zero)
+        rows = [[zero] * len(self.variables) for _ in self.variables]
+        for index, weight in enumerate(weights):
+            if weight == 0:
+                continue
+            places, routine = self._curvature(index)
+            for (i, j), value in zip(places, routine(x, arithmetic), strict=True):
+                rows[i][j] = rows[j][i] = rows[i][j] + value * weight
+        return rows
+
+    @functools.cached_property
+    def _values(self) -> Routine:
+        return Routine(self.tape, self.outputs)
+
+    @functools.cached_property
+    def _first(self) -> tuple[list[tuple[int, int]], Routine]:
+        entries = {
+            (i, j): node
+            for i, output in enumerate(self.outputs)
+            for j, node in self.tape.gradient(output).items()
+        }
+        return list(entries), Routine(self.tape, list(entries.values()))
+
+    def _curvature(self, index: int) -> tuple[list[tuple[int, int]], Routine]:
+        if index not in self._second:
+            entries = {
+                (i, j): node
+                for i, partial in self.tape.gradient(self.outputs[index]).items()
+                for j, node in self.tape.gradient(partial).items()
+                if j <= i
+            }
+            self._second[index] = list(entries), Routine(self.tape, list(entries.values()))
+        return self._second[index]
