@@ -15,12 +15,16 @@ Point = tuple[sp.Expr, ...]
 
 @dataclass(frozen=True)
 class Row:
-    """The constraint `expr ≤ 0`, or `expr = 0`. `bound` marks a plain bound on one variable."""
+    """The constraint `expr ≤ 0`, or `expr = 0`. `bound` marks a plain bound on one variable.
+
+    `weight` multiplies this row's term in the penalised function, and changes nothing else.
+    """
 
     name: str
     expr: sp.Expr
     equality: bool = False
     bound: bool = False
+    weight: sp.Rational = sp.S.One
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,9 @@ class Penalty:
 
     def term(self, row: Row) -> sp.Expr:
         if not row.equality:
-            return sp.Max(0, row.expr, evaluate=False) ** self.power
-        return (sp.Abs(row.expr, evaluate=False) if self.power % 2 else row.expr) ** self.power
+            return row.weight * sp.Max(0, row.expr, evaluate=False) ** self.power
+        size = sp.Abs(row.expr, evaluate=False) if self.power % 2 else row.expr
+        return row.weight * size**self.power
 
     def penalised(self, program: Program) -> sp.Expr:
         return program.objective + self.weight * mu * sp.Add(*map(self.term, program.rows))
