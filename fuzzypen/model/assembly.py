@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Literal
 
 import sympy as sp
 
@@ -14,26 +15,30 @@ from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Constraint, Objective, Problem
 
-FLIPPED = {"<=": ">=", ">=": "<=", "=": "="}
+_TURNED: dict[str, Literal["<=", ">=", "="]] = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 def assemble(
     objectives: Sequence[Objective], constraints: Sequence[Constraint], notes: Iterable[str] = ()
 ) -> Problem:
     """Objectives and constraints whose name is "" are given one."""
-    symbols = dict.fromkeys(symbols_in(sides(objectives, constraints)))
-    variables = sorted((s for s in symbols if not isinstance(s, FuzzyNumber)), key=natural_order)
+    variables: set[sp.Symbol] = set()
+    fuzzy: list[FuzzyNumber] = []
+    for side in sides(objectives, constraints):
+        used = list(symbols_in([side]))
+        variables.update(s for s in used if not isinstance(s, FuzzyNumber))
+        numbers = (s for s in used if isinstance(s, FuzzyNumber))
+        fuzzy += sorted(numbers, key=lambda number: number.dummy_index)
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
     check_counts(len(variables), len(constraints))
-    fuzzy = sorted((s for s in symbols if isinstance(s, FuzzyNumber)), key=lambda s: s.dummy_index)
     objective_names = _completed([o.name for o in objectives], default_objective_names(objectives))
     names = _completed([c.name for c in constraints], default_names(constraints))
     return Problem(
         tuple(replace(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
         tuple(replace(c, name=name) for c, name in zip(constraints, names, strict=True)),
-        tuple(variables),
-        tuple(fuzzy),
+        tuple(sorted(variables, key=natural_order)),
+        tuple(dict.fromkeys(fuzzy)),
         tuple(notes),
     )
 
@@ -68,6 +73,11 @@ def natural_order(symbol: sp.Symbol) -> tuple[list[str | int], str]:
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], symbol.name
 
 
+def turned(c: Constraint) -> Constraint:
+    """The same constraint with its sides swapped."""
+    return replace(c, left=c.right, relation=_TURNED[c.relation], right=c.left)
+
+
 def default_objective_names(objectives: Sequence[Objective]) -> list[str]:
     return ["f"] if len(objectives) == 1 else [f"f{i + 1}" for i in range(len(objectives))]
 
@@ -82,7 +92,7 @@ def default_names(constraints: Iterable[Constraint]) -> list[str]:
         elif c.left.is_Symbol:
             stem = f"{c.left} {c.relation} {c.right}"
         else:
-            stem = f"{c.right} {FLIPPED[c.relation]} {c.left}"
+            stem = f"{c.right} {_TURNED[c.relation]} {c.left}"
         seen[stem] += 1
         if stem == "g":
             names.append(f"g{seen[stem]}")
@@ -104,3 +114,9 @@ def unused(name: str, taken: set[str]) -> str:
         free = f"{name}_{count}"
     taken.add(free)
     return free
+
+
+def check_tolerance(tolerance: sp.Expr) -> sp.Expr:
+    if tolerance.is_negative:
+        raise ProblemError(f"a tolerance is a width; write {-tolerance} instead of {tolerance}")
+    return tolerance

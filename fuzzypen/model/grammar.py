@@ -12,10 +12,11 @@ from typing import Any
 from lark import Lark, Token, Tree, UnexpectedToken
 from lark.lexer import Lexer
 
+from fuzzypen.model.scanner import OPERAND_ENDS
 from fuzzypen.model.source import Source, brief, end_of
 
 _GRAMMAR = """
-?start: LET NAME RELATION sum                              -> definition
+?start: LET (NAME | QUOTED) RELATION sum                   -> definition
       | SENSE LABEL? sum                                   -> objective
       | GOAL sum tolerance?                                -> goal
       | LABEL? side (RELATION side)+ tolerance?            -> constraint
@@ -28,13 +29,14 @@ _terms: SIGN* product SIGN+ product | _terms SIGN+ product
 ?product: power (power | TIMES signed | OVER signed)*
 ?signed: power | SIGN signed
 ?power: atom | atom POWER signed
-?atom: NUMBER | NAME | FUZZY | group
+?atom: NUMBER | NAME | QUOTED | FUZZY | group
      | FUNCTION group                                      -> call
+     | SHOULDER group                                      -> shoulder
      | FRACTION group group                                -> fraction
 group: OPEN side CLOSE
 
 %declare LET SENSE GOAL TOLERANCE VALUE LABEL RELATION COMMA SIGN TIMES OVER POWER
-%declare NUMBER NAME FUZZY FUNCTION FRACTION OPEN CLOSE
+%declare NUMBER NAME QUOTED FUZZY FUNCTION SHOULDER FRACTION OPEN CLOSE
 """
 
 Node = Tree[Token] | Token
@@ -55,7 +57,7 @@ def _parser() -> Lark:
 
 def parse(source: Source, tokens: list[Token]) -> Tree[Token]:
     try:
-        return _parser().parse(tokens)  # type: ignore[arg-type]
+        return _parser().parse(tokens)
     except UnexpectedToken as error:
         found = error.token
     if found.type == "$END":
@@ -84,7 +86,7 @@ def _unfinished(source: Source, tokens: list[Token]) -> str:
         return f"the objective is missing; write it as {last} 3 x + 2 y"
     if last.type in ("FUNCTION", "FRACTION"):
         return _needs_brackets(last)
-    if last.type in ("NUMBER", "NAME", "FUZZY", "CLOSE"):
+    if last.type in OPERAND_ENDS:
         text = source.between(tokens[0], last)
         return f"'{text}' has no relation; add <=, >= or = and the other side, or a # before it"
     return f"nothing follows '{brief(last)}'; add a number or an expression, or remove it"
@@ -105,11 +107,11 @@ def _misplaced(tokens: list[Token], index: int) -> str:
         return "a tolerance follows a constraint or a goal; write x <= 5 tolerance 1"
     if found.type == "COLON":
         return "a label is a name at the start of a constraint; write labour: x + y <= 8"
-    if found.type == "IN":
-        return "'in' takes variables and an interval; write x in [0, 1] or 0 <= x <= 1"
+    if found.type in ("IN", "LET", "GOAL", "WHERE", "AND"):
+        return f''''{found}' is a word of the language; for a variable, write "{found}"'''
     if not index or before.type == "VALUE":
         return f"nothing comes before '{brief(found)}'; add a number or an expression there"
-    if before.type in ("NUMBER", "NAME", "FUZZY", "CLOSE"):
+    if before.type in OPERAND_ENDS:
         return f"'{brief(found)}' can't stand here; remove it, or close the bracket before it"
     return f"'{brief(found)}' can't follow '{brief(before)}'; put a number or a name between them"
 

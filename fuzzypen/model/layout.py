@@ -6,13 +6,16 @@ constraint of its own. What decides is which lines hold a relation.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from lark import Token
 
-from fuzzypen.model.scanner import OPERAND_ENDS
-from fuzzypen.model.source import Source, start_of, token_at
+from fuzzypen.model.scanner import OPERAND_ENDS, OPERAND_STARTS
+from fuzzypen.model.source import Source, comma_advice, start_of, token_at
 
+_BEFORE_DECIMALS = ["NUMBER", "COMMA"]
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPENERS = frozenset({"SENSE", "LET", "GOAL", "LABEL"})
 _BREAKS = frozenset({"NEWLINE", "STOP", "SUBJECT", "WHERE"})
@@ -30,8 +33,34 @@ class _Line:
 
 
 def statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
-    joined = _joined(source, _lines(source, without_inner_line_ends(source, tokens)))
-    return [statement for line in joined for statement in _split(source, line.tokens)]
+    """Each statement's tokens. The word `where` is a statement of its own."""
+    tokens = _with_decimal_commas(source, without_inner_line_ends(source, tokens))
+    return [
+        statement
+        for line in _joined(source, _lines(source, tokens))
+        for listed in _split_at_commas(source, line.tokens)
+        for statement in _split_at_gaps(source, listed)
+    ]
+
+
+def _with_decimal_commas(source: Source, tokens: list[Token]) -> list[Token]:
+    """Outside brackets, 2,5 is refused, unless the fuzzy numbers have decimal commas too."""
+    kept: list[Token] = []
+    depth = 0
+    for token in tokens:
+        depth += (token.type == "OPEN") - (token.type == "CLOSE")
+        if token.type == "NUMBER" and not depth and [t.type for t in kept[-2:]] == _BEFORE_DECIMALS:
+            whole = kept[-2]
+            if source.gap(whole, token) == ",":
+                written = f"{whole},{token}"
+                thousands = len(token) == 3 and whole.value != "0"
+                if thousands or not (source.decimal_commas and (whole + token).isdigit()):
+                    raise source.error(whole, comma_advice(written))
+                source.note(f"{written} was read as {whole}.{token}.")
+                token = Token("NUMBER", f"{whole}.{token}", whole.start_pos, end_pos=token.end_pos)
+                del kept[-2:]
+        kept.append(token)
+    return kept
 
 
 def without_inner_line_ends(source: Source, tokens: list[Token]) -> list[Token]:
@@ -65,15 +94,18 @@ def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
     for token in tokens:
         kind = token.type
         depth += (kind == "OPEN") - (kind == "CLOSE")
-        if kind == "SENSE" and (depth or before in _INFIX or before == "SIGN"):
+        if kind == "SENSE" and (depth or before in _INFIX or before in ("SIGN", "SENSE")):
             raise source.error(
                 token,
-                f"{token} is not a function here; for max(a, b) <= c write a <= c and b <= c",
+                f"{token} is not a function here; write a new variable t in its place, and "
+                "constraints such as t <= a and t <= b",
             )
         if kind in ("COLON", "STOP") and before in ("SENSE", "SUBJECT", "WHERE"):
             continue
         if kind in _BREAKS and not depth:
             fresh = kind != "NEWLINE" or (lines[-1].fresh and not lines[-1].tokens)
+            if kind == "WHERE":
+                lines.append(_Line([token]))
             lines.append(_Line(fresh=fresh))
         elif kind in _OPENERS and not depth and (before, kind) != ("SENSE", "LABEL"):
             lines.append(_Line([token]))
@@ -98,12 +130,11 @@ def _joined(source: Source, lines: list[_Line]) -> list[_Line]:
 def _continues(source: Source, above: _Line, line: _Line) -> bool:
     opening, last, first = above.tokens[0], above.tokens[-1].type, line.tokens[0]
     if last in _UNFINISHED or first.type in _INFIX:
-        if last == "RELATION" and line.related:
-            return False  # more likely a side that is missing than a chain
-        return True
+        # After a relation, a line with its own more likely shows a missing side than a chain.
+        return not (last == "RELATION" and line.related)
     is_constraint = opening.type not in ("SENSE", "LET", "GOAL")
     if last in ("COMMA", "AND"):
-        return is_constraint and (not above.related or above.tokens[-2].type == "NAME")
+        return is_constraint and (not above.related or _is_listed(comma_parts(above.tokens)[-1]))
     if first.type != "SIGN":
         return False
     if is_constraint and not above.related:
@@ -132,7 +163,7 @@ def comma_parts(tokens: list[Token]) -> list[list[Token]]:
     return [part for part in parts if part]
 
 
-def _split(source: Source, tokens: list[Token]) -> list[list[Token]]:
+def _split_at_commas(source: Source, tokens: list[Token]) -> list[list[Token]]:
     """A comma parts two statements, or the variables of a list such as y1, y2 >= 0."""
     found: list[list[Token]] = []
     waiting: list[Token] = []
@@ -145,9 +176,70 @@ def _split(source: Source, tokens: list[Token]) -> list[list[Token]]:
         elif _is_listed(part):
             waiting += [comma, *part] if waiting else part
         else:
-            found.append([*waiting, comma, *part] if waiting else part)
-            waiting = []
+            statement, waiting = [*waiting, comma, *part] if waiting else part, []
+            if found and _shares_bounds(source, found[-1], statement):
+                found[-1] += [comma, *statement]
+            else:
+                found.append(statement)
+    if waiting and found and _ends_a_bound(found[-1]):
+        return [*found[:-1], [*found[-1], token_at(waiting[0], "COMMA", ","), *waiting]]
     return [*found, waiting] if waiting else found
+
+
+def _ends_a_bound(tokens: list[Token]) -> bool:
+    """Whether it is like 0 <= x, which a list of variables might continue."""
+    kinds = [token.type for token in tokens]
+    return kinds[-2:] == ["RELATION", "NAME"] and kinds.count("NAME") == 1 and tokens[-2] != "="
+
+
+def _shares_bounds(source: Source, before: list[Token], after: list[Token]) -> bool:
+    """0 <= x, y, z <= 1 bounds all three on both sides. With two variables that isn't clear."""
+    names = [token for token in after if token.type == "NAME"]
+    relation = after[2 * len(names) - 1 : 2 * len(names)]
+    if not _ends_a_bound(before) or relation != [before[-2]] or before[-1] in names:
+        return False
+    if after[0].type == "NAME" and len(names) == 1:
+        low, x, y = source.between(before[0], before[-1]), before[-1], names[0]
+        high = source.between(after[1], after[-1])
+        raise source.error(
+            y,
+            f"'{low}, {y} {high}' is ambiguous; write {x}, {y} {high} and the other bound apart, "
+            "or put ; between two constraints",
+        )
+    return after[0].type == "NAME"
+
+
+def _split_at_gaps(source: Source, tokens: list[Token]) -> list[list[Token]]:
+    """Only spaces may part two constraints, and `x >= 0  y >= 0` must not become a chain."""
+    relations = [i for i, token in enumerate(tokens) if token.type == "RELATION"]
+    found, start = [], 0
+    for before, after in pairwise(relations):
+        if not any(token.type in ("NAME", "QUOTED") for token in tokens[start:before]):
+            continue
+        gaps = {i: source.gap(tokens[i - 1], tokens[i]) for i in _seams(tokens, before, after)}
+        wide = [i for i, gap in gaps.items() if gap not in ("", " ")]
+        if len(wide) == 1:
+            found.append(tokens[start : wide[0]])
+            start = wide[0]
+        elif spaced := [i for i, gap in gaps.items() if gap and tokens[i].type != "SIGN"]:
+            raise source.error(
+                tokens[spaced[0]],
+                "this may be two constraints or one chain; put a comma between two constraints, "
+                "or * between two factors",
+            )
+    return [*found, tokens[start:]]
+
+
+def _seams(tokens: list[Token], start: int, stop: int) -> Iterator[int]:
+    """Where, outside brackets, one expression could end and another begin."""
+    depth = 0
+    for index in range(start + 1, stop):
+        kind = tokens[index].type
+        follows = not depth and tokens[index - 1].type in OPERAND_ENDS
+        unary = kind == "SIGN" and tokens[index].end_pos == tokens[index + 1].start_pos
+        if follows and (unary or kind in OPERAND_STARTS):
+            yield index
+        depth += (kind == "OPEN") - (kind == "CLOSE")
 
 
 def _is_listed(part: list[Token]) -> bool:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import sympy as sp
 
@@ -53,13 +54,16 @@ class Constraint:
         return self.right - self.left if self.relation == ">=" else self.left - self.right
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """Objectives and constraints over variables, with fuzzy numbers among the coefficients.
 
     `variables` are symbols with no assumptions, in natural order (x2 before x10). `fuzzy_numbers`
     are in the order of their first use. `notes` say how unusual input was understood.
     `user_symbols` maps a variable to the caller's own symbol, where that had assumptions.
+
+    Make one with `parse`, `maximize` or `minimize`. `str(problem)` is in the problem language, and
+    two problems are equal when they print alike, whatever their objectives are called.
     """
 
     objectives: tuple[Objective, ...]
@@ -75,6 +79,56 @@ class Problem:
         from fuzzypen.model.reading import parse
 
         return parse(text)
+
+    @staticmethod
+    def maximize(
+        objective: Any, constraints: Any = (), *, goal: Any = None, tolerance: Any = None
+    ) -> Problem:
+        """Build a problem from SymPy expressions.
+
+        `constraints` is a list of relations, or a dict of them by name. A pair of a relation and a
+        number is a soft constraint with that tolerance. `goal` and `tolerance` are an aspiration
+        for the objective. Several objectives go in a list or a dict, with lists for their goals.
+
+        >>> x, y = sp.symbols("x y")
+        >>> print(Problem.maximize(x * y, {"land": (x + y <= 3, 0.5)}, goal=2))
+        maximize x y
+        goal 2
+        subject to
+          land: x + y <= 3 tolerance 0.5
+        """
+        from fuzzypen.model.from_sympy import problem_from
+
+        return problem_from("maximize", objective, constraints, goal, tolerance)
+
+    @staticmethod
+    def minimize(
+        objective: Any, constraints: Any = (), *, goal: Any = None, tolerance: Any = None
+    ) -> Problem:
+        """Build a problem from SymPy expressions, as `maximize` does."""
+        from fuzzypen.model.from_sympy import problem_from
+
+        return problem_from("minimize", objective, constraints, goal, tolerance)
+
+    def __str__(self) -> str:
+        from fuzzypen.model.printing import text_of
+
+        return text_of(self)
+
+    def __repr__(self) -> str:
+        return f"Problem.parse({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and (self is other or self._key == other._key)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @functools.cached_property
+    def _key(self) -> str:
+        from fuzzypen.model.printing import text_of
+
+        return text_of(self, objective_names=False)
 
     @property
     def objective(self) -> Objective:

@@ -2,42 +2,130 @@
 
 from __future__ import annotations
 
+import os
+import re
 from pathlib import Path
 
 import sympy as sp
 from lark import Token
 
-from fuzzypen.model import grammar, layout
-from fuzzypen.model.decoding import decode, read_text
+from fuzzypen.errors import ProblemError
+from fuzzypen.model import clauses, grammar, layout, names
+from fuzzypen.model.decoding import check_size, decode, read_text
 from fuzzypen.model.expressions import Builder
+from fuzzypen.model.phrases import respell_phrases
 from fuzzypen.model.problem import Problem
 from fuzzypen.model.scanner import scan
-from fuzzypen.model.source import Source
+from fuzzypen.model.source import Source, brief, token_at
+from fuzzypen.model.spelling import respell
 from fuzzypen.model.statements import problem_of
 
 __all__ = ["decode", "load", "parse", "read_assignments", "read_value"]
 
+# In a Python string that isn't raw, these start \begin, \frac, \text, \right and \approx.
+_ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right\\b|\x07(?:pp|lp)")
 
-def load(source: str | Path | Problem) -> Problem:
+
+def load(source: str | os.PathLike[str] | Problem) -> Problem:
+    """A problem from its text, from the path of a file, or as it is."""
     if isinstance(source, Problem):
         return source
-    return parse(read_text(source) if isinstance(source, Path) else source)
+    if isinstance(source, os.PathLike):
+        return parse(read_text(Path(source)))
+    if not isinstance(source, str):
+        raise ProblemError(
+            f"a problem is text, a Path or a Problem, not {type(source).__name__}; "
+            "from SymPy, build one with Problem.minimize(objective, constraints)"
+        )
+    check_not_file_name(source)
+    return parse(source)
+
+
+def check_not_file_name(text: str) -> None:
+    is_name = re.fullmatch(
+        r"[^\n<>=^+*,;]{1,250}\.[A-Za-z]\w{1,4}|[\w.~:/\\-]{0,250}[/\\]\w+", text
+    )
+    if is_name and not re.match(r"(?i)\s*\\?m(?:in|ax)\w* ", text):
+        raise ProblemError(f"{text!r} looks like a file name; pass a Path, as in Path({text!r})")
 
 
 def parse(text: str) -> Problem:
-    source = Source(text)
-    return problem_of(source, layout.statements(source, scan(source)))
-
-
-def _value(source: Source, tokens: list[Token]) -> sp.Expr:
-    return Builder(source).build(grammar.parse(source, [Token("VALUE", ""), *tokens]).children[1])
+    source = _respelled(text)
+    respell_phrases(source)
+    statements = clauses.regular(source, layout.statements(source, scan(source)))
+    statements = names.resolve(source, statements)
+    return problem_of(source, [names.bracket_arguments(tokens) for tokens in statements])
 
 
 def read_value(text: str) -> sp.Expr:
-    source = Source(text.strip())
-    return _value(source, scan(source))
+    """One constant, crisp or fuzzy.
+
+    >>> read_value("25/3"), read_value("1e-4"), read_value("(1, 2, 3)")
+    (25/3, 1/10000, (1, 2, 3))
+    """
+    source = _respelled(text)
+    tokens = _tokens(source)
+    if not tokens:
+        raise ProblemError("a value is missing; write a number such as 2.5 or 1/3")
+    return _value(source, tokens)
 
 
 def read_assignments(text: str) -> dict[str, sp.Expr]:
-    source = Source(text.strip())
-    return {p[0].value: _value(source, p[2:]) for p in layout.comma_parts(scan(source))}
+    """Constants by name.
+
+    >>> read_assignments("x1=25/3, x2=(1,2,3)")
+    {'x1': 25/3, 'x2': (1, 2, 3)}
+    """
+    source = _respelled(text)
+    tokens = [token_at(t, "COMMA", ",") if t.type == "STOP" else t for t in _tokens(source)]
+    values: dict[str, sp.Expr] = {}
+    for part in layout.comma_parts(tokens):
+        name = part[0].value.lstrip("~")
+        if len(part) < 3 or part[0].type == "NUMBER" or part[1].value != "=":
+            written = source.between(part[0], part[-1])
+            raise ProblemError(f"'{written}' is not name=value; write x1=2.5,x2=1/3")
+        if name in values:
+            raise ProblemError(f"{name} is given twice; give each variable one value")
+        values[name] = _value(source, part[2:])
+    return values
+
+
+def _respelled(text: str) -> Source:
+    if not isinstance(text, str):
+        raise ProblemError(f"expected text, not {type(text).__name__}; pass a str")
+    check_size(len(text))
+    source = Source(text)
+    if escaped := _ESCAPED.search(text):
+        raise source.error(
+            escaped.start() - text.count("\r\n", 0, escaped.start()),
+            'Python has read a backslash of this LaTeX as an escape; write the string as r"…"',
+        )
+    respell(source)
+    return source
+
+
+def _tokens(source: Source) -> list[Token]:
+    try:
+        tokens = layout.without_inner_line_ends(source, scan(source))
+    except ProblemError as error:
+        raise _in_value(error, source.original) from None
+    return [token for token in tokens if token.type != "NEWLINE"]
+
+
+def _value(source: Source, tokens: list[Token]) -> sp.Expr:
+    written = source.between(tokens[0], tokens[-1])
+    tokens = names.bracket_arguments(clauses.with_shoulders(tokens))
+    try:
+        if len(layout.comma_parts(tokens)) > 1 or any(
+            token.type in ("NAME", "QUOTED") and token.value != "pi" for token in tokens
+        ):
+            raise ProblemError("this is not a number; write one such as 2.5, 1/3 or sqrt(2)")
+        tree = grammar.parse(source, [token_at(tokens[0], "VALUE", ""), *tokens])
+        return Builder(source).build(tree.children[1])
+    except ProblemError as error:
+        raise _in_value(error, written) from None
+
+
+def _in_value(error: ProblemError, written: str) -> ProblemError:
+    """A value is short and has no lines, so its error quotes it."""
+    return type(error)(f"in '{brief(written)}': {error.message}")

@@ -29,7 +29,7 @@ OPERAND_STARTS = frozenset({"NUMBER", "NAME", "QUOTED", "FUZZY", "OPEN", "FUNCTI
 OPERAND_ENDS = frozenset({"NUMBER", "NAME", "QUOTED", "FUZZY", "CLOSE"})
 
 _POINT = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]{1,18})?"
-_QUOTED = r'"(?:[^"\n]|"")+"'
+_QUOTED = '"[0-9]+"'
 SUBJECT = (
     r"(?i:(?:subject(?:ed)?\s+to|such\s+that|sub\.?\ to)(?:\s+(?:the\s+)?constraints?)?\b"
     r"|s\.\ ?t\b\.?|s/t(?=\s*[:\n]))"
@@ -40,11 +40,11 @@ _TOKEN = re.compile(
     | (?P<SIGN>[-+])
     | (?P<SUBJECT>{SUBJECT})
     | (?P<NAME>[^\W\d]\w*'*|~[0-9]+(?:\.[0-9]+)?|~[^\W\d]\w*)
-    | (?P<NUMBER>(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][-+]?[0-9]))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    | (?P<NUMBER>(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][-+]?[0-9]|[*/^),]))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     | (?P<RELATION><=|>=|=<|=>|==?|:=)
     | (?P<POWER>\^|\*\*) | (?P<TIMES>\*) | (?P<OVER>/)
     | (?P<OPEN>[(\[{{]) | (?P<CLOSE>[)\]}}])
-    | (?P<NEWLINE>(?:\#[^\n]*)?(?:\n(?:\s|\#[^\n]*)*+|\Z))
+    | (?P<NEWLINE>\n\s*+|\Z)
     | (?P<COMMA>,) | (?P<STOP>;|\.(?![.0-9])) | (?P<COLON>:)
     | (?P<QUOTED>{_QUOTED}) | (?P<FRACTION>\\frac)
     | (?P<OTHER>\.{{2,}}|!=|<>|\\[A-Za-z]+|.)
@@ -66,7 +66,6 @@ _ADVICE = {
     "%": "% is not read; write 5% as 0.05, and start a comment with #",
     "∞": "∞ is not a number here; leave the bound out, as a variable with no bound is free",
     "±": "± is not read; write 5 ± 1 as (4, 5, 6) or [4, 6]",
-    "≈": "≈ has no set meaning; write = with a fuzzy number, or = 5 tolerance 1",
     "~": "~ has no set meaning; write a fuzzy number such as (4, 5, 6), or <= 5 tolerance 1",
     '"': 'this quotation mark is not closed; write a quoted name as "unit cost"',
     "?": "unexpected '?': a sign such as ≤ may have been lost in saving; write it as <=",
@@ -100,7 +99,7 @@ def _next_token(source: Source, position: int) -> Token:
         kind = "FUNCTION" if word in FUNCTIONS else KEYWORDS.get(word, kind)
         value = _checked_name(source, start, value) if kind == "NAME" else word
     elif kind == "QUOTED":
-        value = _checked_name(source, start, _unquoted(value))
+        value = _checked_name(source, start, source.quoted[int(value[1:-1])])
     elif kind == "RELATION":
         value = _SPELLINGS.get(value, value)
     elif kind == "OTHER":
@@ -114,7 +113,7 @@ def _label(source: Source, position: int) -> Token | None:
         return None
     name = match[1].strip()
     if name[0] == '"':
-        name = _unquoted(name)
+        name = source.quoted[int(name[1:-1])]
     elif re.search(rf"\b{SUBJECT}", match[0]) or name.lower() in ("st", "where"):
         return None
     elif KEYWORDS.get(re.split(r"[ .]", name)[0].lower()) == "SENSE":
@@ -124,10 +123,6 @@ def _label(source: Source, position: int) -> Token | None:
             return None
     name = _checked_name(source, match.start(1), name.strip("()") if match[1][0] == "(" else name)
     return Token("LABEL", name, match.start(1), end_pos=match.end())
-
-
-def _unquoted(text: str) -> str:
-    return text[1:-1].replace('""', '"')
 
 
 def _checked_name(source: Source, start: int, name: str) -> str:

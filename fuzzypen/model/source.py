@@ -18,11 +18,17 @@ Replacement = str | Callable[[re.Match[str]], str]
 
 
 class Source:
-    """`text` is the current spelling. `notes` say how unusual input was understood."""
+    """`text` is the current spelling. `notes` say how unusual input was understood.
+
+    In `text`, each quoted name is its index in `quoted`. `decimal_commas` says that a fuzzy number
+    was written with them.
+    """
 
     def __init__(self, text: str) -> None:
         self.original = self.text = re.sub("\r\n?|[\x85\u2028\u2029\v]", "\n", text)
-        self.notes: list[str] = []
+        self.notes: dict[str, None] = {}
+        self.quoted: list[str] = []
+        self.decimal_commas = False
         # For each rewrite, its edits as (new start, new end, old start, old end).
         self._rewrites: list[list[tuple[int, int, int, int]]] = []
 
@@ -41,8 +47,7 @@ class Source:
             self._rewrites.append(edits)
 
     def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
-            self.notes.append(sentence)
+        self.notes[sentence] = None
 
     def error(self, where: Token | int, message: str) -> ProblemError:
         return ProblemError(message, *self._place(where))
@@ -56,7 +61,8 @@ class Source:
 
     def between(self, first: Token, last: Token) -> str:
         """The text from one token to another, short enough for a message."""
-        return brief(self.text[start_of(first) : end_of(last)])
+        text = self.text[start_of(first) : end_of(last)][:300]
+        return brief(re.sub('"([0-9]+)"', lambda m: f'"{self.quoted[int(m[1])]}"', text))
 
     def gap(self, before: Token, after: Token) -> str:
         return self.text[end_of(before) : start_of(after)]
@@ -91,3 +97,16 @@ def brief(thing: object, width: int = 60) -> str:
     text = " ".join(str(thing)[: 4 * width].split())
     text = "".join(c if c.isprintable() else "?" for c in text)
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def comma_advice(number: str) -> str:
+    whole, _, rest = number.partition(",")
+    if len(rest) == 3 and whole != "0":
+        return (
+            f"{number} is ambiguous: the comma may mark thousands or decimals; "
+            f"write {whole}{rest} or {whole}.{rest}"
+        )
+    return (
+        f"{number} is ambiguous: the comma may mark decimals or part two items; "
+        f"write {whole}.{rest}, or put a space after the comma"
+    )
