@@ -44,12 +44,15 @@ def assemble(
 
 
 def check_counts(variables: int, constraints: int) -> None:
-    for what, count, limit in (
-        ("variables", variables, limits.VARIABLES),
-        ("constraints", constraints, limits.CONSTRAINTS),
-    ):
-        if count > limit:
-            raise LimitError(f"the problem is past the limit of {limit:,} {what}; use fewer")
+    if variables > limits.VARIABLES or constraints > limits.CONSTRAINTS:
+        raise too_many(variables=variables > limits.VARIABLES)
+
+
+def too_many(*, variables: bool) -> LimitError:
+    limit = (
+        f"{limits.VARIABLES:,} variables" if variables else f"{limits.CONSTRAINTS:,} constraints"
+    )
+    return LimitError(f"the problem is past the limit of {limit}; use fewer")
 
 
 def sides(objectives: Iterable[Objective], constraints: Iterable[Constraint]) -> list[sp.Expr]:

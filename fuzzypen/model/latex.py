@@ -89,7 +89,7 @@ def _drop_layout(source: Source) -> None:
         "\n",
     )
     source.rewrite(_LAYOUT, "")
-    source.rewrite(r"\\[,;: ()]|[$~]| *+&[ &]*", " ")
+    source.rewrite(r"\\[,;: ()]|[$~]|(?<! ) *+&[ &]*", " ")
     source.rewrite(r"\\[{}_]", lambda m: m[0][1])
 
 

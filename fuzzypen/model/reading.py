@@ -81,7 +81,7 @@ def read_assignments(text: str) -> dict[str, sp.Expr]:
     values: dict[str, sp.Expr] = {}
     for part in layout.comma_parts(tokens):
         name = part[0].value.lstrip("~")
-        if len(part) < 3 or part[0].type == "NUMBER" or part[1].value != "=":
+        if len(part) < 3 or part[0].type not in ("NAME", "QUOTED") or part[1].value != "=":
             written = source.between(part[0], part[-1])
             raise ProblemError(f"'{written}' is not name=value; write x1=2.5,x2=1/3")
         if name in values:

@@ -13,6 +13,7 @@ import unicodedata
 from lark import Token
 
 from fuzzypen import limits
+from fuzzypen.model.assembly import too_many
 from fuzzypen.model.source import Source, brief
 
 FUNCTIONS = frozenset({"sqrt", "exp", "log", "ln", "sin", "cos", "tan"})
@@ -75,7 +76,8 @@ _ADVICE = {
 def scan(source: Source) -> list[Token]:
     text, position, kind = source.text, 0, "NEWLINE"
     tokens: list[Token] = []
-    has_labels, depth = ":" in text, 0
+    has_labels, depth, relations = ":" in text, 0, 0
+    names: set[str] = set()
     while position < len(text):
         token = _label(source, position) if has_labels and kind in _BEFORE_LABEL else None
         token = token or _next_token(source, position)
@@ -86,6 +88,12 @@ def scan(source: Source) -> list[Token]:
                 token, f"brackets are past the limit on nesting, {limits.NESTING} deep; use fewer"
             )
         tokens.append(token)
+        if kind == "NAME":
+            names.add(token.value)
+        relations += kind == "RELATION"
+        # The exact counts come later. Half as many again is past them, definitions and all.
+        if len(names) > 1.5 * limits.VARIABLES or relations > 1.5 * limits.CONSTRAINTS:
+            raise source.located(too_many(variables=kind == "NAME"), token)
     return tokens
 
 
