@@ -15,6 +15,7 @@ from fuzzypen.derivation import Step, Table
 from fuzzypen.engine.outcome import Outcome, Status
 from fuzzypen.engine.program import Schedule
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.arguments import schedule_of, seconds_of
 from fuzzypen.model.problem import Problem
 
 V = TypeVar("V")
@@ -61,7 +62,7 @@ class Piece:
     """One end of the optimal value on start ≤ α ≤ stop, with the optimiser of that end's program.
 
     `objective` and `x` are formulas in α, and `path` in μ and α. They are None and empty where
-    `status` is infeasible or unbounded.
+    `status` is infeasible or unbounded. An open end is left out of the range.
     """
 
     start: sp.Expr
@@ -70,6 +71,8 @@ class Piece:
     x: ByVariable[sp.Expr] = field(default_factory=ByVariable)
     path: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
     status: Status = "global"
+    open_start: bool = False
+    open_stop: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,15 +119,33 @@ class Solution:
         """The steps from the problem to the answer."""
         return self._explain() if self._explain else ()
 
-    def table(self) -> Table:
-        """The iteration table. It has no rows where the method has no iterates."""
-        return self._own_table
+    def table(
+        self,
+        *,
+        mu_start: Any = None,
+        growth: Any = None,
+        tolerance: Any = None,
+        steps: Any = None,
+        digits: Any = None,
+        time_limit: Any = None,
+    ) -> Table:
+        """The iteration table, with the options of `solve` unless others are given here.
+
+        It has no rows where the method has no iterates.
+        """
+        given = {key: v for key, v in locals().items() if key != "self" and v is not None}
+        if not given:
+            return self._own_table
+        return self._table(schedule_of(given, self._schedule), seconds_of(time_limit))
 
     @functools.cached_property
     def _own_table(self) -> Table:
+        return self._table(self._schedule, self._spare_seconds)
+
+    def _table(self, schedule: Schedule, seconds: float) -> Table:
         if self._tabulate is None:
             return Table("Iterations", (), ())
-        return self._tabulate(self._schedule, Budget(self._spare_seconds))
+        return self._tabulate(schedule, Budget(seconds))
 
     def latex(self, **style: Any) -> str:
         return display.render(self, "latex", **style)
