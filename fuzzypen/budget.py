@@ -9,6 +9,7 @@ process that can be killed.
 from __future__ import annotations
 
 import contextlib
+import contextvars
 import ctypes
 import math
 import os
@@ -32,14 +33,26 @@ class OutOfTime(BaseException):
     """The budget is spent. Not an `Exception`, so that no library's catch-all swallows it."""
 
 
+_listener: contextvars.ContextVar[Callable[[str], None] | None] = contextvars.ContextVar(
+    "listener", default=None
+)
+
+
+@contextlib.contextmanager
+def listening(listener: Callable[[str], None]) -> Iterator[None]:
+    """Inside the block, `listener` hears what each budget is being spent on."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
 class Budget:
     """A deadline, and a place to say what is being worked on."""
 
-    def __init__(
-        self, seconds: float = math.inf, listener: Callable[[str], None] | None = None
-    ) -> None:
+    def __init__(self, seconds: float = math.inf) -> None:
         self._deadline = time.monotonic() + seconds
-        self._listener = listener
 
     @property
     def remaining(self) -> float:
@@ -51,15 +64,15 @@ class Budget:
 
     def share(self, fraction: float, at_most: float = math.inf) -> Budget:
         """A budget of that part of the remaining time."""
-        return Budget(min(self.remaining * fraction, at_most), self._listener)
+        return Budget(min(self.remaining * fraction, at_most))
 
     def extended(self, seconds: float) -> Budget:
-        return Budget(self.remaining + seconds, self._listener)
+        return Budget(self.remaining + seconds)
 
     def doing(self, activity: str) -> None:
         """Name the current work for the progress line, as in 'proving a lower bound'."""
-        if self._listener is not None:
-            self._listener(activity)
+        if (listener := _listener.get()) is not None:
+            listener(activity)
 
     @contextlib.contextmanager
     def guard(self) -> Iterator[None]:

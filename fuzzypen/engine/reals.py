@@ -101,7 +101,7 @@ def _enclose(value: sp.Expr, bits: int) -> arb:
     if value.is_Mul:
         return math.prod(parts, start=arb(1))
     if value.is_Pow:
-        return parts[0] ** (int(value.exp) if value.exp.is_Integer else parts[1])
+        return _power(parts[0], int(value.exp)) if value.exp.is_Integer else parts[0] ** parts[1]
     if isinstance(value, sp.Abs):
         return abs(parts[0])
     if isinstance(value, sp.Max | sp.Min):
@@ -110,6 +110,13 @@ def _enclose(value: sp.Expr, bits: int) -> arb:
         if isinstance(value, function):
             return getattr(parts[0], name)()
     return arb("nan")
+
+
+def _power(base: arb, exponent: int) -> arb:
+    """FLINT's own power is nan on any ball that holds zero."""
+    if exponent > 0 and base.contains(0) and not base.is_zero():
+        return arb(0, base.abs_upper() ** exponent)
+    return base**exponent
 
 
 def sign(value: sp.Expr) -> int | None:

@@ -29,3 +29,8 @@ class Options:
     weights: tuple[sp.Expr, ...] | None = None
     penalty: sp.Expr | None = None
     violation: str | None = None
+
+
+METHOD_OPTIONS = frozenset(
+    ("algorithm", "rank", "alpha", "goal_bounds", "weights", "penalty", "violation")
+)

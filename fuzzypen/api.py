@@ -1,0 +1,84 @@
+"""The functions that users call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from fuzzypen.budget import Budget
+from fuzzypen.errors import OptionError
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.arguments import claim_of, options_of, seconds_of
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.registry import run
+from fuzzypen.methods.solution import Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.model.reading import load
+
+Source = str | Path | Problem
+Number = Any
+"""An int, a float, a `Fraction`, a SymPy number, or text such as "25/3"."""
+
+
+def solve(
+    problem: Source,
+    method: str | None = None,
+    *,
+    power: Number = None,
+    weight: Number = None,
+    active: str | None = None,
+    start: Mapping[Any, Number] | str | None = None,
+    time_limit: Number = None,
+    mu_start: Number = None,
+    growth: Number = None,
+    tolerance: Number = None,
+    steps: Number = None,
+    digits: Number = None,
+    order: Number = None,
+    algorithm: str | None = None,
+    rank: str | Callable[[FuzzyNumber], Number] | None = None,
+    alpha: Number = None,
+    goal_bounds: Sequence[Number] | str | None = None,
+    weights: Sequence[Number] | str | None = None,
+    penalty: Number = None,
+    violation: str | None = None,
+) -> Solution:
+    """Solve a problem, given as text, a `Path` or a `Problem`. docs/api.md lists the options.
+
+    >>> solution = solve("minimize x^2 + y^2 subject to x + y >= 2")
+    >>> solution.status, solution.x["x"], solution.path["x"]
+    ('global', 1, 2*mu/(2*mu + 1))
+    """
+    options = {key: value for key, value in locals().items() if key in OPTIONS}
+    return _run(problem, method, options)
+
+
+OPTIONS = frozenset(solve.__kwdefaults__ or ())
+
+
+def check(
+    problem: Source, at: Mapping[Any, Number] | str, method: str | None = None, **options: Any
+) -> Solution:
+    """Judge a claimed optimum. The options are those of `solve`.
+
+    >>> verdict = check("minimize x^2 + y^2 subject to x + y >= 2", {"x": 2, "y": 0})
+    >>> verdict.status, verdict.better.objective
+    ('not-optimal', 2)
+    """
+    return _run(problem, method, options, at if at is not None else {})
+
+
+def _prepared(source: Source, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
+    if strangers := sorted(set(given) - OPTIONS):
+        raise OptionError(
+            f"there is no option {strangers[0]}; write one of {', '.join(sorted(OPTIONS))}"
+        )
+    budget = Budget(seconds_of(given.get("time_limit")))
+    problem = load(source)
+    return problem, options_of(problem, given), budget
+
+
+def _run(source: Source, method: str | None, given: Mapping[str, Any], at: Any = None) -> Solution:
+    problem, options, budget = _prepared(source, given)
+    return run(problem, method, options, budget, None if at is None else claim_of(at, problem))

@@ -1,0 +1,179 @@
+"""The engine's work as steps: the penalised function, its gradient, x(μ) and the limit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import sympy as sp
+
+from fuzzypen.derivation import Call, Line, Partial, Step
+from fuzzypen.engine.outcome import Outcome, Path
+from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.table import row_symbol
+from fuzzypen.engine.words import listed, number_text
+from fuzzypen.symbols import mu
+
+_P, _F = sp.Symbol("P"), sp.Symbol("f")
+# Past these sizes formulas are no longer read, and the steps say what was done instead.
+_VARIABLES, _TERMS = 12, 250
+
+
+def is_small(program: Program) -> bool:
+    exprs = (program.objective, *(row.expr for row in program.rows))
+    return len(program.variables) <= _VARIABLES and sum(len(e.args) for e in exprs) <= _TERMS
+
+
+def statement(program: Program, title: str, text: str = "") -> Step:
+    """The program as a minimisation with each constraint as g ≤ 0 or g = 0."""
+    if not is_small(program):
+        size = f"It has {len(program.variables)} variables and {len(program.rows)} constraints."
+        return Step(title, f"{text} {size}".strip())
+    rows = (
+        Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, "" if r.bound else r.name)
+        for r in program.rows
+    )
+    return Step(title, text, (Line("minimize", "", program.objective), *rows))
+
+
+def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) -> tuple[Step, ...]:
+    """`shown` gives a method's own way of writing some of the closed forms."""
+    steps = [_penalised(outcome)]
+    if outcome.trajectory.paths:
+        steps += [_stationarity(outcome), _minimiser(outcome, shown or {})]
+    if outcome.trajectory.paths and outcome.optimum.x and outcome.optimum.objective is not None:
+        steps.append(_limit(outcome))
+    return tuple(steps)
+
+
+def _penalised(outcome: Outcome) -> Step:
+    program, power = outcome.program, outcome.penalty.power
+    title = "The penalised function"
+    if not program.rows:
+        return Step(title, "There are no constraints, so it is the objective itself.")
+    text = (
+        "Each constraint is written as g ≤ 0 or g = 0, and its violation is charged at the rate μ."
+    )
+    if program.maximised:
+        text += " Maximising f is minimising −f."
+    if not is_small(program):
+        return Step(title, text)
+    lines, terms = [], []
+    for i, row in enumerate(program.rows):
+        g = row_symbol(program, i)
+        lines.append(Line(g, "=", row.expr, "" if g.name == row.name else row.name))
+        size = g if not power % 2 else sp.Abs(g, evaluate=False)
+        terms.append(
+            row.weight * (size if row.equality else Call(sp.Symbol("max"), sp.S.Zero, g)) ** power
+        )
+    total = program.objective + outcome.penalty.weight * mu * sp.Add(*terms)
+    return Step(title, text, (*lines, Line(program.reported(_P), "=", total)))
+
+
+def _stationarity(outcome: Outcome) -> Step:
+    program, power = outcome.program, outcome.penalty.power
+    violated = [row for row in program.rows if row.name in outcome.trajectory.violated]
+    title = "Stationarity"
+    if power == 1:
+        return Step(
+            title,
+            "At power 1 the penalty has a corner on each boundary. Once wμ outweighs the "
+            "multipliers, 0 is a subgradient at the optimum itself.",
+        )
+    text = "The gradient vanishes at the minimiser."
+    if violated:
+        names = listed([row.name for row in violated])
+        text = f"For large μ the penalty is switched on for {names}, and the gradient vanishes."
+    elif program.rows:
+        text = "For large μ no constraint is violated, and the gradient of f vanishes."
+    if not is_small(program):
+        return Step(title, text)
+    lines = (
+        Line(program.reported(Partial(_P, x)), "=", _derivative(outcome, violated, x), "= 0")
+        for x in program.variables
+    )
+    return Step(title, text, tuple(lines))
+
+
+def _force(outcome: Outcome, row: Row, g: sp.Expr) -> sp.Expr:
+    """The derivative of a row's charge by its g, which tends to the row's multiplier."""
+    power = outcome.penalty.power
+    size = g ** (power - 1)
+    if row.equality and power % 2:
+        size = g ** (power - 2) * sp.Abs(g, evaluate=False)
+    return power * outcome.penalty.weight * row.weight * mu * size
+
+
+def _derivative(outcome: Outcome, violated: list[Row], x: sp.Symbol) -> sp.Expr:
+    pull = sp.Add(*(_force(outcome, row, row.expr) * row.expr.diff(x) for row in violated))
+    if outcome.penalty.power == 2 and all(_is_linear(row.expr) for row in violated):
+        pull = sp.expand(pull)
+    return outcome.program.objective.diff(x) + pull
+
+
+def _is_linear(expr: sp.Expr) -> bool:
+    return all(t.is_number or t.as_coeff_Mul()[1].is_Symbol for t in sp.Add.make_args(expr))
+
+
+def _minimiser(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr]) -> Step:
+    trajectory, variables = outcome.trajectory, outcome.program.variables
+    start = trajectory.valid_from
+    if start is not None:
+        text = "For every μ > 0:" if start == 0 else f"For μ > {number_text(start)}:"
+    else:
+        text = "For large enough μ:"
+    pairs = list(zip(variables, trajectory.paths, strict=True))
+    if len(pairs) > _VARIABLES:
+        text = f"The solution holds all {len(pairs)} formulas; this is the first. {text}"
+        pairs = pairs[:1]
+    lines = [line for x, path in pairs for line in _forms(x, path, shown.get(x))]
+    return Step("The minimiser x(μ)", text, tuple(lines))
+
+
+def _forms(x: sp.Symbol, path: Path, own: sp.Expr | None) -> Iterator[Line]:
+    if path.expr is not None:
+        yield Line(Call(x, mu), "=", path.expr)
+        if own is not None:
+            yield Line(Call(x, mu), "=", own, "with the spreads")
+        return
+    if path.polynomial is not None:
+        yield Line(path.polynomial, "=", sp.S.Zero, path.branch)
+    if path.series is not None:
+        yield Line(Call(x, mu), "~", path.series, "as μ → ∞")
+
+
+def leading_error(series: sp.Expr | None) -> sp.Expr | None:
+    """The largest term of a series that vanishes as μ → ∞."""
+    terms = sp.Add.make_args(series) if series is not None else ()
+    powers = [term.as_independent(mu, as_Add=False)[1].as_base_exp() for term in terms]
+    falling = [exponent for base, exponent in powers if base == mu and exponent < 0]
+    if not falling:
+        return None
+    return sp.Add(
+        *(t for t, power in zip(terms, powers, strict=True) if power == (mu, max(falling)))
+    )
+
+
+def _limit(outcome: Outcome) -> Step:
+    program, optimum, trajectory = outcome.program, outcome.optimum, outcome.trajectory
+    text = f"The error falls as μ^(−{trajectory.rate})." if trajectory.rate else ""
+    if trajectory.rate == 1:
+        text = "The error falls as 1/μ."
+    lines = []
+    if len(program.variables) <= _VARIABLES:
+        for x, path, value in zip(
+            program.variables, trajectory.paths, optimum.x or (), strict=True
+        ):
+            lines.append(Line(Call(x, mu), "->", value))
+            if path.expr is not None and (error := leading_error(path.series)) is not None:
+                lines.append(Line(Call(x, mu), "~", value + error, "to the leading error term"))
+    lines.append(Line(_F, "->", program.reported(optimum.objective)))
+    if is_small(program) and outcome.penalty.power > 1:
+        lines.extend(_multipliers(outcome))
+    return Step("The limit as μ → ∞", text, tuple(lines))
+
+
+def _multipliers(outcome: Outcome) -> Iterator[Line]:
+    for i, row in enumerate(outcome.program.rows):
+        if multiplier := outcome.optimum.multipliers.get(row.name):
+            estimate = _force(outcome, row, row_symbol(outcome.program, i))
+            yield Line(estimate, "->", multiplier, f"the multiplier of {row.name}")

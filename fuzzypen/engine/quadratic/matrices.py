@@ -1,0 +1,137 @@
+"""Exact linear algebra on FLINT's rational matrices. A vector is a list of `fmpq`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq, fmpq_mat, nmod_mat
+
+Vector = list[Any]
+
+ZERO, ONE = fmpq(0), fmpq(1)
+_PRIME = 2**61 - 1
+
+
+def matrix(rows: Sequence[Vector], width: int) -> fmpq_mat:
+    return fmpq_mat(len(rows), width, [entry for row in rows for entry in row])
+
+
+def unit(size: int, index: int, value: Any = ONE) -> Vector:
+    return [value if i == index else ZERO for i in range(size)]
+
+
+def apply(m: fmpq_mat, v: Vector) -> Vector:
+    return (m * fmpq_mat(len(v), 1, v)).entries()
+
+
+def dot(u: Vector, v: Vector) -> fmpq:
+    return sum((a * b for a, b in zip(u, v, strict=True) if a), ZERO)
+
+
+def along(x: Vector, step: Any, direction: Vector) -> Vector:
+    return [a + step * d for a, d in zip(x, direction, strict=True)]
+
+
+def negated(v: Vector) -> Vector:
+    return [-entry for entry in v]
+
+
+def _pivots(echelon: Any, rank: int) -> list[int]:
+    pivots, column = [], 0
+    for row in range(rank):
+        while echelon[row, column] == 0:
+            column += 1
+        pivots.append(column)
+    return pivots
+
+
+def independent_rows(m: fmpq_mat) -> list[int]:
+    """The indices of a largest independent set of rows, with earlier rows preferred."""
+    if not m.nrows() or not m.ncols():
+        return []
+    columns = m.transpose()
+    # Independence modulo a prime proves independence. Dependence needs the rationals.
+    echelon, rank = nmod_mat(columns.numer_denom()[0], _PRIME).rref()
+    if rank < m.nrows():
+        echelon, rank = columns.rref()
+    return _pivots(echelon, rank)
+
+
+def rank(m: fmpq_mat) -> int:
+    if not m.nrows() or not m.ncols():
+        return 0
+    integers = m.numer_denom()[0]
+    full = min(m.nrows(), m.ncols())
+    return full if nmod_mat(integers, _PRIME).rank() == full else integers.rank()
+
+
+def nullspace(m: fmpq_mat) -> list[Vector]:
+    """A basis of the vectors that m sends to zero."""
+    width = m.ncols()
+    if m.nrows() >= width and rank(m) == width:
+        return []
+    echelon, count = m.rref() if m.nrows() else (m, 0)
+    pivots = _pivots(echelon, count)
+    basis = []
+    for free in sorted(set(range(width)) - set(pivots)):
+        vector = unit(width, free)
+        for row, pivot in enumerate(pivots):
+            vector[pivot] = -echelon[row, free]
+        basis.append(vector)
+    return basis
+
+
+def solve(m: fmpq_mat, right: Vector) -> Vector | None:
+    """One solution of m·x = right, or None if there is none."""
+    width = m.ncols()
+    if not m.nrows() or not width:
+        return None if any(right) else [ZERO] * width
+    if m.nrows() == width:
+        try:
+            return m.solve(fmpq_mat(width, 1, right)).entries()
+        except ZeroDivisionError:
+            pass
+    augmented = [[*row, entry] for row, entry in zip(m.tolist(), right, strict=True)]
+    echelon, count = matrix(augmented, width + 1).rref()
+    x = [ZERO] * width
+    for row, pivot in enumerate(_pivots(echelon, count)):
+        if pivot == width:
+            return None
+        x[pivot] = echelon[row, width]
+    return x
+
+
+def is_definite(m: fmpq_mat) -> bool:
+    """Whether a symmetric matrix is positive definite, by the signs of its leading minors."""
+    size = m.nrows()
+    if not size:
+        return True
+    permutation, _, _, upper = m.numer_denom()[0].fflu()
+    return all(permutation[i, i] == 1 and upper[i, i] > 0 for i in range(size))
+
+
+def is_semidefinite(m: fmpq_mat) -> bool:
+    """A symmetric matrix is semidefinite when it is definite on a basis of its rows."""
+    basis = independent_rows(m)
+    if len(basis) == m.nrows():
+        return is_definite(m)
+    return is_definite(matrix([[m[i, j] for j in basis] for i in basis], len(basis)))
+
+
+def negative_curvature(m: fmpq_mat, basis: Sequence[Vector]) -> Vector | None:
+    """A d in the span of `basis` with dᵀ·m·d < 0, by Gram–Schmidt in the form m."""
+    rest = list(basis)
+    while rest:
+        v = rest.pop()
+        image = apply(m, v)
+        curvature = dot(image, v)
+        if curvature < 0:
+            return v
+        if curvature > 0:
+            rest = [along(w, -dot(image, w) / curvature, v) for w in rest]
+            continue
+        for w in rest:
+            if cross := dot(image, w):
+                return along(w, -(abs(dot(apply(m, w), w)) + 1) / cross, v)
+    return None

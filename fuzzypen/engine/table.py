@@ -1,0 +1,197 @@
+"""The iteration table: the minimiser at each μ, and what the program is worth there.
+
+Cells are exact where the minimiser is rational. Otherwise a row is computed at two precisions, and
+the precision is raised until they agree: g(x(μ)) is a difference that loses a digit to each of μ's.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import flint
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.derivation import Call, Column, Table
+from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
+from fuzzypen.engine.program import Point, Program, Schedule
+from fuzzypen.engine.quadratic.form import form_of
+from fuzzypen.engine.reals import approximate, ball, from_fmpq, midpoint, sign, to_fmpq
+from fuzzypen.engine.words import number_text
+from fuzzypen.symbols import mu
+
+_MOST_ROWS = 40
+_SPARE_DIGITS = 10
+_TITLE = "Iterations"
+
+
+class _Cells:
+    """x, then each row's g, its penalty and wμ·penalty, then f and the penalised value."""
+
+    def __init__(self, outcome: Outcome, tracer: Tracer, digits: int, budget: Budget) -> None:
+        self._program, self._penalty, self._tracer = outcome.program, outcome.penalty, tracer
+        self._digits, self._budget = digits + _SPARE_DIGITS, budget
+        self._form = form_of(outcome.program)
+        self._exprs = [*(row.expr for row in outcome.program.rows), outcome.program.objective]
+
+    def at(self, level: sp.Rational) -> tuple[list[sp.Expr | None] | None, str]:
+        lost = math.ceil(max(level.p.bit_length() - level.q.bit_length(), 0) * math.log10(2))
+        work, rough = self._digits + lost + 10, None
+        for attempt in range(4):
+            point: Iterate = self._tracer(level, work, self._budget)
+            if point.x is None:
+                return None, point.remark
+            if (values := self._exact(point.x)) is not None:
+                return list(self._row(level, point.x, values)), point.remark
+            x = [sp.Rational(v) if v.is_Float else approximate(v, work) for v in point.x]
+            x = [sp.Rational(v) for v in x]
+            fine = [*x, *self._numeric(x, work)]
+            if rough is not None:
+                settled = [self._settled(a, b, work) for a, b in zip(rough, fine, strict=True)]
+                if None not in settled or attempt == 3:
+                    return self._rounded(level, point.x, settled), point.remark
+            rough, work = fine, work + 25 if attempt == 0 else 2 * work
+        raise AssertionError("the last attempt returns")
+
+    def _exact(self, x: Point) -> list[sp.Expr] | None:
+        if not all(value.is_Rational for value in x):
+            return None
+        if self._form is not None:
+            vector = [to_fmpq(value) for value in x]
+            return [*map(from_fmpq, [*self._form.excesses(vector), self._form.value(vector)])]
+        place = dict(zip(self._program.variables, x, strict=True))
+        values = [expr.xreplace(place) for expr in self._exprs]
+        return values if all(value.is_Rational for value in values) else None
+
+    def _numeric(self, x: Sequence[sp.Rational], digits: int) -> list[sp.Expr | None]:
+        from fuzzypen.engine.smooth.compiled import BALLS, Functions
+
+        bits = 4 * digits + 64
+        with flint.ctx.workprec(bits):
+            functions = Functions(self._exprs, self._program.variables)
+            balls = functions.values([ball(value, bits) for value in x], BALLS)
+        return [from_fmpq(midpoint(b)) if b.is_finite() else None for b in balls]
+
+    def _settled(self, rough: sp.Expr | None, fine: sp.Expr | None, work: int) -> sp.Expr | None:
+        """The value if both precisions give it, and 0 if it is only rounding that shrinks."""
+        if rough is None or fine is None:
+            return None
+        if abs(rough - fine) * 10**self._digits <= abs(fine):
+            return fine
+        shrinks = rough == 0 or abs(fine) * 10**15 <= abs(rough)
+        return sp.S.Zero if shrinks and abs(fine) * 10 ** (work - 20) < 1 else None
+
+    def _rounded(
+        self, level: sp.Rational, x: Point, settled: list[sp.Expr | None]
+    ) -> list[sp.Expr | None]:
+        size = len(x)
+        values = [sp.nan if value is None else value for value in settled]
+        cells = self._row(level, tuple(values[:size]), values[size:])
+        floats = [None if c is sp.nan else sp.Float(c, self._digits + 3) if c else c for c in cells]
+        return [*(f if v.is_Float else v for v, f in zip(x, floats, strict=False)), *floats[size:]]
+
+    def _row(self, level: sp.Rational, x: Point, values: Sequence[sp.Expr]) -> list[sp.Expr]:
+        *excesses, objective = values
+        penalties = [
+            row.weight * abs(g) ** self._penalty.power
+            if g is sp.nan or row.equality or g.p > 0
+            else sp.S.Zero
+            for row, g in zip(self._program.rows, excesses, strict=True)
+        ]
+        charges = [self._penalty.weight * level * penalty for penalty in penalties]
+        totals = map(self._program.reported, (objective, objective + sp.Add(*charges)))
+        return [*x, *excesses, *penalties, *charges, *totals]
+
+
+def row_symbol(program: Program, index: int) -> sp.Symbol:
+    """A row in formulas: its name, or bound1, bound2, … for an unlabelled bound."""
+    row = program.rows[index]
+    if not row.bound or row.name.isidentifier():
+        return sp.Symbol(row.name)
+    return sp.Symbol(f"bound{sum(r.bound for r in program.rows[: index + 1])}")
+
+
+def _columns(outcome: Outcome) -> list[Column]:
+    program = outcome.program
+    names = [(row.name, row_symbol(program, i)) for i, row in enumerate(program.rows)]
+    penalty = sp.Symbol("p")
+    return [
+        Column("mu", mu),
+        *(Column(v.name, v, "x") for v in program.variables),
+        *(Column(name, symbol, "g") for name, symbol in names),
+        *(Column(name, Call(penalty, symbol), "penalty") for name, symbol in names),
+        *(
+            Column(name, outcome.penalty.weight * mu * Call(penalty, symbol), "mu_penalty")
+            for name, symbol in names
+        ),
+        Column("objective", sp.Symbol("f")),
+        Column("penalized", sp.Symbol("P")),
+    ]
+
+
+def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Table:
+    """Rows at μ = mu_start·growthᵏ. A bound has columns only if some row breaks it."""
+    tracer, valid_from = outcome.trajectory.tracer, outcome.trajectory.valid_from
+    if tracer is None:
+        return Table(_TITLE, (), ())
+    budget.doing("filling the iteration table")
+    columns, size = _columns(outcome), len(outcome.program.variables)
+    cells = _Cells(outcome, tracer, schedule.digits, budget)
+    rows: list[tuple[sp.Expr | None, ...]] = []
+    remarks, ending = (
+        {},
+        "" if schedule.steps else f"The table ends at its limit of {_MOST_ROWS} rows.",
+    )
+    for k in range(schedule.steps or _MOST_ROWS):
+        level = schedule.mu_start * schedule.growth**k
+        found = budget.attempt(cells.at, level)
+        if found is None:
+            ending = "The time limit ran out before the next row."
+            break
+        rows.append((level, *(found[0] or [None] * (len(columns) - 1))))
+        if found[1]:
+            remarks[k] = found[1]
+        final = valid_from is None or sign(level - valid_from) == 1
+        if not schedule.steps and k and final and _has_settled(rows[-2], rows[-1], size, schedule):
+            ending = (
+                f"The table ends when x or f moves by less than {number_text(schedule.tolerance)}."
+            )
+            break
+    shown = _worth_showing(outcome.program, columns, rows)
+    sense = "f − " if outcome.program.maximised else "f + "
+    weight = "" if outcome.penalty.weight == 1 else f"({outcome.penalty.weight})·"
+    key = (
+        f"p is a constraint's penalty, and P = {sense}{weight}μ·Σp. "
+        if outcome.program.rows
+        else ""
+    )
+    return Table(
+        _TITLE,
+        tuple(columns[j] for j in shown),
+        tuple(tuple(row[j] for j in shown) for row in rows),
+        remarks,
+        (key + ending).strip(),
+    )
+
+
+def _has_settled(
+    before: Sequence[sp.Expr | None], now: Sequence[sp.Expr | None], size: int, schedule: Schedule
+) -> bool:
+    """The rule of Vanaja et al., step 3: x or f has moved by less than the tolerance."""
+    pairs = [(before[j], now[j]) for j in (*range(1, size + 1), -2)]
+    moves = [ball(a, 256) - ball(b, 256) for a, b in pairs if a is not None and b is not None]
+    if len(moves) < len(pairs):
+        return False
+    tolerance = ball(schedule.tolerance)
+    return abs(moves[-1]) < tolerance or sum(m * m for m in moves[:-1]) < tolerance * tolerance
+
+
+def _worth_showing(
+    program: Program, columns: Sequence[Column], rows: Sequence[Sequence[sp.Expr | None]]
+) -> list[int]:
+    broken = {
+        c.key for j, c in enumerate(columns) if c.group == "penalty" and any(r[j] for r in rows)
+    }
+    idle = {row.name for row in program.rows if row.bound} - broken
+    return [j for j, c in enumerate(columns) if c.group in ("", "x") or c.key not in idle]

@@ -1,0 +1,116 @@
+"""The β-parametric form and its lattice arithmetic, as Vanaja et al. use them.
+
+A number is a location with a left and a right spread. Locations follow ordinary arithmetic, and the
+spreads of a result are the greater of its operands' spreads, whatever the operation.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.errors import ProblemError
+from fuzzypen.fuzzy.number import FuzzyNumber, exact
+from fuzzypen.symbols import beta
+
+_Side = tuple[tuple[sp.Expr, sp.Expr], ...]
+"""A spread: the greatest of these lines, each given by its values at β = 0 and β = 1."""
+
+
+def _top(lines: Iterable[tuple[sp.Expr, sp.Expr]]) -> _Side:
+    """The lines that no other is above at both ends."""
+    by_end: dict[sp.Expr, set[sp.Expr]] = {}
+    for start, end in lines:
+        by_end.setdefault(end, set()).add(start)
+    kept: list[tuple[sp.Expr, sp.Expr]] = []
+    for end in sorted(by_end, reverse=True):
+        start = max(by_end[end])
+        if not kept or start > kept[-1][0]:
+            kept.append((start, end))
+    return tuple(kept) or ((sp.S.Zero, sp.S.Zero),)
+
+
+def _spread(side: _Side) -> sp.Expr:
+    return sp.Max(*(start + (end - start) * beta for start, end in side), evaluate=len(side) == 1)
+
+
+def _operation(apply: Callable[[Any, Any], Any], flipped: bool = False) -> Callable[..., Lattice]:
+    def operate(self: Lattice, other: Any) -> Lattice:
+        a, b = (lattice(other), self) if flipped else (self, lattice(other))
+        if apply is operator.truediv and b.location == 0:
+            raise ProblemError("the divisor's location is 0; divide by a number located elsewhere")
+        return join([a, b]).at(apply(a.location, b.location))
+
+    return operate
+
+
+@dataclass(frozen=True, repr=False)
+class Lattice:
+    """A fuzzy number as (location, left spread, right spread), with the spreads in β."""
+
+    location: sp.Expr
+    _left: _Side
+    _right: _Side
+
+    @property
+    def left(self) -> sp.Expr:
+        return _spread(self._left)
+
+    @property
+    def right(self) -> sp.Expr:
+        return _spread(self._right)
+
+    def at(self, location: sp.Expr) -> Lattice:
+        """The same spreads about another location."""
+        return Lattice(location, self._left, self._right)
+
+    def number(self) -> FuzzyNumber:
+        """The triangle or trapezoid with this support and this core."""
+        (_, inner_left), (outer_left, _) = self._left[0], self._left[-1]
+        (_, inner_right), (outer_right, _) = self._right[0], self._right[-1]
+        offsets = [-outer_left, -inner_left, inner_right, outer_right]
+        a, b, c, d = (self.location + offset for offset in offsets)
+        if inner_left == inner_right == 0:
+            return FuzzyNumber("triangular", (a, b, d))
+        return FuzzyNumber("trapezoidal", (a, b, c, d))
+
+    __add__, __radd__ = _operation(operator.add), _operation(operator.add, True)
+    __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, True)
+    __mul__, __rmul__ = _operation(operator.mul), _operation(operator.mul, True)
+    __truediv__, __rtruediv__ = _operation(operator.truediv), _operation(operator.truediv, True)
+    __pow__ = _operation(operator.pow)
+
+    def __neg__(self) -> Lattice:
+        return self.at(-self.location)
+
+    def __repr__(self) -> str:
+        return f"({self.location}, {self.left}, {self.right})"
+
+
+def lattice(number: Any) -> Lattice:
+    """The parametric form of a fuzzy or crisp number.
+
+    >>> from fuzzypen.fuzzy.number import triangular
+    >>> lattice(triangular(1, 3, 4)) * triangular(0, 1, 3)
+    (3, 2 - 2*beta, 2 - 2*beta)
+    """
+    if isinstance(number, Lattice):
+        return number
+    if not isinstance(number, FuzzyNumber):
+        return Lattice(exact(number), _top([]), _top([]))
+    if number.kind == "L":
+        raise ProblemError("L(a, d) has no left spread; write a triangular number (a, a, a + d)")
+    a, b, c, d = number.corners
+    middle = number.location
+    return Lattice(middle, ((middle - a, middle - b),), ((d - middle, c - middle),))
+
+
+def join(numbers: Iterable[Any]) -> Lattice:
+    """The greatest left and right spreads of the numbers, about the location 0."""
+    forms = [lattice(number) for number in numbers]
+    left = _top(line for form in forms for line in form._left)
+    return Lattice(sp.S.Zero, left, _top(line for form in forms for line in form._right))

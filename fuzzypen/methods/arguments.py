@@ -1,0 +1,160 @@
+"""Checking the arguments of `solve` and `check`, given as Python values or as typed text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen import limits
+from fuzzypen.engine.program import Penalty, Schedule, Settings
+from fuzzypen.engine.words import listed
+from fuzzypen.errors import FuzzypenError, LimitError, OptionError
+from fuzzypen.fuzzy.number import FuzzyNumber, exact
+from fuzzypen.methods.options import Options
+from fuzzypen.model.problem import Problem
+from fuzzypen.model.reading import read_assignments, read_value
+
+_DEFAULT_SECONDS = 30.0
+# The largest μ of a table has at most this many digits, above or below the line.
+_MU_DIGITS = 2000
+
+
+def _flag(name: str) -> str:
+    return name.replace("_", "-")
+
+
+def _value(name: str, given: Any) -> sp.Expr:
+    try:
+        if isinstance(given, FuzzyNumber):
+            return given
+        return read_value(given) if isinstance(given, str) else exact(given)
+    except FuzzypenError as error:
+        kind = LimitError if isinstance(error, LimitError) else OptionError
+        raise kind(f"{_flag(name)}: {getattr(error, 'message', error)}") from None
+
+
+def _crisp(name: str, given: Any) -> sp.Expr:
+    value = _value(name, given)
+    if not value.is_number:
+        raise OptionError(f"{_flag(name)} takes a crisp number, such as 2 or 1/2")
+    return value
+
+
+def _above(name: str, given: Any, floor: int, example: str) -> sp.Rational:
+    value = _crisp(name, given)
+    if not (value.is_Rational and value > floor):
+        raise OptionError(f"{_flag(name)} takes a rational number above {floor}, such as {example}")
+    return value
+
+
+def _count(name: str, given: Any, least: int, most: int) -> int:
+    value = _crisp(name, given)
+    if not value.is_Integer or value < least:
+        raise OptionError(f"{_flag(name)} takes a whole number from {least} to {most}")
+    if value > most:
+        raise LimitError(f"{_flag(name)} is past its limit of {most}; write {most} or less")
+    return int(value)
+
+
+def _power(given: Any) -> int:
+    if _crisp("power", given) < 1:
+        raise OptionError(
+            "a power below 1 makes the penalty concave with an infinite slope at the boundary, or "
+            "discontinuous, so the gradient says nothing of the minimiser; write 1, 2, 3, …"
+        )
+    return _count("power", given, 1, limits.POWER)
+
+
+def _several(name: str, given: Any) -> tuple[sp.Expr, ...]:
+    parts = given.strip("()[] ").split(",") if isinstance(given, str) else given
+    if not isinstance(parts, Iterable):
+        raise OptionError(f"{_flag(name)} takes several numbers, with commas between them")
+    return tuple(_crisp(name, part) for part in parts)
+
+
+def seconds_of(given: Any) -> float:
+    if given is None:
+        return _DEFAULT_SECONDS
+    if given in (math.inf, "inf"):
+        return math.inf
+    return float(_above("time_limit", given, 0, "30"))
+
+
+def schedule_of(given: Mapping[str, Any], base: Schedule) -> Schedule:
+    """`base`, with the table options that were given."""
+    readers = {
+        "mu_start": lambda value: _above("mu_start", value, 0, "1 or 0.1"),
+        "growth": lambda value: _above("growth", value, 1, "10"),
+        "tolerance": lambda value: _above("tolerance", value, 0, "1e-4"),
+        "steps": lambda value: _count("steps", value, 1, limits.TABLE_ROWS),
+        "digits": lambda value: _count("digits", value, 1, limits.DIGITS),
+    }
+    fields = {key: read(given[key]) for key, read in readers.items() if given.get(key) is not None}
+    if "tolerance" in fields and "steps" in fields:
+        raise OptionError("tolerance and steps both say when the table ends; give one of them")
+    schedule = replace(base, **{"steps": None if "tolerance" in fields else base.steps, **fields})
+    start, growth = (math.log10(max(v.p, v.q)) for v in (schedule.mu_start, schedule.growth))
+    if start + growth * ((schedule.steps or 2) - 1) > _MU_DIGITS:
+        raise LimitError(
+            f"the table's last μ is past the limit of {_MU_DIGITS} digits; "
+            "write a smaller mu-start, growth or steps"
+        )
+    return schedule
+
+
+def _assignments(name: str, given: Any, problem: Problem) -> dict[str, sp.Expr]:
+    example = ",".join(f"{x.name}=1" for x in problem.variables[:2])
+    if isinstance(given, str):
+        try:
+            return read_assignments(given)
+        except FuzzypenError as error:
+            raise OptionError(f"{name}: {getattr(error, 'message', error)}") from None
+    if isinstance(given, list | tuple) and len(given) == len(problem.variables):
+        given = dict(zip(problem.variables, given, strict=True))
+    if not isinstance(given, Mapping):
+        raise OptionError(f"{name} takes a value for each variable by name, such as {example}")
+    return {str(getattr(key, "name", key)): _value(name, value) for key, value in given.items()}
+
+
+def _refuse_strangers(name: str, keys: Iterable[str], problem: Problem) -> None:
+    known = [x.name for x in problem.variables]
+    if strangers := sorted(set(keys) - set(known)):
+        raise OptionError(
+            f"{name} names {listed(strangers)}, but the problem's variables are {listed(known)}"
+        )
+
+
+def claim_of(given: Any, problem: Problem) -> dict[sp.Symbol, sp.Expr]:
+    values = _assignments("at", given, problem)
+    _refuse_strangers("at", values, problem)
+    if missing := [x.name for x in problem.variables if x.name not in values]:
+        raise OptionError(f"at has no value for {listed(missing)}; add {missing[0]}=…")
+    return {x: values[x.name] for x in problem.variables}
+
+
+def options_of(problem: Problem, arguments: Mapping[str, Any]) -> Options:
+    """The options from keyword arguments, where None means that one wasn't given."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    if given.get("active", "auto") not in ("auto", "all"):
+        raise OptionError("active takes all, to force every constraint, or auto")
+    start = _assignments("start", given.get("start", {}), problem)
+    _refuse_strangers("start", set(start) - {"lambda", "λ"}, problem)
+    start = {key: _crisp("start", value) for key, value in start.items()}
+    schedule = schedule_of(given, Schedule())
+    settings = Settings(
+        Penalty(_power(given.get("power", 2)), _above("weight", given.get("weight", 1), 0, "1/2")),
+        force_all=given.get("active") == "all",
+        start={x: start[x.name] for x in problem.variables if x.name in start},
+        order=_count("order", given.get("order", Settings.order), 0, limits.SERIES_ORDER),
+        digits=schedule.digits,
+    )
+    readers = {"alpha": _crisp, "goal_bounds": _several, "weights": _several, "penalty": _value}
+    own = {key: read(key, given[key]) for key, read in readers.items() if key in given}
+    if not 0 <= own.get("alpha", 0) <= 1:
+        raise OptionError("alpha is a level of membership; write a number from 0 to 1")
+    words = {key: given.get(key) for key in ("algorithm", "rank", "violation")}
+    return Options(settings, schedule, frozenset(given), start, **own, **words)

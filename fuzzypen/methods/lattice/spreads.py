@@ -1,0 +1,112 @@
+"""The spreads of the solution, without solving in the fuzzy symbols.
+
+Every lattice operation joins spreads, so xⱼ(μ) has the join of the coefficients in its formula.
+Those can be read off the pattern of the equations ∇f + Σ uᵢ∇gᵢ = 0 and gᵢ = uᵢ/(2wμ): match each
+unknown with an equation, and follow which equations lean on which.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from fuzzypen.fuzzy.lattice import Lattice, join, lattice
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Spreads:
+    """Of each variable, of each row's and the objective's own coefficients, and of the optimum."""
+
+    x: Mapping[sp.Symbol, Lattice]
+    rows: Mapping[str, Lattice]
+    objective: Lattice
+    value: Lattice
+
+
+def spreads_of(problem: Problem, violated: Collection[str]) -> Spreads:
+    forms: dict[tuple[object, ...], Lattice] = {}
+
+    def joined(symbols: Collection[sp.Symbol]) -> Lattice:
+        numbers = {(*s.points, s.kind): s for s in symbols if isinstance(s, FuzzyNumber)}
+        forms.update((key, lattice(s)) for key, s in numbers.items() if key not in forms)
+        return join(forms[key] for key in numbers)
+
+    held = {c.name: c.left.free_symbols | c.right.free_symbols for c in problem.constraints}
+    rows = {c.name: joined(held[c.name]) for c in problem.constraints if not c.is_bound}
+    equations: dict[object, set[object]] = {x: set() for x in problem.variables}
+    for x, symbols in _derivatives(problem.objective.expr):
+        equations[x] |= symbols
+    for c in problem.constraints:
+        if c.name in violated:
+            equations[c.name] = {c.name, *held[c.name]}
+            for x, symbols in (*_derivatives(c.left), *_derivatives(c.right)):
+                equations[x] |= {c.name, *symbols}
+    index = {unknown: k for k, unknown in enumerate(equations)}
+    own = [joined(symbols) for symbols in equations.values()]
+    reach = _reach([sorted(index[s] for s in held if s in index) for held in equations.values()])
+    by_reach = {
+        mask: join({spread for k, spread in enumerate(own) if mask >> k & 1})
+        for mask in set(reach[: len(problem.variables)])
+    }
+    x = {variable: by_reach[reach[index[variable]]] for variable in problem.variables}
+    inside = problem.objective.expr.free_symbols
+    objective = joined(inside)
+    return Spreads(x, rows, objective, join([objective, *(x[v] for v in x if v in inside)]))
+
+
+def _derivatives(expr: sp.Expr) -> Iterator[tuple[sp.Symbol, set[sp.Symbol]]]:
+    """Each variable of each term, with the symbols in the term's derivative by it."""
+    for term in sp.Add.make_args(expr):
+        factors = sp.Mul.make_args(term)
+        plain = all(factor.is_Atom for factor in factors)
+        symbols = {f for f in factors if f.is_Symbol} if plain else term.free_symbols
+        for x in symbols:
+            if not isinstance(x, FuzzyNumber):
+                yield x, symbols - {x} if plain else term.diff(x).free_symbols
+
+
+def _reach(unknowns_of: Sequence[Sequence[int]]) -> list[int]:
+    """For each unknown, the bit mask of the equations that go into its solution."""
+    size = len(unknowns_of)
+    equation_of: dict[int, int] = {}
+    for equation in range(size):
+        _match(equation, unknowns_of, equation_of)
+    reach = []
+    for unknown in range(size):
+        # An unknown that no equation fixes is left to all the equations that hold it.
+        holders = (k for k in range(size) if unknown in unknowns_of[k])
+        reach.append(
+            sum(1 << k for k in ([equation_of[unknown]] if unknown in equation_of else holders))
+        )
+    leans = [0] * size
+    for equation, unknowns in enumerate(unknowns_of):
+        for unknown in unknowns:
+            leans[equation] |= reach[unknown]
+    for k in range(size):
+        leans = [mask | leans[k] if mask >> k & 1 else mask for mask in leans]
+    for unknown, direct in enumerate(reach):
+        while direct:
+            reach[unknown] |= leans[direct.bit_length() - 1]
+            direct ^= 1 << direct.bit_length() - 1
+    return reach
+
+
+def _match(first: int, unknowns_of: Sequence[Sequence[int]], equation_of: dict[int, int]) -> None:
+    """Give an equation an unknown of its own by the shortest chain of exchanges, if any."""
+    asked_by: dict[int, tuple[int, int | None]] = {}
+    waiting: list[tuple[int, int | None]] = [(first, None)]
+    for equation, given_up in waiting:
+        for unknown in unknowns_of[equation]:
+            if unknown in asked_by:
+                continue
+            asked_by[unknown] = equation, given_up
+            if unknown not in equation_of:
+                free: int | None = unknown
+                while free is not None:
+                    equation_of[free], free = asked_by[free]
+                return
+            waiting.append((equation_of[unknown], unknown))
