@@ -54,7 +54,6 @@ def is_plain(name: str, known: Container[str]) -> bool:
     return bool(
         re.fullmatch(r"[A-Za-zα-ορ-ωΓΔΘΛΞΣΦΨΩ][A-Za-z0-9_]*+'*", name)
         and name.lower() not in _RESERVED
-        and not re.fullmatch("[A-Za-z]_?[ijk]|e", name)
         and not _factors(name, known)
         and not _may_be_product(name, known)
         and not _function_prefix(name, known)

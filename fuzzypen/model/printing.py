@@ -61,23 +61,45 @@ def _label(name: str) -> str:
     return f"{name if plain else _quoted(name)}: "
 
 
+def _is_word(factor: str) -> bool:
+    return bool(re.match(r"\"|[^\W\d_]{2}[\w']*(?:\^|$)|L$", factor))
+
+
+def _needs_star(factor: str) -> bool:
+    """After a space, a word could be a remark and a digit an index."""
+    return _is_word(factor) or factor[0].isdigit()
+
+
+def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
+    """How each variable and named number is written: quoted, where it could be misread."""
+    names = {symbol: symbol.name for symbol in problem.variables}
+    taken = set(names.values())
+    for number in sorted(named, key=lambda number: not number.label):
+        default = f"c{len(names) - len(problem.variables) + 1}"
+        names[number] = unused(number.label or default, taken)
+    spellings = Counter(map(skeleton, taken))
+    stems = {re.sub("_?[0-9]+$", "", name).lower() for name in taken if name[-1].isdigit()}
+    # Beside x1, these would stand for all of x1, x2, ….
+    unclear = {stem + end for stem in stems for end in ("", "i", "j", "k", "_i", "_j", "_k")}
+    if "e" in taken:
+        powers = set().union(
+            *(s.atoms(sp.Pow) for s in sides(problem.objectives, problem.constraints))
+        )
+        if any(names.get(power.base) == "e" and not power.exp.is_Rational for power in powers):
+            unclear.add("e")
+    for symbol, name in names.items():
+        plain = is_plain(name, taken) and spellings[skeleton(name)] == 1
+        tilde = isinstance(symbol, FuzzyNumber) and re.fullmatch("~[1-9][0-9]*", name)
+        if not tilde and (not plain or name.lower() in unclear):
+            names[symbol] = _quoted(name)
+    return names
+
+
 class _Printer:
     def __init__(self, problem: Problem) -> None:
-        expressions = sides(problem.objectives, problem.constraints)
-        uses = Counter(symbols_in(expressions))
-        names = {symbol: symbol.name for symbol in problem.variables}
-        self._names: dict[sp.Symbol, str] = dict(names)
+        uses = Counter(symbols_in(sides(problem.objectives, problem.constraints)))
         self._named = [n for n in problem.fuzzy_numbers if n.label or uses[n] > 1]
-        taken = set(names.values())
-        for number in sorted(self._named, key=lambda number: not number.label):
-            names[number] = unused(number.label or f"c{len(taken) - len(self._names) + 1}", taken)
-        spellings = Counter(map(skeleton, taken))
-        stems = {re.sub("_?[0-9]+$", "", name).lower() for name in taken if name[-1].isdigit()}
-        for symbol, name in names.items():
-            plain = is_plain(name, taken) and spellings[skeleton(name)] == 1
-            tilde = symbol in self._named and re.fullmatch("~[1-9][0-9]*", name)
-            plain = plain and name.lower() not in stems
-            self._names[symbol] = name if plain or tilde else _quoted(name)
+        self._names = _names(problem, self._named)
 
     def definitions(self) -> list[str]:
         return sorted(f"let {self._names[n]} = {self._literal(n)}" for n in self._named)
@@ -111,7 +133,7 @@ class _Printer:
         size = _rational(abs(coefficient))
         if size != "1" or not above:
             above.insert(0, f"({size})" if "/" in size else size)
-        joint = "*" if any(re.match(r'"|[^\W\d_]{2}[\w\']*(?:\^|$)|L$', f) for f in above) else " "
+        joint = "*" if any(map(_needs_star, above[1:])) or _is_word(above[0]) else " "
         return "-" * (coefficient.p < 0) + "/".join([joint.join(above), *below])
 
     def _place(self, factor: sp.Expr) -> tuple[object, ...]:

@@ -43,6 +43,11 @@ def test_no_bytes_are_a_problem_by_chance(data):
         load(decode(data))
 
 
+@pytest.mark.parametrize("text", ["min x*2^y", "min 12^0.25 x", "min (e)^x + e^2", "min xi + x1"])
+def test_cases_that_once_printed_unreadably(text):
+    assert load(str(load(text))) == load(text)
+
+
 # An expression is its text, with its value in plain floats at a point where fuzzy means modal.
 POINT = {"x": 0.7, "y": 1.3, "x1": 0.4, "mu": 2.1}
 leaves = st.sampled_from(
