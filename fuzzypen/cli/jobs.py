@@ -1,0 +1,142 @@
+"""One file's work, from its text to its rendered result, and several files' in parallel.
+
+Each file has a process to itself, where a pool would lose every pending result to one crash.
+"""
+
+from __future__ import annotations
+
+import signal
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fuzzypen import api
+from fuzzypen.budget import Budget, listening
+from fuzzypen.cli.arguments import Request
+from fuzzypen.errors import FuzzypenError, OptionError
+from fuzzypen.model.reading import decode, read_value
+from fuzzypen.report.forms import render
+
+DONE, NOT_OPTIMAL, BAD_INPUT, FAULT = range(4)
+
+_DEFAULT_SECONDS = 30.0
+# Of the two seconds that the command may overrun; the rest is for Python to start and to stop.
+_WRITING_SECONDS = 0.8
+
+Listener = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    """`piped` holds standard input, where `name` is "-"."""
+
+    request: Request
+    name: str
+    piped: bytes | None
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    code: int
+    content: str | bytes | None = None
+    error: str = ""
+
+
+def run(job: Job, listener: Listener) -> Result:
+    """It raises nothing but `KeyboardInterrupt`."""
+    try:
+        with listening(listener), warnings.catch_warnings(action="ignore"):
+            return _worked(job)
+    except FuzzypenError as error:
+        return Result(job.name, BAD_INPUT, error=_placed(job, error))
+    except MemoryError:
+        return Result(job.name, FAULT, error=f"{job.name}: out of memory")
+    except Exception as error:
+        fault = f"{type(error).__name__}: {error!s:.300}"
+        advice = "this is a fault in fuzzypen, and not in your problem"
+        return Result(job.name, FAULT, error=f"{job.name}: {advice} ({fault})")
+
+
+def _placed(job: Job, error: FuzzypenError) -> str:
+    """The message, after the file's name if that tells the reader something."""
+    about_file = len(job.request.files) > 1 or not (job.piped or isinstance(error, OptionError))
+    named = job.name in str(error) and job.name != "-"
+    return f"{job.name}: {error}" if about_file and not named else str(error)
+
+
+def _worked(job: Job) -> Result:
+    request, began = job.request, time.monotonic()
+    problem = Path(job.name) if job.piped is None else decode(job.piped)
+    options: dict[str, Any] = request.options
+    found: Any
+    if request.command == "check":
+        found = api.check(problem, request.operand, **options)
+    elif request.command == "compare":
+        found = api.compare(problem, **options)
+    elif request.command == "audit":
+        found = api.audit(problem, Path(str(request.operand)), **options)
+    else:
+        found = api.solve(problem, **options)
+    spent = time.monotonic() - began
+    budget = Budget(_seconds(options) + _WRITING_SECONDS - spent)
+    style = request.style | ({"fragment": True} if len(request.files) > 1 else {})
+    content = render(found, request.form, budget=budget, **style)
+    return Result(job.name, DONE if _succeeded(found) else NOT_OPTIMAL, content)
+
+
+def _seconds(options: dict[str, str]) -> float:
+    typed = options.get("time_limit")
+    return _DEFAULT_SECONDS if typed is None else float(read_value(typed))
+
+
+def _succeeded(found: Any) -> bool:
+    return found.status in ("global", "local")
+
+
+def run_all(jobs: list[Job], at_once: int, listener: Listener) -> list[Result]:
+    if len(jobs) == 1:
+        return [run(jobs[0], listener)]
+    from multiprocessing import Pipe, Process
+    from multiprocessing.connection import wait
+
+    waiting, results = list(enumerate(jobs))[::-1], dict[int, Result]()
+    running: dict[Any, tuple[int, Process]] = {}
+    try:
+        while waiting or running:
+            listener(f"{len(results)} of {len(jobs)} files done")
+            while waiting and len(running) < at_once:
+                index, job = waiting.pop()
+                reader, writer = Pipe(duplex=False)
+                process = Process(target=_serve, args=(job, writer))
+                process.start()
+                running[reader] = index, process
+                writer.close()
+            for ready in wait(list(running)):
+                index, process = running[ready]
+                results[index] = _received(ready, jobs[index])
+                process.join()
+                del running[ready]
+    finally:
+        for _, process in running.values():
+            process.kill()
+            process.join()
+    return [results[index] for index in range(len(jobs))]
+
+
+def _serve(job: Job, writer: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    writer.send(run(job, lambda _: None))
+
+
+def _received(reader: Any, job: Job) -> Result:
+    with reader:
+        try:
+            return reader.recv()
+        except (EOFError, OSError):
+            return Result(
+                job.name, FAULT, error=f"{job.name}: its process died, out of memory perhaps"
+            )

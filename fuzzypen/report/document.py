@@ -1,0 +1,221 @@
+"""A document as blocks, which each form spells in its own way, and the means to write one."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.derivation import Line, Step, Table
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.report import notation as n
+from fuzzypen.report.notation import Node
+from fuzzypen.report.numerals import isolating_interval
+from fuzzypen.report.style import Style
+from fuzzypen.report.typeset import RELATIONS, Typesetter, is_real_number
+
+Cell = Node | str
+
+_ABRIDGED_LINES = 8
+_ABRIDGED_COLUMNS = 3
+_LONGEST_EXACT = 400
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 0 is for the name of one file among several."""
+
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """`lead` is set in bold before the text."""
+
+    text: str
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One displayed line, with words before and after it."""
+
+    math: Node
+    label: str = ""
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Display:
+    formulas: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. Its first column is repeated in every part, if it has to be split."""
+
+    title: str
+    headings: tuple[Cell, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+Block = Heading | Paragraph | Display | Grid
+
+
+class Document:
+    """Collects blocks. An algebraic number is defined under the block that first shows it."""
+
+    def __init__(
+        self, style: Style, variables: Iterable[sp.Symbol] = (), abridge: bool = False
+    ) -> None:
+        self.style = style
+        self.math = Typesetter(style, variables, abridge)
+        self.blocks: list[Block] = []
+        self._defined = 0
+
+    def heading(self, text: str, level: int = 1) -> None:
+        self.blocks.append(Heading(self.style.worded(text), level))
+
+    def say(self, text: str, lead: str = "") -> None:
+        if text or lead:
+            self.blocks.append(Paragraph(self.style.worded(text), lead))
+
+    def display(self, formulas: Iterable[Formula]) -> None:
+        if shown := tuple(formulas):
+            self.blocks.append(Display(shown))
+            self._define_roots()
+
+    def few(self, items: Sequence[Any]) -> Sequence[Any]:
+        """The items; in an abridged document the first and last few, with None between them."""
+        if not self.math.abridge or len(items) <= _ABRIDGED_LINES:
+            return items
+        self.math.abridged = True
+        return [*items[:3], None, *items[-2:]]
+
+    def line(self, line: Line | None) -> Formula:
+        if line is None:
+            return Formula(n.DOTS)
+        self.math.rounded = False
+        label, items = "", [self.math(sp.S(line.right))]
+        if line.relation:
+            relation = "~" if line.relation == "=" and self.math.rounded else line.relation
+            items.insert(0, n.Sign(RELATIONS.get(relation, relation)))
+        if isinstance(line.left, str):
+            label = self.style.worded(line.left)
+        else:
+            items.insert(0, self.math(sp.S(line.left)))
+        return Formula(n.row(*items), label, self.style.worded(line.remark))
+
+    def value(self, left: Node, value: sp.Expr, label: str = "", remark: str = "") -> Formula:
+        """`left = exact ≈ decimal`, with each of the two only where it adds something."""
+        self.math.rounded = False
+        decimal, rounded = self.math.decimal(value), self.math.rounded
+        near = n.Sign("≈" if rounded else "=")
+        parts = value.points if isinstance(value, FuzzyNumber) else (value,)
+        if any(part.has(sp.Float) for part in parts):
+            remark = f"{remark} (numeric)".strip()
+        elif self.style.values != "decimal" and self._is_short(parts):
+            exact = self.math.fuzzy(value) if isinstance(value, FuzzyNumber) else self.math(value)
+            whole = all(part.is_Integer for part in parts) or exact == decimal
+            both = (exact,) if whole else (exact, near, decimal)
+            return Formula(n.row(left, n.Sign("="), *both), label, remark)
+        return Formula(n.row(left, near, decimal), label, remark)
+
+    def _is_short(self, numbers: Iterable[sp.Expr]) -> bool:
+        rationals = [r for number in numbers for r in number.atoms(sp.Rational)]
+        bits = sum(r.p.bit_length() + r.q.bit_length() for r in rationals)
+        if self.math.abridge and bits > 60:
+            self.math.abridged = True
+            return False
+        return self.style.values == "exact" or bits < 3.3 * _LONGEST_EXACT
+
+    def step(self, step: Step, number: int | None = None) -> None:
+        self.heading(step.title if number is None else f"{number}. {step.title}", 2)
+        self.say(step.text)
+        self.display(map(self.line, self.few(step.lines)))
+        for table in step.tables:
+            self.table(table, titled=table.title != step.title)
+
+    def table(self, table: Table, titled: bool = True) -> None:
+        shown = self._columns(table)
+        headings = tuple(self._heading(table.columns[k].heading) for k in shown)
+        rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
+        if rows and shown:
+            self.blocks.append(Grid(self.style.worded(table.title) * titled, headings, rows))
+        self._define_roots()
+        by_remark: dict[str, list[int]] = {}
+        for index, remark in sorted(table.remarks.items()):
+            by_remark.setdefault(remark, []).append(index + 1)
+        for remark, numbers in by_remark.items():
+            self.say(f"{_rows_named(numbers)}: {remark.removesuffix('.')}.")
+        self.say(table.caption)
+
+    def _columns(self, table: Table) -> list[int]:
+        seen: Counter[str] = Counter()
+        shown = []
+        for index, column in enumerate(table.columns):
+            seen[column.group] += 1
+            if self.math.abridge and column.group and seen[column.group] > _ABRIDGED_COLUMNS:
+                self.math.abridged = True
+            else:
+                shown.append(index)
+        return shown
+
+    def _heading(self, heading: sp.Expr | str) -> Cell:
+        return self.style.worded(heading) if isinstance(heading, str) else self.math(heading)
+
+    def cell(self, cell: Any) -> Cell:
+        if cell is None:
+            return "–"
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
+        if isinstance(cell, str):
+            return self.style.worded(cell)
+        cell = sp.sympify(cell, strict=True)
+        if self.style.values != "exact":
+            return self.math.decimal(cell)
+        return self.math.fuzzy(cell) if isinstance(cell, FuzzyNumber) else self.math(cell)
+
+    def _define_roots(self) -> None:
+        fresh = list(self.math.roots.items())[self._defined :]
+        self._defined += len(fresh)
+        for root, name in fresh:
+            if not is_real_number(root) or not root.is_real:
+                self.say(f"{name.typed} is the complex root {root}.")
+                continue
+            low, high = isolating_interval(root)
+            exact = Typesetter(Style(digits=len(str(low.p)) + len(str(low.q)) + 2))
+            between = n.row(exact.decimal(low), n.Sign("<"), name, n.Sign("<"), exact.decimal(high))
+            polynomial = self.math(root.poly.as_expr(sp.Dummy(name.base + name.index)))
+            equation = n.row(polynomial, n.Sign("="), n.Number("0"))
+            near = n.row(name, n.Sign("≈"), self.math.decimal(root))
+            lines = Formula(near, "where"), Formula(equation, "solves"), Formula(between, "with")
+            self.blocks.append(Display(lines))
+
+
+def _rows_named(numbers: list[int]) -> str:
+    if len(numbers) == 1:
+        return f"Row {numbers[0]}"
+    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
+        return f"Rows {numbers[0]} to {numbers[-1]}"
+    return f"Rows {', '.join(map(str, numbers[:-1]))} and {numbers[-1]}"
+
+
+def parts(widths: Sequence[float], room: float, gap: float) -> list[list[int]]:
+    """The columns of each part of a table that is split to fit, the first column in all of them.
+
+    >>> parts([5, 30, 30, 30], room=80, gap=2)
+    [[0, 1, 2], [0, 3]]
+    """
+    found, used = [[0]], widths[0]
+    for index, width in enumerate(widths[1:], 1):
+        if used + gap + width > room and len(found[-1]) > 1:
+            found.append([0])
+            used = widths[0]
+        found[-1].append(index)
+        used += gap + width
+    return found

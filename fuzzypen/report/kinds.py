@@ -1,0 +1,54 @@
+"""The kinds of thing that can be shown, each with its document, its JSON and its table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from fuzzypen.derivation import Step, Table
+from fuzzypen.model.problem import Problem
+from fuzzypen.report import contents, json
+from fuzzypen.report.document import Block, Document
+from fuzzypen.report.source import Source
+from fuzzypen.report.style import Style
+from fuzzypen.report.working import Working
+
+
+@dataclass(frozen=True)
+class Kind:
+    blocks: Callable[[Any, Style], list[Block]]
+    data: Callable[[Any], Any] | None = None
+    table: Callable[[Any], Table] | None = None
+
+
+def kind_of(thing: object) -> Kind:
+    if isinstance(thing, Working):
+        return Kind(contents.solution_blocks, json.solution_data, contents.main_table)
+    if isinstance(thing, Table):
+        return Kind(_part, lambda table: json.table_data(table, Source()), lambda table: table)
+    if isinstance(thing, Problem | Step | tuple):
+        return Kind(_part)
+    return _rarer_kind(thing)
+
+
+def _rarer_kind(thing: object) -> Kind:
+    """These bring in modules that `fuzzypen solve` has no use for."""
+    raise TypeError(f"a {type(thing).__name__} can't be rendered")
+
+
+def _part(thing: Problem | Table | Step | tuple[Step, ...], style: Style) -> list[Block]:
+    page: Document = contents.document_for(
+        thing if isinstance(thing, Problem) else getattr(thing, "_problem", None), style
+    )
+    if isinstance(thing, Problem):
+        contents.state(page, thing)
+    elif isinstance(thing, Table):
+        page.table(thing)
+        if not thing.rows and not thing.caption:
+            page.say("The table has no rows.")
+    elif isinstance(thing, Step):
+        page.step(thing)
+    else:
+        contents.derive(page, thing)
+    return contents.finished(page)

@@ -1,0 +1,134 @@
+"""Mathematics as it stands on the page, before it is spelled as text, TeX or MathML.
+
+SymPy has a printer for each of the three, but they order terms differently, evaluate numbers to
+sort them, pass names through unescaped and can't break a line. One small tree does for all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Number:
+    """Digits, with a sign and a point perhaps, times 10^exponent."""
+
+    digits: str
+    exponent: int = 0
+
+
+@dataclass(frozen=True)
+class Name:
+    """A symbol: `typed` in plain text, and `base` with `index` below it where there is type."""
+
+    typed: str
+    base: str
+    index: str = ""
+
+
+@dataclass(frozen=True)
+class Word:
+    """Upright text, such as the name of a function."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Sign:
+    """An operator, a relation or a mark. A line may break at one that is `spaced`."""
+
+    text: str
+    spaced: bool = True
+
+
+@dataclass(frozen=True)
+class Row:
+    items: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Product:
+    """Factors side by side."""
+
+    items: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Fraction:
+    top: Node
+    bottom: Node
+
+
+@dataclass(frozen=True)
+class Power:
+    base: Node
+    exponent: Node
+
+
+@dataclass(frozen=True)
+class Root:
+    body: Node
+
+
+@dataclass(frozen=True)
+class Fence:
+    body: Node
+    brackets: str = "()"
+
+
+@dataclass(frozen=True)
+class Integral:
+    """The sign ∫ with its limits."""
+
+    lower: Node
+    upper: Node
+
+
+Node = Number | Name | Word | Sign | Row | Product | Fraction | Power | Root | Fence | Integral
+
+MINUS = Sign("−", spaced=False)
+COMMA = Sign(",")
+DOTS = Sign("…", spaced=False)
+
+
+def row(*items: Node) -> Node:
+    """The items in a row, with the rows among them opened out."""
+    flat = [part for item in items for part in (item.items if isinstance(item, Row) else (item,))]
+    return flat[0] if len(flat) == 1 else Row(tuple(flat))
+
+
+def listed(items: Iterable[Node], brackets: str = "()") -> Fence:
+    return Fence(row(*[part for item in items for part in (COMMA, item)][1:]), brackets)
+
+
+def is_compound(node: Node) -> bool:
+    """Whether it needs brackets to be a factor: a sum, or anything with a sign in front."""
+    if isinstance(node, Number):
+        return node.digits.startswith("−")
+    return isinstance(node, Row) and (
+        node.items[0] == MINUS or any(isinstance(i, Sign) and i.spaced for i in node.items)
+    )
+
+
+def factor(node: Node) -> Node:
+    return Fence(node) if is_compound(node) else node
+
+
+def tight(node: Node) -> Node:
+    """The node as a divisor on one line, or as the base of a power."""
+    loose = isinstance(node, Product | Fraction) or (isinstance(node, Number) and node.exponent)
+    return Fence(node) if loose else factor(node)
+
+
+def slashed(fraction: Fraction) -> Node:
+    """The fraction on one line."""
+    top = Fence(fraction.top) if isinstance(fraction.top, Fraction) else factor(fraction.top)
+    return Row((top, Sign("/", spaced=False), tight(fraction.bottom)))
+
+
+def first(node: Node) -> Node:
+    """What a reader meets first in a factor."""
+    if isinstance(node, Row | Product) and node.items:
+        return first(node.items[0])
+    return first(node.base) if isinstance(node, Power) else node

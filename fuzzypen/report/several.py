@@ -1,0 +1,33 @@
+"""The results of several files as one output."""
+
+from __future__ import annotations
+
+import importlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fuzzypen.report import csv
+from fuzzypen.report.document import Block, Heading, Paragraph
+from fuzzypen.report.json import FORMAT, write
+from fuzzypen.report.style import Style
+
+
+def gathered(results: Sequence[tuple[str, str, str]], form: str, style: Style) -> str:
+    """Each result is a file's name, its rendered fragment and its error, one of the two empty."""
+    if form == "json":
+        objects = [
+            {"file": name}
+            | (json.loads(content) if content else {"format": FORMAT, "error": error})
+            for name, content, error in results
+        ]
+        return write(objects, style)
+    if form == "csv":
+        return "\n".join(csv.lines([[name]]) + content for name, content, _ in results if content)
+    writer = importlib.import_module(f"fuzzypen.report.{form}")
+    sections = []
+    for name, content, error in results:
+        blocks: list[Block] = [Heading(name, 0), *[Paragraph(error, "No result.")] * bool(error)]
+        sections += [writer.write(blocks, replace(style, fragment=True)), content]
+    body = "\n\n".join(filter(None, sections))
+    return writer.standalone(body) if form in ("latex", "html") and not style.fragment else body

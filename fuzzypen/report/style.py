@@ -1,0 +1,76 @@
+"""The choices that a reader has: digits, exact or decimal values, and the theory's letters."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fuzzypen import limits
+from fuzzypen.errors import OptionError
+
+GREEK = dict(
+    zip(
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "  # noqa: SIM905
+        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi "
+        "Omega".split(),
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        strict=True,
+    )
+)
+SPELLED = {letter: name for name, letter in GREEK.items()}
+THEORY = ("mu", "alpha", "beta")
+
+
+@dataclass(frozen=True)
+class Style:
+    """With no `values`, formulas are exact and tables are decimal.
+
+    `letters` maps μ, α or β to the letter that stands for it. `fragment` leaves out what surrounds
+    the body of a LaTeX or HTML document. `ascii` is for a terminal that has no Greek.
+    """
+
+    digits: int = 10
+    values: str | None = None
+    letters: Mapping[str, str] = field(default_factory=dict)
+    fragment: bool = False
+    ascii: bool = False
+
+    def worded(self, sentence: str) -> str:
+        """The sentence with the reader's letters."""
+        if not self.letters:
+            return sentence
+        alone = r"(?<![A-Za-z_]{2})[μαβ](?![A-Za-z_]{2})"
+        return re.sub(alone, lambda m: self.letters.get(m[0], m[0]), sentence)
+
+
+def style_of(default_digits: int = 10, /, **given: Any) -> Style:
+    """A `Style` from keyword arguments, or from the strings of a command line."""
+    given = {name: value for name, value in given.items() if value is not None}
+    if unknown := given.keys() - Style.__dataclass_fields__.keys():
+        raise OptionError(f"there is no style {min(unknown)!r}; use digits, values or letters")
+    if given.get("values", "exact") not in ("exact", "decimal"):
+        raise OptionError(f"values is 'exact' or 'decimal', not {given['values']!r:.40}")
+    digits = str(given.get("digits", default_digits)).strip()
+    if not (re.fullmatch("[0-9]{1,6}", digits) and 1 <= int(digits) <= limits.DIGITS):
+        raise OptionError(f"digits is a whole number from 1 to {limits.DIGITS}, not {digits:.40}")
+    return Style(**given | {"digits": int(digits), "letters": _letters(given.get("letters", {}))})
+
+
+def _letters(given: Any) -> dict[str, str]:
+    if isinstance(given, str):
+        given = dict(pair.partition("=")[::2] for pair in given.split(","))
+    if not isinstance(given, Mapping):
+        raise OptionError("letters maps mu, alpha or beta to a letter, as in {'mu': 'delta'}")
+    letters = {}
+    for pair in given.items():
+        old, new = (GREEK.get(str(name).strip(), str(name).strip()) for name in pair)
+        if SPELLED.get(old) not in THEORY or not (new in SPELLED or re.fullmatch("[A-Za-z]", new)):
+            raise OptionError(
+                "letters gives mu, alpha or beta one Latin or Greek letter, as in mu=delta or mu=r"
+            )
+        letters[old] = new
+    if len({letters.get(letter, letter) for letter in "μαβ"}) < 3:
+        raise OptionError("mu, alpha and beta need three different letters; choose another")
+    return letters
