@@ -11,7 +11,9 @@ from fuzzypen.model.layout import comma_parts
 from fuzzypen.model.scanner import OPERAND_ENDS, OPERAND_STARTS
 from fuzzypen.model.source import Source, token_at
 
-_FREE = re.compile(r"(?i)(?:is |are )?(?:free|real|urs|unrestricted(?: in sign)?)|in R(?: \^.*)?")
+_FREE = re.compile(
+    r"(?i)(?:is |are )?(?:free|real|urs|unrestricted(?: in sign)?)|in R(?: \^ [({]? ?\w+ ?[)}]?)?"
+)
 _NAMES = ("NAME", "QUOTED")
 _LETTERS = {"NAME": "n", "QUOTED": "n", "OPEN": "(", "CLOSE": ")", "COMMA": ",", "RELATION": "="}
 
@@ -49,6 +51,11 @@ def _without_number(source: Source, tokens: list[Token]) -> list[Token]:
     """In `x <= 4 (2)` the (2) may number the equation, and must not silently double the 4."""
     if len(tokens) <= 3:
         return [] if _is_number_tag(tokens) else tokens
+    if _is_number_tag(tokens[-3:]) and tokens[-4].value == "-":
+        raise source.error(
+            tokens[-3],
+            f"({tokens[-2]}) may number the equation or be a term; remove it, or its brackets",
+        )
     last = _is_number_tag(tokens[-3:]) and tokens[-4].type in OPERAND_ENDS
     if last and _is_set_apart(source, tokens[-4:-2], tokens[-3:]):
         return tokens[:-3]

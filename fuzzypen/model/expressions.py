@@ -168,6 +168,8 @@ class Builder:
             self.source.note(f"{top}/{bottom}{last} was read as ({top}/{bottom})·{last}.")
 
     def _signed(self, sign: Token, operand: Node) -> sp.Expr:
+        if sign.value == "+" and self.source.gap(sign, first_token(operand)):
+            raise ProblemError("two signs follow each other; remove one, and write x* as x")
         return -self.build(operand) if sign.value == "-" else self.build(operand)
 
     def _power(self, base: Node, _: Token, exponent: Node) -> sp.Expr:
@@ -211,6 +213,8 @@ class Builder:
             if len(items) == 4 and len(re.findall(",[0-9]", written)) == 1:
                 self.source.note(f"{written} was read as four points, with no decimal comma.")
             return number
+        if all(kind_of(item) == "NAME" for item in items):
+            raise ProblemError(f"{written} is no fuzzy number; list variables without brackets")
         if (opening.value, len(items)) == ("(", 2):
             a, b = map(self.text, items)
             decimal = f", or {a}.{b} for a decimal" if f"{a}{b}".isdigit() else ""

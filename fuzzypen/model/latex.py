@@ -22,6 +22,9 @@ _COMMANDS = {
         "gtrsim": "≳",
         "ne neq": "≠",
         "coloneqq": "=",
+        "to rightarrow longrightarrow": "→",
+        "langle": "⟨",
+        "rangle": "⟩",
         "cdot times ast odot otimes": "*",
         "div oslash": "/",
         "oplus": "+",
@@ -70,9 +73,10 @@ def translate(source: Source) -> None:
     source.rewrite(rf"\\underset\s*({_GROUP})\s*\{{\s*(\w+)\s*\}}", lambda m: f" {m[2]}_{m[1]}")
     source.rewrite(rf"(?i)\b(m(?:in|ax)[a-z]*+)\s*+_\s*+({_GROUP}|\w)", lambda m: _sense(source, m))
     source.rewrite(r"\\(?:widetilde|tilde|overline|bar)\s*(?:\{\s*([\w.]++)\s*\}|(\w))", _tilde)
+    source.rewrite(r"_ *+\{ *+LR *+\}", " LR ")
     _subscripts(source)
     source.rewrite(r"\\(?:widetilde|tilde|overline|bar)\s*\{([\w, ~]++)\}", lambda m: m[1])
-    source.rewrite(r"\\frac\s*([0-9])\s*([0-9])", lambda m: f"\\frac{{{m[1]}}}{{{m[2]}}}")
+    source.rewrite(r"\\frac\s*(\w)\s*([0-9])", lambda m: f"\\frac{{{m[1]}}}{{{m[2]}}}")
     source.rewrite(rf"\bsqrt\s*\[\s*([0-9]+)\s*\]\s*({_GROUP})", lambda m: f"({m[2]}^(1/{m[1]}))")
     if mixed := re.search(r"(?<![\w.^])[0-9]++ *\\frac *\{[0-9]+\} *\{[0-9]+\}", source.text):
         raise source.error(
@@ -89,7 +93,9 @@ def _drop_layout(source: Source) -> None:
         "\n",
     )
     source.rewrite(_LAYOUT, "")
-    source.rewrite(r"\\[,;: ()]|[$~]|(?<! ) *+&[ &]*", " ")
+    source.rewrite(r"\\[,;: ()]|[$~]", " ")
+    source.rewrite(r"\\&", " and ")
+    source.rewrite(r"(?<! ) *+&[ &]*", " ")
     source.rewrite(r"\\[{}_]", lambda m: m[0][1])
 
 
@@ -112,7 +118,7 @@ def _space_before_word(match: re.Match[str]) -> str:
 
 def _sense(source: Source, match: re.Match[str]) -> str:
     """The variables under min or max say nothing new, but a condition there would be lost."""
-    below = re.sub(r"\bin\s+R(?:\s*\^\s*\{?\w+\}?)?", "", match[2])
+    below = re.sub(r"\bin\s+R(?:\s*\^\s*(?:\{\w+\}|\w+))?(?=\s*(?:,|\}$))", "", match[2])
     if not re.fullmatch(r"(?:min|max)(?:imi[sz]e)?", match[1].lower()):
         return match[0]
     if re.search(r"[<>=≤≥∈]|\bin\b", below):

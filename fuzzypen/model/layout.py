@@ -102,6 +102,10 @@ def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
             )
         if kind in ("COLON", "STOP") and before in ("SENSE", "SUBJECT", "WHERE"):
             continue
+        if (before, kind) == ("SENSE", "NEWLINE"):
+            continue
+        if kind == "SUBJECT":
+            _check_objectives(source, lines)
         if kind in _BREAKS and not depth:
             fresh = kind != "NEWLINE" or (lines[-1].fresh and not lines[-1].tokens)
             if kind == "WHERE":
@@ -114,6 +118,24 @@ def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
             lines[-1].related |= kind in ("RELATION", "IN")
         before = kind
     return [line for line in lines if line.tokens]
+
+
+def _check_objectives(source: Source, lines: list[_Line]) -> None:
+    """Between an objective and 'subject to', z2 = x - y is likely a second objective."""
+    above = [line.tokens for line in lines[-20:] if line.tokens]
+    senses = [i for i, tokens in enumerate(above) if tokens[0].type == "SENSE"]
+    parts = (
+        [part for tokens in above[senses[0] :] for part in comma_parts(tokens)] if senses else []
+    )
+    if any(part[0].type in ("WHERE", "LET") for part in parts):
+        return
+    for before, part in pairwise(parts):
+        if part[0].type == "NAME" and part[1:2] == ["="] and len(before) > 1:
+            raise source.error(
+                part[0],
+                f"{part[0]} = … may be an objective or a constraint; put max or min before it, "
+                "or move it below 'subject to'",
+            )
 
 
 def _joined(source: Source, lines: list[_Line]) -> list[_Line]:
@@ -221,7 +243,7 @@ def _split_at_gaps(source: Source, tokens: list[Token]) -> list[list[Token]]:
         if len(wide) == 1:
             found.append(tokens[start : wide[0]])
             start = wide[0]
-        elif spaced := [i for i, gap in gaps.items() if gap and tokens[i].type != "SIGN"]:
+        elif spaced := [i for i, gap in gaps.items() if gap]:
             raise source.error(
                 tokens[spaced[0]],
                 "this may be two constraints or one chain; put a comma between two constraints, "

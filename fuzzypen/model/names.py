@@ -37,7 +37,7 @@ _RESERVED = {
     *DISCRETE,
     *_INFINITE,
     *("pi", "st", "subject", "subjected", "such", "sub", "end", "bounds", "constraints"),
-    "objective",
+    *("objective", "lr", "nonnegative"),
 }
 
 
@@ -53,7 +53,7 @@ def is_plain(name: str, known: Container[str]) -> bool:
     """Whether the name reads as itself without quotation marks, beside these other names."""
     return bool(
         re.fullmatch(r"[A-Za-zα-ορ-ωΓΔΘΛΞΣΦΨΩ][A-Za-z0-9_]*+'*", name)
-        and name.lower() not in _RESERVED
+        and skeleton(name).lower() not in _RESERVED
         and not _factors(name, known)
         and not _may_be_product(name, known)
         and not _function_prefix(name, known)
@@ -85,6 +85,9 @@ def resolve(source: Source, statements: list[list[Token]]) -> list[list[Token]]:
     _note_tildes(
         source, [p[0] for n, p in parts.items() if n != spelled[n] and p[0] not in defined]
     )
+    for name, plain in spelled.items():
+        if name != plain and plain in first:
+            source.note(f"{plain} with and without a tilde or a bar was read as one name.")
     changed = {name: split for name, split in parts.items() if split != [name]}
     if changed:
         statements = [_replaced(tokens, changed) for tokens in statements]
@@ -151,7 +154,13 @@ def _check(source: Source, token: Token, name: str, known: set[str]) -> None:
                 f"its place, or add a line let \\tilde{{{name[1:]}}} = (a, b, c)",
             )
         source.note("The fuzzy zero was read as the crisp number 0.")
-    elif name.lower() in UNSUPPORTED:
+    elif name.strip("_") == "LR":
+        raise source.error(
+            token, "a fuzzy number is its corners; write (m, a, b)_LR as (m - a, m, m + b)"
+        )
+    elif name == "_":
+        raise source.error(token, "this subscript follows no name; remove it")
+    elif skeleton(name).lower() in UNSUPPORTED:
         raise source.error(token, f"{name} is not supported; {_functions()}, {keep}")
     elif name.lower() in DISCRETE:
         raise source.error(token, f"variables are continuous; remove '{name}' to solve without it")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 from fuzzypen import limits
 from fuzzypen.model.scanner import SUBJECT
@@ -18,16 +19,48 @@ _INDEXED = (
     r"(?:[ ,;]*+(?:for all|for|∀)? *+\(?[ijk]\b(?: *+= *+(?P<range>[0-9][0-9, .]*+n?))?\)?)?"
     r"(?= *+(?:[\n,;.]|$))"
 )
+_POWER_OF_R = r"(?: *+\^ *+(?:[({]\w++[)}]|[0-9]++|[a-z]))?"
+_NONNEGATIVE = (
+    rf"\bin +R{_POWER_OF_R} *+[_^]? *+(?:\+|[({{] *+(?:\+|>= *+0) *+[)}}]){_POWER_OF_R}"
+    r"|(?i:\b(?:(?:is|are) +)?non[- ]?negative\b)(?! *+:)"
+)
 
 
 def respell_phrases(source: Source) -> None:
     source.rewrite(_HEADINGS, "")
+    source.rewrite(_NONNEGATIVE, ">= 0")
+    source.rewrite(r"(?<![.>-])(?:\.{2,}+|-{2,}+|-*+>|→)(?= *+\([0-9.]++\) *+(?:\n|$))", "  ")
+    if re.search("→|->", source.text):
+        source.rewrite(
+            r"(?im)^(.{1,2000}?)(?:→|->) *+(m(?:in|ax)[a-z]*+)", lambda m: f"{m[2]} {m[1]}"
+        )
+    _drop_list_marks(source)
     if len(re.findall(r"(?i)\bst\b", source.text)) == 1 and not re.search(SUBJECT, source.text):
         source.rewrite(r"(?i)(?<![^\s,;])st\b\.?(?=[\s:])(?! *[-+*/^<>=] )", "s.t.")
     if len(re.findall(r"[ijk] *[<>]=", source.text)) in range(1, 20):
         source.rewrite(_INDEXED, lambda match: _for_each_index(source, match))
     if "..." in source.text:
         source.rewrite(r"\b([A-Za-z]_?)([0-9]{1,4}) *, *\.\.\. *, *\1([0-9]{1,4})\b", _run_of_names)
+
+
+def _drop_list_marks(source: Source) -> None:
+    """Lines that start 1. and 2., or (a) and (b), or a problem that is called (P)."""
+    numbered = r"(?m)^[ \t]*+([0-9]{1,3})[.)][ \t]"
+    numbers = [int(number) for number in re.findall(numbered, source.text)]
+    if len(numbers) > 1 and numbers == [*range(1, len(numbers) + 1)]:
+        source.rewrite(numbered, " ")
+    lettered = r"(?m)^[ \t]*+\(([a-z]|[A-Z]{1,5}[0-9]?)\)[ \t]"
+    if not re.search(lettered, source.text):
+        return
+    uses = Counter(re.findall(r"[^\W\d]\w*+", re.sub(SUBJECT, "", source.text)))
+
+    def unless_a_name(match: re.Match[str]) -> str:
+        if uses[match[1]] > 1:
+            return match[0]
+        source.note(f"({match[1]}) was read as the number of an equation.")
+        return " "
+
+    source.rewrite(lettered, unless_a_name)
 
 
 def _for_each_index(source: Source, match: re.Match[str]) -> str:

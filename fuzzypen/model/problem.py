@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from fuzzypen.display import Shown
 from fuzzypen.fuzzy.number import FuzzyNumber
 
 
@@ -55,7 +56,7 @@ class Constraint:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem:
+class Problem(Shown):
     """Objectives and constraints over variables, with fuzzy numbers among the coefficients.
 
     `variables` are symbols with no assumptions, in natural order (x2 before x10). `fuzzy_numbers`

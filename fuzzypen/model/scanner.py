@@ -42,24 +42,29 @@ _TOKEN = re.compile(
     | (?P<SUBJECT>{SUBJECT})
     | (?P<NAME>[^\W\d]\w*'*|~[0-9]+(?:\.[0-9]+)?|~[^\W\d]\w*)
     | (?P<NUMBER>(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][-+]?[0-9]|[*/^),]))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    | (?P<RELATION><=|>=|=<|=>|==?|:=)
-    | (?P<POWER>\^|\*\*) | (?P<TIMES>\*) | (?P<OVER>/)
+    | (?P<RELATION>[<>]\ ?=|=<|=>|==?|:=)
+    | (?P<POWER>\^|\*\*) | (?P<TIMES>\*) | (?P<OVER>/(?![/*]))
     | (?P<OPEN>[(\[{{]) | (?P<CLOSE>[)\]}}])
     | (?P<NEWLINE>\n\s*+|\Z)
-    | (?P<COMMA>,) | (?P<STOP>;|\.(?![.0-9])) | (?P<COLON>:)
+    | (?P<COMMA>[,&]) | (?P<STOP>;|\.(?![.0-9])) | (?P<COLON>:)
     | (?P<QUOTED>{_QUOTED}) | (?P<FRACTION>\\frac)
     | (?P<OTHER>\.{{2,}}|!=|<>|\\[A-Za-z]+|.)
     )""",
     re.VERBOSE,
 )
-_LABEL = re.compile(rf"[ \t]*+({_QUOTED}|\(\w{{1,9}}\)|\w[\w .'/&-]{{0,200}}+)[ \t]*:(?!=)")
+_LABEL = re.compile(
+    rf"[ \t]*+({_QUOTED}|\(\w{{1,9}}\)|\w[\w .'/&-]{{0,200}}+)(?:\([\w, ]++\))?[ \t]*:(?!=)"
+)
 _BEFORE_LABEL = frozenset({"NEWLINE", "STOP", "COMMA", "SUBJECT", "SENSE", "AND"})
-_SPELLINGS = {"=<": "<=", "=>": ">=", "==": "=", ":=": "="}
+_SPELLINGS = {"=<": "<=", "=>": ">=", "< =": "<=", "> =": ">=", "==": "=", ":=": "="}
 _STRICT = "a strict {0} has no optimum on its boundary; write {0}= instead"
 _LIST_ALL = "sums, indices and … are not expanded; write out every term and variable"
+_ROUND = "a fuzzy number is its corners in round brackets; write (least, modal, greatest)"
 _UNEQUAL = "'not equal' can't be a constraint; solve one problem with <= and one with >="
 _ADVICE = {
     "<": _STRICT.format("<"),
+    "⟨": _ROUND,
+    "/": "a comment starts with #; write that in place of // or /*",
     ">": _STRICT.format(">"),
     **dict.fromkeys(("!=", "<>", "≠"), _UNEQUAL),
     **dict.fromkeys(("..", "...", "∑", "∏", "∀"), _LIST_ALL),
@@ -111,6 +116,8 @@ def _next_token(source: Source, position: int) -> Token:
     elif kind == "RELATION":
         value = _SPELLINGS.get(value, value)
     elif kind == "OTHER":
+        if re.match(r"<(?:[-0-9. ]+,){2,3}[-0-9. ]+>", source.text[start : start + 80]):
+            raise source.error(start, _ROUND)
         raise source.error(start, _unexpected(value))
     return Token(kind, value, start, end_pos=match.end())
 

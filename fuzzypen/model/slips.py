@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 import sympy as sp
 from lark import Token
@@ -11,24 +12,60 @@ from lark import Token
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import sides, symbols_in
 from fuzzypen.model.expressions import Builder
+from fuzzypen.model.names import GREEK
 from fuzzypen.model.problem import Problem
-from fuzzypen.model.scanner import OPERAND_ENDS
 from fuzzypen.model.source import Source
 
+_BRACKETED = ("OPEN", "NAME", "CLOSE")
 
-def check_unit_word(source: Source, tokens: list[Token], counts: Counter[str]) -> None:
-    """In `x + y <= 40 hours` or `<= 40 (hours)`, hours would be a new variable."""
-    related = any(token.type == "RELATION" for token in tokens)
-    tail = tokens[-4:] if tokens[-1].type == "CLOSE" else tokens[-2:]
-    words = [token for token in tail[1:] if token.type not in ("OPEN", "CLOSE")]
-    if related and tail[0].type in OPERAND_ENDS and [word.type for word in words] == ["NAME"]:
-        (word,) = words
-        if counts[word.value] == 1 and re.fullmatch(r"[^\W\d_]{2,}", word) and word.value != "pi":
+
+def check_remarks(source: Source, statements: list[list[Token]]) -> None:
+    """A word that never stands as a term does is a unit or a remark: `x <= 40 (labour hours)`."""
+    doubtful: dict[str, Token] = {}
+    sure = {"pi", *GREEK.values()}
+    for tokens in statements:
+        tail = _tail(tokens)
+        for index, token in enumerate(tokens):
+            if token.type == "NAME" and len(token) > 1 and token.isalpha():
+                beside = (t.type for t in tokens[max(index - 1, 0) : index + 2] if t is not token)
+                if index >= tail or "NAME" in beside:
+                    doubtful.setdefault(token.value, token)
+                else:
+                    sure.add(token.value)
+    for word, token in doubtful.items():
+        if word not in sure:
             raise source.error(
-                word,
-                f"'{word}' appears only here, and may be a remark or a factor; put # before a "
-                "remark, or * before a factor",
+                token,
+                f"'{word}' may be a remark or a factor; put # before a remark, or * beside a "
+                f"factor, or define it: let {word} = 2",
             )
+
+
+def _tail(tokens: list[Token]) -> int:
+    """Where the words start that trail a complete statement; its length if there are none."""
+    start = len(tokens)
+    while start and tokens[start - 1].type in ("NAME", "OPEN", "CLOSE"):
+        start -= 1
+    kinds = [token.type for token in tokens[max(start - 2, 0) :]]
+    ends_side = kinds[:2] in (["RELATION", "NUMBER"], ["RELATION", "FUZZY"])
+    if ends_side or kinds[:2] == ["SIGN", "SIGN"]:
+        return start
+    after_operand = kinds[-4:] in (["NAME", *_BRACKETED], ["NUMBER", *_BRACKETED])
+    return len(tokens) - 2 * after_operand
+
+
+def note_lists(source: Source, statements: list[list[Token]]) -> None:
+    """A comma may be missing from `x y >= 0`, and a dash may be the mark of a list."""
+    for tokens in statements:
+        names = tokens[:-2]
+        bounded = 1 < len(names) < 10 and tokens[-2:] == [">=", "0"]
+        if bounded and all(
+            a.type == b.type == "NAME" and source.gap(a, b) for a, b in pairwise(names)
+        ):
+            source.note(f"{' '.join(names)} >= 0 was read as a product; a list takes commas.")
+    rows = [tokens for tokens in statements if tokens[0].type not in ("SENSE", "LET", "GOAL")]
+    if rows[1:] and all(row[0] == "-" and row[1:] and source.gap(*row[:2]) for row in rows):
+        source.note("The dash before each constraint was read as a minus sign.")
 
 
 def review(builder: Builder, problem: Problem, headings: set[str]) -> None:
@@ -55,7 +92,17 @@ def review(builder: Builder, problem: Problem, headings: set[str]) -> None:
 def _review_bounds(builder: Builder, problem: Problem, names: set[str]) -> None:
     """A variable that is only ever bounded is a misprint, or a vector such as x for x1, x2."""
     rows = [c for c in problem.constraints if not c.is_bound]
-    used = {symbol.name for symbol in symbols_in(sides(problem.objectives, rows))}
+    aims = {symbol.name for symbol in symbols_in(sides(problem.objectives, ()))}
+    uses = Counter(symbol.name for symbol in symbols_in(sides((), rows)))
+    used = aims | set(uses)
+    bounds = [c for c in problem.constraints if c.is_bound]
+    settled = aims | {symbol.name for symbol in symbols_in(sides((), bounds))}
+    if lone := [v.name for v in problem.variables if uses[v.name] == 1 and v.name not in settled]:
+        builder.source.note(
+            f"These variables are free, and appear in one constraint only: {', '.join(lone)}."
+        )
+    elif uses and aims and not aims & set(uses):
+        builder.source.note("No variable of the objective appears in a constraint, but in bounds.")
     idle = [name for name in builder.variables if name in names and name not in used]
     stems: dict[str, list[str]] = {}
     for symbol in problem.variables:

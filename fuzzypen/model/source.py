@@ -101,6 +101,8 @@ def brief(thing: object, width: int = 60) -> str:
 
 def comma_advice(number: str) -> str:
     whole, _, rest = number.partition(",")
+    if "." in number:
+        return f"{number} has a point and a comma; write one decimal point and no separators"
     if len(rest) == 3 and whole != "0":
         return (
             f"{number} is ambiguous: the comma may mark thousands or decimals; "

@@ -69,6 +69,8 @@ def _translate_signs(source: Source) -> None:
             dotted.start(), f"{dotted[0]} may be a decimal or a product; write it with . or *"
         )
     source.rewrite("⊖(?:_H|ₕ|H(?= ))", "-")
+    source.rewrite(r"(?m)^[ \t]*+•", " ")
+    source.rewrite("ℝ(?:([²³ⁿ])?₊|₊[²³ⁿ])", "R+")
     source.rewrite("\\w[\u0300-\u036f]+", lambda m: unicodedata.normalize("NFC", m[0]))
     source.rewrite("(?<![0-9.])[0-9.]++\u0303[0-9.\u0303]*", lambda m: _with_tilde(m[0]))
     source.rewrite(f"[{_RAISED}]+", lambda m: f"^({_plain(m[0])})")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -23,10 +22,10 @@ from fuzzypen.model.source import Source
 
 def problem_of(source: Source, statements: list[list[Token]]) -> Problem:
     reader = _Reader(source)
-    counts = Counter(t.value for tokens in statements for t in tokens if t.type == "NAME")
+    slips.check_remarks(source, statements)
+    slips.note_lists(source, statements)
     for tokens in sorted(statements, key=lambda tokens: tokens[0].type != "LET"):
         tree = parse(source, tokens)
-        slips.check_unit_word(source, tokens, counts)
         try:
             getattr(reader, tree.data)(*tree.children)
         except ProblemError as error:
