@@ -15,6 +15,8 @@ import mpmath
 import sympy as sp
 from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
+from fuzzypen.terms import polynomial
+
 _X = sp.Symbol("x")
 _FUNCTIONS = {
     name: getattr(sp, name)
@@ -36,9 +38,10 @@ def midpoint(enclosure: arb) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
-def polynomial_expr(poly: Any, symbol: sp.Expr) -> sp.Expr:
-    """A FLINT polynomial in one variable as a SymPy expression."""
-    return sp.Add(*(from_fmpq(c) * symbol**k for k, c in enumerate(poly.coeffs()) if c))
+def polynomial_expr(poly: Any, symbol: sp.Expr, shift: int = 0) -> sp.Expr:
+    """A FLINT polynomial in one variable, times symbol^shift, as a SymPy expression."""
+    terms = [(from_fmpq(c), symbol**k) for k, c in enumerate(poly.coeffs(), shift) if c]
+    return polynomial(terms) if symbol.is_Symbol else sp.Add(*(c * power for c, power in terms))
 
 
 def root_balls(poly: Any, bits: int = 64) -> list[arb]:

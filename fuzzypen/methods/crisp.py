@@ -20,6 +20,7 @@ from fuzzypen.methods.method import Claim
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.solution import Alternative, ByVariable, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.terms import difference
 
 V = TypeVar("V")
 
@@ -27,13 +28,10 @@ V = TypeVar("V")
 def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Program:
     """The first objective under the constraints, with a value for each fuzzy number."""
 
-    def crisp(expr: sp.Expr, name: str) -> sp.Expr:
-        if not values:
-            return expr
-        expr = expr.xreplace(values)
-        if any(
-            term.has(sp.zoo, sp.nan, sp.I) for term in sp.Add.make_args(expr) if not _plain(term)
-        ):
+    def crisp(left: sp.Expr, right: sp.Expr, flipped: bool, name: str) -> sp.Expr:
+        expr = difference(right, left, values) if flipped else difference(left, right, values)
+        odd = (term for term in sp.Add.make_args(expr) if not _plain(term))
+        if values and any(term.has(sp.zoo, sp.nan, sp.I) for term in odd):
             raise MethodError(
                 f"{name} has no real value once this method puts numbers for its fuzzy "
                 "coefficients; keep divisors away from 0, and roots and logarithms positive"
@@ -41,14 +39,17 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
         return expr
 
     maximised = problem.objective.sense == "maximize"
-    objective = crisp(problem.objective.expr, "the objective")
+    objective = crisp(problem.objective.expr, sp.S.Zero, maximised, "the objective")
     rows = (
-        Row(c.name, crisp(c.excess, c.name), c.relation == "=", c.is_bound)
+        Row(
+            c.name,
+            crisp(c.left, c.right, c.relation == ">=", c.name),
+            c.relation == "=",
+            c.is_bound,
+        )
         for c in problem.constraints
     )
-    return Program(
-        problem.variables, -objective if maximised else objective, tuple(rows), maximised
-    )
+    return Program(problem.variables, objective, tuple(rows), maximised)
 
 
 def _plain(term: sp.Expr) -> bool:

@@ -142,8 +142,7 @@ class _Writer:
     def _ratio(self, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
         (top_size, top_power, upper), (size, power, lower) = _split(top), _split(bottom)
         if lower.degree() == 0:
-            terms = enumerate((top / size).coeffs())
-            return sp.Add(*(from_fmpq(c) * mu ** (k - power) for k, c in terms if c))
+            return polynomial_expr(top / size, mu, -power)
         key = tuple(lower.coeffs())
         if key not in self._bottoms:
             self._bottoms[key] = 1 / polynomial_expr(lower, mu)
@@ -154,8 +153,7 @@ class _Writer:
 
     def _series(self, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
         """Long division of μ^order·top by the bottom leaves the terms down to μ^(−order)."""
-        terms = enumerate((top.left_shift(self._order) // bottom).coeffs())
-        return sp.Add(*(from_fmpq(c) * mu ** (k - self._order) for k, c in terms if c))
+        return polynomial_expr(top.left_shift(self._order) // bottom, mu, -self._order)
 
 
 def _split(poly: fmpq_poly) -> tuple[Any, int, fmpq_poly]:
