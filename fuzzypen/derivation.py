@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from fuzzypen import display
+
 Relation = Literal["=", "<=", ">=", "<", ">", "->", "~", "in", ""]
 
 
@@ -63,12 +65,13 @@ class Column:
     group: str = ""
 
 
-@dataclass(frozen=True)
-class Table:
+@dataclass(frozen=True, repr=False)
+class Table(display.Tabulated):
     """Rows of cells under columns.
 
     A cell is an exact SymPy number, a `Float` that is right to more digits than were asked for, a
     fuzzy number, a formula, a word, or None where there is no value. `remarks` go by row index.
+    `digits` is how many significant digits are shown unless others are asked for.
     """
 
     title: str
@@ -76,13 +79,22 @@ class Table:
     rows: tuple[tuple[Any, ...], ...]
     remarks: dict[int, str] = field(default_factory=dict)
     caption: str = ""
+    digits: int = field(default=10, compare=False)
+
+    def to_pandas(self, exact: bool = False) -> Any:
+        """A data frame with the columns of the CSV: of floats, or of the cells as they are."""
+        return display.frame(self, exact)
 
 
-@dataclass(frozen=True)
-class Step:
+@dataclass(frozen=True, repr=False)
+class Step(display.Shown):
     """One stage of a derivation: a title, a sentence or two, then formulas and tables."""
 
     title: str
     text: str = ""
     lines: tuple[Line, ...] = ()
     tables: tuple[Table, ...] = ()
+
+
+class Derivation(display.Shown, tuple[Step, ...]):
+    """A tuple of steps that prints and exports as one document."""

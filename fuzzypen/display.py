@@ -27,10 +27,16 @@ def render(thing: object, form: str, **style: Any) -> str:
     return draw(thing, form, **style)
 
 
-def plot(thing: object, kind: str | None, output: Any) -> Any:
+def plot(thing: object, kind: str | None = None, output: Any = None, *, ax: Any = None) -> Any:
+    """Draw a solution, a comparison, a problem's coefficients, or one or several fuzzy numbers.
+
+    `kind` is "path", "convergence", "membership" or "cuts"; without it, each kind that suits gets
+    a panel. `output` names a PNG, SVG or PDF file, and `ax` is matplotlib axes of your own to draw
+    on. The matplotlib figure is returned.
+    """
     from fuzzypen.report.plots import plot as draw
 
-    return draw(thing, kind, output)
+    return draw(thing, kind, output, ax)
 
 
 def frame(table: Any, exact: bool) -> Any:
@@ -62,6 +68,9 @@ class Shown:
 
     def __str__(self) -> str:
         return render(self, "text")
+
+    def __repr__(self) -> str:
+        return render(self, "text", brief=True)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(render(self, "text", brief=True))

@@ -17,12 +17,12 @@ from fuzzypen import api
 from fuzzypen.budget import Budget, listening
 from fuzzypen.cli.arguments import Request
 from fuzzypen.errors import FuzzypenError, OptionError
-from fuzzypen.model.reading import decode, read_value
+from fuzzypen.methods.arguments import seconds_of
+from fuzzypen.model.reading import decode
 from fuzzypen.report.forms import render
 
 DONE, NOT_OPTIMAL, BAD_INPUT, FAULT = range(4)
 
-_DEFAULT_SECONDS = 30.0
 # Of the two seconds that the command may overrun; the rest is for Python to start and to stop.
 _WRITING_SECONDS = 0.8
 
@@ -63,7 +63,9 @@ def run(job: Job, listener: Listener) -> Result:
 
 def _placed(job: Job, error: FuzzypenError) -> str:
     """The message, after the file's name if that tells the reader something."""
-    about_file = len(job.request.files) > 1 or not (job.piped or isinstance(error, OptionError))
+    about_file = len(job.request.files) > 1 or not (
+        job.name == "-" or isinstance(error, OptionError)
+    )
     named = job.name in str(error) and job.name != "-"
     return f"{job.name}: {error}" if about_file and not named else str(error)
 
@@ -82,15 +84,10 @@ def _worked(job: Job) -> Result:
     else:
         found = api.solve(problem, **options)
     spent = time.monotonic() - began
-    budget = Budget(_seconds(options) + _WRITING_SECONDS - spent)
+    budget = Budget(seconds_of(options.get("time_limit")) + _WRITING_SECONDS - spent)
     style = request.style | ({"fragment": True} if len(request.files) > 1 else {})
     content = render(found, request.form, budget=budget, **style)
     return Result(job.name, DONE if _succeeded(found) else NOT_OPTIMAL, content)
-
-
-def _seconds(options: dict[str, str]) -> float:
-    typed = options.get("time_limit")
-    return _DEFAULT_SECONDS if typed is None else float(read_value(typed))
 
 
 def _succeeded(found: Any) -> bool:

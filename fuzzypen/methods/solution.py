@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import sympy as sp
 
 from fuzzypen import display
 from fuzzypen.budget import Budget
-from fuzzypen.derivation import Step, Table
+from fuzzypen.derivation import Derivation, Step, Table
 from fuzzypen.engine.outcome import Outcome, Status
 from fuzzypen.engine.program import Schedule
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -38,6 +38,9 @@ class ByVariable(dict[sp.Symbol, V]):
 
     def get(self, key: Any, default: Any = None) -> Any:
         return super().get(self._own(key), default)
+
+    def _repr_markdown_(self) -> str | None:
+        return display.render(self, "markdown") if self else None
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Piece:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(display.Tabulated):
     """An answer, the verdict on it, and its derivation.
 
     `x` and `objective` are the crisp or modal values: exact SymPy numbers, or `Float`s where they
@@ -115,9 +118,9 @@ class Solution:
     _outcome: Outcome | None = None
 
     @functools.cached_property
-    def derivation(self) -> tuple[Step, ...]:
+    def derivation(self) -> Derivation:
         """The steps from the problem to the answer."""
-        return self._explain() if self._explain else ()
+        return Derivation(self._explain() if self._explain else ())
 
     def table(
         self,
@@ -145,10 +148,12 @@ class Solution:
     def _table(self, schedule: Schedule, seconds: float) -> Table:
         if self._tabulate is None:
             return Table("Iterations", (), ())
-        return self._tabulate(schedule, Budget(seconds))
+        return replace(self._tabulate(schedule, Budget(seconds)), digits=schedule.digits)
 
-    def latex(self, **style: Any) -> str:
-        return display.render(self, "latex", **style)
+    def plot(self, kind: str | None = None, output: Any = None, *, ax: Any = None) -> Any:
+        """A matplotlib figure, as `fuzzypen.plot` draws it."""
+        return display.plot(self, kind, output, ax=ax)
 
-    def __str__(self) -> str:
-        return display.render(self, "text")
+    def sliders(self) -> Any:
+        """Notebook sliders for μ and α. They need ipywidgets, from the `notebook` extra."""
+        return display.sliders(self)

@@ -8,14 +8,17 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.derivation import Column, Line, Step, Table
+from fuzzypen.derivation import Call, Column, Line, Step, Table
+from fuzzypen.engine.words import number_text
+from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.solution import Alternative, Piece, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.report import notation as n
 from fuzzypen.report.document import Block, Document, Formula
 from fuzzypen.report.style import SPELLED, THEORY, Style
+from fuzzypen.report.typeset import is_real_number
 from fuzzypen.report.working import Working
-from fuzzypen.symbols import alpha
+from fuzzypen.symbols import alpha, mu
 
 _MOST_VARIABLES = 24
 _MOST_CONSTRAINTS = 100
@@ -26,11 +29,17 @@ _ABRIDGED = (
 )
 
 
-def document_for(problem: Problem | None, style: Style) -> Document:
-    if problem is None:
-        return Document(style)
+def document_for(problem: Problem, style: Style) -> Document:
     large = len(problem.variables) > _MOST_VARIABLES or len(problem.constraints) > _MOST_CONSTRAINTS
     return Document(style, problem.variables, abridge=large)
+
+
+def table_blocks(table: Table, style: Style) -> list[Block]:
+    page = Document(style, abridge=sum(c.group == "x" for c in table.columns) > _MOST_VARIABLES)
+    page.table(table)
+    if not table.rows and not table.caption:
+        page.say("The table has no rows.")
+    return finished(page)
 
 
 def finished(page: Document) -> list[Block]:
@@ -118,9 +127,6 @@ def answer(page: Document, solution: Solution) -> None:
     if solution.cuts:
         page.table(cuts_table(solution))
     _multipliers(page, solution.multipliers)
-    for note in solution.notes:
-        if note not in solution.problem.notes:
-            page.say(note, "Note.")
 
 
 def _fuzzy_answer(solution: Solution) -> Alternative:
@@ -147,9 +153,7 @@ def _multipliers(page: Document, multipliers: Mapping[str, sp.Expr]) -> None:
     if binding:
         page.say("Multipliers" + " (the others are 0)" * (len(binding) < len(multipliers)) + ":")
         page.display(
-            page.value(n.Name("u", "u"), pair[1], remark=f"for {pair[0]}")
-            if pair
-            else Formula(n.DOTS)
+            page.value(None, pair[1], f"{pair[0]}:") if pair else Formula(n.DOTS)
             for pair in page.few(binding)
         )
 
@@ -186,20 +190,59 @@ def cuts_table(solution: Solution) -> Table:
 def solution_blocks(working: Working, style: Style) -> list[Block]:
     solution = working.solution
     page = document_for(solution.problem, style)
-    page.heading(f"Answer (method {solution.method})")
-    answer(page, solution)
-    for remark in working.omissions:
-        page.say(remark, "Note.")
-    page.heading("The problem as understood")
+    if not working.answer_last:
+        _answer_section(page, working)
+    page.heading("The problem" if working.answer_last else "The problem as understood")
     state(page, solution.problem)
     if working.steps:
         page.heading("Derivation")
         derive(page, working.steps)
+    if working.answer_last:
+        _answer_section(page, working)
     table = working.table
     if table.rows and not any(table in step.tables for step in working.steps):
         page.heading(table.title)
         page.table(table, titled=False)
     return finished(page)
+
+
+def _answer_section(page: Document, working: Working) -> None:
+    solution = working.solution
+    page.heading(f"Answer (method {solution.method})")
+    answer(page, solution)
+    if working.brief and not page.math.abridge:
+        _formulas(page, solution)
+    for note in (*solution.notes, *working.omissions):
+        if note not in solution.problem.notes:
+            page.say(note, "Note.")
+
+
+def _formulas(page: Document, solution: Solution) -> None:
+    """x(μ), for a display that has no derivation to hold it."""
+    closed = {x: expr for x, expr in solution.path.items() if expr is not None}
+    series = {x: expr for x, expr in solution.series.items() if expr is not None}
+    lines = [Line(Call(x, mu), "=", expr) for x, expr in closed.items()]
+    lines += [Line(Call(x, mu), "~", expr) for x, expr in series.items() if x not in closed]
+    if lines:
+        start = solution.valid_from
+        where = "large μ" if start is None else f"μ > {number_text(start)}"
+        page.say(f"The penalty path, for {where}:")
+        page.display(map(page.line, lines))
+
+
+def by_variable(page: Document, values: Mapping[sp.Symbol, sp.Expr | None]) -> None:
+    """A point, or each variable's x(μ) or defining polynomial."""
+
+    def formula(x: sp.Symbol, value: sp.Expr | None) -> Formula:
+        if value is None:
+            return Formula(page.math(x), remark="has no formula of this kind")
+        if isinstance(value, FuzzyNumber) or is_real_number(value):
+            return page.value(page.math(x), value)
+        if any(symbol.name == x.name and symbol != mu for symbol in value.free_symbols):
+            return page.line(Line(value, "=", sp.S.Zero))
+        return page.line(Line(Call(x, mu) if value.has(mu) else x, "=", value))
+
+    page.display(formula(*pair) for pair in values.items())
 
 
 def derive(page: Document, steps: tuple[Step, ...]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -77,12 +78,17 @@ class Document:
         self.blocks: list[Block] = []
         self._defined = 0
 
+    def worded(self, text: str) -> str:
+        """A sentence with the reader's letters, and with signs where it has their ASCII."""
+        text = text.replace(" >= ", " ≥ ").replace(" <= ", " ≤ ")
+        return self.style.worded(re.sub("`([^`]+)`", r"‘\1’", text))
+
     def heading(self, text: str, level: int = 1) -> None:
-        self.blocks.append(Heading(self.style.worded(text), level))
+        self.blocks.append(Heading(self.worded(text), level))
 
     def say(self, text: str, lead: str = "") -> None:
         if text or lead:
-            self.blocks.append(Paragraph(self.style.worded(text), lead))
+            self.blocks.append(Paragraph(self.worded(text), lead))
 
     def display(self, formulas: Iterable[Formula]) -> None:
         if shown := tuple(formulas):
@@ -105,25 +111,32 @@ class Document:
             relation = "~" if line.relation == "=" and self.math.rounded else line.relation
             items.insert(0, n.Sign(RELATIONS.get(relation, relation)))
         if isinstance(line.left, str):
-            label = self.style.worded(line.left)
+            label = self.worded(line.left)
         else:
             items.insert(0, self.math(sp.S(line.left)))
-        return Formula(n.row(*items), label, self.style.worded(line.remark))
+        if line.remark == "= 0":
+            return Formula(n.row(*items, n.Sign("="), n.Number("0")), label)
+        return Formula(n.row(*items), label, self.worded(line.remark))
 
-    def value(self, left: Node, value: sp.Expr, label: str = "", remark: str = "") -> Formula:
+    def value(
+        self, left: Node | None, value: sp.Expr, label: str = "", remark: str = ""
+    ) -> Formula:
         """`left = exact ≈ decimal`, with each of the two only where it adds something."""
         self.math.rounded = False
         decimal, rounded = self.math.decimal(value), self.math.rounded
-        near = n.Sign("≈" if rounded else "=")
+        chain: tuple[Node, ...] = (n.Sign("≈" if rounded else "="), decimal)
         parts = value.points if isinstance(value, FuzzyNumber) else (value,)
         if any(part.has(sp.Float) for part in parts):
             remark = f"{remark} (numeric)".strip()
         elif self.style.values != "decimal" and self._is_short(parts):
             exact = self.math.fuzzy(value) if isinstance(value, FuzzyNumber) else self.math(value)
-            whole = all(part.is_Integer for part in parts) or exact == decimal
-            both = (exact,) if whole else (exact, near, decimal)
-            return Formula(n.row(left, n.Sign("="), *both), label, remark)
-        return Formula(n.row(left, near, decimal), label, remark)
+            if all(part.is_Integer for part in parts) or exact == decimal:
+                chain = (n.Sign("="), exact)
+            elif rounded or self.style.values or not all(map(_is_long_fraction, parts)):
+                chain = (n.Sign("="), exact, *chain)
+        if left is None:
+            return Formula(n.row(*chain[chain[0] == n.Sign("=") :]), self.worded(label), remark)
+        return Formula(n.row(left, *chain), label, remark)
 
     def _is_short(self, numbers: Iterable[sp.Expr]) -> bool:
         rationals = [r for number in numbers for r in number.atoms(sp.Rational)]
@@ -145,7 +158,7 @@ class Document:
         headings = tuple(self._heading(table.columns[k].heading) for k in shown)
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
         if rows and shown:
-            self.blocks.append(Grid(self.style.worded(table.title) * titled, headings, rows))
+            self.blocks.append(Grid(self.worded(table.title) * titled, headings, rows))
         self._define_roots()
         by_remark: dict[str, list[int]] = {}
         for index, remark in sorted(table.remarks.items()):
@@ -166,7 +179,7 @@ class Document:
         return shown
 
     def _heading(self, heading: sp.Expr | str) -> Cell:
-        return self.style.worded(heading) if isinstance(heading, str) else self.math(heading)
+        return self.worded(heading) if isinstance(heading, str) else self.math(heading)
 
     def cell(self, cell: Any) -> Cell:
         if cell is None:
@@ -174,7 +187,7 @@ class Document:
         if isinstance(cell, bool):
             return "yes" if cell else "no"
         if isinstance(cell, str):
-            return self.style.worded(cell)
+            return self.worded(cell)
         cell = sp.sympify(cell, strict=True)
         if self.style.values != "exact":
             return self.math.decimal(cell)
@@ -195,6 +208,11 @@ class Document:
             near = n.row(name, n.Sign("≈"), self.math.decimal(root))
             lines = Formula(near, "where"), Formula(equation, "solves"), Formula(between, "with")
             self.blocks.append(Display(lines))
+
+
+def _is_long_fraction(number: sp.Expr) -> bool:
+    """Such as 142857/100000, which says no more than its decimal does."""
+    return bool(number.is_Rational and number.q >= 1000)
 
 
 def _rows_named(numbers: list[int]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+from dataclasses import replace
 from typing import Any
 
 from fuzzypen.budget import Budget
@@ -21,17 +22,20 @@ def render(
 ) -> str:
     """`thing` in one of `FORMS`.
 
-    A `brief` solution is its problem and answer alone. What doesn't fit in the `budget` is left
-    out, with a note.
+    A `brief` solution leaves out the derivation and the table. What doesn't fit in the `budget`
+    is left out, with a note.
     """
     if form not in FORMS:
         raise OptionError(f"there is no format {form!r:.40}; use one of {', '.join(FORMS)}")
     if not isinstance(thing, Solution):
-        return _written(thing, form, style_of(**style))
+        return _written(thing, form, style_of(getattr(thing, "digits", Style.digits), **style))
     chosen = style_of(thing._schedule.digits, **style)
     if brief:
-        return _written(Working(thing), form, chosen)
+        return _written(Working(thing, brief=True), form, chosen)
+    if chosen.digits > thing._schedule.digits:
+        thing = replace(thing, _schedule=replace(thing._schedule, digits=chosen.digits))
     working = worked(thing, budget, derivation=form not in ("json", "csv"))
+    working = replace(working, answer_last=form == "latex")
     if budget is None:
         return _written(working, form, chosen)
     budget.doing("writing the result")

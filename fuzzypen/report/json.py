@@ -41,14 +41,14 @@ def number(
         "value": as_float(value),
     }
     if fuzzy is not None:
-        found["fuzzy"] = _corners(fuzzy)
+        found["fuzzy"] = corners(fuzzy)
     if isinstance(value, sp.CRootOf):
         found["polynomial"] = source(value.poly.as_expr(sp.Symbol("x")))
         found["interval"] = list(map(source, isolating_interval(value)))
     return found
 
 
-def _corners(fuzzy: FuzzyNumber) -> list[float | None]:
+def corners(fuzzy: FuzzyNumber) -> list[float | None]:
     return list(map(as_float, fuzzy.points if fuzzy.kind == "triangular" else fuzzy.corners))
 
 
@@ -139,7 +139,7 @@ def table_data(table: Table, source: Source) -> list[Object]:
         for column, cell in zip(table.columns, cells, strict=True):
             _within(row, column.group)[column.key] = cell_data(cell, source)
             if isinstance(cell, FuzzyNumber):
-                _within(fuzzy, column.group)[column.key] = _corners(cell)
+                _within(fuzzy, column.group)[column.key] = corners(cell)
         extras = {"fuzzy": fuzzy, "remark": table.remarks.get(index)}
         rows.append(row | {key: value for key, value in extras.items() if value})
     return rows

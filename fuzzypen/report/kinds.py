@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from fuzzypen.derivation import Step, Table
+from fuzzypen.derivation import Derivation, Step, Table
+from fuzzypen.methods.solution import ByVariable
 from fuzzypen.model.problem import Problem
 from fuzzypen.report import contents, json
 from fuzzypen.report.document import Block, Document
@@ -26,8 +27,8 @@ def kind_of(thing: object) -> Kind:
     if isinstance(thing, Working):
         return Kind(contents.solution_blocks, json.solution_data, contents.main_table)
     if isinstance(thing, Table):
-        return Kind(_part, lambda table: json.table_data(table, Source()), lambda table: table)
-    if isinstance(thing, Problem | Step | tuple):
+        return Kind(contents.table_blocks, lambda t: json.table_data(t, Source()), lambda t: t)
+    if isinstance(thing, Problem | Step | Derivation | ByVariable):
         return Kind(_part)
     return _rarer_kind(thing)
 
@@ -37,18 +38,16 @@ def _rarer_kind(thing: object) -> Kind:
     raise TypeError(f"a {type(thing).__name__} can't be rendered")
 
 
-def _part(thing: Problem | Table | Step | tuple[Step, ...], style: Style) -> list[Block]:
-    page: Document = contents.document_for(
-        thing if isinstance(thing, Problem) else getattr(thing, "_problem", None), style
-    )
+def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) -> list[Block]:
+    page = contents.document_for(thing, style) if isinstance(thing, Problem) else Document(style)
     if isinstance(thing, Problem):
         contents.state(page, thing)
-    elif isinstance(thing, Table):
-        page.table(thing)
-        if not thing.rows and not thing.caption:
-            page.say("The table has no rows.")
+    elif isinstance(thing, ByVariable):
+        contents.by_variable(page, thing)
     elif isinstance(thing, Step):
         page.step(thing)
-    else:
+    elif thing:
         contents.derive(page, thing)
+    else:
+        page.say("There is no derivation.")
     return contents.finished(page)

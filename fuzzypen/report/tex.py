@@ -57,6 +57,8 @@ class Tex:
                 return self._letters(base) + (f"_{{{self._index(index)}}}" if index else "")
             case n.Word(text):
                 return self.words(text)
+            case n.Sign("−", False):
+                return "{-}"
             case n.Sign(text):
                 return self._sign(text)
             case n.Row(items):

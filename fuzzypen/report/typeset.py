@@ -104,8 +104,10 @@ class Typesetter:
             letter = self.style.worded(_LETTERS[symbol])
             return n.Name(letter, letter)
         spelled = SPELLED.get(symbol.name, symbol.name)
+        if spelled in THEORY:
+            return n.Name(spelled, spelled)
         if symbol in self._variables:
-            return n.Name(spelled, spelled) if spelled in THEORY else self.name(symbol.name)
+            return self.name(symbol.name)
         if symbol.name in _FUNCTIONS:
             return n.Word(symbol.name)
         return self.name(self.style.worded(symbol.name))

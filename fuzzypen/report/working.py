@@ -14,12 +14,14 @@ _LATE = "Time ran out before the {} was ready; a higher time limit would show it
 
 @dataclass(frozen=True)
 class Working:
-    """`omissions` say what there was no time for."""
+    """`omissions` say what there was no time for. A paper has its answer last, a screen first."""
 
     solution: Solution
     steps: tuple[Step, ...] = ()
     table: Table = NO_TABLE
     omissions: tuple[str, ...] = ()
+    brief: bool = False
+    answer_last: bool = False
 
 
 def worked(solution: Solution, budget: Budget | None, derivation: bool = True) -> Working:

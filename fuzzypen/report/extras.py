@@ -1,0 +1,14 @@
+"""The packages of the `notebook` extra, which may be absent."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+
+def required(package: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(package)
+    except ImportError as error:
+        advice = f"{purpose} needs {package}; install it with: pip install {package}"
+        raise ImportError(advice, name=package) from error
