@@ -3,7 +3,10 @@
 The names in `__all__` are the public interface. The modules behind them are private.
 """
 
+import typing as _typing
+
 from fuzzypen.api import check, solve
+from fuzzypen.display import plot
 from fuzzypen.engine.limit import limit
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
 from fuzzypen.fuzzy.lattice import lattice
@@ -31,7 +34,15 @@ __all__ = [
     "lattice",
     "limit",
     "mu",
+    "plot",
     "solve",
     "trapezoidal",
     "triangular",
 ]
+
+
+def load_ipython_extension(shell: _typing.Any) -> None:
+    """`%load_ext fuzzypen` adds the cell magic `%%fuzzypen`."""
+    from fuzzypen.cli.magic import fuzzypen
+
+    shell.register_magic_function(fuzzypen, "cell")

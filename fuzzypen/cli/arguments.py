@@ -13,7 +13,7 @@ from fuzzypen.cli import streams
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.registry import NAMES
 from fuzzypen.report.forms import FORMS
-from fuzzypen.report.style import style_of
+from fuzzypen.report.style import PICTURES, PLOTS, style_of
 
 _ABOUT = "Solve a fuzzy optimisation problem by penalty methods, with a verdict on the answer."
 _EXAMPLE = """\
@@ -68,7 +68,6 @@ _OPTIONS = {
     ],
 }
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
-PICTURES = ("png", "svg", "pdf")
 
 
 @dataclass(frozen=True)
@@ -148,8 +147,8 @@ def _add_operands(command: argparse.ArgumentParser, name: str) -> None:
     elif name == "audit":
         add("operand", metavar="TABLE.csv", help="the printed table, with a column for mu")
     elif name == "plot":
-        kinds = "path, convergence, membership or cuts (the first that suits the result)"
-        add("--kind", dest="operand", metavar="KIND", help=kinds)
+        kinds = f"{', '.join(PLOTS)} (a panel for each that suits the result)"
+        add("--kind", dest="operand", choices=PLOTS, metavar="KIND", help=kinds)
     if name != "compare":
         add("--method", metavar="M", help=f"{', '.join(NAMES)} (chosen to fit the problem)")
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fuzzypen import api
+import fuzzypen
 from fuzzypen.budget import Budget, listening
 from fuzzypen.cli.arguments import Request
 from fuzzypen.errors import FuzzypenError, OptionError
@@ -70,28 +70,39 @@ def _placed(job: Job, error: FuzzypenError) -> str:
     return f"{job.name}: {error}" if about_file and not named else str(error)
 
 
+def answered(request: Request, problem: str | Path) -> Any:
+    """The library's result for the command."""
+    options: dict[str, Any] = request.options
+    if request.command == "check":
+        return fuzzypen.check(problem, str(request.operand), **options)
+    if request.command == "compare":
+        return fuzzypen.compare(problem, **options)
+    if request.command == "audit":
+        return fuzzypen.audit(problem, Path(str(request.operand)), **options)
+    return fuzzypen.solve(problem, **options)
+
+
 def _worked(job: Job) -> Result:
     request, began = job.request, time.monotonic()
-    problem = Path(job.name) if job.piped is None else decode(job.piped)
-    options: dict[str, Any] = request.options
-    found: Any
-    if request.command == "check":
-        found = api.check(problem, request.operand, **options)
-    elif request.command == "compare":
-        found = api.compare(problem, **options)
-    elif request.command == "audit":
-        found = api.audit(problem, Path(str(request.operand)), **options)
-    else:
-        found = api.solve(problem, **options)
+    found = answered(request, Path(job.name) if job.piped is None else decode(job.piped))
     spent = time.monotonic() - began
-    budget = Budget(seconds_of(options.get("time_limit")) + _WRITING_SECONDS - spent)
+    budget = Budget(seconds_of(request.options.get("time_limit")) + _WRITING_SECONDS - spent)
+    code = DONE if _succeeded(request.command, found) else NOT_OPTIMAL
+    if request.command == "plot":
+        from fuzzypen.report import plots
+
+        budget.doing("drawing")
+        figure = plots.plot(found, request.operand, seconds=min(budget.remaining, 10))
+        return Result(job.name, code, plots.encoded(figure, request.form))
     style = request.style | ({"fragment": True} if len(request.files) > 1 else {})
-    content = render(found, request.form, budget=budget, **style)
-    return Result(job.name, DONE if _succeeded(found) else NOT_OPTIMAL, content)
+    return Result(job.name, code, render(found, request.form, budget=budget, **style))
 
 
-def _succeeded(found: Any) -> bool:
-    return found.status in ("global", "local")
+def _succeeded(command: str, found: Any) -> bool:
+    if command == "audit":
+        return bool(found.agrees)
+    solutions = found.solutions.values() if command == "compare" else [found]
+    return any(solution.status in ("global", "local") for solution in solutions)
 
 
 def run_all(jobs: list[Job], at_once: int, listener: Listener) -> list[Result]:

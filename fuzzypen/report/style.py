@@ -21,6 +21,8 @@ GREEK = dict(
 )
 SPELLED = {letter: name for name, letter in GREEK.items()}
 THEORY = ("mu", "alpha", "beta")
+PLOTS = ("path", "convergence", "membership", "cuts")
+PICTURES = ("png", "svg", "pdf")
 
 
 @dataclass(frozen=True)

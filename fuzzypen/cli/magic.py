@@ -1,0 +1,62 @@
+"""The cell magic `%%fuzzypen`: the command, with the cell as its file."""
+
+from __future__ import annotations
+
+import shlex
+from typing import Any
+
+from IPython import get_ipython
+from IPython.core.error import UsageError
+
+from fuzzypen.cli import streams
+from fuzzypen.cli.arguments import parsed
+from fuzzypen.cli.jobs import answered
+from fuzzypen.errors import FuzzypenError
+from fuzzypen.report.forms import render
+
+_COMMANDS = ("solve", "check", "compare", "audit")
+
+
+def fuzzypen(line: str, cell: str) -> Any:
+    """Solve the problem in this cell.
+
+        %%fuzzypen [solve | check | compare | audit] [NAME] [flags of the command]
+
+    The result is the cell's value, and is also kept in the variable NAME. With --format, --output
+    or a flag of style, the whole document is shown or written, as the command would.
+    """
+    try:
+        words = shlex.split(line, comments=True)
+    except ValueError:
+        raise UsageError("a quotation mark on the first line is never closed") from None
+    command = words.pop(0) if words and words[0] in _COMMANDS else "solve"
+    name = words.pop(0) if words and words[0].isidentifier() else None
+    try:
+        return _run(command, name, words, cell)
+    except FuzzypenError as error:
+        raise UsageError(str(error)) from None
+    except SystemExit:  # after --help
+        return None
+
+
+def _run(command: str, name: str | None, words: list[str], cell: str) -> Any:
+    request = parsed([command, "-", *words])
+    if len(request.files) > 1:
+        raise UsageError(f"{request.files[1]} is not a flag; put the variable's name first")
+    if request.output is not None:
+        streams.check_writable(request.output, request.inputs)
+    # The magic's own line is the cell's first, so an error names the line that the editor shows.
+    found = answered(request, "\n" + cell)
+    if name is not None:
+        get_ipython().user_ns[name] = found
+    style = request.style | {"ascii": False}
+    if request.output is not None:
+        streams.deliver(render(found, request.form, **style), request.output)
+    elif any(word.startswith("--format") for word in words):
+        print(render(found, request.form, **style))
+        return None
+    elif style["values"] or style["letters"]:
+        from IPython.display import Markdown
+
+        return Markdown(render(found, "markdown", **style))
+    return found

@@ -1,0 +1,114 @@
+"""Figures, by matplotlib.
+
+They are made without pyplot, so they need no screen, work in any thread, leave no global state
+behind and appear once in a notebook.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from fuzzypen.budget import Budget
+from fuzzypen.errors import OptionError
+from fuzzypen.methods.solution import Solution
+from fuzzypen.report.plots import convergence, levels, path
+from fuzzypen.report.plots.drawing import Panel
+from fuzzypen.report.plots.iterates import iterates_of
+from fuzzypen.report.style import PICTURES, PLOTS
+
+_PANEL_INCHES = 5.2, 4.0
+_SECONDS = 10.0
+# With no date and no random names inside, the same plot is the same file.
+_METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_NEEDS = {
+    "path": "iterates, and this result has none",
+    "convergence": "iterates that approach an answer, and this result has none",
+    "membership": "a fuzzy number, and there is none here",
+    "cuts": "the optimal value by α, which the methods extension and verdegay give",
+}
+
+
+class Picture(Figure):
+    """A figure that a notebook shows whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        return encoded(self, "png", dpi=90)
+
+    def show(self, warn: bool = True) -> None:
+        """Open the figure in a window."""
+        from matplotlib import pyplot
+
+        pyplot.figure(self)
+        pyplot.show()
+
+
+def plot(
+    thing: object, kind: str | None, output: Any = None, ax: Any = None, seconds: float = _SECONDS
+) -> Any:
+    """`seconds` bounds the work of following the path between the rows of the table."""
+    named = isinstance(output, str | os.PathLike)
+    form = Path(output).suffix[1:].lower() if named else ""
+    if output is not None and form not in PICTURES:
+        raise OptionError("output is the name of a .png, .svg or .pdf file, such as 'path.png'")
+    panels = _panels(thing, kind, Budget(seconds))
+    if ax is None:
+        figure = figure_of(panels)
+    else:
+        figure = ax.get_figure(root=True)
+        panels[0](ax)
+    if output is not None:
+        Path(output).write_bytes(encoded(figure, form))
+    return figure
+
+
+def figure_of(panels: list[Panel]) -> Picture:
+    across = min(len(panels), 2)
+    down = -(-len(panels) // across)
+    width, height = _PANEL_INCHES
+    figure = Picture((width * across, height * down), layout="constrained")
+    for number, panel in enumerate(panels, 1):
+        panel(figure.add_subplot(down, across, number))
+    return figure
+
+
+def encoded(figure: Figure, form: str, dpi: int = 150) -> bytes:
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "fuzzypen", "pdf.fonttype": 42}):
+        figure.savefig(buffer, format=form, dpi=dpi, metadata=_METADATA.get(form))
+    return buffer.getvalue()
+
+
+def _panels(thing: object, kind: str | None, budget: Budget) -> list[Panel]:
+    if kind is not None and kind not in PLOTS:
+        raise OptionError(f"there is no plot {kind!r:.40}; write one of {', '.join(PLOTS)}")
+    found = _offered(thing, PLOTS if kind is None else (kind,), budget)
+    if kind is None and found.get("cuts") and isinstance(thing, Solution):
+        found = {name: found[name] for name in ("cuts", "membership")}
+    if panels := [panel for panels in found.values() for panel in panels]:
+        return panels
+    if kind is None:
+        verdict = f"the verdict is {thing.status}, and " if isinstance(thing, Solution) else ""
+        raise OptionError(f"there is nothing to plot: {verdict}there is no path or fuzzy number")
+    others = [name for name, panels in _offered(thing, PLOTS, budget).items() if panels]
+    advice = f"; write {' or '.join(others)}" if others else ""
+    raise OptionError(f"the plot {kind} needs {_NEEDS[kind]}{advice}")
+
+
+def _offered(thing: object, kinds: Iterable[str], budget: Budget) -> dict[str, list[Panel]]:
+    if not isinstance(thing, Solution):
+        return {kind: levels.membership(thing) for kind in kinds if kind == "membership"}
+    iterates = iterates_of(thing, budget) if {"path", "convergence"} & set(kinds) else None
+    makers = {
+        "path": lambda: path.panels(thing, iterates),
+        "convergence": lambda: convergence.panels(thing, iterates),
+        "membership": lambda: levels.membership(thing),
+        "cuts": lambda: levels.cuts(thing),
+    }
+    return {kind: makers[kind]() for kind in kinds}

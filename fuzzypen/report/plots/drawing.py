@@ -1,0 +1,64 @@
+"""What every panel needs: formulas on a grid of floats, and labels that stay text."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from fuzzypen.report.characters import visible
+from fuzzypen.report.numerals import as_float
+from fuzzypen.report.typeset import is_real_number
+
+Panel = Callable[[Any], None]
+"""Draws on the axes that it is given."""
+
+MOST_CURVES = 10
+
+_FUNCTIONS: dict[Any, Any] = {sp.Abs: np.abs, sp.Pow: np.power}
+_FUNCTIONS |= {getattr(sp, name): getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan")}
+_FOLDS = {sp.Add: np.add, sp.Mul: np.multiply, sp.Max: np.maximum, sp.Min: np.minimum}
+
+
+def evaluated(expr: sp.Expr, grids: Mapping[sp.Symbol, Any]) -> Any:
+    """The formula at every point of the grids, and nan where it has no finite real value.
+
+    `lambdify` would do this by running source code that holds the user's names.
+    """
+
+    def walk(part: sp.Expr) -> Any:
+        if part in grids:
+            return grids[part]
+        if is_real_number(part):
+            return floated(part)
+        if part.func in _FOLDS:
+            return functools.reduce(_FOLDS[part.func], map(walk, part.args))
+        return _FUNCTIONS[part.func](*map(walk, part.args)) if part.func in _FUNCTIONS else np.nan
+
+    with np.errstate(all="ignore"):
+        values = walk(expr) + np.zeros_like(next(iter(grids.values())))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def floated(value: Any) -> float:
+    """A number or a fuzzy number's modal value, and nan for anything else."""
+    value = getattr(value, "location", value)
+    value = sp.Integer(value) if isinstance(value, int) else value
+    near = as_float(value) if isinstance(value, sp.Expr) and is_real_number(value) else None
+    return np.nan if near is None else near
+
+
+def label(text: object) -> str:
+    """Matplotlib sets mathematics between dollars, and hides a label that starts with _."""
+    shown = visible(str(text))
+    shown = shown if len(shown) <= 40 else shown[:39] + "…"
+    return " " * shown.startswith("_") + shown.replace("$", r"\$")
+
+
+def finish(ax: Any, title: str, across: str, up: str) -> None:
+    ax.set(title=title, xlabel=across, ylabel=up)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize="small", framealpha=0.85, loc="best")

@@ -1,0 +1,70 @@
+"""A solution's iterates, as the plots want them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.derivation import Table
+from fuzzypen.methods.solution import Solution
+from fuzzypen.report.plots.drawing import floated
+
+_BETWEEN = 48
+
+
+@dataclass(frozen=True)
+class Step:
+    """One row of the table. `at` is its μ, or its number where an algorithm counts steps."""
+
+    at: float
+    x: dict[str, Any]
+    objective: Any
+
+
+@dataclass(frozen=True)
+class Iterates:
+    """`rows` are the table's own, and `curve` has as many more between them as time allowed."""
+
+    by_mu: bool
+    rows: list[Step]
+    curve: list[Step]
+
+    @property
+    def axis(self) -> str:
+        return "μ" if self.by_mu else "iteration"
+
+
+def _goes_by_mu(table: Table) -> bool:
+    return bool(table.columns) and table.columns[0].key == "mu"
+
+
+def steps_of(table: Table) -> list[Step]:
+    """The rows that have a point."""
+    found = []
+    for number, cells in enumerate(table.rows):
+        row = {(c.group, c.key): cell for c, cell in zip(table.columns, cells, strict=True)}
+        x = {key: cell for (group, key), cell in row.items() if group == "x"}
+        counted = table.columns[0].key in ("mu", "k")
+        at = floated(cells[0]) if counted else float(number + 1)
+        if x and not any(map(math.isnan, (at, *map(floated, x.values())))):
+            found.append(Step(at, x, row.get(("", "objective"))))
+    return found
+
+
+def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
+    table = replace(solution, _spare_seconds=0.5 * budget.remaining).table()
+    if not (rows := steps_of(table)):
+        return None
+    between = []
+    if _goes_by_mu(table) and len(rows) > 1 and rows[0].at > 0 and len(rows[0].x) <= 12:
+        span = min(rows[-1].at / rows[0].at, 1e6)
+        growth = sp.Rational(math.ceil(100 * span ** (1 / _BETWEEN) + 0.5), 100)
+        fine = replace(solution._schedule, growth=growth, steps=_BETWEEN, digits=6)
+        dense = steps_of(solution._table(fine, 0.7 * budget.remaining))
+        between = [step for step in dense if rows[0].at < step.at < rows[-1].at]
+    curve = sorted([*rows, *between], key=lambda step: step.at) if between else rows
+    return Iterates(_goes_by_mu(table), rows, curve)

@@ -1,0 +1,156 @@
+"""The path of the iterates: over the feasible region for two variables, else one curve each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from fuzzypen.engine.program import Program
+from fuzzypen.methods.solution import Solution
+from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish, floated, label
+from fuzzypen.report.plots.iterates import Iterates, Step
+
+_GRID = 301
+_REGION = "#cfe8cf"
+_BOUNDARIES = ("C2", "C4", "C5", "C9", "C6", "C8")
+
+
+def panels(solution: Solution, iterates: Iterates | None, now: Step | None = None) -> list[Panel]:
+    """`now` is an iterate to single out."""
+    program = _planar(solution)
+    if program is not None and (iterates or solution.x or solution.status == "unbounded"):
+        return [partial(_plane, solution, program, iterates, now)]
+    return [partial(_coordinates, solution, iterates, now)] if iterates else []
+
+
+def _planar(solution: Solution) -> Program | None:
+    """The crisp program as it was stated, if it is in the problem's two variables alone."""
+    if solution._outcome is None or len(solution.problem.variables) != 2:
+        return None
+    program = solution._outcome.program
+    used = program.objective.free_symbols.union(*(row.expr.free_symbols for row in program.rows))
+    if program.variables != solution.problem.variables or used - set(program.variables):
+        return None
+    unequal = {c.name for c in solution.problem.constraints if c.relation != "="}
+    rows = (replace(r, equality=False) if r.name in unequal else r for r in program.rows)
+    return replace(program, rows=tuple(rows))
+
+
+def _places(program: Program, points: Sequence[Mapping[Any, Any]]) -> Any:
+    pairs = [[floated(point.get(v.name)) for v in program.variables] for point in points if point]
+    return np.array([pair for pair in pairs if np.isfinite(pair).all()]).reshape(-1, 2)
+
+
+def _grids(program: Program, low: Any, high: Any) -> dict[Any, Any]:
+    sides = (np.linspace(a, b, _GRID) for a, b in zip(low, high, strict=True))
+    return dict(zip(program.variables, np.meshgrid(*sides), strict=True))
+
+
+def _excess(program: Program, grids: dict[Any, Any]) -> Any:
+    """Where this is at most 0, every inequality holds."""
+    rows = [evaluated(row.expr, grids) for row in program.rows if not row.equality]
+    scaled = [g / (np.abs(np.nan_to_num(g)).max() or 1) for g in rows]
+    return np.max([0 * evaluated(program.objective, grids) - 1, *scaled], axis=0)
+
+
+def _window(program: Program, points: Any) -> tuple[Any, Any]:
+    """A box around the points, and around the feasible region too if that is of a like size."""
+    points = points if len(points) else np.zeros((1, 2))
+    low, high = points.min(axis=0), points.max(axis=0)
+    size = max((high - low).max(), np.abs(points).max()) or 1.0
+    grids = _grids(program, low - 4 * size, high + 4 * size)
+    inside = _excess(program, grids) <= 0
+    if inside.any() and not (inside[[0, -1]].any() or inside[:, [0, -1]].any()):
+        region = np.array([grid[inside] for grid in grids.values()])
+        low, high = np.minimum(low, region.min(axis=1)), np.maximum(high, region.max(axis=1))
+        margin = 0.12 * np.maximum(high - low, 0.1 * (high - low).max() or size)
+    else:
+        margin = np.maximum(0.25 * (high - low), 0.5 * size)
+    return low - margin, high + margin
+
+
+def _plane(
+    solution: Solution, program: Program, iterates: Iterates | None, now: Step | None, ax: Any
+) -> None:
+    curve = _places(program, [step.x for step in iterates.curve] if iterates else [])
+    answer = _places(program, [solution.x])
+    better = _places(program, [solution.better.x] if solution.better else [])
+    low, high = _window(program, np.vstack([curve, answer, better]))
+    _landscape(program, _grids(program, low, high), ax)
+    if iterates:
+        rows = _places(program, [step.x for step in iterates.rows])
+        ax.plot(*curve.T, color="C0", label="x(μ)" if iterates.by_mu else "iterates")
+        ax.plot(*rows.T, "o", color="C0", markersize=4)
+        named = list(answer)
+        for step, place in zip(iterates.rows, rows, strict=False):
+            if all(np.abs((place - other) / (high - low)).max() > 0.07 for other in named):
+                text = f"μ = {step.at:g}" if iterates.by_mu else f"{step.at:g}"
+                ax.annotate(text, place, (5, 5), textcoords="offset points", fontsize="small")
+                named.append(place)
+    for places, mark, colour, name in (
+        (answer, "*", "C3", f"answer ({solution.status})"),
+        (better, "D", "C1", "a better point"),
+        (_places(program, [now.x] if now else []), "o", "black", f"μ = {now.at if now else 0:g}"),
+    ):
+        if len(places):
+            ax.plot(*places.T, mark, color=colour, ms=12 if mark == "*" else 7, label=name)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    title = "The path over the contours of" if iterates else "The contours of"
+    names = [label(v.name) for v in program.variables]
+    finish(ax, f"{title} {label(solution.problem.objective.name)}", *names)
+
+
+def _landscape(program: Program, grids: dict[Any, Any], ax: Any) -> None:
+    across, up = grids.values()
+    excess = _excess(program, grids)
+    if any(not row.equality for row in program.rows) and (excess < 0).any():
+        ax.contourf(across, up, excess, [-2, 0], colors=[_REGION])
+        held = "inequalities hold" if any(row.equality for row in program.rows) else "feasible"
+        ax.fill([], [], color=_REGION, label=held)
+    heights = evaluated(program.reported(program.objective), grids)
+    finite = heights[np.isfinite(heights)]
+    if finite.size and finite.min() < finite.max():
+        # Quantiles spread the lines evenly over the picture, however steep the objective is.
+        steps = np.quantile(finite, np.linspace(0.02, 0.95, 9))
+        places = int(np.ceil(-np.log10(np.diff(steps).clip(np.ptp(finite) * 1e-6).min()))) + 1
+        levels = np.unique([float(f"{step:.2g}") for step in steps])
+        levels = levels if len(levels) > 6 else np.unique(steps.round(places))
+        lines = ax.contour(across, up, heights, levels, colors="0.6", linewidths=0.6)
+        ax.clabel(lines, fmt="%g", fontsize="x-small")
+    named = 0
+    for row in program.rows:
+        g = evaluated(row.expr, grids)
+        if not ((g < 0).any() and (g > 0).any()):
+            continue
+        look = {"color": "0.3", "linewidth": 0.8}
+        if not row.bound and named < len(_BOUNDARIES):
+            look = {"color": _BOUNDARIES[named], "linewidth": 2.2 if row.equality else 1.2}
+            ax.plot([], [], label=label(row.name) + " (equality)" * row.equality, **look)
+            named += 1
+        ax.contour(across, up, g, [0], colors=look["color"], linewidths=look["linewidth"])
+
+
+def _coordinates(solution: Solution, iterates: Iterates, now: Step | None, ax: Any) -> None:
+    names = list(iterates.rows[0].x)
+    for name in names[:MOST_CURVES]:
+        curve, rows = (
+            ([step.at for step in steps], [floated(step.x[name]) for step in steps])
+            for steps in (iterates.curve, iterates.rows)
+        )
+        (line,) = ax.plot(*curve, label=label(name))
+        ax.plot(*rows, "o", color=line.get_color(), markersize=4)
+        if np.isfinite(end := floated(solution.x.get(name))):
+            ax.axhline(end, color=line.get_color(), linestyle=":", linewidth=0.8)
+    if now is not None:
+        ax.axvline(now.at, color="black", linewidth=0.8)
+    if iterates.by_mu:
+        ax.set_xscale("log")
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    part = f" (the first {MOST_CURVES} variables)" * (len(names) > MOST_CURVES)
+    finish(ax, f"The iterates{part}", iterates.axis, "value")
