@@ -5,12 +5,14 @@ The names in `__all__` are the public interface. The modules behind them are pri
 
 import typing as _typing
 
-from fuzzypen.api import check, solve
+from fuzzypen.api import audit, check, solve
 from fuzzypen.display import plot
 from fuzzypen.engine.limit import limit
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
 from fuzzypen.fuzzy.lattice import lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, L, interval, trapezoidal, triangular
+from fuzzypen.methods.audit.cell import AuditCell
+from fuzzypen.methods.audit.result import Audit
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.symbols import alpha, beta, mu
@@ -18,6 +20,8 @@ from fuzzypen.symbols import alpha, beta, mu
 __version__ = "0.1.0"
 
 __all__ = [
+    "Audit",
+    "AuditCell",
     "FuzzyNumber",
     "FuzzypenError",
     "L",
@@ -28,6 +32,7 @@ __all__ = [
     "ProblemError",
     "Solution",
     "alpha",
+    "audit",
     "beta",
     "check",
     "interval",

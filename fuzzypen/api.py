@@ -10,6 +10,7 @@ from fuzzypen.budget import Budget
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import claim_of, options_of, seconds_of
+from fuzzypen.methods.audit.result import Audit
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import run
 from fuzzypen.methods.solution import Solution
@@ -67,6 +68,22 @@ def check(
     ('not-optimal', 2)
     """
     return _run(problem, method, options, at if at is not None else {})
+
+
+def audit(problem: Source, table: Any, method: str | None = None, **options: Any) -> Audit:
+    """Compare a printed iteration table with ours, cell by cell. The options are those of `solve`.
+
+    `table` is the `Path` of a CSV file, CSV text, a data frame or a list of rows.
+
+    >>> found = audit("minimize x^2 subject to x >= 1", "mu, x\\n 1, 0.5\\n 10, 0.919")
+    >>> [(cell.printed, cell.computed) for cell in found.differences]
+    [('0.919', 10/11)]
+    """
+    from fuzzypen.methods.audit.comparison import audited
+    from fuzzypen.methods.audit.sheet import sheet_of
+
+    read, chosen, budget = _prepared(problem, options)
+    return audited(read, sheet_of(table), method, chosen, budget)
 
 
 def _prepared(source: Source, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:

@@ -1,0 +1,1 @@
+"""Checking a printed iteration table, cell by cell."""
