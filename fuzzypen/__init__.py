@@ -5,7 +5,7 @@ The names in `__all__` are the public interface. The modules behind them are pri
 
 import typing as _typing
 
-from fuzzypen.api import audit, check, solve
+from fuzzypen.api import audit, check, compare, solve
 from fuzzypen.display import plot
 from fuzzypen.engine.limit import limit
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
@@ -13,6 +13,7 @@ from fuzzypen.fuzzy.lattice import lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, L, interval, trapezoidal, triangular
 from fuzzypen.methods.audit.cell import AuditCell
 from fuzzypen.methods.audit.result import Audit
+from fuzzypen.methods.compare import Comparison
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.symbols import alpha, beta, mu
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Audit",
     "AuditCell",
+    "Comparison",
     "FuzzyNumber",
     "FuzzypenError",
     "L",
@@ -35,6 +37,7 @@ __all__ = [
     "audit",
     "beta",
     "check",
+    "compare",
     "interval",
     "lattice",
     "limit",

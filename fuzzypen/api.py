@@ -11,6 +11,7 @@ from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import claim_of, options_of, seconds_of
 from fuzzypen.methods.audit.result import Audit
+from fuzzypen.methods.compare import Comparison, compared
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import run
 from fuzzypen.methods.solution import Solution
@@ -84,6 +85,16 @@ def audit(problem: Source, table: Any, method: str | None = None, **options: Any
 
     read, chosen, budget = _prepared(problem, options)
     return audited(read, sheet_of(table), method, chosen, budget)
+
+
+def compare(problem: Source, **options: Any) -> Comparison:
+    """Solve by every method that fits, inside one time limit. The options are those of `solve`.
+
+    >>> comparison = compare("maximize (1,2,4) x subject to 0 <= x <= (1,3,4)")
+    >>> comparison.solutions["extension"].cuts[0]
+    Level(alpha=0, lower=1, upper=16)
+    """
+    return compared(*_prepared(problem, options))
 
 
 def _prepared(source: Source, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:

@@ -1,0 +1,1 @@
+"""The optimal value by α: what `extension` and `verdegay` share."""

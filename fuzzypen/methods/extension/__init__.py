@@ -1,0 +1,170 @@
+"""Zadeh's extension principle: the α-cut of the optimal value is its range over the cuts.
+
+The engine minimises, so the two ends are called the best case and the worst case here.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from fuzzypen.budget import Budget, OutOfTime
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine.outcome import Optimum, Status, weakest
+from fuzzypen.engine.parametric.spans import Span
+from fuzzypen.engine.program import Program, Settings
+from fuzzypen.methods import shapes
+from fuzzypen.methods.by_level import results
+from fuzzypen.methods.by_level.sides import GRID, NOT_FOUND, Side, formulas, in_turn, spans_for
+from fuzzypen.methods.crisp import checked, program_of, solution_of
+from fuzzypen.methods.extension.ends import reduction
+from fuzzypen.methods.extension.level import end_at
+from fuzzypen.methods.extension.roles import Family, family_of
+from fuzzypen.methods.extension.steps import CASES, steps
+from fuzzypen.methods.extension.whole import end_curve, exceeds
+from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.solution import Level, Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.symbols import alpha
+
+_MODAL = "With every coefficient at its modal value"
+
+
+def _modal(problem: Problem) -> Program:
+    return program_of(problem, {number: number.location for number in problem.fuzzy_numbers})
+
+
+def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
+    settings = options.settings
+    modal = engine.solve(_modal(problem), settings, budget.share(0.3))
+    levels = GRID if options.alpha is None else (options.alpha,)
+    family = budget.attempt(family_of, program_of(problem, {}), problem.fuzzy_numbers, budget)
+    sides = [Side(dict.fromkeys(levels, NOT_FOUND))] * 2
+    if family is not None:
+        sides = _on_levels(family, levels, settings, budget.share(0.7 if levels[1:] else 0.95))
+        for worst in (False, True) if levels[1:] else ():
+            budget.doing(f"solving the {CASES[worst]} case for every α")
+            spans = _spans(family, worst, settings, budget.share(0.9 if worst else 0.45))
+            sides[worst] = _nested(sides[worst].with_spans(spans), worst)
+    lower, upper = sides[::-1] if modal.program.maximised else sides
+    status, reason = _verdict(modal.optimum, sides)
+    solution = solution_of(problem, "extension", modal, status=status, reason=reason)
+    return replace(
+        solution,
+        notes=(*_notes(problem, *sides), *solution.notes),
+        cuts=tuple(_cut(problem, level, *sides) for level in levels),
+        pieces={
+            "lower": results.pieces_of(problem, lower),
+            "upper": results.pieces_of(problem, upper),
+        },
+        _explain=partial(steps, problem, family, sides, options.alpha, modal),
+    )
+
+
+def _on_levels(
+    family: Family, levels: Sequence[sp.Expr], settings: Settings, budget: Budget
+) -> list[Side]:
+    budget.doing("solving the best and the worst case at each level")
+    # The widest cut and the narrowest say the most, should time run out.
+    order = sorted(levels, key=lambda level: sp.denom(level))
+    tasks = [partial(end_at, family, level, w, settings) for level in order for w in (False, True)]
+    ends = in_turn(tasks, budget)
+    return [Side(dict(zip(order, ends[worst::2], strict=True))) for worst in (False, True)]
+
+
+def _spans(family: Family, worst: bool, settings: Settings, budget: Budget) -> tuple[Span, ...]:
+    reduced = budget.attempt(reduction, family, alpha, worst, budget)
+    if reduced is not None and not reduced.open and len(reduced.programs) == 1:
+        return spans_for(reduced.programs[0], settings, budget)
+    curve = None
+    with contextlib.suppress(OutOfTime), budget.guard():
+        curve = reduced and end_curve(reduced, budget)
+    return formulas(curve, settings, budget) if curve else ()
+
+
+def _nested(side: Side, worst: bool) -> Side:
+    """What a cut allows, every wider one does: an estimate reaches as far as those above it."""
+    ends, above = dict(side.ends), NOT_FOUND
+    for level in sorted(ends, reverse=True):
+        end = ends[level]
+        if end.status != "global" and above.value is not None:
+            if above.status == "global" and above.value == (sp.oo if worst else -sp.oo):
+                end = above
+            elif end.value is not None and exceeds(above.value, end.value, worst):
+                end = replace(above, status=weakest([end.status, above.status]), inner=True)
+        ends[level], above = end, above if end.value is None else end
+    return replace(side, ends=ends)
+
+
+def _cut(problem: Problem, level: sp.Expr, best: Side, worst: Side) -> Level:
+    ends = [results.reported(problem, side.ends[level].value) for side in (best, worst)]
+    if best.ends[level].value == sp.oo:
+        return Level(level, None, None)
+    return Level(level, *(ends[::-1] if problem.objective.sense == "maximize" else ends))
+
+
+def _verdict(modal: Optimum, sides: Sequence[Side]) -> tuple[Status, str]:
+    status = weakest([modal.status, *(side.status for side in sides)])
+    if status == modal.status != "global":
+        return status, f"{_MODAL}, {modal.reason[:1].lower()}{modal.reason[1:]}"
+    ends = [end for side in sides for end in side.ends.values()]
+    levels = results.levels_text(list(sides[0].ends))
+    if any(end.value is None for end in ends):
+        return status, "Some ends of the cuts weren't found; a higher time limit may find them."
+    if any(end.inner for end in ends):
+        return status, (
+            "The cuts are an inner estimate: the most extreme coefficients weren't proved, so the "
+            "true cuts may be wider."
+        )
+    if any(end.status != "global" for end in ends):
+        return status, "Some ends of the cuts rest on optima that aren't proved to be global."
+    if status != "global":
+        return status, (
+            f"The cuts at {levels} are proved; between them, some formulas are only proved to be "
+            "local optima of their programs."
+        )
+    scope = "on its whole range of α" if all(map(results.is_covered, sides)) else f"at {levels}"
+    return status, (
+        "The best and the worst coefficients are chosen by proof, and each end is a proved global "
+        f"optimum {scope}."
+    )
+
+
+def _notes(problem: Problem, best: Side, worst: Side) -> Iterator[str]:
+    names = ("upper", "lower") if problem.objective.sense == "maximize" else ("lower", "upper")
+    yield (
+        "The point and its objective are those of the modal coefficients. The optimisers of the "
+        "two end programs are not the α-cut of x."
+    )
+    for side, value, words in (
+        (best, sp.oo, "no coefficients in the cuts make the program feasible, so the cut is empty"),
+        (worst, sp.oo, f"some coefficients make the program infeasible, so the {names[1]} end is "
+                       "infinite"),
+        (best, -sp.oo, f"some coefficients make the program unbounded, so the {names[0]} end is "
+                       "infinite"),
+        (worst, -sp.oo, "all coefficients in the cuts make the program unbounded"),
+    ):  # fmt: skip
+        if levels := results.where(side, value):
+            yield f"For {levels}, {words}."
+    for name, side in zip(names, (best, worst), strict=True):
+        if estimated := [level for level, end in side.ends.items() if end.inner]:
+            yield f"The {name} end is an inner estimate at {results.levels_text(estimated)}."
+        if len(side.ends) > 1 and not results.is_covered(side):
+            yield (
+                f"No formula was found for {'part of ' * bool(side.spans)}the {name} end, so it "
+                "is given on a grid of α; the option alpha gives any other level."
+            )
+
+
+def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
+    solution = checked(problem, "extension", _modal(problem), claim, options, budget)
+    note = "The claim is judged with every coefficient at its modal value."
+    return replace(solution, notes=(note, *solution.notes))
+
+
+METHOD = Method("extension", shapes.hard_and_two_sided, _solve, _check, frozenset({"alpha"}))

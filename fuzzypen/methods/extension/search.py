@@ -1,0 +1,141 @@
+"""A search among the coefficients, for an end that no reduction gives.
+
+Each trial is a true minimum for coefficients in their cuts, so the result lies inside the true
+range. The slope of the Lagrangian says which way to move each coefficient. A worst case is proved
+after all if its coefficients are the most harmful ones at its own minimiser: that point then
+serves every other choice at no greater cost.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy as sp
+
+from fuzzypen.budget import Budget, OutOfTime
+from fuzzypen.engine.outcome import Optimum
+from fuzzypen.engine.parametric.ranges import is_continuous, range_of, sign_over
+from fuzzypen.engine.parametric.trace import INFINITE, substituted
+from fuzzypen.engine.program import Settings
+from fuzzypen.engine.reals import sign
+from fuzzypen.engine.solve import optimum
+from fuzzypen.methods.by_level.sides import End
+from fuzzypen.methods.extension.ends import corners, monotone_ends
+from fuzzypen.methods.extension.roles import Family, expressions, supports
+from fuzzypen.methods.extension.whole import exceeds
+
+Choice = dict[sp.Symbol, sp.Expr]
+
+_LISTED_CORNERS, _DRAWN_CORNERS, _STEPS, _REPLIES = 4, 8, 24, 4
+_DOUBT = Fraction(1, 10**15)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    choice: Choice
+    found: Optimum
+    value: sp.Expr
+
+
+def searched(
+    family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget
+) -> End:
+    search = _Search(family, level, worst, settings, budget)
+    try:
+        proved = search.run()
+    except OutOfTime:
+        proved = False
+    value = None if search.best is None else search.best.value
+    return End(value) if proved else End(value, "unknown", inner=True)
+
+
+class _Search:
+    def __init__(
+        self, family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget
+    ) -> None:
+        self.family, self.worst, self.settings, self.budget = family, worst, settings, budget
+        self.program, self.cuts = monotone_ends(family, level, worst)
+        self.level = level
+        self.best: _Trial | None = None
+
+    def run(self) -> bool:
+        """Whether the best trial is proved to be the end."""
+        centre = self.attempt({p: (low + high) / 2 for p, (low, high) in self.cuts.items()})
+        if self.worst and self.reaches_saddle(centre):
+            return True
+        for choice in self.starts():
+            self.attempt(choice)
+        step = sp.S.One
+        for _ in range(_STEPS):
+            best = self.best
+            if best is None or best.value.is_infinite or (choice := self.moved(best, step)) is None:
+                break
+            self.attempt(choice)
+            step = step / 2 if self.best is best else step
+        return self.best is not None and self.best.value == (sp.oo if self.worst else -sp.oo)
+
+    def attempt(self, choice: Choice) -> _Trial | None:
+        self.budget.check()
+        found = optimum(substituted(self.program, choice), self.settings, self.budget.share(0.3))
+        value = INFINITE.get(found.status, found.objective)
+        if value is None or found.status in ("violated", "unknown"):
+            return None
+        trial = _Trial(choice, found, value)
+        if self.best is None or exceeds(value, self.best.value, self.worst):
+            self.best = trial
+        return trial
+
+    def starts(self) -> Iterator[Choice]:
+        if len(self.cuts) <= _LISTED_CORNERS:
+            return corners(self.cuts)
+        draw = random.Random(0).choice
+        return ({p: draw(cut) for p, cut in self.cuts.items()} for _ in range(_DRAWN_CORNERS))
+
+    def moved(self, trial: _Trial, step: sp.Expr) -> Choice | None:
+        """The coefficients moved by this part of their cuts' widths; None if none can move."""
+        roles = self.family.roles
+        at = {p: p.cut(self.level)[(role.direction > 0) == self.worst] for p, role in roles.items()}
+        at |= trial.choice | dict(zip(self.program.variables, trial.found.x or (), strict=True))
+        weights = [1, *(trial.found.multipliers.get(row.name, 0) for row in self.program.rows)]
+        choice = {}
+        for p, (low, high) in self.cuts.items():
+            slopes = roles[p].slopes.items()
+            pull = sign(sp.Add(*(weights[i] * slope.xreplace(at) for i, slope in slopes))) or 0
+            value = trial.choice[p] + (pull if self.worst else -pull) * step * (high - low)
+            choice[p] = min(max(value, low), high)
+        return None if choice == trial.choice else choice
+
+    def reaches_saddle(self, trial: _Trial | None) -> bool:
+        if any(map(self.family.moves_equality, self.cuts)):
+            return False
+        for _ in range(_REPLIES):
+            if trial is None or trial.found.status != "global":
+                return False
+            reply = self.most_harmful(trial)
+            if reply is None:
+                return False
+            if reply == trial.choice:
+                self.best = trial
+                return True
+            trial = self.attempt(reply)
+        return False
+
+    def most_harmful(self, trial: _Trial) -> Choice | None:
+        """The corner that raises the objective and every row most at the trial's minimiser."""
+        box = supports(list(self.family.roles))
+        for variable, value in zip(self.program.variables, trial.found.x or (), strict=True):
+            low, high = range_of(value, {})
+            doubt = _DOUBT * (1 + abs(low)) if value.has(sp.Float) else 0
+            box[variable] = low - doubt, high + doubt
+        reply = {}
+        for p, cut in self.cuts.items():
+            slopes = self.family.roles[p].slopes
+            signs = {sign_over(slope, box) for slope in slopes.values()}
+            exprs = expressions(self.family.program)
+            if signs not in ({1}, {-1}) or not all(is_continuous(exprs[i], box, p) for i in slopes):
+                return None
+            reply[p] = cut[signs == {1}]
+        return reply

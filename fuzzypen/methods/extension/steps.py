@@ -1,0 +1,69 @@
+"""The derivation of the α-cuts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from fuzzypen.derivation import Cut, Line, Step
+from fuzzypen.engine.explain import explain, statement
+from fuzzypen.engine.outcome import Outcome
+from fuzzypen.methods.by_level.results import side_step
+from fuzzypen.methods.by_level.sides import Side
+from fuzzypen.methods.extension.roles import Family
+from fuzzypen.model.problem import Problem
+from fuzzypen.symbols import alpha
+
+CASES = ("best", "worst")
+
+_SHOWN_NUMBERS, _SHOWN_PROGRAMS = 24, 3
+_ENDS = {1: "best at its left end", -1: "best at its right end", 0: "not shown to be monotone"}
+
+
+def steps(
+    problem: Problem,
+    family: Family | None,
+    sides: Sequence[Side],
+    level: sp.Expr | None,
+    modal: Outcome,
+) -> tuple[Step, ...]:
+    found = []
+    if family is not None and family.roles:
+        found.append(_cuts(family, alpha if level is None else level))
+        for worst, side in enumerate(sides):
+            found += _case(problem, side, bool(worst))
+    text = "Each coefficient takes its modal value. The remaining steps are for this program."
+    return *found, statement(modal.program, "The modal program", text), *explain(modal)
+
+
+def _cuts(family: Family, level: sp.Expr) -> Step:
+    roles = family.roles
+    text = (
+        "The α-cut of the optimal value runs from its best to its worst over these intervals. "
+        "Where raising a coefficient moves the objective and the constraints one way at every "
+        "feasible point, the best case takes one end and the worst case the other."
+    )
+    if loose := sum(not role.direction for role in roles.values()):
+        text += (
+            f" For {loose} of the {len(roles)} that isn't so. They are settled by the signs of the "
+            "terms and of the multipliers, or by optimising over their cuts."
+        )
+    lines = (Line(p, "in", Cut(*p.cut(level)), _ENDS[role.direction]) for p, role in roles.items())
+    return Step("The cuts of the coefficients", text, tuple(lines) * (len(roles) <= _SHOWN_NUMBERS))
+
+
+def _case(problem: Problem, side: Side, worst: bool) -> Iterator[Step]:
+    name = "lower" if worst == (problem.objective.sense == "maximize") else "upper"
+    sources = side.spans or [*side.ends.values()] * (len(side.ends) == 1)
+    programs = list(dict.fromkeys(part.program for part in sources if part.program))
+    for k, program in enumerate(programs[:_SHOWN_PROGRAMS], 1):
+        count = f" ({k} of {len(programs)})" if programs[1:] else ""
+        text = "It is the extreme one for some α." if programs[1:] else ""
+        if added := [x.name for x in program.variables[len(problem.variables) :]]:
+            text += f" What a coefficient may do inside its cut is carried by {', '.join(added)}."
+        yield statement(program, f"The {CASES[worst]}-case program{count}", text.strip())
+    text = (
+        f"The {CASES[worst]} case gives the {name} end. Its optimiser is not an end of a cut of x."
+    )
+    yield side_step(problem, side, f"The {name} end", text)

@@ -1,0 +1,1 @@
+"""Soft constraints and goals: what `verdegay`, `zimmermann` and `tanaka` share."""

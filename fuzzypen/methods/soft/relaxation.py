@@ -1,0 +1,105 @@
+"""Constraints that may be broken by up to their tolerance, at a falling degree of satisfaction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from fuzzypen.engine.program import Program, Row
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.crisp import program_of
+from fuzzypen.model.problem import Constraint, Problem
+from fuzzypen.symbols import fresh
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """`hard` has a program for each objective. A row has degree λ if g ≤ (1 − λ)·tolerance."""
+
+    problem: Problem
+    hard: tuple[Program, ...]
+    tolerances: tuple[sp.Expr, ...]
+
+    def rows(self, degree: sp.Expr) -> tuple[Row, ...]:
+        pairs = zip(self.hard[0].rows, self.tolerances, strict=True)
+        return tuple(loosened(row, tolerance, degree) for row, tolerance in pairs)
+
+    def program(self, degree: sp.Expr, objective: int = 0) -> Program:
+        return replace(self.hard[objective], rows=self.rows(degree))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if all(number.kind == "L" for number in self.problem.fuzzy_numbers):
+            return ()
+        return ("Each fuzzy coefficient takes its modal value; only the tolerances are soft.",)
+
+
+def loosened(row: Row, tolerance: sp.Expr, degree: sp.Expr) -> Row:
+    slack = tolerance - tolerance * degree
+    return row if slack == 0 else replace(row, expr=row.expr - slack)
+
+
+def _resource(constraint: Constraint) -> FuzzyNumber | None:
+    """The L(a, d) that is the whole greater side, which means a with the tolerance d."""
+    side = {"<=": constraint.right, ">=": constraint.left}.get(constraint.relation)
+    return side if isinstance(side, FuzzyNumber) and side.kind == "L" else None
+
+
+def misfit(problem: Problem) -> str | None:
+    """Why a problem has no place among soft constraints, whatever its objectives."""
+    ramps = {number for number in problem.fuzzy_numbers if number.kind == "L"}
+    if not ramps:
+        return None
+    exprs = [objective.expr for objective in problem.objectives]
+    for c in problem.constraints:
+        exprs += [side for side in (c.left, c.right) if side is not _resource(c)]
+    if any(expr.free_symbols & ramps for expr in exprs):
+        return "it takes a number L(a, d) only as the whole right side of <="
+    return None
+
+
+def has_tolerance(problem: Problem) -> bool:
+    return any(c.tolerance is not None or _resource(c) is not None for c in problem.constraints)
+
+
+def single_misfit(problem: Problem) -> str | None:
+    """The same for a method that needs one objective and a tolerance."""
+    if len(problem.objectives) > 1:
+        return "it has several objectives, and this method takes one"
+    if not has_tolerance(problem):
+        return "no constraint has a tolerance, as in x + y <= 300 tolerance 100"
+    return misfit(problem)
+
+
+def unused_goal(problem: Problem) -> tuple[str, ...]:
+    return ("This method has no use for the goal; zimmermann has.",) * (
+        problem.objective.goal is not None
+    )
+
+
+def relaxation_of(problem: Problem) -> Relaxation:
+    modal = {number: number.location for number in problem.fuzzy_numbers}
+    first = program_of(problem, modal)
+    pairs = list(_soft_rows(problem, first))
+    rows = tuple(row for row, _ in pairs)
+    others = (
+        program_of(replace(problem, objectives=(objective,), constraints=()), modal)
+        for objective in problem.objectives[1:]
+    )
+    hard = tuple(replace(program, rows=rows) for program in (first, *others))
+    return Relaxation(problem, hard, tuple(tolerance for _, tolerance in pairs))
+
+
+def _soft_rows(problem: Problem, program: Program) -> Iterator[tuple[Row, sp.Expr]]:
+    taken = {row.name for row in program.rows}
+    for constraint, row in zip(problem.constraints, program.rows, strict=True):
+        tolerance = sp.S.Zero if constraint.tolerance is None else constraint.tolerance
+        if (resource := _resource(constraint)) is not None:
+            tolerance += resource.points[1]
+        if not row.equality or tolerance == 0:
+            yield row, tolerance
+            continue
+        for side, expr in (("above", row.expr), ("below", -row.expr)):
+            yield Row(fresh(f"{row.name}_{side}", taken), expr), tolerance

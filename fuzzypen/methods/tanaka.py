@@ -1,0 +1,44 @@
+"""Tanaka, Okuda and Asai's model: the objective, scaled by its optimum M at α = 0, is a degree.
+
+They maximise a positive objective, whose degree is f/M. The same ramp, from M to a shortfall of
+|M|, serves a minimum or a negative optimum, as it does in the R package FuzzyLP.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine.program import Settings
+from fuzzypen.engine.reals import sign
+from fuzzypen.errors import MethodError
+from fuzzypen.methods.method import Method
+from fuzzypen.methods.soft import answer
+from fuzzypen.methods.soft.goals import Aims, Goal, payoff, workable
+from fuzzypen.methods.soft.relaxation import Relaxation, single_misfit, unused_goal
+
+
+def _aims(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
+    row = payoff(relaxed, 0, sp.S.Zero, settings, budget)
+    if not row.values:
+        return Aims((), (row,))
+    (scale,) = row.values
+    side = sign(scale)
+    if not side:
+        raise MethodError(
+            "tanaka divides by the optimum with every tolerance used up, which is 0 here; "
+            "use zimmermann or verdegay"
+        )
+    aims = workable([Goal(scale, side * scale)], [row], settings)
+    return replace(aims, notes=unused_goal(relaxed.problem))
+
+
+METHOD = Method(
+    "tanaka",
+    single_misfit,
+    partial(answer.solve, "tanaka", _aims),
+    partial(answer.check, "tanaka", _aims),
+)

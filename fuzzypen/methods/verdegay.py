@@ -1,0 +1,118 @@
+"""Verdegay's parametric model: the optimum for each degree α to which the constraints hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.derivation import Step
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine.explain import explain, statement
+from fuzzypen.engine.outcome import Optimum, Outcome, Status, weakest
+from fuzzypen.engine.words import number_text
+from fuzzypen.methods.by_level import results
+from fuzzypen.methods.by_level.sides import GRID, End, Side, end_from, in_turn, minimum, spans_for
+from fuzzypen.methods.crisp import checked, solution_of
+from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of, single_misfit, unused_goal
+from fuzzypen.methods.solution import Level, Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.symbols import alpha
+
+
+def _level(options: Options) -> sp.Expr:
+    return sp.S.One if options.alpha is None else options.alpha
+
+
+def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
+    relaxed, settings, level = relaxation_of(problem), options.settings, _level(options)
+    whole = options.alpha is None
+    outcome = engine.solve(relaxed.program(level), settings, budget.share(0.3 if whole else 1))
+
+    def at(other: sp.Expr, share: Budget) -> End:
+        if other == level and not settings.force_all:
+            return end_from(outcome.optimum, outcome.program)
+        return minimum(relaxed.program(other), settings, share)
+
+    levels = GRID if whole else (level,)
+    ends = in_turn([partial(at, other) for other in levels], budget.extended(0.1).share(0.6))
+    side = Side(dict(zip(levels, ends, strict=True)))
+    if whole:
+        budget.doing("solving the program for every α")
+        side = side.with_spans(spans_for(relaxed.program(alpha), settings, budget.share(0.9)))
+    status, reason = _verdict(outcome.optimum, side, level)
+    solution = solution_of(problem, "verdegay", outcome, status=status, reason=reason)
+    values = (None if end.value == sp.oo else end.value for end in side.ends.values())
+    cuts = zip(levels, (results.reported(problem, value) for value in values), strict=True)
+    return replace(
+        solution,
+        notes=(*_notes(relaxed, side, level), *solution.notes),
+        cuts=tuple(Level(other, value, value) for other, value in cuts),
+        pieces=dict.fromkeys(("lower", "upper"), results.pieces_of(problem, side)),
+        _explain=partial(_steps, relaxed, side, level, outcome),
+    )
+
+
+def _verdict(found: Optimum, side: Side, level: sp.Expr) -> tuple[Status, str]:
+    status = weakest([found.status, side.status])
+    if len(side.ends) == 1 or status == found.status != "global":
+        return found.status, f"At α = {number_text(level)}: {found.reason}"
+    levels = results.levels_text(list(side.ends))
+    if any(end.value is None for end in side.ends.values()):
+        return status, "The optimum wasn't found at some levels; a higher time limit may find it."
+    if any(end.status != "global" for end in side.ends.values()):
+        return status, "At some levels the optimum isn't proved to be global."
+    if status != "global":
+        return status, (
+            f"The optimum is proved global at {levels}; between them, some formulas are only "
+            "proved to be local optima."
+        )
+    if results.is_covered(side):
+        return status, "Each piece is a proved global optimum on its whole range of α."
+    return status, f"The optimum is proved global at {levels}."
+
+
+def _notes(relaxed: Relaxation, side: Side, level: sp.Expr) -> Iterator[str]:
+    yield from (*relaxed.notes, *unused_goal(relaxed.problem))
+    if len(side.ends) == 1:
+        return
+    if side.ends[level].x:
+        yield (
+            "The point and its objective are for α = 1, where no tolerance is used; the option "
+            "alpha gives them at another level."
+        )
+    for value, word in ((sp.oo, "infeasible"), (-sp.oo, "unbounded")):
+        if levels := results.where(side, value):
+            yield f"For {levels} the program is {word}."
+    if not results.is_covered(side):
+        yield (
+            f"No formula was found for {'part of ' * bool(side.spans)}the optimal value, so it is "
+            "given on a grid of α."
+        )
+
+
+def _steps(relaxed: Relaxation, side: Side, level: sp.Expr, outcome: Outcome) -> tuple[Step, ...]:
+    text = "A constraint holds to degree α if it is broken by at most (1 − α) times its tolerance."
+    found = [statement(relaxed.program(alpha), "The parametric program", text)]
+    if len(side.ends) > 1:
+        step = results.side_step(relaxed.problem, side, "The optimum by α", "")
+        table = results.optimisers(relaxed.problem, side)
+        found.append(replace(step, text=step.text.strip(), tables=(table,)))
+    title = f"The program at α = {number_text(level)}"
+    found.append(statement(outcome.program, title, "The remaining steps are for this program."))
+    return *found, *explain(outcome)
+
+
+def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
+    relaxed, level = relaxation_of(problem), _level(options)
+    solution = checked(problem, "verdegay", relaxed.program(level), claim, options, budget)
+    note = f"The claim is judged at α = {number_text(level)}; the option alpha sets the level."
+    return replace(solution, notes=(note, *relaxed.notes, *solution.notes))
+
+
+METHOD = Method("verdegay", single_misfit, _solve, _check, frozenset({"alpha"}))

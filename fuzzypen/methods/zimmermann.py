@@ -1,0 +1,27 @@
+"""Zimmermann's symmetric model: goals and soft constraints, all met to the highest degree λ.
+
+An objective with no goal takes Werners' bounds, or those of the payoff table if there are several.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from fuzzypen.methods.method import Method
+from fuzzypen.methods.soft import answer, relaxation
+from fuzzypen.methods.soft.goals import aims_of
+from fuzzypen.model.problem import Problem
+
+
+def _misfit(problem: Problem) -> str | None:
+    if not (problem.is_soft or relaxation.has_tolerance(problem)):
+        return "it has no tolerance, no goal and no second objective"
+    return relaxation.misfit(problem)
+
+
+METHOD = Method(
+    "zimmermann",
+    _misfit,
+    partial(answer.solve, "zimmermann", aims_of),
+    partial(answer.check, "zimmermann", aims_of),
+)
