@@ -17,6 +17,8 @@ from fuzzypen.engine.quadratic.form import Answer, Form, form_of
 from fuzzypen.engine.reals import to_fmpq
 from fuzzypen.engine.words import point_text
 
+# With more variables a polyhedron seldom has few enough faces to visit them all.
+_ENUMERABLE = 12
 _LATE_PATH = "The time limit ran out before x(μ) was found; raise it to get the formulas."
 
 
@@ -51,7 +53,7 @@ def _find(program: Program, settings: Settings, budget: Budget) -> _Found:
     form = form_of(program)
     if form is not None:
         budget.doing("solving the program exactly")
-        share = budget.share(0.9 if form.is_convex else 0.6)
+        share = budget.share(0.9 if form.is_convex else 0.6 if form.size <= _ENUMERABLE else 0.1)
         answer = share.attempt(nonconvex.minimise, form, share)
         if answer is not None:
             return _Found(verdict.verdict(program, form, answer, budget), form, answer)

@@ -92,16 +92,20 @@ class _Cells:
         return [*(f if v.is_Float else v for v, f in zip(x, floats, strict=False)), *floats[size:]]
 
     def _row(self, level: sp.Rational, x: Point, values: Sequence[sp.Expr]) -> list[sp.Expr]:
-        *excesses, objective = values
+        """The arithmetic is FLINT's, where None is a value that isn't known."""
+        *excesses, objective = (None if value is sp.nan else to_fmpq(value) for value in values)
+        power, rate = self._penalty.power, to_fmpq(self._penalty.weight * level)
         penalties = [
-            row.weight * abs(g) ** self._penalty.power
-            if g is sp.nan or row.equality or g.p > 0
-            else sp.S.Zero
+            g and to_fmpq(row.weight) * (abs(g) if row.equality else max(g, 0)) ** power
             for row, g in zip(self._program.rows, excesses, strict=True)
         ]
-        charges = [self._penalty.weight * level * penalty for penalty in penalties]
-        totals = map(self._program.reported, (objective, objective + sp.Add(*charges)))
-        return [*x, *excesses, *penalties, *charges, *totals]
+        charges = [penalty and rate * penalty for penalty in penalties]
+        known = objective is not None and all(charge is not None for charge in charges)
+        total = sum(filter(None, charges), objective) if known else None
+        *cells, penalised = (
+            sp.nan if v is None else from_fmpq(v) for v in (*penalties, *charges, total)
+        )
+        return [*x, *values[:-1], *cells, *map(self._program.reported, (values[-1], penalised))]
 
 
 def row_symbol(program: Program, index: int) -> sp.Symbol:
@@ -139,10 +143,8 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
     columns, size = _columns(outcome), len(outcome.program.variables)
     cells = _Cells(outcome, tracer, schedule.digits, budget)
     rows: list[tuple[sp.Expr | None, ...]] = []
-    remarks, ending = (
-        {},
-        "" if schedule.steps else f"The table ends at its limit of {_MOST_ROWS} rows.",
-    )
+    remarks = {}
+    ending = "" if schedule.steps else f"The table ends at its limit of {_MOST_ROWS} rows."
     for k in range(schedule.steps or _MOST_ROWS):
         level = schedule.mu_start * schedule.growth**k
         found = budget.attempt(cells.at, level)

@@ -15,6 +15,7 @@ from fuzzypen.engine.words import listed
 from fuzzypen.errors import FuzzypenError, LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber, exact
 from fuzzypen.methods.options import Options
+from fuzzypen.model.names import skeleton
 from fuzzypen.model.problem import Problem
 from fuzzypen.model.reading import read_assignments, read_value
 
@@ -107,6 +108,19 @@ def schedule_of(given: Mapping[str, Any], base: Schedule) -> Schedule:
 
 
 def _assignments(name: str, given: Any, problem: Problem) -> dict[str, sp.Expr]:
+    """Values by the problem's own names, so that x_1 reaches x1, and lambda reaches λ."""
+    known = {x.name for x in problem.variables}
+    spelt = {skeleton(x.name): x.name for x in problem.variables}
+    values = {}
+    for key, value in _as_given(name, given, problem).items():
+        own = key if key in known else spelt.get(skeleton(key), key)
+        if own in values:
+            raise OptionError(f"{name} gives {own} twice; give each variable one value")
+        values[own] = value
+    return values
+
+
+def _as_given(name: str, given: Any, problem: Problem) -> dict[str, sp.Expr]:
     example = ",".join(f"{x.name}=1" for x in problem.variables[:2])
     if isinstance(given, str):
         try:

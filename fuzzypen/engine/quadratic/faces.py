@@ -6,15 +6,17 @@ far fewer than the subsets of rows.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 
 from flint import fmpq
 
-from fuzzypen.budget import Budget
+from fuzzypen.budget import Budget, OutOfTime
 from fuzzypen.engine.quadratic.form import Form
 from fuzzypen.engine.quadratic.matrices import ONE, Vector, along, dot, negated, unit
 
 _Generator = tuple[Vector, int]
+_PACING_SECONDS = 0.5
 
 
 def climb(form: Form, visit: Callable[[list[int]], bool], budget: Budget) -> None:
@@ -24,8 +26,9 @@ def climb(form: Form, visit: Callable[[list[int]], bool], budget: Budget) -> Non
     at_infinity = 1 << count
     waiting = sorted(mask for mask in masks if not mask & at_infinity)
     seen = set(waiting)
-    for face in waiting:
-        budget.check()
+    start = time.monotonic()
+    for done, face in enumerate(waiting):
+        _stop_if_hopeless(start, done, len(waiting), budget)
         if not visit([i for i in range(count) if face >> i & 1]):
             continue
         covers: list[int] = []
@@ -34,6 +37,14 @@ def climb(form: Form, visit: Callable[[list[int]], bool], budget: Budget) -> Non
                 covers.append(above)
         waiting.extend(cover for cover in covers if cover not in seen)
         seen.update(covers)
+
+
+def _stop_if_hopeless(start: float, done: int, total: int, budget: Budget) -> None:
+    """Give up once the work in sight, at the pace so far, won't fit: the time has other uses."""
+    budget.check()
+    spent = time.monotonic() - start
+    if spent > _PACING_SECONDS and spent * (total - done) > budget.remaining * max(done, 1):
+        raise OutOfTime
 
 
 def _generators(form: Form, budget: Budget) -> list[_Generator]:
@@ -74,8 +85,9 @@ def _cut(
     masks = [mask for _, mask in rays]
     inside = [entry for entry in rated if entry[0] < 0]
     kept = [(v, mask if rate else mask | bit) for rate, v, mask in rated if rate <= 0]
-    for out_rate, out, out_mask in (entry for entry in rated if entry[0] > 0):
-        budget.check()
+    outside, start = [entry for entry in rated if entry[0] > 0], time.monotonic()
+    for done, (out_rate, out, out_mask) in enumerate(outside):
+        _stop_if_hopeless(start, done, len(outside), budget)
         near = [mask for mask in masks if (mask & out_mask).bit_count() >= shared]
         for in_rate, v, mask in inside:
             edge = mask & out_mask

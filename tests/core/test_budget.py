@@ -1,0 +1,46 @@
+"""Each piece of work here never ends by itself, so a test that ends has shown the interruption."""
+
+import itertools
+import os
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from fuzzypen.budget import Budget, _spawned
+
+
+def stubborn():
+    while True:
+        try:
+            sum(range(1000))
+        except Exception:
+            continue
+
+
+def stuck_in_c():
+    return sum(itertools.repeat(0))
+
+
+def test_python_code_is_interrupted_in_any_thread():
+    assert Budget(0.05).attempt(stubborn) is None
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(Budget(0.05).attempt, stubborn).result() is None
+
+
+def test_finished_work_is_kept_and_nothing_fires_later():
+    for _ in range(50):
+        assert Budget(30).attempt(abs, -2) == 2
+
+
+def test_isolated_work_is_killed_and_a_crash_loses_only_its_result():
+    assert Budget(0.1).isolated(stuck_in_c) is None
+    assert Budget(30).isolated(os._exit, 1) is None
+    assert Budget(30).isolated(pow, 2, 10) == 1024
+    with pytest.raises(ZeroDivisionError):
+        Budget(30).isolated(divmod, 1, 0)
+
+
+def test_the_route_for_systems_without_fork():
+
+    assert pickle.loads(_spawned(pow, (2, 10), 120)) == (False, 1024)
