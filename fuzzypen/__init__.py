@@ -9,8 +9,10 @@ from fuzzypen.api import audit, check, compare, solve
 from fuzzypen.display import plot
 from fuzzypen.engine.limit import limit
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
+from fuzzypen.fuzzy.arithmetic import evaluate
 from fuzzypen.fuzzy.lattice import lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, L, interval, trapezoidal, triangular
+from fuzzypen.fuzzy.ranking import order, rank
 from fuzzypen.methods.audit.cell import AuditCell
 from fuzzypen.methods.audit.result import Audit
 from fuzzypen.methods.compare import Comparison
@@ -38,11 +40,14 @@ __all__ = [
     "beta",
     "check",
     "compare",
+    "evaluate",
     "interval",
     "lattice",
     "limit",
     "mu",
+    "order",
     "plot",
+    "rank",
     "solve",
     "trapezoidal",
     "triangular",

@@ -7,6 +7,7 @@ import importlib
 from dataclasses import replace
 
 from fuzzypen.budget import Budget, OutOfTime
+from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.words import listed
 from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.methods.method import Claim, Method
@@ -70,7 +71,9 @@ def run(
         reason = "The expressions grew too large to work with; try a smaller or simpler problem."
         solution = Solution(problem, method.name, "unknown", reason)
     spare = max(budget.remaining, _LEAST_TABLE_SECONDS)
-    return replace(solution, _schedule=options.schedule, _spare_seconds=spare)
+    # An iterative algorithm has a schedule of its own, with its own defaults.
+    schedule = options.schedule if type(solution._schedule) is Schedule else solution._schedule
+    return replace(solution, _schedule=schedule, _spare_seconds=spare)
 
 
 def _refuse_misfit(method: Method, problem: Problem) -> None:

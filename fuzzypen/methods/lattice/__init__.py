@@ -8,11 +8,11 @@ from functools import partial
 import sympy as sp
 
 from fuzzypen.budget import Budget
-from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.lattice import Lattice
-from fuzzypen.methods.crisp import by_variable, checked, program_of, solution_of
+from fuzzypen.methods import iterative
+from fuzzypen.methods.crisp import by_variable, checked, program_of
 from fuzzypen.methods.lattice.coefficients import Ratio, closed_forms
 from fuzzypen.methods.lattice.spreads import Spreads, spreads_of
 from fuzzypen.methods.lattice.steps import steps
@@ -40,13 +40,13 @@ def _located(problem: Problem) -> Program:
 
 
 def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    outcome = engine.solve(_located(problem), options.settings, budget)
-    solution = solution_of(problem, "lattice", outcome)
-    if not problem.fuzzy_numbers:
+    solution = iterative.solved(problem, "lattice", _located(problem), options, budget)
+    if not problem.fuzzy_numbers or (outcome := solution._outcome) is None:
         return solution
     spreads = spreads_of(problem, _switched_on(outcome))
     ratios = closed_forms(problem, outcome)
-    solution = replace(solution, _explain=partial(steps, problem, outcome, spreads, ratios))
+    run = solution.derivation if "iterations" in solution.details else ()
+    solution = replace(solution, _explain=partial(steps, problem, outcome, spreads, ratios, run))
     if not solution.x or solution.objective is None:
         return solution
     point = zip(problem.variables, solution.x.values(), strict=True)
@@ -95,4 +95,4 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
     return checked(problem, "lattice", _located(problem), claim, options, budget)
 
 
-METHOD = Method("lattice", _misfit, _solve, _check)
+METHOD = Method("lattice", _misfit, _solve, _check, frozenset(("algorithm",)))

@@ -21,13 +21,18 @@ _F = sp.Symbol("f")
 
 
 def steps(
-    problem: Problem, outcome: Outcome, spreads: Spreads, ratios: Mapping[sp.Symbol, Ratio]
+    problem: Problem,
+    outcome: Outcome,
+    spreads: Spreads,
+    ratios: Mapping[sp.Symbol, Ratio],
+    run: tuple[Step, ...],
 ) -> tuple[Step, ...]:
+    """The steps of an iterative algorithm's `run`, if there was one, stand for the engine's."""
     shown = {x: _polynomial(r.numerator) / _polynomial(r.denominator) for x, r in ratios.items()}
     if any(ratio.numerator == ratio.denominator for ratio in ratios.values()):
         shown = {}
     closing = [_fuzzy_optimum(outcome, spreads)] if outcome.optimum.objective is not None else []
-    return (_parametric(problem, outcome), *explain(outcome, shown), *closing)
+    return (_parametric(problem, outcome), *(run or explain(outcome, shown)), *closing)
 
 
 def _written(number: Lattice) -> sp.Expr:

@@ -1,0 +1,122 @@
+"""Interval arithmetic on an expression, the kernel under the arithmetics of fuzzy numbers.
+
+An end may be a number or a formula in α. So the kernel never compares two ends itself: it asks
+`below`, which can record where in α the answer would change.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from fuzzypen.errors import ProblemError
+from fuzzypen.fuzzy.number import FuzzyNumber
+
+Ends = tuple[sp.Expr, sp.Expr]
+Comparison = Callable[[sp.Expr, sp.Expr], bool]
+
+
+def below(a: sp.Expr, b: sp.Expr) -> bool:
+    """Whether a < b, for two real numbers. Irrationals that agree to 100 digits are equal."""
+    gap = sp.S(b) - a
+    if gap.is_Rational:
+        return gap.p > 0
+    first, second = sp.N(a, 110), sp.N(b, 110)
+    return bool(second - first > (abs(first) + abs(second)) / 10**100)
+
+
+def ascending(*values: sp.Expr) -> list[sp.Expr]:
+    return sorted(values, key=functools.cmp_to_key(lambda a, b: below(b, a) - below(a, b)))
+
+
+def from_corners(a: sp.Expr, b: sp.Expr, c: sp.Expr, d: sp.Expr, kinds: set[str]) -> FuzzyNumber:
+    """Corners in rising order as a fuzzy number, written like the operands, of these kinds."""
+    if kinds == {"interval"}:
+        return FuzzyNumber("interval", (a, d))
+    if kinds <= {"triangular"}:
+        return FuzzyNumber("triangular", (a, b, d))
+    return FuzzyNumber("trapezoidal", (a, b, c, d))
+
+
+def subtracted(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of a sum that carry a minus sign."""
+    return [term for term in expr.args if term.as_coeff_Mul()[0] < 0] if expr.is_Add else []
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """`leaves` gives each fuzzy number's interval. With `hukuhara`, a minus goes end by end."""
+
+    leaves: Mapping[sp.Symbol, Ends]
+    below: Comparison = below
+    hukuhara: bool = False
+
+    def of(self, expr: sp.Expr) -> Ends:
+        if not expr.free_symbols:
+            return expr, expr
+        if expr.is_Symbol:
+            return self.leaves[expr]
+        if expr.is_Add:
+            crossed = subtracted(expr) if self.hukuhara else []
+            terms = [self.of(term)[:: -1 if term in crossed else 1] for term in expr.args]
+            return sp.Add(*(t[0] for t in terms)), sp.Add(*(t[1] for t in terms))
+        if expr.is_Mul:
+            return functools.reduce(self._product, map(self.of, expr.args))
+        if expr.is_Pow and not expr.exp.free_symbols:
+            return self._power(expr.base, expr.exp)
+        if expr.is_Pow:
+            logarithm = tuple(map(sp.log, self._positive(expr.base, "the base of a fuzzy power")))
+            low, high = self._product(self.of(expr.exp), logarithm)
+            return sp.exp(low), sp.exp(high)
+        if isinstance(expr, sp.exp):
+            low, high = self.of(expr.args[0])
+            return sp.exp(low), sp.exp(high)
+        if isinstance(expr, sp.log):
+            low, high = self._positive(expr.args[0], "the argument of a logarithm")
+            return sp.log(low), sp.log(high)
+        raise ProblemError(
+            f"{expr.func.__name__} of a fuzzy number has no arithmetic here; use +, -, *, /, "
+            f"powers, sqrt, exp and log"
+        )
+
+    def _hull(self, *values: sp.Expr) -> Ends:
+        low = high = values[0]
+        for value in values[1:]:
+            low = value if self.below(value, low) else low
+            high = value if self.below(high, value) else high
+        return low, high
+
+    def _product(self, first: Ends, second: Ends) -> Ends:
+        return self._hull(*dict.fromkeys(a * b for a in first for b in second))
+
+    def _positive(self, expr: sp.Expr, role: str) -> Ends:
+        low, high = self.of(expr)
+        if not self.below(sp.S.Zero, low):
+            raise ProblemError(f"{expr} is {role}, so its whole support must be above 0")
+        return low, high
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Ends:
+        low, high = self.of(base)
+        negative, positive = self.below(low, sp.S.Zero), self.below(sp.S.Zero, high)
+        if exponent < 0 and not (self.below(sp.S.Zero, low) or self.below(high, sp.S.Zero)):
+            raise ProblemError(f"{base} is a divisor, so its support must not hold 0")
+        if negative and not exponent.is_Integer:
+            raise ProblemError(f"{base} is under a root, so its support must not go below 0")
+        least, greatest = self._hull(low**exponent, high**exponent)
+        return (sp.S.Zero if negative and positive and exponent.is_even else least), greatest
+
+
+def function_principle(expr: sp.Expr, less: Comparison = below) -> FuzzyNumber:
+    """Interval arithmetic on the supports and on the cores, joined by straight sides (Chen).
+
+    >>> from fuzzypen.fuzzy.number import triangular
+    >>> function_principle(triangular(-1, 2, 3) * triangular(4, 5, 6))
+    (-6, 10, 18)
+    """
+    numbers = expr.atoms(FuzzyNumber)
+    a, d = Intervals({n: n.corners[::3] for n in numbers}, less).of(expr)
+    b, c = Intervals({n: n.corners[1:3] for n in numbers}, less).of(expr)
+    return from_corners(a, b, c, d, {n.kind for n in numbers})

@@ -1,0 +1,129 @@
+"""The derivation of each component, and the table of fuzzy iterates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.derivation import Column, Line, Step, Table
+from fuzzypen.engine.explain import explain, is_small, statement
+from fuzzypen.engine.outcome import Outcome
+from fuzzypen.engine.program import Schedule
+from fuzzypen.engine.table import iteration_table
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.components.answer import assembled
+from fuzzypen.methods.components.split import Component, by_corner
+from fuzzypen.methods.corners import enclosing, rising
+from fuzzypen.model.problem import Problem
+from fuzzypen.symbols import mu
+
+_F = sp.Symbol("f")
+
+
+def steps(
+    components: Sequence[Component],
+    outcomes: Sequence[Outcome],
+    x: dict[sp.Symbol, FuzzyNumber],
+    objective: FuzzyNumber | None,
+) -> tuple[Step, ...]:
+    text = (
+        f"Each of the {len(components)} components is a crisp program, in which every fuzzy "
+        "number stands at the same one of its corners."
+    )
+    found = [Step("The components", text)]
+    for component, outcome in zip(components, outcomes, strict=True):
+        name = f"{component.name.capitalize()} component"
+        own = explain(outcome) if outcome.trajectory.paths else ()
+        found.append(statement(component.program, f"{name}: the program"))
+        found += [replace(s, title=f"{name}: {s.title[0].lower()}{s.title[1:]}") for s in own]
+    return (*found, _summary(components, outcomes, x, objective))
+
+
+def _summary(
+    components: Sequence[Component],
+    outcomes: Sequence[Outcome],
+    x: dict[sp.Symbol, FuzzyNumber],
+    objective: FuzzyNumber | None,
+) -> Step:
+    program = components[0].program
+    variables = program.variables if is_small(program) else ()
+    rows = []
+    for component, outcome in zip(components, outcomes, strict=True):
+        found = outcome.optimum
+        ended = found.x is None or found.objective is None or found.status == "unbounded"
+        cells = [None] * (len(variables) + 1)
+        if not ended:
+            cells = [*(found.x or ())[: len(variables)], program.reported(found.objective)]
+        rows.append((component.name, *cells, found.status))
+    columns = (
+        Column("component", "component"),
+        *(Column(v.name, v, "x") for v in variables),
+        Column("objective", _F),
+        Column("status", "verdict"),
+    )
+    table = Table("The components side by side", columns, tuple(rows))
+    if objective is None:
+        return Step(table.title, tables=(table,))
+    text = (
+        "A variable takes its corners from the components, in rising order. The objective at that "
+        "fuzzy point follows by the function principle."
+    )
+    lines = [Line(v, "=", number) for v, number in x.items() if variables]
+    return Step("The fuzzy solution", text, (*lines, Line(_F, "=", objective)), (table,))
+
+
+def fuzzy_iterates(
+    problem: Problem,
+    components: Sequence[Component],
+    outcomes: Sequence[Outcome],
+    schedule: Schedule,
+    budget: Budget,
+) -> Table:
+    """It runs until every component has met the stopping rule."""
+    tables = [iteration_table(outcome, schedule, budget.share(0.25)) for outcome in outcomes]
+    if not all(table.rows for table in tables):
+        return Table("Iterations", (), ())
+    count = max(len(table.rows) for table in tables)
+    longer = replace(schedule, steps=count)
+    tables = [
+        table if len(table.rows) == count else iteration_table(outcome, longer, budget.share(0.5))
+        for table, outcome in zip(tables, outcomes, strict=True)
+    ]
+    rows, remarks = [], {}
+    for k, cells in enumerate(zip(*(table.rows for table in tables), strict=False)):
+        row, unordered = _row(problem, components, cells)
+        rows.append(row)
+        pairs = zip(components, tables, strict=True)
+        said = [f"{c.name} component: {t.remarks[k]}" for c, t in pairs if k in t.remarks]
+        said += ["the components are out of order, and are shown in rising order"] * unordered
+        if said:
+            remarks[k] = "; ".join(said)
+    columns = (
+        Column("mu", mu),
+        *(Column(v.name, v, "x") for v in problem.variables),
+        Column("objective", _F),
+        Column("penalized", sp.Symbol("P")),
+    )
+    caption = "f is by the function principle, and P holds the components' penalised values."
+    if len(rows) < (schedule.steps or count):
+        caption += " The time limit ran out before the next row."
+    return Table("Fuzzy iterates", columns, tuple(rows), remarks, caption)
+
+
+def _row(
+    problem: Problem, components: Sequence[Component], cells: Sequence[Sequence[Any]]
+) -> tuple[tuple[Any, ...], bool]:
+    """One row from the components' own, which are μ, then x, and at the end f and P."""
+    level, size = cells[0][0], len(problem.variables)
+    points = [tuple(row[1 : 1 + size]) for row in cells]
+    if any(None in (*point, row[-1]) for point, row in zip(points, cells, strict=True)):
+        return (level, *[None] * (size + 2)), False
+    x, objective = assembled(problem, components, points, [row[-2] for row in cells])
+    penalised = enclosing(by_corner(components, [row[-1] for row in cells]), problem)
+    return (level, *x.values(), objective, penalised), not all(
+        map(rising, zip(*points, strict=True))
+    )

@@ -1,0 +1,158 @@
+"""The method of Stanojević and Stanojević: trapezoidal variables under a linear penalty."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine.outcome import Candidate, Optimum
+from fuzzypen.engine.words import number_text
+from fuzzypen.errors import OptionError, ProblemError
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods import iterative, shapes
+from fuzzypen.methods.crisp import by_variable
+from fuzzypen.methods.fully_fuzzy.answer import best, threshold
+from fuzzypen.methods.fully_fuzzy.model import Four, Model, corners_of, model_of
+from fuzzypen.methods.fully_fuzzy.steps import steps, table_by_penalty
+from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.solution import Alternative, Solution
+from fuzzypen.model.problem import Problem
+
+_NAME = "fully-fuzzy"
+_UNUSED = ("power", "weight", "active", "order", "start")
+
+
+def _misfit(problem: Problem) -> str | None:
+    why = shapes.hard_and_two_sided(problem) or shapes.nonlinearity(problem)
+    if why := why or shapes.unsigned(problem, problem.variables):
+        return why
+    keys = dict.fromkeys(problem.variables, (sp.S.One,) * 4)
+    try:
+        for _, expr in shapes.named_expressions(problem):
+            corners_of(expr, keys)
+    except ProblemError as error:
+        return error.message
+    return None
+
+
+def _model(problem: Problem, options: Options) -> Model:
+    if options.violation not in (None, "sum", "corners"):
+        raise OptionError(
+            "violation takes sum, to judge a constraint by the sum of its four corners, or "
+            "corners, to judge each corner on its own"
+        )
+    weights = (sp.S.One,) * 4 if options.weights is None else options.weights
+    if len(weights) != 4 or min(weights) < 0 or max(weights) == 0:
+        raise OptionError(
+            "weights takes four numbers, none negative and not all 0, such as 0.1,0.4,0.4,0.1"
+        )
+    shares = tuple(weight / sum(weights) for weight in weights)
+    return model_of(problem, shares, options.violation == "corners")
+
+
+def _penalty(options: Options) -> Four | None:
+    d = options.penalty
+    if d is None:
+        return None
+    four = d.corners if isinstance(d, FuzzyNumber) else (d,) * 4
+    if not (four[0].is_number and four[0] >= 0):
+        raise OptionError("penalty takes a number that is 0 or more, such as 10 or (8,9,11,12)")
+    return four
+
+
+def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
+    model, d = _model(problem, options), _penalty(options)
+    found, least = best(model, d, budget.share(0.7)), None
+    if d is None and found.status == "global" and found.x is not None:
+        least = threshold(model, found.x, budget.share(0.8))
+    found = replace(found, notes=(*_notes(found, d, least), *found.notes))
+    solution = _solution(model, d, found, options, least)
+    return replace(solution, _tabulate=partial(table_by_penalty, model, d, least))
+
+
+def _notes(found: Optimum, d: Four | None, least: sp.Expr | None) -> tuple[str, ...]:
+    if least is not None:
+        return (
+            f"With no penalty given, d → ∞. This is optimal for every d ≥ {number_text(least)}.",
+        )
+    if found.status == "infeasible":
+        return ("As d → ∞ no violation is allowed; give a penalty to allow some at a price.",)
+    if found.status == "unbounded" and d is not None:
+        return (
+            "A larger penalty may bound it; leave the penalty out to find the least that does.",
+        )
+    return ()
+
+
+def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
+    model, d = _model(problem, options), _penalty(options)
+    point: tuple[sp.Expr, ...] = ()
+    for variable in problem.variables:
+        value = claim[variable]
+        if isinstance(value, FuzzyNumber) and value.kind == "L":
+            raise OptionError(f"at: {variable} is a trapezoid; write it as (a,b,c,d)")
+        point += value.corners if isinstance(value, FuzzyNumber) else (value,) * 4
+    point += () if d is None else model.violations(point)
+    verdict = engine.check(model.program(d), point, options.settings, budget)
+    if verdict.better is not None and verdict.rounds is None:
+        sums = (model.program(d).reported(other.objective) for other in (verdict.better, verdict))
+        reason = "Other corners have the weighted sum {}, which is better than {}."
+        verdict = replace(verdict, reason=reason.format(*map(number_text, sums)), notes=())
+    return _solution(model, d, verdict, options, None)
+
+
+def _solution(
+    model: Model, d: Four | None, found: Optimum, options: Options, least: sp.Expr | None
+) -> Solution:
+    problem = model.problem
+    point = None if found.status in ("unbounded", "infeasible") else found.x
+
+    def alternative(other: Candidate | None) -> Alternative | None:
+        if other is None:
+            return None
+        x, value, _ = model.read(other.x, d)
+        plain = {v: n if len(set(n.points)) > 1 else n.location for v, n in x.items()}
+        return Alternative(by_variable(problem, plain), value.location)
+
+    details: dict[str, Any] = {"weights": list(model.weights), "threshold": least}
+    if found.ray is not None and found.x is not None:
+        ray = {"from": found.x, "direction": found.ray}
+        names = [symbol.name for symbol in model.symbols]
+        details["ray"] = {key: dict(zip(names, v, strict=False)) for key, v in ray.items()}
+    if found.certificate:
+        details["certificate"] = dict(found.certificate)
+    solution = Solution(
+        problem,
+        _NAME,
+        found.status,
+        found.reason,
+        (*found.notes, *iterative.idle(options, _UNUSED, "This method")),
+        better=alternative(found.better),
+        rounds=alternative(found.rounds),
+        details=details,
+        _explain=partial(steps, model, options.violation == "corners", d, point, least),
+    )
+    if point is None:
+        return solution
+    x, value, four = model.read(point, d)
+    names = [excess.name for excess in model.excesses]
+    violations = dict(zip(names, model.violations(point), strict=True))
+    details |= {"penalized": list(four), "weighted": model.weighted(four), "violations": violations}
+    return replace(
+        solution,
+        x=by_variable(problem, {v: number.location for v, number in x.items()}),
+        objective=value.location,
+        fuzzy_x=by_variable(problem, x),
+        fuzzy_objective=value,
+        details=details,
+        multipliers={name: u for name, u in found.multipliers.items() if name in violations},
+    )
+
+
+METHOD = Method(_NAME, _misfit, _solve, _check, frozenset(("weights", "penalty", "violation")))

@@ -1,0 +1,57 @@
+"""The optimum of the fully fuzzy program, and the penalty d from which it stays the same."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine.outcome import Optimum
+from fuzzypen.engine.program import Point, Program, Row, Settings
+from fuzzypen.engine.reals import sign
+from fuzzypen.engine.solve import optimum
+from fuzzypen.methods import shapes
+from fuzzypen.methods.fully_fuzzy.model import Four, Model
+
+_TIED = "Other corners are equally good; of them all, these have the narrowest supports."
+
+
+def best(model: Model, d: Four | None, budget: Budget) -> Optimum:
+    """The optimum with the narrowest supports, so that crisp data don't give a fuzzy answer."""
+    program = model.program(d)
+    found = optimum(program, Settings(), budget.share(0.6))
+    if found.status != "global" or found.objective is None:
+        return found
+    width = sp.Add(*(x[3] - x[0] for x in model.corners.values()))
+    face = (*program.rows, Row("", program.objective - found.objective))
+    narrowest = optimum(Program(program.variables, width, face), Settings(), budget.share(0.6))
+    if narrowest.status != "global":
+        return replace(found, ties=(), notes=())
+    tied = bool(found.ties) or narrowest.x != found.x
+    return replace(found, x=narrowest.x, ties=(), notes=(_TIED,) if tied else ())
+
+
+def threshold(model: Model, point: Point, budget: Budget) -> sp.Expr | None:
+    """The least crisp d at which an optimum of the program without violations is still optimal.
+
+    A linear penalty is exact once each row's price covers its multiplier. Multipliers need not be
+    unique, so a linear program looks among them all.
+    """
+    program, d = model.program(None), sp.Dummy("d")
+    at = dict(zip(program.variables, point, strict=True))
+    binding = {row: sp.Dummy("u") for row in program.rows if sign(row.expr.xreplace(at)) == 0}
+    prices = {e.name: model.price(e, (sp.S.One,) * 4) for e in model.excesses}
+    gradient: dict[sp.Expr, list[sp.Expr]] = {v: [] for v in program.variables}
+    for expr, factor in ((program.objective, 1), *((row.expr, u) for row, u in binding.items())):
+        for key, coefficient in (shapes.linear_terms(expr, gradient) or {}).items():
+            gradient.get(key, []).append(coefficient * factor)
+    rows = [Row(f"gradient {v}", sp.Add(*terms), equality=True) for v, terms in gradient.items()]
+    rows += [Row(f"sign {i}", -u, bound=True) for i, u in enumerate((d, *binding.values()))]
+    rows += [
+        Row(f"price {row.name}", u - prices[row.name] * d)
+        for row, u in binding.items()
+        if row.name in prices
+    ]
+    found = optimum(Program((d, *binding.values()), d, tuple(rows)), Settings(), budget)
+    return found.objective if found.status == "global" else None

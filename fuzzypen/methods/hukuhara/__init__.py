@@ -1,0 +1,173 @@
+"""The method of Akrami and Hosseini: both ends of every α-cut, penalised and integrated over α."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine.algorithms.bands import BandTracer, Penalised
+from fuzzypen.engine.algorithms.settle import settle
+from fuzzypen.engine.outcome import Outcome, Trajectory
+from fuzzypen.engine.program import Penalty, Settings
+from fuzzypen.engine.words import number_text
+from fuzzypen.errors import OptionError
+from fuzzypen.methods import iterative, shapes
+from fuzzypen.methods.corners import enclosing, rising
+from fuzzypen.methods.crisp import checked, solution_of
+from fuzzypen.methods.hukuhara.iterates import by_newton, iterates
+from fuzzypen.methods.hukuhara.levels import at_every_level, blamed, refined
+from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
+from fuzzypen.methods.hukuhara.reduction import Reduction, at_corners, is_polynomial, reduced
+from fuzzypen.methods.hukuhara.steps import steps
+from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.solution import Alternative, ByVariable, Solution
+from fuzzypen.model.problem import Problem
+
+_NAME = "hukuhara"
+
+
+def _misfit(problem: Problem) -> str | None:
+    if why := shapes.hard_and_two_sided(problem):
+        return why
+    for name, expr in shapes.named_expressions(problem):
+        if not is_polynomial(expr):
+            return (
+                f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, and "
+                "this method takes sums, products and whole powers of them"
+            )
+    return None
+
+
+def _settings(options: Options) -> Settings:
+    penalty = options.settings.penalty
+    if penalty.power != 2:
+        raise OptionError("hukuhara is a quadratic penalty method; leave the power out")
+    weight = penalty.weight if "weight" in options.given else sp.S.Half
+    return replace(options.settings, penalty=Penalty(2, weight), force_all=False)
+
+
+def _reduction(problem: Problem, settings: Settings, budget: Budget) -> Reduction:
+    return refined(reduced(problem), lambda p: engine.optimum(p, settings, budget.share(0.12)))
+
+
+def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
+    name, settings = iterative.chosen(options, _NAME, ("exact", "newton")), _settings(options)
+    stated = _reduction(problem, settings, budget)
+    followed = reduced(problem, forced=True) if options.settings.force_all else stated
+    if name == "newton":
+        runner, controls = (
+            partial(by_newton, followed, settings.penalty),
+            iterative.controls_of(options),
+        )
+        run = runner(controls, budget.share(0.4))
+        found = settle(stated.program, run, controls, settings, budget.share(0.9))
+        outcome = _judged(stated, Outcome(stated.program, settings.penalty, found), budget)
+        solution = _solution(stated, outcome)
+        solution = iterative.with_run(solution, stated.program, runner, controls, run)
+        return replace(solution, _explain=partial(steps, stated, outcome, solution._explain))
+    if followed.program == stated.program:
+        return _solution(stated, _judged(stated, _path(stated, settings, budget), budget))
+    return _solve_forced(stated, followed, settings, budget)
+
+
+def _path(reduction: Reduction, settings: Settings, budget: Budget) -> Outcome:
+    """The engine's path is that of Q only where the rows' penalty is the exact integral."""
+    program, penalty = reduction.program, settings.penalty
+    if reduction.is_exact:
+        return engine.solve(program, settings, budget.share(0.9))
+    found = engine.optimum(program, settings, budget.share(0.8))
+    if found.x is None or found.status == "unbounded":
+        return Outcome(program, penalty, found)
+    tracer = BandTracer(Penalised(program, penalty, reduction.bands()), found.x)
+    return Outcome(program, penalty, found, Trajectory(tracer=tracer))
+
+
+def _judged(reduction: Reduction, outcome: Outcome, budget: Budget) -> Outcome:
+    found = blamed(reduction, at_every_level(reduction, outcome.optimum), budget)
+    return replace(outcome, optimum=found)
+
+
+def _solve_forced(
+    stated: Reduction, forced: Reduction, settings: Settings, budget: Budget
+) -> Solution:
+    outcome = engine.solve(forced.program, settings, budget.share(0.5))
+    limit, status = outcome.optimum.x, outcome.optimum.status
+    if limit is None or status == "unbounded":
+        solution = _solution(stated, _judged(stated, _path(stated, settings, budget), budget))
+        note = (
+            f"With every constraint forced to be an equality at every α the program is {status}, "
+            "so this is the answer to the problem as it is stated."
+        )
+    else:
+        found = at_every_level(stated, engine.check(stated.program, limit, settings, budget))
+        found = replace(found, multipliers=outcome.optimum.multipliers)
+        solution = _solution(forced, replace(outcome, optimum=found))
+        note = (
+            "Every constraint but the bounds is penalised as an equality; "
+            "the verdict is on the problem as it is stated."
+        )
+    return replace(solution, notes=(note, *solution.notes))
+
+
+def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
+    settings = _settings(options)
+    reduction = _reduction(problem, settings, budget)
+    own = replace(options, settings=settings)
+    outcome = checked(problem, _NAME, reduction.program, claim, own, budget)._outcome
+    assert outcome is not None
+    return _solution(reduction, _judged(reduction, outcome, budget))
+
+
+def _solution(reduction: Reduction, outcome: Outcome) -> Solution:
+    """The engine's objective is F; the modal one is put in its place."""
+    problem, found = reduction.problem, outcome.optimum
+    limits = estimate_limits(reduction, found.multipliers)
+    solution = solution_of(
+        problem,
+        _NAME,
+        outcome,
+        multipliers=halved(found.multipliers),
+        details={"estimates": {name: {"lower": a, "upper": b} for name, (a, b) in limits.items()}},
+        _explain=partial(steps, reduction, outcome),
+        _tabulate=partial(iterates, reduction, outcome),
+    )
+    if not solution.x or solution.objective is None:
+        return solution
+
+    def value(expr: sp.Expr, x: ByVariable[sp.Expr]) -> sp.Expr:
+        return sp.expand(expr.xreplace(dict(zip(problem.variables, x.values(), strict=True))))
+
+    def modal(other: Alternative | None) -> Alternative | None:
+        return other and Alternative(other.x, value(reduction.modal, other.x))
+
+    notes = [
+        "The verdict is on F, the integral over α of the objective's two ends added together, "
+        f"which is {number_text(solution.objective)} here."
+    ]
+    four = [value(end, solution.x) for end in at_corners(reduction.objective)]
+    defined = all(v.is_real is not False and not v.has(sp.nan) for v in four)
+    if defined and not (rising(four) or rising(four[::-1])):
+        notes.append(
+            "The objective's ends are not nested cuts at this point: a Hukuhara difference in it "
+            "doesn't exist, and the fuzzy objective only spans them."
+        )
+    return replace(
+        solution,
+        reason=solution.reason.replace("the objective ", "F = ")
+        if found.better or found.rounds
+        else solution.reason,
+        notes=(*solution.notes, *notes),
+        objective=value(reduction.modal, solution.x),
+        fuzzy_objective=enclosing(four, problem) if defined and problem.fuzzy_numbers else None,
+        better=modal(solution.better),
+        rounds=modal(solution.rounds),
+        details={**solution.details, "integrated": solution.objective},
+    )
+
+
+METHOD = Method(_NAME, _misfit, _solve, _check, frozenset(("algorithm",)))

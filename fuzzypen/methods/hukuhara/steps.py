@@ -1,0 +1,139 @@
+"""The derivation of the Hukuhara method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen.derivation import Call, Cut, Line, Partial, Step
+from fuzzypen.engine.explain import explain, is_small, statement
+from fuzzypen.engine.outcome import Optimum, Outcome
+from fuzzypen.engine.words import listed
+from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
+from fuzzypen.methods.hukuhara.reduction import Condition, Reduction, by_powers
+from fuzzypen.symbols import alpha, mu
+
+_F, _Q = sp.Symbol("F"), sp.Symbol("Q")
+
+
+def steps(
+    reduction: Reduction, outcome: Outcome, run: Callable[[], tuple[Step, ...]] | None = None
+) -> tuple[Step, ...]:
+    small = is_small(reduction.program)
+    found = [_cuts(reduction, small), *_penalty(reduction, outcome.penalty.weight, small)]
+    if not reduction.is_exact:
+        text = "In the limit each constraint holds at every α, which comes down to these rows."
+        found.append(statement(reduction.program, "The program that x(μ) tends to", text))
+    if run is not None:
+        found += run()
+    elif outcome.trajectory.paths:
+        plain = replace(outcome, optimum=replace(outcome.optimum, multipliers={}))
+        found += [_in_own_letters(step) for step in explain(plain)[1:]]
+    if small and outcome.optimum.x is not None and outcome.optimum.multipliers:
+        found += [_conditions(reduction, outcome.optimum), *_estimates(reduction, outcome)]
+    return tuple(found)
+
+
+def _in_own_letters(step: Step) -> Step:
+    """The engine's P is Q here, and its f is F."""
+
+    def renamed(left: sp.Expr | str) -> sp.Expr | str:
+        if isinstance(left, str):
+            return left
+        own = {p: Partial(_Q, p.args[1]) for p in left.atoms(Partial)}
+        return _F if left == sp.Symbol("f") else left.xreplace(own)
+
+    return replace(step, lines=tuple(replace(line, left=renamed(line.left)) for line in step.lines))
+
+
+def _cuts(reduction: Reduction, small: bool) -> Step:
+    text = (
+        "Every operation goes end by end, so a minus is Hukuhara's difference: the first end of an "
+        "expression has each number at the lower end of its cut, and the second at the upper. "
+        "Each constraint is written as c ≤ 0 or c = 0."
+    )
+    lines = [Line(sp.Symbol("f"), "=", Cut(*reduction.objective))]
+    lines += [
+        Line(sp.Symbol(c.name), "=", Cut(*c.ends))
+        for c in reduction.conditions
+        if not any(row.bound for row in c.rows)
+    ]
+    return Step("The ends of the α-cuts", text, tuple(lines) if small else ())
+
+
+def _square(expr: sp.Expr, equality: bool) -> sp.Expr:
+    return (expr if equality else Call(sp.Symbol("max"), sp.S.Zero, expr)) ** 2
+
+
+def _penalty(reduction: Reduction, weight: sp.Rational, small: bool) -> Iterator[Step]:
+    sense = reduction.program.reported
+    text = f"At each level, either end of f is charged ({weight})·μ for each squared violation."
+    lines = []
+    for side, name in enumerate(("Q_L", "Q_U")):
+        squares = (_square(c.ends[side], c.equality) for c in reduction.conditions)
+        charge = sp.Mul(sense(weight), mu, sp.Add(*squares))
+        lines.append(Line(sp.Symbol(name), "=", reduction.objective[side] + charge))
+    yield Step("The fuzzy penalty function", text, tuple(lines) if small else ())
+    text = (
+        "The sum of the two ends is integrated exactly over α from 0 to 1. F is the objective's "
+        "part. A point that is best for F is dominated by no other."
+    )
+    if banded := [c.name for c in reduction.conditions if c.factors is None]:
+        text += (
+            f" The sign of {listed(banded)} depends on α, so its integral runs over the violated "
+            "levels only. x(μ) then has no closed form here, and the table is numeric."
+        )
+    terms = [weight * mu * term for c in reduction.conditions for term in _integrals(c)]
+    lines = [Line(_F, "=", reduction.integrated), Line(_Q, "=", _F + sense(sp.Add(*terms)))]
+    yield Step("The integral over α", text, tuple(lines) if small else ())
+
+
+def _integrals(condition: Condition) -> Iterator[sp.Expr]:
+    if condition.factors is not None:
+        yield from (row.weight * _square(row.expr, row.equality) for row in condition.rows)
+        return
+    for end in condition.ends:
+        poly = by_powers(end)
+        if len(poly) != 2 or poly[1] == 0:
+            yield sp.Integral(_square(end, False), (alpha, 0, 1))
+            continue
+        first, last = (Call(sp.Symbol("max"), sp.S.Zero, g) ** 3 for g in (poly[0], sum(poly)))
+        yield (last - first) / (3 * poly[1])
+
+
+def _conditions(reduction: Reduction, optimum: Optimum) -> Step:
+    program = reduction.program
+    multipliers = halved(optimum.multipliers)
+    active = [row for row in program.rows if multipliers.get(row.name, 0) != 0]
+    letters = [sp.Dummy(f"lambda{i}") for i in range(1, len(active) + 1)]
+    pairs = list(zip(letters, active, strict=True))
+    lagrangian = program.objective + sp.Add(*(2 * letter * row.expr for letter, row in pairs))
+    text = (
+        f"{'−' * program.maximised}∇F + Σ λ·∇C = 0, where C is the sum of a constraint's two ends, "
+        "integrated over α."
+    )
+    if any(len(c.rows) > 1 for c in reduction.conditions):
+        text += " A constraint that comes down to several rows has a multiplier for each."
+    if optimum.status == "not-optimal":
+        text += " The point solves these equations and still is not optimal."
+    lines = [Line(lagrangian.diff(x), "=", sp.S.Zero, f"by {x}") for x in program.variables]
+    lines += [Line(letter, "=", multipliers[row.name], f"for {row.name}") for letter, row in pairs]
+    return Step("The fuzzy KKT conditions", text, tuple(lines))
+
+
+def _estimates(reduction: Reduction, outcome: Outcome) -> Iterator[Step]:
+    limits = estimate_limits(reduction, outcome.optimum.multipliers)
+    factor = 2 * outcome.penalty.weight * mu
+    lines = tuple(
+        Line(factor * sp.Symbol(name), "->", Cut(*ends))
+        for name, ends in limits.items()
+        if any(ends)
+    )
+    if lines:
+        text = (
+            "Along x(μ), each end of a violated constraint times μ tends to a multiplier that "
+            "varies with α. Weighted by these, the gradients of the ends cancel ∇F in the integral."
+        )
+        yield Step("The multiplier estimates", text, lines)

@@ -1,0 +1,123 @@
+"""The method of Effati and Abbasiyan: the highest degree to which goal and constraints all hold."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.derivation import Table
+from fuzzypen.engine.algorithms.choice import run_by_name
+from fuzzypen.engine.outcome import Optimum, Outcome
+from fuzzypen.engine.program import Penalty
+from fuzzypen.methods import iterative
+from fuzzypen.methods.crisp import solution_of
+from fuzzypen.methods.maxmin import verdicts
+from fuzzypen.methods.maxmin.decisive import bisection, halving
+from fuzzypen.methods.maxmin.exact import Degree, degree_at, highest_degree, memberships
+from fuzzypen.methods.maxmin.goal import Goal, goal_of
+from fuzzypen.methods.maxmin.ramps import applied, costs, misfit
+from fuzzypen.methods.maxmin.steps import steps, trials_table
+from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.solution import Alternative, ByVariable, Solution
+from fuzzypen.model.problem import Problem
+
+_ALGORITHMS = ("exact", "multipliers", "directions", "bisection")
+_PAPERS_CHOICES = {"mu_start": sp.Rational(1, 10), "tolerance": sp.Rational(1, 10**5)}
+
+Start = dict[sp.Symbol, sp.Expr]
+
+
+def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
+    name = iterative.chosen(options, "maxmin", _ALGORITHMS)
+    goal = goal_of(problem, options, budget.share(0.5))
+    if isinstance(goal, Solution):
+        return goal
+    best = highest_degree(goal.program, goal.ramps, budget.share(0.9 if name == "exact" else 0.5))
+    if name == "exact":
+        solution = _solution(goal, best, verdicts.on_optimum(best), options)
+        return replace(solution, _tabulate=partial(trials_table, goal, best))
+    start, phase_one = _given_start(goal, options), None
+    if name == "directions":
+        start, phase_one = _feasible_start(goal, start, budget)
+    defaults = _PAPERS_CHOICES if name == "multipliers" else {}
+    controls = iterative.controls_of(options, start=start, **defaults)
+    runner: iterative.Runner = partial(run_by_name, name, goal.program, Penalty())
+    if name == "bisection":
+        runner = partial(bisection, goal.program, goal.ramps)
+    run = runner(controls, budget.share(0.8))
+    solution = _solution(goal, best, verdicts.on_run(goal, run, controls, best), options)
+    solution = iterative.with_run(solution, goal.program, runner, controls, run)
+    if phase_one is not None:
+        solution = replace(solution, details={**solution.details, "phase_one": phase_one})
+    if phase_one is not None and options.start:
+        note = "The start is not a whole feasible point, so phase one found another."
+        solution = replace(solution, notes=(*solution.notes, note))
+    return replace(solution, _explain=partial(steps, goal, best, phase_one, solution._explain))
+
+
+def _given_start(goal: Goal, options: Options) -> Start:
+    own = {v.name for v in goal.problem.variables}
+    degrees = [value for name, value in options.start.items() if name not in own]
+    return {
+        **options.settings.start,
+        **dict(zip(goal.program.variables[-1:], degrees, strict=False)),
+    }
+
+
+def _feasible_start(goal: Goal, given: Start, budget: Budget) -> tuple[Start, Table | None]:
+    """The given point, at its own degree unless it has one; if that is infeasible, phase one's."""
+    *x, degree = variables = goal.program.variables
+    if all(v in given for v in x):
+        at = {degree: degree_at(goal.ramps, tuple(given[v] for v in x)), **given}
+        excesses = ((row, row.expr.xreplace(at)) for row in goal.program.rows)
+        if all(g == 0 if row.equality else g.is_nonpositive for row, g in excesses):
+            return at, None
+    table, point = halving(goal.program, goal.ramps, budget)
+    return dict(zip(variables, point or (), strict=False)), table
+
+
+def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
+    goal = goal_of(problem, options, budget.share(0.5))
+    if isinstance(goal, Solution):
+        return goal
+    best = highest_degree(goal.program, goal.ramps, budget.share(0.8))
+    x = tuple(getattr(claim[v], "location", claim[v]) for v in problem.variables)
+    return _solution(goal, best, verdicts.on_claim(goal, x, best), options)
+
+
+def _solution(goal: Goal, best: Degree, verdict: Optimum, options: Options) -> Solution:
+    """The engine's objective is λ; the user's is put in its place."""
+    problem, outcome = goal.problem, Outcome(goal.program, Penalty(), verdict)
+    solution = solution_of(problem, "maxmin", outcome, _tabulate=None, _outcome=None)
+
+    def value(x: ByVariable[sp.Expr]) -> sp.Expr:
+        return sp.expand(applied(costs(problem), list(x.values())))
+
+    def valued(other: Alternative | None) -> Alternative | None:
+        return other and Alternative(other.x, value(other.x))
+
+    details = {**goal.details, "polynomial": best.polynomial}
+    if best.supremum is not None:
+        details["supremum"] = best.supremum
+    if solution.x and best.x == tuple(solution.x.values()) and best.memberships:
+        details["memberships"] = dict(best.memberships)
+    elif solution.x and verdict.status != "violated":
+        details["memberships"] = memberships(goal.ramps, tuple(solution.x.values()))
+    unused = iterative.idle(options, ("power", "weight", "active", "order"), "This method")
+    return replace(
+        solution,
+        notes=(*solution.notes, *goal.notes, *unused),
+        objective=value(solution.x) if solution.x else None,
+        satisfaction=solution.objective,
+        better=valued(solution.better),
+        rounds=valued(solution.rounds),
+        details=details,
+        _explain=partial(steps, goal, best, None, None),
+    )
+
+
+METHOD = Method("maxmin", misfit, _solve, _check, frozenset(("algorithm", "goal_bounds")))

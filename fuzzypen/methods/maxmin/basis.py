@@ -1,0 +1,203 @@
+"""One basis of the linear program at a fixed λ, solved for every λ at once.
+
+At a fixed λ, maximise the margin t by which all the fuzzy rows hold. With the same rows binding,
+Cramer's rule makes x, t and the dual weights y ratios of polynomials in λ. Those are interpolated
+from exact solutions at whole numbers, which is far quicker than eliminating over polynomials.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import flint
+import sympy as sp
+from flint import arb_poly, fmpq, fmpq_mat, fmpq_poly
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine.outcome import Optimum
+from fuzzypen.engine.reals import ball, from_fmpq, polynomial_expr, real_roots, sign, to_fmpq
+from fuzzypen.methods.maxmin.ramps import Ramp
+
+_SHORT_DEGREE = 4
+
+
+@dataclass(frozen=True)
+class Root:
+    """A real algebraic number and its minimal polynomial."""
+
+    value: sp.Expr
+    minimal: fmpq_poly
+
+    def split(self, poly: fmpq_poly) -> tuple[int, fmpq_poly]:
+        """The order to which a nonzero polynomial vanishes here, and its other factor."""
+        order = 0
+        while poly % self.minimal == 0:
+            poly, order = poly // self.minimal, order + 1
+        return order, poly
+
+    def sign(self, poly: fmpq_poly, side: int = 0) -> int:
+        """The sign of a polynomial here, or just to the right (side 1) or the left (side −1)."""
+        if poly == 0:
+            return 0
+        order, rest = self.split(poly)
+        crossing = side * self._nonzero_sign(self.minimal.derivative()) if order else 1
+        return crossing**order * self._nonzero_sign(rest)
+
+    def _nonzero_sign(self, poly: fmpq_poly) -> int:
+        bits = 128
+        while True:
+            with flint.ctx.workprec(bits):
+                value = arb_poly(poly)(ball(self.value, bits))
+            if value > 0 or value < 0:
+                return 1 if value > 0 else -1
+            bits *= 4
+
+    def ratio(self, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
+        """top/bottom here, as an exact number. The bottom doesn't vanish."""
+        top, bottom = top % self.minimal, bottom % self.minimal
+        if self.minimal.degree() <= _SHORT_DEGREE:
+            inverse = bottom.xgcd(self.minimal)[1]
+            return sp.expand(polynomial_expr(top * inverse % self.minimal, self.value))
+        common = top.gcd(bottom)
+        return polynomial_expr(top // common, self.value) / polynomial_expr(
+            bottom // common, self.value
+        )
+
+
+def roots_between(poly: fmpq_poly, low: sp.Rational, high: sp.Rational) -> Iterator[Root]:
+    for factor, _ in poly.numer().factor()[1] if poly != 0 else ():
+        for value in real_roots(factor):
+            if sign(value - low) != -1 and sign(high - value) != -1:
+                yield Root(value, fmpq_poly(factor))
+
+
+def in_lambda(ramp: Ramp) -> list[fmpq_poly]:
+    """The row's coefficients and its constant, as polynomials."""
+    return [fmpq_poly([*map(to_fmpq, pair)]) for pair in zip(ramp.base, ramp.spread, strict=True)]
+
+
+@dataclass(frozen=True)
+class _Equation:
+    """entries·(x, t, 1) = 0. It has no ramp if it caps t at 1, or pins a variable that is loose."""
+
+    entries: list[fmpq_poly]
+    ramp: Ramp | None = None
+    pinned: bool = False
+
+
+@dataclass(frozen=True)
+class Basis:
+    """`x`, `margin` and `weights` are numerators over `determinant`."""
+
+    equations: list[_Equation]
+    determinant: fmpq_poly
+    x: list[fmpq_poly]
+    margin: fmpq_poly
+    weights: list[fmpq_poly]
+
+    @property
+    def weighted(self) -> list[tuple[Ramp, fmpq_poly]]:
+        pairs = zip(self.equations, self.weights, strict=True)
+        return [(equation.ramp, weight) for equation, weight in pairs if equation.ramp]
+
+    def refutes_above(self, root: Root) -> bool:
+        """Whether the weights are a Farkas certificate for every λ just above the root."""
+        orientation = root.sign(self.determinant, 1)
+        for equation, weight in zip(self.equations, self.weights, strict=True):
+            found = root.sign(weight, 1) * orientation
+            free = equation.ramp is not None and equation.ramp.equality
+            if (equation.pinned and found) or (found < 0 and not free):
+                return False
+        return root.sign(self.margin, 1) * orientation < 0
+
+    def point(self, root: Root) -> list[fmpq_poly] | None:
+        """Numerators and then a denominator for the limit of x at the root, if that is finite."""
+        order, bottom = root.split(self.determinant)
+        common = root.minimal**order
+        if any(top % common != 0 for top in self.x):
+            return None
+        return [*(top // common for top in self.x), bottom]
+
+
+def meets(ramps: Sequence[Ramp], point: Sequence[fmpq_poly], root: Root, side: int = 0) -> bool:
+    """Whether a point of numerators and a denominator meets every row at the root, or beside it."""
+    orientation = root.sign(point[-1], side)
+    for ramp in ramps:
+        excess = sum((a * v for a, v in zip(in_lambda(ramp), point, strict=True)), fmpq_poly())
+        found = root.sign(excess, side) * orientation
+        if found > 0 or (found and ramp.equality):
+            return False
+    return True
+
+
+def membership(ramp: Ramp, point: Sequence[fmpq_poly], root: Root) -> sp.Expr:
+    """The degree to which a row holds at such a point, which meets it at the root."""
+    base, spread = (
+        sum((to_fmpq(a) * v for a, v in zip(part, point, strict=True)), fmpq_poly())
+        for part in (ramp.base, ramp.spread)
+    )
+    if root.sign(base + spread) * root.sign(point[-1]) <= 0:
+        return sp.S.One
+    binds = root.sign(base + fmpq_poly([0, 1]) * spread) == 0
+    return root.value if binds else root.ratio(-base, spread)
+
+
+def basis_of(ramps: Sequence[Ramp], degree: sp.Rational, found: Optimum, budget: Budget) -> Basis:
+    """The basis at an optimum (x, t) of the margin's program."""
+    at, point = to_fmpq(degree), [*map(to_fmpq, found.x or ()), fmpq(1)]
+    size = len(point) - 1
+
+    def fixing(j: int, value: fmpq, pinned: bool) -> _Equation:
+        entries = [*(int(i == j) for i in range(size)), -value]
+        return _Equation([fmpq_poly([entry]) for entry in entries], pinned=pinned)
+
+    rows = []
+    for ramp in sorted(ramps, key=lambda r: found.multipliers.get(r.name, 0) == 0):
+        *slopes, constant = in_lambda(ramp)
+        rows.append(_Equation([*slopes, fmpq_poly([int(ramp.fuzzy)]), constant], ramp))
+    binding = [
+        row
+        for row in (fixing(size - 1, fmpq(1), False), *rows)
+        if sum(entry(at) * v for entry, v in zip(row.entries, point, strict=True)) == 0
+    ]
+    binding += [fixing(j, point[j], True) for j in range(size)]
+    reduced, _ = _matrix(binding, at, size).transpose().rref()
+    pivots = [next(j for j, entry in enumerate(row) if entry != 0) for row in reduced.tolist()]
+    return _solved([binding[j] for j in pivots], budget)
+
+
+def _matrix(equations: Sequence[_Equation], at: fmpq, size: int) -> fmpq_mat:
+    return fmpq_mat([[entry(at) for entry in row.entries[:size]] for row in equations])
+
+
+def _solved(equations: list[_Equation], budget: Budget) -> Basis:
+    size = len(equations)
+    count = 1 + sum(row.ramp is not None and row.ramp.fuzzy for row in equations)
+    last = fmpq_mat(size, 1, [0] * (size - 1) + [1])
+    powers: list[list[fmpq]] = []
+    samples = []
+    for at in map(fmpq, itertools.count()):
+        if len(samples) == count:
+            break
+        budget.check()
+        matrix = _matrix(equations, at, size)
+        if (determinant := matrix.det()) != 0:
+            x = matrix.solve(fmpq_mat(size, 1, [-row.entries[-1](at) for row in equations]))
+            y = matrix.transpose().solve(last)
+            samples.append([determinant * v for v in (1, *x.entries(), *y.entries())])
+            powers.append([at**k for k in range(count)])
+    coefficients = fmpq_mat(powers).solve(fmpq_mat(samples)).transpose().tolist()
+    polys = [fmpq_poly(row) for row in coefficients]
+    return Basis(equations, polys[0], polys[1:size], polys[size], polys[size + 1 :])
+
+
+def formula(top: fmpq_poly, bottom: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
+    """A ratio of polynomials in its lowest terms, with whole coefficients."""
+    common = top.gcd(bottom)
+    top, bottom = top // common, bottom // common
+    scale = fmpq(top.denom().lcm(bottom.denom()))
+    scale /= (top * scale).numer().content().gcd((bottom * scale).numer().content())
+    scale *= 1 if from_fmpq(bottom.coeffs()[-1]) > 0 else -1
+    return polynomial_expr(top * scale, symbol) / polynomial_expr(bottom * scale, symbol)

@@ -1,0 +1,79 @@
+"""Verdicts on the program in (x, λ): on the exact optimum, on a claim, and on a last iterate."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen.engine.algorithms import settle
+from fuzzypen.engine.algorithms.run import Controls, Run
+from fuzzypen.engine.claim import with_rounding
+from fuzzypen.engine.outcome import Candidate, Optimum
+from fuzzypen.engine.program import Point
+from fuzzypen.engine.reals import sign
+from fuzzypen.engine.words import listed, number_text, point_text
+from fuzzypen.methods.maxmin.exact import Degree, degree_at
+from fuzzypen.methods.maxmin.goal import Goal
+from fuzzypen.methods.maxmin.ramps import applied
+
+
+def on_optimum(best: Degree) -> Optimum:
+    if best.x is None:
+        return Optimum(best.status, best.reason)
+    notes = ()
+    if best.status == "global" and best.value == 0:
+        notes = ("No point meets the goal and the constraints to any degree above 0.",)
+    point = (*best.x, best.value)
+    return Optimum(best.status, best.reason, point, -best.value, best.multipliers, notes=notes)
+
+
+def on_point(goal: Goal, x: Point, best: Degree) -> Optimum:
+    """The verdict on x, at the highest degree that it reaches. A missed goal is degree 0."""
+    excesses = [(ramp, sp.expand(applied(ramp.base, x))) for ramp in goal.ramps]
+    signs = [sign(excess) for _, excess in excesses]
+    if None in signs:
+        return Optimum("unknown", "It could not be decided whether the point is feasible.", x)
+    broken = {
+        ramp.name: excess * found
+        for (ramp, excess), found in zip(excesses, signs, strict=True)
+        if found == 1 or (found and ramp.equality)
+    }
+    missed = broken.pop(goal.ramps[0].name, None) is not None
+    degree = sp.S.Zero if broken or missed else degree_at(goal.ramps, x)
+    if broken or (missed and not best.value):
+        failures = [f"{name} by {number_text(size)}" for name, size in broken.items()]
+        reason = f"Even at the degree 0 the point breaks {listed(failures or ['the goal'])}."
+        return Optimum("violated", reason, (*x, degree), -degree)
+    optimum, gap = on_optimum(best), None if best.value is None else sign(best.value - degree)
+    if gap == 0 and best.status == "global":
+        return replace(optimum, x=(*x, best.value))
+    if gap == 1 and optimum.x is not None:
+        reason = (
+            f"The point {point_text(optimum.x[:-1])} has the degree {number_text(best.value)}, "
+            f"which is higher than {number_text(degree)}."
+        )
+        better = Candidate(optimum.x, optimum.objective)
+        return Optimum("not-optimal", reason, (*x, degree), -degree, better=better)
+    return Optimum("unknown", best.reason, (*x, degree), -degree)
+
+
+def on_claim(goal: Goal, x: Point, best: Degree) -> Optimum:
+    """As `on_point`, but it says so if x is a rounding of the optimum."""
+    verdict, optimum = on_point(goal, x, best), on_optimum(best)
+    rounded = with_rounding(goal.program, replace(verdict, x=x), replace(optimum, x=best.x))
+    if rounded.rounds is None or optimum.x is None:
+        return verdict
+    reason = rounded.reason.replace("with the objective", "with the degree")
+    return replace(verdict, reason=reason, rounds=Candidate(optimum.x, optimum.objective))
+
+
+def on_run(goal: Goal, run: Run, controls: Controls, best: Degree) -> Optimum:
+    """The exact optimum if the run has come close to it, and otherwise the last iterate."""
+    optimum = on_optimum(best)
+    if run.x is None or best.status == "infeasible":
+        return settle.noted(optimum, settle.unaided_note(run, optimum))
+    if optimum.x is not None and settle.attains(goal.program, run.x, optimum.x, controls):
+        return settle.noted(optimum, settle.approach_note(run, optimum.x))
+    verdict = on_point(goal, settle.decimals(run.x[:-1], controls.digits), best)
+    return settle.noted(settle.in_decimals(verdict, controls.digits), settle.iterate_note(run))

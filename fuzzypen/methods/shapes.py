@@ -1,0 +1,86 @@
+"""Cheap tests of a problem's shape, from which methods say why they don't fit it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+import sympy as sp
+
+from fuzzypen.model.problem import Problem
+
+Terms = dict[sp.Expr, sp.Expr]
+"""The coefficient of each variable, and under the key 1 the constant."""
+
+
+def linear_terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> Terms | None:
+    """An expression's coefficients, or None if it isn't linear. Nothing is expanded.
+
+    >>> x, y, a = sp.symbols("x y a")
+    >>> linear_terms(a * (x + 2), {x}) == {x: a, 1: 2 * a}, linear_terms(x * y, {x, y})
+    (True, None)
+    """
+    if expr in variables:
+        return {expr: sp.S.One}
+    moving = [arg for arg in expr.args if any(s in variables for s in arg.free_symbols)]
+    if not moving:
+        return {sp.S.One: expr}
+    if expr.is_Mul and len(moving) == 1:
+        inner = linear_terms(moving[0], variables)
+        factor = sp.Mul(*(arg for arg in expr.args if arg is not moving[0]))
+        return inner and {key: factor * value for key, value in inner.items()}
+    if not expr.is_Add:
+        return None
+    total: Terms = {}
+    for terms in (linear_terms(arg, variables) for arg in expr.args):
+        if terms is None:
+            return None
+        for key, value in terms.items():
+            total[key] = total[key] + value if key in total else value
+    return total
+
+
+def named_expressions(problem: Problem) -> list[tuple[str, sp.Expr]]:
+    """The objective and each constraint's excess, with the words by which a message names them."""
+    rows = [(f"the constraint {c.name}", c.excess) for c in problem.constraints]
+    return [("the objective", problem.objective.expr), *rows]
+
+
+def hard_and_two_sided(problem: Problem) -> str | None:
+    return one_sidedness(problem) or softness(problem)
+
+
+def softness(problem: Problem) -> str | None:
+    if len(problem.objectives) > 1:
+        return "it has several objectives, and this method takes one"
+    if problem.is_soft:
+        return "it has a goal or a tolerance, and this method takes hard constraints only"
+    return None
+
+
+def one_sidedness(problem: Problem) -> str | None:
+    for number in problem.fuzzy_numbers:
+        if number.kind == "L":
+            return f"{number} has no left end, and this method needs both ends of every number"
+    return None
+
+
+def nonlinearity(problem: Problem) -> str | None:
+    variables = set(problem.variables)
+    for name, expr in named_expressions(problem):
+        if linear_terms(expr, variables) is None:
+            return f"{name} is not linear"
+    return None
+
+
+def unsigned(problem: Problem, variables: Iterable[sp.Symbol]) -> str | None:
+    """Why one of these variables could be negative, going by the bounds."""
+    floored = set()
+    for constraint in problem.constraints:
+        if constraint.is_bound:
+            (variable,) = constraint.excess.free_symbols
+            if constraint.excess.coeff(variable) < 0 <= constraint.excess.subs(variable, 0):
+                floored.add(variable)
+    for variable in variables:
+        if variable not in floored:
+            return f"{variable} may be negative, and this method needs the bound {variable} >= 0"
+    return None
