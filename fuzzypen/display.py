@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, TypedDict, Unpack
 
+from fuzzypen.turns import turn
+
 
 class Styling(TypedDict, total=False):
     """The keyword arguments of every export.
@@ -24,7 +26,8 @@ def render(thing: object, form: str, **style: Any) -> str:
     """`thing` as text, json, latex, markdown, html or csv."""
     from fuzzypen.report.forms import render as draw
 
-    return draw(thing, form, **style)
+    with turn():
+        return draw(thing, form, **style)
 
 
 def plot(thing: object, kind: str | None = None, output: Any = None, *, ax: Any = None) -> Any:

@@ -199,6 +199,11 @@ def _with_negatives(arguments: Sequence[str]) -> list[str]:
 def _form(given: dict[str, Any], output: Path | None) -> str:
     suffix = output.suffix.lower() if output else ""
     if given["command"] != "plot":
+        if suffix[1:] in PICTURES:
+            raise OptionError(
+                f"{given['command']} writes no {suffix} file; for a document, write a .tex file "
+                "and run pdflatex on it, and for a picture use fuzzypen plot"
+            )
         return given["format"] or _SUFFIXES.get(suffix, "text")
     if suffix[1:] not in PICTURES:
         raise OptionError("a plot goes to a file named .png, .svg or .pdf, as in --output path.png")

@@ -5,10 +5,12 @@ Each file has a process to itself, where a pool would lose every pending result 
 
 from __future__ import annotations
 
+import contextlib
 import signal
+import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -120,8 +122,9 @@ def run_all(jobs: list[Job], at_once: int, listener: Listener) -> list[Result]:
                 index, job = waiting.pop()
                 reader, writer = Pipe(duplex=False)
                 process = Process(target=_serve, args=(job, writer))
-                process.start()
-                running[reader] = index, process
+                with _uninterrupted():
+                    process.start()
+                    running[reader] = index, process
                 writer.close()
             for ready in wait(list(running)):
                 index, process = running[ready]
@@ -133,6 +136,22 @@ def run_all(jobs: list[Job], at_once: int, listener: Listener) -> list[Result]:
             process.kill()
             process.join()
     return [results[index] for index in range(len(jobs))]
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back to the end of the block. Within a fork it is lost, or orphans the child."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+    usual = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _serve(job: Job, writer: Any) -> None:

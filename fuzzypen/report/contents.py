@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
@@ -62,6 +61,11 @@ def state(page: Document, problem: Problem) -> None:
             )
 
 
+def restate(page: Document, problem: Problem) -> None:
+    page.heading("The problem as understood")
+    state(page, problem)
+
+
 def _statement(page: Document, problem: Problem) -> Iterator[Formula]:
     math = page.math
     for number in page.few([f for f in problem.fuzzy_numbers if f.label]):
@@ -105,47 +109,60 @@ def _tolerant(page: Document, math: n.Node, tolerance: sp.Expr | None) -> n.Node
     return math if tolerance is None else n.row(math, n.Word(" tolerance "), page.math(tolerance))
 
 
-def verdict(page: Document, solution: Solution) -> None:
-    page.say(solution.reason[:1].upper() + solution.reason[1:], f"Verdict: {solution.status}.")
+def verdict(page: Document, solution: Solution, lead: str = "Verdict") -> None:
+    page.say(solution.reason, f"{lead}: {solution.status}.")
 
 
 def answer(page: Document, solution: Solution) -> None:
     """The point, its objective and the verdict, then whatever else the method found."""
-    page.display(_values(page, solution))
-    verdict(page, solution)
+    if page.math.abridge:
+        verdict(page, solution)
+    _show_point(page, solution.problem, Alternative(solution.x, solution.objective), solution)
+    if not page.math.abridge:
+        verdict(page, solution)
     for words, other in (
         ("This point is feasible, and better:", solution.better),
         ("The claim is a rounding of this point:", solution.rounds),
     ):
         if other is not None:
             page.say(words)
-            page.display(_point(page, solution.problem, other))
+            _show_point(page, solution.problem, other)
     if solution.fuzzy_x or solution.fuzzy_objective is not None:
         page.say("As fuzzy numbers, by their corner points:")
-        page.display(_point(page, solution.problem, _fuzzy_answer(solution)))
+        pairs = page.few(list(solution.fuzzy_x.items()))
+        lines = [page.value(page.math(p[0]), p[1]) if p else Formula(n.DOTS) for p in pairs]
+        page.display(lines + _objective(page, solution.problem, solution.fuzzy_objective))
     _pieces(page, solution)
     if solution.cuts:
-        page.table(cuts_table(solution))
+        page.table(cuts_table(solution, merged=True))
     _multipliers(page, solution.multipliers)
 
 
-def _fuzzy_answer(solution: Solution) -> Alternative:
-    x: Any = solution.fuzzy_x
-    return Alternative(x, solution.fuzzy_objective)
+def _show_point(
+    page: Document, problem: Problem, point: Alternative, solution: Solution | None = None
+) -> None:
+    """A large problem's objective comes before its variables, and its zeros are only counted."""
+    x = {v: value for v, value in point.x.items() if value is not None}
+    zeros = {v for v, value in x.items() if value == 0} if page.math.abridge else set()
+    values = [page.value(page.math(v), value) for v, value in x.items() if v not in zeros]
+    totals = _totals(page, solution) if solution else _objective(page, problem, point.objective)
+    page.display(totals + values if page.math.abridge else values + totals)
+    if zeros:
+        page.say("Every other variable is 0." if values else "Every variable is 0.")
 
 
-def _values(page: Document, solution: Solution) -> Iterator[Formula]:
-    yield from _point(page, solution.problem, Alternative(solution.x, solution.objective))
+def _objective(page: Document, problem: Problem, value: sp.Expr | None) -> list[Formula]:
+    return [] if value is None else [page.value(page.math.name(problem.objective.name), value)]
+
+
+def _totals(page: Document, solution: Solution) -> list[Formula]:
+    lines = _objective(page, solution.problem, solution.objective)
+    if len(solution.problem.objectives) > 1 and (several := solution.details.get("objectives")):
+        lines = [page.value(page.math.name(name), value) for name, value in several.items()]
     if solution.satisfaction is not None:
-        yield page.value(n.Name("λ", "λ"), solution.satisfaction, remark="degree of satisfaction")
-
-
-def _point(page: Document, problem: Problem, point: Alternative) -> Iterator[Formula]:
-    for variable, value in point.x.items():
-        if value is not None:
-            yield page.value(page.math(variable), value)
-    if point.objective is not None:
-        yield page.value(page.math.name(problem.objective.name), point.objective)
+        degree = n.Name("λ", "λ")
+        lines.append(page.value(degree, solution.satisfaction, remark="degree of satisfaction"))
+    return lines
 
 
 def _multipliers(page: Document, multipliers: Mapping[str, sp.Expr]) -> None:
@@ -181,10 +198,14 @@ def _piece(page: Document, piece: Piece) -> list[Formula]:
     return [Formula(n.row(value, n.Word("   for "), levels), remark=doubt)]
 
 
-def cuts_table(solution: Solution) -> Table:
-    columns = Column("alpha", alpha), Column("lower", "lower end"), Column("upper", "upper end")
+def cuts_table(solution: Solution, merged: bool = False) -> Table:
+    """With `merged`, ends that are always equal share a column."""
+    if merged and all(cut.lower == cut.upper for cut in solution.cuts):
+        columns = Column("alpha", alpha), Column("objective", "optimal value")
+        return Table("", columns, tuple((cut.alpha, cut.lower) for cut in solution.cuts))
+    ends = Column("alpha", alpha), Column("lower", "lower end"), Column("upper", "upper end")
     rows = tuple((cut.alpha, cut.lower, cut.upper) for cut in solution.cuts)
-    return Table("α-cuts of the optimal value", columns, rows)
+    return Table("α-cuts of the optimal value", ends, rows)
 
 
 def solution_blocks(working: Working, style: Style) -> list[Block]:
@@ -192,8 +213,7 @@ def solution_blocks(working: Working, style: Style) -> list[Block]:
     page = document_for(solution.problem, style)
     if not working.answer_last:
         _answer_section(page, working)
-    page.heading("The problem" if working.answer_last else "The problem as understood")
-    state(page, solution.problem)
+    restate(page, solution.problem)
     if working.steps:
         page.heading("Derivation")
         derive(page, working.steps)
@@ -251,12 +271,12 @@ def derive(page: Document, steps: tuple[Step, ...]) -> None:
 
 
 def main_table(working: Working) -> Table:
-    """What CSV holds: the iterations, or else the cuts, or else the answer in one row."""
+    """What CSV holds: the cuts, or else the iterations, or else the answer in one row."""
     solution = working.solution
-    if working.table.rows:
-        return working.table
     if solution.cuts:
         return cuts_table(solution)
+    if working.table.rows:
+        return working.table
     x = {**solution.x, **solution.fuzzy_x}
     columns = [Column(variable.name, variable, "x") for variable in x]
     columns += [Column("objective", "objective"), Column("status", "verdict")]

@@ -81,7 +81,8 @@ class Document:
     def worded(self, text: str) -> str:
         """A sentence with the reader's letters, and with signs where it has their ASCII."""
         text = text.replace(" >= ", " ≥ ").replace(" <= ", " ≤ ")
-        return self.style.worded(re.sub("`([^`]+)`", r"‘\1’", text))
+        text = re.sub("(?<=[<>≤≥] )≈", "about ", text).replace("= ≈", "≈ ")
+        return self.style.worded(re.sub("`(fuzzypen [^`]+)`", r"‘\1’", text))
 
     def heading(self, text: str, level: int = 1) -> None:
         self.blocks.append(Heading(self.worded(text), level))

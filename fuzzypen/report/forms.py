@@ -28,7 +28,7 @@ def render(
     if form not in FORMS:
         raise OptionError(f"there is no format {form!r:.40}; use one of {', '.join(FORMS)}")
     if not isinstance(thing, Solution):
-        return _written(thing, form, style_of(getattr(thing, "digits", Style.digits), **style))
+        return _written(thing, form, style_of(kind_of(thing).digits, **style))
     chosen = style_of(thing._schedule.digits, **style)
     if brief:
         return _written(Working(thing, brief=True), form, chosen)

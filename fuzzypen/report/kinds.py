@@ -15,27 +15,46 @@ from fuzzypen.report.source import Source
 from fuzzypen.report.style import Style
 from fuzzypen.report.working import Working
 
+# So that a comparison's columns stand side by side.
+_COMPARISON_DIGITS = 6
+
 
 @dataclass(frozen=True)
 class Kind:
+    """`digits` are shown unless the reader asks for others."""
+
     blocks: Callable[[Any, Style], list[Block]]
     data: Callable[[Any], Any] | None = None
     table: Callable[[Any], Table] | None = None
+    digits: int = Style.digits
 
 
 def kind_of(thing: object) -> Kind:
     if isinstance(thing, Working):
         return Kind(contents.solution_blocks, json.solution_data, contents.main_table)
     if isinstance(thing, Table):
-        return Kind(contents.table_blocks, lambda t: json.table_data(t, Source()), lambda t: t)
+        return Kind(contents.table_blocks, _rows, lambda table: table, thing.digits)
     if isinstance(thing, Problem | Step | Derivation | ByVariable):
         return Kind(_part)
-    return _rarer_kind(thing)
+    # `fuzzypen solve` has no use for these modules.
+    from fuzzypen.methods.audit.result import Audit
+    from fuzzypen.methods.compare import Comparison
+    from fuzzypen.report.overviews import (
+        audit_blocks,
+        audit_data,
+        comparison_blocks,
+        comparison_data,
+    )
 
-
-def _rarer_kind(thing: object) -> Kind:
-    """These bring in modules that `fuzzypen solve` has no use for."""
+    if isinstance(thing, Audit):
+        return Kind(audit_blocks, audit_data, Audit.table, thing.table().digits)
+    if isinstance(thing, Comparison):
+        return Kind(comparison_blocks, comparison_data, Comparison.table, _COMPARISON_DIGITS)
     raise TypeError(f"a {type(thing).__name__} can't be rendered")
+
+
+def _rows(table: Table) -> list[json.Object]:
+    return json.table_data(table, Source())
 
 
 def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) -> list[Block]:

@@ -95,4 +95,6 @@ def _factor_key(part: sp.Expr) -> tuple[Any, ...]:
         return (3, _THEORY.index(base)) if base in _THEORY else (4, _natural(base.name))
     if base.is_Atom or isinstance(base, sp.CRootOf):
         return (1,)
+    if base.is_Add and base.free_symbols <= {alpha, beta}:
+        return (3, len(_THEORY))
     return (5,) if base.is_Add else (6,)

@@ -107,7 +107,8 @@ class Typesetter:
         if spelled in THEORY:
             return n.Name(spelled, spelled)
         if symbol in self._variables:
-            return self.name(symbol.name)
+            plain = re.fullmatch(r"[\w']+", symbol.name)
+            return self.name(symbol.name if plain else f"“{symbol.name}”")
         if symbol.name in _FUNCTIONS:
             return n.Word(symbol.name)
         return self.name(self.style.worded(symbol.name))
@@ -184,7 +185,8 @@ class Typesetter:
         if exponent is sp.S.Half:
             return n.Root(self(base))
         below = self(base)
-        below = n.Fence(below) if isinstance(below, n.Power | n.Root) else n.tight(below)
+        phrase = isinstance(below, n.Name) and " " in below.typed and below.typed[0] != "“"
+        below = n.Fence(below) if phrase or isinstance(below, n.Power | n.Root) else n.tight(below)
         if exponent.is_Rational:
             above = Typesetter(Style(values="exact"))(exponent)
             return n.Power(below, n.slashed(above) if isinstance(above, n.Fraction) else above)

@@ -58,7 +58,9 @@ def label(text: object) -> str:
     return " " * shown.startswith("_") + shown.replace("$", r"\$")
 
 
-def finish(ax: Any, title: str, across: str, up: str) -> None:
+def finish(ax: Any, title: str, across: str, up: str, crowded: bool = False) -> None:
+    """The legend of a `crowded` panel goes beneath it."""
     ax.set(title=title, xlabel=across, ylabel=up)
+    beneath = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": 3, "frameon": False}
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small", framealpha=0.85, loc="best")
+        ax.legend(fontsize="small", **(beneath if crowded else {"loc": "best"}))

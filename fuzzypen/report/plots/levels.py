@@ -106,7 +106,7 @@ def _shapes(shapes: Mapping[Any, list[Side]], title: str, ax: Any) -> None:
         ax.plot(across, up, linestyle=style, label=label(name))
     ax.set(xlim=edges, ylim=(0, 1.08))
     ax.grid(alpha=0.3)
-    finish(ax, title, "value", "membership")
+    finish(ax, title, "value", "membership", crowded=len(shapes) > 4)
 
 
 def cuts(solution: Solution, now: float | None = None) -> list[Panel]:

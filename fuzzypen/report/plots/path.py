@@ -101,8 +101,8 @@ def _plane(
             ax.plot(*places.T, mark, color=colour, ms=12 if mark == "*" else 7, label=name)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     title = "The path over the contours of" if iterates else "The contours of"
-    names = [label(v.name) for v in program.variables]
-    finish(ax, f"{title} {label(solution.problem.objective.name)}", *names)
+    across, up = (label(v.name) for v in program.variables)
+    finish(ax, f"{title} {label(solution.problem.objective.name)}", across, up, crowded=True)
 
 
 def _landscape(program: Program, grids: dict[Any, Any], ax: Any) -> None:
