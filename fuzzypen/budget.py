@@ -23,6 +23,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+from fuzzypen import turns
+
 T = TypeVar("T")
 
 _CHILD_MEMORY = 1200 * 2**20
@@ -59,6 +61,7 @@ class Budget:
         return max(0.0, self._deadline - time.monotonic())
 
     def check(self) -> None:
+        turns.give_way()
         if time.monotonic() >= self._deadline:
             raise OutOfTime
 
@@ -77,7 +80,11 @@ class Budget:
     @contextlib.contextmanager
     def guard(self) -> Iterator[None]:
         """Raise `OutOfTime` inside the block at the deadline, whatever Python code is running."""
-        self.check()
+        with turns.turn(self._deadline):
+            self.check()
+            yield from self._watched()
+
+    def _watched(self) -> Iterator[None]:
         if self.remaining > threading.TIMEOUT_MAX:
             yield
             return
@@ -89,7 +96,8 @@ class Budget:
             while not done.wait(wait):
                 # An import that is cut short leaves a half-made module behind, so it may finish.
                 with lock:
-                    if not done.is_set() and _open_imports(target) <= imports:
+                    exempt = _open_imports(target) > imports or turns.is_waiting(target)
+                    if not done.is_set() and not exempt:
                         _raise_in(target)
                 wait = _RETRY_SECONDS
 
@@ -164,6 +172,7 @@ def _forked(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> 
         writer.close()
         deadline = time.monotonic() + seconds
         while not reader.poll(0.02):
+            turns.give_way()
             if time.monotonic() >= deadline:
                 return b""
         return reader.recv_bytes()

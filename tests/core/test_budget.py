@@ -5,6 +5,8 @@ import os
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import flint
+import mpmath
 import pytest
 
 from fuzzypen.budget import Budget, _spawned
@@ -26,6 +28,23 @@ def test_python_code_is_interrupted_in_any_thread():
     assert Budget(0.05).attempt(stubborn) is None
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(Budget(0.05).attempt, stubborn).result() is None
+
+
+def test_each_thread_keeps_its_own_precision():
+    order = []
+
+    def work(bits):
+        budget = Budget(120)
+        with budget.guard(), flint.ctx.workprec(bits), mpmath.workprec(bits):
+            while len(order) < 6:
+                budget.check()
+                assert flint.ctx.prec == mpmath.mp.prec == bits
+                if order[-1:] != [bits]:
+                    order.append(bits)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(work, [100, 900]))
+    assert flint.ctx.prec == mpmath.mp.prec == 53
 
 
 def test_finished_work_is_kept_and_nothing_fires_later():

@@ -1,0 +1,77 @@
+"""Threads take turns, because FLINT and mpmath each keep one working precision for the process.
+
+The thread at the head of the queue works. It gives way at its checks of the time, and gets its own
+precisions back with its next turn. A lone thread never waits.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import threading
+import time
+from collections.abc import Iterator
+
+import flint
+import mpmath
+
+_TURN_SECONDS, _NAP_SECONDS = 0.05, 0.002
+_USUAL_BITS = 53
+
+_queue: list[int] = []
+_since = 0.0
+
+
+@contextlib.contextmanager
+def turn(deadline: float = math.inf) -> Iterator[None]:
+    """Work in turn inside the block. The wait for the turn ends at the deadline, turn or none."""
+    me = threading.get_ident()
+    if me in _queue:
+        yield
+        return
+    try:
+        _queue.append(me)
+        _wait(me, deadline)
+        yield
+    finally:
+        while me in _queue:
+            _queue.remove(me)
+
+
+def give_way() -> None:
+    """Go to the back of the queue, if others are in it and this turn has been long enough."""
+    if len(_queue) < 2 or time.monotonic() - _since < _TURN_SECONDS:
+        return
+    me = threading.get_ident()
+    if _queue[0] != me:
+        return
+    own = flint.ctx.prec, mpmath.mp.prec
+    flint.ctx.prec = mpmath.mp.prec = _USUAL_BITS
+    try:
+        _queue.append(me)
+        _queue.remove(me)
+        _wait(me, math.inf)
+    finally:
+        flint.ctx.prec, mpmath.mp.prec = own
+
+
+def is_waiting(thread: int) -> bool:
+    return thread in _queue[1:]
+
+
+def _wait(me: int, deadline: float) -> None:
+    global _since
+    while _queue[0] != me:
+        if time.monotonic() >= deadline:
+            return
+        time.sleep(_NAP_SECONDS)
+    _since = time.monotonic()
+
+
+def _forget_others() -> None:
+    _queue[:] = [thread for thread in _queue if thread == threading.get_ident()]
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_others)
