@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fuzzypen.budget import Budget
-from fuzzypen.errors import OptionError
+from fuzzypen.errors import LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import claim_of, options_of, seconds_of
 from fuzzypen.methods.audit.result import Audit
@@ -103,7 +103,9 @@ def _prepared(source: Source, given: Mapping[str, Any]) -> tuple[Problem, Option
             f"there is no option {strangers[0]}; write one of {', '.join(sorted(OPTIONS))}"
         )
     budget = Budget(seconds_of(given.get("time_limit")))
-    problem = load(source)
+    problem = budget.extended(1).attempt(load, source)
+    if problem is None:
+        raise LimitError("reading the problem ran past the time limit; raise time-limit")
     return problem, options_of(problem, given), budget
 
 

@@ -32,6 +32,8 @@ def assemble(
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
     check_counts(len(variables), len(constraints))
+    if len(objectives) > limits.OBJECTIVES:
+        raise too_many_objectives()
     objective_names = _completed([o.name for o in objectives], default_objective_names(objectives))
     names = _completed([c.name for c in constraints], default_names(constraints))
     return Problem(
@@ -53,6 +55,10 @@ def too_many(*, variables: bool) -> LimitError:
         f"{limits.VARIABLES:,} variables" if variables else f"{limits.CONSTRAINTS:,} constraints"
     )
     return LimitError(f"the problem is past the limit of {limit}; use fewer")
+
+
+def too_many_objectives() -> LimitError:
+    return LimitError(f"the problem is past the limit of {limits.OBJECTIVES} objectives; use fewer")
 
 
 def sides(objectives: Iterable[Objective], constraints: Iterable[Constraint]) -> list[sp.Expr]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable
 from itertools import pairwise
@@ -41,6 +42,12 @@ def _fuzzy(points: list[sp.Expr]) -> FuzzyNumber:
     if all(a.is_Rational and b.is_Rational and a.p * b.q <= b.p * a.q for a, b in pairwise(points)):
         return FuzzyNumber(kind, tuple(points))
     return checked(*points)
+
+
+@functools.lru_cache(maxsize=4096)
+def _literal(text: str) -> tuple[Kind, tuple[sp.Expr, ...]]:
+    number = _fuzzy([arithmetic.numeral(point.strip()) for point in text[1:-1].split(",")])
+    return number.kind, number.points
 
 
 class Builder:
@@ -86,7 +93,7 @@ class Builder:
         if token.type == "NUMBER":
             return arithmetic.numeral(name)
         if token.type == "FUZZY":
-            return _fuzzy([arithmetic.numeral(point.strip()) for point in name[1:-1].split(",")])
+            return FuzzyNumber(*_literal(name))
         if name in _CONSTANTS and token.type == "NAME" and name not in self.defined:
             return _CONSTANTS[name]
         if name in self.defined:
@@ -119,6 +126,8 @@ class Builder:
             raise self.source.located(error, first_token(node)) from None
 
     def _factors(self, items: Any) -> list[sp.Expr]:
+        if len(items) == 2 and kind_of(items[1]) == "NAME":
+            return [self.build(items[0]), self.build(items[1])]
         factors: list[sp.Expr] = []
         operator = "TIMES"
         for index, item in enumerate(items):

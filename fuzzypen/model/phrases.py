@@ -19,6 +19,8 @@ _INDEXED = (
     r"(?:[ ,;]*+(?:for all|for|∀)? *+\(?[ijk]\b(?: *+= *+(?P<range>[0-9][0-9, .]*+n?))?\)?)?"
     r"(?= *+(?:[\n,;.]|$))"
 )
+# The dots or the arrow that lead to an equation's number.
+_LEADER = r"(?<![.>-])(?:\.{2,}+|-{2,}+|-*+>|→)(?= *+\([0-9.]++\) *+(?:\n|$))"
 _POWER_OF_R = r"(?: *+\^ *+(?:[({]\w++[)}]|[0-9]++|[a-z]))?"
 _NONNEGATIVE = (
     rf"\bin +R{_POWER_OF_R} *+[_^]? *+(?:\+|[({{] *+(?:\+|>= *+0) *+[)}}]){_POWER_OF_R}"
@@ -27,15 +29,27 @@ _NONNEGATIVE = (
 
 
 def respell_phrases(source: Source) -> None:
-    source.rewrite(_HEADINGS, "")
-    source.rewrite(_NONNEGATIVE, ">= 0")
-    source.rewrite(r"(?<![.>-])(?:\.{2,}+|-{2,}+|-*+>|→)(?= *+\([0-9.]++\) *+(?:\n|$))", "  ")
-    if re.search("→|->", source.text):
+    # Each pattern is tried only if the text has a word of it, as a long text seldom does.
+    def has(*words: str) -> bool:
+        return any(word in lowered for word in words)
+
+    lowered = source.text.lower()
+    if has("objective", "constraints", "bounds", "end", "fuzzy"):
+        source.rewrite(_HEADINGS, "")
+    if has("in ", "negative"):
+        source.rewrite(_NONNEGATIVE, ">= 0")
+    if has("..", "--", "->", "→"):
+        source.rewrite(_LEADER, "  ")
+    if has("→", "->"):
         source.rewrite(
             r"(?im)^(.{1,2000}?)(?:→|->) *+(m(?:in|ax)[a-z]*+)", lambda m: f"{m[2]} {m[1]}"
         )
     _drop_list_marks(source)
-    if len(re.findall(r"(?i)\bst\b", source.text)) == 1 and not re.search(SUBJECT, source.text):
+    if (
+        has("st")
+        and len(re.findall(r"\bst\b", lowered)) == 1
+        and not re.search(SUBJECT, source.text)
+    ):
         source.rewrite(r"(?i)(?<![^\s,;])st\b\.?(?=[\s:])(?! *[-+*/^<>=] )", "s.t.")
     if len(re.findall(r"[ijk] *[<>]=", source.text)) in range(1, 20):
         source.rewrite(_INDEXED, lambda match: _for_each_index(source, match))

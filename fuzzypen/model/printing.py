@@ -100,6 +100,8 @@ class _Printer:
         uses = Counter(symbols_in(sides(problem.objectives, problem.constraints)))
         self._named = [n for n in problem.fuzzy_numbers if n.label or uses[n] > 1]
         self._names = _names(problem, self._named)
+        plain = (x for x in problem.variables if not _needs_star(self._names[x]))
+        self._plain = {x: (False, -1, [natural_order(x)]) for x in plain}
 
     def definitions(self) -> list[str]:
         return sorted(f"let {self._names[n]} = {self._literal(n)}" for n in self._named)
@@ -108,16 +110,46 @@ class _Printer:
         return "" if tolerance is None else f" tolerance {self.sum(tolerance)}"
 
     def sum(self, value: sp.Expr) -> str:
-        terms = sorted((self._rank(term), self._term(term)) for term in sp.Add.make_args(value))
+        if value.is_Rational:
+            return _rational(value)
+        terms = sorted(
+            self._linear(t) or (self._rank(t), self._term(t)) for t in sp.Add.make_args(value)
+        )
         text = terms[0][1]
         return text + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for _, t in terms[1:])
+
+    def _linear(self, term: sp.Expr) -> tuple[tuple[object, ...], str] | None:
+        """`_rank` and `_term` of a number times a variable, of which large programs are made."""
+        factors = term.args if term.is_Mul else ()
+        if factors[2:] and factors[0] is sp.S.NegativeOne:
+            sign, factors = "-", factors[1:]
+        else:
+            sign = ""
+        if len(factors) != 2:
+            return None
+        if (
+            type(factors[1]) is FuzzyNumber
+            and factors[0] in self._plain
+            and factors[1] not in self._names
+        ):
+            variable, number = factors[0], self._literal(factors[1])
+        elif (
+            factors[0].is_Integer
+            and abs(factors[0].p) > 1
+            and factors[1] in self._plain
+            and not sign
+        ):
+            variable, number = factors[1], str(factors[0].p)
+        else:
+            return None
+        return self._plain[variable], f"{sign}{number} {self._names[variable]}"
 
     def _rank(self, term: sp.Expr) -> tuple[object, ...]:
         """Higher powers first, then by variable, and constants last."""
         used = [s for s in symbols_in([term]) if not isinstance(s, FuzzyNumber)]
         powers = [f.as_base_exp() for f in sp.Mul.make_args(term)]
         degree = sum(e for b, e in powers if e.is_Rational and (b in used or b.is_Add) and used)
-        return not used, -degree, sorted(map(natural_order, used))
+        return not used, -degree if degree % 1 else -int(degree), sorted(map(natural_order, used))
 
     def _term(self, term: sp.Expr) -> str:
         coefficient, rest = term.as_coeff_Mul()
@@ -171,8 +203,10 @@ class _Printer:
 
 def _rational(value: sp.Rational) -> str:
     """A short decimal where there is one, else a fraction."""
+    if value.q == 1:
+        return str(value.p)
     places = next((n for n in range(13) if 10**n % value.q == 0), None)
     if not places:
-        return str(value.p) if value.q == 1 else f"{value.p}/{value.q}"
+        return f"{value.p}/{value.q}"
     whole, decimals = divmod(abs(value.p) * 10**places // value.q, 10**places)
     return f"{'-' * (value.p < 0)}{whole}.{decimals:0{places}}"

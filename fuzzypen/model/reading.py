@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 from pathlib import Path
@@ -9,7 +10,8 @@ from pathlib import Path
 import sympy as sp
 from lark import Token
 
-from fuzzypen.errors import ProblemError
+from fuzzypen import limits
+from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model import clauses, grammar, layout, names
 from fuzzypen.model.decoding import check_size, decode, read_text
 from fuzzypen.model.expressions import Builder
@@ -24,6 +26,7 @@ __all__ = ["decode", "load", "parse", "read_assignments", "read_value"]
 
 # In a Python string that isn't raw, these start \begin, \frac, \text, \right and \approx.
 _ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right\\b|\x07(?:pp|lp)")
+_LONG = 50_000
 
 
 def load(source: str | os.PathLike[str] | Problem) -> Problem:
@@ -51,6 +54,18 @@ def check_not_file_name(text: str) -> None:
 
 def parse(text: str) -> Problem:
     source = _respelled(text)
+    # A long text makes millions of objects and no cycles, so collecting would only cost time.
+    pause = len(text) > _LONG and gc.isenabled()
+    if pause:
+        gc.disable()
+    try:
+        return _parsed(source)
+    finally:
+        if pause:
+            gc.enable()
+
+
+def _parsed(source: Source) -> Problem:
     respell_phrases(source)
     statements = clauses.regular(source, layout.statements(source, scan(source)))
     statements = names.resolve(source, statements)
@@ -94,6 +109,11 @@ def _respelled(text: str) -> Source:
     if not isinstance(text, str):
         raise ProblemError(f"expected text, not {type(text).__name__}; pass a str")
     check_size(len(text))
+    if sum(map(text.count, "+-*/^=;:\\−")) > limits.SIGNS:
+        raise LimitError(
+            f"the input is past the limit of {limits.SIGNS:,} signs such as + and *; "
+            "give a smaller problem"
+        )
     source = Source(text)
     if escaped := _ESCAPED.search(text):
         raise source.error(

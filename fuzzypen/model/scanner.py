@@ -13,7 +13,7 @@ import unicodedata
 from lark import Token
 
 from fuzzypen import limits
-from fuzzypen.model.assembly import too_many
+from fuzzypen.model.assembly import too_many, too_many_objectives
 from fuzzypen.model.source import Source, brief
 
 FUNCTIONS = frozenset({"sqrt", "exp", "log", "ln", "sin", "cos", "tan"})
@@ -81,7 +81,7 @@ _ADVICE = {
 def scan(source: Source) -> list[Token]:
     text, position, kind = source.text, 0, "NEWLINE"
     tokens: list[Token] = []
-    has_labels, depth, relations = ":" in text, 0, 0
+    has_labels, depth, relations, objectives = ":" in text, 0, 0, 0
     names: set[str] = set()
     while position < len(text):
         token = _label(source, position) if has_labels and kind in _BEFORE_LABEL else None
@@ -96,6 +96,9 @@ def scan(source: Source) -> list[Token]:
         if kind == "NAME":
             names.add(token.value)
         relations += kind == "RELATION"
+        objectives += kind == "SENSE"
+        if objectives > limits.OBJECTIVES:
+            raise source.located(too_many_objectives(), token)
         # The exact counts come later. Half as many again is past them, definitions and all.
         if len(names) > 1.5 * limits.VARIABLES or relations > 1.5 * limits.CONSTRAINTS:
             raise source.located(too_many(variables=kind == "NAME"), token)

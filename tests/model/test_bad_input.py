@@ -110,6 +110,8 @@ PAST_A_LIMIT = {
     "variables": ("min " + "+".join(f"x{i}" for i in range(2001)), "variables"),
     "many variables": ("min " + "+".join(f"x{i}" for i in range(50_000)), "variables"),
     "constraints": ("min x s.t." + " x <= 1;" * 20_000, "constraints"),
+    "objectives": ("min x\n" * 101, "objectives"),
+    "terms": ("min x" + " + x" * 500_001, "signs"),
     "name": ("min " + "x" * 101, "name"),
     "file": ("min x" + " " * 4_000_000, "file size"),
     "definitions": (
