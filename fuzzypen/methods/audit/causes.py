@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -10,7 +10,7 @@ import sympy as sp
 from fuzzypen.budget import Budget
 from fuzzypen.methods.audit.cell import OPPOSITE, AuditCell, Printed, misprint, slip
 from fuzzypen.methods.audit.computed import Row, row_from
-from fuzzypen.methods.audit.headings import MU, Key, name_of
+from fuzzypen.methods.audit.headings import CHARGE, MU, OBJECTIVE, PENALISED, Key, name_of
 from fuzzypen.methods.solution import Solution
 
 _MOST_NUDGES = 8
@@ -49,16 +49,13 @@ class Reading:
     rows: Sequence[Row | None]
 
 
-def best_reading(
-    findings: Sequence[Finding], readings: Iterator[Callable[[], Reading]]
-) -> Reading | None:
+def best_reading(findings: Sequence[Finding], readings: Iterator[Reading]) -> Reading | None:
     """The first reading that gives most of the numbers that differ, and more than ours gives."""
     crisp = [f for f in findings if f.key and f.key[0] == "x"] or [f for f in findings if f.key]
     wrong = [f for f in crisp if not f.cell.agrees]
     if len(wrong) < 2 or 4 * len(wrong) < len(crisp):
         return None
-    for make in readings:
-        reading = make()
+    for reading in readings:
         given = [f for f in crisp if f.shows(reading.rows[f.place[0]])]
         mended = sum(not f.cell.agrees for f in given)
         if 2 * mended > len(wrong) and len(given) > len(crisp) - len(wrong):
@@ -86,18 +83,19 @@ def explained(
     solution: Solution,
     budget: Budget,
 ) -> list[Finding]:
-    """The findings of one row, each with its cause. `row` is ours, under `reading` if there is one."""
+    """The findings of one row, each with its cause. `row` is ours, under any `reading`."""
     if row is None or all(f.cell.agrees for f in findings):
         return list(findings)
     rounded = _from_printed_x(findings, row, solution, budget)
+    chained = _from_printed_cells(findings, row, solution)
     found = []
     for f in findings:
         if not f.cell.agrees and f.key and _is_number(row.cells.get(f.key)):
             sign = -1 if f.key in flipped else 1
             causes = [reading.cause if reading else "", OPPOSITE if sign < 0 else ""]
             if not f.shows(row, sign):
-                rest = _cause(replace(f, sign=f.sign * sign), row, rounded)
-                causes = [*causes, rest or ("more that is not explained" if any(causes) else "")]
+                rest = _cause(replace(f, sign=f.sign * sign), row, rounded, chained)
+                causes = [*causes, rest or ("a further difference" if any(causes) else "")]
             f = replace(f, cell=replace(f.cell, cause="; ".join(filter(None, causes))))
         found.append(f)
     return found
@@ -119,7 +117,28 @@ def _from_printed_x(
     return [] if None in rows else [r for r in rows if r]
 
 
-def _cause(finding: Finding, row: Row, rounded: Sequence[Row]) -> str:
+def _from_printed_cells(findings: Sequence[Finding], row: Row, solution: Solution) -> list[Row]:
+    """Penalties and their sum, worked out from the rounded numbers to their left."""
+    if solution._outcome is None or MU not in row.cells:
+        return []
+    penalty = solution._outcome.penalty
+    shown = {f.key: f.printed.value for f in findings if f.key and f.printed.value.is_Rational}
+    rate = penalty.weight * row.cells[MU]
+    from_g, from_p = dict[Key, sp.Expr](), dict[Key, sp.Expr]()
+    for (group, name), value in shown.items():
+        if group == "g":
+            from_g["penalty", name] = abs(value) ** penalty.power
+            from_g["mu_penalty", name] = rate * abs(value) ** penalty.power
+        elif group == "penalty":
+            from_p["mu_penalty", name] = rate * value
+    if OBJECTIVE in shown:
+        charge = sum(value for (group, _), value in shown.items() if group == "mu_penalty")
+        sign = -1 if solution.problem.objective.sense == "maximize" else 1
+        from_p[PENALISED] = shown[OBJECTIVE] + sign * shown.get(CHARGE, charge)
+    return [Row(from_g), Row(from_p)]
+
+
+def _cause(finding: Finding, row: Row, rounded: Sequence[Row], chained: Sequence[Row]) -> str:
     assert finding.key is not None
     printed, value = finding.printed, row.cells[finding.key]
     derived = finding.key[0] != "x" and bool(rounded)
@@ -127,6 +146,8 @@ def _cause(finding: Finding, row: Row, rounded: Sequence[Row]) -> str:
         return "computed from x as printed"
     if cause := slip(printed, value):
         return cause
+    if any(map(finding.shows, chained)):
+        return "computed from the printed cells before it"
     if printed.digits > 3:
         for key, other in row.cells.items():
             if key != MU and _is_number(other) and printed.rounds(other):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -14,8 +14,9 @@ import sympy as sp
 from fuzzypen import limits
 from fuzzypen.budget import Budget, OutOfTime
 from fuzzypen.derivation import Column, Group, Table
-from fuzzypen.errors import MethodError, ProblemError
+from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.arguments import schedule_of
 from fuzzypen.methods.audit import causes, computed
 from fuzzypen.methods.audit.causes import Finding, Reading
 from fuzzypen.methods.audit.cell import AuditCell, Printed, not_a_number
@@ -120,20 +121,20 @@ class _Comparison:
             first = min(*counts, 1)
             if max(counts) > limits.TABLE_ROWS or any(k % 1 for k in counts):
                 raise ProblemError("the table's rows don't count iterations; add a column mu")
+            schedule_of({"steps": max(counts) - first + 1}, schedule)
             levels = [schedule.mu_start * schedule.growth ** (k - first) for k in counts]
             self.notes.append(
-                f"The table has no column for μ, so row {first or 0 if self._column(COUNTER) else 1}"
-                f" was taken at μ = {schedule.mu_start}, and each next one at {schedule.growth} "
-                "times as much; the options mu-start and growth change that."
+                f"The table has no column for μ, so it was taken to start at {schedule.mu_start} "
+                f"and grow by the factor {schedule.growth}; the options mu-start and growth say so."
             )
         self.levels = levels
-        return self._rows_at(self.solution, levels)
+        return self._rows_at(self.solution, sp.S.One)
 
-    def _rows_at(self, solution: Solution, levels: Sequence[sp.Rational]) -> list[Row | None]:
+    def _rows_at(self, solution: Solution, factor: sp.Rational) -> list[Row | None]:
         digits = self.options.schedule.digits
         return [
-            self.budget.attempt(computed.row_at, solution, level, digits, self.budget)
-            for level in levels
+            self.budget.attempt(computed.row_at, solution, factor * level, digits, self.budget)
+            for level in self.levels
         ]
 
     def _rows_in_order(self) -> list[Row | None]:
@@ -174,6 +175,10 @@ class _Comparison:
                 if strangers and not value.free_symbols:
                     raise not_a_number(text)
             cell = AuditCell.of(text, value, at[0] + 1, f"{heading}, {part}" if part else heading)
+            if "spread" in part and place.key == OBJECTIVE and not cell.agrees:
+                wider = self.solution.details["spreads"]["objective"][part.split()[0]]
+                if AuditCell.of(text, wider).agrees:
+                    cell = replace(cell, cause="joined with the spreads of the variables")
             if value is None:
                 cell = replace(cell, cause=row.remark or "there is no value here")
             yield Finding(cell, at, key if isinstance(value, sp.Expr) else None, place.sign)
@@ -225,31 +230,33 @@ class _Comparison:
         )
         return True
 
-    def _readings(self) -> Iterator[Callable[[], Reading]]:
-        def scaled(factor: sp.Rational, cause: str, advice: str) -> Reading:
-            levels = [factor * level for level in self.levels]
-            return Reading(cause, advice, self._rows_at(self.solution, levels))
-
-        def forced() -> Reading:
-            options = replace(self.options, settings=replace(self.options.settings, force_all=True))
-            solution = run(self.solution.problem, self.solution.method, options, self.budget)
-            rows = self._rows_at(solution, self.levels) if solution._tabulate else []
-            advice = "with the option active all, which penalises every constraint as an equality"
-            return Reading("every constraint forced", advice, rows or [None] * len(self.levels))
-
+    def _readings(self) -> Iterator[Reading]:
+        """The table under another μ or weight, and then with every constraint forced as well."""
         if not self.levels:
             return
+        settings = self.options.settings
         step = self.levels[1] / self.levels[0] if self.levels[1:] else self.options.schedule.growth
-        for factor, word in ((step, "next"), (1 / step, "previous")):
-            advice = f"if each μ is multiplied by {factor}"
-            yield partial(scaled, factor, f"the value at the {word} μ", advice)
+        changes = [
+            (step, "the value at the next μ", f"with each μ multiplied by {step}"),
+            (1 / step, "the value at the previous μ", f"with each μ divided by {step}"),
+        ]
         for factor in (sp.S.Half, sp.S(2)):
-            weight = factor * self.options.settings.penalty.weight
-            yield partial(
-                scaled, factor, f"the weight {weight}", f"with the option weight {weight}"
-            )
-        if not self.options.settings.force_all:
-            yield forced
+            weight = factor * settings.penalty.weight
+            changes.append((factor, f"the weight {weight}", f"with the option weight {weight}"))
+        for factor, cause, advice in changes:
+            yield Reading(cause, advice, self._rows_at(self.solution, factor))
+        if settings.force_all:
+            return
+        options = replace(self.options, settings=replace(settings, force_all=True))
+        with contextlib.suppress(FuzzypenError):
+            forced = run(self.solution.problem, self.solution.method, options, self.budget)
+            for factor, cause, advice in [(sp.S.One, "", ""), *changes] if forced._tabulate else ():
+                yield Reading(
+                    "every constraint forced" + (cause and f"; {cause}"),
+                    "with the option active all, which penalises every constraint as an equality"
+                    + (advice and f", and {advice}"),
+                    self._rows_at(forced, factor),
+                )
 
     def _explained(self, findings: list[Finding], rows: Sequence[Row | None]) -> list[Finding]:
         reading = causes.best_reading(findings, self._readings())
@@ -271,7 +278,7 @@ class _Comparison:
         read = [
             f"{heading} as {place.name}"
             for heading, place in pairs
-            if heading not in (place.name, "μ", "/".join(filter(None, place.key)))
+            if heading.removeprefix("-") not in (place.name, "μ", "/".join(filter(None, place.key)))
             and place.key not in (COUNTER, REMARK)
         ]
         if read:
