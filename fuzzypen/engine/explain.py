@@ -40,7 +40,8 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
     steps = [_penalised(outcome)]
     if outcome.trajectory.paths:
         steps += [_stationarity(outcome), _minimiser(outcome, shown or {})]
-    if outcome.trajectory.paths and outcome.optimum.x and outcome.optimum.objective is not None:
+    arrives = outcome.trajectory.paths and outcome.trajectory.limit is None
+    if arrives and outcome.optimum.x and outcome.optimum.objective is not None:
         steps.append(_limit(outcome))
     return tuple(steps)
 

@@ -96,6 +96,7 @@ class Trajectory:
 
     `violated` names the rows whose penalty is switched on for large μ. The formulas in `paths` hold
     for every μ > `valid_from`, which is None if that isn't proved. The error falls as μ^(−rate).
+    `limit` is where the paths tend, if that isn't the optimum's own point.
     """
 
     paths: tuple[Path, ...] = ()
@@ -104,6 +105,7 @@ class Trajectory:
     rate: sp.Rational | None = None
     tracer: Tracer | None = None
     notes: tuple[str, ...] = ()
+    limit: Point | None = None
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcom
         from fuzzypen.engine.paths.follow import follow
 
         trajectory = follow(program, best, settings, budget)
-        limit = None if best.status == "unbounded" else best.x
+        limit = None if best.status == "unbounded" else trajectory.limit or best.x
         return Outcome(program, settings.penalty, best, trajectory), limit
     if answer.kind == "unbounded":
         note = "The penalised function is unbounded below at every μ, so there is no x(μ)."
