@@ -58,13 +58,13 @@ _OPTIONS = {
         ("digits", "D", "significant digits (10)"),
     ],
     "options of one method": [
-        ("algorithm", "A", "hukuhara: newton; maxmin: exact, multipliers, directions or bisection"),
-        ("rank", "R", "ranking: graded-mean, median, centroid, yager, adamo or average"),
-        ("alpha", "LEVEL", "one level from 0 to 1, for extension and verdegay"),
-        ("goal_bounds", "LOW,HIGH", "maxmin: the objective's values at degrees 0 and 1"),
+        ("algorithm", "A", "iterate by newton, multipliers, directions or (maxmin) bisection"),
+        ("rank", "R", "ranking: graded-mean, median, centroid, yager, adamo, average or vanaja"),
+        ("alpha", "LEVEL", "one level from 0 to 1, for extension, verdegay and ranking"),
+        ("goal_bounds", "LOW,HIGH", "maxmin: the objective's bounds z_l and z_u"),
         ("weights", "W1,W2,W3,W4", "fully-fuzzy: the weights of the four objectives"),
         ("penalty", "D", "fully-fuzzy: the cost of a violation, crisp or fuzzy"),
-        ("violation", "READING", "fully-fuzzy: how a violation is measured"),
+        ("violation", "sum|corners", "fully-fuzzy: how a violation is measured (sum)"),
     ],
 }
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
@@ -97,7 +97,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         from importlib.metadata import version
 
         print(f"fuzzypen {version('fuzzypen')}")

@@ -49,7 +49,7 @@ def _run(command: str, name: str | None, words: list[str], cell: str) -> Any:
     found = answered(request, "\n" + cell)
     if name is not None:
         get_ipython().user_ns[name] = found
-    style = request.style | {"ascii": False}
+    style: dict[str, Any] = request.style | {"ascii": False}
     if request.output is not None:
         streams.deliver(render(found, request.form, **style), request.output)
     elif any(word.startswith("--format") for word in words):

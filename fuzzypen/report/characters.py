@@ -7,10 +7,10 @@ import unicodedata
 
 from fuzzypen.report.style import SPELLED
 
-RAISED = str.maketrans("0123456789+-LUTnpk", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᴸᵁᵀⁿᵖᵏ")
-LOWERED = str.maketrans("0123456789ijklu", "₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₗᵤ")
-SUPERSCRIPTS = "".join(map(chr, RAISED.values()))  # type: ignore[arg-type]
-SUBSCRIPTS = "".join(map(chr, LOWERED.values()))  # type: ignore[arg-type]
+_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᴸᵁᵀⁿᵖᵏ", "0123456789+-LUTnpk", strict=True))
+_SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₗᵤ", "0123456789ijklu", strict=True))
+_HIGH = "".join(_SUPERSCRIPTS)
+RAISED = {ord(level): raised for raised, level in _SUPERSCRIPTS.items()}
 
 
 def spellings(pairs: str, prefix: str = "") -> dict[str, str]:
@@ -24,10 +24,10 @@ _SIGNS = {"∇": "grad "} | spellings(
 )
 
 # Commands of mathematics mode that pdflatex with amssymb, MathJax and KaTeX all have.
-TEX_SIGNS = {
+TEX_SIGNS: dict[str, str] = {
     **{letter: rf"\{name}" for letter, name in SPELLED.items()},
-    **{raised: f"{{}}^{{{chr(c)}}}" for c, raised in RAISED.items()},
-    **{lowered: f"{{}}_{{{chr(c)}}}" for c, lowered in LOWERED.items()},
+    **{raised: f"{{}}^{{{c}}}" for raised, c in _SUPERSCRIPTS.items()},
+    **{lowered: f"{{}}_{{{c}}}" for lowered, c in _SUBSCRIPTS.items()},
     **spellings(
         "≤leq ≥geq ≠neq ≈approx →to ←leftarrow ⇒Rightarrow ⇔Leftrightarrow ∞infty ∈in ∉notin "
         "∂partial ∇nabla ∑Sigma ∏Pi ∫smallint √surd ·cdot ⋅cdot ×times ÷div ±pm ∓mp …ldots "
@@ -54,7 +54,7 @@ _TEX_LETTERS = spellings("ßss{} æae{} ÆAE{} œoe{} øo{} ØO{} łl{} ŁL{} ı
 
 def accented(character: str) -> str | None:
     """A Latin letter or a mark beyond ASCII in TeX's text mode, if its standard fonts have it."""
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
     return _TEX_LETTERS.get(character)
@@ -67,11 +67,6 @@ def visible(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
-def level(script: str) -> str:
-    """Raised or lowered characters, brought back to the line."""
-    return unicodedata.normalize("NFKC", script)
-
-
 def to_ascii(text: str) -> str:
     """The text as one would type it on a keyboard with no Greek.
 
@@ -80,7 +75,7 @@ def to_ascii(text: str) -> str:
     """
     if text.isascii():
         return text
-    text = re.sub(f"[{SUPERSCRIPTS}]+", lambda m: "^" + level(m[0]), text)
+    text = re.sub(f"(?<![{_HIGH}])(?=[{_HIGH}])", "^", text)
     text = re.sub(r"√([\w.]+)", r"√(\1)", text)
     return re.sub(r"[^\x00-\x7f]", lambda m: _typed(m[0]), text)
 

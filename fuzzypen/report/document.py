@@ -22,7 +22,8 @@ Cell = Node | str
 
 _ABRIDGED_LINES = 8
 _ABRIDGED_COLUMNS = 3
-_LONGEST_EXACT = 400
+_EXACT_BITS = 1300
+_MINOR_BITS = 80
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,9 @@ class Document:
         if line.relation:
             relation = "~" if line.relation == "=" and self.math.rounded else line.relation
             items.insert(0, n.Sign(RELATIONS.get(relation, relation)))
-        if isinstance(line.left, str):
+        if isinstance(line.left, str) and line.left and line.relation:
+            items.insert(0, n.Word(self.worded(line.left)))
+        elif isinstance(line.left, str):
             label = self.worded(line.left)
         else:
             items.insert(0, self.math(sp.S(line.left)))
@@ -129,7 +132,7 @@ class Document:
         parts = value.points if isinstance(value, FuzzyNumber) else (value,)
         if any(part.has(sp.Float) for part in parts):
             remark = f"{remark} (numeric)".strip()
-        elif self.style.values != "decimal" and self._is_short(parts):
+        elif self.style.values != "decimal" and self._is_short(parts, left is None):
             exact = self.math.fuzzy(value) if isinstance(value, FuzzyNumber) else self.math(value)
             if all(part.is_Integer for part in parts) or exact == decimal:
                 chain = (n.Sign("="), exact)
@@ -139,13 +142,14 @@ class Document:
             return Formula(n.row(*chain[chain[0] == n.Sign("=") :]), self.worded(label), remark)
         return Formula(n.row(left, *chain), label, remark)
 
-    def _is_short(self, numbers: Iterable[sp.Expr]) -> bool:
+    def _is_short(self, numbers: Sequence[sp.Expr], minor: bool) -> bool:
+        """A `minor` number, such as a multiplier, is worth less room than the answer is."""
         rationals = [r for number in numbers for r in number.atoms(sp.Rational)]
         bits = sum(r.p.bit_length() + r.q.bit_length() for r in rationals)
-        if self.math.abridge and bits > 60:
+        if self.math.abridge and bits > _MINOR_BITS:
             self.math.abridged = True
             return False
-        return self.style.values == "exact" or bits < 3.3 * _LONGEST_EXACT
+        return self.style.values == "exact" or bits < (_MINOR_BITS if minor else _EXACT_BITS)
 
     def step(self, step: Step, number: int | None = None) -> None:
         self.heading(step.title if number is None else f"{number}. {step.title}", 2)

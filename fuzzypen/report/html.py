@@ -104,7 +104,7 @@ def _element(node: Node) -> str:
         case n.Name(_, base, ""):
             return f"<mi>{_text(base)}</mi>"
         case n.Name(_, base, index):
-            below = n.Number(index) if index.isdigit() else n.Name(index, index)
+            below = n.Number(index) if index.replace(",", "").isdigit() else n.Name(index, index)
             return f"<msub><mi>{_text(base)}</mi>{_element(below)}</msub>"
         case n.Word(text):
             return f"<mtext>{_text(text).replace(' ', '&#160;')}</mtext>"

@@ -19,7 +19,7 @@ _PREAMBLE = r"""\documentclass[fleqn]{article}
 \begin{document}"""
 _NEEDS = r"% Needs \usepackage{amsmath,amssymb,booktabs}"
 _OPENING = r"""\begingroup
-\raggedright\allowdisplaybreaks\setlength{\parskip}{0.6ex plus 0.3ex}"""
+\raggedright\allowdisplaybreaks\setlength{\parskip}{1ex plus 0.3ex}\setlength{\jot}{4pt}"""
 # In ems: of the document above, and of the article class, the narrowest that a fragment may meet.
 _DOCUMENT_ROOM = 46.0
 _FRAGMENT_ROOM = 32.5
@@ -91,14 +91,15 @@ def _tables(grid: Grid, room: float) -> Iterator[str]:
             for row in zip(*(columns[k] for k in part), strict=True)
         )
         body = [line for row in rows for line in row]
-        for start in range(0, len(body), _TABLE_LINES):
-            yield _tabular(alignment, head, body[start : start + _TABLE_LINES])
+        most = max(_TABLE_LINES - len(head), 5)
+        for start in range(0, len(body), most):
+            yield _tabular(alignment, head, body[start : start + most])
 
 
 def _tabular(alignment: str, head: list[str], body: list[str]) -> str:
     lines = [
         "\n",
-        r"\smallskip{\renewcommand{\arraystretch}{1.15}%",
+        r"\smallskip{\renewcommand{\arraystretch}{1.2}%",
         rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
         *(r"\toprule", *head, r"\midrule{}%", *body, r"\bottomrule"),
         r"\end{tabular}}\par\medskip",

@@ -18,6 +18,7 @@ from fuzzypen.symbols import alpha, beta, mu
 
 Degrees = dict[sp.Expr, float]
 _THEORY = (mu, alpha, beta)
+_LEVELS = ("alpha", "beta", "lambda")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -63,6 +64,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
             sum(d for _, d in own),
             own,
             -found.get(alpha, 0) - found.get(beta, 0),
+            -_root_degree(term),
             term.is_Number != (not found and not term.has(sp.CRootOf, FuzzyNumber, Group)),
         )
 
@@ -72,6 +74,11 @@ def terms(total: sp.Add) -> list[sp.Expr]:
         if plain and degrees[ordered[1]].get(mu, 0) >= 0:
             ordered.reverse()
     return ordered
+
+
+def _root_degree(term: sp.Expr) -> int:
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+    return sum(int(e) for base, e in powers if isinstance(base, sp.CRootOf) and e.is_Integer)
 
 
 def is_negative(term: sp.Expr) -> bool:
@@ -95,6 +102,6 @@ def _factor_key(part: sp.Expr) -> tuple[Any, ...]:
         return (3, _THEORY.index(base)) if base in _THEORY else (4, _natural(base.name))
     if base.is_Atom or isinstance(base, sp.CRootOf):
         return (1,)
-    if base.is_Add and base.free_symbols <= {alpha, beta}:
+    if base.is_Add and all(symbol.name in _LEVELS for symbol in base.free_symbols):
         return (3, len(_THEORY))
     return (5,) if base.is_Add else (6,)

@@ -40,7 +40,7 @@ def sliders(solution: Solution) -> Any:
     if iterates is not None and iterates.by_mu:
         low, high = (math.log10(step.at) for step in (iterates.rows[0], iterates.rows[-1]))
         reach = {"min": low - 1, "max": high + 1, "step": 0.1}
-        slider = widgets.FloatLogSlider(iterates.rows[0].at, description="μ", **reach)
+        slider = widgets.FloatLogSlider(iterates.rows[0].at, description=iterates.axis, **reach)
         parts += _bound(widgets, slider, lambda level: _at_mu(solution, iterates, level))
     if solution.fuzzy_x or solution.fuzzy_objective is not None or any(solution.pieces.values()):
         slider = widgets.FloatSlider(0.5, min=0, max=1, step=0.01, description="α")

@@ -57,7 +57,8 @@ def style_of(default_digits: int = 10, /, **given: Any) -> Style:
     digits = str(given.get("digits", default_digits)).strip()
     if not (re.fullmatch("[0-9]{1,6}", digits) and 1 <= int(digits) <= limits.DIGITS):
         raise OptionError(f"digits is a whole number from 1 to {limits.DIGITS}, not {digits:.40}")
-    return Style(**given | {"digits": int(digits), "letters": _letters(given.get("letters", {}))})
+    given.update(digits=int(digits), letters=_letters(given.get("letters", {})))
+    return Style(**given)
 
 
 def _letters(given: Any) -> dict[str, str]:

@@ -91,7 +91,7 @@ class Tex:
         return f"{{{self.words(text)}}}"
 
     def _index(self, text: str) -> str:
-        return text if text.isascii() and text.isdigit() else self._letters(text)
+        return text if re.fullmatch("[0-9,]+", text) else self._letters(text)
 
     def _beside(self, left: Node, right: Node) -> str:
         opening = n.first(right)

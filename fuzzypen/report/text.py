@@ -139,7 +139,8 @@ def _best_break(window: str, room: int) -> int:
     def cost(match: re.Match[str]) -> float:
         before = window[: match.start()]
         depth = sum(map(before.count, "([")) - sum(map(before.count, ")]"))
-        return depth + 1.5 * bool(match[1]) + 3 * (1 - match.start() / room)
+        listing = before.endswith(",") and bool(re.search(r" [-+−] [^,()]*,$", before))
+        return depth + 1.5 * bool(match[1]) - 0.9 * listing + 3 * (1 - match.start() / room)
 
     places = [match for match in _BREAKS.finditer(window) if 0 < match.start() <= room]
     return min(places, key=cost).start() if places else 0

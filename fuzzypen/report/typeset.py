@@ -92,12 +92,12 @@ class Typesetter:
         return n.Row((n.Name("L", "L"), fence)) if number.kind == "L" else fence
 
     def name(self, text: str) -> n.Name:
-        """A name with its index: y1 and z_l have one, and lambda is λ."""
-        match = re.fullmatch(r"([^\W\d_]+)(?:([0-9]+)|_([^\W_]+))?", text)
-        if not match or (match[3] and match[1] + match[3] in self._taken):
+        """A name with its index: y1, z_l and x1_2 have one, and lambda is λ."""
+        match = re.fullmatch(r"([^\W\d_]+)([0-9]*)(?:_([^\W_]+))?", text)
+        if not match or (match[3] and not match[2] and match[1] + match[3] in self._taken):
             return n.Name(text, text)
-        base = GREEK.get(match[1], match[1])
-        return n.Name(base + text[len(match[1]) :], base, match[2] or match[3] or "")
+        base, index = GREEK.get(match[1], match[1]), ",".join(filter(None, match.groups()[1:]))
+        return n.Name(base + text[len(match[1]) :], base, index)
 
     def _symbol(self, symbol: sp.Symbol) -> Node:
         if symbol in _LETTERS:

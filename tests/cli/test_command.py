@@ -129,3 +129,23 @@ def test_one_bad_file_does_not_lose_the_others(run, jobs):
 def test_several_files_make_one_document(run):
     ran = run("solve vanaja-12.txt vanaja-17.txt --format latex")
     assert ran.out.count(r"\begin{document}") == 1 and ran.out.count("Verdict") == 2
+
+
+def test_compare(run):
+    Path("small.txt").write_text("minimize (1,2,4) x subject to x >= (2,3,5)")
+    data = json.loads(run("compare small.txt --format json --time-limit 300").out)
+    true = next(row for row in data["table"] if row["method"] == "extension")
+    assert (true["lower"], true["objective"], true["upper"]) == (1 * 2, 2 * 3, 4 * 5)
+    assert data["solutions"]["lattice"]["status"] == "global" and "maxmin" in data["skipped"]
+    ran = run("compare small.txt --time-limit 300")
+    assert ran.code == 0 and "extension" in ran.out and "x ≥ (2, 3, 5)" in ran.out
+
+
+@pytest.mark.parametrize(("printed", "code"), [("1.51798", 0), ("1.51898", 1)])
+def test_audit(run, printed, code):
+    Path("table.csv").write_text(f"mu,y1\n1,3.6\n10,{printed}\n")
+    ran = run("audit vanaja-12.txt table.csv")
+    assert ran.code == code and (printed + "*" in ran.out) == bool(code)
+    cells = json.loads(run("audit vanaja-12.txt table.csv --format json").out)["cells"]
+    assert [cell["agrees"] for cell in cells] == [True, not code]
+    assert cells[0]["computed"]["exact"] == "18/5"

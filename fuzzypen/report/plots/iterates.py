@@ -12,6 +12,7 @@ from fuzzypen.budget import Budget
 from fuzzypen.derivation import Table
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.plots.drawing import floated
+from fuzzypen.report.style import GREEK
 
 _BETWEEN = 48
 
@@ -27,19 +28,15 @@ class Step:
 
 @dataclass(frozen=True)
 class Iterates:
-    """`rows` are the table's own, and `curve` has as many more between them as time allowed."""
+    """`rows` are the table's own, and `curve` has as many more between them as time allowed.
+
+    `axis` is the letter of the penalty parameter, or "iteration".
+    """
 
     by_mu: bool
+    axis: str
     rows: list[Step]
     curve: list[Step]
-
-    @property
-    def axis(self) -> str:
-        return "μ" if self.by_mu else "iteration"
-
-
-def _goes_by_mu(table: Table) -> bool:
-    return bool(table.columns) and table.columns[0].key == "mu"
 
 
 def steps_of(table: Table) -> list[Step]:
@@ -59,12 +56,13 @@ def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
     table = replace(solution, _spare_seconds=0.5 * budget.remaining).table()
     if not (rows := steps_of(table)):
         return None
-    between = []
-    if _goes_by_mu(table) and len(rows) > 1 and rows[0].at > 0 and len(rows[0].x) <= 12:
+    between, by_mu = [], table.columns[0].key == "mu"
+    if by_mu and len(rows) > 1 and rows[0].at > 0 and len(rows[0].x) <= 12:
         span = min(rows[-1].at / rows[0].at, 1e6)
         growth = sp.Rational(math.ceil(100 * span ** (1 / _BETWEEN) + 0.5), 100)
         fine = replace(solution._schedule, growth=growth, steps=_BETWEEN, digits=6)
         dense = steps_of(solution._table(fine, 0.7 * budget.remaining))
         between = [step for step in dense if rows[0].at < step.at < rows[-1].at]
     curve = sorted([*rows, *between], key=lambda step: step.at) if between else rows
-    return Iterates(_goes_by_mu(table), rows, curve)
+    letter = str(table.columns[0].heading)
+    return Iterates(by_mu, GREEK.get(letter, letter) if by_mu else "iteration", rows, curve)

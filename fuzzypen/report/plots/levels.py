@@ -116,7 +116,7 @@ def cuts(solution: Solution, now: float | None = None) -> list[Panel]:
 
 
 def _by_level(solution: Solution, sides: list[Side], now: float | None, ax: Any) -> None:
-    same = all(np.array_equal(*pair, equal_nan=True) for pair in zip(*sides, strict=True))
+    same = all(np.array_equal(a, b, equal_nan=True) for a, b in zip(*sides, strict=True))
     breaks = []
     for end, (levels, values) in zip(("lower", "upper")[same:], sides[same:], strict=True):
         pieces = solution.pieces.get(end, ())
