@@ -1,0 +1,135 @@
+"""From a coordinate's polynomial to its closed form, where that is short and real.
+
+SymPy's `roots` writes a cubic with three real roots in complex radicals and a quartic over a page.
+Only the shapes that stay short are solved here: after a shift, a polynomial of degree 1 or 2 in a
+power of x, and a cubic with one real root. A point of the path chooses among the roots.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import acb_poly, arb
+
+from fuzzypen.engine.outcome import Path
+from fuzzypen.engine.paths.landscape import log2
+from fuzzypen.engine.paths.tower import Number, Tower, Undecided, coefficients
+from fuzzypen.engine.reals import from_fmpq
+
+_SHORT = 60
+_ORDINALS = ("least", "second least", "third least", "fourth least", "fifth least")
+
+
+def described(tower: Tower, poly: Any, target: sp.Expr) -> Path:
+    """`target` is the variable or its exponential, and has its value in the tower."""
+    slot = tower.slot(target)
+    parts = coefficients(poly, slot)
+    if tower.value(parts[-1]) < 0:
+        poly, parts = -poly, [-part for part in parts]
+    try:
+        expr = _solved(tower, [Number(tower, part) for part in parts], tower.convert(target))
+    except Undecided:
+        expr = None
+    if not target.is_Symbol:
+        return Path(expr=None if expr is None else sp.log(expr))
+    branch = _branch(tower, parts, tower.ball(tower.convert(target)))
+    return Path(expr=expr, polynomial=tower.written(poly), branch=branch)
+
+
+def _branch(tower: Tower, parts: list[Any], value: arb) -> str:
+    if len(parts) == 2:
+        return "its only root"
+    bits = 2400
+    with flint.ctx.workprec(bits):
+        try:
+            poly = acb_poly([tower.value(part) for part in parts])
+            roots = poly.roots(tol=arb(2) ** -1000, maxprec=2 * bits)
+        except ValueError:
+            return "the root that has this series"
+        real = sorted((z.real for z in roots if z.imag.contains(0)), key=lambda x: x.mid())
+        place = min(range(len(real)), key=lambda k: log2(real[k] - value))
+    if len(real) == 1:
+        return "its only real root, for large μ"
+    if place == len(real) - 1:
+        which = "greater" if len(real) == 2 else "greatest"
+    elif len(real) == 2:
+        which = "lesser"
+    else:
+        which = _ORDINALS[place] if place < len(_ORDINALS) else f"number {place + 1} from below"
+    return f"the {which} of its {len(real)} real roots, for large μ"
+
+
+def _solved(tower: Tower, parts: list[Number], x: Number) -> sp.Expr | None:
+    degree, zero = len(parts) - 1, tower.convert(sp.S.Zero)
+    if degree == 1:
+        return ratio(tower, -parts[0] / parts[1])
+    if degree > 12:
+        return None
+    centre = -parts[-2] / (parts[-1] * tower.convert(sp.Integer(degree)))
+    value = tower.ball(x)
+    for shift in (centre, zero) if degree == 2 else (zero, centre):
+        shifted = [part / parts[-1] for part in parts]
+        for start in range(degree):
+            for k in reversed(range(start, degree)):
+                shifted[k] += shift * shifted[k + 1]
+        for offset in _offsets(tower, shifted):
+            for side in (1, -1):
+                expr = _tidied(ratio(tower, shift), side * offset)
+                if sp.count_ops(expr) <= _SHORT and tower.ball(tower.convert(expr)).overlaps(value):
+                    return expr
+    return None
+
+
+def _offsets(tower: Tower, monic: list[Number]) -> Iterator[sp.Expr]:
+    """Up to their signs, the real roots of a monic polynomial of a shape that stays short."""
+    degree = len(monic) - 1
+    step = math.gcd(*(k for k, c in enumerate(monic) if c))
+    half = tower.convert(sp.S.Half)
+    if step == degree:
+        yield _root(tower, monic[0], degree)
+    elif 2 * step == degree:
+        middle = -monic[step] * half
+        if tower.ball(square := middle * middle - monic[0]) > 0:
+            for side in (1, -1):
+                power = _tidied(ratio(tower, middle), side * _root(tower, square, 2))
+                yield _real_root(tower, power, step)
+    elif degree == 3 and not monic[2]:
+        middle, third = -monic[0] * half, monic[1] * tower.convert(sp.Rational(1, 3))
+        if tower.ball(square := middle * middle + third**3) > 0:
+            cubes = (ratio(tower, middle) + side * _root(tower, square, 2) for side in (1, -1))
+            yield sp.Add(*(_real_root(tower, cube, 3) for cube in cubes))
+
+
+def _real_root(tower: Tower, value: sp.Expr, degree: int) -> sp.Expr:
+    side = 1 if tower.ball(tower.convert(value)) > 0 else -1
+    return side * (side * value) ** sp.Rational(1, degree)
+
+
+def _root(tower: Tower, value: Number, degree: int) -> sp.Expr:
+    """The positive root of |value|, with whole powers taken out."""
+    size, factors = (value.top * value.bottom ** (degree - 1)).factor()
+    outside, inside = value.bottom**0, value.bottom**0
+    for factor, count in factors:
+        signed = factor if tower.value(factor) > 0 else -factor
+        outside *= signed ** (int(count) // degree)
+        inside *= signed ** (int(count) % degree)
+    bottom = value.bottom if tower.value(value.bottom) > 0 else -value.bottom
+    exponent = sp.Rational(1, degree)
+    radical = abs(from_fmpq(size)) ** exponent * tower.written(inside) ** exponent
+    return ratio(tower, Number(tower, outside, bottom)) * radical
+
+
+def ratio(tower: Tower, value: Number) -> sp.Expr:
+    """A sum of powers of μ where the denominator is one, and else a ratio of factors."""
+    if len(value.bottom) == 1:
+        bottom = tower.written(value.bottom)
+        return sp.Add(*(term / bottom for term in sp.Add.make_args(tower.written(value.top))))
+    return tower.express(value)
+
+
+def _tidied(shift: sp.Expr, offset: sp.Expr) -> sp.Expr:
+    return min(shift + offset, sp.together(shift + offset), key=sp.count_ops)

@@ -1,0 +1,101 @@
+"""What a user is told about a path that isn't simply the way to the optimum."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+from flint import fmpq
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine.paths.chasms import Chasm
+from fuzzypen.engine.paths.descent import Descent
+from fuzzypen.engine.paths.landscape import Landscape, decimal, gap, log2, vector
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.engine.words import listed, number_text, point_text
+
+UNBOUNDED = "The penalised function is unbounded below at every μ, so there is no x(μ)."
+LATE = "The time limit ran out before x(μ) was found; raise it to get the formulas."
+NO_PATH = "No minimiser of the penalised function was found for large μ."
+NO_PATH_TO_IT = (
+    "No path of minimisers of the penalised function was found that tends to this point."
+)
+NO_SERIES = "No series in powers of 1/μ was found for x(μ), which may have no limit; see the table."
+NEVER_EXACT = (
+    "The penalty of power 1 is exact at no μ here: the optimum isn't regular, and x(μ) only "
+    "tends to it."
+)
+_TRAP_STEPS = 60
+
+
+def on_threshold(value: sp.Expr, proved: bool, convex: bool) -> str:
+    where = "every μ > 0" if value == 0 else f"μ > {number_text(value)}"
+    if not proved:
+        return (
+            f"At power 1 the point is stationary for the penalised function for {where}. It was "
+            "found to be a local minimiser of it for large μ, but no threshold is proved."
+        )
+    what = "minimises" if convex else "is a local minimiser of"
+    return (
+        f"The penalty is exact for {where}: the optimum itself then {what} the penalised function."
+    )
+
+
+def on_chasm(program: Program, chasm: Chasm | None, has_path: bool) -> str | None:
+    if chasm is None:
+        return None
+    where = "at every μ" if chasm.below is sp.oo else f"for μ < {number_text(chasm.below)}"
+    pairs = zip(program.variables, chasm.curve, strict=True)
+    moving = [f"{x} = {value}".replace("**", "^") for x, value in pairs if not value.is_number]
+    then = (
+        "only a local minimiser of it"
+        if chasm.below is sp.oo
+        else "at best a local minimiser there"
+    )
+    return (
+        f"The penalised function is unbounded below {where} (take {listed(moving)} with t → ∞)"
+        + (f", so x(μ) is {then}." if has_path else ".")
+    )
+
+
+def on_limit(limit: Point, infeasible: bool, has_optimum: bool) -> str:
+    if infeasible:
+        return (
+            f"x(μ) is drawn to the infeasible point {point_text(limit)}, "
+            "where the violation is stationary."
+        )
+    which = "not to the point that is reported" if has_optimum else "which isn't proved optimal"
+    return f"x(μ) tends to the feasible point {point_text(limit)}, {which}."
+
+
+def on_valley(held: Sequence[sp.Symbol]) -> str:
+    names = listed([x.name for x in held])
+    return (
+        f"The minimiser of the penalised function isn't unique; x(μ) is the one with {names} fixed."
+    )
+
+
+def on_trap(landscape: Landscape, start: Point, budget: Budget) -> str | None:
+    """Run the textbook iteration from the user's start, and say if it ends infeasible."""
+    x, before = vector(start, 64), None
+    for depth in (0, 3, 6, 10, 15, 22, 30, 40):
+        mu = landscape.large(depth) if depth > 15 else fmpq(2) ** (depth * landscape.unit)
+        descent = Descent(landscape, mu, 24, budget)
+        if landscape.power == 1:
+            descent = Descent(landscape.rounded(mu), mu * 2**12, 24, budget)
+        rest = descent.settle(x, _TRAP_STEPS)
+        if not rest.found:
+            return None
+        before, x = x, rest.x
+        with landscape.precision(mu, 24):
+            if log2(landscape.charge(x)) < -20 * landscape.power:
+                return None
+    with landscape.precision(mu, 24):
+        stuck = before and log2(landscape.charge(x)) > log2(landscape.charge(before)) - 0.01
+    if not stuck or gap(x, before or x) > -20:
+        return None
+    point = tuple(sp.S.Zero if log2(a) < -30 else decimal(a, 15) for a in x)
+    return (
+        f"From the given start the iterates are drawn to the infeasible point {point_text(point)}, "
+        "where the violation is stationary; x(μ) is the path that tends to the optimum instead."
+    )

@@ -1,0 +1,204 @@
+"""The rows of the table: the minimiser of the true penalised function at one μ.
+
+A row comes from the formulas where they are proved, and else from the branch. Unless the function
+is convex, descents from other points then look for lower ground, and the row says if they find it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+import random
+from dataclasses import dataclass, fields
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import arb, fmpq
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine import reals
+from fuzzypen.engine.outcome import Iterate
+from fuzzypen.engine.paths.branch import LONG_DESCENT, Branch, KinkedBranch, is_still
+from fuzzypen.engine.paths.chasms import Chasm
+from fuzzypen.engine.paths.corners import least_point
+from fuzzypen.engine.paths.descent import Descent, Rest
+from fuzzypen.engine.paths.landscape import Landscape, Vector, bits_for, decimal, gap, log2, vector
+from fuzzypen.engine.program import Point
+from fuzzypen.engine.quadratic.form import Form
+from fuzzypen.symbols import mu as _mu
+
+UNBOUNDED = "the penalised function is unbounded below"
+_LOCAL = "a local minimiser only: "
+_SEARCH_BITS = 24
+_SEARCH_STEPS = 50
+_RANDOM_STARTS = 4
+_SEARCHED_ROWS = 8
+_LEVELS = (fmpq(1), fmpq(30))
+
+
+@dataclass(frozen=True)
+class SmoothTracer:
+    """`centre` is the optimum if `anchored`, and else only a place to start from.
+
+    `seed` is a point of the branch with its μ and its held variables. `still` says that the path
+    is the centre itself for large μ. `form` is given for a quadratic program.
+    """
+
+    landscape: Landscape
+    centre: Point
+    anchored: bool
+    starts: tuple[Point, ...] = ()
+    convex: bool = False
+    form: Form | None = None
+    seed: tuple[fmpq, Point, tuple[int, ...]] | None = None
+    still: bool = False
+    formulas: tuple[sp.Expr, ...] = ()
+    valid_from: sp.Expr | None = None
+    chasm: Chasm | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SmoothTracer, tuple(getattr(self, field.name) for field in fields(self))
+
+    def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
+        level, x = reals.to_fmpq(mu), None
+        if self.valid_from is not None and reals.sign(mu - self.valid_from) == 1:
+            x = self._from_formulas(mu, digits)
+        elif self.form and self.landscape.power == 1 and self._is_searchable(self.form):
+            found = least_point(self.form, self.form_price(level), budget)
+            if found.kind == "optimal":
+                return Iterate(tuple(map(reals.from_fmpq, found.x)))
+            if self.convex:
+                return Iterate(None, f"no minimiser: {UNBOUNDED}")
+        if x is None and self.still and self._stays(level, budget):
+            x = self.centre
+        if x is None or not _has_digits(x, digits):
+            x = self._numeric(level, digits, budget)
+        unbounded = self.chasm is not None and self.chasm.is_open(mu)
+        if x is None:
+            if unbounded:
+                return Iterate(None, f"no minimiser: {UNBOUNDED}")
+            falls = any(rest.end == "escaped" for rest in self._rivals(level, budget))
+            why = ": the penalised function keeps falling as x runs off" if falls else ""
+            return Iterate(None, f"no minimiser was found{why}")
+        if unbounded:
+            return Iterate(x, _LOCAL + UNBOUNDED)
+        if not self.convex and self._is_beaten(x, level, budget):
+            return Iterate(x, _LOCAL + "the penalised function is lower elsewhere")
+        return Iterate(x)
+
+    def form_price(self, level: fmpq) -> Any:
+        """The landscape's weights hold the penalty's, and the form's don't."""
+        weights = self.landscape.weights
+        return level * weights[0] / self.form.weight(0) if self.form and weights else level
+
+    def _is_searchable(self, form: Form) -> bool:
+        return form.is_convex or len(form.a) + form.size <= _SEARCHED_ROWS
+
+    def _from_formulas(self, mu: sp.Rational, digits: int) -> Point:
+        """Exact where that is rational or the limit itself."""
+        values = (formula.xreplace({_mu: mu}) for formula in self.formulas)
+        return tuple(
+            value if value.is_Rational or value == formula else reals.approximate(value, digits)
+            for value, formula in zip(values, self.formulas, strict=True)
+        )
+
+    def _stays(self, level: fmpq, budget: Budget) -> bool:
+        return self.landscape.power > 1 and is_still(self.landscape, self.centre, level, budget)
+
+    @functools.cached_property
+    def _branch(self) -> Branch | KinkedBranch | None:
+        centre = vector(self.centre, 400)
+        if self.landscape.power == 1:
+            return KinkedBranch(self.landscape, centre, self.anchored)
+        if self.seed is None:
+            return None
+        level, x, held = self.seed
+        return Branch(
+            self.landscape, level, vector(x, 4000), centre if self.anchored else None, held
+        )
+
+    @functools.cached_property
+    def _searched(self) -> dict[Any, list[Rest]]:
+        return {}
+
+    def _numeric(self, level: fmpq, digits: int, budget: Budget) -> Point | None:
+        bits = bits_for(digits)
+        x = self._minimiser(level, bits, budget)
+        # The descent's accuracy is absolute below 1, so a tiny coordinate takes more of it.
+        least = min((log2(a) for a in x or () if not a.is_zero()), default=0.0)
+        if least < -16:
+            x = self._minimiser(level, bits - math.floor(least), budget)
+        return None if x is None else tuple(decimal(a, digits + 3) for a in x)
+
+    def _minimiser(self, level: fmpq, bits: int, budget: Budget) -> Vector | None:
+        x = self._branch.at(level, bits, budget) if self._branch else None
+        if x is not None and self.landscape.power == 1:
+            return x
+        if x is not None and self._branch is not None:
+            descent = Descent(self.landscape, level, bits, budget, self._branch.held)
+            if (rest := descent.settle(x, LONG_DESCENT + 2 * bits, -8)).found:
+                return rest.x
+        for rival in self._rivals(level, budget):
+            if rival.end == "escaped":
+                continue
+            if self.landscape.power == 1:
+                x = KinkedBranch(self.landscape, rival.x, False).at(level, bits, budget)
+            else:
+                rest = Descent(self.landscape, level, bits, budget).settle(rival.x, LONG_DESCENT)
+                x = rest.x if rest.found else None
+            if x is not None:
+                return x
+        return None
+
+    def _is_beaten(self, x: Point, level: fmpq, budget: Budget) -> bool:
+        rivals = self._rivals(level, budget)
+        with self.landscape.precision(level, 128):
+            own = self.landscape.value(vector(x, flint.ctx.prec), level)
+            floor = own - (1 + abs(own)) * 2.0**-40
+            return any(self.landscape.value(rival.x, level) < floor for rival in rivals)
+
+    def _rivals(self, level: fmpq, budget: Budget) -> list[Rest]:
+        """Where short descents end, lowest first. They start afresh only where μ is small."""
+        if level not in self._searched:
+            given = [vector(point, 64) for point in (self.centre, *self.starts)]
+            if level <= _LEVELS[0] or level in _LEVELS:
+                starts = given + _scattered(given[0], float(log2(level)))
+            else:
+                ends = (rest for low in _LEVELS for rest in self._rivals(low, budget))
+                starts = given[1:] + [rest.x for rest in ends if rest.end != "escaped"]
+            self._searched[level] = self._descended(_distinct(starts), level, budget)
+        return self._searched[level]
+
+    def _descended(self, starts: list[Vector], level: fmpq, budget: Budget) -> list[Rest]:
+        descent = Descent(self.landscape, level, _SEARCH_BITS, budget)
+        if self.landscape.power == 1:
+            descent = Descent(self.landscape.rounded(level), level * 2**8, _SEARCH_BITS, budget)
+        valued = []
+        for start in starts:
+            rest = descent.run(start, _SEARCH_STEPS)
+            with self.landscape.precision(level, _SEARCH_BITS), contextlib.suppress(ValueError):
+                if (value := self.landscape.value(rest.x, level)).is_finite():
+                    valued.append((value.mid(), rest))
+        return [rest for _, rest in sorted(valued, key=lambda pair: pair[0])]
+
+
+def _has_digits(x: Point, digits: int) -> bool:
+    return all(f._prec >= digits * math.log2(10) for value in x for f in value.atoms(sp.Float))
+
+
+def _scattered(centre: Vector, seed: float) -> list[Vector]:
+    chance = random.Random(seed)
+    points = [[arb(chance.uniform(-0.1, 0.1)) for _ in centre], [-c for c in centre]]
+    for k in range(_RANDOM_STARTS):
+        points.append([(c + (1 + abs(c)) * chance.gauss(0, 1 + k // 2)).mid() for c in centre])
+    return points
+
+
+def _distinct(points: list[Vector]) -> list[Vector]:
+    kept: list[Vector] = []
+    for point in points:
+        if all(gap(point, other) > -10 for other in kept):
+            kept.append(point)
+    return kept

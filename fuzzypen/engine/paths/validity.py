@@ -1,0 +1,142 @@
+"""Proving that closed forms are a minimiser of the penalised function, and from which μ.
+
+The formulas go into the gradient, which must reduce to zero. They then stay a strict local
+minimiser while they are real, the same rows are violated, and the Hessian's pivots are positive.
+Each of these can change only at a real root of a norm, which is a polynomial in μ. The roots are
+visited from the top, since some belong to other branches and change nothing on ours.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import arb, fmpq_poly
+
+from fuzzypen.engine import reals
+from fuzzypen.engine.paths.asymptotics import Regime
+from fuzzypen.engine.paths.stationarity import Stationarity
+from fuzzypen.engine.paths.tower import Number, Tower, Undecided, slots
+from fuzzypen.engine.smooth.compiled import BALLS, Functions
+from fuzzypen.symbols import mu
+
+
+def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
+    """Whether substitution proves the formulas. At a corner of the penalty it proves nothing."""
+    system = regime.system
+    if len(system.pulling) > len(system.sides):
+        return False
+    try:
+        tower = Tower({mu: arb(regime.level)})
+        z = _point(tower, system, formulas)[0]
+        return not any(system.residuals(z, tower.convert(mu), tower))
+    except Undecided:
+        return False
+
+
+def valid_from(regime: Regime, formulas: Sequence[sp.Expr], convex: bool) -> sp.Expr | None:
+    """The μ above which stationary formulas are proved to be a minimiser; None if they aren't."""
+    tower = Tower({mu: arb(regime.level)})
+    try:
+        positive, finite = _conditions(tower, regime.system, formulas, convex)
+        positive += tower.radicands
+        places = _places(tower, [*positive, *finite])
+    except Undecided:
+        return None
+    if not all(tower.ball(number) > 0 for number in positive):
+        return None
+    if places and not reals.ball(places[-1]) < regime.level:
+        return None
+    watched = Functions([*map(tower.express, (*positive, *finite)), *formulas], [mu])
+
+    def holds(at: sp.Expr) -> bool:
+        with flint.ctx.workprec(400):
+            balls = watched.values([reals.ball(at, 400)], BALLS)
+        return all(b > 0 for b in balls[: len(positive)]) and all(b.is_finite() for b in balls)
+
+    return next((place for place in reversed(places) if not holds(place)), sp.S.Zero)
+
+
+def _point(
+    tower: Tower, system: Stationarity, formulas: Sequence[sp.Expr]
+) -> tuple[list[Number], list[Number]]:
+    x = [tower.convert(formula) for formula in formulas]
+    rows = system.landscape.constraints.values(x, tower)
+    return [*x, *(rows[k] for k in system.sides)], rows
+
+
+def _conditions(
+    tower: Tower, system: Stationarity, formulas: Sequence[sp.Expr], convex: bool
+) -> tuple[list[Number], list[Number]]:
+    """What must stay positive, and what must stay finite."""
+    landscape = system.landscape
+    z, rows = _point(tower, system, formulas)
+    finite: list[Number] = []
+    positive = [
+        g if system.sides.get(k, -1) > 0 else -g
+        for k, g in enumerate(rows)
+        if g and (landscape.power % 2 or not landscape.equalities[k])
+    ]
+    at = dict(zip(landscape.functions.variables, formulas, strict=True))
+    for expr in (*landscape.functions.exprs, *formulas):
+        for part in sp.ordered(expr.atoms(sp.Pow, sp.log, sp.tan)):
+            inner = sp.cos(part.args[0]) if isinstance(part, sp.tan) else part.args[0]
+            if not part.free_symbols or (part.is_Pow and part.exp.is_Integer and part.exp > 0):
+                continue
+            number = tower.convert(inner.xreplace(at))
+            if isinstance(part, sp.tan) or (part.is_Pow and part.exp.is_Integer):
+                finite.append(number**-1)
+            else:
+                positive.append(number)
+    return positive + ([] if convex else _minors(tower, system, z)), finite
+
+
+def _minors(tower: Tower, system: Stationarity, z: list[Number]) -> list[Number]:
+    """The Hessian's leading minors. A row that only touches can't lower it, and is left out."""
+    size, level, landscape = system.size, tower.convert(mu), system.landscape
+    lines = system.jacobian(z, level, tower)
+    hessian = [line[:size] for line in lines[:size]]
+    normals = landscape.constraints.jacobian(z[:size], tower)
+    pairs = [([line[size + j] for line in lines[:size]], k) for j, k in enumerate(system.sides)]
+    for k in system.tight:
+        if landscape.equalities[k] and landscape.power == 2:
+            scale = level * tower.convert(2 * reals.from_fmpq(landscape.weights[k]))
+            pairs.append(([scale * entry for entry in normals[k]], k))
+    for column, k in pairs:
+        for i, entry in enumerate(column):
+            hessian[i] = [a + entry * b for a, b in zip(hessian[i], normals[k], strict=True)]
+    minors = [tower.convert(sp.S.One)]
+    for i, line in enumerate(hessian):
+        minors.append(minors[-1] * line[i])
+        for below in hessian[i + 1 :]:
+            if below[i]:
+                factor = below[i] / line[i]
+                below[i:] = [a - factor * b for a, b in zip(below[i:], line[i:], strict=True)]
+    return minors
+
+
+def _places(tower: Tower, numbers: Sequence[Number]) -> list[sp.Expr]:
+    """Every μ > 0 at which one of the numbers may be zero or infinite, in rising order."""
+    slot, factors = tower.slot(mu), {}
+    for poly in (part for number in numbers for part in (tower.norm(number.top), number.bottom)):
+        if poly.is_zero():
+            raise Undecided
+        factors.update({str(f): f for f, _ in poly.factor()[1]})
+    roots = [root for factor in factors.values() for root in _roots(tower, factor, slot)]
+    above = (root for root in roots if reals.sign(root) != -1 and root != 0)
+    return sorted(above, key=functools.cmp_to_key(lambda a, b: reals.sign(a - b) or 0))
+
+
+def _roots(tower: Tower, factor: Any, slot: int) -> list[sp.Expr]:
+    if slots(factor) == [slot]:
+        terms = {int(monomial[slot]): c for monomial, c in factor.terms()}
+        return reals.real_roots(fmpq_poly([terms.get(k, 0) for k in range(max(terms) + 1)]))
+    expr = tower.written(factor)
+    if not expr.has(mu) or expr.is_positive or expr.is_negative:
+        return []
+    if (poly := expr.as_poly(mu)) is None or poly.degree() > 1:
+        raise Undecided
+    return [-poly.TC() / poly.LC()]
