@@ -117,7 +117,8 @@ class Document:
         elif isinstance(line.left, str):
             label = self.worded(line.left)
         else:
-            items.insert(0, self.math(sp.S(line.left)))
+            equation = line.relation == "=" and line.right == 0
+            items.insert(0, (self.math.equated if equation else self.math)(sp.S(line.left)))
         if line.remark == "= 0":
             return Formula(n.row(*items, n.Sign("="), n.Number("0")), label)
         return Formula(n.row(*items), label, self.worded(line.remark))

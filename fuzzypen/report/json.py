@@ -78,7 +78,11 @@ def solution_data(working: Working) -> Object:
         "rounds": _alternative(solution.rounds, source),
         "satisfaction": number(solution.satisfaction, source),
         "cuts": [
-            {key: number(getattr(cut, key), source) for key in ("alpha", "lower", "upper")}
+            {
+                "alpha": as_float(cut.alpha),
+                "lower": number(cut.lower, source),
+                "upper": number(cut.upper, source),
+            }
             for cut in solution.cuts
         ],
         "pieces": {

@@ -18,7 +18,7 @@ from fuzzypen.symbols import alpha, beta, mu
 
 Degrees = dict[sp.Expr, float]
 _THEORY = (mu, alpha, beta)
-_LEVELS = ("alpha", "beta", "lambda")
+_PARAMETERS = ("mu", "alpha", "beta", "lambda")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -76,6 +76,35 @@ def terms(total: sp.Add) -> list[sp.Expr]:
     return ordered
 
 
+def by_powers(polynomial: sp.Expr) -> list[sp.Expr] | None:
+    """The terms of an expanded polynomial in μ and one variable, collected; else None.
+
+    >>> x = sp.Symbol("x")
+    >>> by_powers(x**2 + mu * x**2 - 2 * x - mu * x + mu)
+    [x**2*(mu + 1), -x*(mu + 2), mu]
+    """
+    others = polynomial.free_symbols - {mu}
+    if len(others) != 1 or not polynomial.has(mu):
+        return None
+    (x,) = others
+    parts: dict[sp.Expr, list[sp.Expr]] = {}
+    for term in sp.Add.make_args(polynomial):
+        coefficient, power = term.as_coeff_exponent(x)
+        if coefficient.has(x) or not power.is_Integer:
+            return None
+        parts.setdefault(power, []).append(coefficient)
+    found = []
+    for power in sorted(parts, reverse=True):
+        coefficient = sp.Add(*parts[power])
+        if not power:
+            found += terms(coefficient) if coefficient.is_Add else [coefficient]
+        elif coefficient.is_Add and is_negative(terms(coefficient)[0]):
+            found.append(sp.Mul(-1, -coefficient, x**power))
+        else:
+            found.append(coefficient * x**power)
+    return found
+
+
 def _root_degree(term: sp.Expr) -> int:
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
     return sum(int(e) for base, e in powers if isinstance(base, sp.CRootOf) and e.is_Integer)
@@ -102,6 +131,6 @@ def _factor_key(part: sp.Expr) -> tuple[Any, ...]:
         return (3, _THEORY.index(base)) if base in _THEORY else (4, _natural(base.name))
     if base.is_Atom or isinstance(base, sp.CRootOf):
         return (1,)
-    if base.is_Add and all(symbol.name in _LEVELS for symbol in base.free_symbols):
+    if base.is_Add and all(symbol.name in _PARAMETERS for symbol in base.free_symbols):
         return (3, len(_THEORY))
     return (5,) if base.is_Add else (6,)

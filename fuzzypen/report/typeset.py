@@ -67,7 +67,7 @@ class Typesetter:
         if self.style.values == "decimal" and is_real_number(expr):
             return self.decimal(expr)
         if expr.is_Add:
-            return self._sum(expr)
+            return self._sum(ordering.terms(expr))
         if expr.is_Mul or expr.is_Pow:
             return self._product(expr)
         return _CONSTANTS.get(expr) or self._compound(expr)
@@ -136,8 +136,13 @@ class Typesetter:
         size: Node = top if value.q == 1 else n.Fraction(top, n.Number(whole(value.q)))
         return n.row(n.MINUS, size) if value.p < 0 else size
 
-    def _sum(self, total: sp.Add) -> Node:
-        terms: list[sp.Expr | None] = list(ordering.terms(total))
+    def equated(self, expr: sp.Expr) -> Node:
+        """The left side of `expr = 0`. A polynomial in μ and one variable goes by the variable."""
+        collected = ordering.by_powers(expr)
+        return self(expr) if collected is None else self._sum(collected)
+
+    def _sum(self, ordered: list[sp.Expr]) -> Node:
+        terms: list[sp.Expr | None] = list(ordered)
         if self.abridge and len(terms) > _ABRIDGED_TERMS:
             terms[3:-2], self.abridged = [None], True
         items: list[Node] = []
