@@ -15,6 +15,7 @@ from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.fuzzy.curved import CurvedNumber, Stretch
 from fuzzypen.fuzzy.cuts import inside, signs
 from fuzzypen.fuzzy.intervals import ascending, below
+from fuzzypen.fuzzy.lattice import Lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, exact, triangular
 from fuzzypen.symbols import alpha as level
 
@@ -49,7 +50,7 @@ def rank(number: Any, by: str | Callable[..., Any] = "graded-mean", alpha: Any =
         area = _integral(number, lambda low, high: high - low)
         moment = _integral(number, lambda low, high: (high**2 - low**2) / 2)
         return number.location if area == 0 else moment / area
-    optimism = parameter if by == "average" else sp.S.Half
+    optimism = sp.S.Half if parameter is None else parameter
     return _integral(number, lambda low, high: (1 - optimism) * low + optimism * high)
 
 
@@ -102,6 +103,8 @@ def _called(ranking: Callable[..., Any], number: Number) -> sp.Expr:
 def _fuzzy(number: Any) -> Number:
     if isinstance(number, FuzzyNumber | CurvedNumber):
         return number
+    if isinstance(number, Lattice):
+        return number.number()
     if isinstance(number, sp.Expr) and number.has(FuzzyNumber):
         raise ProblemError(f"{number} is an expression; turn it into a number with evaluate first")
     return triangular(number, number, number)

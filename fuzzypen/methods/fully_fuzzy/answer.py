@@ -14,22 +14,27 @@ from fuzzypen.engine.solve import optimum
 from fuzzypen.methods import shapes
 from fuzzypen.methods.fully_fuzzy.model import Four, Model
 
-_TIED = "Other corners are equally good; of them all, these have the narrowest supports."
+_TIED = (
+    "The optimum isn't unique. Of all that are as good, these corners have the least violation, "
+    "and then the narrowest supports."
+)
 
 
 def best(model: Model, d: Four | None, budget: Budget) -> Optimum:
-    """The optimum with the narrowest supports, so that crisp data don't give a fuzzy answer."""
+    """Ties are broken so that crisp data don't give a fuzzy answer for no gain."""
     program = model.program(d)
     found = optimum(program, Settings(), budget.share(0.6))
-    if found.status != "global" or found.objective is None:
+    if found.status != "global" or found.objective is None or not found.ties:
         return found
+    violation = sp.Add(*program.variables[len(model.symbols) :])
     width = sp.Add(*(x[3] - x[0] for x in model.corners.values()))
-    face = (*program.rows, Row("", program.objective - found.objective))
-    narrowest = optimum(Program(program.variables, width, face), Settings(), budget.share(0.6))
-    if narrowest.status != "global":
-        return replace(found, ties=(), notes=())
-    tied = bool(found.ties) or narrowest.x != found.x
-    return replace(found, x=narrowest.x, ties=(), notes=(_TIED,) if tied else ())
+    x, face = found.x, (*program.rows, Row("optimal", program.objective - found.objective))
+    for wish in (violation, width):
+        tie = optimum(Program(program.variables, wish, face), Settings(), budget.share(0.5))
+        if tie.status != "global" or tie.objective is None:
+            return replace(found, x=x, ties=(), notes=("The optimum isn't unique.",))
+        x, face = tie.x, (*face, Row(f"tie {len(face)}", wish - tie.objective))
+    return replace(found, x=x, ties=(), notes=(_TIED,))
 
 
 def threshold(model: Model, point: Point, budget: Budget) -> sp.Expr | None:

@@ -1,8 +1,9 @@
 """Verdicts that hold at every α, from a program that has rows for a few levels only.
 
 An end that is linear in α is worst at 0 or at 1, and the program is exact. For a curved end it is a
-relaxation: its answer stands once the point is shown to pass at every level, by the signs of the
-Bernstein coefficients. Where the point fails, that level joins the rows and the work is repeated.
+relaxation: its answer stands once the point is shown to pass at every level, by its roots in α or
+the signs of its Bernstein coefficients. Where the point fails, that level joins the rows and the
+work is repeated.
 """
 
 from __future__ import annotations
@@ -13,17 +14,20 @@ from dataclasses import replace
 from itertools import pairwise
 
 import sympy as sp
+from flint import fmpq, fmpq_poly
 
 from fuzzypen.budget import Budget
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Settings
-from fuzzypen.engine.reals import approximate, sign
+from fuzzypen.engine.reals import approximate, from_fmpq, midpoint, root_balls, sign, to_fmpq
 from fuzzypen.engine.solve import optimum
+from fuzzypen.fuzzy.cuts import signs
 from fuzzypen.methods.hukuhara.reduction import Reduction, by_powers
+from fuzzypen.symbols import alpha
 
-_ROUNDS = 6
+_ROUNDS = 10
 _DEPTH = 12
-_GRID = 256
+_DENOMINATOR = 10**6
 _NUMERIC_SLACK = sp.S.One / 10**20
 
 Failure = tuple[int, int, sp.Rational | None]
@@ -69,9 +73,15 @@ def _failure(reduction: Reduction, x: Point) -> Failure | None:
         for side, end in enumerate(condition.ends) if condition.curved else ():
             poly = [sp.expand(c.xreplace(point)) for c in by_powers(end)]
             poly[0] -= slack
-            if not _never_positive(_bernstein(poly), _DEPTH):
+            if not _holds(poly):
                 return index, side, _worst_level(poly)
     return None
+
+
+def _holds(poly: list[sp.Expr]) -> bool:
+    if all(c.is_Rational for c in poly):
+        return 1 not in signs(_at(poly, alpha), sp.S.Zero, sp.S.One)
+    return _never_positive(_bernstein(poly), _DEPTH)
 
 
 def _bernstein(poly: list[sp.Expr]) -> list[sp.Expr]:
@@ -86,21 +96,25 @@ def _never_positive(points: list[sp.Expr], depth: int) -> bool:
     passed = [sign(value) in (-1, 0) for value in points]
     if all(passed) or not (passed[0] and passed[-1] and depth):
         return all(passed)
-    left, right = [], []
-    while points:
-        left.append(points[0])
-        right.insert(0, points[-1])
-        points = [(a + b) / 2 for a, b in pairwise(points)]
+    layers = [points]
+    while len(layers[-1]) > 1:
+        layers.append([(a + b) / 2 for a, b in pairwise(layers[-1])])
+    left, right = [layer[0] for layer in layers], [layer[-1] for layer in reversed(layers)]
     return _never_positive(left, depth - 1) and _never_positive(right, depth - 1)
 
 
 def _worst_level(poly: list[sp.Expr]) -> sp.Rational | None:
-    rough = [float(approximate(c, 17)) for c in poly]
-    best = max(
-        range(_GRID + 1), key=lambda i: sum(c * (i / _GRID) ** k for k, c in enumerate(rough))
-    )
-    level = sp.Rational(best, _GRID)
-    return level if sign(sp.Add(*(c * level**k for k, c in enumerate(poly)))) == 1 else None
+    """An end of [0, 1] or a simple fraction at a turning point, if the polynomial is positive."""
+    near = (c if c.is_Rational else sp.Rational(approximate(c, 30)) for c in poly)
+    rough = fmpq_poly([*map(to_fmpq, near)])
+    turns = map(midpoint, root_balls(rough.derivative())) if rough.degree() > 1 else ()
+    best = max((fmpq(0), fmpq(1), *(t for t in turns if 0 < t < 1)), key=rough)
+    level = from_fmpq(best).limit_denominator(_DENOMINATOR)
+    return level if sign(_at(poly, level)) == 1 else None
+
+
+def _at(poly: list[sp.Expr], level: sp.Expr) -> sp.Expr:
+    return sp.Add(*(c * level**k for k, c in enumerate(poly)))
 
 
 def blamed(reduction: Reduction, found: Optimum, budget: Budget) -> Optimum:

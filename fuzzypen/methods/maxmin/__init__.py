@@ -37,7 +37,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     if isinstance(goal, Solution):
         return goal
     best = highest_degree(goal.program, goal.ramps, budget.share(0.9 if name == "exact" else 0.5))
-    if name == "exact":
+    if name == "exact" or best.status == "infeasible":
         solution = _solution(goal, best, verdicts.on_optimum(best), options)
         return replace(solution, _tabulate=partial(trials_table, goal, best))
     start, phase_one = _given_start(goal, options), None

@@ -177,7 +177,7 @@ def _solved(equations: list[_Equation], budget: Budget) -> Basis:
     count = 1 + sum(row.ramp is not None and row.ramp.fuzzy for row in equations)
     last = fmpq_mat(size, 1, [0] * (size - 1) + [1])
     powers: list[list[fmpq]] = []
-    samples = []
+    samples: list[list[fmpq]] = []
     for at in map(fmpq, itertools.count()):
         if len(samples) == count:
             break

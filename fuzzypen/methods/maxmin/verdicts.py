@@ -19,9 +19,9 @@ from fuzzypen.methods.maxmin.ramps import applied
 
 
 def on_optimum(best: Degree) -> Optimum:
-    if best.x is None:
+    if best.x is None or best.value is None:
         return Optimum(best.status, best.reason)
-    notes = ()
+    notes: tuple[str, ...] = ()
     if best.status == "global" and best.value == 0:
         notes = ("No point meets the goal and the constraints to any degree above 0.",)
     point = (*best.x, best.value)
@@ -71,7 +71,7 @@ def on_claim(goal: Goal, x: Point, best: Degree) -> Optimum:
 def on_run(goal: Goal, run: Run, controls: Controls, best: Degree) -> Optimum:
     """The exact optimum if the run has come close to it, and otherwise the last iterate."""
     optimum = on_optimum(best)
-    if run.x is None or best.status == "infeasible":
+    if run.x is None:
         return settle.noted(optimum, settle.unaided_note(run, optimum))
     if optimum.x is not None and settle.attains(goal.program, run.x, optimum.x, controls):
         return settle.noted(optimum, settle.approach_note(run, optimum.x))
