@@ -4,6 +4,7 @@ python notebooks/execute.py [--write] [NOTEBOOK ...]
 """
 
 import argparse
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -19,9 +20,11 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 def executed(path: Path) -> nbformat.NotebookNode:
     notebook = nbformat.read(path, as_version=4)
-    # With no folders of kernels to look in, the kernel is this Python, and not one of the user's.
-    manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     with tempfile.TemporaryDirectory() as folder:
+        # With no folders of kernels to look in, the kernel is this Python and not another.
+        manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        if os.name == "posix":
+            manager.transport, manager.ip = "ipc", os.path.join(folder, "kernel")
         options = {"timeout": 600, "record_timing": False, "store_widget_state": False}
         NotebookClient(notebook, manager, **options).execute(cwd=folder, cleanup_kc=True)
     for cell in notebook.cells:

@@ -43,6 +43,10 @@ class ByVariable(dict[sp.Symbol, V]):
         return display.render(self, "markdown") if self else None
 
 
+class Truncated(ByVariable[sp.Expr | None]):
+    """Series with no O-term, which are shown with ≈ and not with =."""
+
+
 @dataclass(frozen=True)
 class Alternative:
     """Another point, with its objective in the user's own sense."""
@@ -116,6 +120,9 @@ class Solution(display.Tabulated):
     _schedule: Schedule = field(default_factory=Schedule)
     _spare_seconds: float = 30.0
     _outcome: Outcome | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "series", Truncated(self.series))
 
     @functools.cached_property
     def derivation(self) -> Derivation:

@@ -9,13 +9,11 @@ import sympy as sp
 
 from fuzzypen.derivation import Call, Column, Line, Step, Table
 from fuzzypen.engine.words import number_text
-from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.solution import Alternative, Piece, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.report import notation as n
 from fuzzypen.report.document import Block, Document, Formula
 from fuzzypen.report.style import SPELLED, THEORY, Style
-from fuzzypen.report.typeset import is_real_number
 from fuzzypen.report.working import Working
 from fuzzypen.symbols import alpha, mu
 
@@ -120,6 +118,7 @@ def answer(page: Document, solution: Solution) -> None:
     _show_point(page, solution.problem, Alternative(solution.x, solution.objective), solution)
     if not page.math.abridge:
         verdict(page, solution)
+    page.define_roots()
     for words, other in (
         ("This point is feasible, and better:", solution.better),
         ("The claim is a rounding of this point:", solution.rounds),
@@ -146,7 +145,7 @@ def _show_point(
     zeros = {v for v, value in x.items() if value == 0} if page.math.abridge else set()
     values = [page.value(page.math(v), value) for v, value in x.items() if v not in zeros]
     totals = _totals(page, solution) if solution else _objective(page, problem, point.objective)
-    page.display(totals + values if page.math.abridge else values + totals)
+    page.display(totals + values if page.math.abridge else values + totals, define=not solution)
     if zeros:
         page.say("Every other variable is 0." if values else "Every variable is 0.")
 
@@ -248,21 +247,6 @@ def _formulas(page: Document, solution: Solution) -> None:
         where = "large μ" if start is None else f"μ > {number_text(start)}"
         page.say(f"The penalty path, for {where}:")
         page.display(map(page.line, lines))
-
-
-def by_variable(page: Document, values: Mapping[sp.Symbol, sp.Expr | None]) -> None:
-    """A point, or each variable's x(μ) or defining polynomial."""
-
-    def formula(x: sp.Symbol, value: sp.Expr | None) -> Formula:
-        if value is None:
-            return Formula(page.math(x), remark="has no formula of this kind")
-        if isinstance(value, FuzzyNumber) or is_real_number(value):
-            return page.value(page.math(x), value)
-        if any(symbol.name == x.name and symbol != mu for symbol in value.free_symbols):
-            return page.line(Line(value, "=", sp.S.Zero))
-        return page.line(Line(Call(x, mu) if value.has(mu) else x, "=", value))
-
-    page.display(formula(*pair) for pair in values.items())
 
 
 def derive(page: Document, steps: tuple[Step, ...]) -> None:

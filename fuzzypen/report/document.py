@@ -11,12 +11,14 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.derivation import Line, Step, Table
+from fuzzypen.engine.reals import approximate
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report import notation as n
 from fuzzypen.report.notation import Node
 from fuzzypen.report.numerals import isolating_interval
 from fuzzypen.report.style import Style
 from fuzzypen.report.typeset import RELATIONS, Typesetter, is_real_number
+from fuzzypen.symbols import mu
 
 Cell = Node | str
 
@@ -24,6 +26,7 @@ _ABRIDGED_LINES = 8
 _ABRIDGED_COLUMNS = 3
 _EXACT_BITS = 1300
 _MINOR_BITS = 80
+_GUARD_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -92,10 +95,11 @@ class Document:
         if text or lead:
             self.blocks.append(Paragraph(self.worded(text), lead))
 
-    def display(self, formulas: Iterable[Formula]) -> None:
+    def display(self, formulas: Iterable[Formula], define: bool = True) -> None:
         if shown := tuple(formulas):
             self.blocks.append(Display(shown))
-            self._define_roots()
+        if define:
+            self.define_roots()
 
     def few(self, items: Sequence[Any]) -> Sequence[Any]:
         """The items; in an abridged document the first and last few, with None between them."""
@@ -108,7 +112,10 @@ class Document:
         if line is None:
             return Formula(n.DOTS)
         self.math.rounded = False
-        label, items = "", [self.math(sp.S(line.right))]
+        right = sp.S(line.right)
+        if line.relation == "~" and self.style.values is None:
+            right = self._readable(right)
+        label, items = "", [self.math(right)]
         if line.relation:
             relation = "~" if line.relation == "=" and self.math.rounded else line.relation
             items.insert(0, n.Sign(RELATIONS.get(relation, relation)))
@@ -122,6 +129,23 @@ class Document:
         if line.remark == "= 0":
             return Formula(n.row(*items, n.Sign("="), n.Number("0")), label)
         return Formula(n.row(*items), label, self.worded(line.remark))
+
+    def _readable(self, series: sp.Expr) -> sp.Expr:
+        """The series with decimals for those of its irrational coefficients that are long."""
+        if not series.has(mu):
+            return series
+        by_power: dict[sp.Expr, sp.Expr] = {}
+        for term in sp.Add.make_args(series):
+            coefficient, power = term.as_independent(mu, as_Add=False)
+            by_power[power] = by_power.get(power, sp.S.Zero) + coefficient
+        long = {
+            power: approximate(c, self.style.digits + _GUARD_DIGITS)
+            for power, c in by_power.items()
+            if not c.is_Number and is_real_number(c) and _bits(c) > _MINOR_BITS // 2
+        }
+        if not long:
+            return series
+        return sp.Add(*(c * power for power, c in (by_power | long).items()))
 
     def value(
         self, left: Node | None, value: sp.Expr, label: str = "", remark: str = ""
@@ -145,8 +169,9 @@ class Document:
 
     def _is_short(self, numbers: Sequence[sp.Expr], minor: bool) -> bool:
         """A `minor` number, such as a multiplier, is worth less room than the answer is."""
-        rationals = [r for number in numbers for r in number.atoms(sp.Rational)]
-        bits = sum(r.p.bit_length() + r.q.bit_length() for r in rationals)
+        if minor and not self.style.values and any(part.has(sp.CRootOf) for part in numbers):
+            return False
+        bits = sum(map(_bits, numbers))
         if self.math.abridge and bits > _MINOR_BITS:
             self.math.abridged = True
             return False
@@ -165,7 +190,7 @@ class Document:
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
         if rows and shown:
             self.blocks.append(Grid(self.worded(table.title) * titled, headings, rows))
-        self._define_roots()
+        self.define_roots()
         by_remark: dict[str, list[int]] = {}
         for index, remark in sorted(table.remarks.items()):
             by_remark.setdefault(remark, []).append(index + 1)
@@ -199,21 +224,29 @@ class Document:
             return self.math.decimal(cell)
         return self.math.fuzzy(cell) if isinstance(cell, FuzzyNumber) else self.math(cell)
 
-    def _define_roots(self) -> None:
+    def define_roots(self) -> None:
+        """Say what the letters that are new stand for."""
         fresh = list(self.math.roots.items())[self._defined :]
         self._defined += len(fresh)
+        lines: list[Formula] = []
         for root, name in fresh:
-            if not is_real_number(root) or not root.is_real:
-                self.say(f"{name.typed} is the complex root {root}.")
-                continue
+            polynomial = self.math(root.poly.as_expr(sp.Dummy(name.base + name.index)))
+            equation = n.row(polynomial, n.Sign("="), n.Number("0"))
             low, high = isolating_interval(root)
             exact = Typesetter(Style(digits=len(str(low.p)) + len(str(low.q)) + 2))
             between = n.row(exact.decimal(low), n.Sign("<"), name, n.Sign("<"), exact.decimal(high))
-            polynomial = self.math(root.poly.as_expr(sp.Dummy(name.base + name.index)))
-            equation = n.row(polynomial, n.Sign("="), n.Number("0"))
             near = n.row(name, n.Sign("≈"), self.math.decimal(root))
-            lines = Formula(near, "where"), Formula(equation, "solves"), Formula(between, "with")
-            self.blocks.append(Display(lines))
+            sentence = n.row(near, n.Word(" solves "), equation, n.COMMA, between)
+            lines.append(Formula(sentence))
+        if lines:
+            self.blocks.append(Display(tuple(lines)))
+
+
+def _bits(number: sp.Expr) -> int:
+    """How long the number is when it is written out, with a letter for each root."""
+    if number.is_Rational:
+        return number.p.bit_length() + number.q.bit_length()
+    return 0 if isinstance(number, sp.CRootOf) else sum(map(_bits, number.args))
 
 
 def _is_long_fraction(number: sp.Expr) -> bool:

@@ -11,6 +11,7 @@ from fuzzypen.methods.solution import ByVariable
 from fuzzypen.model.problem import Problem
 from fuzzypen.report import contents, json
 from fuzzypen.report.document import Block, Document
+from fuzzypen.report.mappings import by_variable
 from fuzzypen.report.source import Source
 from fuzzypen.report.style import Style
 from fuzzypen.report.working import Working
@@ -62,7 +63,7 @@ def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) ->
     if isinstance(thing, Problem):
         contents.state(page, thing)
     elif isinstance(thing, ByVariable):
-        contents.by_variable(page, thing)
+        by_variable(page, thing)
     elif isinstance(thing, Step):
         page.step(thing)
     elif thing:

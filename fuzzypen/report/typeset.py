@@ -200,6 +200,8 @@ class Typesetter:
     def _compound(self, expr: sp.Basic) -> Node:
         if isinstance(expr, sp.Integral) and all(len(limit) == 3 for limit in expr.limits):
             return self._integral(expr)
+        if isinstance(expr, sp.Indexed):
+            return n.Name(str(expr), str(expr.base), ",".join(map(str, expr.indices)))
         if isinstance(expr, sp.Piecewise):
             cases = (
                 n.row(self(value), n.Word(" " if when is sp.true else " if "), self(when))

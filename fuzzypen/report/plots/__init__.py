@@ -69,7 +69,7 @@ def plot(
 
 
 def figure_of(panels: list[Panel]) -> Picture:
-    across = min(len(panels), 2)
+    across = len(panels) if len(panels) < 4 else 2
     down = -(-len(panels) // across)
     width, height = _PANEL_INCHES
     figure = Picture((width * across, height * down), layout="constrained")

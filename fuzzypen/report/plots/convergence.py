@@ -22,11 +22,13 @@ def panels(solution: Solution, iterates: Iterates | None) -> list[Panel]:
         return []
     limit = {x.name: value for x, value in solution.x.items()}
     digits = solution._schedule.digits + 10
+    # Where there is a degree of satisfaction, that is what the iterates maximise.
+    best = solution.objective if solution.satisfaction is None else solution.satisfaction
     in_x, in_f = {}, {}
     for step in iterates.rows:
         gaps = (_gap(step.x[name], limit[name], digits) for name in limit if name in step.x)
         in_x[step.at] = math.hypot(*gaps)
-        in_f[step.at] = _gap(step.objective, solution.objective, digits)
+        in_f[step.at] = _gap(step.objective, best, digits)
     in_x, in_f = ({at: e for at, e in errors.items() if e > 0} for errors in (in_x, in_f))
     return [partial(_draw, solution, iterates, in_x, in_f)] if in_x else []
 
@@ -43,7 +45,7 @@ def _gap(cell: Any, limit: sp.Expr | None, digits: int) -> float:
 
 
 def _draw(solution: Solution, iterates: Iterates, in_x: Errors, in_f: Errors, ax: Any) -> None:
-    name = label(solution.problem.objective.name)
+    name = label(solution.problem.objective.name) if solution.satisfaction is None else "λ"
     for errors, mark, meaning in ((in_x, "o-", "‖x − x*‖"), (in_f, "s-", f"|{name} − {name}*|")):
         if errors:
             ax.plot(list(errors), list(errors.values()), mark, markersize=4, label=meaning)

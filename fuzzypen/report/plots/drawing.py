@@ -53,7 +53,7 @@ def floated(value: Any) -> float:
 
 def label(text: object) -> str:
     """Matplotlib sets mathematics between dollars, and hides a label that starts with _."""
-    shown = visible(str(text))
+    shown = "λ" if text == "lambda" else visible(str(text))
     shown = shown if len(shown) <= 40 else shown[:39] + "…"
     return " " * shown.startswith("_") + shown.replace("$", r"\$")
 

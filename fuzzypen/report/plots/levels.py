@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -78,9 +79,11 @@ def _end(solution: Solution, end: str) -> Side:
     levels, values = [], []
     for piece in solution.pieces.get(end, ()):
         grid = np.linspace(floated(piece.start), floated(piece.stop), _SAMPLES)
-        known = piece.objective is not None
+        curve = evaluated(sp.nan if piece.objective is None else piece.objective, {alpha: grid})
+        if 0 < np.isnan(curve).sum() < 3:  # the way up to a pole would flatten all the rest
+            curve[np.abs(curve) > 10 * np.nanmedian(np.abs(curve))] = np.nan
         levels += [*grid, np.nan]
-        values += [*(evaluated(piece.objective, {alpha: grid}) if known else grid * np.nan), np.nan]
+        values += [*curve, np.nan]
     if levels:
         return np.array(levels[:-1]), np.array(values[:-1])
     pairs = [(floated(cut.alpha), floated(getattr(cut, end))) for cut in solution.cuts]
@@ -93,6 +96,9 @@ def _shapes(shapes: Mapping[Any, list[Side]], title: str, ax: Any) -> None:
     known = known[np.isfinite(known)] if np.isfinite(known).any() else np.zeros(1)
     margin = 0.08 * (np.ptp(known) or np.abs(known).max() or 1)
     edges = known.min() - margin, known.max() + margin
+    if len(shapes) > 1 and _spans_decades(known):
+        ax.set_xscale("log")
+        edges = known.min() / 1.3, known.max() * 1.3
     for number, (name, ((rising, low), (falling, high))) in enumerate(shapes.items()):
         if np.array_equal(low, high, equal_nan=True):
             across, up = low, rising
@@ -107,6 +113,10 @@ def _shapes(shapes: Mapping[Any, list[Side]], title: str, ax: Any) -> None:
     ax.set(xlim=edges, ylim=(0, 1.08))
     ax.grid(alpha=0.3)
     finish(ax, title, "value", "membership", crowded=len(shapes) > 4)
+
+
+def _spans_decades(values: Any) -> bool:
+    return bool(values.min() > 0 and values.max() > 100 * values.min())
 
 
 def cuts(solution: Solution, now: float | None = None) -> list[Panel]:
@@ -135,7 +145,7 @@ def _by_level(solution: Solution, sides: list[Side], now: float | None, ax: Any)
     if now is not None:
         ax.axvline(now, color="black", linewidth=0.8)
     known = np.concatenate([values[np.isfinite(values)] for _, values in sides])
-    if known.min() > 0 and known.max() > 100 * known.min():
+    if _spans_decades(known):
         ax.set_yscale("log")
     ax.set_xlim(-0.02, 1.02)
     ax.grid(alpha=0.3)

@@ -70,7 +70,7 @@ def _window(program: Program, points: Any) -> tuple[Any, Any]:
         low, high = np.minimum(low, region.min(axis=1)), np.maximum(high, region.max(axis=1))
         margin = 0.12 * np.maximum(high - low, 0.1 * (high - low).max() or size)
     else:
-        margin = np.maximum(0.25 * (high - low), 0.5 * size)
+        margin = np.maximum(0.25 * (high - low), 0.35 * size)
     return low - margin, high + margin
 
 
@@ -80,8 +80,14 @@ def _plane(
     curve = _places(program, [step.x for step in iterates.curve] if iterates else [])
     answer = _places(program, [solution.x])
     better = _places(program, [solution.better.x] if solution.better else [])
-    low, high = _window(program, np.vstack([curve, answer, better]))
+    ray = _places(program, list(solution.details.get("ray", {}).values()))
+    if len(ray) == 2:
+        ray[1] = ray[0] + ray[1] / np.abs(ray[1]).max() * max(4, np.abs(ray[0]).max())
+    low, high = _window(program, np.vstack([curve, answer, better, ray]))
     _landscape(program, _grids(program, low, high), ax)
+    if len(ray) == 2:
+        ax.annotate("", ray[1], ray[0], arrowprops={"arrowstyle": "->", "color": "C3", "lw": 2})
+        ax.plot([], [], color="C3", label="a ray that improves without end")
     if iterates:
         rows = _places(program, [step.x for step in iterates.rows])
         ax.plot(*curve.T, color="C0", label="x(μ)" if iterates.by_mu else "iterates")
@@ -100,9 +106,9 @@ def _plane(
         if len(places):
             ax.plot(*places.T, mark, color=colour, ms=12 if mark == "*" else 7, label=name)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    title = "The path over the contours of" if iterates else "The contours of"
+    title = "The path over the objective's contours" if iterates else "The objective's contours"
     across, up = (label(v.name) for v in program.variables)
-    finish(ax, f"{title} {label(solution.problem.objective.name)}", across, up, crowded=True)
+    finish(ax, title, across, up, crowded=True)
 
 
 def _landscape(program: Program, grids: dict[Any, Any], ax: Any) -> None:
