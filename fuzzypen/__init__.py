@@ -7,7 +7,6 @@ import typing as _typing
 
 from fuzzypen.api import audit, check, compare, solve
 from fuzzypen.display import plot
-from fuzzypen.engine.limit import limit
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
 from fuzzypen.fuzzy.arithmetic import evaluate
 from fuzzypen.fuzzy.lattice import lattice
@@ -18,6 +17,7 @@ from fuzzypen.methods.audit.result import Audit
 from fuzzypen.methods.compare import Comparison
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.stages import differentiate, limit, minimizer, penalize
 from fuzzypen.symbols import alpha, beta, mu
 
 __version__ = "0.1.0"
@@ -40,12 +40,15 @@ __all__ = [
     "beta",
     "check",
     "compare",
+    "differentiate",
     "evaluate",
     "interval",
     "lattice",
     "limit",
+    "minimizer",
     "mu",
     "order",
+    "penalize",
     "plot",
     "rank",
     "solve",

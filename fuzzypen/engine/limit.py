@@ -55,6 +55,21 @@ class Limit:
     def _sympy_(self) -> sp.Expr:
         return self.value
 
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "value":
+            raise AttributeError(name)
+        return getattr(self.value, name)
+
+    def subs(self, *args: Any, **options: Any) -> sp.Expr:
+        """The limit at these values of the parameters, with the exceptions heeded."""
+        for condition, there in self.exceptions.items():
+            gaps = (part.lhs - part.rhs for part in sp.And.make_args(condition))
+            if all(sp.expand(gap.subs(*args, **options)).is_zero for gap in gaps):
+                if there is None:
+                    raise FuzzypenError("the limit isn't known there; substitute before taking it")
+                return there.subs(*args, **options)
+        return self.value.subs(*args, **options)
+
     def __eq__(self, other: object) -> bool:
         return bool(self.value == (other.value if isinstance(other, Limit) else other))
 
@@ -96,14 +111,7 @@ class Limit:
 
 
 def limit(expr: Any, variable: sp.Symbol = mu, *, time_limit: float = 30) -> Any:
-    """The limit of `expr` as `variable` → +∞. A mapping or a sequence gives one of limits.
-
-    >>> from fuzzypen.symbols import alpha
-    >>> limit(2 * mu * (35 * mu - 8) / (49 * mu**2 - 40 * mu + 6))
-    10/7, with error ~ 288/(343*mu)
-    >>> limit((1 + (2 * alpha - 1) * mu) / (2 + (2 * alpha - 1) * mu))
-    1, with error ~ -1/(mu*(2*alpha - 1)); but 1/2 where alpha = 1/2
-    """
+    """The limit of `expr` as `variable` → +∞. A mapping or a sequence gives one of limits."""
     if not isinstance(variable, sp.Symbol):
         raise FuzzypenError("the variable of a limit is a SymPy symbol; write fp.limit(e, fp.mu)")
     found = budget_of(time_limit).attempt(_each, expr, variable)
@@ -126,6 +134,8 @@ def expression(given: Any) -> sp.Expr:
         return given.value
     if isinstance(given, numbers.Real) and not isinstance(given, bool | sp.Basic):
         given = sp.Float(repr(float(given))) if isinstance(given, float) else sp.S.One * given
+    if given is None:
+        raise FuzzypenError("this x(μ) has no closed form; take the limit of its series instead")
     if not isinstance(given, sp.Expr) or given.is_Matrix:
         raise FuzzypenError(
             f"expected a SymPy expression, not a {type(given).__name__}; "

@@ -135,7 +135,9 @@ class Branch:
         descent = Descent(self.landscape, mu, _ROUGH_BITS, budget, self.held)
         with self.landscape.precision(mu, _ROUGH_BITS):
             guess = self._predicted(log2(mu), near)
-            smooth = replace(descent, landscape=self.landscape.keeping_on(x))
+            smooth = replace(
+                descent, landscape=self.landscape.keeping_on(x, _power_of_two(near[0]))
+            )
             start = guess if smooth.value(guess) < smooth.value(x) else x
             if smooth.landscape != self.landscape:
                 across = smooth.run(start, _CORRECTIONS)
@@ -175,16 +177,16 @@ def active_rows(landscape: Landscape, x: Point) -> tuple[int, ...]:
     return tuple(k for k, g in enumerate(rows) if landscape.equalities[k] or not g < 0)
 
 
-def is_still(landscape: Landscape, x: Point, mu: fmpq | None, budget: Budget) -> bool:
-    """Whether x is stationary for f and breaks no row, with no lower ground found next to it.
-
-    With no μ, the question is asked of every large one.
-    """
+def is_flat(landscape: Landscape, x: Point) -> bool:
+    """Whether x is stationary for f and breaks no row, as far as its digits tell."""
     with flint.ctx.workprec(_STILL_BITS):
         balls = enclosed(x, _STILL_BITS)
         slopes = [*landscape.functions.jacobian(balls, BALLS)[0], landscape.charge(balls)]
-    if not all(a.is_finite() and a.contains(0) for a in slopes):
-        return False
+    return all(a.is_finite() and a.contains(0) for a in slopes)
+
+
+def is_still(landscape: Landscape, x: Point, mu: fmpq | None, budget: Budget) -> bool:
+    """For a flat x, whether no lower ground is found next to it: at this μ, or at a large one."""
     level = landscape.large(30) if mu is None else mu
     if Descent(landscape, level, 2 * _ROUGH_BITS, budget).lower_nearby(vector(x, _STILL_BITS)):
         return False

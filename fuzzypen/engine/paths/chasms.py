@@ -34,13 +34,16 @@ _Curve = tuple[tuple[sp.Expr, int, int], ...]
 
 @dataclass(frozen=True)
 class Chasm:
-    """For μ < `below`, which may be ∞, the penalised function tends to −∞ along `curve`."""
+    """The penalised function tends to −∞ along `curve` for μ < `below`, or ≤ if it is `closed`."""
 
     below: sp.Expr
     curve: Point
+    closed: bool = False
 
-    def is_open(self, mu: sp.Rational) -> bool:
-        return self.below is sp.oo or reals.sign(self.below - mu) == 1
+    def holds_at(self, mu: sp.Rational) -> bool:
+        return self.below is sp.oo or reals.sign(self.below - mu) in (
+            (0, 1) if self.closed else (1,)
+        )
 
 
 def chasm(landscape: Landscape, centre: Point, budget: Budget) -> Chasm | None:
@@ -53,8 +56,8 @@ def chasm(landscape: Landscape, centre: Point, budget: Budget) -> Chasm | None:
             scored.append((-min(round(score, 3), 40), sum(abs(e) for _, _, e in curve), curve))
     for *_, curve in sorted(scored, key=lambda entry: entry[:2])[:_PROVED]:
         point = tuple(offset + sign * _T**exponent for offset, sign, exponent in curve)
-        if (below := _proved(landscape, point)) is not None:
-            return Chasm(below, point)
+        if (found := _proved(landscape, point)) is not None:
+            return found
     return None
 
 
@@ -101,7 +104,7 @@ def _promise(landscape: Landscape, curve: _Curve) -> float:
         return log2(ends[0][1] - ends[1][1]) - log2(after - before) if after > before else math.inf
 
 
-def _proved(landscape: Landscape, point: Point) -> sp.Expr | None:
+def _proved(landscape: Landscape, point: Point) -> Chasm | None:
     """If f → −∞, the limit of −f/(1 + penalty): below that μ the fall wins."""
     at = dict(zip(landscape.functions.variables, point, strict=True))
     objective, *rows = (expr.xreplace(at) for expr in landscape.functions.exprs)
@@ -110,10 +113,11 @@ def _proved(landscape: Landscape, point: Point) -> sp.Expr | None:
         if limit(objective, _T).value != -sp.oo:
             return None
         for g, equality, weight in zip(rows, landscape.equalities, landscape.weights, strict=True):
-            end = limit(g, _T).value
+            end = limit(g, _T).value  # A bounded violation changes nothing.
             if end is sp.oo or (equality and end is -sp.oo):
                 charge += reals.from_fmpq(weight) * (sp.sign(end) * g) ** landscape.power
         below = limit(-objective / charge, _T).value
+        closed = below.is_finite and limit(objective + below * charge, _T).value == -sp.oo
     except FuzzypenError:
         return None
-    return below if below != 0 else None
+    return Chasm(below, point, closed) if below != 0 else None

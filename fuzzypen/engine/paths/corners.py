@@ -54,7 +54,7 @@ def threshold(
             return None
         normals = arb_mat(lines[1:]) if active else None
         independent = normals is None or (normals * normals.transpose()).det() > 0
-    linear = all(_is_linear(program.rows[k].expr) for k in active)
+    linear = all(is_linear(program.rows[k].expr) for k in active)
     stated = _stated(program, landscape, optimum)
     if independent and stated is not None:
         return Threshold(stated, True)
@@ -75,7 +75,7 @@ def threshold(
     return Threshold(value, independent or linear)
 
 
-def _is_linear(expr: sp.Expr) -> bool:
+def is_linear(expr: sp.Expr) -> bool:
     return all(t.is_number or t.as_coeff_Mul()[1].is_Symbol for t in sp.Add.make_args(expr))
 
 

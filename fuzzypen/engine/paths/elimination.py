@@ -9,6 +9,7 @@ exp(x) and its like are eliminated as if they were variables, which works when t
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import sympy as sp
@@ -18,7 +19,7 @@ from fuzzypen.budget import Budget
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.radicals import described
 from fuzzypen.engine.outcome import Path
-from fuzzypen.engine.paths.tower import Tower, Undecided, slots
+from fuzzypen.engine.paths.tower import Number, Tower, Undecided, slots
 from fuzzypen.symbols import mu
 
 # A resultant that may have more terms than this isn't begun, and a longer result isn't kept.
@@ -31,17 +32,27 @@ def eliminated(regime: Regime, held: dict[int, sp.Expr], budget: Budget) -> list
     """Polynomials, branches and closed forms, for the variables that have them in time."""
     system = regime.system
     variables = system.landscape.functions.variables
-    paths = [Path()] * len(variables)
     unknowns = [*variables, *(sp.Dummy() for _ in system.pulling)]
     try:
         tower = Tower({mu: arb(regime.level), **dict(zip(unknowns, regime.z, strict=True))})
         z = [tower.convert(unknown) for unknown in unknowns]
         equations = system.residuals(z, tower.convert(mu), tower)
         equations += [z[i] - tower.convert(value) for i, value in held.items()]
-        work = _Elimination(tower, budget)
-        known = work.kept([*(e.top for e in equations), *tower.relations.values()])
     except Undecided:
-        return paths
+        return [Path()] * len(variables)
+    return solved(tower, equations, variables, [mu], budget)
+
+
+def solved(
+    tower: Tower,
+    equations: Sequence[Number],
+    variables: Sequence[sp.Symbol],
+    given: Collection[sp.Symbol],
+    budget: Budget,
+) -> list[Path]:
+    """The variables in terms of the `given` symbols, on the branch through the tower's values."""
+    work, paths = _Elimination(tower, given, budget), [Path()] * len(variables)
+    known = work.kept([*(equation.top for equation in equations), *tower.relations.values()])
     for i, x in enumerate(variables):
         for target in (x, *(e for e in tower.exprs.values() if e == sp.exp(x))):
             if (found := work.onto(tower.slot(target), known)) is not None:
@@ -51,13 +62,13 @@ def eliminated(regime: Regime, held: dict[int, sp.Expr], budget: Budget) -> list
 
 
 class _Elimination:
-    def __init__(self, tower: Tower, budget: Budget) -> None:
+    def __init__(self, tower: Tower, given: Collection[sp.Symbol], budget: Budget) -> None:
         self._tower, self._budget = tower, budget
         self._resultants: dict[tuple[str, str, int], list[Any]] = {}
         self._constants = {
             slot
             for slot, expr in tower.exprs.items()
-            if expr == mu or not (expr.free_symbols or slot in tower.relations)
+            if expr.free_symbols <= set(given) and slot not in tower.relations
         }
 
     def kept(self, polys: list[Any]) -> list[Any]:

@@ -18,9 +18,9 @@ from fuzzypen.budget import Budget
 from fuzzypen.engine.outcome import Optimum, Path, Trajectory
 from fuzzypen.engine.paths import asymptotics, remarks, validity
 from fuzzypen.engine.paths.asymptotics import Expansion, Regime
-from fuzzypen.engine.paths.branch import Branch, KinkedBranch, active_rows, is_still
+from fuzzypen.engine.paths.branch import Branch, KinkedBranch, active_rows, is_flat, is_still
 from fuzzypen.engine.paths.chasms import chasm
-from fuzzypen.engine.paths.corners import threshold
+from fuzzypen.engine.paths.corners import is_linear, threshold
 from fuzzypen.engine.paths.elimination import eliminated
 from fuzzypen.engine.paths.landscape import Landscape, Vector, bits_for, decimal, gap, vector
 from fuzzypen.engine.paths.lifting import expanded, guessed_limit, lifted
@@ -28,7 +28,8 @@ from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.engine.paths.tracer import SmoothTracer
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.quadratic.form import form_of
-from fuzzypen.symbols import mu
+from fuzzypen.engine.smooth.proofs import is_convex_program
+from fuzzypen.engine.smooth.task import Task
 
 T = TypeVar("T")
 
@@ -59,6 +60,8 @@ class _Follower:
         self._digits = settings.digits + _SPARE_DIGITS
         self._start = tuple(settings.start.get(x, sp.S.Zero) for x in program.variables)
         self._goal = None if optimum.status == "infeasible" else optimum.x
+        if self._goal is not None and is_flat(self._landscape, self._goal):
+            self._landscape = replace(self._landscape, flat=True)
         form = form_of(program)
         self.found = Trajectory()
         self.tracer = SmoothTracer(
@@ -66,8 +69,8 @@ class _Follower:
             self._start if self._goal is None else self._goal,
             self._goal is not None,
             (*optimum.ties[:4], *([self._start] if settings.start else ())),
-            form.is_convex if form else False,
-            form,
+            form.is_convex if form else _is_convex(program),
+            form and replace(form, weights=self._landscape.weights),
         )
 
     def note(self, sentence: str | None) -> None:
@@ -102,7 +105,7 @@ class _Follower:
             elif least is None or not self._corner_holds(x):
                 return False
             self.note(remarks.on_threshold(least.value, start is not None, convex))
-        elif not is_still(landscape, x, None, self._budget):
+        elif not landscape.flat or not is_still(landscape, x, None, self._budget):
             return False
         elif not (tight := active_rows(landscape, x)) or convex:
             start = sp.S.Zero if proved else None
@@ -207,6 +210,12 @@ class _Follower:
 
     def _is_stationary(self, regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
         return bool(self._briefly(lambda _: validity.is_stationary(regime, formulas)))
+
+
+def _is_convex(program: Program) -> bool:
+    """Whether the penalised function is proved convex. It ranges outside the linear rows too."""
+    curved = tuple(row for row in program.rows if not is_linear(row.expr))
+    return is_convex_program(Task(replace(program, rows=curved)))
 
 
 def _is_at(limit: Vector, goal: Point) -> bool:

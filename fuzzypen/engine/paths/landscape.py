@@ -69,6 +69,7 @@ class Landscape:
     With a `ceiling`, the power is 2 and a term's slope stops growing at ceiling·weight. As μ → ∞
     that is the penalty of power 1 with μ = ceiling, which it rounds off at the kinks. `spread` is
     how many more powers of 2 it takes for μ to be large, when the coefficients are far from 1.
+    `flat` says that f is stationary at the optimum, so that the path may near it unusually fast.
     """
 
     functions: Functions
@@ -77,7 +78,9 @@ class Landscape:
     weights: tuple[fmpq, ...]
     power: int
     spread: int = 0
+    flat: bool = False
     ceiling: fmpq | None = None
+    uncapped: frozenset[int] = frozenset()
 
     @classmethod
     def of(cls, program: Program, penalty: Penalty) -> Landscape:
@@ -102,17 +105,19 @@ class Landscape:
         """The μ at which a regular path is about 2^−depth from its limit."""
         return fmpq(2) ** ((depth + self.spread) * self.unit)
 
-    def keeping_on(self, x: Vector) -> Landscape:
-        """With the rows that x breaks as equalities, so that a step may cross them."""
-        pairs = zip(self.equalities, self.constraints.values(x, BALLS), strict=True)
-        return replace(self, equalities=tuple(equal or g > 0 for equal, g in pairs))
+    def keeping_on(self, x: Vector, mu: fmpq) -> Landscape:
+        """With each row that x breaks at μ keeping its formula, so that a step may cross a seam."""
+        rows = self.constraints.values(x, BALLS)
+        on = tuple(equal or g > 0 for equal, g in zip(self.equalities, rows, strict=True))
+        under = (k for k, g in enumerate(rows) if self.ceiling and 2 * abs(g) * mu < self.ceiling)
+        return replace(self, equalities=on, uncapped=frozenset(k for k in under if on[k]))
 
     def rounded(self, mu: fmpq) -> Landscape:
         return replace(self, power=2, ceiling=mu)
 
     def tolerance(self, mu: fmpq, bits: int) -> int:
         """The bits that resolve a violation, which may be as small as a power of 1/μ."""
-        return bits + 2 * math.ceil(abs(log2(mu)) / self.unit)
+        return bits + 2 * math.ceil(abs(log2(mu)) / (1 if self.flat else self.unit))
 
     def precision(self, mu: fmpq, bits: int) -> Any:
         """A context with room for a minimum as flat as a fourth power, or as the penalty's."""
@@ -158,7 +163,7 @@ class Landscape:
         """A row's penalty with its first two derivatives by g."""
         weight, p = arb(self.weights[row]), self.power
         size, side = abs(g), -1 if g.mid() < 0 else 1
-        if self.ceiling is not None and 2 * size * mu > self.ceiling:
+        if self.ceiling is not None and row not in self.uncapped and 2 * size * mu > self.ceiling:
             slope = weight * self.ceiling
             return slope * (size - arb(self.ceiling / (4 * mu))), side * slope, arb(0)
         if p == 1:

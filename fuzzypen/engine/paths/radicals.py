@@ -20,7 +20,7 @@ from fuzzypen.engine.paths.landscape import log2
 from fuzzypen.engine.paths.tower import Number, Tower, Undecided, coefficients
 from fuzzypen.engine.reals import from_fmpq
 
-_SHORT = 60
+_SHORT = 50
 _ORDINALS = ("least", "second least", "third least", "fourth least", "fifth least")
 
 
@@ -100,8 +100,10 @@ def _offsets(tower: Tower, monic: list[Number]) -> Iterator[sp.Expr]:
     elif degree == 3 and not monic[2]:
         middle, third = -monic[0] * half, monic[1] * tower.convert(sp.Rational(1, 3))
         if tower.ball(square := middle * middle + third**3) > 0:
-            cubes = (ratio(tower, middle) + side * _root(tower, square, 2) for side in (1, -1))
-            yield sp.Add(*(_real_root(tower, cube, 3) for cube in cubes))
+            side = 1 if tower.ball(middle) > 0 else -1
+            cube = _tidied(ratio(tower, middle), side * _root(tower, square, 2))
+            first = _real_root(tower, cube, 3)
+            yield first - ratio(tower, third) / first
 
 
 def _real_root(tower: Tower, value: sp.Expr, degree: int) -> sp.Expr:

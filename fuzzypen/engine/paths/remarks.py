@@ -44,7 +44,8 @@ def on_threshold(value: sp.Expr, proved: bool, convex: bool) -> str:
 def on_chasm(program: Program, chasm: Chasm | None, has_path: bool) -> str | None:
     if chasm is None:
         return None
-    where = "at every μ" if chasm.below is sp.oo else f"for μ < {number_text(chasm.below)}"
+    sign = "≤" if chasm.closed else "<"
+    where = "at every μ" if chasm.below is sp.oo else f"for μ {sign} {number_text(chasm.below)}"
     pairs = zip(program.variables, chasm.curve, strict=True)
     moving = [f"{x} = {value}".replace("**", "^") for x, value in pairs if not value.is_number]
     then = (

@@ -6,7 +6,6 @@ is convex, descents from other points then look for lower ground, and the row sa
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import math
 import random
@@ -43,7 +42,8 @@ class SmoothTracer:
     """`centre` is the optimum if `anchored`, and else only a place to start from.
 
     `seed` is a point of the branch with its μ and its held variables. `still` says that the path
-    is the centre itself for large μ. `form` is given for a quadratic program.
+    is the centre itself for large μ. `form` is given for a quadratic program, with the weights of
+    the landscape.
     """
 
     landscape: Landscape
@@ -66,7 +66,7 @@ class SmoothTracer:
         if self.valid_from is not None and reals.sign(mu - self.valid_from) == 1:
             x = self._from_formulas(mu, digits)
         elif self.form and self.landscape.power == 1 and self._is_searchable(self.form):
-            found = least_point(self.form, self.form_price(level), budget)
+            found = least_point(self.form, level, budget)
             if found.kind == "optimal":
                 return Iterate(tuple(map(reals.from_fmpq, found.x)))
             if self.convex:
@@ -75,7 +75,7 @@ class SmoothTracer:
             x = self.centre
         if x is None or not _has_digits(x, digits):
             x = self._numeric(level, digits, budget)
-        unbounded = self.chasm is not None and self.chasm.is_open(mu)
+        unbounded = self.chasm is not None and self.chasm.holds_at(mu)
         if x is None:
             if unbounded:
                 return Iterate(None, f"no minimiser: {UNBOUNDED}")
@@ -87,11 +87,6 @@ class SmoothTracer:
         if not self.convex and self._is_beaten(x, level, budget):
             return Iterate(x, _LOCAL + "the penalised function is lower elsewhere")
         return Iterate(x)
-
-    def form_price(self, level: fmpq) -> Any:
-        """The landscape's weights hold the penalty's, and the form's don't."""
-        weights = self.landscape.weights
-        return level * weights[0] / self.form.weight(0) if self.form and weights else level
 
     def _is_searchable(self, form: Form) -> bool:
         return form.is_convex or len(form.a) + form.size <= _SEARCHED_ROWS
@@ -178,7 +173,7 @@ class SmoothTracer:
         valued = []
         for start in starts:
             rest = descent.run(start, _SEARCH_STEPS)
-            with self.landscape.precision(level, _SEARCH_BITS), contextlib.suppress(ValueError):
+            with self.landscape.precision(level, _SEARCH_BITS):
                 if (value := self.landscape.value(rest.x, level)).is_finite():
                     valued.append((value.mid(), rest))
         return [rest for _, rest in sorted(valued, key=lambda pair: pair[0])]

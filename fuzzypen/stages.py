@@ -1,0 +1,333 @@
+"""The stages of the penalty method, each as a function of SymPy expressions.
+
+>>> x = sp.Symbol("x")
+>>> function = penalize(x**2, [x >= 1])
+>>> function
+mu*Max(0, 1 - x)**2 + x**2
+>>> differentiate(function)
+{x: -2*mu*Max(0, 1 - x) + 2*x}
+>>> minimizer(function)
+{x: mu/(mu + 1)}
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine import limit as limits
+from fuzzypen.engine.outcome import Path
+from fuzzypen.engine.program import Penalty, Program, Row
+from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.arguments import options_of, seconds_of
+from fuzzypen.methods.crisp import program_of
+from fuzzypen.methods.solution import ByVariable
+from fuzzypen.model.assembly import natural_order
+from fuzzypen.model.problem import Problem
+from fuzzypen.model.reading import load
+from fuzzypen.symbols import alpha, beta, mu
+
+_SHAPE = (
+    "write it as f + mu*(…), where each term in the brackets is a positive number times "
+    "Max(0, g)**p, Abs(h)**p or an even power h**p, all with one p; fp.penalize builds such a one"
+)
+
+
+class Max(sp.Max):
+    """max(0, g) that ignores the assumptions on g's symbols, since x(μ) may break them."""
+
+    def __new__(cls, *args: Any, **options: Any) -> Any:
+        if all(sp.S(arg).is_number for arg in args):
+            return sp.Max(*args)
+        return super().__new__(cls, *args, evaluate=False)
+
+    def _unknown(self) -> None:
+        return None
+
+    _eval_is_zero = _eval_is_positive = _eval_is_nonzero = _eval_is_nonpositive = _unknown
+
+
+class Gradient(ByVariable[sp.Expr]):
+    """The partial derivatives of `function`."""
+
+    function: sp.Expr | None = None
+
+
+class Minimizer(ByVariable[sp.Expr]):
+    """Each x(μ): a closed form, or else a series with its O-term.
+
+    `violated` are the g whose penalty is on for large μ. The closed forms hold for μ > `valid_from`,
+    which is None where that isn't proved. `polynomial` has those that were found.
+    """
+
+    violated: tuple[sp.Expr, ...] = ()
+    valid_from: sp.Expr | None = None
+    polynomial: ByVariable[sp.Expr]
+    notes: tuple[str, ...] = ()
+
+
+def penalize(
+    problem: Any, constraints: Any = (), *, power: Any = 2, weight: Any = 1, active: str = "auto"
+) -> sp.Expr:
+    """f + weight·μ·(Σ max(0, g)^power + Σ |h|^power), which is to be minimised.
+
+    `problem` is text, a `Path` or a `Problem`, or an objective to minimise under `constraints`. A
+    maximised objective is negated. Fuzzy coefficients stay symbols.
+    """
+    if isinstance(problem, sp.Expr):
+        problem = Problem.minimize(problem, constraints)
+    elif constraints != ():
+        raise ProblemError("a problem holds its own constraints; pass it alone")
+    problem = load(problem)
+    if problem.is_soft:
+        raise MethodError(
+            "a tolerance, a goal or a second objective has no penalty until a method gives it a "
+            "meaning; leave them out, or use fp.solve"
+        )
+    settings = options_of(problem, {"power": power, "weight": weight, "active": active}).settings
+    own = {x: symbol for x, symbol in problem.user_symbols.items() if symbol != mu}
+    p, terms = settings.penalty.power, []
+    for constraint in problem.constraints:
+        g = constraint.excess.xreplace(own)
+        if constraint.relation != "=" and (constraint.is_bound or not settings.force_all):
+            terms.append(_positive_part(g) ** p)
+        elif p % 2 == 0:
+            terms.append(g**p)
+        elif _is_signed(g):
+            terms.append(Max(0, g) ** p + Max(0, -g) ** p)
+        else:
+            terms.append(sp.Pow(sp.Abs(g, evaluate=False), p, evaluate=p == 1))
+    objective = problem.objective.expr.xreplace(own)
+    sense = -1 if problem.objective.sense == "maximize" else 1
+    return sense * objective + settings.penalty.weight * mu * sp.Add(*terms)
+
+
+def _is_signed(g: sp.Expr) -> bool:
+    return not g.is_number and bool(g.is_nonnegative or g.is_nonpositive)
+
+
+def _positive_part(g: sp.Expr) -> sp.Expr:
+    return Max(0, g) if g.is_number or _is_signed(g) else sp.Max(0, g, evaluate=False)
+
+
+def differentiate(function: Any, variables: Sequence[sp.Symbol] | None = None) -> Gradient:
+    """The partial derivatives, by every symbol but μ, α, β and the fuzzy numbers unless told.
+
+    A problem is penalised first. At power 1 the derivative holds away from the corners.
+    """
+    function = _function(function)
+    if variables is None:
+        variables = _variables(function)
+    variables = [variables] if isinstance(variables, sp.Symbol) else variables
+    if not isinstance(variables, list | tuple) or not all(
+        isinstance(x, sp.Symbol | sp.Indexed) for x in variables
+    ):
+        raise FuzzypenError("variables are SymPy symbols; write differentiate(function, [x, y])")
+    gradient = Gradient({x: _derivative(function, x) for x in variables})
+    gradient.function = function
+    return gradient
+
+
+def _function(given: Any) -> sp.Expr:
+    if isinstance(given, Gradient) and given.function is not None:
+        return given.function
+    if isinstance(given, str | Problem) or hasattr(given, "__fspath__"):
+        return penalize(given)
+    function = limits.expression(given)
+    named = [s for s in function.free_symbols if type(s) is sp.Symbol and s.name == mu.name]
+    return function.xreplace({named[0]: mu}) if len(named) == 1 else function
+
+
+def _variables(function: sp.Expr) -> list[sp.Symbol]:
+    indexed = function.atoms(sp.Indexed)
+    symbols = function.xreplace(dict.fromkeys(indexed, mu)).free_symbols if indexed else None
+    symbols = (function.free_symbols if symbols is None else symbols | indexed) - {mu, alpha, beta}
+    plain = (symbol for symbol in symbols if not isinstance(symbol, FuzzyNumber))
+    return sorted(plain, key=natural_order)
+
+
+def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """SymPy's own has a Heaviside step beside each max(0, g), and takes |h| to be complex."""
+    if not expr.has(sp.Max, sp.Min, sp.Abs):
+        return expr.diff(x)
+    if expr.is_Add:
+        return sp.Add(*(_derivative(term, x) for term in expr.args))
+    if expr.is_Mul:
+        factors = expr.args
+        return sp.Add(
+            *(
+                sp.Mul(*factors[:i], _derivative(factor, x), *factors[i + 1 :])
+                for i, factor in enumerate(factors)
+            )
+        )
+    base, p = expr.as_base_exp()
+    if p.is_Integer and p > 0 and isinstance(base, sp.Abs):
+        (h,) = base.args
+        slope = sp.sign(h, evaluate=False) if p == 1 else p * h * base ** (p - 2)
+        return slope * _derivative(h, x)
+    if p.is_Integer and p > 0 and (g := _charged(base)) is not None:
+        step = sp.Heaviside(g, evaluate=False) * (1 if isinstance(base, sp.Max) else -1)
+        slope = step if p == 1 else p * base ** (p - 1) * (1 if isinstance(base, sp.Max) else -1)
+        return slope * _derivative(g, x)
+    return expr.diff(x)
+
+
+def _charged(base: sp.Expr) -> sp.Expr | None:
+    """The g of max(0, g), or of min(0, −g)."""
+    if not isinstance(base, sp.Max | sp.Min) or len(base.args) != 2 or 0 not in base.args:
+        return None
+    inner = next(arg for arg in base.args if arg != 0)
+    return inner if isinstance(base, sp.Max) else -inner
+
+
+def minimizer(function: Any, *, order: Any = 3, time_limit: Any = 30) -> Minimizer:
+    """x(μ) for large μ, from a penalised function, its `differentiate`, or a problem.
+
+    Fuzzy coefficients stay symbols, and their modal values decide which constraints are violated.
+    `order` is the last power of 1/μ in a series.
+    """
+    budget = Budget(seconds_of(time_limit))
+    found = budget.extended(1).attempt(_minimizer, function, order, budget)
+    if found is None:
+        raise FuzzypenError(f"x(μ) wasn't found in {time_limit} s; raise time_limit")
+    return found
+
+
+def _minimizer(given: Any, order: Any, budget: Budget) -> Minimizer:
+    function = _function(given)
+    if function.has(alpha, beta):
+        raise FuzzypenError("substitute a number for α and β first, or use the method extension")
+    problem, weights, power, own = _unpenalised(function)
+    settings = options_of(problem, {"order": order, "power": power}).settings
+    values = {number: number.location for number in problem.fuzzy_numbers}
+    if values and power == 1:
+        raise FuzzypenError("at power 1 x(μ) is the optimum itself; use fp.solve to get it")
+
+    def weighted(program: Program) -> Program:
+        pairs = zip(program.rows, weights, strict=True)
+        return replace(program, rows=tuple(replace(row, weight=w) for row, w in pairs))
+
+    settings = replace(settings, penalty=Penalty(power), order=settings.order + 1)
+    outcome = engine.solve(weighted(program_of(problem, values)), settings, budget.share(0.7))
+    trajectory, paths = outcome.trajectory, list(outcome.trajectory.paths)
+    if not paths:
+        raise MethodError(" ".join(trajectory.notes) or outcome.optimum.reason)
+    rows = tuple(Row(c.name, c.excess, c.relation == "=") for c in problem.constraints)
+    notes = trajectory.notes
+    if values:
+        from fuzzypen.engine.paths.parameters import in_symbols
+
+        stated = weighted(Program(problem.variables, problem.objective.expr, rows))
+        paths = in_symbols(stated, values, outcome, budget)
+        if any(path.expr is None for path in paths):
+            raise MethodError(
+                "x(μ) has no short closed form in the fuzzy coefficients; substitute numbers for "
+                "them, such as each one's location, or use fp.solve"
+            )
+        notes += ("The violated constraints and valid_from are those of the modal values.",)
+    names = [own[x] for x in problem.variables]
+    result = Minimizer(zip(names, _written(paths, trajectory.rate), strict=True))
+    result.violated = tuple(r.expr.xreplace(own) for r in rows if r.name in trajectory.violated)
+    result.valid_from, result.notes = trajectory.valid_from, notes
+    pairs = zip(names, paths, strict=True)
+    result.polynomial = ByVariable(
+        {x: p.polynomial.xreplace(own) for x, p in pairs if p.polynomial}
+    )
+    return result
+
+
+def limit(expr: Any, variable: sp.Symbol = mu, *, time_limit: float = 30) -> Any:
+    """The limit of `expr` as `variable` → +∞. A mapping or a sequence gives one of limits.
+
+    A limit equals its `value`. It also has the leading `error` term, and the `exceptions`: the
+    values of the parameters at which the generic limit fails, each with the limit there.
+
+    >>> limit(2 * mu * (35 * mu - 8) / (49 * mu**2 - 40 * mu + 6))
+    10/7, with error ~ 288/(343*mu)
+    >>> limit((1 + (2 * alpha - 1) * mu) / (2 + (2 * alpha - 1) * mu))
+    1, with error ~ -1/(mu*(2*alpha - 1)); but 1/2 where alpha = 1/2
+    """
+    found = limits.limit(expr, variable, time_limit=time_limit)
+    return ByVariable(found) if isinstance(expr, ByVariable) else found
+
+
+def _written(paths: Sequence[Path], rate: sp.Rational | None) -> Iterator[sp.Expr]:
+    """A series is cut before the last power that any of them has, which gives the O-term."""
+    split = [
+        [(term, term.as_coeff_exponent(mu)[1]) for term in sp.Add.make_args(path.series)]
+        for path in paths
+        if path.expr is None
+    ]
+    last = min((power for terms in split for _, power in terms), default=0) or -(rate or 1)
+    series = iter(split)
+    for path in paths:
+        if path.expr is not None:
+            yield path.expr
+        else:
+            kept = (term for term, power in next(series) if power > last)
+            yield sp.Add(*kept) + sp.Order(mu**last, (mu, sp.oo))
+
+
+def _unpenalised(
+    function: sp.Expr,
+) -> tuple[Problem, list[sp.Rational], int, dict[sp.Symbol, sp.Symbol]]:
+    """The problem that a function penalises, its weights and power, and the caller's symbols."""
+    theirs = _variables(function)
+    if not theirs:
+        raise FuzzypenError(f"the function has no variable; {_SHAPE}")
+    plain = {x: sp.Symbol(x.name) for x in theirs}
+    objective, charged = function.as_independent(mu, as_Add=True)
+    try:
+        terms = list(_charges(charged, sp.S.One))
+    except FuzzypenError:  # It may have been multiplied out.
+        terms = list(_charges(sp.factor(charged), sp.S.One))
+    powers = [abs(p) for _, term in terms for _, p in _factors(term)]
+    kinked = [p for _, term in terms for base, p in _factors(term) if base.has(sp.Max, sp.Abs)]
+    if not all(p.is_Integer for p in powers):
+        raise FuzzypenError(f"this isn't a penalised function; {_SHAPE}")
+    power = int(kinked[0]) if kinked else math.gcd(*map(int, powers)) or 2
+    relations = [_relation(term, power, plain) for _, term in terms]
+    problem = Problem.minimize(objective.xreplace(plain), relations)
+    own = {symbol: x for x, symbol in plain.items()}
+    return problem, [weight for weight, _ in terms], power, own
+
+
+def _charges(expr: sp.Expr, weight: sp.Expr, bare: bool = False) -> Iterator[tuple[Any, sp.Expr]]:
+    """The terms that μ multiplies, each with its weight. `bare` says that μ has been taken out."""
+    for term in sp.Add.make_args(expr) if expr != 0 else ():
+        factor, rest = term.as_coeff_Mul()
+        factors = list(sp.Mul.make_args(rest))
+        if not bare and mu in factors:
+            factors.remove(mu)
+            yield from _charges(sp.Mul(*factors), weight * factor, True)
+        elif rest.is_Add:
+            yield from _charges(rest, weight * factor, bare)
+        elif not bare or rest.has(mu) or weight * factor < 0:
+            raise FuzzypenError(f"this isn't a penalised function; {_SHAPE}")
+        elif rest != 1:
+            yield weight * factor, rest
+
+
+def _factors(term: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+    return [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
+
+
+def _relation(term: sp.Expr, power: int, plain: dict[sp.Symbol, sp.Symbol]) -> Any:
+    factors = _factors(term)
+    (base, p), alone = factors[0], len(factors) == 1
+    g = _charged(base)
+    if alone and p == power and g is not None and (isinstance(base, sp.Max) or power % 2 == 0):
+        return sp.Le(g.xreplace(plain), 0, evaluate=False)
+    if alone and p == power and isinstance(base, sp.Abs):
+        return sp.Eq(base.args[0].xreplace(plain), 0, evaluate=False)
+    if power % 2 or term.has(sp.Max, sp.Min, sp.Abs) or any(p % power for _, p in factors):
+        raise FuzzypenError(f"this isn't a penalised function; {_SHAPE}")
+    h = sp.Mul(*(base ** (p / power) for base, p in factors))
+    return sp.Eq(h.xreplace(plain), 0, evaluate=False)
