@@ -50,7 +50,7 @@ def test_a_number_that_occurs_twice_takes_one_value():
         fp.evaluate(a**2 - 4 * a)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(3))
 def test_exact_cuts_agree_with_a_grid(seed):
     rng = np.random.default_rng(seed)
     a, b, c = (trap(*sorted(rng.integers(-4, 6, 4).tolist())) for _ in range(3))

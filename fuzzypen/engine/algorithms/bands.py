@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import mpmath
@@ -72,6 +72,9 @@ class Penalised:
         for band, start, poly in self._split(values):
             weight, places = self._penalty.weight * band.weight, range(len(poly))
             factor = mu * weight.p / weight.q
+            if not band.equality and poly[0] + sum(c for c in poly[1:] if c > 0) <= 0:
+                first += [mpmath.mpf(0)] * len(poly)
+                continue
             moments = [factor * m for m in _moments(poly, power - 2, band.equality)]
             slopes = [mpmath.fdot(poly, moments[k : k + len(poly)]) for k in places]
             total += mpmath.fdot(poly, slopes)
@@ -88,18 +91,31 @@ class BandTracer:
 
     penalised: Penalised
     limit: Point
+    _found: dict[sp.Rational, Vector] = field(default_factory=dict)
 
     def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
         size = math.ceil(abs(math.log10(mu.p) - math.log10(mu.q)))
         with mpmath.workdps(2 * digits + 40 + 2 * size):
             tolerance = mpmath.mpf(10) ** -(2 * digits + 15 + size)
+            start = self._found.get(mu) or self._start(mu)
             try:
-                end = self.penalised.minimise(real(mu), [*map(real, self.limit)], tolerance, budget)
+                end = self.penalised.minimise(real(mu), start, tolerance, budget)
             except Stuck:
                 return Iterate(None, "no minimiser was found")
             if end.runaway or end.gradient > tolerance or not end.convex:
                 return Iterate(None, "no minimiser was found")
+            self._found[mu] = end.x
             return Iterate(tuple(cell(mpmath.chop(v, 100 * tolerance)) for v in end.x))
+
+    def _start(self, mu: sp.Rational) -> Vector:
+        """The best of the limit and the last minimiser, drawn in at each rate that is usual."""
+        limit = [*map(real, self.limit)]
+        starts = [limit]
+        for earlier, x in list(self._found.items())[-1:]:
+            for share in (real(earlier / mu), mpmath.sqrt(real(earlier / mu))):
+                starts.append([a + share * (b - a) for a, b in zip(limit, x, strict=True)])
+        # A comparison with nan is false, so a start outside the domain is never the least.
+        return min(starts, key=lambda x: self.penalised.value(real(mu), x))
 
 
 def _at(poly: Vector, t: Real) -> Real:
@@ -114,6 +130,8 @@ def _crossings(poly: Vector) -> Vector:
     """Where a polynomial changes sign in (0, 1): at most once between two of its turning points."""
     if len(poly) < 2:
         return []
+    if len(poly) == 2:
+        return [-poly[0] / poly[1]] if poly[0] * (poly[0] + poly[1]) < 0 else []
     stretches = pairwise([mpmath.mpf(0), *_crossings(_derivative(poly)), mpmath.mpf(1)])
     return [_root(poly, a, b) for a, b in stretches if _at(poly, a) * _at(poly, b) < 0]
 

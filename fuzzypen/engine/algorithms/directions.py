@@ -26,6 +26,7 @@ from fuzzypen.engine.algorithms.run import (
     Stuck,
     Vector,
     largest,
+    objective_column,
     real,
     record,
 )
@@ -55,7 +56,7 @@ def directions(program: Program, controls: Controls, budget: Budget) -> Run:
                 f"nonlinear equality {row.name}; use multipliers or newton"
             )
     columns = (
-        Column("objective", sp.Symbol("f")),
+        objective_column(program),
         *(Column(v.name, sp.Symbol(f"d{j}"), "d") for j, v in enumerate(program.variables, 1)),
         Column("z", sp.Symbol("z")),
         Column("step", "step"),

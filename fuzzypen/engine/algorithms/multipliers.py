@@ -26,6 +26,7 @@ from fuzzypen.engine.algorithms.run import (
     Stuck,
     Vector,
     largest,
+    objective_column,
     real,
     record,
 )
@@ -79,7 +80,7 @@ def multipliers(program: Program, controls: Controls, budget: Budget) -> Run:
     columns = (
         Column("loop", "next loop"),
         Column("violation", "violation"),
-        Column("objective", sp.Symbol("f")),
+        objective_column(program),
         Column("penalized", "Lagrangian"),
         Column("mu", Call(sp.Symbol("max"), mu)),
         *(Column(name, sp.Symbol(f"u{i}"), "u") for name, i in numbered),

@@ -99,6 +99,12 @@ def largest(values: Iterable[Real]) -> Real:
     return max(map(abs, values), default=mpmath.mpf(0))
 
 
+def objective_column(program: Program) -> Column:
+    """Headed f, unless the objective is one of the variables."""
+    stated = program.reported(program.objective)
+    return Column("objective", stated if stated.is_Symbol else sp.Symbol("f"))
+
+
 def record(
     algorithm: Algorithm,
     program: Program,

@@ -17,7 +17,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods import iterative, shapes
 from fuzzypen.methods.crisp import by_variable
 from fuzzypen.methods.fully_fuzzy.answer import best, threshold
-from fuzzypen.methods.fully_fuzzy.model import Four, Model, corners_of, model_of
+from fuzzypen.methods.fully_fuzzy.model import Four, Model, coefficient_corners, model_of
 from fuzzypen.methods.fully_fuzzy.steps import steps, table_by_penalty
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
@@ -32,10 +32,11 @@ def _misfit(problem: Problem) -> str | None:
     why = shapes.hard_and_two_sided(problem) or shapes.nonlinearity(problem)
     if why := why or shapes.unsigned(problem, problem.variables):
         return why
-    keys = dict.fromkeys(problem.variables, (sp.S.One,) * 4)
+    variables = set(problem.variables)
     try:
         for _, expr in shapes.named_expressions(problem):
-            corners_of(expr, keys)
+            for coefficient in (shapes.linear_terms(expr, variables) or {}).values():
+                coefficient_corners(coefficient)
     except ProblemError as error:
         return error.message
     return None
@@ -99,11 +100,15 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
             raise OptionError(f"at: {variable} is a trapezoid; write it as (a,b,c,d)")
         point += value.corners if isinstance(value, FuzzyNumber) else (value,) * 4
     point += () if d is None else model.violations(point)
-    verdict = engine.check(model.program(d), point, options.settings, budget)
-    if verdict.better is not None and verdict.rounds is None:
-        sums = (model.program(d).reported(other.objective) for other in (verdict.better, verdict))
+    verdict = engine.check(model.program(d), point, options.settings, budget.share(0.6))
+    if (rival := verdict.better) is not None and verdict.rounds is None:
+        if (found := best(model, d, budget)).status == "global" and found.x is not None:
+            rival = Candidate(found.x, found.objective)
+        sums = (model.weighted(model.read(x, d)[2]) for x in (rival.x, point))
         reason = "Other corners have the weighted sum {}, which is better than {}."
-        verdict = replace(verdict, reason=reason.format(*map(number_text, sums)), notes=())
+        verdict = replace(
+            verdict, reason=reason.format(*map(number_text, sums)), notes=(), better=rival
+        )
     return _solution(model, d, verdict, options, None)
 
 

@@ -17,6 +17,7 @@ from fuzzypen.fuzzy.intervals import function_principle
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods import shapes
 from fuzzypen.model.problem import Constraint, Problem
+from fuzzypen.terms import polynomial
 
 Four = tuple[sp.Expr, ...]
 """The corners of a trapezoid, from left to right."""
@@ -122,7 +123,7 @@ def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
     residuals: dict[str, Four] = {}
     excesses: list[Excess] = []
     for constraint in (c for c in problem.constraints if not _is_sign(c)):
-        residuals[constraint.name] = r = corners_of(constraint.excess, corners)
+        residuals[constraint.name] = r = _corners(constraint.excess, corners)
         sides = {constraint.name: r}
         if constraint.relation == "=":
             negated = tuple(-corner for corner in r[::-1])
@@ -135,7 +136,7 @@ def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
                 ]
             else:
                 excesses.append(Excess(name, sp.Add(*four) / 4, (0, 1, 2, 3)))
-    value = corners_of(problem.objective.expr, corners)
+    value = _corners(problem.objective.expr, corners)
     return Model(problem, corners, value, residuals, tuple(excesses), weights)
 
 
@@ -151,10 +152,22 @@ def _corner_symbols(name: str, taken: set[str]) -> Four:
     return tuple(sp.Symbol(f"{name}_{k}") for k in range(1, 5))
 
 
-def corners_of(expr: sp.Expr, corners: dict[sp.Symbol, Four]) -> Four:
+def _corners(expr: sp.Expr, corners: dict[sp.Symbol, Four]) -> Four:
     """A linear expression's corners. A negative factor takes its variable's opposite corner."""
-    four: list[list[sp.Expr]] = [[], [], [], []]
+    four: list[list[tuple[sp.Expr, sp.Expr]]] = [[], [], [], []]
     for key, coefficient in (shapes.linear_terms(expr, corners) or {}).items():
-        for k, a in enumerate(function_principle(coefficient).corners):
-            four[k].append(a if key == 1 else a * corners[key][3 - k if a < 0 else k])
-    return tuple(sp.Add(*terms) for terms in four)
+        for k, a in enumerate(coefficient_corners(coefficient)):
+            four[k].append((a, key if key == 1 else corners[key][3 - k if sign(a) == -1 else k]))
+    return tuple(map(_sum, four))
+
+
+def coefficient_corners(coefficient: sp.Expr) -> Four:
+    if isinstance(coefficient, FuzzyNumber):
+        return coefficient.corners
+    return function_principle(coefficient).corners
+
+
+def _sum(terms: Sequence[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+    if all(a.is_Rational for a, _ in terms):
+        return polynomial(terms)
+    return sp.Add(*(a * x for a, x in terms))

@@ -126,7 +126,7 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
 def _solution(reduction: Reduction, outcome: Outcome) -> Solution:
     """The engine's objective is F; the modal one is put in its place."""
     problem, found = reduction.problem, outcome.optimum
-    limits = estimate_limits(reduction, found.multipliers)
+    limits = estimate_limits(reduction, found)
     solution = solution_of(
         problem,
         _NAME,

@@ -10,11 +10,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import sympy as sp
+from flint import fmpq, fmpq_poly
 
 from fuzzypen.engine.algorithms.bands import Band
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.reals import from_fmpq, polynomial_expr, to_fmpq
 from fuzzypen.fuzzy.cuts import signs
 from fuzzypen.fuzzy.intervals import Ends
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -22,6 +25,9 @@ from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.symbols import alpha
 
 SIDES = ("lower", "upper")
+
+_Pair = tuple[fmpq_poly, fmpq_poly]
+"""The two ends of a factor, as polynomials in α."""
 
 _TWO = sp.S(2)
 _CORNERS = ((0, 0), (0, 1), (1, 1), (1, 0))
@@ -54,6 +60,9 @@ def by_powers(expr: sp.Expr) -> list[sp.Expr]:
         return [expr]
     if expr == alpha:
         return [sp.S.Zero, sp.S.One]
+    if expr.is_Mul and len(moving := [arg for arg in expr.args if arg.has(alpha)]) == 1:
+        rest = [arg for arg in expr.args if arg is not moving[0]]
+        return [sp.Mul(c, *rest) for c in by_powers(moving[0])]
     parts = [by_powers(expr.base)] * int(expr.exp) if expr.is_Pow else [*map(by_powers, expr.args)]
     if expr.is_Add:
         return [sp.Add(*(p[k] for p in parts if k < len(p))) for k in range(max(map(len, parts)))]
@@ -64,6 +73,14 @@ def by_powers(expr: sp.Expr) -> list[sp.Expr]:
             for k in range(len(product) + len(part) - 1)
         ]
     return product
+
+
+def _degree(expr: sp.Expr) -> int:
+    """A bound on the degree in α."""
+    if expr.is_Pow and (inner := _degree(expr.base)):
+        return inner * int(expr.exp)
+    parts = [*map(_degree, expr.args)]
+    return sum(parts) if expr.is_Mul else max(parts, default=int(expr == alpha))
 
 
 def integral(expr: sp.Expr) -> sp.Expr:
@@ -85,16 +102,16 @@ class Condition:
     rows: tuple[Row, ...]
     factors: tuple[Ends, ...] | None = None
 
-    @property
+    @cached_property
     def curved(self) -> bool:
         """Whether it could fail at a level between those of its rows."""
-        return self.factors is None and any(len(by_powers(end)) > 2 for end in self.ends)
+        return self.factors is None and any(_degree(end) > 1 for end in self.ends)
 
     def with_level(self, side: int, level: sp.Rational) -> Condition:
-        expr = sp.expand(self.ends[side].xreplace({alpha: level}))
-        if any(row.expr == expr for row in self.rows) or expr.is_nonpositive:
+        expr = self.ends[side].xreplace({alpha: level})
+        if any(row.expr == expr for row in self.rows) or (expr.is_number and expr.is_nonpositive):
             return self
-        shared = expr == sp.expand(self.ends[1 - side].xreplace({alpha: level}))
+        shared = level == 1 and expr == self.ends[1 - side].xreplace({alpha: level})
         name = f"{self.name} ({'' if shared else SIDES[side] + ', '}α = {level})"
         return replace(self, rows=(*self.rows, Row(name, expr, weight=_TWO)))
 
@@ -113,12 +130,12 @@ class Reduction:
     objective: Ends
     conditions: tuple[Condition, ...]
 
-    @property
+    @cached_property
     def integrated(self) -> sp.Expr:
         """F, the integral of the sum of the objective's ends."""
         return sp.Add(*map(integral, self.objective))
 
-    @property
+    @cached_property
     def program(self) -> Program:
         maximised = self.problem.objective.sense == "maximize"
         rows = tuple(row for condition in self.conditions for row in condition.rows)
@@ -152,48 +169,51 @@ def _condition(constraint: Constraint, forced: bool) -> Condition:
         row = Row(name, both[0], equality, constraint.is_bound, _TWO)
         return Condition(name, equality, both, (row,), ((sp.S.One, sp.S.One),))
     parts = _orthogonal(both)
-    if len(parts) == 1 and (equality or _keeps_its_sign(parts[0][0])):
-        (lower, upper), expr = parts[0]
-        mean = integral(lower + upper) / 2 or sp.S.One
-        factor = (lower / mean, upper / mean)
-        row = Row(name, mean * expr, equality, weight=_inner(factor, factor))
-        return Condition(name, equality, both, (row,), (factor,))
-    if equality:
-        rows = tuple(
-            Row(f"{name} (part {i})", expr, True, weight=_inner(factor, factor))
-            for i, (factor, expr) in enumerate(parts, start=1)
-        )
-        return Condition(name, True, both, rows, tuple(factor for factor, _ in parts))
+    if equality or (len(parts) == 1 and _keeps_its_sign(parts[0][0])):
+        rows, factors = [], []
+        for i, (factor, expr) in enumerate(parts, start=1):
+            # Scaled so that a factor's ends have the mean 1, and the row is the mean of the ends.
+            mean = _inner(factor, (fmpq_poly([1]), fmpq_poly([1]))) / 2 or fmpq(1)
+            factor = (factor[0] / mean, factor[1] / mean)
+            label = name if len(parts) == 1 else f"{name} (part {i})"
+            weight = from_fmpq(_inner(factor, factor))
+            rows.append(Row(label, from_fmpq(mean) * expr, equality, weight=weight))
+            factors.append(_written(factor))
+        return Condition(name, equality, both, tuple(rows), tuple(factors))
     condition = Condition(name, False, both, ())
     for side, level in _CORNERS:
         condition = condition.with_level(side, sp.S(level))
     return condition
 
 
-def _keeps_its_sign(factor: Ends) -> bool:
-    return not {-1, 1} <= {s for end in factor for s in signs(end, sp.S.Zero, sp.S.One)}
+def _keeps_its_sign(factor: _Pair) -> bool:
+    return not {-1, 1} <= {s for end in _written(factor) for s in signs(end, sp.S.Zero, sp.S.One)}
 
 
-def _inner(first: Ends, second: Ends) -> sp.Rational:
-    return integral(first[0] * second[0] + first[1] * second[1])
+def _written(factor: _Pair) -> Ends:
+    return polynomial_expr(factor[0], alpha), polynomial_expr(factor[1], alpha)
 
 
-def _orthogonal(both: Ends) -> list[tuple[Ends, sp.Expr]]:
+def _inner(first: _Pair, second: _Pair) -> fmpq:
+    return (first[0] * second[0] + first[1] * second[1]).integral()(1)
+
+
+def _orthogonal(both: Ends) -> list[tuple[_Pair, sp.Expr]]:
     """Gram–Schmidt on the coefficients of the terms in x: pairs of a factor and its row."""
-    columns: dict[sp.Expr, list[sp.Expr]] = defaultdict(lambda: [sp.S.Zero, sp.S.Zero])
+    columns: dict[sp.Expr, list[fmpq_poly]] = defaultdict(lambda: [fmpq_poly(), fmpq_poly()])
     for side, end in enumerate(both):
         for k, coefficient in enumerate(by_powers(end)):
             for term, number in sp.expand(coefficient).as_coefficients_dict().items():
-                columns[term][side] += number * alpha**k
-    factors: list[Ends] = []
-    rows: list[sp.Expr] = []
+                columns[term][side] += fmpq_poly([*[0] * k, to_fmpq(number)])
+    factors: list[_Pair] = []
+    rows: list[list[sp.Expr]] = []
     for term in sorted(columns, key=lambda t: (not t.free_symbols, sp.default_sort_key(t))):
         rest = (columns[term][0], columns[term][1])
-        for i, factor in enumerate(factors):
+        for factor, row in zip(factors, rows, strict=True):
             share = _inner(rest, factor) / _inner(factor, factor)
             rest = (rest[0] - share * factor[0], rest[1] - share * factor[1])
-            rows[i] += share * term
+            row.append(from_fmpq(share) * term)
         if rest != (0, 0):
             factors.append(rest)
-            rows.append(term)
-    return list(zip(factors, rows, strict=True))
+            rows.append([term])
+    return [(factor, sp.Add(*row)) for factor, row in zip(factors, rows, strict=True)]

@@ -124,7 +124,7 @@ def _conditions(reduction: Reduction, optimum: Optimum) -> Step:
 
 
 def _estimates(reduction: Reduction, outcome: Outcome) -> Iterator[Step]:
-    limits = estimate_limits(reduction, outcome.optimum.multipliers)
+    limits = estimate_limits(reduction, outcome.optimum)
     factor = 2 * outcome.penalty.weight * mu
     lines = tuple(
         Line(factor * sp.Symbol(name), "->", Cut(*ends))
@@ -133,7 +133,8 @@ def _estimates(reduction: Reduction, outcome: Outcome) -> Iterator[Step]:
     )
     if lines:
         text = (
-            "Along x(μ), each end of a violated constraint times μ tends to a multiplier that "
-            "varies with α. Weighted by these, the gradients of the ends cancel ∇F in the integral."
+            "As x(μ) tends to this point, each end of a constraint times μ tends to a "
+            "multiplier that varies with α. Weighted by these, the gradients of the ends cancel "
+            "∇F in the integral."
         )
         yield Step("The multiplier estimates", text, lines)

@@ -36,7 +36,9 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     goal = goal_of(problem, options, budget.share(0.5))
     if isinstance(goal, Solution):
         return goal
-    best = highest_degree(goal.program, goal.ramps, budget.share(0.9 if name == "exact" else 0.5))
+    best = highest_degree(
+        goal.program, goal.ramps, costs(problem), budget.share(0.9 if name == "exact" else 0.5)
+    )
     if name == "exact" or best.status == "infeasible":
         solution = _solution(goal, best, verdicts.on_optimum(best), options)
         return replace(solution, _tabulate=partial(trials_table, goal, best))
@@ -84,7 +86,7 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
     goal = goal_of(problem, options, budget.share(0.5))
     if isinstance(goal, Solution):
         return goal
-    best = highest_degree(goal.program, goal.ramps, budget.share(0.8))
+    best = highest_degree(goal.program, goal.ramps, costs(problem), budget.share(0.8))
     x = tuple(getattr(claim[v], "location", claim[v]) for v in problem.variables)
     return _solution(goal, best, verdicts.on_claim(goal, x, best), options)
 
@@ -95,6 +97,8 @@ def _solution(goal: Goal, best: Degree, verdict: Optimum, options: Options) -> S
     solution = solution_of(problem, "maxmin", outcome, _tabulate=None, _outcome=None)
 
     def value(x: ByVariable[sp.Expr]) -> sp.Expr:
+        if best.objective is not None and best.x == tuple(x.values()):
+            return best.objective
         return sp.expand(applied(costs(problem), list(x.values())))
 
     def valued(other: Alternative | None) -> Alternative | None:

@@ -132,12 +132,14 @@ def meets(ramps: Sequence[Ramp], point: Sequence[fmpq_poly], root: Root, side: i
     return True
 
 
+def combined(affine: Sequence[sp.Rational], point: Sequence[fmpq_poly]) -> fmpq_poly:
+    """The numerator of an affine function at such a point."""
+    return sum((to_fmpq(a) * v for a, v in zip(affine, point, strict=True) if a), fmpq_poly())
+
+
 def membership(ramp: Ramp, point: Sequence[fmpq_poly], root: Root) -> sp.Expr:
     """The degree to which a row holds at such a point, which meets it at the root."""
-    base, spread = (
-        sum((to_fmpq(a) * v for a, v in zip(part, point, strict=True)), fmpq_poly())
-        for part in (ramp.base, ramp.spread)
-    )
+    base, spread = combined(ramp.base, point), combined(ramp.spread, point)
     if root.sign(base + spread) * root.sign(point[-1]) <= 0:
         return sp.S.One
     binds = root.sign(base + fmpq_poly([0, 1]) * spread) == 0

@@ -24,12 +24,13 @@ from fuzzypen.methods.maxmin.basis import (
     Basis,
     Root,
     basis_of,
+    combined,
     formula,
     meets,
     membership,
     roots_between,
 )
-from fuzzypen.methods.maxmin.ramps import Ramp, applied
+from fuzzypen.methods.maxmin.ramps import Affine, Ramp, applied
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Degree:
     margin: sp.Expr | None = None
     weights: Mapping[str, sp.Expr] = field(default_factory=dict)
     multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
+    objective: sp.Expr | None = None
     memberships: Mapping[str, sp.Expr] = field(default_factory=dict)
     supremum: sp.Expr | None = None
     trials: tuple[tuple[sp.Rational, sp.Expr | None], ...] = ()
@@ -73,10 +75,12 @@ def degree_at(ramps: Sequence[Ramp], x: Point) -> sp.Expr:
     return least
 
 
-def highest_degree(program: Program, ramps: Sequence[Ramp], budget: Budget) -> Degree:
-    """`program` is the one in (x, λ) that the ramps make."""
+def highest_degree(
+    program: Program, ramps: Sequence[Ramp], costs: Affine, budget: Budget
+) -> Degree:
+    """`program` is the one in (x, λ) that the ramps make, and `costs` are the objective's."""
     budget.doing("finding the highest degree")
-    search = _Search(program, ramps, budget)
+    search = _Search(program, ramps, costs, budget)
     with contextlib.suppress(OutOfTime):
         return replace(search.finish(), trials=tuple(search.trials.items()))
     reason = f"Time ran out with the highest degree between {search.low} and {search.high}."
@@ -88,9 +92,11 @@ def highest_degree(program: Program, ramps: Sequence[Ramp], budget: Budget) -> D
 class _Search:
     """Degrees up to `low` are reached at `best`, and `high` is out of reach."""
 
-    def __init__(self, program: Program, ramps: Sequence[Ramp], budget: Budget) -> None:
+    def __init__(
+        self, program: Program, ramps: Sequence[Ramp], costs: Affine, budget: Budget
+    ) -> None:
         *self._variables, self._symbol = program.variables
-        self._ramps, self._budget = ramps, budget
+        self._ramps, self._costs, self._budget = ramps, costs, budget
         self.low, self.high = sp.S.Zero, sp.S.One
         self.best: Point | None = None
         self.trials: dict[sp.Rational, sp.Expr | None] = {}
@@ -169,14 +175,7 @@ class _Search:
         *tops, bottom = point
         weighted = [(ramp, weight) for ramp, weight in basis.weighted if weight != 0]
         # Scaled so that the rows' derivatives by λ sum to 1, the weights are the multipliers.
-        scale = sum(
-            (
-                weight * to_fmpq(d) * v
-                for ramp, weight in weighted
-                for d, v in zip(ramp.spread, point, strict=True)
-            ),
-            fmpq_poly(),
-        )
+        scale = sum((w * combined(ramp.spread, point) for ramp, w in weighted), fmpq_poly())
         multipliers = {}
         if root.sign(scale) and root.sign(basis.determinant):
             multipliers = dict.fromkeys((ramp.name for ramp in self._ramps), sp.S.Zero)
@@ -192,5 +191,6 @@ class _Search:
             formula(basis.margin, basis.determinant, self._symbol),
             {r.name: formula(weight, basis.determinant, self._symbol) for r, weight in weighted},
             multipliers,
+            root.ratio(combined(self._costs, point), bottom),
             {ramp.name: membership(ramp, point, root) for ramp in self._ramps if ramp.fuzzy},
         )

@@ -12,6 +12,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods import shapes
 from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.symbols import fresh
+from fuzzypen.terms import polynomial
 
 Affine = tuple[sp.Rational, ...]
 """One coefficient a variable, and then the constant."""
@@ -40,12 +41,21 @@ class Ramp:
             a + degree * d if d else a for a, d in zip(self.base, self.spread, strict=True)
         )
 
-    def row(self, x: Sequence[sp.Expr], degree: sp.Expr, slack: sp.Expr = sp.S.Zero) -> Row:
-        return Row(self.name, applied(self.at(degree), x) - slack, self.equality, self.bound)
+    def row(self, x: Sequence[sp.Symbol], degree: sp.Expr, slack: sp.Expr = sp.S.Zero) -> Row:
+        """The row at that degree, eased by `slack`: a number, or a multiple of another variable."""
+        if not degree.is_Rational:
+            return Row(self.name, applied(self.at(degree), x) - slack, self.equality, self.bound)
+        *slopes, constant = self.at(degree)
+        shift, eased = slack.as_coeff_Add()
+        factor, variable = eased.as_coeff_Mul()
+        terms = [*zip(slopes, x, strict=True), (constant - shift, sp.S.One), (-factor, variable)]
+        return Row(self.name, polynomial(terms), self.equality, self.bound)
 
 
 def applied(affine: Sequence[sp.Expr], x: Sequence[sp.Expr]) -> sp.Expr:
-    return sp.Add(*(a * v for a, v in zip(affine[:-1], x, strict=True) if a != 0), affine[-1])
+    return sp.Add(
+        *(a * v for a, v in zip(affine[:-1], x, strict=True) if a is not sp.S.Zero), affine[-1]
+    )
 
 
 def misfit(problem: Problem) -> str | None:
@@ -90,7 +100,10 @@ def _ramp(constraint: Constraint, variables: tuple[sp.Symbol, ...]) -> Ramp:
     terms = shapes.linear_terms(constraint.excess, set(variables)) or {}
     base, spread, allowance = [], [], sp.S.Zero
     for key in (*variables, 1):
-        coefficient = terms.get(key, sp.S.Zero)
+        if (coefficient := terms.get(key)) is None:
+            base.append(sp.S.Zero)
+            spread.append(sp.S.Zero)
+            continue
         factors = shapes.linear_terms(coefficient, coefficient.free_symbols)
         if factors is None:
             raise _Unfit(f"{name} has {coefficient}, which is not linear in the fuzzy numbers")
