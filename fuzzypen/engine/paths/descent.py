@@ -74,6 +74,10 @@ class Descent:
     def _tolerance(self) -> int:
         return self.landscape.tolerance(self.mu, self.bits)
 
+    @property
+    def _edge(self) -> arb:
+        return arb(2) ** -(self._tolerance + 32)
+
     def lower_nearby(self, centre: Vector) -> Vector | None:
         free, chance = replace(self, held=()), random.Random(0)
         reach = -10 - self.landscape.tolerance(self.mu, 0) // 2
@@ -94,10 +98,12 @@ class Descent:
         far = _ESCAPED + max([0.0, *map(log2, x)])
         for count in range(most):
             self.budget.check()
-            gradient, hessian = self.landscape.model(x, self.mu, arb(2) ** -(tolerance + 32))
+            gradient, hessian = self.landscape.model(x, self.mu, self._edge)
             if not (value + sum(gradient) + sum(map(sum, hessian))).is_finite():
                 break
-            step, loose = self._direction(x, gradient, hessian, reach)
+            step, loose = self._direction(x, list(gradient), hessian, reach)
+            if gap(x, _moved(x, step, 1)) >= -tolerance:
+                step = self._round_walls(x, gradient, step, reach)
             size = gap(x, _moved(x, step, 1))
             if size < -tolerance:
                 return Rest(_polished(x, step, tolerance), "minimum", loose, count)
@@ -110,6 +116,22 @@ class Descent:
             if max(map(log2, x)) > far or (value < 0 and log2(value) > 2**20):
                 return Rest(x, "escaped")
         return Rest(x, "stalled")
+
+    def _round_walls(self, x: Vector, gradient: Vector, step: Vector, reach: float) -> Vector:
+        """The step that allows for the rows it would run into, which halving only creeps up to."""
+        walls: list[int] = []
+        while len(walls) < len(x):
+            wall = self.landscape.first_wall(x, step, self.mu, self._edge, walls)
+            if wall is None:
+                break
+            walls.append(wall)
+            model = self.landscape.model(x, self.mu, self._edge, walls)
+            turned = self._direction(x, *model, reach)[0]
+            tiny = len(walls) == 1 and gap(x, _moved(x, turned, 1)) < -self._tolerance
+            if not (tiny or sum(a * b for a, b in zip(gradient, turned, strict=True)) < 0):
+                break
+            step = turned
+        return step
 
     def _searched(
         self, x: Vector, value: arb, step: Vector, length: arb, loose: bool, shrink: float

@@ -141,8 +141,13 @@ class Landscape:
                 total += self._term(k, g, mu)[0]
         return total
 
-    def model(self, x: Vector, mu: fmpq, edge: arb) -> tuple[Vector, list[Vector]]:
-        """The gradient and the Hessian. An inequality within `edge` of zero adds no curvature."""
+    def model(
+        self, x: Vector, mu: fmpq, edge: arb, walls: Sequence[int] = ()
+    ) -> tuple[Vector, list[Vector]]:
+        """The gradient and the Hessian. An inequality within `edge` of zero adds no curvature.
+
+        The `walls` are rows whose square is put in, linearised, though x is short of them.
+        """
         rows = self.constraints.values(x, BALLS)
         terms = {
             k: self._term(k, g, mu) for k, g in enumerate(rows) if self.equalities[k] or g > edge
@@ -150,6 +155,9 @@ class Landscape:
         gradient, *jacobian = self.functions.jacobian(x, BALLS)
         slopes = [terms[k][1] if k in terms else 0 for k in range(len(rows))]
         hessian = self.functions.hessian(x, [1, *slopes], BALLS)
+        for k in walls:
+            stiffness = arb(2 * mu * self.weights[k])
+            terms[k] = arb(0), stiffness * rows[k], stiffness
         for k, (_, slope, curvature) in terms.items():
             entries = [(i, a) for i, a in enumerate(jacobian[k]) if not a.is_zero()]
             for i, a in entries:
@@ -159,11 +167,30 @@ class Landscape:
                     line[j] += scaled * b
         return gradient, hessian
 
+    def first_wall(
+        self, x: Vector, step: Vector, mu: fmpq, edge: arb, walls: Sequence[int]
+    ) -> int | None:
+        """At power 2, the row whose square the step runs into first, as far as slopes tell."""
+        if self.power != 2:
+            return None
+        rows, normals = self.constraints.values(x, BALLS), self.constraints.jacobian(x, BALLS)
+        met = []
+        for k, (g, normal) in enumerate(zip(rows, normals, strict=True)):
+            capped = self._is_capped(k, g, mu) and (self.equalities[k] or g > 0)
+            if k not in walls and (capped or not (self.equalities[k] or g > edge)):
+                change = sum(a * b for a, b in zip(normal, step, strict=True))
+                if (g + change) * (g if capped else -1) < 0 and (capped or change > 0):
+                    met.append(((-g / change).mid(), k))
+        return min(met, key=lambda pair: pair[0])[1] if met else None
+
+    def _is_capped(self, row: int, g: arb, mu: fmpq) -> bool:
+        return bool(self.ceiling and row not in self.uncapped and 2 * abs(g) * mu > self.ceiling)
+
     def _term(self, row: int, g: arb, mu: fmpq) -> tuple[arb, arb, arb]:
         """A row's penalty with its first two derivatives by g."""
         weight, p = arb(self.weights[row]), self.power
         size, side = abs(g), -1 if g.mid() < 0 else 1
-        if self.ceiling is not None and row not in self.uncapped and 2 * size * mu > self.ceiling:
+        if self.ceiling and self._is_capped(row, g, mu):
             slope = weight * self.ceiling
             return slope * (size - arb(self.ceiling / (4 * mu))), side * slope, arb(0)
         if p == 1:

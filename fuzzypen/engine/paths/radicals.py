@@ -20,7 +20,7 @@ from fuzzypen.engine.paths.landscape import log2
 from fuzzypen.engine.paths.tower import Number, Tower, Undecided, coefficients
 from fuzzypen.engine.reals import from_fmpq
 
-_SHORT = 50
+_SHORT = 42
 _ORDINALS = ("least", "second least", "third least", "fourth least", "fifth least")
 
 
