@@ -1,0 +1,89 @@
+"""The proofs that need no search, each giving its reason as a sentence, or None."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import flint
+from flint import arb, arb_mat
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine.smooth.compiled import BALLS
+from fuzzypen.engine.smooth.convexity import Shapes, is_geometric, lagrangian
+from fuzzypen.engine.smooth.evident import attains_bound, is_alone, rivals
+from fuzzypen.engine.smooth.newton import is_positive_definite, magnitude, weights_of
+from fuzzypen.engine.smooth.task import Task
+from fuzzypen.engine.smooth.witness import Witness
+
+CONVEX = "The program is convex, and the KKT conditions hold"
+
+
+def how(witness: Witness) -> str:
+    return "exactly" if witness.is_exact else "at a point enclosed in ball arithmetic"
+
+
+def globally(task: Task, witness: Witness) -> str | None:
+    ranges = rivals(task, witness)
+    if witness.stationary and is_convex_program(task):
+        return f"{CONVEX} {how(witness)}."
+    if attains_bound(task, witness, ranges):
+        return (
+            "The ranges of the objective's terms over the feasible set give it a bound, and the "
+            "point attains that bound exactly."
+        )
+    if is_alone(ranges):
+        return "The ranges that the constraints allow leave no other point that is as good."
+    if not witness.stationary or ranges.empty[0]:
+        return None
+    if Shapes(task, ranges).is_convex(lagrangian(task, witness)):
+        shape = "concave" if task.program.maximised else "convex"
+        return (
+            f"The KKT conditions hold {how(witness)}, and the Lagrangian is {shape} on a convex "
+            "set that holds every feasible point that is as good."
+        )
+    if is_geometric(task, witness, ranges):
+        return (
+            f"The KKT conditions hold {how(witness)}, and the objective and the binding "
+            "constraints form a geometric program, which is convex in the logarithms."
+        )
+    return None
+
+
+def is_convex_program(task: Task) -> bool:
+    if not all(task.is_affine(task.outputs[i + 1]) for i in task.equalities):
+        return False
+    shapes = Shapes(task, task.polyhedron)
+    return all(shapes.bends(output, 1) for output in task.outputs)
+
+
+def locally(task: Task, witness: Witness, budget: Budget) -> str | None:
+    if is_strict(task, witness):
+        return f"The KKT conditions and the second-order sufficient condition hold {how(witness)}."
+    for radius in (Fraction(1, 2**8), Fraction(1, 2**40)):
+        ranges = rivals(task, witness, radius)
+        if attains_bound(task, witness, ranges) or is_alone(ranges):
+            return (
+                "Near the point the ranges of the objective's terms give it a bound, and the "
+                "point attains that bound exactly."
+            )
+        if witness.stationary and Shapes(task, ranges).is_convex(lagrangian(task, witness)):
+            shape = "concave" if task.program.maximised else "convex"
+            return f"The KKT conditions hold {how(witness)}, and nearby the Lagrangian is {shape}."
+    return None
+
+
+def is_strict(task: Task, witness: Witness) -> bool:
+    """The second-order sufficient condition, as the definiteness of ∇²L + ρ·Σ ∇g∇gᵀ."""
+    if not witness.stationary:
+        return False
+    x = [value + arb(0, arb(2) ** (-flint.ctx.prec * 3 // 4)) for value in witness.x]
+    gradients = task.functions.jacobian(x, BALLS)
+    hessian = task.functions.hessian(x, weights_of(task, witness.u), BALLS)
+    rows = [gradients[i + 1] for i in {*witness.u, *task.equalities}]
+    rows = [row for row in rows if magnitude(row) < float("inf")]
+    if not rows or not task.size:
+        return is_positive_definite(hessian)
+    normals, stiffness = arb_mat(rows), arb(2) ** (flint.ctx.prec // 4)
+    return is_positive_definite(
+        (arb_mat(hessian) + normals.transpose() * normals * stiffness).tolist()
+    )
