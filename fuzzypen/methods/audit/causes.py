@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy as sp
 
@@ -32,7 +33,7 @@ class Finding:
         return number if self.sign == 1 else -number
 
     def shows(self, row: Row | None, sign: int = 1) -> bool:
-        value = row.cells.get(self.key) if row and self.key else None
+        value: Any = row.cells.get(self.key) if row and self.key else None
         return _is_number(value) and self.printed.rounds(sign * value)
 
 

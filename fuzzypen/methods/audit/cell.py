@@ -115,6 +115,10 @@ def misprint(printed: Printed, computed: sp.Expr) -> str:
     wrong = [i for i, (a, b) in enumerate(zip(shown, right, strict=False)) if a != b]
     if len(shown) == len(right) > 3 and len(wrong) == 1 and wrong[0] < len(shown) - 2:
         return "one digit differs, as in a misprint"
+    fewer, more = (str(round(value / (printed.unit * k))) for k in (10, sp.Rational(1, 10)))
+    for longer, shorter in ((shown, fewer), (more, shown)) if 6 < len(shown) < 100 else ():
+        if any(longer[:i] + longer[i + 1 :] == shorter for i in range(1, len(longer) - 4)):
+            return "a digit too many or too few, as in a misprint"
     return ""
 
 

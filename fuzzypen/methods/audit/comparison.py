@@ -91,7 +91,7 @@ class _Comparison:
         return Audit(self.solution, cells, tuple(self.notes), marked, rows.count(None))
 
     def _table(self, steps: int) -> Table:
-        schedule = replace(self.options.schedule, steps=min(steps, limits.TABLE_ROWS))
+        schedule = replace(self.solution._schedule, steps=min(steps, limits.TABLE_ROWS))
         return self.solution._table(schedule, max(self.budget.remaining, 0.5))
 
     def _column(self, key: Key) -> list[sp.Rational] | None:
@@ -185,7 +185,7 @@ class _Comparison:
 
     def _paired(
         self, parts: Sequence[str], key: Key, value: Any
-    ) -> list[tuple[str, Key | None, Any]]:
+    ) -> Sequence[tuple[str, Key | None, Any]]:
         """For each printed part its name, our crisp column if it shows one, and our value."""
         corners = value.points if isinstance(value, FuzzyNumber) else ()
         corners = value.args if isinstance(value, Group) else corners
@@ -199,7 +199,11 @@ class _Comparison:
         if len(parts) == 1 and key != POINT and not isinstance(value, Group):
             return [("", None, value.location) if corners else ("", key, value)]
         if len(parts) == len(corners) and len(parts) in _CORNERS:
-            return [(n, None, v) for n, v in zip(_CORNERS[len(parts)], corners, strict=True)]
+            named = [(n, None, v) for n, v in zip(_CORNERS[len(parts)], corners, strict=True)]
+            # Components that come out in falling order may be printed so, where ours are sorted.
+            first, last = (Printed.read(text).value for text in (parts[0], parts[-1]))
+            falling = first.is_Rational and last.is_Rational and first > last
+            return named[::-1] if falling and self.solution.method == "components" else named
         if len(parts) == 3 and spreads and re.search("β|beta", "".join(parts[1:])):
             sides = zip(("left spread", "right spread"), spreads, strict=True)
             return [("", key, value), *((name, None, spread) for name, spread in sides)]
@@ -212,7 +216,7 @@ class _Comparison:
             ]
         count = len(value) if key == POINT else len(corners) or 1
         raise ProblemError(
-            f"this cell has {len(parts)} numbers, and {self.solution.method} gives {count}; "
+            f"this cell has the length {len(parts)}, and {self.solution.method} gives {count}; "
             "name the method that the table follows, or write the modal value alone"
         )
 

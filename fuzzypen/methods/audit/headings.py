@@ -65,8 +65,8 @@ def placed(
     """A place for each heading. `keys` are all that can be computed, and `columns` our table's."""
     known = _known(problem, [*keys, COUNTER, REMARK], columns)
     folded: dict[str, Key] = {}
-    for name, key in known.items():
-        folded.setdefault(name.casefold(), key)
+    for name, meaning in known.items():
+        folded.setdefault(name.casefold(), meaning)
     places: list[Place] = []
     for index, heading in enumerate(sheet.headings):
         spellings = list(_spellings(heading.removeprefix("-"))) if heading or index else ["k"]
@@ -104,6 +104,7 @@ def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> 
         names += [(p + tag, ("mu_penalty", row)) for p in _SYNONYMS[CHARGE] for tag in tags]
     names += [(name, key) for key, synonyms in _SYNONYMS.items() for name in synonyms]
     stems = {"x", *(re.sub("_?[0-9]+$", "", variable.name) for variable in problem.variables)}
+    stems -= {variable.name for variable in problem.variables}
     names += [(stem + end, POINT) for stem in sorted(stems) for end in ("", "mu")]
     present, known = set(keys), dict[str, Key]()
     for name, key in names:
@@ -141,7 +142,7 @@ def _squeezed(text: str) -> str:
 def _spellings(heading: str) -> Iterator[str]:
     yield heading
     text = _letters(heading[:200])
-    unmarked = re.sub(r"[_^]\(?(?:kappa|k|n|i)(?:\+1)?\)?(?=$|[\W_]|alpha|p)", "", text)
+    unmarked = re.sub(r"[_^](?:\(k\)|kappa|k|n|i)(?=$|[\W_]|alpha|p)", "", text)
     # f(x, μ) is the penalised function, though f(x(μ)) is not.
     with_mu = re.sub(rf"\([^()]*[,;] *({'|'.join(_MUS)})\)$", r"\1", unmarked)
     bare = re.sub(r" *[(\[].*[)\]]", "", with_mu)

@@ -91,7 +91,7 @@ def _text_of(table: Any) -> str:
         return table
     if hasattr(table, "to_csv"):
         return _text_of(table.to_csv(index=any(table.index.names)))
-    rows = list(table) if isinstance(table, list | tuple) else [None]
+    rows: list[Any] = list(table) if isinstance(table, list | tuple) else [None]
     if rows and all(isinstance(row, Mapping) for row in rows):
         keys = list(dict.fromkeys(key for row in rows for key in row))
         rows = [keys, *([row.get(key) for key in keys] for row in rows)]
