@@ -27,7 +27,7 @@ class Drawn:
             return f"p{value}" if isinstance(value, str) else f"({value})"
 
         def total(entries):
-            return " + ".join(f"{entry(v)} x{j}" for j, v in enumerate(entries))
+            return " + ".join(f"{entry(v)} * x{j}" for j, v in enumerate(entries))
 
         lines = [f"let p{k} = {points}" for k, points in enumerate(self.corners)]
         curved = "".join(f" + {entry(v)} x{i} x{j}" for (i, j), v in self.squares.items())

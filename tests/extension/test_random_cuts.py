@@ -1,4 +1,4 @@
-"""Cuts nest, hold the optimum for any coefficients drawn from them, and are attained at each end."""
+"""Cuts nest, hold the optimum for any coefficients drawn from them, and reach both ends."""
 
 import itertools
 import math
@@ -6,10 +6,10 @@ import random
 
 import pytest
 import sympy as sp
-from scenarios import draw
 from scipy.optimize import differential_evolution
 
 import fuzzypen as fp
+from tests.extension.scenarios import draw
 
 
 def close(one, other, tolerance=1e-6):

@@ -100,7 +100,8 @@ def _reaches(answer: Answer, point: Cell) -> bool:
 
 def continues(left: Cell, right: Cell) -> bool:
     """Whether the formulas of `right` also hold at the last point of `left`."""
-    return not left.open_stop and _reaches(right.answer, replace(left, start=left.stop))
+    touch = left.stop == right.start and not left.open_stop
+    return touch and _reaches(right.answer, replace(left, start=left.stop))
 
 
 def answer_at(curve: Curve, place: Place) -> Answer:

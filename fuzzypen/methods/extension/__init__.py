@@ -21,7 +21,8 @@ from fuzzypen.methods import shapes
 from fuzzypen.methods.by_level import results
 from fuzzypen.methods.by_level.sides import GRID, NOT_FOUND, Side, formulas, in_turn, spans_for
 from fuzzypen.methods.crisp import checked, program_of, solution_of
-from fuzzypen.methods.extension.ends import reduction
+from fuzzypen.methods.extension.corners import corner_cells
+from fuzzypen.methods.extension.ends import monotone_ends, reduction
 from fuzzypen.methods.extension.level import end_at
 from fuzzypen.methods.extension.roles import Family, family_of
 from fuzzypen.methods.extension.steps import CASES, steps
@@ -32,6 +33,7 @@ from fuzzypen.methods.solution import Level, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.symbols import alpha
 
+_CORNER_SECONDS = 5.0
 _MODAL = "With every coefficient at its modal value"
 
 
@@ -84,6 +86,10 @@ def _spans(family: Family, worst: bool, settings: Settings, budget: Budget) -> t
     curve = None
     with contextlib.suppress(OutOfTime), budget.guard():
         curve = reduced and end_curve(reduced, budget)
+    if not curve:
+        share = budget.share(0.8, _CORNER_SECONDS)
+        with contextlib.suppress(OutOfTime), budget.guard():
+            curve = corner_cells(*monotone_ends(family, alpha, worst), worst, share)
     return formulas(curve, settings, budget) if curve else ()
 
 

@@ -27,14 +27,14 @@ def end_at(family: Family, level: sp.Expr, worst: bool, settings: Settings, budg
         return searched(family, level, worst, settings, budget)
     if not reduced.open and len(reduced.programs) == 1:
         return minimum(reduced.programs[0], settings, budget)
-    share = budget.share(0.75)
+    share = budget.share(0.6)
     found = share.attempt(_proved, reduced, settings, share)
     if found is not None and (
         found.status == "global" or (not reduced.open and found.value is not None)
     ):
         return found
     guess = searched(family, level, worst, settings, budget)
-    if worst or found is None or found.value is None:
+    if worst or guess.status == "global" or found is None or found.value is None:
         return guess
     return replace(_extreme([guess, found], worst), status="unknown", inner=True)
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import sympy as sp
@@ -19,17 +19,20 @@ from fuzzypen.budget import Budget, OutOfTime
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.parametric.ranges import is_continuous, range_of, sign_over
 from fuzzypen.engine.parametric.trace import INFINITE, substituted
-from fuzzypen.engine.program import Settings
+from fuzzypen.engine.program import Program, Row, Settings
+from fuzzypen.engine.quadratic.form import form_of
 from fuzzypen.engine.reals import sign
 from fuzzypen.engine.solve import optimum
-from fuzzypen.methods.by_level.sides import End
+from fuzzypen.methods.by_level.sides import NOT_FOUND, End, end_from
+from fuzzypen.methods.extension.corners import MOST_NUMBERS, is_extreme
 from fuzzypen.methods.extension.ends import corners, monotone_ends
 from fuzzypen.methods.extension.roles import Family, expressions, supports
 from fuzzypen.methods.extension.whole import exceeds
+from fuzzypen.methods.shapes import linear_terms
 
 Choice = dict[sp.Symbol, sp.Expr]
 
-_LISTED_CORNERS, _DRAWN_CORNERS, _STEPS, _REPLIES = 4, 8, 24, 4
+_DRAWN_CORNERS, _STEPS, _REPLIES, _FINEST = 8, 24, 4, 10**12
 _DOUBT = Fraction(1, 10**15)
 
 
@@ -48,8 +51,10 @@ def searched(
         proved = search.run()
     except OutOfTime:
         proved = False
-    value = None if search.best is None else search.best.value
-    return End(value) if proved else End(value, "unknown", inner=True)
+    if search.best is None:
+        return NOT_FOUND
+    end = end_from(search.best.found, substituted(search.program, search.best.choice))
+    return end if proved else replace(end, status="unknown", inner=True)
 
 
 class _Search:
@@ -60,6 +65,7 @@ class _Search:
         self.program, self.cuts = monotone_ends(family, level, worst)
         self.level = level
         self.best: _Trial | None = None
+        self.trials: list[_Trial] = []
 
     def run(self) -> bool:
         """Whether the best trial is proved to be the end."""
@@ -68,6 +74,8 @@ class _Search:
             return True
         for choice in self.starts():
             self.attempt(choice)
+        if self.is_settled() or (self.worst and self.cuts_off()):
+            return True
         step = sp.S.One
         for _ in range(_STEPS):
             best = self.best
@@ -75,7 +83,45 @@ class _Search:
                 break
             self.attempt(choice)
             step = step / 2 if self.best is best else step
+        return self.is_infinite()
+
+    def is_infinite(self) -> bool:
         return self.best is not None and self.best.value == (sp.oo if self.worst else -sp.oo)
+
+    def is_settled(self) -> bool:
+        if self.is_infinite() or self.best is None or self.best.found.status != "global":
+            return self.is_infinite()
+        share = self.budget.share(0.5)
+        arguments = self.program, self.cuts, self.best.value, self.worst, share
+        return bool(share.attempt(is_extreme, *arguments))
+
+    def cuts_off(self) -> bool:
+        """Kelley's cutting planes, where only the objective moves, and linearly.
+
+        Each minimiser's objective is a plane above the minimum, and the planes' lowest ceiling is
+        highest at the next choice to try. It ends when a trial reaches the ceiling.
+        """
+        numbers, objective = tuple(self.cuts), self.program.objective
+        if any(row.expr.has(*numbers) for row in self.program.rows):
+            return False
+        if linear_terms(objective, set(numbers)) is None:
+            return False
+        height = sp.Dummy()
+        limits = [side for p, (low, high) in self.cuts.items() for side in (low - p, p - high)]
+        for _ in range(_STEPS):
+            points = {t.found.x for t in self.trials if t.found.x and t.value.is_Rational}
+            places = (dict(zip(self.program.variables, x, strict=True)) for x in points)
+            planes = [height - objective.xreplace(place) for place in places]
+            rows = tuple(Row(f"g{i}", expr) for i, expr in enumerate(limits + planes))
+            model = Program((*numbers, height), -height, rows)
+            top = optimum(model, Settings(), self.budget).x if points and form_of(model) else None
+            if top is None or self.best is None or any(v.q > _FINEST for v in top[:-1]):
+                return False
+            if top[-1] == self.best.value:
+                return self.best.found.status == "global"
+            if self.attempt(dict(zip(numbers, top, strict=False))) is None:
+                return False
+        return False
 
     def attempt(self, choice: Choice) -> _Trial | None:
         self.budget.check()
@@ -83,13 +129,13 @@ class _Search:
         value = INFINITE.get(found.status, found.objective)
         if value is None or found.status in ("violated", "unknown"):
             return None
-        trial = _Trial(choice, found, value)
+        self.trials.append(trial := _Trial(choice, found, value))
         if self.best is None or exceeds(value, self.best.value, self.worst):
             self.best = trial
         return trial
 
     def starts(self) -> Iterator[Choice]:
-        if len(self.cuts) <= _LISTED_CORNERS:
+        if len(self.cuts) <= MOST_NUMBERS:
             return corners(self.cuts)
         draw = random.Random(0).choice
         return ({p: draw(cut) for p, cut in self.cuts.items()} for _ in range(_DRAWN_CORNERS))
