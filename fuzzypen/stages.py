@@ -20,8 +20,8 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.budget import Budget
-from fuzzypen.engine import solve as engine
 from fuzzypen.engine import limit as limits
+from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.program import Penalty, Program, Row
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError

@@ -26,7 +26,7 @@ from fuzzypen.report.forms import render
 DONE, NOT_OPTIMAL, BAD_INPUT, FAULT = range(4)
 
 # Of the two seconds that the command may overrun; the rest is for Python to start and to stop.
-_WRITING_SECONDS = 0.8
+_WRITING_SECONDS = 0.6
 
 Listener = Callable[[str], None]
 

@@ -46,7 +46,7 @@ class Progress:
                 longest, wait = min(room, max(longest, len(line))), _TICK_SECONDS
                 _write("\r" + line.ljust(longest))
             if longest:
-                _write("\r" + " " * longest + "\r")
+                _write("\r" + " " * min(room, longest + len("^C")) + "\r")
 
 
 def _write(text: str) -> None:

@@ -120,7 +120,7 @@ class _Printer:
 
     def _linear(self, term: sp.Expr) -> tuple[tuple[object, ...], str] | None:
         """`_rank` and `_term` of a number times a variable, of which large programs are made."""
-        factors = term.args if term.is_Mul else ()
+        factors: list[sp.Expr] = list(term.args) if term.is_Mul else []
         if factors[2:] and factors[0] is sp.S.NegativeOne:
             sign, factors = "-", factors[1:]
         else:

@@ -42,7 +42,8 @@ def _block(block: Block) -> str:
         text = (f"**{_text(block.lead)}** " if block.lead else "") + _text(block.text)
         return re.sub(r"^([0-9]*)([-+.)] )", r"\1\\\2", text)  # not an item of a list
     if isinstance(block, Display):
-        rows = " \\\\\n".join(_tex.rows(block, _ROOM))
+        tall = any(breaking.is_tall(formula.math) for formula in block.formulas)
+        rows = (" \\\\[4pt]\n" if tall else " \\\\\n").join(_tex.rows(block, _ROOM))
         return f"$$\n\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\n$$"
     title = [f"*{_text(block.title)}*"] if block.title else []
     return "\n\n".join([*title, *_tables(block)])

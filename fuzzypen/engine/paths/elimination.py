@@ -16,9 +16,9 @@ import sympy as sp
 from flint import arb
 
 from fuzzypen.budget import Budget
+from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.radicals import described
-from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.paths.tower import Number, Tower, Undecided, slots
 from fuzzypen.symbols import mu
 

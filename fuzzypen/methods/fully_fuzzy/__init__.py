@@ -26,6 +26,10 @@ from fuzzypen.model.problem import Problem
 
 _NAME = "fully-fuzzy"
 _UNUSED = ("power", "weight", "active", "order", "start")
+_LOPSIDED = (
+    "A constraint is judged by the sum of its corners, so room at the low corners pays for excess "
+    "at the high ones; with the violation read by corners, each must hold."
+)
 
 
 def _misfit(problem: Problem) -> str | None:
@@ -74,6 +78,10 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
         least = threshold(model, found.x, budget.share(0.8))
     found = replace(found, notes=(*_notes(found, d, least), *found.notes))
     solution = _solution(model, d, found, options, least)
+    if options.violation != "corners" and any(
+        len({*n.points}) > 1 for n in solution.fuzzy_x.values()
+    ):
+        solution = replace(solution, notes=(*solution.notes, _LOPSIDED))
     return replace(solution, _tabulate=partial(table_by_penalty, model, d, least))
 
 

@@ -108,7 +108,7 @@ def _minors(system: Sequence[Sequence[Any]]) -> Any:
         row = system[len(columns) - 1]
         if len(columns) == 1:
             return row[columns[0]]
-        total = sum(
+        total: Any = sum(
             (-1) ** (len(columns) - 1 - k) * row[j] * minor(columns[:k] + columns[k + 1 :])
             for k, j in enumerate(columns)
         )

@@ -74,6 +74,14 @@ def _window(program: Program, points: Any) -> tuple[Any, Any]:
     return low - margin, high + margin
 
 
+def _without_jumps(curve: Any, size: Any) -> Any:
+    """The curve with a gap where the minimiser leaps: a long stride between two short ones."""
+    strides = np.abs(np.diff(curve, axis=0) / size).max(axis=1, initial=0)
+    beside = np.maximum(strides[:-2], strides[2:])
+    leaps = np.flatnonzero(strides[1:-1] > np.maximum(4 * beside, 0.05))
+    return np.insert(curve, leaps + 2, np.nan, axis=0)
+
+
 def _plane(
     solution: Solution, program: Program, iterates: Iterates | None, now: Step | None, ax: Any
 ) -> None:
@@ -90,7 +98,10 @@ def _plane(
         ax.plot([], [], color="C3", label="a ray that improves without end")
     if iterates:
         rows = _places(program, [step.x for step in iterates.rows])
-        ax.plot(*curve.T, color="C0", label="x(μ)" if iterates.by_mu else "iterates")
+        if iterates.by_mu:
+            ax.plot(*curve.T, ":", color="C0", linewidth=0.8)
+            curve = _without_jumps(curve, high - low)
+        ax.plot(*curve.T, color="C0", label=f"x({iterates.axis})" if iterates.by_mu else "iterates")
         ax.plot(*rows.T, "o", color="C0", markersize=4)
         named = list(answer)
         for step, place in zip(iterates.rows, rows, strict=False):
