@@ -63,7 +63,7 @@ class Gradient(ByVariable[sp.Expr]):
 class Minimizer(ByVariable[sp.Expr]):
     """Each x(μ): a closed form, or else a series with its O-term.
 
-    `violated` are the g whose penalty is on for large μ. The closed forms hold for μ > `valid_from`,
+    `violated` are the g whose penalty is on for large μ. Closed forms hold for μ > `valid_from`,
     which is None where that isn't proved. `polynomial` has those that were found.
     """
 

@@ -59,7 +59,7 @@ def real_roots(poly: Any) -> list[sp.Expr]:
     """
     factors = [factor for factor, _ in fmpq_poly(poly).numer().factor()[1]]
     roots = [root for factor in factors for root in _irreducible_roots(factor)]
-    return sorted(roots, key=functools.cmp_to_key(lambda a, b: sign(a - b) or 0))
+    return sorted(roots, key=by_size)
 
 
 def _irreducible_roots(poly: fmpz_poly) -> list[sp.Expr]:
@@ -138,6 +138,14 @@ def sign(value: sp.Expr) -> int | None:
     if value.has(sp.Float, sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo) or value.free_symbols:
         return None
     return 0 if _vanishes(value) else None
+
+
+def _order(left: sp.Expr, right: sp.Expr) -> int:
+    return sign(left - right) or 0
+
+
+by_size = functools.cmp_to_key(_order)
+"""A key that sorts exact real numbers."""
 
 
 def _vanishes(value: sp.Expr) -> bool:

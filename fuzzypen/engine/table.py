@@ -100,8 +100,8 @@ class _Cells:
             for row, g in zip(self._program.rows, excesses, strict=True)
         ]
         charges = [penalty and rate * penalty for penalty in penalties]
-        known = objective is not None and all(charge is not None for charge in charges)
-        total = sum(filter(None, charges), objective) if known else None
+        parts = [part for part in (objective, *charges) if part is not None]
+        total = sum(parts) if len(parts) > len(charges) else None
         *cells, penalised = (
             sp.nan if v is None else from_fmpq(v) for v in (*penalties, *charges, total)
         )

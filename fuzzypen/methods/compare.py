@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy as sp
 
@@ -91,7 +92,8 @@ def _solved(problem: Problem, name: str, options: Options, budget: Budget) -> So
     if budget.remaining <= 0:
         return Solution(problem, name, "unknown", "The time limit ran out before its turn.")
     foreign = METHOD_OPTIONS - method_named(name).options
-    own = replace(options, given=options.given - foreign, **dict.fromkeys(foreign))
+    unset: dict[str, Any] = dict.fromkeys(foreign)
+    own = replace(options, given=options.given - foreign, **unset)
     return run(problem, name, own, budget)
 
 

@@ -28,7 +28,7 @@ def ends_of(drawn, cut):
 def from_pieces(drawn, pieces, level):
     worst = -math.inf if drawn.maximise else math.inf
     for piece in pieces:
-        if piece.start < level < piece.stop:
+        if piece.start < level < piece.stop and piece.status != "unknown":
             infinite = {"infeasible": worst, "unbounded": -worst}.get(piece.status)
             return infinite or float(piece.objective.xreplace({fp.alpha: level}))
     return None

@@ -45,7 +45,15 @@ def test_newton_reaches_the_printed_maximiser_of_example_1():
         assert (solution.status, list(solution.x.values())) == ("not-optimal", [1, 1])
         assert solution.better.objective == sp.sqrt(2)
         assert prints_and_pickles(solution)
-    assert solve("akrami-1", METHOD, algorithm="newton", start="x1=2,x2=0.1").status == "global"
+
+
+def test_newton_off_the_diagonal_needs_a_large_first_mu():
+    """At μ = 1 it slides round the circle, to the least of 4(2x² − 2)²/3 + 2x²: x² = 13/16."""
+    options = {"algorithm": "newton", "start": "x1=2,x2=0.1"}
+    slid = solve("akrami-1", METHOD, **options)
+    assert slid.status == "violated"
+    assert all(abs(value + sp.sqrt(13) / 4) < 1e-8 for value in slid.x.values())
+    assert solve("akrami-1", METHOD, mu_start=100, **options).status == "global"
 
 
 def test_example_2():

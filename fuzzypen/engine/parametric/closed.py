@@ -30,7 +30,7 @@ from fuzzypen.engine.parametric.reach import (
 from fuzzypen.engine.parametric.spans import Span
 from fuzzypen.engine.parametric.trace import substituted
 from fuzzypen.engine.program import Program, Row, Settings
-from fuzzypen.engine.reals import ball, sign
+from fuzzypen.engine.reals import ball, by_size, sign
 from fuzzypen.engine.solve import optimum
 from fuzzypen.symbols import alpha
 
@@ -50,7 +50,7 @@ def closed_spans(program: Program, settings: Settings, budget: Budget) -> tuple[
             with contextlib.suppress(Undecided):
                 spans.append(span := _span_within(program, start, stop, settings, budget))
                 gaps += [gap for gap in ((start, span.start), (span.stop, stop)) if compare(*gap)]
-    return tuple(sorted(spans, key=functools.cmp_to_key(lambda a, b: compare(a.start, b.start))))
+    return tuple(sorted(spans, key=lambda span: by_size(span.start)))
 
 
 def _span_within(

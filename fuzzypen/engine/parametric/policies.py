@@ -38,7 +38,7 @@ _JUST_AFTER = fmpq(1, 2**24)
 
 @dataclass(frozen=True)
 class _Policy:
-    """Its objective is top/bottom². It is valid where the `conditions` have the sign of `bottom`."""
+    """Its objective is top/bottom². It holds where the `conditions` have the sign of `bottom`."""
 
     bottom: Any
     top: Any
@@ -77,7 +77,7 @@ class Prover:
         self._policies: dict[Any, _Policy] = {}
 
     def proves(self, bound: Ratio, place: Place) -> bool:
-        """Whether the minimum is at most, or at least, the bound for all values of the parameters."""
+        """Whether the minimum is at most, or at least, the bound over the whole box."""
         level = place.root.bounds()[1] + _JUST_AFTER * place.after
         top, bottom = (self._lifted(part * bound.bottom) for part in (bound.top, bound.bottom))
         boxes: list[Box] = [((fmpq(0), fmpq(1)),) * self.count]

@@ -48,20 +48,20 @@ class Ratio:
         """A polynomial that has this function's sign, and is zero at its poles."""
         return self.top * self.bottom
 
-    def expr(self) -> sp.Expr:
-        """The formula, factored while it is short.
+    def expr(self, inside: Any = 0) -> sp.Expr:
+        """The formula, factored while it is short, with no factor negative at α = `inside`.
 
         >>> Ratio.of([2, 0, -2], fmpq_poly([2, 4, 2])).expr()
         (1 - alpha)/(alpha + 1)
         """
         if self.bottom == ONE and self.top.degree() <= 1:
             return polynomial_expr(self.top, alpha)
-        (a, above), (b, below) = _factors(self.top), _factors(self.bottom)
+        (a, above), (b, below) = _factors(self.top, inside), _factors(self.bottom, inside)
         return sp.Mul(from_fmpq(a / b), *above, *(1 / factor for factor in below))
 
 
-def _factors(poly: fmpq_poly) -> tuple[Any, list[sp.Expr]]:
-    """A constant, and factors with integer coefficients that aren't negative at α = 0."""
+def _factors(poly: fmpq_poly, inside: Any) -> tuple[Any, list[sp.Expr]]:
+    """A constant, and factors with integer coefficients that aren't negative at `inside`."""
     if poly.degree() > _FACTORED_DEGREE:
         whole = poly.numer() // poly.numer().content()
         constant, parts = poly.leading_coefficient() / whole.leading_coefficient(), [(whole, 1)]
@@ -69,7 +69,7 @@ def _factors(poly: fmpq_poly) -> tuple[Any, list[sp.Expr]]:
         constant, parts = poly.factor()
     factors = []
     for part, power in parts:
-        side = -1 if part[0] < 0 else 1
+        side = -1 if part(inside) < 0 else 1
         constant *= side ** int(power)
         factors.append(polynomial_expr(side * part, alpha) ** int(power))
     return constant, factors

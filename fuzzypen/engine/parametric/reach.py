@@ -20,6 +20,7 @@ from fuzzypen.symbols import alpha
 
 LEVELS: Box = {alpha: (Fraction(0), Fraction(1))}
 
+_NOTHING: Range = (Fraction(0), Fraction(0))
 _PROPAGATED_ENTRIES = 2500
 _ROUNDS = 3
 _LARGEST_HESSIAN = 5
@@ -45,7 +46,7 @@ def _tighten(row: Row, variables: set[sp.Symbol], box: dict[sp.Symbol, Range]) -
         factor = range_of(coefficient, box)
         if variable not in variables or factor[0] <= 0 <= factor[1]:
             continue
-        low, high = functools.reduce(ranges.add, parts[:k] + parts[k + 1 :], (Fraction(0),) * 2)
+        low, high = functools.reduce(ranges.add, parts[:k] + parts[k + 1 :], _NOTHING)
         room = -high if row.equality else -math.inf, -low
         new, old = ranges.multiply(room, ranges.reciprocal(factor)), range_of(variable, box)
         if max(new[0], old[0]) <= min(new[1], old[1]):

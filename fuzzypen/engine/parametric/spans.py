@@ -44,15 +44,17 @@ def spans_of(curve: Curve, penalty: Penalty, budget: Budget) -> tuple[Span, ...]
     for k, cell in enumerate(curve):
         answer = cell.answer
         shared = k > 0 and answer.value is not None and continues(curve[k - 1], cell)
+        inside = (cell.start.bounds()[1] + cell.stop.bounds()[0]) / 2
+        path = budget.attempt(path_on, cell, penalty, budget)
         spans.append(
             Span(
                 cell.start.expr(),
                 cell.stop.expr(),
                 answer.status,
-                INFINITE[answer.status] if answer.value is None else answer.value.expr(),
-                tuple(ratio.expr() for ratio in answer.x),
+                INFINITE[answer.status] if answer.value is None else answer.value.expr(inside),
+                tuple(ratio.expr(inside) for ratio in answer.x),
                 answer.program,
-                budget.attempt(path_on, cell, penalty, budget) or (),
+                path or (),
                 cell.open_start and not shared,
                 cell.open_stop,
             )

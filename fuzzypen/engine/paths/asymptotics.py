@@ -164,7 +164,8 @@ def _interpolated(
             values = landscape.constraints.values(x, BALLS)
         nodes.append(arb(2) ** -k)
         points.append([*x, *(values[row].mid() for row in rows)])
-    terms = []
+    size = len(points[0]) - len(rows)
+    terms: list[Vector] = []
     with flint.ctx.workprec(2 * accuracy):
         for column in zip(*points, strict=True):
             fine, coarse = (_through(nodes[k:], column[k:], kept) for k in (0, 1))
@@ -173,11 +174,11 @@ def _interpolated(
                 a + arb(0, arb(2) ** math.ceil(16 + max(log2(a - b), (depth + count) * k + floor)))
                 for k, (a, b) in enumerate(zip(fine, coarse, strict=True))
             ]
-            for c in balls[: last + 1] if len(terms) < len(x) else ():
+            for c in balls[: last + 1] if len(terms) < size else ():
                 if log2(c.rad()) > 16 - bits + (0.0 if c.contains(0) else log2(c)):
                     return None
             terms.append([arb(0) if c.contains(0) else c for c in balls])
-    return Expansion(root, last, terms[: len(x)], terms[len(x) :])
+    return Expansion(root, last, terms[:size], terms[size:])
 
 
 def _through(nodes: Vector, values: tuple[arb, ...], count: int) -> Vector:

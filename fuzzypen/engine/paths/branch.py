@@ -196,7 +196,7 @@ def is_still(landscape: Landscape, x: Point, mu: fmpq | None, budget: Budget) ->
     near = math.ceil(abs(log2(level))) + 40
     bits = near * (min(landscape.power, 12) + 12)
     chance, centre = random.Random(0), vector(x, bits)
-    axes = [[int(i == j) for j in range(len(x))] for i in range(len(x))]
+    axes = [[float(i == j) for j in range(len(x))] for i in range(len(x))]
     with flint.ctx.workprec(bits):
         floor = landscape.value(centre, level)
         floor -= (1 + abs(floor)) * arb(2) ** (64 - bits)

@@ -88,7 +88,7 @@ def _curves(landscape: Landscape, near: list[sp.Expr]) -> Iterator[_Curve]:
 
 def _promise(landscape: Landscape, curve: _Curve) -> float:
     """log₂ of the fall of f over the rise of the penalty, between two far points."""
-    ends = []
+    ends: list[tuple[list[arb], arb]] = []
     with flint.ctx.workprec(600):
         offsets = [reals.ball(offset, 600) for offset, _, _ in curve]
         for far in (64, 128):

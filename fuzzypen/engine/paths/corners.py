@@ -113,7 +113,7 @@ def _least(
 
 
 def least_point(form: Form, price: Any, budget: Budget) -> Answer:
-    """The global minimiser of f + price·Σ violation, as a quadratic program with slack variables."""
+    """The global minimiser of f + price·Σ violation, as a quadratic program with slacks."""
     size, count = form.size, len(form.a)
     q = [[*row, *[ZERO] * count] for row in form.q]
     q += [[ZERO] * (size + count) for _ in range(count if q else 0)]

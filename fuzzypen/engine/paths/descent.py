@@ -145,7 +145,7 @@ class Descent:
             length /= 2 ** (1 + tries // 2)
         else:
             return None, value
-        if tries or not length == 1 or not (loose or shrink > -1.1):
+        if tries or length != 1 or not (loose or shrink > -1.1):
             return best, lowest
         # Steps that shrink by (k − 1)/k are those towards a root of multiplicity k.
         multiplicity = round(1 / (1 - 2**shrink)) if -1.1 < shrink < -0.01 else 2

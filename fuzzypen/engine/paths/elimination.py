@@ -72,7 +72,7 @@ class _Elimination:
         }
 
     def kept(self, polys: list[Any]) -> list[Any]:
-        """Of each polynomial, the one factor that vanishes on the branch; the product if several."""
+        """Of each polynomial, the factor that vanishes on the branch; the product if several."""
         found = []
         for poly in polys:
             factors = [f for f, _ in poly.factor()[1] if self._tower.value(f).contains(0)]

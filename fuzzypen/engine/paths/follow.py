@@ -130,7 +130,7 @@ class _Follower:
 
     def _moves(self) -> None:
         branch, budget = self._picked_up(), self._budget
-        regime = branch and asymptotics.regime(branch, budget)
+        regime = None if branch is None else asymptotics.regime(branch, budget)
         if branch is None or regime is None:
             return self.note(remarks.NO_PATH if self._goal is None else remarks.NO_PATH_TO_IT)
         system = regime.system

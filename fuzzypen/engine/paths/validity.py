@@ -8,7 +8,6 @@ visited from the top, since some belong to other branches and change nothing on 
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -127,7 +126,7 @@ def _places(tower: Tower, numbers: Sequence[Number]) -> list[sp.Expr]:
         factors.update({str(f): f for f, _ in poly.factor()[1]})
     roots = [root for factor in factors.values() for root in _roots(tower, factor, slot)]
     above = (root for root in roots if reals.sign(root) != -1 and root != 0)
-    return sorted(above, key=functools.cmp_to_key(lambda a, b: reals.sign(a - b) or 0))
+    return sorted(above, key=reals.by_size)
 
 
 def _roots(tower: Tower, factor: Any, slot: int) -> list[sp.Expr]:

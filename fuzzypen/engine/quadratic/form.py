@@ -93,8 +93,13 @@ class Form:
         return [i for i, g in enumerate(self.excesses(x)) if g >= 0 or self.equal[i]]
 
     def only(self, indices: Sequence[int]) -> Form:
-        a, b, equal = ([part[i] for i in indices] for part in (self.a, self.b, self.equal))
-        return replace(self, a=a, b=b, equal=equal, weights=[self.weight(i) for i in indices])
+        return replace(
+            self,
+            a=[self.a[i] for i in indices],
+            b=[self.b[i] for i in indices],
+            equal=[self.equal[i] for i in indices],
+            weights=[self.weight(i) for i in indices],
+        )
 
     def adding(self, a: Sequence[Vector], b: Sequence[Any], equal: bool) -> Form:
         flags = [*self.equal, *[equal] * len(a)]

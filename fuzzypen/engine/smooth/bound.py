@@ -113,7 +113,8 @@ class Bounding:
 
     def _fresh(self, points: list[Array], count: int) -> list[Array]:
         """Some of the points, apart from each other and from the best witnesses."""
-        chosen, rest = [], np.array(points)
+        chosen: list[Array] = []
+        rest = np.array(points)
         known = [witness.floats for witness in self.hunt.leaders]
         while len(chosen) < count:
             for x in known:

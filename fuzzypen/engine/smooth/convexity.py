@@ -172,7 +172,8 @@ class Shapes:
     def _is_semidefinite(self, terms: set[int], weights: Weights) -> bool:
         """For quadratic terms. Linear equalities may be added to them, squared, at no cost."""
         exact = not any(isinstance(weights[k], arb) for k in terms)
-        convert, entries = sp.S if exact else _ball, {}
+        convert = sp.S if exact else _ball
+        entries: dict[tuple[int, int], Any] = {}
         for k in terms:
             places = self._hessian(k)
             values = Routine(self.task.tape, list(places.values()))([], SYMBOLS)
@@ -180,8 +181,9 @@ class Shapes:
                 entries[place] = entries.get(place, 0) + weights[k] * convert(value)
         if _semidefinite(entries, exact):
             return True
-        lines = [self.task.outputs[i + 1] for i in self.task.equalities]
-        for line in (lines := [self.task.terms(k) for k in lines if self.task.is_affine(k)]):
+        outputs = [self.task.outputs[i + 1] for i in self.task.equalities]
+        lines = [self.task.terms(k) for k in outputs if self.task.is_affine(k)]
+        for line in lines:
             for place, value in (((i, j), a * b) for a, i in line for b, j in line):
                 entries[place] = entries.get(place, 0) + convert(_STIFF * value)
         return bool(lines) and _semidefinite(entries, exact)
@@ -201,7 +203,8 @@ class Shapes:
         """Whether the Hessian's range over the set holds positive semidefinite matrices only."""
         if len(self.task.nodes) > _HESSIAN_NODES or all(self.degree(k) == 2 for k in terms):
             return False
-        tape, parts = self.task.tape, {}
+        tape = self.task.tape
+        parts: dict[tuple[int, int], dict[int, Any]] = {}
         for k in terms:
             for place, node in self._hessian(k).items():
                 for inner, j in [*self.task.terms(node), *_constant_of(tape.nodes[node])]:

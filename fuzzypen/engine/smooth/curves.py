@@ -136,9 +136,9 @@ def _read_off(x: Array) -> Iterator[tuple[Term, ...]]:
 
 
 def _looks_endless(task: Task, images: Functions, pattern: Sequence[Term]) -> bool:
-    terms, heights = [(float(a), float(c), k) for a, c, k in pattern], []
+    terms = [(float(a), float(c), k) for a, c, k in pattern]
     for times in (_TIMES, (3.0, 9.0, 27.0)):  # Exponentials overflow at the first times.
-        heights.clear()
+        heights = []
         for t in times:
             x = images.values([*(a + c * t**k for a, c, k in terms), t])
             height, *rows = task.functions.values(x)

@@ -58,7 +58,7 @@ class Hunt:
 
     def _order(self, x: Array) -> tuple[float, ...]:
         distance = math.hypot(*(x - self.home))
-        return tuple(float(f"{value:.4e}") for value in (distance, *-np.round(x, 7)))
+        return tuple(float(f"{value:.4e}") for value in (distance, *np.round(-x, 7).tolist()))
 
     def explore(self, count: int) -> None:
         """Search from more starts; from fewer in a program that is slow to evaluate."""

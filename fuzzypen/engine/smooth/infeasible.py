@@ -38,7 +38,7 @@ def by_ranges(task: Task, arithmetic: Intervals = EXACT) -> Optimum | None:
 
 
 def by_least_violation(hunt: Hunt, digits: int) -> Optimum | None:
-    """Minimise the largest violation. If that reaches a feasible point, the hunt goes on from it."""
+    """Minimise the largest violation. If that reaches a feasible point, the hunt goes on there."""
     task, excess = hunt.task, sp.Dummy("excess")
     rows, origins = [Row("", -1 - excess)], [(-1, 0)]
     for i, row in enumerate(task.rows):

@@ -78,7 +78,7 @@ class Inquiry:
 
     def seek_escape(self) -> bool:
         self.escape = self.escape or escape(self.hunt, self.program)
-        self._final = self.escape and self.escape.verdict()
+        self._final = self.escape.verdict() if self.escape else None
         return self.escape is not None
 
     def _is_global(self) -> bool:
@@ -186,8 +186,9 @@ class Inquiry:
             reason = "No feasible point was found, and no proof that there is none."
             return Optimum("unknown", LATE if late else reason)
         guess = min(guesses, key=lambda g: g.value)
+        which = "the time limit ran out before any" if late else "no"
         reason = (
             f"A search in floating point ended near {point_text([sp.Float(v) for v in guess.x])}, "
-            f"but {'the time limit ran out before any' if late else 'no'} point there was proved feasible."
+            f"but {which} point there was proved feasible."
         )
         return Optimum("unknown", reason)

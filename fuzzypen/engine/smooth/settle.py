@@ -68,7 +68,7 @@ class Site:
         return fallback or self._rounded()
 
     def feasible(self, start: Vector | None = None) -> Witness | None:
-        """Any feasible point next to the guess, or to a finer `start`; exact if rounding gives one."""
+        """A feasible point by the guess, or by a finer `start`; exact if rounding gives one."""
         found = None if self.task.equalities or start else self._roundings((1e-9, 1e-13, 0))
         for tolerance in (1e-12, 1e-6):
             if found is None:
@@ -113,7 +113,8 @@ class Site:
 
     def _stationary(self, guess: dict[int, float]) -> Witness | None:
         """Newton's method on the KKT equations, mending the choice of rows as it goes."""
-        size, seen = self.task.size, set()
+        size = self.task.size
+        seen: set[frozenset[int]] = set()
         waiting = [(self.start, {i: arb(w) for i, w in guess.items()})]
         while waiting and len(seen) < 8:
             x, u = waiting.pop()

@@ -76,7 +76,7 @@ class Escape:
             f"{kind}{letter}, and as {letter} → ∞ its objective {moves} without end."
         )
         first = self.below()
-        return Optimum("unbounded", reason, first and tuple(first.exact))
+        return Optimum("unbounded", reason, tuple(first.exact) if first else None)
 
 
 def escape(hunt: Hunt, program: Program) -> Escape | None:

@@ -32,8 +32,8 @@ def _with_gaps(spans: Sequence[Span]) -> Iterator[Span]:
     ends = replace(zero, open_stop=True), *spans, replace(one, open_start=True)
     for left, right in itertools.pairwise(ends):
         if left.stop != right.start or (left.open_stop and right.open_start):
-            opens = {"open_start": not left.open_stop, "open_stop": not right.open_start}
-            yield replace(zero, start=left.stop, stop=right.start, **opens)
+            gap = replace(zero, start=left.stop, stop=right.start)
+            yield replace(gap, open_start=not left.open_stop, open_stop=not right.open_start)
         if right is not ends[-1]:
             yield right
 

@@ -1,4 +1,4 @@
-"""Proving that a corner of the cuts is the extreme choice, though nothing is known to be monotone."""
+"""Proving that a corner of the cuts is the extreme choice, where nothing is monotone."""
 
 from __future__ import annotations
 

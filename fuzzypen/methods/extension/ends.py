@@ -165,7 +165,10 @@ def _worst_programs(
                     terms.append((low + high) / 2 * shape + harm * (high - low) / 2 * sizes[shape])
             total = sp.Add(*terms)
             pinned = weights in signed or weights not in signs
-            sums[weights] = (total, total) if pinned else (total, None)[::harm]
+            sums[weights] = (
+                total if pinned or harm > 0 else None,
+                total if pinned or harm < 0 else None,
+            )
         programs.append(_with_products(bare, sums))
     return tuple(programs)
 

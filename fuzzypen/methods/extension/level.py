@@ -72,7 +72,9 @@ def _along_cut(reduced: Reduction, budget: Budget) -> End | None:
     """The one open coefficient becomes the engine's parameter, and runs through its cut."""
     ((low, high),) = reduced.open.values()
     profile = whole.with_value(reduced, low + (high - low) * alpha, budget)
-    return profile and _extreme((End(value) for _, value in landmarks(profile)), reduced.worst)
+    if not profile:
+        return None
+    return _extreme((End(value) for _, value in landmarks(profile)), reduced.worst)
 
 
 def _by_duality(reduced: Reduction, settings: Settings, budget: Budget) -> End | None:

@@ -79,9 +79,9 @@ class _Search:
         step = sp.S.One
         for _ in range(_STEPS):
             best = self.best
-            if best is None or best.value.is_infinite or (choice := self.moved(best, step)) is None:
+            if best is None or best.value.is_infinite or (moved := self.moved(best, step)) is None:
                 break
-            self.attempt(choice)
+            self.attempt(moved)
             step = step / 2 if self.best is best else step
         return self.is_infinite()
 
@@ -174,7 +174,7 @@ class _Search:
         box = supports(list(self.family.roles))
         for variable, value in zip(self.program.variables, trial.found.x or (), strict=True):
             low, high = range_of(value, {})
-            doubt = _DOUBT * (1 + abs(low)) if value.has(sp.Float) else 0
+            doubt = _DOUBT * (1 + abs(Fraction(low))) if value.has(sp.Float) else 0
             box[variable] = low - doubt, high + doubt
         reply = {}
         for p, cut in self.cuts.items():

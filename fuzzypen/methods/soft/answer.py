@@ -14,7 +14,7 @@ from fuzzypen.engine.claim import with_rounding
 from fuzzypen.engine.outcome import Candidate, Optimum, Outcome, weakest
 from fuzzypen.engine.parametric.marks import is_near
 from fuzzypen.engine.program import Point, Settings
-from fuzzypen.engine.reals import approximate, sign
+from fuzzypen.engine.reals import approximate, by_size, sign
 from fuzzypen.engine.words import listed, number_text, point_text
 from fuzzypen.methods.crisp import by_variable, solution_of
 from fuzzypen.methods.method import Claim
@@ -59,7 +59,7 @@ def check(
         return _without_bounds(name, decision, settings)
     x = tuple(getattr(claim[v], "location", claim[v]) for v in problem.variables)
     degrees = [sp.S.One, *decision.degrees(x, settings.digits).values()]
-    degree = min(degrees, key=functools.cmp_to_key(lambda a, b: sign(a - b) or 0))
+    degree = min(degrees, key=by_size)
     best = highest(decision, settings, budget.share(0.6))
     verdict = _judged(decision, (*x, degree), best, settings, budget)
     if best.x is not None:

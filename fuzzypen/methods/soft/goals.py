@@ -97,7 +97,7 @@ def aims_of(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
     degrees = [sp.S.Zero, sp.S.One][not any(t != 0 for t in relaxed.tolerances) :]
     needed = any(objective.goal is None for objective in objectives)
     tasks = [(k, degree) for degree in degrees for k in range(len(objectives)) if needed]
-    payoffs = []
+    payoffs: list[Payoff] = []
     for count, (k, degree) in enumerate(tasks):
         budget.doing("finding the bounds of the goal")
         found = payoff(relaxed, k, degree, settings, budget.share(1 / (len(tasks) - count)))
