@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 _CANONICAL = functools.cmp_to_key(sp.Basic.compare)
 
@@ -50,7 +51,7 @@ def difference(left: sp.Expr, right: sp.Expr, values: Mapping[Any, sp.Expr]) -> 
     >>> difference(a * x + sp.sin(a), x, {a: sp.S(3)})
     2*x + sin(3)
     """
-    collected: dict[tuple[sp.Expr, ...], tuple[int, int]] = {}
+    collected: dict[tuple[sp.Expr, ...], fmpq] = {}
     rest = []
     for sign, side in ((1, left), (-1, right)):
         for term in sp.Add.make_args(side):
@@ -65,10 +66,10 @@ def difference(left: sp.Expr, right: sp.Expr, values: Mapping[Any, sp.Expr]) -> 
                     break
                 factors.append(factor)
             else:
-                p, q = collected.get(tuple(factors), (0, 1))
-                collected[tuple(factors)] = p * bottom + top * q, q * bottom
+                key = tuple(factors)
+                collected[key] = fmpq(top, bottom) + collected.get(key, 0)
     total = polynomial(
-        (sp.Integer(p) if q == 1 else sp.Rational(p, q), sp.Mul._from_args(factors, True))
-        for factors, (p, q) in collected.items()
+        (sp.Rational.from_coprime_ints(int(c.p), int(c.q)), sp.Mul._from_args(factors, True))
+        for factors, c in collected.items()
     )
     return sp.Add(total, *rest) if rest else total

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -18,6 +19,9 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
+    if arguments is None:
+        # A large problem makes millions of objects and few cycles; the usual pace doubles its time.
+        gc.set_threshold(200_000)
     try:
         return _run(sys.argv[1:] if arguments is None else arguments)
     except FuzzypenError as error:

@@ -53,8 +53,9 @@ def _find(program: Program, settings: Settings, budget: Budget) -> _Found:
     form = form_of(program)
     if form is not None:
         budget.doing("solving the program exactly")
-        share = budget.share(0.9 if form.is_convex else 0.6 if form.size <= _ENUMERABLE else 0.1)
-        answer = share.attempt(nonconvex.minimise, form, share)
+        convex = not form.q or form.attempt(budget, getattr, form, "is_convex")
+        share = budget.share(0.9 if convex else 0.6 if form.size <= _ENUMERABLE else 0.1)
+        answer = form.attempt(share, nonconvex.minimise, form, share)
         if answer is not None:
             return _Found(verdict.verdict(program, form, answer, budget), form, answer)
     from fuzzypen.engine.smooth.optimum import optimum as smooth_optimum
@@ -93,7 +94,7 @@ def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcom
         return Outcome(program, settings.penalty, best, Trajectory(notes=(note,))), None
     if answer.kind == "infeasible":
         return _drawn_outside(program, form, best, settings, budget)
-    followed = budget.attempt(path.follow, program, form, answer, settings, budget)
+    followed = form.attempt(budget, path.follow, program, form, answer, settings, budget)
     if followed is None:
         return Outcome(program, settings.penalty, best, Trajectory(notes=(_LATE_PATH,))), best.x
     if followed.limit != answer.x:
@@ -108,7 +109,7 @@ def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcom
 def _drawn_outside(
     program: Program, form: Form, best: Optimum, settings: Settings, budget: Budget
 ) -> tuple[Outcome, Point | None]:
-    followed = budget.attempt(path.follow_infeasible, program, form, settings, budget)
+    followed = form.attempt(budget, path.follow_infeasible, program, form, settings, budget)
     if followed is None or not followed.trajectory.paths:
         return Outcome(program, settings.penalty, best), None
     limit = verdict.point_of(followed.limit)

@@ -16,9 +16,11 @@ from fuzzypen import limits
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.source import brief
+from fuzzypen.terms import difference
 
 FUNCTIONS = {"exp": sp.exp, "log": sp.log, "sin": sp.sin, "cos": sp.cos, "tan": sp.tan}
 
+_LONG_SUM = 12
 _BITS = math.ceil(limits.NUMBER_DIGITS * math.log2(10)) + 1
 # To take the power p/q of a rational, SymPy may raise its factors to the power p, or q − p.
 _RADICAND_BITS = 20_000
@@ -80,7 +82,13 @@ def add(terms: Sequence[sp.Expr]) -> sp.Expr:
         # The common denominator may be vast, so the sum is sized as it grows.
         half = len(terms) // 2
         terms = [add(terms[:half]), add(terms[half:])]
+    if len(terms) > _LONG_SUM and all(map(_is_plain, terms)):
+        return sized(difference(sp.Add._from_args(terms, True), sp.S.Zero, {}))
     return sized(sp.Add(*terms))
+
+
+def _is_plain(term: sp.Expr) -> bool:
+    return all(part.is_Rational or type(part) is sp.Symbol for part in sp.Mul.make_args(term))
 
 
 def _rough_place(term: sp.Expr) -> tuple[int, str]:
@@ -104,12 +112,16 @@ def multiply(factors: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def _linear_term(factors: Sequence[sp.Expr]) -> sp.Expr | None:
-    """± a fuzzy number times a variable, as `Mul` would build it, but ten times quicker."""
+    """± a number times a variable, as `Mul` would build it, but ten times quicker."""
     if len(factors) < 2 or type(factors[-1]) is not sp.Symbol:
         return None
     *sign, number, variable = factors
-    if type(number) is FuzzyNumber and (not sign or sign == [sp.S.NegativeOne]):
+    if sign and sign != [sp.S.NegativeOne]:
+        return None
+    if type(number) is FuzzyNumber:
         return sp.Mul._from_args((*sign, variable, number), is_commutative=True)
+    if number.is_Rational and number.p and abs(number.p) != number.q:
+        return sized(sp.Mul._from_args((-number if sign else number, variable), True))
     return None
 
 

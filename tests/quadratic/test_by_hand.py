@@ -142,3 +142,26 @@ def test_check(at, status, words):
 def test_check_of_an_unbounded_program_gives_a_better_point():
     verdict = fp.check("maximize x subject to x >= 0", {"x": 10**6})
     assert verdict.status == "not-optimal" and verdict.better.x["x"] > 10**6
+
+
+def test_a_klee_minty_cube_is_not_walked_round():
+    size = 60
+    rows = [
+        "".join(f"{2 ** (i - j + 1)} x{j} + " for j in range(1, i)) + f"x{i} <= {5**i}; x{i} >= 0"
+        for i in range(1, size + 1)
+    ]
+    objective = " + ".join(f"{2 ** (size - j)} x{j}" for j in range(1, size + 1))
+    solution = fp.solve("\n".join([f"max {objective}", "s.t.", *rows]), time_limit=300)
+    assert (solution.status, solution.objective) == ("global", 5**size)
+
+
+def test_a_heavy_program_is_solved_in_another_process():
+    """Each xᵢ = cᵢ/Σc², for the least norm on c·x = 1."""
+    c = [10**900 + i for i in range(1, 33)]
+    squares = " + ".join(f"x{i}^2" for i in range(len(c)))
+    row = " + ".join(f"{value} x{i}" for i, value in enumerate(c))
+    rows = "; ".join(f"{row} >= {1 - k}" for k in range(40))
+    solution = fp.solve(f"min {squares} s.t. {rows}", time_limit=300, steps=1)
+    total = sum(value**2 for value in c)
+    assert solution.x["x0"] == sp.Rational(c[0], total)
+    assert solution.table().rows[0][1] == sp.Rational(c[0], total + 1)

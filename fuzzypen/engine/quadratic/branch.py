@@ -28,6 +28,7 @@ from fuzzypen.engine.quadratic.matrices import (
     negated,
     nullspace,
     rank,
+    solve,
     unit,
 )
 from fuzzypen.engine.reals import ball, from_fmpq, midpoint, real_roots, sign
@@ -119,6 +120,8 @@ def _stationary(
 ) -> Branch | None:
     """Solve the equations of one violated set. Where they leave x free, it stays at `anchor`."""
     size = form.size
+    if (drift := _linear_drift(form, rows, anchor, scale)) is not None:
+        return _branch(form, matrix([*map(list, zip(drift, anchor, strict=True)), [ZERO, ONE]], 2))
     hessian, gram, pin = _pencil(form, rows)
     if any(apply(pin, form.c)):
         return None  # f slopes along a direction that nothing resists
@@ -146,7 +149,30 @@ def _stationary(
     coefficients = (powers.inv() * matrix(samples, size + 1)).transpose()
     if _at_infinity(fmpq_poly([coefficients[size, k] for k in range(count)])) < 0:
         coefficients = -coefficients
-    augmented = matrix([[*row, -b] for row, b in zip(form.a, form.b, strict=True)], size + 1)
+    return _branch(form, coefficients)
+
+
+def _linear_drift(form: Form, rows: Sequence[int], anchor: Vector, scale: Any) -> Vector | None:
+    """The d of x = anchor + d/μ, for a linear program whose rows are independent and hold there.
+
+    Each row is then broken by its multiplier over 2wμ, and no determinant is needed.
+    """
+    if form.q or not rows:
+        return None
+    normals = form.rows(rows)
+    if apply(normals, anchor) != [form.b[i] for i in rows] or rank(normals) < len(rows):
+        return None
+    if (multipliers := solve(normals.transpose(), negated(form.c))) is None:
+        return None
+    excesses = [u / (scale * form.weight(i)) for i, u in zip(rows, multipliers, strict=True)]
+    if len(rows) == form.size:
+        return solve(normals, excesses)
+    return apply(normals.transpose(), solve(normals * normals.transpose(), excesses) or [])
+
+
+def _branch(form: Form, coefficients: fmpq_mat) -> Branch:
+    """From a row of coefficients for each numerator, and a last one for the denominator."""
+    augmented = matrix([[*row, -b] for row, b in zip(form.a, form.b, strict=True)], form.size + 1)
     *numerators, denominator = map(fmpq_poly, coefficients.tolist())
     excesses = list(map(fmpq_poly, (augmented * coefficients).tolist()))
     return Branch(numerators, excesses, denominator)

@@ -2,10 +2,12 @@
 
 Each step solves its linear system afresh, which FLINT does faster than Python could update a
 tableau. After a step of length zero the least index is chosen (Bland's rule), so it can't cycle.
+A long run turns to the steepest edge, which is dearer but isn't led round a Klee–Minty cube.
 """
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -46,7 +48,7 @@ def descend(form: Form, x: Vector, rows: Sequence[int], budget: Budget) -> Answe
     For a convex objective `optimal` is the global optimum; otherwise it is only a KKT point.
     """
     working, stalled = basis_of(form, rows), False
-    while True:
+    for step in itertools.count():
         budget.check()
         direction, multipliers = _move(form, working, form.gradient(x))
         if any(direction):
@@ -62,7 +64,16 @@ def descend(form: Form, x: Vector, rows: Sequence[int], budget: Budget) -> Answe
         wrong = [i for i in working if held[i] < 0 and not form.equal[i]]
         if not wrong:
             return Answer("optimal", x, [held.get(i, ZERO) for i in range(len(form.a))], working)
+        if step > 2 * len(form.a) and len(working) == form.size and not stalled:
+            held = _edge_slopes(form, held)
         working.remove(min(wrong) if stalled else min(wrong, key=held.__getitem__))
+    raise AssertionError("the count has no end")
+
+
+def _edge_slopes(form: Form, held: dict[int, Any]) -> dict[int, Any]:
+    """At a vertex, minus the squared slope along the edge that leaves each row."""
+    edges = form.rows(held).inv().transpose().tolist()
+    return {i: -u * u / dot(edge, edge) for (i, u), edge in zip(held.items(), edges, strict=True)}
 
 
 def kkt_matrix(form: Form, working: Sequence[int]) -> Any:

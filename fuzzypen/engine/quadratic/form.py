@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
+from fuzzypen.budget import Budget
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.quadratic.matrices import (
     ONE,
@@ -23,6 +24,8 @@ from fuzzypen.engine.quadratic.matrices import (
 )
 from fuzzypen.engine.reals import to_fmpq
 
+T = TypeVar("T")
+_HEAVY = 10**8
 _Terms = dict[tuple[int, ...], Any]
 
 
@@ -59,7 +62,19 @@ class Form:
 
     @cached_property
     def is_convex(self) -> bool:
-        return not self.q or is_semidefinite(self.hessian)
+        dominant = (2 * row[i] >= sum(map(abs, filter(None, row))) for i, row in enumerate(self.q))
+        return all(dominant) or is_semidefinite(self.hessian)
+
+    @cached_property
+    def is_heavy(self) -> bool:
+        """Whether one call into FLINT, which can't be interrupted, may take over a second."""
+        rows = (*self.q, *self.a)
+        bits = sum(max(map(fmpq.height_bits, filter(None, row)), default=0) for row in rows)
+        return self.size**2 * bits > _HEAVY
+
+    def attempt(self, budget: Budget, work: Callable[..., T], *args: Any) -> T | None:
+        """`work(*args)` within the budget, in another process if the program is heavy."""
+        return (budget.isolated if self.is_heavy else budget.attempt)(work, *args)
 
     @property
     def equalities(self) -> list[int]:

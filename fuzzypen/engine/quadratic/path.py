@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_poly
 
-from fuzzypen.budget import Budget
+from fuzzypen.budget import Budget, OutOfTime
 from fuzzypen.engine.outcome import Iterate, Path, Trajectory
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.quadratic import nonconvex, penalised
@@ -43,6 +43,12 @@ class _Tracer:
     valid_from: sp.Expr | None = None
 
     def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
+        found = self.form.attempt(budget, self._at, mu, budget)
+        if found is None:
+            raise OutOfTime
+        return found
+
+    def _at(self, mu: sp.Rational, budget: Budget) -> Iterate:
         form, stiffness = self.form, self.scale * to_fmpq(mu)
         x = None
         if self.valid_from is not None and sign(mu - self.valid_from) == 1:

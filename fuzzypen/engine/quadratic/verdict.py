@@ -39,7 +39,7 @@ def verdict(program: Program, form: Form, answer: Answer, budget: Budget) -> Opt
         )
         return Optimum("unbounded", reason, x, ray=ray)
     ties, notes = [point_of(tie) for tie in answer.ties], []
-    other = budget.attempt(_along_a_face, form, answer, budget)
+    other = form.attempt(budget, _along_a_face, form, answer, budget)
     if other is not None:
         ties = ties or [point_of(other)]
         notes.append(
@@ -114,7 +114,7 @@ def judge(program: Program, form: Form, point: Point, best: Optimum, budget: Bud
         f"{number_text(program.reported(objective))}."
     )
     multipliers = _multipliers(program, form, x)
-    notes = [budget.attempt(_local_remark, program, form, x, multipliers, budget)]
+    notes = [form.attempt(budget, _local_remark, program, form, x, multipliers, budget)]
     if best.ray is not None:
         notes.append("The program is unbounded, so no point is optimal.")
     return Optimum(

@@ -64,7 +64,8 @@ class Decision:
         found = {}
         for row, width in (*self.goal_rows, *zip(first.rows, self.relaxed.tolerances, strict=True)):
             if width != 0:
-                degree = value_at(1 - row.expr / width, first, point, digits)
+                excess = value_at(row.expr, first, point, digits)
+                degree = value_at(1 - excess / width, first, (), digits)
                 low, high = sign(degree) != 1, sign(degree - 1) != -1
                 found[row.name] = sp.S.Zero if low else sp.S.One if high else degree
         return found

@@ -21,6 +21,7 @@ from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.reals import approximate, sign
 from fuzzypen.engine.solve import optimum
 from fuzzypen.methods.soft.relaxation import Relaxation
+from fuzzypen.terms import difference
 
 # A numeric value keeps this many digits beyond those that were asked for.
 _SPARE_DIGITS = 20
@@ -57,7 +58,7 @@ class Aims:
 
 def value_at(expr: sp.Expr, program: Program, point: Point, digits: int) -> sp.Expr:
     """An expression's value at a point: exact and short where the point is exact."""
-    value = expr.xreplace(dict(zip(program.variables, point, strict=False)))
+    value = difference(expr, sp.S.Zero, dict(zip(program.variables, point, strict=False)))
     if value.is_Rational:
         return value
     if value.has(sp.Float):
