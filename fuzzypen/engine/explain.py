@@ -165,9 +165,11 @@ def _limit(outcome: Outcome) -> Step:
             program.variables, trajectory.paths, optimum.x or (), strict=True
         ):
             lines.append(Line(Call(x, mu), "->", value))
-            if path.expr is not None and (error := leading_error(path.series)) is not None:
+            error = leading_error(path.series)
+            if error is not None and path.expr not in (None, value + error):
                 lines.append(Line(Call(x, mu), "~", value + error, "to the leading error term"))
-    lines.append(Line(_F, "->", program.reported(optimum.objective)))
+    if program.reported(program.objective) not in program.variables:
+        lines.append(Line(_F, "->", program.reported(optimum.objective)))
     if is_small(program) and outcome.penalty.power > 1:
         lines.extend(_multipliers(outcome))
     return Step("The limit as μ → ∞", text, tuple(lines))

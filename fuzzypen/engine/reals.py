@@ -17,6 +17,7 @@ from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
 from fuzzypen.terms import polynomial
 
+_LARGEST_EXPONENT = 2**18
 _X = sp.Symbol("x")
 _FUNCTIONS = {
     name: getattr(sp, name)
@@ -33,9 +34,16 @@ def from_fmpq(value: Any) -> sp.Rational:
     return sp.Rational.from_coprime_ints(int(value.p), int(value.q))
 
 
+def is_writable(enclosure: arb) -> bool:
+    """Whether the midpoint is a fraction of bearable length, which that of exp(−10¹²) is not."""
+    return enclosure.is_finite() and abs(enclosure.mid().man_exp()[1]) <= _LARGEST_EXPONENT
+
+
 def midpoint(enclosure: arb) -> fmpq:
+    """Exact if the ball `is_writable`; beyond that it keeps its sign, and stays huge or tiny."""
     mantissa, exponent = enclosure.mid().man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+    exponent = max(-_LARGEST_EXPONENT, min(int(exponent), _LARGEST_EXPONENT))
+    return fmpq(mantissa) * fmpq(2) ** exponent
 
 
 def polynomial_expr(poly: Any, symbol: sp.Expr, shift: int = 0) -> sp.Expr:
@@ -93,7 +101,8 @@ def _enclose(value: sp.Expr, bits: int) -> arb:
     if value.is_Rational:
         return arb(to_fmpq(value))
     if value.is_Float:
-        return arb(to_fmpq(sp.Rational(value)))
+        negative, mantissa, exponent, _ = value._mpf_
+        return arb((int(-mantissa if negative else mantissa), int(exponent)))
     if isinstance(value, sp.CRootOf):
         return _root_ball(value, bits)
     if value in (sp.pi, sp.E):

@@ -17,11 +17,11 @@ from fuzzypen.derivation import Call, Column, Table
 from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
 from fuzzypen.engine.program import Point, Program, Schedule
 from fuzzypen.engine.quadratic.form import form_of
-from fuzzypen.engine.reals import approximate, ball, from_fmpq, midpoint, sign, to_fmpq
+from fuzzypen.engine.reals import approximate, ball, from_fmpq, is_writable, midpoint, sign, to_fmpq
 from fuzzypen.engine.words import number_text
 from fuzzypen.symbols import mu
 
-_MOST_ROWS = 40
+_MOST_ROWS, _LOST_ROWS = 40, 2
 _SPARE_DIGITS = 10
 _TITLE = "Iterations"
 
@@ -71,7 +71,7 @@ class _Cells:
         with flint.ctx.workprec(bits):
             functions = Functions(self._exprs, self._program.variables)
             balls = functions.values([ball(value, bits) for value in x], BALLS)
-        return [from_fmpq(midpoint(b)) if b.is_finite() else None for b in balls]
+        return [from_fmpq(midpoint(b)) if is_writable(b) else None for b in balls]
 
     def _settled(self, rough: sp.Expr | None, fine: sp.Expr | None, work: int) -> sp.Expr | None:
         """The value if both precisions give it, and 0 if it is only rounding that shrinks."""
@@ -154,6 +154,10 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
         rows.append((level, *(found[0] or [None] * (len(columns) - 1))))
         if found[1]:
             remarks[k] = found[1]
+        lost = len(rows) >= _LOST_ROWS and all(row[1] is None for row in rows)
+        if lost and not schedule.steps and not outcome.trajectory.paths:
+            ending = "No path was found, so the table ends here."
+            break
         final = valid_from is None or sign(level - valid_from) == 1
         if not schedule.steps and k and final and _has_settled(rows[-2], rows[-1], size, schedule):
             ending = (

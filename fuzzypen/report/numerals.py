@@ -56,10 +56,12 @@ def numeral(value: sp.Expr, digits: int) -> Numeral | None:
     if not near.is_Float:
         return None
     text = mpmath.libmp.to_str(near._mpf_, digits + _GUARD, strip_zeros=False)
-    try:
-        return _written(context.create_decimal(text), context.prec, False)
-    except decimal.DecimalException:
-        return None
+    # The exponent is kept apart, since it may be beyond any that `decimal` can hold.
+    mantissa, _, exponent = text.partition("e")
+    rounded, shift = context.create_decimal(mantissa), int(exponent or 0)
+    if abs(shift) < 10**6:
+        return _written(rounded.scaleb(shift, context), context.prec, False)
+    return Numeral(f"{rounded:e}".partition("e")[0], rounded.adjusted() + shift, False)
 
 
 def _written(number: Decimal, digits: int, exact: bool) -> Numeral:

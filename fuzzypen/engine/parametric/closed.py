@@ -124,7 +124,13 @@ class _Branch:
 
 
 def _tidy(expr: sp.Expr) -> sp.Expr:
-    return sp.simplify(expr.xreplace({alpha: _ABOVE_ZERO})).xreplace({_ABOVE_ZERO: alpha})
+    """SymPy can be told that α is positive, or that 1 − α is; roots simplify under one of them."""
+    rooted = any(not power.exp.is_Integer for power in expr.atoms(sp.Pow))
+    forms = [sp.simplify(expr.xreplace({alpha: _ABOVE_ZERO})).xreplace({_ABOVE_ZERO: alpha})]
+    if rooted and forms[0].has(alpha):
+        mirrored = sp.simplify(sp.factor(expr.xreplace({alpha: 1 - _ABOVE_ZERO}), deep=True))
+        forms.append(mirrored.xreplace({_ABOVE_ZERO: 1 - alpha}))
+    return min(forms, key=sp.count_ops)
 
 
 def _branch(program: Program, level: sp.Expr, found: Optimum) -> _Branch:

@@ -90,6 +90,8 @@ def _witness(system: System, z: Vector, pins: Pins, solved: Sequence[int]) -> Wi
     if stationary and magnitude(system.residual(z)) > 0:
         return None
     exact = [pins.get(j) for j in range(task.size)]
+    if task.overflows(exact):
+        exact = [None] * task.size
     return Witness(x, values[0], exact, active, None, stationary, u if stationary else {})
 
 
@@ -101,6 +103,8 @@ def _follow(
     if not task.is_expandable:
         return False
     x = [pins.get(j, symbol) for j, symbol in enumerate(task.variables)]
+    if task.overflows(x):
+        return False
     values = task.functions.values(x, SYMBOLS)
     equations = [values[i + 1] for i in system.rows]
     if slopes:

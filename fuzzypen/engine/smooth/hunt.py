@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fuzzypen.budget import Budget
+from fuzzypen.engine.smooth.degenerate import lower_nearby
 from fuzzypen.engine.smooth.intervals import Array
 from fuzzypen.engine.smooth.search import Guess, Search
 from fuzzypen.engine.smooth.settle import Site
@@ -82,6 +83,12 @@ class Hunt:
         """Search from points round one that may be a saddle."""
         scale = self.search.scale(centre)
         self.descend(self.search.scattered(centre - r * scale, centre + r * scale) for r in radii)
+
+    def step_down(self, witness: Witness) -> None:
+        """Leave a stationary point by a fall that is too slight for floating point, if any."""
+        if not self.leaders[0].value < witness.value:
+            for lower in itertools.islice(lower_nearby(self.task, witness, self.budget), 1):
+                self.add(lower)
 
     def add(self, witness: Witness) -> None:
         for k, known in enumerate(self.witnesses):

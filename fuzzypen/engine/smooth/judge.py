@@ -80,8 +80,9 @@ class _Trial:
 
     def _violation(self, digits: int) -> Optimum | None:
         task, balls = Task(self.program), [_enclosure(value) for value in self.point]
-        values = task.functions.values(balls, BALLS)
-        exact = None if _is_numeric(self.point) else ExactPoint(task, CLOSED, self.point)
+        values, exact = task.functions.values(balls, BALLS), None
+        if not (_is_numeric(self.point) or task.overflows(self.point)):
+            exact = ExactPoint(task, CLOSED, self.point)
         if exact is not None and exact.is_defined() is False:
             names = ["the objective", *(row.name for row in task.rows)]
             names = [name for k, name in enumerate(names) if not exact.enclosure(k).is_finite()]
@@ -105,11 +106,11 @@ class _Trial:
 
     def _witness(self, point: Point) -> Witness | None:
         hunt = self.inquiry.hunt
-        if not _is_numeric(point):
+        balls = [_enclosure(value) for value in point]
+        if not (_is_numeric(point) or hunt.task.overflows(point)):
             return at(hunt.task, point)
         x = np.array([float(ball(value)) for value in point])
         site = Site(hunt.task, x, hunt.search.scale(x))
-        balls = [_enclosure(value) for value in point]
         for found in (site.settled, lambda: site.feasible([value.mid() for value in balls])):
             witness = found()
             if witness and all(a.overlaps(b) for a, b in zip(witness.x, balls, strict=True)):
@@ -158,6 +159,7 @@ class _Trial:
         if not inquiry.local_reason(claim):
             inquiry.hunt.descend([claim.floats])
             inquiry.hunt.probe(claim.floats)
+            inquiry.hunt.step_down(claim)
         self.verdict = inquiry.verdict_on(claim)
         if self._refute(claim):
             return

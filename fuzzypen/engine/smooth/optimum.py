@@ -116,6 +116,7 @@ class Inquiry:
             if best is None or self._is_global() or (best.converged and self.local_reason(best)):
                 break
             self.hunt.probe(best.floats)
+            self.hunt.step_down(best)
             if not self.hunt.leaders[0].value < best.value:
                 break
         return self._is_global()

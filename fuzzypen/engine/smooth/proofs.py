@@ -10,6 +10,7 @@ from flint import arb, arb_mat
 from fuzzypen.budget import Budget
 from fuzzypen.engine.smooth.compiled import BALLS
 from fuzzypen.engine.smooth.convexity import Shapes, is_geometric, lagrangian
+from fuzzypen.engine.smooth.degenerate import is_isolated
 from fuzzypen.engine.smooth.evident import attains_bound, is_alone, rivals
 from fuzzypen.engine.smooth.newton import is_positive_definite, magnitude, weights_of
 from fuzzypen.engine.smooth.task import Task
@@ -69,6 +70,8 @@ def locally(task: Task, witness: Witness, budget: Budget) -> str | None:
         if witness.stationary and Shapes(task, ranges).is_convex(lagrangian(task, witness)):
             shape = "concave" if task.program.maximised else "convex"
             return f"The KKT conditions hold {how(witness)}, and nearby the Lagrangian is {shape}."
+    if is_isolated(task, witness, budget):
+        return "The terms of lowest order about the point leave no other near it that is as good."
     return None
 
 

@@ -27,15 +27,21 @@ def recognised(task: Task, x: Sequence[arb], bits: float, hint: Sequence[int]) -
         field = Field.holding([*x, *_radicals(task, x)], bits) or field
         elements = [field.find(value) for value in x]
         if all(element.poly is not None for element in elements):
+            if task.exponents and task.overflows(list(map(field.expression, elements))):
+                return None
             return _best(ExactPoint(task, field, elements), hint)
     if task.size > _CLOSED_VARIABLES or not _is_transcendental(task):
         return None
     point = _closed_point(task, x, bits, hint)
-    return None if point is None else ExactPoint(task, CLOSED, point).witness(hint)
+    if point is None or task.overflows(point):
+        return None
+    return ExactPoint(task, CLOSED, point).witness(hint)
 
 
 def at(task: Task, point: Sequence[sp.Expr]) -> Witness | None:
     """The witness of an exact point, if it is proved feasible."""
+    if task.overflows(point):
+        return None
     bits = 0.9 * flint.ctx.prec
     x = [ball(value, flint.ctx.prec) for value in point]
     if all(value.is_Rational for value in point):

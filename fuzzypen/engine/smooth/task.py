@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from fuzzypen.engine.smooth.intervals import EXACT, ROUNDED, Interval, Intervals
 from fuzzypen.engine.smooth.propagate import Circuit, Limits, Ranges
 
 _EXPANDED_TERMS = 3000
+_LONGEST_EXPONENT = 2000
 
 
 class Task:
@@ -86,6 +87,18 @@ class Task:
             if counts[k] > _EXPANDED_TERMS or degrees[k] > 200:
                 return False
         return True
+
+    @functools.cached_property
+    def exponents(self) -> list[sp.Expr]:
+        """The exponents that hold a variable, each before any that holds it."""
+        parts = (part for expr in self.functions.exprs for part in sp.postorder_traversal(expr))
+        return [part.exp for part in parts if part.is_Pow and not part.exp.is_number]
+
+    def overflows(self, point: Sequence[sp.Expr | None]) -> bool:
+        """Whether SymPy, which can't be stopped in it, would write out a vast power such as 2ˣ."""
+        place = {x: v for x, v in zip(self.variables, point, strict=True) if v is not None}
+        numbers = (r for e in self.exponents for r in e.xreplace(place).atoms(sp.Rational))
+        return any(max(abs(number.p), number.q) > _LONGEST_EXPONENT for number in numbers)
 
     def conditions(self) -> Iterator[tuple[sp.Expr, str]]:
         """What the domain asks: expressions, each with '>', '>=' or '!=' zero."""
