@@ -68,8 +68,11 @@ def _placed(job: Job, error: FuzzypenError) -> str:
     about_file = len(job.request.files) > 1 or not (
         job.name == "-" or isinstance(error, OptionError)
     )
-    named = job.name in str(error) and job.name != "-"
-    return f"{job.name}: {error}" if about_file and not named else str(error)
+    name = job.name
+    if job.request.command == "audit" and "the table" in str(error):
+        name, about_file = str(job.request.operand), True
+    named = name in str(error) and name != "-"
+    return f"{name}: {error}" if about_file and not named else str(error)
 
 
 def answered(request: Request, problem: str | Path) -> Any:

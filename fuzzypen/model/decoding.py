@@ -45,8 +45,8 @@ def decode(data: bytes) -> str:
         if not _CONTROL.search(text):
             return text
     raise LimitError(
-        f"the input is {kind or 'a binary file'}, and the limit is plain text; "
-        "save it as text in UTF-8"
+        f"the input is {kind or 'binary, or has control codes or an unknown encoding'}, and the "
+        "limit is plain text; save it as text in UTF-8"
     )
 
 

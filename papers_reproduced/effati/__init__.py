@@ -151,17 +151,20 @@ def _multipliers(page: Page, number: str, problem: fp.Problem, figure: int, rout
     solution = fp.solve(problem, time_limit=AMPLE_SECONDS, **route)
     theirs = [sp.Rational(run.theirs[1][key]) for key in _POINT]
     values = [_first_lagrangian(solution, x) for x in (theirs, [first[key] for key in _POINT])]
+    finding = "the printed iterate is not its minimiser"
+    cause = "follows a first iterate that is not the minimiser"
+    if values[0] - values[1] < 1e-6:
+        finding = "the paper's inner minimisation stopped just short, as a numerical one does"
+        cause = "follows from the tolerance of the paper's inner minimisation"
     page.say(
         f"""The start is (1, 1, 1), with every multiplier 0 and every penalty parameter 0.1. The
         first iterate is to minimise −λ + 0.1·Σ max(0, g)². That function is
         {decimal(values[0], 10)}
-        at the printed iterate and {decimal(values[1], 10)} at ours, so the printed
-        iterate is not its minimiser, and the later iterates follow from it. The
-        greatest difference in a coordinate is {run.gap()}."""
+        at the printed iterate and {decimal(values[1], 10)} at ours, so {finding}, and the later
+        iterates follow from it. The greatest difference in a coordinate is {run.gap()}."""
     )
     if values[0] <= values[1]:
         raise RuntimeError("the printed first iterate is no worse than ours")
-    cause = "follows a first iterate that is not the minimiser"
     for row in [*list(run.entries.values())[1:], entries]:
         for key, entry in row.items():
             row[key] = [cell if cell.agrees else replace(cell, cause=cause) for cell in entry]

@@ -96,6 +96,7 @@ class Descent:
         tolerance, before = self._tolerance, math.inf
         value = self.landscape.value(x, self.mu)
         far = _ESCAPED + max([0.0, *map(log2, x)])
+        deep = 2 * _ESCAPED + max(0.0, log2(value), log2(self.mu))
         for count in range(most):
             self.budget.check()
             gradient, hessian = self.landscape.model(x, self.mu, self._edge)
@@ -113,7 +114,7 @@ class Descent:
                 break
             reach, before = max(gap(x, moved) + 2, min(reach, size)), size
             x = moved
-            if max(map(log2, x)) > far or (value < 0 and log2(value) > 2**20):
+            if max(map(log2, x)) > far or (value < 0 and log2(value) > deep):
                 return Rest(x, "escaped")
         return Rest(x, "stalled")
 

@@ -33,6 +33,7 @@ _LOCAL = "a local minimiser only: "
 _SEARCH_BITS = 24
 _SEARCH_STEPS = 50
 _RANDOM_STARTS = 4
+_RESUMED = 2
 _SEARCHED_ROWS = 8
 _LEVELS = (fmpq(1), fmpq(30))
 
@@ -135,9 +136,9 @@ class SmoothTracer:
             descent = Descent(self.landscape, level, bits, budget, self._branch.held)
             if (rest := descent.settle(x, LONG_DESCENT + 2 * bits, -8)).found:
                 return rest.x
-        for rival in self._rivals(level, budget):
-            if rival.end == "escaped":
-                continue
+        rivals = self._rivals(level, budget)
+        stalled = [rival for rival in rivals if rival.end == "stalled"][:_RESUMED]
+        for rival in (rival for rival in rivals if rival.found or any(rival is s for s in stalled)):
             if self.landscape.power == 1:
                 x = KinkedBranch(self.landscape, rival.x, False).at(level, bits, budget)
             else:

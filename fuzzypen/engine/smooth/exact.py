@@ -74,6 +74,10 @@ class ExactPoint:
     def expression(self, index: int) -> sp.Expr | None:
         return self.numbers.expression(self._values[index])
 
+    @property
+    def is_inside_field(self) -> bool:
+        return all(value.poly is not None for value in self._values)
+
     def side(self, row: int) -> int | None:
         enclosure = self._enclosures[row + 1]
         if enclosure > 0 or enclosure < 0:

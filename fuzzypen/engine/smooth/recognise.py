@@ -61,7 +61,7 @@ def _best(point: ExactPoint, hint: Sequence[int]) -> Witness | None:
     found = point.witness(hint)
     if found and found.stationary and found.objective is not None:
         return found
-    if not _is_transcendental(point.task) and point.expression(0) is not None and found:
+    if not _is_transcendental(point.task) and point.is_inside_field:
         return found
     exact = found.exact if found else [point.numbers.expression(value) for value in point.x]
     if any(value is None for value in exact):

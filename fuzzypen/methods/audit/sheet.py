@@ -107,8 +107,8 @@ def _text_of(table: Any) -> str:
 def _split(text: str) -> tuple[str, Lines]:
     text = re.sub("\r\n?", "\n", text.lstrip("\ufeff"))
     if text.count("\n") > 20 * limits.TABLE_ROWS:
-        text = re.sub(r"\n[\s,;]*\Z", "\n", text[: len(text.rstrip(",; \t\n")) + 1])
-    if len(text) - sum(map(text.count, _SEPARATORS)) and text.count("\n") > 20 * limits.TABLE_ROWS:
+        text = text.rstrip(",; \t\n")  # A spreadsheet may save any number of empty rows at the end.
+    if text.count("\n") > 20 * limits.TABLE_ROWS:
         raise LimitError(f"the table is past the limit of {limits.TABLE_ROWS} rows; use fewer")
     if hint := re.match(r'(?i)"?sep=(.)"?\n', text):
         return hint[1], _lines("\n" + text[hint.end() :], hint[1])
