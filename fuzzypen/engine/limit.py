@@ -17,7 +17,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_poly
 
-from fuzzypen.budget import Budget
+from fuzzypen.budget import Budget, OutOfTime
 from fuzzypen.engine import reals
 from fuzzypen.engine.paths.series import (
     ANALYTIC,
@@ -114,7 +114,8 @@ def limit(expr: Any, variable: sp.Symbol = mu, *, time_limit: float = 30) -> Any
     """The limit of `expr` as `variable` → +∞. A mapping or a sequence gives one of limits."""
     if not isinstance(variable, sp.Symbol):
         raise FuzzypenError("the variable of a limit is a SymPy symbol; write fp.limit(e, fp.mu)")
-    found = budget_of(time_limit).attempt(_each, expr, variable)
+    budget = budget_of(time_limit)
+    found = budget.attempt(_each, expr, variable, budget)
     if found is None:
         raise FuzzypenError(f"the limit wasn't found in {time_limit} s; raise time_limit")
     return found
@@ -144,16 +145,19 @@ def expression(given: Any) -> sp.Expr:
     return given.xreplace({f: sp.Rational(str(f)) for f in given.atoms(sp.Float)})
 
 
-def _each(given: Any, variable: sp.Symbol) -> Any:
+def _each(given: Any, variable: sp.Symbol, budget: Budget) -> Any:
     if isinstance(given, Mapping):
-        return {key: _each(value, variable) for key, value in given.items()}
+        return {key: _each(value, variable, budget) for key, value in given.items()}
     if isinstance(given, list | tuple | sp.Tuple | sp.MatrixBase):
-        return tuple(_each(value, variable) for value in given)
+        return tuple(_each(value, variable, budget) for value in given)
     expr = expression(given)
     if variable not in expr.free_symbols:
         variable = next((s for s in expr.free_symbols if str(s) == str(variable)), variable)
     positive = sp.Dummy("mu", positive=True)
-    found = _limit(expr.xreplace({variable: positive}), positive)
+    # Gruntz's algorithm can enter a factorisation in FLINT that never returns.
+    run = budget.attempt if expr.is_algebraic_expr(variable) else budget.isolated
+    if (found := run(_limit, expr.xreplace({variable: positive}), positive)) is None:
+        raise OutOfTime
     if found.value is sp.nan:
         raise FuzzypenError("the expression is undefined for large μ, so it has no limit")
     value, error = found.value, found.error

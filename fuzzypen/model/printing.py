@@ -70,6 +70,10 @@ def _needs_star(factor: str) -> bool:
     return _is_word(factor) or factor[0].isdigit()
 
 
+def _ends_in_word(factor: str) -> bool:
+    return _is_word(factor) or _is_word(factor.rpartition("^")[2])
+
+
 def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
     """How each variable and named number is written: quoted, where it could be misread."""
     names = {symbol: symbol.name for symbol in problem.variables}
@@ -165,7 +169,7 @@ class _Printer:
         size = _rational(abs(coefficient))
         if size != "1" or not above:
             above.insert(0, f"({size})" if "/" in size else size)
-        joint = "*" if any(map(_needs_star, above[1:])) or _is_word(above[0]) else " "
+        joint = "*" if any(map(_needs_star, above[1:])) or any(map(_ends_in_word, above)) else " "
         return "-" * (coefficient.p < 0) + "/".join([joint.join(above), *below])
 
     def _place(self, factor: sp.Expr) -> tuple[object, ...]:

@@ -149,6 +149,11 @@ def test_a_problem_prints_in_the_language():
     )
 
 
+def test_a_word_in_an_exponent_reads_back():
+    problem = load("max x*a^rate")
+    assert load(str(problem)) == problem
+
+
 def test_equality_sees_numbers_relations_and_sharing():
     assert len({load(EXAMPLE), load(EXAMPLE)}) == 1
     for old, new in [("(1,2,5)", "(1,2,6)"), ("y2 >= 0", "y2 <= 0"), ("max", "min")]:

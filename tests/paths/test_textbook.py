@@ -101,3 +101,11 @@ def test_the_stages_chain_with_a_fuzzy_coefficient():
     path = fp.minimizer(fp.differentiate(fp.penalize(cost * x**2, [x >= 1])))
     assert sp.cancel(path[x] - mu / (cost + mu)) == 0
     assert (fp.limit(path)[x], fp.limit(path)[x].error) == (1, -cost / mu)
+
+
+def test_a_limit_that_sympy_never_finishes_is_given_up():
+    solution = solve(
+        "min 2x^3 - 3 x y + x/7 + y/7 - 2 exp(y/9) + exp(y^2/9) "
+        "s.t. exp(y^2/9) + 1 <= x + 2 exp(x/9); -3 <= x <= 3; -3 <= y <= 3"
+    )
+    assert solution.status == "global"

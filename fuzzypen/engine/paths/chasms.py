@@ -26,6 +26,7 @@ from fuzzypen.errors import FuzzypenError
 
 _RANDOM_CURVES = 160
 _PROVED = 3
+_SECONDS_A_LIMIT = 2
 _T = sp.Symbol("t", positive=True)
 
 _Curve = tuple[tuple[sp.Expr, int, int], ...]
@@ -104,20 +105,24 @@ def _promise(landscape: Landscape, curve: _Curve) -> float:
         return log2(ends[0][1] - ends[1][1]) - log2(after - before) if after > before else math.inf
 
 
+def _at_infinity(expr: sp.Expr) -> sp.Expr:
+    return limit(expr, _T, time_limit=_SECONDS_A_LIMIT).value
+
+
 def _proved(landscape: Landscape, point: Point) -> Chasm | None:
     """If f → −∞, the limit of −f/(1 + penalty): below that μ the fall wins."""
     at = dict(zip(landscape.functions.variables, point, strict=True))
     objective, *rows = (expr.xreplace(at) for expr in landscape.functions.exprs)
     charge = sp.S.One
     try:
-        if limit(objective, _T).value != -sp.oo:
+        if _at_infinity(objective) != -sp.oo:
             return None
         for g, equality, weight in zip(rows, landscape.equalities, landscape.weights, strict=True):
-            end = limit(g, _T).value  # A bounded violation changes nothing.
+            end = _at_infinity(g)  # A bounded violation changes nothing.
             if end is sp.oo or (equality and end is -sp.oo):
                 charge += reals.from_fmpq(weight) * (sp.sign(end) * g) ** landscape.power
-        below = limit(-objective / charge, _T).value
-        closed = below.is_finite and limit(objective + below * charge, _T).value == -sp.oo
+        below = _at_infinity(-objective / charge)
+        closed = below.is_finite and _at_infinity(objective + below * charge) == -sp.oo
     except FuzzypenError:
         return None
     return Chasm(below, point, closed) if below != 0 else None

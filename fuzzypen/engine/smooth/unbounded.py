@@ -14,6 +14,7 @@ import numpy as np
 import sympy as sp
 from flint import fmpq_poly
 
+from fuzzypen.budget import Budget
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.reals import ball, root_balls, sign, to_fmpq
@@ -142,6 +143,10 @@ def _growth(expr: sp.Expr) -> tuple[int | None, int]:
 def _limit(expr: sp.Expr) -> sp.Expr | None:
     if expr.has(sp.sin, sp.cos, sp.tan, sp.cot, sp.CRootOf):
         return None
+    return Budget(_SECONDS_A_CURVE).isolated(_gruntz, expr)
+
+
+def _gruntz(expr: sp.Expr) -> sp.Expr | None:
     try:
         return sp.gruntz(expr, T, sp.oo)
     except (NotImplementedError, ValueError, TypeError, RecursionError, sp.PoleError):

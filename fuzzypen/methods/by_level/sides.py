@@ -116,6 +116,8 @@ def spans_for(program: Program, settings: Settings, budget: Budget) -> tuple[Spa
     with contextlib.suppress(OutOfTime), budget.guard():
         if form_of(program) is None:
             share = budget.share(0.9, _CLOSED_FORM_SECONDS)
-            return closed_spans(program, replace(settings, force_all=False), share)
+            # SymPy's `solve` may not come back from FLINT; it has a moment to hand over its pieces.
+            arguments = program, replace(settings, force_all=False), share
+            return share.extended(0.5).isolated(closed_spans, *arguments) or ()
         curve = trace(program, budget)
     return formulas(curve, settings, budget) if curve else ()
