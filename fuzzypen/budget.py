@@ -10,29 +10,25 @@ from __future__ import annotations
 
 import contextlib
 import contextvars
-import ctypes
 import math
 import os
 import pickle
 import signal
 import subprocess
 import sys
-import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from fuzzypen import turns
+from fuzzypen import alarms, turns
+from fuzzypen.alarms import OutOfTime
+
+__all__ = ["Budget", "OutOfTime", "listening"]
 
 T = TypeVar("T")
 
 _CHILD_MEMORY = 1200 * 2**20
-_RETRY_SECONDS = 0.2
-
-
-class OutOfTime(BaseException):
-    """The budget is spent. Not an `Exception`, so that no library's catch-all swallows it."""
 
 
 _listener: contextvars.ContextVar[Callable[[str], None] | None] = contextvars.ContextVar(
@@ -82,32 +78,8 @@ class Budget:
         """Raise `OutOfTime` inside the block at the deadline, whatever Python code is running."""
         with turns.turn(self._deadline):
             self.check()
-            yield from self._watched()
-
-    def _watched(self) -> Iterator[None]:
-        if self.remaining > threading.TIMEOUT_MAX:
-            yield
-            return
-        target, lock, done = threading.get_ident(), threading.Lock(), threading.Event()
-        imports = _open_imports(target)
-
-        def watch() -> None:
-            wait = self.remaining
-            while not done.wait(wait):
-                # An import that is cut short leaves a half-made module behind, so it may finish.
-                with lock:
-                    exempt = _open_imports(target) > imports or turns.is_waiting(target)
-                    if not done.is_set() and not exempt:
-                        _raise_in(target)
-                wait = _RETRY_SECONDS
-
-        threading.Thread(target=watch, daemon=True).start()
-        try:
-            yield
-        finally:
-            while not done.is_set():
-                with contextlib.suppress(OutOfTime), lock:
-                    done.set()
+            with alarms.at(self._deadline, sys._getframe(2)):  # the frame above contextlib's
+                yield
 
     def attempt(self, work: Callable[..., T], *args: Any) -> T | None:
         """`work(*args)` under `guard`, or None if time runs out."""
@@ -134,18 +106,6 @@ class Budget:
         return value
 
 
-def _raise_in(thread: int) -> None:
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(OutOfTime))
-
-
-def _open_imports(thread: int) -> int:
-    count, frame = 0, sys._current_frames().get(thread)
-    while frame is not None:
-        count += frame.f_code.co_name == "_find_and_load"
-        frame = frame.f_back
-    return count
-
-
 def _answer(work: Callable[..., Any], args: tuple[Any, ...]) -> bytes:
     try:
         return pickle.dumps((False, work(*args)))
@@ -159,10 +119,7 @@ def _forked(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> 
     from multiprocessing import Pipe
 
     reader, writer = Pipe(duplex=False)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # about forking beside a timer thread
-        child = os.fork()
-    if child == 0:
+    if (child := _fork()) == 0:
         try:
             _confine(seconds)
             writer.send_bytes(_answer(work, args))
@@ -182,6 +139,13 @@ def _forked(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> 
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
         reader.close()
+
+
+def _fork() -> int:
+    """`alarms` knows this function by its name, and doesn't interrupt it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # about forking beside a timer thread
+        return os.fork()
 
 
 def _confine(seconds: float) -> None:

@@ -122,10 +122,12 @@ class FuzzyNumber(sp.Dummy):
 def _ordered(kind: Kind, *values: Any) -> FuzzyNumber:
     points = tuple(map(exact, values))
     if any(a > b for a, b in pairwise(points)):
-        raise ProblemError(
-            f"the points of a fuzzy number go from least to greatest; write "
-            f"{FuzzyNumber(kind, tuple(sorted(points)))} instead of {FuzzyNumber(kind, points)}"
-        )
+        advice = f"{FuzzyNumber(kind, tuple(sorted(points)))}"
+        *core, left, right = points
+        if core and core[0] <= core[-1] and min(left, right) >= 0:
+            corners = FuzzyNumber(kind, (core[0] - left, *core, core[-1] + right))
+            advice += f", or {corners} if the last two are the left and right spreads"
+        raise ProblemError(f"the points of a fuzzy number go from low to high; write {advice}")
     return FuzzyNumber(kind, points)
 
 

@@ -14,9 +14,11 @@ from fuzzypen.model.assembly import sides, symbols_in
 from fuzzypen.model.expressions import Builder
 from fuzzypen.model.names import GREEK
 from fuzzypen.model.problem import Problem
-from fuzzypen.model.source import Source
+from fuzzypen.model.source import Source, start_of
 
 _BRACKETED = ("OPEN", "NAME", "CLOSE")
+_SLASHED = re.compile(r"\(((?: *-?[\d.]+ */){2,3} *-?[\d.]+ *)\)")
+_RANKING = ("R", "_R", "TFN", "TrFN")
 
 
 def check_remarks(source: Source, statements: list[list[Token]]) -> None:
@@ -26,7 +28,12 @@ def check_remarks(source: Source, statements: list[list[Token]]) -> None:
     for tokens in statements:
         tail = _tail(tokens)
         for index, token in enumerate(tokens):
-            if token.type == "NAME" and len(token) > 1 and token.isalpha():
+            label = index >= tail and tuple(t.type for t in tokens[index - 1 :]) == _BRACKETED
+            if token.type == "NAME" and label and source.gap(*tokens[index - 2 : index]):
+                doubtful.setdefault(token.value, token)
+            elif token.type == "NAME" and not (len(token) > 1 and token.isalpha()):
+                sure.add(token.value)
+            elif token.type == "NAME":
                 beside = (t.type for t in tokens[max(index - 1, 0) : index + 2] if t is not token)
                 if index >= tail or "NAME" in beside:
                     doubtful.setdefault(token.value, token)
@@ -38,6 +45,34 @@ def check_remarks(source: Source, statements: list[list[Token]]) -> None:
                 token,
                 f"'{word}' may be a remark or a factor; put # before a remark, or * beside a "
                 f"factor, or define it: let {word} = 2",
+            )
+
+
+def check_other_notations(source: Source, statements: list[list[Token]]) -> None:
+    """Buckley's (1/2/3), and a name such as R or TFN that only ever precedes a fuzzy number."""
+    prefixes: dict[str, Token] = {}
+    ordinary = {"pi"}
+    for tokens in statements:
+        for index, token in enumerate(tokens):
+            if token.type == "OPEN" and (written := _SLASHED.match(source.text, start_of(token))):
+                points = ", ".join(part.strip() for part in written[1].split("/"))
+                raise source.error(
+                    token,
+                    f"{written[0]} may be a fuzzy number or a quotient; write ({points}) for the "
+                    "number, or a single fraction",
+                )
+            if token.type == "NAME":
+                after = tokens[index + 1] if index + 1 < len(tokens) else token
+                if after.type == "FUZZY" and (token in _RANKING or not source.gap(token, after)):
+                    prefixes.setdefault(token.value, token)
+                else:
+                    ordinary.add(token.value)
+    for name, token in prefixes.items():
+        if name not in ordinary:
+            raise source.error(
+                token,
+                f"{name} before a fuzzy number may name its kind or a ranking; leave it out (the "
+                "method ranking ranks every number), or write * between the two for a product",
             )
 
 
@@ -82,6 +117,7 @@ def review(builder: Builder, problem: Problem, headings: set[str]) -> None:
         source.note(f"These variables cancel out, and were dropped: {', '.join(lost)}.")
     _review_bounds(builder, problem, names)
     _review_domains(builder, problem)
+    _review_indices(source, names)
     for c in problem.constraints:
         if c.relation == "=" and type(c.left) is sp.Symbol and isinstance(c.right, FuzzyNumber):
             source.note(
@@ -117,6 +153,19 @@ def _review_bounds(builder: Builder, problem: Problem, names: set[str]) -> None:
             )
     if idle:
         builder.source.note(f"These variables appear only in bounds: {', '.join(idle)}.")
+
+
+def _review_indices(source: Source, names: set[str]) -> None:
+    """Copied from a PDF, x₁² becomes x21 or x12."""
+    squares = []
+    for name in sorted(names):
+        if (parts := re.fullmatch(r"(\D+)(?:2([1-9])|([1-9])2)", name)) is None:
+            continue
+        stem, index = parts[1], parts[2] or parts[3]
+        if stem + index in names and not {f"{stem}10", f"{stem}11"} & names:
+            squares.append(f"{stem}{index}^2 for {name}")
+    if squares:
+        source.note(f"Two digits were read as one index; if a square is meant, write {squares[0]}.")
 
 
 def _review_domains(builder: Builder, problem: Problem) -> None:

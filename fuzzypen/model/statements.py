@@ -22,6 +22,7 @@ from fuzzypen.model.source import Source
 
 def problem_of(source: Source, statements: list[list[Token]]) -> Problem:
     reader = _Reader(source)
+    slips.check_other_notations(source, statements)
     slips.check_remarks(source, statements)
     slips.note_lists(source, statements)
     for tokens in sorted(statements, key=lambda tokens: tokens[0].type != "LET"):

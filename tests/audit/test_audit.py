@@ -98,6 +98,13 @@ def test_a_point_marks_thousands_where_commas_are_decimal():
     assert cell.computed == sp.Rational(2000, 2001)
 
 
+def test_a_falling_r_is_one_over_mu_and_the_row_of_the_limit_is_left_out():
+    found = audit(DISC, "r,x\n1,0.6667\n0.1,0.9524\n")
+    assert found.agrees and "1/μ" in found.notes[0]
+    found = audit(DISC, "mu,x\n1,0.6667\n∞,1\n")
+    assert (printed(found), "line 3" in found.notes[0]) == (["0.6667"], True)
+
+
 def test_rows_and_frames():
     import pandas as pd
 

@@ -52,6 +52,16 @@ def test_finished_work_is_kept_and_nothing_fires_later():
         assert Budget(30).attempt(abs, -2) == 2
 
 
+def test_guards_may_open_and_close_inside_one_that_is_running_out():
+    def churn():
+        for _ in range(3000):
+            Budget(30).attempt(abs, -2)
+        stubborn()
+
+    for _ in range(60):
+        assert Budget(0.001).attempt(churn) is None
+
+
 def test_isolated_work_is_killed_and_a_crash_loses_only_its_result():
     assert Budget(0.1).isolated(stuck_in_c) is None
     assert Budget(30).isolated(os._exit, 1) is None
@@ -61,5 +71,4 @@ def test_isolated_work_is_killed_and_a_crash_loses_only_its_result():
 
 
 def test_the_route_for_systems_without_fork():
-
     assert pickle.loads(_spawned(pow, (2, 10), 120)) == (False, 1024)

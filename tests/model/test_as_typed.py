@@ -94,6 +94,7 @@ def test_other_idioms(text, plain):
     [
         ("min x1x2", "x1x2 was read as the product x1·x2"),
         ("min x_1 + x1^2", "x1 was read as x_1"),
+        ("min x21 + x22 - 2x1 s.t. x1 + x2 >= 1", "x1^2 for x21"),
         ("min 1/2x", "(1/2)·x"),
         ("min x + X", "look alike"),
         ("min x + х", "look alike"),

@@ -21,6 +21,9 @@ EXACT = {
     "a root's edge": ("min x + sqrt(x)", 0),
     "one feasible point": ("min x + y s.t. (x - 1)^2 + (y - 2)^2 <= 0", 3),
     "dependent rows": ("min x + y s.t. x^2 + y^2 = 2, 2x^2 + 2y^2 = 4", -2),
+    "a norm": ("min sqrt(x^2 + y^2) s.t. x + y >= 1", root(2) / 2),
+    "a power above one": ("min x^1.5 s.t. x >= 4", 8),
+    "Cobb–Douglas": ("max x^0.3 y^0.7 s.t. 3x + 7y <= 10; x, y >= 0", 1),
     "periodic": ("min sin(x) + cos(x)", -root(2)),
     "flat": ("min (x - 1)^6 + (y - x)^4", 0),
     "HS 15": ("min 100(y-x^2)^2 + (1-x)^2 s.t. x y >= 1, x + y^2 >= 0, x <= 0.5", R(613, 2)),
@@ -38,6 +41,7 @@ def test_an_exact_global_optimum(case):
     solution = solve(text)
     assert solution.status == "global"
     assert sp.simplify(solution.objective - value) == 0
+    assert "Verdict: global" in str(solution)
 
 
 def test_hs_71_is_numeric_and_global():

@@ -25,6 +25,8 @@ Vector = list[arb]
 
 def log2(value: Any) -> float:
     """The logarithm of |value|, however large or small that is; −∞ for zero."""
+    if not arb(value).mid().is_finite():
+        return math.inf
     mantissa, exponent = arb(value).mid().man_exp()
     if not mantissa:
         return -math.inf

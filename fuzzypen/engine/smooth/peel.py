@@ -51,5 +51,5 @@ def _direction(program: Program, core: sp.Expr) -> int:
     task = Task(replace(program, objective=core.args[0]))
     least = task.ranges(EXACT).low[task.outputs[0], 0]
     if core.is_Pow and core.exp > 0:
-        return int(least >= 0 and core.exp < 1)
+        return int(bool(least >= 0 and core.exp < 1))
     return (-1 if core.is_Pow else 1) * int(least > 0)

@@ -6,7 +6,7 @@ import contextlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import sympy as sp
@@ -127,8 +127,18 @@ class _Comparison:
                 f"The table has no column for μ, so it was taken to start at {schedule.mu_start} "
                 f"and grow by the factor {schedule.growth}; the options mu-start and growth say so."
             )
+        elif self._is_reciprocal(levels):
+            levels = [1 / level for level in levels]
         self.levels = levels
         return self._rows_at(self.solution, sp.S.One)
+
+    def _is_reciprocal(self, levels: Sequence[sp.Rational]) -> bool:
+        """Books that weigh the penalty by 1/r let r fall."""
+        heading = self.sheet.headings[[place.key for place in self.places].index(MU)]
+        if not levels[1:] or heading[0] != "r" or any(a <= b for a, b in pairwise(levels)):
+            return False
+        self.notes.append(f"The column {heading} falls, so it was read as 1/μ.")
+        return True
 
     def _rows_at(self, solution: Solution, factor: sp.Rational) -> list[Row | None]:
         digits = self.options.schedule.digits

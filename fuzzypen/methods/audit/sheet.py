@@ -51,6 +51,8 @@ class Sheet:
     notes: tuple[str, ...]
 
 
+_INFINITY = re.compile(r"(?i)[$+]*(?:∞|\\infty|inf|infinity|limit)\$?")
+
 Lines = list[tuple[int, list[str]]]
 
 
@@ -67,6 +69,8 @@ def sheet_of(table: Any) -> Sheet:
     body = [(n, cells) for n, cells in lines[start + 1 :] if cells != headings]
     while not _is_data(body[-1][1]) and not any(map(_is_numeric, body[-1][1])):
         body.pop()
+    if body[1:] and any(_INFINITY.fullmatch(cell) for cell in body[-1][1][:2]):
+        body.pop()  # The row of the limit, which the verdict is for.
     if len(body) > limits.TABLE_ROWS:
         raise LimitError(f"the table is past the limit of {limits.TABLE_ROWS} rows; use fewer")
     skipped = [n for n, _ in lines[start + 1 :] if n > body[-1][0]]

@@ -10,7 +10,7 @@ import sympy as sp
 
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Point
-from fuzzypen.engine.words import listed, point_text
+from fuzzypen.engine.words import listed, number_text, point_text
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, by_corner, deciding
 from fuzzypen.methods.corners import enclosing, less, objective_at, rising
@@ -54,6 +54,13 @@ def combined(
         return solution
     points = [tuple(part.x.values()) for part in parts]
     x, objective = assembled(problem, components, points, [part.objective for part in parts])
+    if (better := solution.better) is not None and components[index].name != "modal":
+        note = (
+            f"The better point is the {components[index].name} component's: its objective "
+            f"{number_text(better.objective)} is to be set against that component's "
+            f"{number_text(parts[index].objective)}."
+        )
+        solution = replace(solution, notes=(note, *solution.notes))
     columns = dict(zip(problem.variables, zip(*points, strict=True), strict=True))
     unordered = {v.name: column for v, column in columns.items() if not rising(column)}
     return replace(

@@ -101,6 +101,8 @@ def _nested(side: Side, worst: bool) -> Side:
         if end.status != "global" and above.value is not None:
             if above.status == "global" and above.value == (sp.oo if worst else -sp.oo):
                 end = above
+            elif worst and above.status != "global" and not above.inner:
+                pass  # That value may itself be beyond the true one.
             elif end.value is not None and exceeds(above.value, end.value, worst):
                 end = replace(above, status=weakest([end.status, above.status]), inner=True)
         ends[level], above = end, above if end.value is None else end
@@ -151,8 +153,8 @@ def _notes(problem: Problem, best: Side, worst: Side) -> Iterator[str]:
         (best, sp.oo, "no coefficients in the cuts make the program feasible, so the cut is empty"),
         (worst, sp.oo, f"some coefficients make the program infeasible, so the {names[1]} end is "
                        "infinite"),
-        (best, -sp.oo, f"some coefficients make the program unbounded, so the {names[0]} end is "
-                       "infinite"),
+        (best, -sp.oo, "some coefficients make the program unbounded, or its optimum pass "
+                       f"any bound, so the {names[0]} end is infinite"),
         (worst, -sp.oo, "all coefficients in the cuts make the program unbounded"),
     ):  # fmt: skip
         if levels := results.where(side, value):

@@ -55,16 +55,17 @@ def _minima(programs: Sequence[Program], settings: Settings, budget: Budget) -> 
 
 def _extreme(ends: Iterable[End], worst: bool) -> End:
     """An infinity on the side that is sought settles it, whatever became of the other programs."""
-    best, statuses = NOT_FOUND, []
+    ends = list(ends)
+    best, status = NOT_FOUND, weakest(end.status for end in ends)
     for end in ends:
         if end.status == "global" and end.value == (sp.oo if worst else -sp.oo):
             return end
-        statuses.append(end.status)
+        if worst and status == "unknown" and end.status != "global":
+            continue  # Its true minimum may be lower, so it is no inner estimate.
         if end.value is not None and (
             best.value is None or whole.exceeds(end.value, best.value, worst)
         ):
             best = end
-    status = weakest(statuses)
     return replace(best, status=status, inner=status == "unknown" and best.value is not None)
 
 

@@ -127,7 +127,9 @@ class _Search:
         self.budget.check()
         found = optimum(substituted(self.program, choice), self.settings, self.budget.share(0.3))
         value = INFINITE.get(found.status, found.objective)
-        if value is None or found.status in ("violated", "unknown"):
+        # A feasible point bounds a minimum above, so only a proved one bounds the worst case below.
+        proved = found.status == "global" or found.status in INFINITE
+        if value is None or found.status == "unknown" or (self.worst and not proved):
             return None
         self.trials.append(trial := _Trial(choice, found, value))
         if self.best is None or exceeds(value, self.best.value, self.worst):

@@ -11,10 +11,12 @@ from fuzzypen.budget import Budget
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.algorithms.bands import BandTracer, Penalised
 from fuzzypen.engine.algorithms.settle import settle
-from fuzzypen.engine.outcome import Outcome, Trajectory
+from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Penalty, Settings
+from fuzzypen.engine.reals import sign
 from fuzzypen.engine.words import number_text
 from fuzzypen.errors import OptionError
+from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods import iterative, shapes
 from fuzzypen.methods.corners import enclosing, rising
 from fuzzypen.methods.crisp import checked, solution_of
@@ -29,6 +31,10 @@ from fuzzypen.methods.solution import Alternative, ByVariable, Solution
 from fuzzypen.model.problem import Problem
 
 _NAME = "hukuhara"
+_SAME_END = (
+    "This method multiplies end by end even where a variable is negative, though the ends of a "
+    "true product then change places. The method extension gives the true cuts."
+)
 
 
 def _misfit(problem: Problem) -> str | None:
@@ -123,6 +129,22 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
     return _solution(reduction, _judged(reduction, outcome, budget))
 
 
+def _has_negative_factor(problem: Problem, found: Optimum) -> bool:
+    """Whether a constraint's fuzzy coefficient multiplies a variable that is or may be negative."""
+    if found.x is not None:
+        negative = {x for x, v in zip(problem.variables, found.x, strict=True) if sign(v) == -1}
+    else:
+        bounds = (c for c in problem.constraints if c.is_bound)
+        floors = (c.excess for c in bounds if (c.excess.as_coeff_Add()[0] >= 0))
+        negative = set(problem.variables) - {-floor.as_coeff_Add()[1] for floor in floors}
+    sides = (side for c in problem.constraints for side in (c.left, c.right) if negative)
+    terms = (term for side in sides for term in sp.Add.make_args(side))
+    return any(
+        term.has(FuzzyNumber) and any(term.has(x) and term.subs(x, -x) != term for x in negative)
+        for term in terms
+    )
+
+
 def _solution(reduction: Reduction, outcome: Outcome) -> Solution:
     """The engine's objective is F; the modal one is put in its place."""
     problem, found = reduction.problem, outcome.optimum
@@ -136,6 +158,8 @@ def _solution(reduction: Reduction, outcome: Outcome) -> Solution:
         _explain=partial(steps, reduction, outcome),
         _tabulate=partial(iterates, reduction, outcome),
     )
+    if _has_negative_factor(problem, found):
+        solution = replace(solution, notes=(*solution.notes, _SAME_END))
     if not solution.x or solution.objective is None:
         return solution
 

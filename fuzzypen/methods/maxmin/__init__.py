@@ -22,11 +22,17 @@ from fuzzypen.methods.maxmin.ramps import applied, costs, misfit
 from fuzzypen.methods.maxmin.steps import steps, trials_table
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.soft import relaxation
 from fuzzypen.methods.solution import Alternative, ByVariable, Solution
 from fuzzypen.model.problem import Problem
 
 _ALGORITHMS = ("exact", "multipliers", "directions", "bisection")
 _PAPERS_CHOICES = {"mu_start": sp.Rational(1, 10), "tolerance": sp.Rational(1, 10**5)}
+
+_RESOURCES = (
+    "This method gives ax ≤ L(b, p) a positive degree only below b, so fuzzy right sides alone "
+    "leave λ = 0. To let them stretch from b to b + p, use the method zimmermann."
+)
 
 Start = dict[sp.Symbol, sp.Expr]
 
@@ -112,9 +118,10 @@ def _solution(goal: Goal, best: Degree, verdict: Optimum, options: Options) -> S
     elif solution.x and verdict.status != "violated":
         details["memberships"] = memberships(goal.ramps, tuple(solution.x.values()))
     unused = iterative.idle(options, ("power", "weight", "active", "order"), "This method")
+    hint = [_RESOURCES] * (best.value == 0 and relaxation.misfit(problem) is None)
     return replace(
         solution,
-        notes=(*solution.notes, *goal.notes, *unused),
+        notes=(*solution.notes, *hint, *goal.notes, *unused),
         objective=value(solution.x) if solution.x else None,
         satisfaction=solution.objective,
         better=valued(solution.better),

@@ -20,6 +20,7 @@ from fuzzypen.engine.parametric.trace import evaluate, highest_level, trace
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.quadratic.form import form_of
 from fuzzypen.engine.reals import approximate, sign
+from fuzzypen.engine.words import point_text
 from fuzzypen.methods.by_level.sides import fresh_symbol
 from fuzzypen.methods.soft.goals import Aims, value_at
 from fuzzypen.methods.soft.relaxation import Relaxation, loosened
@@ -98,7 +99,12 @@ def solved(decision: Decision, settings: Settings, budget: Budget) -> tuple[Opti
             status = weakest([best.status, second.optimum.status])
             point = (*second.optimum.x, degree)
             return replace(best, status=status, x=point, ties=(), notes=()), second
-    return best, outcome or _with_path(decision.program, best, settings, budget)
+    outcome = outcome or _with_path(decision.program, best, settings, budget)
+    if best.ties:
+        note = f"Another point with this degree is {point_text(best.ties[0][:-1])}."
+        ties = tuple(tie[:-1] for tie in best.ties)
+        outcome = replace(outcome, optimum=replace(outcome.optimum, notes=(note,), ties=ties))
+    return best, outcome
 
 
 def _started(decision: Decision, settings: Settings) -> Settings:
