@@ -24,6 +24,8 @@ EXACT = {
     "a norm": ("min sqrt(x^2 + y^2) s.t. x + y >= 1", root(2) / 2),
     "a power above one": ("min x^1.5 s.t. x >= 4", 8),
     "Cobb–Douglas": ("max x^0.3 y^0.7 s.t. 3x + 7y <= 10; x, y >= 0", 1),
+    "monotone": ("min 3y^3 - exp(x) - x^3 s.t. x <= 2; x, y >= 0", -sp.exp(2) - 8),
+    "an idle variable": ("min x^2 - 3x - exp(z) s.t. z <= 6; x, y, z >= 0", -R(9, 4) - sp.exp(6)),
     "periodic": ("min sin(x) + cos(x)", -root(2)),
     "flat": ("min (x - 1)^6 + (y - x)^4", 0),
     "HS 15": ("min 100(y-x^2)^2 + (1-x)^2 s.t. x y >= 1, x + y^2 >= 0, x <= 0.5", R(613, 2)),
@@ -94,6 +96,8 @@ def test_a_value_that_is_only_approached_is_not_called_optimal(text):
         ("min x^3 s.t. x >= -10^-9", "x=0", "not-optimal"),
         ("min x + y s.t. x^2 + y^2 = 2", "x=1,y=1", "not-optimal"),
         ("min x + y s.t. x^2 + y^2 = 2", "x=-1,y=-1.0000000001", "violated"),
+        # Each piece falls, but the one before the pole goes lower.
+        ("min 1/x s.t. -1 <= x <= 1; x^2 >= 1/4", "x=1", "not-optimal"),
         ("min x - log(x)", "x=-1", "violated"),
         ("min (x^2 - 2)^2", "x=-sqrt(2)", "global"),
     ],

@@ -11,9 +11,11 @@ import sympy as sp
 
 from fuzzypen.engine.reals import from_fmpq, midpoint
 from fuzzypen.engine.smooth.intervals import EXACT, Interval
-from fuzzypen.engine.smooth.propagate import Ranges
+from fuzzypen.engine.smooth.propagate import Circuit, Ranges
 from fuzzypen.engine.smooth.task import Task
 from fuzzypen.engine.smooth.witness import Witness
+
+_MONOTONE_NODES = 200
 
 
 def rivals(task: Task, witness: Witness, radius: Fraction | None = None) -> Ranges:
@@ -38,6 +40,32 @@ def attains_bound(task: Task, witness: Witness, ranges: Ranges) -> bool:
     if witness.objective is None or ranges.empty[0]:
         return False
     return bool(ranges.low[task.outputs[0], 0] >= EXACT.ends(witness.objective)[1])
+
+
+def is_cornered(task: Task, witness: Witness, ranges: Ranges) -> bool:
+    """Whether the objective is monotone on the rivals' box, and the witness at its lowest corner.
+
+    Unlike `attains_bound`, this needs no rational objective.
+    """
+    tape, objective = task.tape, task.outputs[0]
+    if ranges.empty[0] or len(task.nodes) > _MONOTONE_NODES:
+        return False
+    slopes = tape.gradient(objective)
+    over = Circuit(tape, [objective, *slopes.values()], EXACT).over(ranges.box)
+    for kind, operands, number, _ in (tape.nodes[k] for k in tape.needed([objective])):
+        if kind == "log" or (kind == "power" and not (number.is_Integer and number > 0)):
+            (low,), (high,) = over[operands[0]]
+            edge = kind == "power" and number > 0 and low == 0
+            if not (low > 0 or (number.is_Integer and kind == "power" and high < 0) or edge):
+                return False
+    for j, node in slopes.items():
+        ((least,), (most,)), ((low,), (high,)) = over[node], ranges[j]
+        if (value := witness.exact[j]) is None or not value.is_Rational:
+            return False
+        place = Fraction(value.p, value.q)
+        if not ((place == high or least >= 0) and (place == low or most <= 0)):
+            return False
+    return not over.empty[0]
 
 
 def is_alone(ranges: Ranges) -> bool:

@@ -11,7 +11,7 @@ from fuzzypen.budget import Budget
 from fuzzypen.engine.smooth.compiled import BALLS
 from fuzzypen.engine.smooth.convexity import Shapes, is_geometric, lagrangian
 from fuzzypen.engine.smooth.degenerate import is_isolated
-from fuzzypen.engine.smooth.evident import attains_bound, is_alone, rivals
+from fuzzypen.engine.smooth.evident import attains_bound, is_alone, is_cornered, rivals
 from fuzzypen.engine.smooth.newton import is_positive_definite, magnitude, weights_of
 from fuzzypen.engine.smooth.task import Task
 from fuzzypen.engine.smooth.witness import Witness
@@ -31,6 +31,11 @@ def globally(task: Task, witness: Witness) -> str | None:
         return (
             "The ranges of the objective's terms over the feasible set give it a bound, and the "
             "point attains that bound exactly."
+        )
+    if is_cornered(task, witness, ranges):
+        return (
+            "The objective is monotone in each variable over the range that the constraints allow, "
+            "and the point is at the best end of each."
         )
     if is_alone(ranges):
         return "The ranges that the constraints allow leave no other point that is as good."
@@ -60,6 +65,11 @@ def is_convex_program(task: Task) -> bool:
 def locally(task: Task, witness: Witness, budget: Budget) -> str | None:
     if is_strict(task, witness):
         return f"The KKT conditions and the second-order sufficient condition hold {how(witness)}."
+    if is_strict(task, witness, binding_only=True):
+        return (
+            f"The KKT conditions hold {how(witness)}, and so does the second-order sufficient "
+            "condition in the variables of the objective and the binding constraints."
+        )
     for radius in (Fraction(1, 2**8), Fraction(1, 2**40)):
         ranges = rivals(task, witness, radius)
         if attains_bound(task, witness, ranges) or is_alone(ranges):
@@ -75,14 +85,23 @@ def locally(task: Task, witness: Witness, budget: Budget) -> str | None:
     return None
 
 
-def is_strict(task: Task, witness: Witness) -> bool:
-    """The second-order sufficient condition, as the definiteness of ∇²L + ρ·Σ ∇g∇gᵀ."""
+def is_strict(task: Task, witness: Witness, binding_only: bool = False) -> bool:
+    """The second-order sufficient condition, as the definiteness of ∇²L + ρ·Σ ∇g∇gᵀ.
+
+    `binding_only` tests the program without the rows that have no multiplier, and without the
+    variables that only those hold. A local minimiser of that is one of the whole program.
+    """
     if not witness.stationary:
         return False
     x = [value + arb(0, arb(2) ** (-flint.ctx.prec * 3 // 4)) for value in witness.x]
     gradients = task.functions.jacobian(x, BALLS)
     hessian = task.functions.hessian(x, weights_of(task, witness.u), BALLS)
-    rows = [gradients[i + 1] for i in {*witness.u, *task.equalities}]
+    held = {*witness.u, *(() if binding_only else task.equalities)}
+    rows = [gradients[i + 1] for i in held]
+    if binding_only:
+        used = frozenset().union(*(task.supports[task.outputs[i + 1]] for i in (-1, *held)))
+        for j in set(range(task.size)) - used:
+            hessian[j][j] = arb(1)
     rows = [row for row in rows if magnitude(row) < float("inf")]
     if not rows or not task.size:
         return is_positive_definite(hessian)

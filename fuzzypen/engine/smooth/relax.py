@@ -1,7 +1,8 @@
 """Removing unbounded variables before branch and bound, without raising the least objective.
 
-Three things make a variable unbounded harmlessly: a linear equality defines it, it stands only
-inside one subexpression whose range can take its place, or everything is periodic in it.
+Four things make a variable unbounded harmlessly: nothing else depends on it, a linear equality
+defines it, it stands only inside one subexpression whose range can take its place, or everything
+is periodic in it.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ def relaxed(task: Task, cut: float, centre: dict[sp.Symbol, float]) -> Task:
         ]
         changes = (
             change
-            for rule in (_lone, functools.partial(_periodic, centre=centre), _defined)
+            for rule in (_idle, _lone, functools.partial(_periodic, centre=centre), _defined)
             for variable in endless
             for change in rule(task.program, variable)
         )
@@ -54,6 +55,13 @@ def substituted(program: Program, values: dict[sp.Expr, sp.Expr], *extra: Row) -
 
 def _exprs(program: Program) -> list[sp.Expr]:
     return [program.objective, *(row.expr for row in program.rows)]
+
+
+def _idle(program: Program, variable: sp.Symbol) -> Iterator[Program]:
+    own = [row for row in program.rows if row.expr.has(variable)]
+    alone = all(row.expr.free_symbols == {variable} for row in own)
+    if alone and not program.objective.has(variable):
+        yield substituted(replace(program, rows=tuple(r for r in program.rows if r not in own)), {})
 
 
 def _lone(program: Program, variable: sp.Symbol) -> Iterator[Program]:
