@@ -156,7 +156,7 @@ def leading_error(series: sp.Expr | None) -> sp.Expr | None:
 
 def _limit(outcome: Outcome) -> Step:
     program, optimum, trajectory = outcome.program, outcome.optimum, outcome.trajectory
-    text = f"The error falls as μ^(−{trajectory.rate})." if trajectory.rate else ""
+    text = f"The error falls as μ to the power −{trajectory.rate}." if trajectory.rate else ""
     if trajectory.rate == 1:
         text = "The error falls as 1/μ."
     lines = []

@@ -79,7 +79,7 @@ def supporting(task: Task, gradients: Array, active: Sequence[int]) -> dict[int,
         free[np.abs(free) < 1e-14] = 0
         try:
             weights = nnls(free[:, :-1], free[:, -1], maxiter=30 * len(rows))[0]
-        except RuntimeError:
+        except (RuntimeError, np.linalg.LinAlgError):
             return dict.fromkeys(equal, 0.0)
         target = target - columns[:, len(equal) :] @ weights
     found = [*np.linalg.lstsq(fixed, target)[0], *weights]
