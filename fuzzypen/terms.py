@@ -6,6 +6,7 @@ a rational times a monomial the answer is known, so only the canonical order is 
 
 from __future__ import annotations
 
+import bisect
 import functools
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -42,6 +43,23 @@ def _rough_place(term: sp.Expr) -> tuple[Any, ...]:
     first, last = (term.args[0], term.args[-1]) if term.is_Mul else (term, term)
     size = (first.q > 1, first.p, first.q) if first.is_Rational else ()
     return term.is_Mul, len(term.args), size, getattr(last, "name", "")
+
+
+def lessened(total: sp.Expr, part: sp.Expr) -> sp.Expr:
+    """total − part, with no sorting if `part` is a rational plus a multiple of a new symbol.
+
+    >>> x, y, t = sp.symbols("x y t")
+    >>> lessened(2 * x + y - 1, 3 - 3 * t) == 3 * t + 2 * x + y - 4
+    True
+    """
+    (constant, rest), (shift, term) = total.as_coeff_Add(), (-part).as_coeff_Add()
+    symbol = term.as_coeff_Mul()[1]
+    if not rest.is_Add or (term != 0 and (not symbol.is_Symbol or symbol in rest.free_symbols)):
+        return total - part
+    terms = list(rest.args)
+    if term != 0:
+        bisect.insort(terms, term, key=_CANONICAL)
+    return sp.Add._from_args((*filter(None, [constant + shift]), *terms), True)
 
 
 def difference(left: sp.Expr, right: sp.Expr, values: Mapping[Any, sp.Expr]) -> sp.Expr:

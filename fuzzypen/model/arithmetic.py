@@ -183,7 +183,10 @@ def call(name: str, argument: sp.Expr) -> sp.Expr:
     if name == "exp":
         for term in sp.Add.make_args(argument):
             _check_exponential(term)
-    return _checked(FUNCTIONS[name](argument))
+    # SymPy turns tan(x + π/2) into a cotangent, which the language doesn't have.
+    return _checked(
+        FUNCTIONS[name](argument).replace(sp.cot, lambda angle: sp.cos(angle) / sp.sin(angle))
+    )
 
 
 def _check_exponential(term: sp.Expr) -> None:

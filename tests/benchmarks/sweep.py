@@ -1,7 +1,7 @@
-"""Random programs against SciPy: python -m tests.benchmarks.sweep [COUNT].
+"""Random programs against SciPy: python -m tests.benchmarks.sweep [COUNT [SMOOTH_COUNT]].
 
-A third are linear, a third convex and a third indefinite. In every other one each row is scaled by
-a power of ten from 10⁻¹² to 10¹².
+Of COUNT, a third are linear, a third convex and a third indefinite. In every other one each row is
+scaled by a power of ten from 10⁻¹² to 10¹². The smooth ones are nonconvex, with 10 s each.
 """
 
 import sys
@@ -9,14 +9,21 @@ import traceback
 from collections import Counter
 
 from tests.quadratic.programs import KINDS, assert_agrees_with_scipy, random_case
+from tests.smooth.polynomials import assert_no_rival_is_better
 
 
-def main(count):
+def checked(seed, kind):
+    if kind == "smooth":
+        return assert_no_rival_is_better(seed, 10)
+    return assert_agrees_with_scipy(random_case(seed, kind, seed % 2), kind)
+
+
+def main(count=4500, smooth=300):
     tally = Counter()
-    for seed in range(count):
-        kind = KINDS[seed % 3]
+    cases = [(seed, KINDS[seed % 3]) for seed in range(count)]
+    for seed, kind in cases + [(seed, "smooth") for seed in range(smooth)]:
         try:
-            status = assert_agrees_with_scipy(random_case(seed, kind, seed % 2), kind).status
+            status = checked(seed, kind).status
         except AssertionError as error:
             status = "disagrees"
             print(f"seed {seed}, {kind}: {traceback.extract_tb(error.__traceback__)[-1].line}")
@@ -27,4 +34,4 @@ def main(count):
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 3000))
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -2,7 +2,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzypen.terms import difference
+from fuzzypen.terms import difference, lessened
 
 x, y, z, a = sp.symbols("x2 x10 z a")
 factors = st.sampled_from([x, y, z, a, x**2, 1 / y, a**2, sp.sin(a), sp.sqrt(2), x + a, sp.pi])
@@ -17,3 +17,10 @@ def test_a_difference_is_the_very_expression_that_sympy_builds(left, right, valu
     assert difference(left, right, {a: value}) == left.xreplace({a: value}) - right.xreplace(
         {a: value}
     )
+
+
+def test_a_lessened_sum_is_the_very_expression_that_sympy_builds():
+    x, y, t = sp.symbols("x y t")
+    for total in (2 * x + y - 1, x - y / 3 + sp.sin(x), 3 * x, x + t + sp.pi, x**2 + 7 * y + 3):
+        for part in (sp.S(3), 3 - 3 * t, -t, t / 2 - 1, sp.pi * t, sp.sqrt(2), x + t):
+            assert lessened(total, part).args == (total - part).args

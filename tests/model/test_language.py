@@ -149,8 +149,9 @@ def test_a_problem_prints_in_the_language():
     )
 
 
-def test_a_word_in_an_exponent_reads_back():
-    problem = load("max x*a^rate")
+@pytest.mark.parametrize("text", ["max x*a^rate", "max tan(x + pi/2)"])
+def test_awkward_forms_read_back(text):
+    problem = load(text)
     assert load(str(problem)) == problem
 
 

@@ -111,9 +111,13 @@ def _newton(q: Any, c: Any, a: Any, b: Any, equal: Any, stiffness: float, x: Any
         if np.array_equal(on, equal | (a @ (x + direction) > b)):
             return x + direction
         short, long = 0.0, 1.0
+        start, rates = a @ x - b, a @ direction
+        tilt, bend = (q @ x + c) @ direction, direction @ q @ direction
         for _ in range(60):
             middle = (short + long) / 2
-            downhill = slope(x + middle * direction) @ direction < 0
+            excess = start + middle * rates
+            push = stiffness * (excess * (equal | (excess > 0))) @ rates
+            downhill = tilt + middle * bend + push < 0
             short, long = (middle, long) if downhill else (short, middle)
         x = x + long * direction
     return x

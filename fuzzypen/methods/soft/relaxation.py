@@ -12,7 +12,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.crisp import program_of
 from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.symbols import fresh
-from fuzzypen.terms import difference
+from fuzzypen.terms import lessened
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Relaxation:
 
 def loosened(row: Row, tolerance: sp.Expr, degree: sp.Expr) -> Row:
     slack = tolerance - tolerance * degree
-    return row if slack == 0 else replace(row, expr=difference(row.expr, slack, {}))
+    return row if slack == 0 else replace(row, expr=lessened(row.expr, slack))
 
 
 def _resource(constraint: Constraint) -> FuzzyNumber | None:
