@@ -1,7 +1,9 @@
 import sympy as sp
+from flint import fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fuzzypen.engine.reals import real_roots
 from fuzzypen.terms import difference, lessened
 
 x, y, z, a = sp.symbols("x2 x10 z a")
@@ -24,3 +26,11 @@ def test_a_lessened_sum_is_the_very_expression_that_sympy_builds():
     for total in (2 * x + y - 1, x - y / 3 + sp.sin(x), 3 * x, x + t + sp.pi, x**2 + 7 * y + 3):
         for part in (sp.S(3), 3 - 3 * t, -t, t / 2 - 1, sp.pi * t, sp.sqrt(2), x + t):
             assert lessened(total, part).args == (total - part).args
+
+
+def test_real_roots_are_the_very_ones_that_sympy_builds():
+    coefficients = [190, -369, -252, 325, -76, 4]
+    assert (
+        real_roots(fmpz_poly(coefficients))
+        == sp.Poly(coefficients[::-1], sp.Symbol("x")).real_roots()
+    )

@@ -6,6 +6,8 @@ import sympy as sp
 
 import fuzzypen as fp
 from fuzzypen import alpha
+from fuzzypen.engine.outcome import Optimum
+from fuzzypen.methods.extension import search
 
 R = sp.Rational
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -66,3 +68,15 @@ def test_compare_says_which_spreads_are_too_narrow():
     assert "not linear" in comparison.skipped["fully-fuzzy"]
     assert "lattice, 5.59184 to 10.5918, is narrower" in comparison.remarks[0]
     assert "compare" in str(comparison.solutions["lattice"].notes)
+
+
+def test_an_unproved_point_never_widens_the_worst_case(monkeypatch):
+    """A search that is cut short may hold only the maximiser, whose value is +√(2b)."""
+
+    def cut_short(program, settings, budget):
+        side = sp.sqrt(-program.rows[0].expr.as_coeff_Add()[0] / 2)
+        return Optimum("stationary", "", (side, side), 2 * side)
+
+    monkeypatch.setattr(search, "optimum", cut_short)
+    solution = extension("min x + y s.t. x^2 + y^2 = (1,2,4)", alpha=0)
+    assert (solution.status, solution.cuts[0].upper) == ("unknown", None)
