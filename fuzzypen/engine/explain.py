@@ -19,8 +19,8 @@ _VARIABLES, _TERMS = 12, 250
 
 
 def is_small(program: Program) -> bool:
-    exprs = (program.objective, *(row.expr for row in program.rows))
-    return len(program.variables) <= _VARIABLES and sum(len(e.args) for e in exprs) <= _TERMS
+    terms = sum(len(expr.args) for expr in program.exprs)
+    return len(program.variables) <= _VARIABLES and terms <= _TERMS
 
 
 def statement(program: Program, title: str, text: str = "") -> Step:

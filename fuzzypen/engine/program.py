@@ -40,6 +40,11 @@ class Program:
     rows: tuple[Row, ...] = ()
     maximised: bool = False
 
+    @property
+    def exprs(self) -> list[sp.Expr]:
+        """The objective and then the rows, in a new list."""
+        return [self.objective, *(row.expr for row in self.rows)]
+
     def reported(self, value: sp.Expr) -> sp.Expr:
         """A value of `objective` in the user's own sense."""
         return -value if self.maximised else value

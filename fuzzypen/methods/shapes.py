@@ -72,14 +72,20 @@ def nonlinearity(problem: Problem) -> str | None:
     return None
 
 
-def unsigned(problem: Problem, variables: Iterable[sp.Symbol]) -> str | None:
-    """Why one of these variables could be negative, going by the bounds."""
+def nonnegative(problem: Problem) -> set[sp.Symbol]:
+    """The variables that a bound keeps at 0 or above."""
     floored = set()
     for constraint in problem.constraints:
         if constraint.is_bound:
             (variable,) = constraint.excess.free_symbols
             if constraint.excess.coeff(variable) < 0 <= constraint.excess.subs(variable, 0):
                 floored.add(variable)
+    return floored
+
+
+def unsigned(problem: Problem, variables: Iterable[sp.Symbol]) -> str | None:
+    """Why one of these variables could be negative, going by the bounds."""
+    floored = nonnegative(problem)
     for variable in variables:
         if variable not in floored:
             return f"{variable} may be negative, and this method needs the bound {variable} >= 0"

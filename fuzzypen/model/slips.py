@@ -28,17 +28,16 @@ def check_remarks(source: Source, statements: list[list[Token]]) -> None:
     for tokens in statements:
         tail = _tail(tokens)
         for index, token in enumerate(tokens):
-            label = index >= tail and tuple(t.type for t in tokens[index - 1 :]) == _BRACKETED
-            if token.type == "NAME" and label and source.gap(*tokens[index - 2 : index]):
+            if token.type != "NAME":
+                continue
+            trails = index >= tail
+            bracketed = trails and tuple(t.type for t in tokens[index - 1 :]) == _BRACKETED
+            label = bracketed and source.gap(*tokens[index - 2 : index])
+            beside = (t.type for t in tokens[max(index - 1, 0) : index + 2] if t is not token)
+            if label or (len(token) > 1 and token.isalpha() and (trails or "NAME" in beside)):
                 doubtful.setdefault(token.value, token)
-            elif token.type == "NAME" and not (len(token) > 1 and token.isalpha()):
+            else:
                 sure.add(token.value)
-            elif token.type == "NAME":
-                beside = (t.type for t in tokens[max(index - 1, 0) : index + 2] if t is not token)
-                if index >= tail or "NAME" in beside:
-                    doubtful.setdefault(token.value, token)
-                else:
-                    sure.add(token.value)
     for word, token in doubtful.items():
         if word not in sure:
             raise source.error(
@@ -157,15 +156,14 @@ def _review_bounds(builder: Builder, problem: Problem, names: set[str]) -> None:
 
 def _review_indices(source: Source, names: set[str]) -> None:
     """Copied from a PDF, x₁² becomes x21 or x12."""
-    squares = []
     for name in sorted(names):
         if (parts := re.fullmatch(r"(\D+)(?:2([1-9])|([1-9])2)", name)) is None:
             continue
         stem, index = parts[1], parts[2] or parts[3]
         if stem + index in names and not {f"{stem}10", f"{stem}11"} & names:
-            squares.append(f"{stem}{index}^2 for {name}")
-    if squares:
-        source.note(f"Two digits were read as one index; if a square is meant, write {squares[0]}.")
+            advice = f"write {stem}{index}^2 for {name}"
+            source.note(f"Two digits were read as one index; if a square is meant, {advice}.")
+            return
 
 
 def _review_domains(builder: Builder, problem: Problem) -> None:

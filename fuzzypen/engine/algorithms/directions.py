@@ -74,7 +74,7 @@ class _Walk:
 
     def __init__(self, program: Program, budget: Budget) -> None:
         self._rows, self._budget = program.rows, budget
-        exprs = [program.objective, *(row.expr for row in program.rows)]
+        exprs = program.exprs
         self._functions = Functions(exprs, program.variables)
 
     def objective(self, x: Vector) -> Real:

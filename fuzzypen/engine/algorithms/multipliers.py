@@ -92,7 +92,7 @@ def multipliers(program: Program, controls: Controls, budget: Budget) -> Run:
 
 def _iterations(program: Program, controls: Controls, budget: Budget) -> Iterator[Iteration]:
     rows, tolerance = program.rows, real(controls.tolerance)
-    functions = Functions([program.objective, *(row.expr for row in rows)], program.variables)
+    functions = Functions(program.exprs, program.variables)
     state = _Lagrangian(
         [row.equality for row in rows], [mpmath.mpf(0)] * len(rows), [controls.mu_start] * len(rows)
     )

@@ -97,7 +97,7 @@ def attains(program: Program, iterate: Point, point: Point, controls: Controls) 
     radius, there = _radius(controls), floats(point)
     if distance(iterate, point) <= radius * (1 + max(map(abs, there), default=0)):
         return True
-    functions = Functions([program.objective, *(r.expr for r in program.rows)], program.variables)
+    functions = Functions(program.exprs, program.variables)
     (value, *excesses), best = functions.values(floats(iterate)), functions.values(there)[0]
     return abs(value - best) <= radius * (1 + abs(best)) and all(
         (abs(excess) if row.equality else excess) <= radius

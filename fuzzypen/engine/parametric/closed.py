@@ -166,7 +166,7 @@ def _proved(
     program = branch.program
     floors = [u for row, u in branch.multipliers.items() if not row.equality]
     floors += [branch.along(-row.expr) for row in program.rows if row not in branch.multipliers]
-    exprs = [program.objective, *(row.expr for row in program.rows)]
+    exprs = program.exprs
     nonzero = [branch.along(inner) for expr in exprs for inner, _ in edges(expr)]
     curvature = _convexity(branch, budget)
     if curvature is None:

@@ -58,7 +58,7 @@ def is_convex(program: Program, budget: Budget) -> bool:
     if (form := form_of(program)) is not None:
         return all(form.is_convex(place) for place in places())
     box = reachable(program, LEVELS)
-    exprs = [program.objective, *(row.expr for row in program.rows)]
+    exprs = program.exprs
     exprs += [-row.expr for row in program.rows if row.equality]
     return all(curves_upward(expr, program.variables, box, budget) for expr in exprs)
 

@@ -25,9 +25,10 @@ Vector = list[arb]
 
 def log2(value: Any) -> float:
     """The logarithm of |value|, however large or small that is; −∞ for zero."""
-    if not arb(value).mid().is_finite():
+    middle = arb(value).mid()
+    if not middle.is_finite():
         return math.inf
-    mantissa, exponent = arb(value).mid().man_exp()
+    mantissa, exponent = middle.man_exp()
     if not mantissa:
         return -math.inf
     return math.log2(abs(int(mantissa))) + max(min(int(exponent), 10**15), -(10**15))
@@ -86,7 +87,7 @@ class Landscape:
 
     @classmethod
     def of(cls, program: Program, penalty: Penalty) -> Landscape:
-        exprs = [program.objective, *(row.expr for row in program.rows)]
+        exprs = program.exprs
         numbers = sp.Tuple(penalty.weight, *exprs).atoms(sp.Rational)
         widest = max((abs(r.p.bit_length() - r.q.bit_length()) for r in numbers), default=0)
         return cls(

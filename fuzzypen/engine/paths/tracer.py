@@ -136,9 +136,11 @@ class SmoothTracer:
             descent = Descent(self.landscape, level, bits, budget, self._branch.held)
             if (rest := descent.settle(x, LONG_DESCENT + 2 * bits, -8)).found:
                 return rest.x
-        rivals = self._rivals(level, budget)
-        stalled = [rival for rival in rivals if rival.end == "stalled"][:_RESUMED]
-        for rival in (rival for rival in rivals if rival.found or any(rival is s for s in stalled)):
+        stalled = 0
+        for rival in self._rivals(level, budget):
+            stalled += rival.end == "stalled"
+            if rival.end == "escaped" or (rival.end == "stalled" and stalled > _RESUMED):
+                continue
             if self.landscape.power == 1:
                 x = KinkedBranch(self.landscape, rival.x, False).at(level, bits, budget)
             else:

@@ -7,7 +7,6 @@ A long run turns to the steepest edge, which is dearer but isn't led round a Kle
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -47,9 +46,10 @@ def descend(form: Form, x: Vector, rows: Sequence[int], budget: Budget) -> Answe
 
     For a convex objective `optimal` is the global optimum; otherwise it is only a KKT point.
     """
-    working, stalled = basis_of(form, rows), False
-    for step in itertools.count():
+    working, stalled, steps = basis_of(form, rows), False, 0
+    while True:
         budget.check()
+        long_run, steps = steps > 2 * len(form.a), steps + 1
         direction, multipliers = _move(form, working, form.gradient(x))
         if any(direction):
             blocked = _first_block(form, x, direction)
@@ -64,10 +64,9 @@ def descend(form: Form, x: Vector, rows: Sequence[int], budget: Budget) -> Answe
         wrong = [i for i in working if held[i] < 0 and not form.equal[i]]
         if not wrong:
             return Answer("optimal", x, [held.get(i, ZERO) for i in range(len(form.a))], working)
-        if step > 2 * len(form.a) and len(working) == form.size and not stalled:
+        if long_run and len(working) == form.size and not stalled:
             held = _edge_slopes(form, held)
         working.remove(min(wrong) if stalled else min(wrong, key=held.__getitem__))
-    raise AssertionError("the count has no end")
 
 
 def _edge_slopes(form: Form, held: dict[int, Any]) -> dict[int, Any]:

@@ -85,7 +85,7 @@ class Shapes:
         kind, operands, number, _ = self.nodes[index]
         if kind == "variable":
             return 1
-        if kind == "power" and number.is_Integer and number > 0:
+        if self.nodes[index].is_whole_power:
             return self.degree(operands[0]) * int(number)
         if kind == "sum":
             return max(map(self.degree, operands), default=0)
@@ -191,10 +191,10 @@ class Shapes:
     def _is_smooth(self, index: int) -> bool:
         """Whether a node has no pole or edge of its domain inside the set."""
         for k in self.task.tape.needed([index]):
-            kind, operands, number, _ = self.nodes[k]
-            if kind == "log" or (kind == "power" and not (number.is_Integer and number > 0)):
-                (low,), (high,) = self._ranges[operands[0]]
-                edge = self.degree(operands[0]) == 1 and low == 0 < high
+            if self.nodes[k].has_edge:
+                (inner,) = self.nodes[k].operands
+                (low,), (high,) = self._ranges[inner]
+                edge = self.degree(inner) == 1 and low == 0 < high
                 if not (low > 0 or high < 0 or edge):
                     return False
         return True

@@ -8,7 +8,6 @@ can't do all of that on the surface of a cube, there is no rival in some neighbo
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import replace
 
 import flint
@@ -57,8 +56,8 @@ def is_isolated(task: Task, witness: Witness, budget: Budget) -> bool:
     )
 
 
-def lower_nearby(task: Task, witness: Witness, budget: Budget) -> Iterator[Witness]:
-    """Feasible points that are proved better, a tiny step along an axis or a diagonal away."""
+def lower_nearby(task: Task, witness: Witness, budget: Budget) -> Witness | None:
+    """A feasible point that is proved better, a tiny step along an axis or a diagonal away."""
     point = _rational(witness) or []
     ways = [w for w in itertools.product((0, 1, -1), repeat=len(point)) if 0 < np.abs(w).sum() <= 2]
     for bits, way in itertools.product(_STEP_BITS, ways):
@@ -67,4 +66,5 @@ def lower_nearby(task: Task, witness: Witness, budget: Budget) -> Iterator[Witne
         value, *rows = task.functions.values([ball(v, flint.ctx.prec) for v in moved], BALLS)
         promising = value < witness.value and not any(row > 0 for row in rows)
         if promising and (lower := at(task, moved)) is not None:
-            yield replace(lower, converged=False)
+            return replace(lower, converged=False)
+    return None

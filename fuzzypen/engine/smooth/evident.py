@@ -52,11 +52,12 @@ def is_cornered(task: Task, witness: Witness, ranges: Ranges) -> bool:
         return False
     slopes = tape.gradient(objective)
     over = Circuit(tape, [objective, *slopes.values()], EXACT).over(ranges.box)
-    for kind, operands, number, _ in (tape.nodes[k] for k in tape.needed([objective])):
-        if kind == "log" or (kind == "power" and not (number.is_Integer and number > 0)):
-            (low,), (high,) = over[operands[0]]
-            edge = kind == "power" and number > 0 and low == 0
-            if not (low > 0 or (number.is_Integer and kind == "power" and high < 0) or edge):
+    for k in tape.needed([objective]):
+        if tape.nodes[k].has_edge:
+            kind, (inner,), number, _ = tape.nodes[k]
+            (low,), (high,) = over[inner]
+            allowed = (number > 0 and low == 0) or (number.is_Integer and high < 0)
+            if not (low > 0 or (kind == "power" and allowed)):
                 return False
     for j, node in slopes.items():
         ((least,), (most,)), ((low,), (high,)) = over[node], ranges[j]

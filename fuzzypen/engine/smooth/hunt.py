@@ -86,9 +86,10 @@ class Hunt:
 
     def step_down(self, witness: Witness) -> None:
         """Leave a stationary point by a fall that is too slight for floating point, if any."""
-        if not self.leaders[0].value < witness.value:
-            for lower in itertools.islice(lower_nearby(self.task, witness, self.budget), 1):
-                self.add(lower)
+        if self.leaders[0].value < witness.value:
+            return
+        if (lower := lower_nearby(self.task, witness, self.budget)) is not None:
+            self.add(lower)
 
     def add(self, witness: Witness) -> None:
         for k, known in enumerate(self.witnesses):

@@ -6,20 +6,8 @@ import flint
 import sympy as sp
 from flint import fmpq_mpoly
 
-from fuzzypen.engine.reals import from_fmpq, to_fmpq
+from fuzzypen.engine.reals import to_fmpq
 from fuzzypen.engine.smooth.task import Task
-
-
-def ring(size: int) -> flint.fmpq_mpoly_ctx:
-    return flint.fmpq_mpoly_ctx.get(("x", max(size, 1)), "lex")
-
-
-def expression(poly: fmpq_mpoly, symbols: list[sp.Expr] | tuple[sp.Expr, ...]) -> sp.Expr:
-    terms = (
-        sp.Mul(from_fmpq(c), *(s ** int(e) for s, e in zip(symbols, powers, strict=False) if e))
-        for powers, c in poly.terms()
-    )
-    return sp.Add(*terms)
 
 
 class Polynomials:
@@ -30,16 +18,12 @@ class Polynomials:
 
     def __init__(self, task: Task) -> None:
         nodes = {k: task.tape.nodes[k] for k in task.nodes if k >= task.size}
-        plain = {k for k, node in nodes.items() if node.kind in ("sum", "product")}
-        plain |= {
-            k
-            for k, n in nodes.items()
-            if n.kind == "power" and n.number.is_Integer and n.number > 0
-        }
+        plain = {k for k, n in nodes.items() if n.kind in ("sum", "product") or n.is_whole_power}
         self.opaque = [k for k in nodes if k not in plain]
         numbers = (number for k in plain for number in (nodes[k].number, *nodes[k].weights))
         self.constants = list(sp.ordered({n for n in numbers if not n.is_Rational}))
-        self.ring = ring(task.size + len(self.opaque) + len(self.constants))
+        count = task.size + len(self.opaque) + len(self.constants)
+        self.ring = flint.fmpq_mpoly_ctx.get(("x", max(count, 1)), "lex")
         names = [*range(task.size), *self.opaque]
         self.of = dict(zip(names, self.ring.gens(), strict=False))
         named = dict(zip(self.constants, self.ring.gens()[len(names) :], strict=False))

@@ -24,9 +24,9 @@ def how(witness: Witness) -> str:
 
 
 def globally(task: Task, witness: Witness) -> str | None:
-    ranges = rivals(task, witness)
     if witness.stationary and is_convex_program(task):
         return f"{CONVEX} {how(witness)}."
+    ranges = rivals(task, witness)
     if attains_bound(task, witness, ranges):
         return (
             "The ranges of the objective's terms over the feasible set give it a bound, and the "

@@ -53,10 +53,6 @@ def substituted(program: Program, values: dict[sp.Expr, sp.Expr], *extra: Row) -
     return Program(tuple(variables), objective, tuple(rows), program.maximised)
 
 
-def _exprs(program: Program) -> list[sp.Expr]:
-    return [program.objective, *(row.expr for row in program.rows)]
-
-
 def _idle(program: Program, variable: sp.Symbol) -> Iterator[Program]:
     own = [row for row in program.rows if row.expr.has(variable)]
     alone = all(row.expr.free_symbols == {variable} for row in own)
@@ -65,14 +61,14 @@ def _idle(program: Program, variable: sp.Symbol) -> Iterator[Program]:
 
 
 def _lone(program: Program, variable: sp.Symbol) -> Iterator[Program]:
-    holder = next((expr for expr in _exprs(program) if expr.has(variable)), sp.S.Zero)
+    holder = next((expr for expr in program.exprs if expr.has(variable)), sp.S.Zero)
     for part in sp.preorder_traversal(holder):
         if part.is_Symbol or not part.has(variable):
             continue
         if any(part.count(symbol) > 1 for symbol in part.free_symbols):
             continue
         new = sp.Dummy("range")
-        if any(e.xreplace({part: new}).has(*part.free_symbols) for e in _exprs(program)):
+        if any(e.xreplace({part: new}).has(*part.free_symbols) for e in program.exprs):
             continue
         alone = Task(Program(tuple(sp.ordered(part.free_symbols)), part))
         (low,), (high,) = alone.ranges(EXACT)[alone.outputs[0]]
@@ -88,9 +84,9 @@ def _lone(program: Program, variable: sp.Symbol) -> Iterator[Program]:
 def _periodic(
     program: Program, variable: sp.Symbol, centre: dict[sp.Symbol, float]
 ) -> Iterator[Program]:
-    waves = {w for e in _exprs(program) for w in e.atoms(*_WAVES) if w.has(variable)}
+    waves = {w for e in program.exprs for w in e.atoms(*_WAVES) if w.has(variable)}
     hidden = {wave: sp.Dummy() for wave in waves}
-    if not waves or any(expr.xreplace(hidden).has(variable) for expr in _exprs(program)):
+    if not waves or any(expr.xreplace(hidden).has(variable) for expr in program.exprs):
         return
     rates = [wave.args[0].diff(variable) for wave in sp.ordered(waves)]
     ratios = [rate / rates[0] for rate in rates]
@@ -106,5 +102,5 @@ def _defined(program: Program, variable: sp.Symbol) -> Iterator[Program]:
             rate = row.expr.diff(variable)
             if sign(rate):
                 changed = substituted(program, {variable: sp.expand(variable - row.expr / rate)})
-                if not any(e.has(sp.zoo, sp.nan, sp.I) for e in _exprs(changed)):
+                if not any(e.has(sp.zoo, sp.nan, sp.I) for e in changed.exprs):
                     yield changed

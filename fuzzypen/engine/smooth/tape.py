@@ -30,6 +30,15 @@ class Node(NamedTuple):
     number: sp.Expr = _ZERO
     weights: tuple[sp.Expr, ...] = ()
 
+    @property
+    def is_whole_power(self) -> bool:
+        return bool(self.kind == "power" and self.number.is_Integer and self.number > 0)
+
+    @property
+    def has_edge(self) -> bool:
+        """Whether it has a pole, or the end of its domain, where its operand is zero."""
+        return self.kind in ("log", "power") and not self.is_whole_power
+
 
 class Tape:
     """Nodes by index. The first ones are the variables, in order."""

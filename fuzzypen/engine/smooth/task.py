@@ -29,9 +29,7 @@ class Task:
     def __init__(self, program: Program) -> None:
         self.program, self.rows, self.variables = program, program.rows, program.variables
         self.size = len(self.variables)
-        self.functions = Functions(
-            [program.objective, *(r.expr for r in self.rows)], self.variables
-        )
+        self.functions = Functions(program.exprs, self.variables)
         self.tape, self.outputs = self.functions.tape, self.functions.outputs
         self.nodes = self.tape.needed(self.outputs)
         self.equalities = [i for i, row in enumerate(self.rows) if row.equality]

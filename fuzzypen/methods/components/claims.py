@@ -71,9 +71,7 @@ class _Misfit:
         from fuzzypen.engine.smooth.compiled import Functions
 
         self._programs = [c.program for c in components]
-        self._functions = [
-            Functions([p.objective, *(r.expr for r in p.rows)], p.variables) for p in self._programs
-        ]
+        self._functions = [Functions(p.exprs, p.variables) for p in self._programs]
 
     def __call__(self, points: Sequence[Point]) -> tuple[float, float]:
         violation = total = 0.0

@@ -98,12 +98,12 @@ def _nested(side: Side, worst: bool) -> Side:
     ends, above = dict(side.ends), NOT_FOUND
     for level in sorted(ends, reverse=True):
         end = ends[level]
+        # An unproved minimum may be too high, and so beyond the true worst case.
+        reached = not worst or above.status == "global" or above.inner
         if end.status != "global" and above.value is not None:
             if above.status == "global" and above.value == (sp.oo if worst else -sp.oo):
                 end = above
-            elif worst and above.status != "global" and not above.inner:
-                pass  # That value may itself be beyond the true one.
-            elif end.value is not None and exceeds(above.value, end.value, worst):
+            elif reached and end.value is not None and exceeds(above.value, end.value, worst):
                 end = replace(above, status=weakest([end.status, above.status]), inner=True)
         ends[level], above = end, above if end.value is None else end
     return replace(side, ends=ends)

@@ -26,7 +26,7 @@ from fuzzypen.engine.parametric.trace import substituted
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.by_level.sides import fresh_symbol
-from fuzzypen.methods.extension.roles import Family, Weights, expressions
+from fuzzypen.methods.extension.roles import Family, Weights
 from fuzzypen.methods.shapes import linear_terms
 
 K = TypeVar("K")
@@ -193,7 +193,7 @@ def _with_absolute_values(
 
 def _with_products(program: Program, sums: Mapping[Weights, Product]) -> Program:
     """Puts each sum of products back, as a value, as two sides of an equality, or as a variable."""
-    exprs, split = expressions(program), {}
+    exprs, split = program.exprs, {}
     added: list[Row] = []
     for weights, (low, high) in sums.items():
         value = low

@@ -51,10 +51,6 @@ class Family:
         return _moves_equality(self.program, self.roles[number].slopes)
 
 
-def expressions(program: Program) -> list[sp.Expr]:
-    return [program.objective, *(row.expr for row in program.rows)]
-
-
 def supports(numbers: Sequence[FuzzyNumber]) -> dict[sp.Symbol, Range]:
     return {p: (range_of(p.corners[0], {})[0], range_of(p.corners[3], {})[1]) for p in numbers}
 
@@ -62,7 +58,7 @@ def supports(numbers: Sequence[FuzzyNumber]) -> dict[sp.Symbol, Range]:
 def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) -> Family:
     slopes: dict[FuzzyNumber, dict[int, sp.Expr]] = {number: {} for number in numbers}
     bent: dict[FuzzyNumber, list[sp.Expr]] = {}
-    for place, expr in enumerate(expressions(program)):
+    for place, expr in enumerate(program.exprs):
         budget.check()
         for term in sp.Add.make_args(expr):
             for number in term.free_symbols & slopes.keys():

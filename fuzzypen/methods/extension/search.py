@@ -26,7 +26,7 @@ from fuzzypen.engine.solve import optimum
 from fuzzypen.methods.by_level.sides import NOT_FOUND, End, end_from
 from fuzzypen.methods.extension.corners import MOST_NUMBERS, is_extreme
 from fuzzypen.methods.extension.ends import corners, monotone_ends
-from fuzzypen.methods.extension.roles import Family, expressions, supports
+from fuzzypen.methods.extension.roles import Family, supports
 from fuzzypen.methods.extension.whole import exceeds
 from fuzzypen.methods.shapes import linear_terms
 
@@ -74,7 +74,7 @@ class _Search:
             return True
         for choice in self.starts():
             self.attempt(choice)
-        if self.is_settled() or (self.worst and self.cuts_off()):
+        if self.is_infinite() or self.is_settled() or (self.worst and self.cuts_off()):
             return True
         step = sp.S.One
         for _ in range(_STEPS):
@@ -89,8 +89,8 @@ class _Search:
         return self.best is not None and self.best.value == (sp.oo if self.worst else -sp.oo)
 
     def is_settled(self) -> bool:
-        if self.is_infinite() or self.best is None or self.best.found.status != "global":
-            return self.is_infinite()
+        if self.best is None or self.best.found.status != "global":
+            return False
         share = self.budget.share(0.5)
         arguments = self.program, self.cuts, self.best.value, self.worst, share
         return bool(share.attempt(is_extreme, *arguments))
@@ -182,7 +182,7 @@ class _Search:
         for p, cut in self.cuts.items():
             slopes = self.family.roles[p].slopes
             signs = {sign_over(slope, box) for slope in slopes.values()}
-            exprs = expressions(self.family.program)
+            exprs = self.family.program.exprs
             if signs not in ({1}, {-1}) or not all(is_continuous(exprs[i], box, p) for i in slopes):
                 return None
             reply[p] = cut[signs == {1}]

@@ -17,7 +17,6 @@ from fuzzypen.engine.program import Program
 from fuzzypen.engine.reals import sign, to_fmpq
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.extension.ends import MOST_SIGNS, Reduction, corners, lifted
-from fuzzypen.methods.extension.roles import expressions
 from fuzzypen.symbols import alpha
 
 
@@ -62,7 +61,7 @@ def end_curve(reduced: Reduction, budget: Budget) -> Curve | None:
     programs = crisp_programs(reduced, budget)
     if programs is not None:
         return extreme_curve(programs, reduced.worst, budget)
-    moving = any(expr.has(alpha) for p in reduced.programs for expr in expressions(p))
+    moving = any(expr.has(alpha) for p in reduced.programs for expr in p.exprs)
     return None if moving or len(reduced.open) > 1 else _over_one_cut(reduced, budget)
 
 

@@ -134,9 +134,7 @@ def _has_negative_factor(problem: Problem, found: Optimum) -> bool:
     if found.x is not None:
         negative = {x for x, v in zip(problem.variables, found.x, strict=True) if sign(v) == -1}
     else:
-        bounds = (c for c in problem.constraints if c.is_bound)
-        floors = (c.excess for c in bounds if (c.excess.as_coeff_Add()[0] >= 0))
-        negative = set(problem.variables) - {-floor.as_coeff_Add()[1] for floor in floors}
+        negative = set(problem.variables) - shapes.nonnegative(problem)
     sides = (side for c in problem.constraints for side in (c.left, c.right) if negative)
     terms = (term for side in sides for term in sp.Add.make_args(side))
     return any(
