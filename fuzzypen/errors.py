@@ -10,6 +10,8 @@ class FuzzypenError(ValueError):
 class ProblemError(FuzzypenError):
     """A problem, a number or a table can't be read. `line` and `column` count from 1."""
 
+    _in_table = False  # Of an audit's two inputs, the printed table is the one at fault.
+
     def __init__(self, message: str, line: int | None = None, column: int | None = None) -> None:
         super().__init__(message, line, column)
         self.message, self.line, self.column = message, line, column

@@ -18,7 +18,7 @@ from typing import Any
 import fuzzypen
 from fuzzypen.budget import Budget, listening
 from fuzzypen.cli.arguments import Request
-from fuzzypen.errors import FuzzypenError, OptionError
+from fuzzypen.errors import FuzzypenError, OptionError, ProblemError
 from fuzzypen.methods.arguments import seconds_of
 from fuzzypen.model.reading import decode
 from fuzzypen.report.forms import render
@@ -69,7 +69,7 @@ def _placed(job: Job, error: FuzzypenError) -> str:
         job.name == "-" or isinstance(error, OptionError)
     )
     name = job.name
-    if job.request.command == "audit" and "the table" in str(error):
+    if isinstance(error, ProblemError) and error._in_table:
         name, about_file = str(job.request.operand), True
     named = name in str(error) and name != "-"
     return f"{name}: {error}" if about_file and not named else str(error)

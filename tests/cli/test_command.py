@@ -149,3 +149,20 @@ def test_audit(run, printed, code):
     cells = json.loads(run("audit vanaja-12.txt table.csv --format json").out)["cells"]
     assert [cell["agrees"] for cell in cells] == [True, not code]
     assert cells[0]["computed"]["exact"] == "18/5"
+
+
+@pytest.mark.parametrize(
+    ("problem", "table", "blamed", "cleared"),
+    [
+        ("vanaja-12.txt", b"mu,y1\n1,3.6\n\0\1\2", "table.csv", "vanaja-12.txt"),
+        ("vanaja-12.txt", None, "table.csv", "vanaja-12.txt"),
+        ("vanaja-12.txt", b"mu,colour\n1,3.6\n", "table.csv", "vanaja-12.txt"),
+        ("vanaja-12.txt", b"mu,y1\n-1,3.6\n", "table.csv", "vanaja-12.txt"),
+        ("bad.txt", b"mu,x\n1,3.6\n", "bad.txt", "table.csv"),
+    ],
+)
+def test_an_audit_names_the_file_at_fault(run, problem, table, blamed, cleared):
+    if table is not None:
+        Path("table.csv").write_bytes(table)
+    ran = run(f"audit {problem} table.csv")
+    assert ran.code == 2 and blamed in ran.err and cleared not in ran.err

@@ -33,7 +33,7 @@ from fuzzypen.methods.audit.headings import (
     placed,
 )
 from fuzzypen.methods.audit.result import Audit
-from fuzzypen.methods.audit.sheet import Entry, Sheet
+from fuzzypen.methods.audit.sheet import Entry, Sheet, blaming_table
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import run
 from fuzzypen.methods.solution import Solution
@@ -59,7 +59,8 @@ def audited(
         schedule=replace(options.schedule, digits=digits),
     )
     solution = run(problem, method, options, budget.share(0.5))
-    return _Comparison(solution, sheet, options, budget).audit()
+    with blaming_table():
+        return _Comparison(solution, sheet, options, budget).audit()
 
 
 class _Comparison:

@@ -6,12 +6,13 @@ is settled for the whole file by the cells that can be read in one way only.
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,17 @@ _INFINITY = re.compile(r"(?i)[$+]*(?:∞|\\infty|inf|infinity|limit)\$?")
 Lines = list[tuple[int, list[str]]]
 
 
+@contextlib.contextmanager
+def blaming_table() -> Iterator[None]:
+    """Mark what can't be read in this block as the table's fault, and not the problem's."""
+    try:
+        yield
+    except ProblemError as error:
+        error._in_table = True
+        raise
+
+
+@blaming_table()
 def sheet_of(table: Any) -> Sheet:
     """From a path, CSV text, a data frame, or rows: lists under a header, or dicts."""
     separator, lines = _split(_text_of(table))
