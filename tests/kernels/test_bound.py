@@ -1,0 +1,58 @@
+"""A proved lower bound is below every feasible value, even when the search starts badly."""
+
+import random
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from fuzzypen.budget import Budget
+from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.smooth.bound import Bounding
+from fuzzypen.engine.smooth.hunt import Hunt
+from fuzzypen.engine.smooth.peel import INNER
+from fuzzypen.engine.smooth.task import Task
+from tests.kernels.samples import XY, R, fraction, x, y
+
+
+def bounded(objective, rows, start, outer=INNER):
+    """The best witness, and the gap, after one descent in the square of side 4."""
+    rows = [*rows, x - 2, -x - 2, y - 2, -y - 2]
+    program = Program(XY, objective, tuple(Row(f"g{i}", row) for i, row in enumerate(rows)))
+    hunt = Hunt(Task(program), start, Budget())
+    hunt.descend([np.array(start, float)])
+    gap = Bounding(hunt, outer).gap()
+    return hunt.best, gap
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_sample_is_below_the_bound(seed):
+    rng = random.Random(seed)
+    a, b, c, d = (fraction(rng) for _ in range(4))
+    objective = (x**2 - 1) ** 2 + a * x * y / 4 + b * sp.sin(3 * y) + c * x / 5
+    row = x**2 + y**2 + d * x * y / 5 - 3
+    best, gap = bounded(objective, [row], [rng.uniform(-1, 1), rng.uniform(-1, 1)])
+    values, excess = sp.lambdify(XY, [objective, row])(*np.mgrid[-2:2:401j, -2:2:401j])
+    least = values[excess < -1e-9].min()
+    assert 0 < gap < 1e-6
+    assert least - 0.1 < float(best.value) - gap <= least
+
+
+@pytest.mark.parametrize("depth", [1, R(1, 10**6)])
+def test_a_slightly_deeper_well_is_not_missed(depth):
+    # The wells are at x = ±1, with the values 0 and −depth.
+    objective = (x**2 - 1) ** 2 + depth * (3 * x - x**3 - 2) / 4 + y**2
+    best, gap = bounded(objective, [], [1, 0])
+    assert float(best.value) - gap <= -depth
+    assert best.floats == pytest.approx([-1, 0])
+
+
+def test_the_gap_is_in_the_stated_terms():
+    gaps = [bounded(x**2 + y**2 + 1, [], [1, 1], scale * INNER)[1] for scale in (1, 1000)]
+    assert gaps[1] == pytest.approx(1000 * gaps[0])
+
+
+def test_infeasibility_is_proved():
+    # In the unit disc xy is at most 1/2.
+    best, gap = bounded(x, [x**2 + y**2 - 1, R(51, 100) - x * y], [0, 0])
+    assert best is None and gap is not None
