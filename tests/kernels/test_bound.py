@@ -15,12 +15,17 @@ from fuzzypen.engine.smooth.task import Task
 from tests.kernels.samples import XY, R, fraction, x, y
 
 
-def bounded(objective, rows, start, outer=INNER):
-    """The best witness, and the gap, after one descent in the square of side 4."""
+def bounded(objective, rows, start, outer=INNER, trap=None):
+    """The best witness, and the gap, after one descent in the square of side 4.
+
+    With a `trap`, every later descent starts there.
+    """
     rows = [*rows, x - 2, -x - 2, y - 2, -y - 2]
     program = Program(XY, objective, tuple(Row(f"g{i}", row) for i, row in enumerate(rows)))
     hunt = Hunt(Task(program), start, Budget())
     hunt.descend([np.array(start, float)])
+    if trap is not None:
+        hunt.descend = lambda _: Hunt.descend(hunt, [np.array(trap, float)])
     gap = Bounding(hunt, outer).gap()
     return hunt.best, gap
 
@@ -45,6 +50,14 @@ def test_a_slightly_deeper_well_is_not_missed(depth):
     best, gap = bounded(objective, [], [1, 0])
     assert float(best.value) - gap <= -depth
     assert best.floats == pytest.approx([-1, 0])
+
+
+@pytest.mark.parametrize("tilt", [R(1, 10**3), R(1, 10**5)])
+def test_no_bound_is_claimed_at_a_local_minimum(tilt):
+    # The wells are near x = 1, 0 and −1, each deeper than the last.
+    best, gap = bounded((x**3 - x) ** 2 + tilt * x + y**2, [], [1, 0], trap=[0, 0])
+    assert best.floats == pytest.approx([0, 0], abs=0.1)
+    assert gap is None
 
 
 def test_the_gap_is_in_the_stated_terms():

@@ -53,6 +53,7 @@ def confirmed(rng, expr, span):
         (MIXED, [], [x * y, x**3, 1 / x, x**-2, sp.sin(x), exp(-(x**2)), log(1 + x**2)]),
         (MIXED, [], [(x**2 - 1) ** 2, x**2 + 3 * x * y + y**2, x**2 + 3 * sp.sin(x), x**2 / y]),
         (MIXED, [], [sqrt(x**2 + y**2 - 1), log(exp(x) + exp(y) - 1), (1 + x**2) ** R(1, 3)]),
+        (MIXED, [], [(x**2 - 1) ** R(3, 2)]),  # Its domain is in two pieces.
         (POSITIVE, [], [x * y, x / y, sqrt(x) * y, x ** R(3, 2) / y]),
     ],
 )

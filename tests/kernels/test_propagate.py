@@ -98,6 +98,12 @@ def test_a_box_with_no_feasible_point_is_empty(rules, expr):
     assert circuit.narrowed(box, [(output, -math.inf, 0)], 1).empty[0]
 
 
+def test_a_sum_is_rounded_outwards():
+    circuit, (output,) = compiled([x + y + 1], ROUNDED)
+    ranges = circuit.over(columns([[(-1e-20, 1e-20), (0, 0)]]))
+    assert ranges.low[output, 0] < 1 < ranges.high[output, 0]
+
+
 @both
 def test_the_bound_on_t_log_t_is_just_below_its_least_value(rules):
     circuit, (output,) = compiled([x * sp.log(x)], rules)
