@@ -5,20 +5,20 @@ The names in `__all__` are the public interface. The modules behind them are pri
 
 import typing as _typing
 
+from fuzzypen.analysis.audit.cell import AuditCell
+from fuzzypen.analysis.audit.result import Audit
+from fuzzypen.analysis.compare import Comparison
 from fuzzypen.api import audit, check, compare, solve
-from fuzzypen.display import plot
+from fuzzypen.core.display import plot
+from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
-from fuzzypen.fuzzy.arithmetic import evaluate
+from fuzzypen.fuzzy.evaluation import evaluate
 from fuzzypen.fuzzy.lattice import lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, L, interval, trapezoidal, triangular
-from fuzzypen.fuzzy.ranking import order, rank
-from fuzzypen.methods.audit.cell import AuditCell
-from fuzzypen.methods.audit.result import Audit
-from fuzzypen.methods.compare import Comparison
+from fuzzypen.fuzzy.rankings import order, rank
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.stages import differentiate, limit, minimizer, penalize
-from fuzzypen.symbols import alpha, beta, mu
 
 __version__ = "0.1.0"
 

@@ -6,17 +6,17 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from fuzzypen.budget import Budget
+from fuzzypen.analysis.audit.result import Audit
+from fuzzypen.analysis.compare import Comparison, compared
 from fuzzypen.errors import LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import claim_of, options_of, seconds_of
-from fuzzypen.methods.audit.result import Audit
-from fuzzypen.methods.compare import Comparison, compared
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import run
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.model.reading import load
+from fuzzypen.readers.loading import load
+from fuzzypen.runtime.budget import Budget
 
 Source = str | Path | Problem
 Number = Any
@@ -80,8 +80,8 @@ def audit(problem: Source, table: Any, method: str | None = None, **options: Any
     >>> [(cell.printed, cell.computed) for cell in found.differences]
     [('0.919', 10/11)]
     """
-    from fuzzypen.methods.audit.comparison import audited
-    from fuzzypen.methods.audit.sheet import sheet_of
+    from fuzzypen.analysis.audit.auditor import audited
+    from fuzzypen.analysis.audit.sheet import sheet_of
 
     read, chosen, budget = _prepared(problem, options)
     return audited(read, sheet_of(table), method, chosen, budget)

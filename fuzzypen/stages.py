@@ -19,20 +19,20 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.engine import limit as limits
+from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.program import Penalty, Program, Row
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import options_of, seconds_of
-from fuzzypen.methods.crisp import program_of
+from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.methods.solution import ByVariable
 from fuzzypen.model.assembly import natural_order
 from fuzzypen.model.problem import Problem
-from fuzzypen.model.reading import load
-from fuzzypen.symbols import alpha, beta, mu
+from fuzzypen.numerics import limits
+from fuzzypen.readers.loading import load
+from fuzzypen.runtime.budget import Budget
 
 _SHAPE = (
     "write it as f + mu*(…), where each term in the brackets is a positive number times "
@@ -222,7 +222,7 @@ def _minimizer(given: Any, order: Any, budget: Budget) -> Minimizer:
     rows = tuple(Row(c.name, c.excess, c.relation == "=") for c in problem.constraints)
     notes = trajectory.notes
     if values:
-        from fuzzypen.engine.paths.parameters import in_symbols
+        from fuzzypen.engine.paths.symbolic_coefficients import in_symbols
 
         stated = weighted(Program(problem.variables, problem.objective.expr, rows))
         paths = in_symbols(stated, values, outcome, budget)

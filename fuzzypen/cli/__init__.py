@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from fuzzypen.cli import streams
-from fuzzypen.cli.arguments import Request, parsed
+from fuzzypen.cli.flags import Request, parsed
 from fuzzypen.cli.jobs import BAD_INPUT, Job, Result, run_all
 from fuzzypen.cli.progress import Progress
 from fuzzypen.errors import FuzzypenError

@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import Any
 
 import fuzzypen
-from fuzzypen.budget import Budget, listening
-from fuzzypen.cli.arguments import Request
+from fuzzypen.cli.flags import Request
 from fuzzypen.errors import FuzzypenError, OptionError, ProblemError
 from fuzzypen.methods.arguments import seconds_of
-from fuzzypen.model.reading import decode
-from fuzzypen.report.forms import render
+from fuzzypen.readers.loading import decode
+from fuzzypen.report.rendering import render
+from fuzzypen.runtime.budget import Budget, listening
 
 DONE, NOT_OPTIMAL, BAD_INPUT, FAULT = range(4)
 

@@ -9,10 +9,10 @@ from IPython import get_ipython
 from IPython.core.error import UsageError
 
 from fuzzypen.cli import streams
-from fuzzypen.cli.arguments import parsed
+from fuzzypen.cli.flags import parsed
 from fuzzypen.cli.jobs import answered
 from fuzzypen.errors import FuzzypenError
-from fuzzypen.report.forms import render
+from fuzzypen.report.rendering import render
 
 _COMMANDS = ("solve", "check", "compare", "audit")
 

@@ -9,7 +9,7 @@ import threading
 import time
 
 from fuzzypen.cli.streams import has_unicode
-from fuzzypen.report.characters import to_ascii, visible
+from fuzzypen.report.math.characters import to_ascii, visible
 
 _TICK_SECONDS = 0.25
 

@@ -9,9 +9,9 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from fuzzypen import limits
+from fuzzypen.core import input_limits
 from fuzzypen.errors import OptionError, ProblemError
-from fuzzypen.report.characters import to_ascii, visible
+from fuzzypen.report.math.characters import to_ascii, visible
 
 
 def has_unicode(stream: object = None) -> bool:
@@ -22,7 +22,7 @@ def has_unicode(stream: object = None) -> bool:
 def piped() -> bytes:
     """Standard input, up to one byte more than a problem may have."""
     try:
-        return sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+        return sys.stdin.buffer.read(input_limits.FILE_BYTES + 1)
     except (AttributeError, OSError):
         raise ProblemError("standard input can't be read; name a file instead of -") from None
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 
 import sympy as sp
 
-from fuzzypen.derivation import Call, Line, Partial, Step
+from fuzzypen.core.derivation import Call, Line, Partial, Step
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Outcome, Path
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.table import row_symbol
-from fuzzypen.engine.words import listed, number_text
-from fuzzypen.symbols import mu
+from fuzzypen.numerics.wording import listed, number_text
 
 _P, _F = sp.Symbol("P"), sp.Symbol("f")
 # Past these sizes formulas are no longer read, and the steps say what was done instead.

@@ -8,8 +8,8 @@ from typing import Literal, Protocol
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
 from fuzzypen.engine.program import Penalty, Point, Program
+from fuzzypen.runtime.budget import Budget
 
 Status = Literal[
     "global", "local", "stationary", "not-optimal", "violated", "infeasible", "unbounded", "unknown"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from fuzzypen.symbols import mu
+from fuzzypen.core.symbols import mu
 
 Point = tuple[sp.Expr, ...]
 """One number a variable. A `Float` is numeric, and anything else is exact."""

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from fuzzypen.budget import Budget
-from fuzzypen.engine.claim import with_rounding
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point, Program, Settings
-from fuzzypen.engine.quadratic import nonconvex, path, verdict
-from fuzzypen.engine.quadratic.form import Answer, Form, form_of
-from fuzzypen.engine.reals import to_fmpq
-from fuzzypen.engine.words import point_text
+from fuzzypen.engine.qp import nonconvex, penalty_path, solver
+from fuzzypen.engine.qp.quadratic_program import Answer, Form, form_of
+from fuzzypen.engine.rounding import with_rounding
+from fuzzypen.numerics.reals import to_fmpq
+from fuzzypen.numerics.wording import point_text
+from fuzzypen.runtime.budget import Budget
 
 # With more variables a polyhedron seldom has few enough faces to visit them all.
 _ENUMERABLE = 12
@@ -57,8 +57,8 @@ def _find(program: Program, settings: Settings, budget: Budget) -> _Found:
         share = budget.share(0.9 if convex else 0.6 if form.size <= _ENUMERABLE else 0.1)
         answer = form.attempt(share, nonconvex.minimise, form, share)
         if answer is not None:
-            return _Found(verdict.verdict(program, form, answer, budget), form, answer)
-    from fuzzypen.engine.smooth.optimum import optimum as smooth_optimum
+            return _Found(solver.verdict(program, form, answer, budget), form, answer)
+    from fuzzypen.engine.nlp.solver import optimum as smooth_optimum
 
     return _Found(smooth_optimum(program, settings, budget), form)
 
@@ -67,8 +67,8 @@ def _judge(
     program: Program, point: Point, found: _Found, settings: Settings, budget: Budget
 ) -> Optimum:
     if found.form and found.answer and all(value.is_Rational for value in point):
-        return verdict.judge(program, found.form, point, found.optimum, budget)
-    from fuzzypen.engine.smooth.judge import judge
+        return solver.judge(program, found.form, point, found.optimum, budget)
+    from fuzzypen.engine.nlp.claims import judge
 
     return judge(program, point, found.optimum, settings, budget)
 
@@ -84,7 +84,7 @@ def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcom
             Answer("optimal", [to_fmpq(v) for v in best.x]) if best.status != "unbounded" else None
         )
     if not form or not answer or settings.penalty.power != 2:
-        from fuzzypen.engine.paths.follow import follow
+        from fuzzypen.engine.paths.trajectory import follow
 
         trajectory = follow(program, best, settings, budget)
         limit = None if best.status == "unbounded" else trajectory.limit or best.x
@@ -94,25 +94,25 @@ def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcom
         return Outcome(program, settings.penalty, best, Trajectory(notes=(note,))), None
     if answer.kind == "infeasible":
         return _drawn_outside(program, form, best, settings, budget)
-    followed = form.attempt(budget, path.follow, program, form, answer, settings, budget)
+    followed = form.attempt(budget, penalty_path.follow, program, form, answer, settings, budget)
     if followed is None:
         return Outcome(program, settings.penalty, best, Trajectory(notes=(_LATE_PATH,))), best.x
     if followed.limit != answer.x:
         ties = [x for x in (answer.x, *answer.ties) if x != followed.limit]
         answer = replace(nonconvex.first_order(form, followed.limit, Budget()), ties=ties)
-        best = verdict.verdict(program, form, answer, budget)
+        best = solver.verdict(program, form, answer, budget)
     if followed.multipliers is not None:
-        best = replace(best, multipliers=verdict.by_row(program, followed.multipliers))
+        best = replace(best, multipliers=solver.by_row(program, followed.multipliers))
     return Outcome(program, settings.penalty, best, followed.trajectory), best.x
 
 
 def _drawn_outside(
     program: Program, form: Form, best: Optimum, settings: Settings, budget: Budget
 ) -> tuple[Outcome, Point | None]:
-    followed = form.attempt(budget, path.follow_infeasible, program, form, settings, budget)
+    followed = form.attempt(budget, penalty_path.follow_infeasible, program, form, settings, budget)
     if followed is None or not followed.trajectory.paths:
         return Outcome(program, settings.penalty, best), None
-    limit = verdict.point_of(followed.limit)
+    limit = solver.point_of(followed.limit)
     note = (
         f"x(μ) is drawn to the infeasible point {point_text(limit)}, "
         "where the squared violation is least."

@@ -12,14 +12,22 @@ from collections.abc import Sequence
 import flint
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Call, Column, Table
+from fuzzypen.core.derivation import Call, Column, Table
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
 from fuzzypen.engine.program import Point, Program, Schedule
-from fuzzypen.engine.quadratic.form import form_of
-from fuzzypen.engine.reals import approximate, ball, from_fmpq, is_writable, midpoint, sign, to_fmpq
-from fuzzypen.engine.words import number_text
-from fuzzypen.symbols import mu
+from fuzzypen.engine.qp.quadratic_program import form_of
+from fuzzypen.numerics.reals import (
+    approximate,
+    ball,
+    from_fmpq,
+    is_writable,
+    midpoint,
+    sign,
+    to_fmpq,
+)
+from fuzzypen.numerics.wording import number_text
+from fuzzypen.runtime.budget import Budget
 
 _MOST_ROWS, _LOST_ROWS = 40, 2
 _SPARE_DIGITS = 10
@@ -65,7 +73,8 @@ class _Cells:
         return values if all(value.is_Rational for value in values) else None
 
     def _numeric(self, x: Sequence[sp.Rational], digits: int) -> list[sp.Expr | None]:
-        from fuzzypen.engine.smooth.compiled import BALLS, Functions
+        from fuzzypen.expressions.compiled import Functions
+        from fuzzypen.numerics.arithmetics import BALLS
 
         bits = 4 * digits + 64
         with flint.ctx.workprec(bits):

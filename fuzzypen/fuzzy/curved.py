@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.intervals import ascending, below
+from fuzzypen.fuzzy.interval_arithmetic import ascending, below
 from fuzzypen.fuzzy.number import exact
-from fuzzypen.symbols import alpha
 
 
 class Stretch(NamedTuple):

@@ -13,9 +13,9 @@ from typing import Any
 
 import sympy as sp
 
+from fuzzypen.core.symbols import beta
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber, exact
-from fuzzypen.symbols import beta
 
 _Side = tuple[tuple[sp.Expr, sp.Expr], ...]
 """A spread: the greatest of these lines, each given by its values at β = 0 and β = 1."""

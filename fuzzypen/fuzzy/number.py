@@ -11,8 +11,8 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
-from fuzzypen.symbols import alpha
 
 Kind = Literal["triangular", "trapezoidal", "interval", "L"]
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen import limits
+from fuzzypen.core import input_limits
 from fuzzypen.engine.program import Penalty, Schedule, Settings
-from fuzzypen.engine.words import listed
 from fuzzypen.errors import FuzzypenError, LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber, exact
 from fuzzypen.methods.options import Options
-from fuzzypen.model.names import skeleton
 from fuzzypen.model.problem import Problem
-from fuzzypen.model.reading import read_assignments, read_value
+from fuzzypen.numerics.wording import listed
+from fuzzypen.readers.loading import read_assignments, read_value
+from fuzzypen.readers.text.names import skeleton
 
 _DEFAULT_SECONDS = 30.0
 # The largest μ of a table has at most this many digits, above or below the line.
@@ -67,7 +67,7 @@ def _power(given: Any) -> int:
             "a power below 1 makes the penalty concave with an infinite slope at the boundary, or "
             "discontinuous, so the gradient says nothing of the minimiser; write 1, 2, 3, …"
         )
-    return _count("power", given, 1, limits.POWER)
+    return _count("power", given, 1, input_limits.POWER)
 
 
 def _several(name: str, given: Any) -> tuple[sp.Expr, ...]:
@@ -91,8 +91,8 @@ def schedule_of(given: Mapping[str, Any], base: Schedule) -> Schedule:
         "mu_start": lambda value: _above("mu_start", value, 0, "1 or 0.1"),
         "growth": lambda value: _above("growth", value, 1, "10"),
         "tolerance": lambda value: _above("tolerance", value, 0, "1e-4"),
-        "steps": lambda value: _count("steps", value, 1, limits.TABLE_ROWS),
-        "digits": lambda value: _count("digits", value, 1, limits.DIGITS),
+        "steps": lambda value: _count("steps", value, 1, input_limits.TABLE_ROWS),
+        "digits": lambda value: _count("digits", value, 1, input_limits.DIGITS),
     }
     fields = {key: read(given[key]) for key, read in readers.items() if given.get(key) is not None}
     if "tolerance" in fields and "steps" in fields:
@@ -163,7 +163,7 @@ def options_of(problem: Problem, arguments: Mapping[str, Any]) -> Options:
         Penalty(_power(given.get("power", 2)), _above("weight", given.get("weight", 1), 0, "1/2")),
         force_all=given.get("active") == "all",
         start={x: start[x.name] for x in problem.variables if x.name in start},
-        order=_count("order", given.get("order", Settings.order), 0, limits.SERIES_ORDER),
+        order=_count("order", given.get("order", Settings.order), 0, input_limits.SERIES_ORDER),
         digits=schedule.digits,
     )
     readers = {"alpha": _crisp, "goal_bounds": _several, "weights": _several, "penalty": _value}

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
 
 Claim = Mapping[sp.Symbol, sp.Expr]
 """An exact or fuzzy number for every variable of the problem."""

@@ -8,19 +8,19 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Column, Step, Table
+from fuzzypen.core.derivation import Column, Step, Table
 from fuzzypen.engine.explain import is_small, statement
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.fuzzy.ranking import checked_ranking, rank
-from fuzzypen.methods import iterative, shapes
-from fuzzypen.methods.corners import objective_at
-from fuzzypen.methods.crisp import checked, program_of
+from fuzzypen.fuzzy.rankings import checked_ranking, rank
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared import algorithms, applicability
+from fuzzypen.methods.shared.crisp import checked, program_of
+from fuzzypen.methods.shared.fuzzy_results import objective_at
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
 
 _MEANINGS = {
     "graded-mean": "its graded mean, (a + 2b + 2c + d)/6",
@@ -47,7 +47,7 @@ def _ranks(problem: Problem, options: Options) -> tuple[str, sp.Expr | None, Ran
 def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     name, parameter, ranks = _ranks(problem, options)
     program = program_of(problem, ranks)
-    solution = iterative.solved(problem, "ranking", program, options, budget)
+    solution = algorithms.solved(problem, "ranking", program, options, budget)
     return _ranked(solution, program, name, parameter, ranks)
 
 
@@ -97,7 +97,7 @@ def _steps(
 
 METHOD = Method(
     "ranking",
-    shapes.hard_and_two_sided,
+    applicability.hard_and_two_sided,
     _solve,
     _check,
     frozenset(("rank", "alpha", "algorithm")),

@@ -6,14 +6,14 @@ import difflib
 import importlib
 from dataclasses import replace
 
-from fuzzypen.budget import Budget, OutOfTime
 from fuzzypen.engine.program import Schedule
-from fuzzypen.engine.words import listed
 from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import METHOD_OPTIONS, Options
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import listed
+from fuzzypen.runtime.budget import Budget, OutOfTime
 
 NAMES = (
     "lattice",

@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from fuzzypen import display
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Derivation, Step, Table
+from fuzzypen.core import display
+from fuzzypen.core.derivation import Derivation, Step, Table
 from fuzzypen.engine.outcome import Outcome, Status
 from fuzzypen.engine.program import Schedule
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import schedule_of, seconds_of
 from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
 
 V = TypeVar("V")
 

@@ -11,14 +11,14 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
 from fuzzypen.engine.program import Settings
-from fuzzypen.engine.reals import sign
 from fuzzypen.errors import MethodError
 from fuzzypen.methods.method import Method
-from fuzzypen.methods.soft import answer
+from fuzzypen.methods.soft import satisfaction
 from fuzzypen.methods.soft.goals import Aims, Goal, payoff, workable
 from fuzzypen.methods.soft.relaxation import Relaxation, single_misfit, unused_goal
+from fuzzypen.numerics.reals import sign
+from fuzzypen.runtime.budget import Budget
 
 
 def _aims(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
@@ -39,6 +39,6 @@ def _aims(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
 METHOD = Method(
     "tanaka",
     single_misfit,
-    partial(answer.solve, "tanaka", _aims),
-    partial(answer.check, "tanaka", _aims),
+    partial(satisfaction.solve, "tanaka", _aims),
+    partial(satisfaction.check, "tanaka", _aims),
 )

@@ -8,21 +8,21 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Step
+from fuzzypen.core.derivation import Step
+from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Optimum, Outcome, Status, weakest
-from fuzzypen.engine.words import number_text
-from fuzzypen.methods.by_level import results
-from fuzzypen.methods.by_level.sides import GRID, End, Side, end_from, in_turn, minimum, spans_for
-from fuzzypen.methods.crisp import checked, solution_of
+from fuzzypen.methods.by_level import pieces
+from fuzzypen.methods.by_level.minima import GRID, End, Side, end_from, in_turn, minimum, spans_for
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared.crisp import checked, solution_of
 from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of, single_misfit, unused_goal
 from fuzzypen.methods.solution import Level, Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.symbols import alpha
+from fuzzypen.numerics.wording import number_text
+from fuzzypen.runtime.budget import Budget
 
 
 def _level(options: Options) -> sp.Expr:
@@ -48,12 +48,12 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     status, reason = _verdict(outcome.optimum, side, level)
     solution = solution_of(problem, "verdegay", outcome, status=status, reason=reason)
     values = (None if end.value == sp.oo else end.value for end in side.ends.values())
-    cuts = zip(levels, (results.reported(problem, value) for value in values), strict=True)
+    cuts = zip(levels, (pieces.reported(problem, value) for value in values), strict=True)
     return replace(
         solution,
         notes=(*_notes(relaxed, side, level), *solution.notes),
         cuts=tuple(Level(other, value, value) for other, value in cuts),
-        pieces=dict.fromkeys(("lower", "upper"), results.pieces_of(problem, side)),
+        pieces=dict.fromkeys(("lower", "upper"), pieces.pieces_of(problem, side)),
         _explain=partial(_steps, relaxed, side, level, outcome),
     )
 
@@ -62,7 +62,7 @@ def _verdict(found: Optimum, side: Side, level: sp.Expr) -> tuple[Status, str]:
     status = weakest([found.status, side.status])
     if len(side.ends) == 1 or status == found.status != "global":
         return found.status, f"At α = {number_text(level)}: {found.reason}"
-    levels = results.levels_text(list(side.ends))
+    levels = pieces.levels_text(list(side.ends))
     if any(end.value is None for end in side.ends.values()):
         return status, "The optimum wasn't found at some levels; a higher time limit may find it."
     if any(end.status != "global" for end in side.ends.values()):
@@ -72,7 +72,7 @@ def _verdict(found: Optimum, side: Side, level: sp.Expr) -> tuple[Status, str]:
             f"The optimum is proved global at {levels}; between them, some formulas are only "
             "proved to be local optima."
         )
-    if results.is_covered(side):
+    if pieces.is_covered(side):
         return status, "Each piece is a proved global optimum on its whole range of α."
     return status, f"The optimum is proved global at {levels}."
 
@@ -87,9 +87,9 @@ def _notes(relaxed: Relaxation, side: Side, level: sp.Expr) -> Iterator[str]:
             "alpha gives them at another level."
         )
     for value, word in ((sp.oo, "infeasible"), (-sp.oo, "unbounded")):
-        if levels := results.where(side, value):
+        if levels := pieces.where(side, value):
             yield f"For {levels} the program is {word}."
-    if not results.is_covered(side):
+    if not pieces.is_covered(side):
         yield (
             f"No formula was found for {'part of ' * bool(side.spans)}the optimal value, so it is "
             "given on a grid of α."
@@ -100,8 +100,8 @@ def _steps(relaxed: Relaxation, side: Side, level: sp.Expr, outcome: Outcome) ->
     text = "A constraint holds to degree α if it is broken by at most (1 − α) times its tolerance."
     found = [statement(relaxed.program(alpha), "The parametric program", text)]
     if len(side.ends) > 1:
-        step = results.side_step(relaxed.problem, side, "The optimum by α", "")
-        table = results.optimisers(relaxed.problem, side)
+        step = pieces.side_step(relaxed.problem, side, "The optimum by α", "")
+        table = pieces.optimisers(relaxed.problem, side)
         found.append(replace(step, text=step.text.strip(), tables=(table,)))
     title = f"The program at α = {number_text(level)}"
     found.append(statement(outcome.program, title, "The remaining steps are for this program."))

@@ -8,7 +8,7 @@ from __future__ import annotations
 from functools import partial
 
 from fuzzypen.methods.method import Method
-from fuzzypen.methods.soft import answer, relaxation
+from fuzzypen.methods.soft import relaxation, satisfaction
 from fuzzypen.methods.soft.goals import aims_of
 from fuzzypen.model.problem import Problem
 
@@ -22,6 +22,6 @@ def _misfit(problem: Problem) -> str | None:
 METHOD = Method(
     "zimmermann",
     _misfit,
-    partial(answer.solve, "zimmermann", aims_of),
-    partial(answer.check, "zimmermann", aims_of),
+    partial(satisfaction.solve, "zimmermann", aims_of),
+    partial(satisfaction.check, "zimmermann", aims_of),
 )

@@ -1,1 +1,1 @@
-"""Problems: their data, their grammar, and reading them from files."""
+"""A problem and its parts. Reading one is the work of `readers`."""

@@ -10,7 +10,7 @@ from typing import Literal
 
 import sympy as sp
 
-from fuzzypen import limits
+from fuzzypen.core import input_limits
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Constraint, Objective, Problem
@@ -32,7 +32,7 @@ def assemble(
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
     check_counts(len(variables), len(constraints))
-    if len(objectives) > limits.OBJECTIVES:
+    if len(objectives) > input_limits.OBJECTIVES:
         raise too_many_objectives()
     objective_names = _completed([o.name for o in objectives], default_objective_names(objectives))
     names = _completed([c.name for c in constraints], default_names(constraints))
@@ -46,19 +46,23 @@ def assemble(
 
 
 def check_counts(variables: int, constraints: int) -> None:
-    if variables > limits.VARIABLES or constraints > limits.CONSTRAINTS:
-        raise too_many(variables=variables > limits.VARIABLES)
+    if variables > input_limits.VARIABLES or constraints > input_limits.CONSTRAINTS:
+        raise too_many(variables=variables > input_limits.VARIABLES)
 
 
 def too_many(*, variables: bool) -> LimitError:
     limit = (
-        f"{limits.VARIABLES:,} variables" if variables else f"{limits.CONSTRAINTS:,} constraints"
+        f"{input_limits.VARIABLES:,} variables"
+        if variables
+        else f"{input_limits.CONSTRAINTS:,} constraints"
     )
     return LimitError(f"the problem is past the limit of {limit}; use fewer")
 
 
 def too_many_objectives() -> LimitError:
-    return LimitError(f"the problem is past the limit of {limits.OBJECTIVES} objectives; use fewer")
+    return LimitError(
+        f"the problem is past the limit of {input_limits.OBJECTIVES} objectives; use fewer"
+    )
 
 
 def sides(objectives: Iterable[Objective], constraints: Iterable[Constraint]) -> list[sp.Expr]:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from fuzzypen.display import Shown
+from fuzzypen.core.display import Shown
 from fuzzypen.fuzzy.number import FuzzyNumber
 
 
@@ -77,7 +77,7 @@ class Problem(Shown):
     @staticmethod
     def parse(text: str) -> Problem:
         """Read a problem in the problem language."""
-        from fuzzypen.model.reading import parse
+        from fuzzypen.readers.loading import parse
 
         return parse(text)
 
@@ -98,7 +98,7 @@ class Problem(Shown):
         subject to
           land: x + y <= 3 tolerance 0.5
         """
-        from fuzzypen.model.from_sympy import problem_from
+        from fuzzypen.readers.from_sympy import problem_from
 
         return problem_from("maximize", objective, constraints, goal, tolerance)
 
@@ -107,12 +107,12 @@ class Problem(Shown):
         objective: Any, constraints: Any = (), *, goal: Any = None, tolerance: Any = None
     ) -> Problem:
         """Build a problem from SymPy expressions, as `maximize` does."""
-        from fuzzypen.model.from_sympy import problem_from
+        from fuzzypen.readers.from_sympy import problem_from
 
         return problem_from("minimize", objective, constraints, goal, tolerance)
 
     def __str__(self) -> str:
-        from fuzzypen.model.printing import text_of
+        from fuzzypen.readers.text.printing import text_of
 
         return text_of(self)
 
@@ -127,7 +127,7 @@ class Problem(Shown):
 
     @functools.cached_property
     def _key(self) -> str:
-        from fuzzypen.model.printing import text_of
+        from fuzzypen.readers.text.printing import text_of
 
         return text_of(self, objective_names=False)
 

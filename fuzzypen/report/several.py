@@ -7,9 +7,9 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fuzzypen.report import csv
-from fuzzypen.report.document import Block, Heading, Paragraph
-from fuzzypen.report.json import FORMAT, write
+from fuzzypen.report.document.blocks import Block, Heading, Paragraph
+from fuzzypen.report.formats import csv
+from fuzzypen.report.formats.json import FORMAT, write
 from fuzzypen.report.style import Style
 
 
@@ -24,7 +24,7 @@ def gathered(results: Sequence[tuple[str, str, str]], form: str, style: Style) -
         return write(objects, style)
     if form == "csv":
         return "\n".join(csv.lines([[name]]) + content for name, content, _ in results if content)
-    writer = importlib.import_module(f"fuzzypen.report.{form}")
+    writer = importlib.import_module(f"fuzzypen.report.formats.{form}")
     sections = []
     for name, content, error in results:
         blocks: list[Block] = [Heading(name, 0), *[Paragraph(error, "No result.")] * bool(error)]

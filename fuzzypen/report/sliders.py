@@ -14,18 +14,18 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Cut, Line, Step
-from fuzzypen.engine.reals import sign
+from fuzzypen.core.derivation import Cut, Line, Step
+from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import exact
 from fuzzypen.methods.solution import Piece, Solution
+from fuzzypen.numerics.reals import sign
 from fuzzypen.report import plots
 from fuzzypen.report.extras import required
-from fuzzypen.report.forms import render
 from fuzzypen.report.plots.drawing import Panel
 from fuzzypen.report.plots.iterates import Iterates, iterates_of, steps_of
-from fuzzypen.symbols import alpha
+from fuzzypen.report.rendering import render
+from fuzzypen.runtime.budget import Budget
 
 _SECONDS = 10.0
 _STYLE: dict[str, Any] = {"digits": 7, "values": "decimal"}
@@ -89,7 +89,7 @@ def _at_mu(solution: Solution, iterates: Iterates, level: sp.Expr) -> View:
 
 def _at_alpha(solution: Solution, level: sp.Expr) -> View:
     step = Step(f"At α = {float(level):g}", "", tuple(_cuts(solution, level)))
-    return step, plots.levels.cuts(solution, float(level))
+    return step, plots.memberships.cuts(solution, float(level))
 
 
 def _cuts(solution: Solution, level: sp.Expr) -> Iterator[Line]:

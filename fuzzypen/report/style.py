@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fuzzypen import limits
+from fuzzypen.core import input_limits
 from fuzzypen.errors import OptionError
 
 GREEK = dict(
@@ -55,8 +55,10 @@ def style_of(default_digits: int = 10, /, **given: Any) -> Style:
     if given.get("values", "exact") not in ("exact", "decimal"):
         raise OptionError(f"values is 'exact' or 'decimal', not {given['values']!r:.40}")
     digits = str(given.get("digits", default_digits)).strip()
-    if not (re.fullmatch("[0-9]{1,6}", digits) and 1 <= int(digits) <= limits.DIGITS):
-        raise OptionError(f"digits is a whole number from 1 to {limits.DIGITS}, not {digits:.40}")
+    if not (re.fullmatch("[0-9]{1,6}", digits) and 1 <= int(digits) <= input_limits.DIGITS):
+        raise OptionError(
+            f"digits is a whole number from 1 to {input_limits.DIGITS}, not {digits:.40}"
+        )
     given.update(digits=int(digits), letters=_letters(given.get("letters", {})))
     return Style(**given)
 

@@ -10,16 +10,17 @@ import atheris
 
 with atheris.instrument_imports(include=["fuzzypen"]):
     from fuzzypen.errors import FuzzypenError
-    from fuzzypen.model import printing, reading
+    from fuzzypen.readers import loading
+    from fuzzypen.readers.text import printing
 
 
 def read(data):
     try:
-        problem = reading.parse(reading.decode(data))
+        problem = loading.parse(loading.decode(data))
     except FuzzypenError:
         return
     text = printing.text_of(problem)
-    assert reading.parse(text) == problem, text
+    assert loading.parse(text) == problem, text
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ import sympy as sp
 from scipy.optimize import minimize
 
 import fuzzypen as fp
-from fuzzypen.methods.crisp import program_of
+from fuzzypen.methods.shared.crisp import program_of
 
 SECONDS, TOLERANCE = 10, 1e-6
 

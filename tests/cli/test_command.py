@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import fuzzypen as fp
-from fuzzypen.budget import Budget
-from fuzzypen.cli.arguments import parsed
-from fuzzypen.report.forms import render
+from fuzzypen.cli.flags import parsed
+from fuzzypen.report.rendering import render
+from fuzzypen.runtime.budget import Budget
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import flint
 import mpmath
 import pytest
 
-from fuzzypen.budget import Budget, _spawned
+from fuzzypen.runtime.budget import Budget, _spawned
 
 
 def stubborn():

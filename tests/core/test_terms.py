@@ -3,8 +3,8 @@ from flint import fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzypen.engine.reals import real_roots
-from fuzzypen.terms import difference, lessened
+from fuzzypen.core.sums import difference, lessened
+from fuzzypen.numerics.reals import real_roots
 
 x, y, z, a = sp.symbols("x2 x10 z a")
 factors = st.sampled_from([x, y, z, a, x**2, 1 / y, a**2, sp.sin(a), sp.sqrt(2), x + a, sp.pi])

@@ -7,7 +7,7 @@ import sympy as sp
 import fuzzypen as fp
 from fuzzypen import alpha
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.methods.extension import search
+from fuzzypen.methods.extension import coefficient_search
 
 R = sp.Rational
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -77,6 +77,6 @@ def test_an_unproved_point_never_widens_the_worst_case(monkeypatch):
         side = sp.sqrt(-program.rows[0].expr.as_coeff_Add()[0] / 2)
         return Optimum("stationary", "", (side, side), 2 * side)
 
-    monkeypatch.setattr(search, "optimum", cut_short)
+    monkeypatch.setattr(coefficient_search, "optimum", cut_short)
     solution = extension("min x + y s.t. x^2 + y^2 = (1,2,4)", alpha=0)
     assert (solution.status, solution.cuts[0].upper) == ("unknown", None)

@@ -6,13 +6,13 @@ import pytest
 import sympy as sp
 from flint import fmpq
 
-from fuzzypen.budget import Budget
-from fuzzypen.engine.parametric.places import Root
-from fuzzypen.engine.parametric.spans import spans_of
-from fuzzypen.engine.parametric.trace import INFINITE, substituted, trace, value_at
+from fuzzypen.core.symbols import alpha, mu
+from fuzzypen.engine.parametric.critical_regions import spans_of
+from fuzzypen.engine.parametric.solver import INFINITE, substituted, trace, value_at
 from fuzzypen.engine.program import Penalty, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.symbols import alpha, mu
+from fuzzypen.numerics.algebraic import Root
+from fuzzypen.runtime.budget import Budget
 
 x, y = sp.symbols("x y")
 HALF = sp.S.Half

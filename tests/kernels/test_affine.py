@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from fuzzypen.engine.smooth.affine import forms, middle
-from fuzzypen.engine.smooth.intervals import ROUNDED
-from fuzzypen.engine.smooth.propagate import Circuit
-from fuzzypen.engine.smooth.tape import Tape
+from fuzzypen.expressions.affine_arithmetic import forms, middle
+from fuzzypen.expressions.hc4 import Circuit
+from fuzzypen.expressions.tape import Tape
+from fuzzypen.numerics.intervals import ROUNDED
 from tests.kernels.samples import XY, columns, expressions, inside, interval, mp, reference, x, y
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from fuzzypen.budget import Budget
+from fuzzypen.engine.nlp.bounding.optimality_gap import Bounding
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.local.multistart import Hunt
 from fuzzypen.engine.program import Program, Row
-from fuzzypen.engine.smooth.bound import Bounding
-from fuzzypen.engine.smooth.hunt import Hunt
-from fuzzypen.engine.smooth.peel import INNER
-from fuzzypen.engine.smooth.task import Task
+from fuzzypen.engine.reductions.monotone_transform import INNER
+from fuzzypen.runtime.budget import Budget
 from tests.kernels.samples import XY, R, fraction, x, y
 
 

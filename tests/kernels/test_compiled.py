@@ -9,7 +9,8 @@ import pytest
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.smooth.compiled import BALLS, FLOATS, MPMATH, SYMBOLS, Functions
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.arithmetics import BALLS, FLOATS, MPMATH, SYMBOLS
 from tests.kernels.samples import XY, R, expressions, holds, is_close, mp, smooth_cases, x, y
 
 KINDS = {

@@ -7,10 +7,10 @@ import sympy as sp
 from flint import arb
 from sympy import exp, log, sqrt
 
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.optimality.convexity import Shapes, is_geometric, lagrangian
+from fuzzypen.engine.nlp.verification.verified_point import Witness
 from fuzzypen.engine.program import Program, Row
-from fuzzypen.engine.smooth.convexity import Shapes, is_geometric, lagrangian
-from fuzzypen.engine.smooth.task import Task
-from fuzzypen.engine.smooth.witness import Witness
 from tests.kernels.samples import EXPONENTS, XY, R, derivatives, expression, fraction, x, y
 
 POSITIVE, NEGATIVE, MIXED = (R(1, 8), 3), (-3, R(-1, 8)), (-3, 3)

@@ -7,10 +7,11 @@ import pytest
 import sympy as sp
 from flint import arb
 
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.verification.enclosure import enclosed, regular_part
+from fuzzypen.engine.nlp.verification.kkt_system import Part, System
+from fuzzypen.engine.nlp.verification.krawczyk import krawczyk
 from fuzzypen.engine.program import Program, Row
-from fuzzypen.engine.smooth.enclose import enclosed, regular_part
-from fuzzypen.engine.smooth.newton import Part, System, krawczyk
-from fuzzypen.engine.smooth.task import Task
 from tests.kernels.samples import XY, R, fraction, holds, mp, reference, x, y
 
 TINY = R(1, 10**70)

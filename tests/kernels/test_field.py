@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.smooth.field import Field, minimal_polynomial, relation, simplest
+from fuzzypen.numerics.number_field import Field, minimal_polynomial, relation, simplest
 from tests.kernels.samples import R, holds, is_close, mp, reference
 
 FIELDS = [

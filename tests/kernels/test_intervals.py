@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from flint import arb, fmpq
 
-from fuzzypen.engine.smooth.intervals import EXACT, ROUNDED, float_ends
+from fuzzypen.numerics.intervals import EXACT, ROUNDED, float_ends
 from tests.kernels.samples import EXPONENTS, R, columns, inside, interval, mp, reference, within
 
 INF = math.inf

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from flint import fmpq
 
-from fuzzypen.engine.quadratic.matrices import (
+from fuzzypen.numerics.matrices import (
     independent_rows,
     is_definite,
     is_semidefinite,

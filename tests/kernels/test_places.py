@@ -6,7 +6,8 @@ import random
 import pytest
 from flint import fmpq, fmpq_poly
 
-from fuzzypen.engine.parametric.places import START, STOP, Place, Root, between, roots_between
+from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.numerics.algebraic import START, STOP, Root, between, roots_between
 from tests.kernels.samples import is_close, mp, number, reference, within
 
 T = fmpq_poly([0, 1])

@@ -6,9 +6,9 @@ import random
 import pytest
 import sympy as sp
 
-from fuzzypen.engine.smooth.intervals import EXACT, ROUNDED
-from fuzzypen.engine.smooth.propagate import Circuit
-from fuzzypen.engine.smooth.tape import Tape
+from fuzzypen.expressions.hc4 import Circuit
+from fuzzypen.expressions.tape import Tape
+from fuzzypen.numerics.intervals import EXACT, ROUNDED
 from tests.kernels.samples import (
     XY,
     columns,

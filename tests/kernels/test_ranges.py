@@ -7,7 +7,7 @@ from math import inf
 import pytest
 import sympy as sp
 
-from fuzzypen.engine.parametric.ranges import is_continuous, range_of, sign_over
+from fuzzypen.expressions.ranges import is_continuous, range_of, sign_over
 from tests.kernels.samples import XY, R, expressions, inside, interval, reference, within, x, y
 
 

@@ -6,8 +6,8 @@ import pytest
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from fuzzypen.engine.parametric.ratio import Ratio
-from fuzzypen.symbols import alpha
+from fuzzypen.core.symbols import alpha
+from fuzzypen.numerics.rational_function import Ratio
 
 
 def written(poly):

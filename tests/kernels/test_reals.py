@@ -7,7 +7,7 @@ import sympy as sp
 from flint import fmpq_poly
 from sympy import cbrt, sqrt
 
-from fuzzypen.engine.reals import approximate, ball, real_roots, sign
+from fuzzypen.numerics.reals import approximate, ball, real_roots, sign
 from tests.kernels.samples import R, expressions, holds, is_close, mp, reference, x, y
 
 ROOT = sp.CRootOf(x**5 - x - 1, 0)

@@ -5,15 +5,8 @@ import random
 import pytest
 import sympy as sp
 
-from fuzzypen.engine.paths.series import (
-    ANALYTIC,
-    NoExpansion,
-    Ramified,
-    Series,
-    Substitution,
-    TooShort,
-)
-from fuzzypen.engine.paths.tower import Tower
+from fuzzypen.numerics.series import ANALYTIC, NoExpansion, Ramified, Series, Substitution, TooShort
+from fuzzypen.numerics.tower import Tower
 from tests.kernels.samples import R, fraction, is_close, mp, reference, x
 
 

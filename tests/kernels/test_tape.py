@@ -5,8 +5,8 @@ import random
 import pytest
 import sympy as sp
 
-from fuzzypen.engine.smooth.tape import Tape
 from fuzzypen.errors import ProblemError
+from fuzzypen.expressions.tape import Tape
 from tests.kernels.samples import XY, expressions, is_close, mp, reference, smooth_cases, x, y
 
 

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import arb
 from sympy import cbrt, cos, exp, log, sin, sqrt
 
-from fuzzypen.engine.paths.tower import Tower, Undecided
+from fuzzypen.numerics.tower import Tower, Undecided
 from tests.kernels.samples import R, fraction, holds, is_close, reference, x
 
 ROOT = sp.CRootOf(x**3 - x - 1, 0)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fuzzypen.model.reading import decode, load
+from fuzzypen.readers.loading import decode, load
 
 PLAIN = """\
 maximize (0.5, 1, 1.5) y1^2 + 2 y1 y2

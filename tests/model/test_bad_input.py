@@ -3,7 +3,7 @@
 import pytest
 
 from fuzzypen.errors import LimitError, ProblemError
-from fuzzypen.model.reading import decode, load
+from fuzzypen.readers.loading import decode, load
 
 # The ¦ marks the place that the message must point to.
 REFUSED = [

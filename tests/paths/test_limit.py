@@ -6,9 +6,9 @@ import pytest
 import sympy as sp
 from sympy import Eq, Rational, oo, sqrt
 
-from fuzzypen.engine.limit import limit
+from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.errors import FuzzypenError
-from fuzzypen.symbols import alpha, mu
+from fuzzypen.numerics.limits import limit
 
 D = 49 * mu**2 - 40 * mu + 6
 Y1, Y2 = 2 * mu * (35 * mu - 8) / D, 6 * mu * (7 * mu - 5) / D

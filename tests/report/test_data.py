@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 
 import fuzzypen as fp
-from fuzzypen.report.source import Source
+from fuzzypen.report.formats.sympy_strings import Source
 
 CONTRACT = {"format", "method", "status", "reason", "notes", "x", "objective", "multipliers"}
 CONTRACT |= {"path", "valid_from", "table", "better", "satisfaction", "cuts", "pieces"}

@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 import fuzzypen as fp
-from fuzzypen.derivation import Column, Derivation, Line, Step, Table
+from fuzzypen.core.derivation import Column, Derivation, Line, Step, Table
 
 PAPERS = [
     ("vanaja-12", "lattice", {}),

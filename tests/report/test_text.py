@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fuzzypen as fp
-from fuzzypen.derivation import Line, Step
-from fuzzypen.display import render
-from fuzzypen.report.numerals import numeral
+from fuzzypen.core.derivation import Line, Step
+from fuzzypen.core.display import render
+from fuzzypen.report.math.numerals import numeral
 
 x, y = sp.symbols("x y")
 

@@ -17,12 +17,12 @@ import flint
 import sympy as sp
 from flint import arb, arb_mat, arb_poly, fmpq
 
-from fuzzypen import symbols
-from fuzzypen.budget import Budget
-from fuzzypen.engine.paths.branch import Branch, KinkedBranch
-from fuzzypen.engine.paths.landscape import Vector, gap, log2
+from fuzzypen.core import symbols
+from fuzzypen.engine.paths.continuation import Branch, KinkedBranch
+from fuzzypen.engine.paths.penalised_objective import Vector, gap, log2
 from fuzzypen.engine.paths.stationarity import Stationarity
-from fuzzypen.engine.smooth.compiled import BALLS
+from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.runtime.budget import Budget
 
 _DEPTH = 100
 _PROBE_BITS = 600

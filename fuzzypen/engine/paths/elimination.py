@@ -15,12 +15,12 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
-from fuzzypen.budget import Budget
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.radicals import described
-from fuzzypen.engine.paths.tower import Number, Tower, Undecided, slots
-from fuzzypen.symbols import mu
+from fuzzypen.numerics.tower import Number, Tower, Undecided, slots
+from fuzzypen.runtime.budget import Budget
 
 # A resultant that may have more terms than this isn't begun, and a longer result isn't kept.
 _MOST_TERMS = 12_000

@@ -16,9 +16,9 @@ import sympy as sp
 from flint import acb_poly, arb
 
 from fuzzypen.engine.outcome import Path
-from fuzzypen.engine.paths.landscape import log2
-from fuzzypen.engine.paths.tower import Number, Tower, Undecided, coefficients
-from fuzzypen.engine.reals import from_fmpq
+from fuzzypen.engine.paths.penalised_objective import log2
+from fuzzypen.numerics.reals import from_fmpq
+from fuzzypen.numerics.tower import Number, Tower, Undecided, coefficients
 
 _SHORT = 42
 _ORDINALS = ("least", "second least", "third least", "fourth least", "fifth least")

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import sympy as sp
 from flint import fmpq
 
-from fuzzypen.budget import Budget
-from fuzzypen.engine.paths.chasms import Chasm
-from fuzzypen.engine.paths.descent import Descent
-from fuzzypen.engine.paths.landscape import Landscape, decimal, gap, log2, vector
+from fuzzypen.engine.paths.newton import Descent
+from fuzzypen.engine.paths.penalised_objective import Landscape, decimal, gap, log2, vector
+from fuzzypen.engine.paths.unbounded_penalty import Chasm
 from fuzzypen.engine.program import Point, Program
-from fuzzypen.engine.words import listed, number_text, point_text
+from fuzzypen.numerics.wording import listed, number_text, point_text
+from fuzzypen.runtime.budget import Budget
 
 UNBOUNDED = "The penalised function is unbounded below at every μ, so there is no x(μ)."
 LATE = "The time limit ran out before x(μ) was found; raise it to get the formulas."

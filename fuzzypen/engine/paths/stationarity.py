@@ -13,9 +13,9 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.engine.paths.landscape import Landscape
-from fuzzypen.engine.reals import from_fmpq
-from fuzzypen.engine.smooth.compiled import Arithmetic
+from fuzzypen.engine.paths.penalised_objective import Landscape
+from fuzzypen.numerics.arithmetics import Arithmetic
+from fuzzypen.numerics.reals import from_fmpq
 
 
 @dataclass(frozen=True)

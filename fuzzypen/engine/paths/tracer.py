@@ -16,17 +16,25 @@ import flint
 import sympy as sp
 from flint import arb, fmpq
 
-from fuzzypen.budget import Budget
-from fuzzypen.engine import reals
+from fuzzypen.core.symbols import mu as _mu
 from fuzzypen.engine.outcome import Iterate
-from fuzzypen.engine.paths.branch import LONG_DESCENT, Branch, KinkedBranch, is_still
-from fuzzypen.engine.paths.chasms import Chasm
-from fuzzypen.engine.paths.corners import least_point
-from fuzzypen.engine.paths.descent import Descent, Rest
-from fuzzypen.engine.paths.landscape import Landscape, Vector, bits_for, decimal, gap, log2, vector
+from fuzzypen.engine.paths.continuation import LONG_DESCENT, Branch, KinkedBranch, is_still
+from fuzzypen.engine.paths.exact_penalty import least_point
+from fuzzypen.engine.paths.newton import Descent, Rest
+from fuzzypen.engine.paths.penalised_objective import (
+    Landscape,
+    Vector,
+    bits_for,
+    decimal,
+    gap,
+    log2,
+    vector,
+)
+from fuzzypen.engine.paths.unbounded_penalty import Chasm
 from fuzzypen.engine.program import Point
-from fuzzypen.engine.quadratic.form import Form
-from fuzzypen.symbols import mu as _mu
+from fuzzypen.engine.qp.quadratic_program import Form
+from fuzzypen.numerics import reals
+from fuzzypen.runtime.budget import Budget
 
 UNBOUNDED = "the penalised function is unbounded below"
 _LOCAL = "a local minimiser only: "

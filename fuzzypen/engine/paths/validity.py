@@ -15,12 +15,13 @@ import flint
 import sympy as sp
 from flint import arb, fmpq_poly
 
-from fuzzypen.engine import reals
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.stationarity import Stationarity
-from fuzzypen.engine.paths.tower import Number, Tower, Undecided, slots
-from fuzzypen.engine.smooth.compiled import BALLS, Functions
-from fuzzypen.symbols import mu
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics import reals
+from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.numerics.tower import Number, Tower, Undecided, slots
 
 
 def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:

@@ -7,21 +7,21 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from fuzzypen.budget import Budget
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods import shapes
-from fuzzypen.methods.components.answer import combined
-from fuzzypen.methods.components.claims import points_of
+from fuzzypen.methods.components.assembling import combined
+from fuzzypen.methods.components.claimed_corners import points_of
 from fuzzypen.methods.components.split import Component, components_of
 from fuzzypen.methods.components.steps import fuzzy_iterates, steps
-from fuzzypen.methods.crisp import checked, program_of, solution_of
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared import applicability
+from fuzzypen.methods.shared.crisp import checked, program_of, solution_of
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
 
@@ -93,4 +93,4 @@ def _check_modal(
     return replace(solution, notes=(*solution.notes, note))
 
 
-METHOD = Method(_NAME, shapes.hard_and_two_sided, _solve, _check)
+METHOD = Method(_NAME, applicability.hard_and_two_sided, _solve, _check)

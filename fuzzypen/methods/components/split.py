@@ -8,9 +8,9 @@ from typing import TypeVar
 
 from fuzzypen.engine.outcome import Optimum, weakest
 from fuzzypen.engine.program import Program
-from fuzzypen.engine.words import listed
-from fuzzypen.methods.crisp import program_of
+from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import listed
 
 T = TypeVar("T")
 

@@ -8,18 +8,18 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Column, Line, Step, Table
+from fuzzypen.core.derivation import Column, Line, Step, Table
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.components.answer import assembled
+from fuzzypen.methods.components.assembling import assembled
 from fuzzypen.methods.components.split import Component, by_corner
-from fuzzypen.methods.corners import enclosing, rising
+from fuzzypen.methods.shared.fuzzy_results import enclosing, rising
 from fuzzypen.model.problem import Problem
-from fuzzypen.symbols import mu
+from fuzzypen.runtime.budget import Budget
 
 _F = sp.Symbol("f")
 

@@ -12,26 +12,26 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.budget import Budget, OutOfTime
+from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric.spans import Span
+from fuzzypen.engine.parametric.critical_regions import Span
 from fuzzypen.engine.program import Program, Settings
-from fuzzypen.methods import shapes
-from fuzzypen.methods.by_level import results
-from fuzzypen.methods.by_level.sides import GRID, NOT_FOUND, Side, formulas, in_turn, spans_for
-from fuzzypen.methods.crisp import checked, program_of, solution_of
-from fuzzypen.methods.extension.corners import corner_cells
-from fuzzypen.methods.extension.ends import monotone_ends, reduction
-from fuzzypen.methods.extension.level import end_at
-from fuzzypen.methods.extension.roles import Family, family_of
+from fuzzypen.methods.by_level import pieces
+from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Side, formulas, in_turn, spans_for
+from fuzzypen.methods.extension.all_levels import end_curve, exceeds
+from fuzzypen.methods.extension.corner_proof import corner_cells
+from fuzzypen.methods.extension.end_programs import monotone_ends, reduction
+from fuzzypen.methods.extension.monotonicity import Family, family_of
+from fuzzypen.methods.extension.one_level import end_at
 from fuzzypen.methods.extension.steps import CASES, steps
-from fuzzypen.methods.extension.whole import end_curve, exceeds
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared import applicability
+from fuzzypen.methods.shared.crisp import checked, program_of, solution_of
 from fuzzypen.methods.solution import Level, Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.symbols import alpha
+from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _CORNER_SECONDS = 5.0
 _MODAL = "With every coefficient at its modal value"
@@ -61,8 +61,8 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
         notes=(*_notes(problem, *sides), *solution.notes),
         cuts=tuple(_cut(problem, level, *sides) for level in levels),
         pieces={
-            "lower": results.pieces_of(problem, lower),
-            "upper": results.pieces_of(problem, upper),
+            "lower": pieces.pieces_of(problem, lower),
+            "upper": pieces.pieces_of(problem, upper),
         },
         _explain=partial(steps, problem, family, sides, options.alpha, modal),
     )
@@ -110,7 +110,7 @@ def _nested(side: Side, worst: bool) -> Side:
 
 
 def _cut(problem: Problem, level: sp.Expr, best: Side, worst: Side) -> Level:
-    ends = [results.reported(problem, side.ends[level].value) for side in (best, worst)]
+    ends = [pieces.reported(problem, side.ends[level].value) for side in (best, worst)]
     if best.ends[level].value == sp.oo:
         return Level(level, None, None)
     return Level(level, *(ends[::-1] if problem.objective.sense == "maximize" else ends))
@@ -121,7 +121,7 @@ def _verdict(modal: Optimum, sides: Sequence[Side]) -> tuple[Status, str]:
     if status == modal.status != "global":
         return status, f"{_MODAL}, {modal.reason[:1].lower()}{modal.reason[1:]}"
     ends = [end for side in sides for end in side.ends.values()]
-    levels = results.levels_text(list(sides[0].ends))
+    levels = pieces.levels_text(list(sides[0].ends))
     if any(end.value is None for end in ends):
         return status, "Some ends of the cuts weren't found; a higher time limit may find them."
     if any(end.inner for end in ends):
@@ -136,7 +136,7 @@ def _verdict(modal: Optimum, sides: Sequence[Side]) -> tuple[Status, str]:
             f"The cuts at {levels} are proved; between them, some formulas are only proved to be "
             "local optima of their programs."
         )
-    scope = "on its whole range of α" if all(map(results.is_covered, sides)) else f"at {levels}"
+    scope = "on its whole range of α" if all(map(pieces.is_covered, sides)) else f"at {levels}"
     return status, (
         "The best and the worst coefficients are chosen by proof, and each end is a proved global "
         f"optimum {scope}."
@@ -157,12 +157,12 @@ def _notes(problem: Problem, best: Side, worst: Side) -> Iterator[str]:
                        f"any bound, so the {names[0]} end is infinite"),
         (worst, -sp.oo, "all coefficients in the cuts make the program unbounded"),
     ):  # fmt: skip
-        if levels := results.where(side, value):
+        if levels := pieces.where(side, value):
             yield f"For {levels}, {words}."
     for name, side in zip(names, (best, worst), strict=True):
         if estimated := [level for level, end in side.ends.items() if end.inner]:
-            yield f"The {name} end is an inner estimate at {results.levels_text(estimated)}."
-        if len(side.ends) > 1 and not results.is_covered(side):
+            yield f"The {name} end is an inner estimate at {pieces.levels_text(estimated)}."
+        if len(side.ends) > 1 and not pieces.is_covered(side):
             yield (
                 f"No formula was found for {'part of ' * bool(side.spans)}the {name} end, so it "
                 "is given on a grid of α; the option alpha gives any other level."
@@ -175,4 +175,4 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
     return replace(solution, notes=(note, *solution.notes))
 
 
-METHOD = Method("extension", shapes.hard_and_two_sided, _solve, _check, frozenset({"alpha"}))
+METHOD = Method("extension", applicability.hard_and_two_sided, _solve, _check, frozenset({"alpha"}))

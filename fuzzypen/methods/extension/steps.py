@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from fuzzypen.derivation import Cut, Line, Step
+from fuzzypen.core.derivation import Cut, Line, Step
+from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Outcome
-from fuzzypen.methods.by_level.results import side_step
-from fuzzypen.methods.by_level.sides import Side
-from fuzzypen.methods.extension.roles import Family
+from fuzzypen.methods.by_level.minima import Side
+from fuzzypen.methods.by_level.pieces import side_step
+from fuzzypen.methods.extension.monotonicity import Family
 from fuzzypen.model.problem import Problem
-from fuzzypen.symbols import alpha
 
 CASES = ("best", "worst")
 

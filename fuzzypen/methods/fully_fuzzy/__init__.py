@@ -8,21 +8,21 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Candidate, Optimum
-from fuzzypen.engine.words import number_text
 from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods import iterative, shapes
-from fuzzypen.methods.crisp import by_variable
-from fuzzypen.methods.fully_fuzzy.answer import best, threshold
-from fuzzypen.methods.fully_fuzzy.model import Four, Model, coefficient_corners, model_of
+from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model, coefficient_corners, model_of
+from fuzzypen.methods.fully_fuzzy.optimum import best, threshold
 from fuzzypen.methods.fully_fuzzy.steps import steps, table_by_penalty
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared import algorithms, applicability
+from fuzzypen.methods.shared.crisp import by_variable
 from fuzzypen.methods.solution import Alternative, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import number_text
+from fuzzypen.runtime.budget import Budget
 
 _NAME = "fully-fuzzy"
 _UNUSED = ("power", "weight", "active", "order", "start")
@@ -33,13 +33,13 @@ _LOPSIDED = (
 
 
 def _misfit(problem: Problem) -> str | None:
-    why = shapes.hard_and_two_sided(problem) or shapes.nonlinearity(problem)
-    if why := why or shapes.unsigned(problem, problem.variables):
+    why = applicability.hard_and_two_sided(problem) or applicability.nonlinearity(problem)
+    if why := why or applicability.unsigned(problem, problem.variables):
         return why
     variables = set(problem.variables)
     try:
-        for _, expr in shapes.named_expressions(problem):
-            for coefficient in (shapes.linear_terms(expr, variables) or {}).values():
+        for _, expr in applicability.named_expressions(problem):
+            for coefficient in (applicability.linear_terms(expr, variables) or {}).values():
                 coefficient_corners(coefficient)
     except ProblemError as error:
         return error.message
@@ -145,7 +145,7 @@ def _solution(
         _NAME,
         found.status,
         found.reason,
-        (*found.notes, *iterative.idle(options, _UNUSED, "This method")),
+        (*found.notes, *algorithms.idle(options, _UNUSED, "This method")),
         better=alternative(found.better),
         rounds=alternative(found.rounds),
         details=details,

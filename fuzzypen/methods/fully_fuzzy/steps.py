@@ -7,12 +7,12 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Call, Column, Group, Line, Step, Table
+from fuzzypen.core.derivation import Call, Column, Group, Line, Step, Table
 from fuzzypen.engine.program import Point, Schedule
-from fuzzypen.engine.words import number_text, point_text
-from fuzzypen.methods.fully_fuzzy.answer import best
-from fuzzypen.methods.fully_fuzzy.model import Four, Model
+from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model
+from fuzzypen.methods.fully_fuzzy.optimum import best
+from fuzzypen.numerics.wording import number_text, point_text
+from fuzzypen.runtime.budget import Budget
 
 _D, _Z = sp.Symbol("d"), sp.Symbol("Z")
 _MOST_VARIABLES, _MOST_ROWS = 6, 12

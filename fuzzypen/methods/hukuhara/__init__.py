@@ -7,28 +7,28 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
 from fuzzypen.engine import solve as engine
-from fuzzypen.engine.algorithms.bands import BandTracer, Penalised
-from fuzzypen.engine.algorithms.settle import settle
+from fuzzypen.engine.iterative.semi_infinite import BandTracer, Penalised
+from fuzzypen.engine.iterative.termination import settle
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Penalty, Settings
-from fuzzypen.engine.reals import sign
-from fuzzypen.engine.words import number_text
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods import iterative, shapes
-from fuzzypen.methods.corners import enclosing, rising
-from fuzzypen.methods.crisp import checked, solution_of
-from fuzzypen.methods.hukuhara.iterates import by_newton, iterates
-from fuzzypen.methods.hukuhara.levels import at_every_level, blamed, refined
+from fuzzypen.methods.hukuhara.exchange import at_every_level, blamed, refined
+from fuzzypen.methods.hukuhara.integration import Reduction, at_corners, is_polynomial, reduced
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
-from fuzzypen.methods.hukuhara.reduction import Reduction, at_corners, is_polynomial, reduced
 from fuzzypen.methods.hukuhara.steps import steps
+from fuzzypen.methods.hukuhara.tables import by_newton, iterates
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared import algorithms, applicability
+from fuzzypen.methods.shared.crisp import checked, solution_of
+from fuzzypen.methods.shared.fuzzy_results import enclosing, rising
 from fuzzypen.methods.solution import Alternative, ByVariable, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.reals import sign
+from fuzzypen.numerics.wording import number_text
+from fuzzypen.runtime.budget import Budget
 
 _NAME = "hukuhara"
 _SAME_END = (
@@ -38,9 +38,9 @@ _SAME_END = (
 
 
 def _misfit(problem: Problem) -> str | None:
-    if why := shapes.hard_and_two_sided(problem):
+    if why := applicability.hard_and_two_sided(problem):
         return why
-    for name, expr in shapes.named_expressions(problem):
+    for name, expr in applicability.named_expressions(problem):
         if not is_polynomial(expr):
             return (
                 f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, and "
@@ -62,19 +62,19 @@ def _reduction(problem: Problem, settings: Settings, budget: Budget) -> Reductio
 
 
 def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    name, settings = iterative.chosen(options, _NAME, ("exact", "newton")), _settings(options)
+    name, settings = algorithms.chosen(options, _NAME, ("exact", "newton")), _settings(options)
     stated = _reduction(problem, settings, budget)
     followed = reduced(problem, forced=True) if options.settings.force_all else stated
     if name == "newton":
         runner, controls = (
             partial(by_newton, followed, settings.penalty),
-            iterative.controls_of(options),
+            algorithms.controls_of(options),
         )
         run = runner(controls, budget.share(0.4))
         found = settle(stated.program, run, controls, settings, budget.share(0.9))
         outcome = _judged(stated, Outcome(stated.program, settings.penalty, found), budget)
         solution = _solution(stated, outcome)
-        solution = iterative.with_run(solution, stated.program, runner, controls, run)
+        solution = algorithms.with_run(solution, stated.program, runner, controls, run)
         return replace(solution, _explain=partial(steps, stated, outcome, solution._explain))
     if followed.program == stated.program:
         return _solution(stated, _judged(stated, _path(stated, settings, budget), budget))
@@ -134,7 +134,7 @@ def _has_negative_factor(problem: Problem, found: Optimum) -> bool:
     if found.x is not None:
         negative = {x for x, v in zip(problem.variables, found.x, strict=True) if sign(v) == -1}
     else:
-        negative = set(problem.variables) - shapes.nonnegative(problem)
+        negative = set(problem.variables) - applicability.nonnegative(problem)
     sides = (side for c in problem.constraints for side in (c.left, c.right) if negative)
     terms = (term for side in sides for term in sp.Add.make_args(side))
     return any(

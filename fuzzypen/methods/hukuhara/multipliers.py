@@ -11,10 +11,10 @@ import sympy as sp
 
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program
-from fuzzypen.engine.reals import ball, sign
-from fuzzypen.engine.smooth.compiled import Functions
-from fuzzypen.fuzzy.intervals import Ends
-from fuzzypen.methods.hukuhara.reduction import Reduction
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.fuzzy.interval_arithmetic import Ends
+from fuzzypen.methods.hukuhara.integration import Reduction
+from fuzzypen.numerics.reals import ball, sign
 
 _NEAR = 1e-7
 

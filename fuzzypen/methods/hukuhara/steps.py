@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fuzzypen.derivation import Call, Cut, Line, Partial, Step
+from fuzzypen.core.derivation import Call, Cut, Line, Partial, Step
+from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Optimum, Outcome
-from fuzzypen.engine.words import listed
+from fuzzypen.methods.hukuhara.integration import Condition, Reduction, by_powers
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
-from fuzzypen.methods.hukuhara.reduction import Condition, Reduction, by_powers
-from fuzzypen.symbols import alpha, mu
+from fuzzypen.numerics.wording import listed
 
 _F, _Q = sp.Symbol("F"), sp.Symbol("Q")
 

@@ -7,19 +7,19 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.lattice import Lattice
-from fuzzypen.methods import iterative
-from fuzzypen.methods.crisp import by_variable, checked, program_of
 from fuzzypen.methods.lattice.coefficients import Ratio, closed_forms
 from fuzzypen.methods.lattice.spreads import Spreads, spreads_of
 from fuzzypen.methods.lattice.steps import steps
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared import algorithms
+from fuzzypen.methods.shared.crisp import by_variable, checked, program_of
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
 
 _CONVENTION = (
     "The spreads follow the lattice rule, a convention; "
@@ -40,7 +40,7 @@ def _located(problem: Problem) -> Program:
 
 
 def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    solution = iterative.solved(problem, "lattice", _located(problem), options, budget)
+    solution = algorithms.solved(problem, "lattice", _located(problem), options, budget)
     if not problem.fuzzy_numbers or (outcome := solution._outcome) is None:
         return solution
     spreads = spreads_of(problem, _switched_on(outcome))

@@ -15,15 +15,15 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import fmpq_mpoly_ctx
 
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.explain import is_small
 from fuzzypen.engine.outcome import Outcome
-from fuzzypen.engine.quadratic.form import form_of
-from fuzzypen.engine.reals import from_fmpq, to_fmpq
+from fuzzypen.engine.qp.quadratic_program import form_of
 from fuzzypen.fuzzy.lattice import Lattice, join
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.crisp import program_of
+from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
-from fuzzypen.symbols import mu
+from fuzzypen.numerics.reals import from_fmpq, to_fmpq
 
 _VARIABLES, _TERMS = 8, 5000
 

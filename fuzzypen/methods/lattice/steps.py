@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fuzzypen.derivation import Column, Group, Line, Step, Table
+from fuzzypen.core.derivation import Column, Group, Line, Step, Table
+from fuzzypen.core.symbols import beta, mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.fuzzy.lattice import Lattice, lattice
-from fuzzypen.methods.crisp import program_of
 from fuzzypen.methods.lattice.coefficients import Ratio
 from fuzzypen.methods.lattice.spreads import Spreads
+from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
-from fuzzypen.symbols import beta, mu
 
 _F = sp.Symbol("f")
 

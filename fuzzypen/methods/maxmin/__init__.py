@@ -7,24 +7,24 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Table
-from fuzzypen.engine.algorithms.choice import run_by_name
+from fuzzypen.core.derivation import Table
+from fuzzypen.engine.iterative.choice import run_by_name
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.program import Penalty
-from fuzzypen.methods import iterative
-from fuzzypen.methods.crisp import solution_of
 from fuzzypen.methods.maxmin import verdicts
-from fuzzypen.methods.maxmin.decisive import bisection, halving
-from fuzzypen.methods.maxmin.exact import Degree, degree_at, highest_degree, memberships
-from fuzzypen.methods.maxmin.goal import Goal, goal_of
+from fuzzypen.methods.maxmin.decisive_set import bisection, halving
+from fuzzypen.methods.maxmin.goal_bounds import Goal, goal_of
+from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at, highest_degree, memberships
 from fuzzypen.methods.maxmin.ramps import applied, costs, misfit
 from fuzzypen.methods.maxmin.steps import steps, trials_table
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared import algorithms
+from fuzzypen.methods.shared.crisp import solution_of
 from fuzzypen.methods.soft import relaxation
 from fuzzypen.methods.solution import Alternative, ByVariable, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
 
 _ALGORITHMS = ("exact", "multipliers", "directions", "bisection")
 _PAPERS_CHOICES = {"mu_start": sp.Rational(1, 10), "tolerance": sp.Rational(1, 10**5)}
@@ -38,7 +38,7 @@ Start = dict[sp.Symbol, sp.Expr]
 
 
 def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    name = iterative.chosen(options, "maxmin", _ALGORITHMS)
+    name = algorithms.chosen(options, "maxmin", _ALGORITHMS)
     goal = goal_of(problem, options, budget.share(0.5))
     if isinstance(goal, Solution):
         return goal
@@ -52,13 +52,13 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     if name == "directions":
         start, phase_one = _feasible_start(goal, start, budget)
     defaults = _PAPERS_CHOICES if name == "multipliers" else {}
-    controls = iterative.controls_of(options, start=start, **defaults)
-    runner: iterative.Runner = partial(run_by_name, name, goal.program, Penalty())
+    controls = algorithms.controls_of(options, start=start, **defaults)
+    runner: algorithms.Runner = partial(run_by_name, name, goal.program, Penalty())
     if name == "bisection":
         runner = partial(bisection, goal.program, goal.ramps)
     run = runner(controls, budget.share(0.8))
     solution = _solution(goal, best, verdicts.on_run(goal, run, controls, best), options)
-    solution = iterative.with_run(solution, goal.program, runner, controls, run)
+    solution = algorithms.with_run(solution, goal.program, runner, controls, run)
     if phase_one is not None:
         solution = replace(solution, details={**solution.details, "phase_one": phase_one})
     if phase_one is not None and options.start:
@@ -117,7 +117,7 @@ def _solution(goal: Goal, best: Degree, verdict: Optimum, options: Options) -> S
         details["memberships"] = dict(best.memberships)
     elif solution.x and verdict.status != "violated":
         details["memberships"] = memberships(goal.ramps, tuple(solution.x.values()))
-    unused = iterative.idle(options, ("power", "weight", "active", "order"), "This method")
+    unused = algorithms.idle(options, ("power", "weight", "active", "order"), "This method")
     hint = [_RESOURCES] * (best.value == 0 and relaxation.misfit(problem) is None)
     return replace(
         solution,

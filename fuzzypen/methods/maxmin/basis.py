@@ -15,10 +15,10 @@ import flint
 import sympy as sp
 from flint import arb_poly, fmpq, fmpq_mat, fmpq_poly
 
-from fuzzypen.budget import Budget
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.engine.reals import ball, from_fmpq, polynomial_expr, real_roots, sign, to_fmpq
 from fuzzypen.methods.maxmin.ramps import Ramp
+from fuzzypen.numerics.reals import ball, from_fmpq, polynomial_expr, real_roots, sign, to_fmpq
+from fuzzypen.runtime.budget import Budget
 
 _SHORT_DEGREE = 4
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from fuzzypen.core.sums import polynomial
+from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods import shapes
+from fuzzypen.methods.shared import applicability
 from fuzzypen.model.problem import Constraint, Problem
-from fuzzypen.symbols import fresh
-from fuzzypen.terms import polynomial
 
 Affine = tuple[sp.Rational, ...]
 """One coefficient a variable, and then the constant."""
@@ -64,7 +64,7 @@ def misfit(problem: Problem) -> str | None:
             return f"it takes numbers written L(a, d), and {number} is not one"
     if problem.objective.expr.has(FuzzyNumber):
         return "its objective must have crisp coefficients"
-    if why := shapes.softness(problem) or shapes.nonlinearity(problem):
+    if why := applicability.softness(problem) or applicability.nonlinearity(problem):
         return why
     try:
         costs(problem)
@@ -72,7 +72,7 @@ def misfit(problem: Problem) -> str | None:
     except _Unfit as unfit:
         return str(unfit)
     spread = (v for j, v in enumerate(problem.variables) if any(r.spread[j] for r in ramps))
-    return shapes.unsigned(problem, spread)
+    return applicability.unsigned(problem, spread)
 
 
 class _Unfit(Exception):
@@ -80,7 +80,7 @@ class _Unfit(Exception):
 
 
 def costs(problem: Problem) -> Affine:
-    terms = shapes.linear_terms(problem.objective.expr, set(problem.variables)) or {}
+    terms = applicability.linear_terms(problem.objective.expr, set(problem.variables)) or {}
     return _rational([terms.get(key, sp.S.Zero) for key in (*problem.variables, 1)])
 
 
@@ -97,14 +97,14 @@ def _rational(values: Sequence[sp.Expr]) -> Affine:
 
 def _ramp(constraint: Constraint, variables: tuple[sp.Symbol, ...]) -> Ramp:
     name, equality = constraint.name, constraint.relation == "="
-    terms = shapes.linear_terms(constraint.excess, set(variables)) or {}
+    terms = applicability.linear_terms(constraint.excess, set(variables)) or {}
     base, spread, allowance = [], [], sp.S.Zero
     for key in (*variables, 1):
         if (coefficient := terms.get(key)) is None:
             base.append(sp.S.Zero)
             spread.append(sp.S.Zero)
             continue
-        factors = shapes.linear_terms(coefficient, coefficient.free_symbols)
+        factors = applicability.linear_terms(coefficient, coefficient.free_symbols)
         if factors is None:
             raise _Unfit(f"{name} has {coefficient}, which is not linear in the fuzzy numbers")
         base.append(factors.pop(sp.S.One, sp.S.Zero))

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 
 import sympy as sp
 
-from fuzzypen.derivation import Call, Column, Group, Line, Step, Table
+from fuzzypen.core.derivation import Call, Column, Group, Line, Step, Table
 from fuzzypen.engine.explain import is_small
 from fuzzypen.engine.program import Program
-from fuzzypen.methods.maxmin.exact import Degree
-from fuzzypen.methods.maxmin.goal import Goal
+from fuzzypen.methods.maxmin.goal_bounds import Goal
+from fuzzypen.methods.maxmin.highest_degree import Degree
 from fuzzypen.methods.maxmin.ramps import applied
 
 _LONGEST_FORMULA = 60

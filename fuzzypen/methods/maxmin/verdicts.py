@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fuzzypen.engine.algorithms import settle
-from fuzzypen.engine.algorithms.run import Controls, Run
-from fuzzypen.engine.claim import with_rounding
+from fuzzypen.engine.iterative import termination
+from fuzzypen.engine.iterative.run import Controls, Run
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.engine.program import Point
-from fuzzypen.engine.reals import sign
-from fuzzypen.engine.words import listed, number_text, point_text
-from fuzzypen.methods.maxmin.exact import Degree, degree_at
-from fuzzypen.methods.maxmin.goal import Goal
+from fuzzypen.engine.rounding import with_rounding
+from fuzzypen.methods.maxmin.goal_bounds import Goal
+from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at
 from fuzzypen.methods.maxmin.ramps import applied
+from fuzzypen.numerics.reals import sign
+from fuzzypen.numerics.wording import listed, number_text, point_text
 
 
 def on_optimum(best: Degree) -> Optimum:
@@ -72,8 +72,10 @@ def on_run(goal: Goal, run: Run, controls: Controls, best: Degree) -> Optimum:
     """The exact optimum if the run has come close to it, and otherwise the last iterate."""
     optimum = on_optimum(best)
     if run.x is None:
-        return settle.noted(optimum, settle.unaided_note(run, optimum))
-    if optimum.x is not None and settle.attains(goal.program, run.x, optimum.x, controls):
-        return settle.noted(optimum, settle.approach_note(run, optimum.x))
-    verdict = on_point(goal, settle.decimals(run.x[:-1], controls.digits), best)
-    return settle.noted(settle.in_decimals(verdict, controls.digits), settle.iterate_note(run))
+        return termination.noted(optimum, termination.unaided_note(run, optimum))
+    if optimum.x is not None and termination.attains(goal.program, run.x, optimum.x, controls):
+        return termination.noted(optimum, termination.approach_note(run, optimum.x))
+    verdict = on_point(goal, termination.decimals(run.x[:-1], controls.digits), best)
+    return termination.noted(
+        termination.in_decimals(verdict, controls.digits), termination.iterate_note(run)
+    )

@@ -14,14 +14,14 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
+from fuzzypen.core.sums import difference
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.engine.parametric.marks import is_near
 from fuzzypen.engine.program import Point, Program, Row, Settings
-from fuzzypen.engine.reals import approximate, sign
 from fuzzypen.engine.solve import optimum
+from fuzzypen.expressions.breakpoints import is_near
 from fuzzypen.methods.soft.relaxation import Relaxation
-from fuzzypen.terms import difference
+from fuzzypen.numerics.reals import approximate, sign
+from fuzzypen.runtime.budget import Budget
 
 # A numeric value keeps this many digits beyond those that were asked for.
 _SPARE_DIGITS = 20

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from fuzzypen.core.sums import lessened
+from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.crisp import program_of
+from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Constraint, Problem
-from fuzzypen.symbols import fresh
-from fuzzypen.terms import lessened
 
 
 @dataclass(frozen=True)

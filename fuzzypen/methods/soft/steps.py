@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from fuzzypen.derivation import Call, Column, Line, Step, Table
+from fuzzypen.core.derivation import Call, Column, Line, Step, Table
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Outcome
-from fuzzypen.methods.soft.degree import Decision
+from fuzzypen.methods.soft.decision import Decision
 from fuzzypen.methods.soft.goals import Aims
 from fuzzypen.methods.soft.relaxation import Relaxation
 

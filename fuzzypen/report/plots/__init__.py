@@ -15,13 +15,13 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from fuzzypen.budget import Budget
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.solution import Solution
-from fuzzypen.report.plots import convergence, levels, path
+from fuzzypen.report.plots import convergence, memberships, path
 from fuzzypen.report.plots.drawing import Panel
 from fuzzypen.report.plots.iterates import iterates_of
 from fuzzypen.report.style import PICTURES, PLOTS
+from fuzzypen.runtime.budget import Budget
 
 _PANEL_INCHES = 5.2, 4.0
 _SECONDS = 10.0
@@ -103,12 +103,12 @@ def _panels(thing: object, kind: str | None, budget: Budget) -> list[Panel]:
 
 def _offered(thing: object, kinds: Iterable[str], budget: Budget) -> dict[str, list[Panel]]:
     if not isinstance(thing, Solution):
-        return {kind: levels.membership(thing) for kind in kinds if kind == "membership"}
+        return {kind: memberships.membership(thing) for kind in kinds if kind == "membership"}
     iterates = iterates_of(thing, budget) if {"path", "convergence"} & set(kinds) else None
     makers = {
         "path": lambda: path.panels(thing, iterates),
         "convergence": lambda: convergence.panels(thing, iterates),
-        "membership": lambda: levels.membership(thing),
-        "cuts": lambda: levels.cuts(thing),
+        "membership": lambda: memberships.membership(thing),
+        "cuts": lambda: memberships.cuts(thing),
     }
     return {kind: makers[kind]() for kind in kinds}

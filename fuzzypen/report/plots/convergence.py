@@ -9,8 +9,8 @@ from typing import Any
 import sympy as sp
 from matplotlib.ticker import MaxNLocator
 
-from fuzzypen.engine.reals import approximate
 from fuzzypen.methods.solution import Solution
+from fuzzypen.numerics.reals import approximate
 from fuzzypen.report.plots.drawing import Panel, finish, floated, label
 from fuzzypen.report.plots.iterates import Iterates
 

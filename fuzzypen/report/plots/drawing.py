@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from fuzzypen.report.characters import visible
-from fuzzypen.report.numerals import as_float
-from fuzzypen.report.typeset import is_real_number
+from fuzzypen.report.math.characters import visible
+from fuzzypen.report.math.numerals import as_float
+from fuzzypen.report.math.typeset import is_real_number
 
 Panel = Callable[[Any], None]
 """Draws on the axes that it is given."""

@@ -8,11 +8,11 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.budget import Budget
-from fuzzypen.derivation import Table
+from fuzzypen.core.derivation import Table
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.plots.drawing import floated
 from fuzzypen.report.style import GREEK
+from fuzzypen.runtime.budget import Budget
 
 _BETWEEN = 48
 

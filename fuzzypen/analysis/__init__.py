@@ -1,0 +1,1 @@
+"""Work that runs methods and examines their results: `audit` and `compare`."""

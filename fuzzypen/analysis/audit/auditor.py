@@ -1,0 +1,321 @@
+"""A printed table laid over ours: rows are matched, cells compared, and differences explained."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.analysis.audit import causes, computed
+from fuzzypen.analysis.audit.causes import Finding, Reading
+from fuzzypen.analysis.audit.cell import AuditCell, Printed, not_a_number
+from fuzzypen.analysis.audit.computed import Row
+from fuzzypen.analysis.audit.headings import (
+    COUNTER,
+    MU,
+    OBJECTIVE,
+    PENALISED,
+    POINT,
+    REMARK,
+    Key,
+    Place,
+    placed,
+)
+from fuzzypen.analysis.audit.result import Audit
+from fuzzypen.analysis.audit.sheet import Entry, Sheet, blaming_table
+from fuzzypen.core import input_limits
+from fuzzypen.core.derivation import Column, Group, Table
+from fuzzypen.core.symbols import beta
+from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.arguments import schedule_of
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.registry import run
+from fuzzypen.methods.solution import Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget, OutOfTime
+
+_CORNERS = {
+    2: ("lower", "upper"),
+    3: ("lower", "modal", "upper"),
+    4: ("corner 1", "corner 2", "corner 3", "corner 4"),
+}
+
+
+def audited(
+    problem: Problem, sheet: Sheet, method: str | None, options: Options, budget: Budget
+) -> Audit:
+    texts = (part for row in sheet.rows for entry in row if entry for part in entry.parts)
+    longest = max(len(re.sub(r"^[-+0.]*|\D", "", text.lower().split("e")[0])) for text in texts)
+    digits = min(max(longest + 5, options.schedule.digits), input_limits.DIGITS)
+    options = replace(
+        options,
+        settings=replace(options.settings, digits=digits),
+        schedule=replace(options.schedule, digits=digits),
+    )
+    solution = run(problem, method, options, budget.share(0.5))
+    with blaming_table():
+        return _Comparison(solution, sheet, options, budget).audit()
+
+
+class _Comparison:
+    def __init__(self, solution: Solution, sheet: Sheet, options: Options, budget: Budget) -> None:
+        self.solution, self.sheet, self.options, self.budget = solution, sheet, options, budget
+        self.notes = list(sheet.notes)
+        self.own = self._table(1)
+        if not self.own.rows:
+            raise MethodError(
+                f"{solution.method} has no table for this problem, so there is nothing to compare; "
+                f"its verdict is {solution.status}: {solution.reason}"
+            )
+        keys = list(computed.rows_of(solution, self.own)[0].cells)
+        self.places = placed(sheet, solution.problem, keys, self.own.columns)
+        self.leading: Key = (self.own.columns[0].group, self.own.columns[0].key)
+        self.levels: list[sp.Rational] = []
+
+    def audit(self) -> Audit:
+        rows = self._rows_by_mu() if computed.goes_by_mu(self.own) else self._rows_in_order()
+        findings = self._findings(rows)
+        if self._turns_objective(findings, rows):
+            findings = self._findings(rows)
+        if not findings and None not in rows:
+            raise ProblemError("the table has no values to check; add a column such as x1 or f")
+        findings = self.budget.attempt(self._explained, findings, rows) or findings
+        self._note_headings()
+        cells = tuple(finding.cell for finding in findings)
+        marked = self._marked(findings, rows)
+        return Audit(self.solution, cells, tuple(self.notes), marked, rows.count(None))
+
+    def _table(self, steps: int) -> Table:
+        schedule = replace(self.solution._schedule, steps=min(steps, input_limits.TABLE_ROWS))
+        return self.solution._table(schedule, max(self.budget.remaining, 0.5))
+
+    def _column(self, key: Key) -> list[sp.Rational] | None:
+        """The numbers that say which row is which, if the sheet has this column."""
+        index = next((j for j, place in enumerate(self.places) if place.key == key), None)
+        if index is None:
+            return None
+        numbers = []
+        for row in self.sheet.rows:
+            entry = row[index] or replace(next(filter(None, row)), parts=("",), column=index + 1)
+            try:
+                value = Printed.read(", ".join(entry.parts)).value if entry.parts[0] else None
+                if value is None or not value.is_Rational or value < 0 or (key == MU and not value):
+                    raise ProblemError(
+                        f"each row needs a positive number under '{self.sheet.headings[index]}'; "
+                        "write one, or remove the row"
+                    )
+            except ProblemError as error:
+                raise entry.error(error) from None
+            numbers.append(value)
+        return numbers
+
+    def _rows_by_mu(self) -> list[Row | None]:
+        levels, schedule = self._column(MU), self.options.schedule
+        if levels is None:
+            counts = self._column(COUNTER) or list(range(len(self.sheet.rows)))
+            first = min(*counts, 1)
+            if max(counts) > input_limits.TABLE_ROWS or any(k % 1 for k in counts):
+                raise ProblemError("the table's rows don't count iterations; add a column mu")
+            schedule_of({"steps": max(counts) - first + 1}, schedule)
+            levels = [schedule.mu_start * schedule.growth ** (k - first) for k in counts]
+            self.notes.append(
+                f"The table has no column for μ, so it was taken to start at {schedule.mu_start} "
+                f"and grow by the factor {schedule.growth}; the options mu-start and growth say so."
+            )
+        elif self._is_reciprocal(levels):
+            levels = [1 / level for level in levels]
+        self.levels = levels
+        return self._rows_at(self.solution, sp.S.One)
+
+    def _is_reciprocal(self, levels: Sequence[sp.Rational]) -> bool:
+        """Books that weigh the penalty by 1/r let r fall."""
+        heading = self.sheet.headings[[place.key for place in self.places].index(MU)]
+        if not levels[1:] or heading[0] != "r" or any(a <= b for a, b in pairwise(levels)):
+            return False
+        self.notes.append(f"The column {heading} falls, so it was read as 1/μ.")
+        return True
+
+    def _rows_at(self, solution: Solution, factor: sp.Rational) -> list[Row | None]:
+        digits = self.options.schedule.digits
+        return [
+            self.budget.attempt(computed.row_at, solution, factor * level, digits, self.budget)
+            for level in self.levels
+        ]
+
+    def _rows_in_order(self) -> list[Row | None]:
+        marks = self._column(self.leading)
+        counted = self.leading == COUNTER
+        steps = int(max(marks)) if marks and counted else len(self.sheet.rows)
+        own = computed.rows_of(self.solution, self._table(max(steps, 1)))
+        if marks is None:
+            self.notes.append("The rows have no numbers, and were matched with ours in order.")
+            return [own[k] if k < len(own) else None for k in range(len(self.sheet.rows))]
+        by_mark = {row.cells[self.leading]: row for row in own}
+        return [by_mark.get(mark) for mark in marks]
+
+    def _findings(self, rows: Sequence[Row | None]) -> list[Finding]:
+        found: list[Finding] = []
+        for i, (entries, row) in enumerate(zip(self.sheet.rows, rows, strict=True)):
+            for j, (entry, place) in enumerate(zip(entries, self.places, strict=True)):
+                if row and entry and place.key not in (self.leading, COUNTER, REMARK):
+                    try:
+                        with self.budget.extended(1).guard():
+                            found += self._compared(entry, place, row, (i, j))
+                    except ProblemError as error:
+                        raise entry.error(error) from None
+                    except OutOfTime:
+                        slow = ProblemError("the time ran out at this cell; raise the time limit")
+                        raise entry.error(slow) from None
+        return found
+
+    def _compared(
+        self, entry: Entry, place: Place, row: Row, at: tuple[int, int]
+    ) -> Iterator[Finding]:
+        heading = self.sheet.headings[at[1]]
+        pairs = self._paired(entry.parts, place.key, row.cells.get(place.key))
+        for text, (part, key, value) in zip(entry.parts, pairs, strict=True):
+            if isinstance(value, sp.Expr):
+                value = value if "spread" in part else place.sign * value
+                strangers = {s.name for s in Printed.read(text).value.free_symbols} - {"β", "beta"}
+                if strangers and not value.free_symbols:
+                    raise not_a_number(text)
+            cell = AuditCell.of(text, value, at[0] + 1, f"{heading}, {part}" if part else heading)
+            if "spread" in part and place.key == OBJECTIVE and not cell.agrees:
+                wider = self.solution.details["spreads"]["objective"][part.split()[0]]
+                if AuditCell.of(text, wider).agrees:
+                    cell = replace(cell, cause="joined with the spreads of the variables")
+            if value is None:
+                cell = replace(cell, cause=row.remark or "there is no value here")
+            yield Finding(cell, at, key if isinstance(value, sp.Expr) else None, place.sign)
+
+    def _paired(
+        self, parts: Sequence[str], key: Key, value: Any
+    ) -> Sequence[tuple[str, Key | None, Any]]:
+        """For each printed part its name, our crisp column if it shows one, and our value."""
+        corners = value.points if isinstance(value, FuzzyNumber) else ()
+        corners = value.args if isinstance(value, Group) else corners
+        spreads = computed.spreads_of(self.solution, key)
+        if value is None:
+            return [("", None, None)] * len(parts)
+        if key == POINT and len(parts) == len(value):
+            names = (x.name for x in self.solution.problem.variables)
+            located = (getattr(v, "location", v) for v in value)
+            return [(name, ("x", name), v) for name, v in zip(names, located, strict=True)]
+        if len(parts) == 1 and key != POINT and not isinstance(value, Group):
+            return [("", None, value.location) if corners else ("", key, value)]
+        if len(parts) == len(corners) and len(parts) in _CORNERS:
+            named = [(n, None, v) for n, v in zip(_CORNERS[len(parts)], corners, strict=True)]
+            # Components that come out in falling order may be printed so, where ours are sorted.
+            first, last = (Printed.read(text).value for text in (parts[0], parts[-1]))
+            falling = first.is_Rational and last.is_Rational and first > last
+            return named[::-1] if falling and self.solution.method == "components" else named
+        if len(parts) == 3 and spreads and re.search("β|beta", "".join(parts[1:])):
+            sides = zip(("left spread", "right spread"), spreads, strict=True)
+            return [("", key, value), *((name, None, spread) for name, spread in sides)]
+        if len(parts) == 3 and spreads:
+            left, right = (spread.subs(beta, 0) for spread in spreads)
+            return [
+                ("lower", None, value - left),
+                ("modal", key, value),
+                ("upper", None, value + right),
+            ]
+        count = len(value) if key == POINT else len(corners) or 1
+        raise ProblemError(
+            f"this cell has the length {len(parts)}, and {self.solution.method} gives {count}; "
+            "name the method that the table follows, or write the modal value alone"
+        )
+
+    def _turns_objective(self, findings: Sequence[Finding], rows: Sequence[Row | None]) -> bool:
+        """A paper may turn a maximisation into a minimisation, and print −f under the heading f."""
+        flipped = causes.flipped_columns(findings, rows)
+        shown = {place.key for place in self.places} & {OBJECTIVE, PENALISED}
+        turned = flipped & shown
+        if not turned or self.solution.problem.objective.sense != "maximize":
+            return False
+        self.places = [replace(p, sign=-p.sign) if p.key in turned else p for p in self.places]
+        self.notes.append(
+            "The table has the objective with the other sign throughout, as in the equivalent "
+            "minimisation, and was compared as that."
+        )
+        return True
+
+    def _readings(self) -> Iterator[Reading]:
+        """The table under another μ or weight, and then with every constraint forced as well."""
+        if not self.levels:
+            return
+        settings = self.options.settings
+        step = self.levels[1] / self.levels[0] if self.levels[1:] else self.options.schedule.growth
+        changes = [
+            (step, "the value at the next μ", f"with each μ multiplied by {step}"),
+            (1 / step, "the value at the previous μ", f"with each μ divided by {step}"),
+        ]
+        for factor in (sp.S.Half, sp.S(2)):
+            weight = factor * settings.penalty.weight
+            changes.append((factor, f"the weight {weight}", f"with the option weight {weight}"))
+        for factor, cause, advice in changes:
+            yield Reading(cause, advice, self._rows_at(self.solution, factor))
+        if settings.force_all:
+            return
+        options = replace(self.options, settings=replace(settings, force_all=True))
+        with contextlib.suppress(FuzzypenError):
+            forced = run(self.solution.problem, self.solution.method, options, self.budget)
+            for factor, cause, advice in [(sp.S.One, "", ""), *changes] if forced._tabulate else ():
+                yield Reading(
+                    "every constraint forced" + (cause and f"; {cause}"),
+                    "with the option active all, which penalises every constraint as an equality"
+                    + (advice and f", and {advice}"),
+                    self._rows_at(forced, factor),
+                )
+
+    def _explained(self, findings: list[Finding], rows: Sequence[Row | None]) -> list[Finding]:
+        reading = causes.best_reading(findings, self._readings())
+        basis = reading.rows if reading else rows
+        flipped = causes.flipped_columns(findings, basis)
+        found = [
+            finding
+            for i, row in groupby(findings, key=lambda finding: finding.place[0])
+            for finding in causes.explained(
+                list(row), basis[i], reading, flipped, self.solution, self.budget
+            )
+        ]
+        if reading:
+            self.notes.append(f"Most of the printed iterates come out {reading.advice}.")
+        return found
+
+    def _note_headings(self) -> None:
+        pairs = zip(self.sheet.headings, self.places, strict=True)
+        read = [
+            f"{heading} as {place.name}"
+            for heading, place in pairs
+            if heading.removeprefix("-") not in (place.name, "μ", "/".join(filter(None, place.key)))
+            and place.key not in (COUNTER, REMARK)
+        ]
+        if read:
+            self.notes.append(f"The headings were read so: {'; '.join(read)}.")
+
+    def _marked(self, findings: Sequence[Finding], rows: Sequence[Row | None]) -> Table:
+        marks: dict[tuple[int, int], list[str]] = {}
+        for f in findings:
+            marks.setdefault(f.place, []).append(f.cell.printed + "*" * (not f.cell.agrees))
+
+        def shown(entry: Entry | None, at: tuple[int, int]) -> str:
+            parts = marks.get(at, entry.parts if entry else ("",))
+            return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+
+        why = "the time ran out" if self.levels else "our table has no such row"
+        return Table(
+            "",
+            tuple(Column(f"column{j}", text) for j, text in enumerate(self.sheet.headings, 1)),
+            tuple(
+                tuple(shown(entry, (i, j)) for j, entry in enumerate(entries))
+                for i, entries in enumerate(self.sheet.rows)
+            ),
+            {i: f"not checked, as {why}" for i, row in enumerate(rows) if row is None},
+            "" if all(f.cell.agrees for f in findings) else "A star marks a number that differs.",
+        )

@@ -1,0 +1,100 @@
+"""Our own rows, to lay beside the printed ones.
+
+A penalty table is computed afresh at each printed μ, so that the μ may be any and in any order.
+Other tables are matched by their first column, such as the number of the iteration.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.analysis.audit.headings import CHARGE, MU, OBJECTIVE, PENALISED, PENALTY, POINT, Key
+from fuzzypen.core.derivation import Table
+from fuzzypen.core.symbols import beta
+from fuzzypen.engine.outcome import Iterate
+from fuzzypen.engine.program import Point, Schedule
+from fuzzypen.engine.table import iteration_table
+from fuzzypen.methods.solution import Solution
+from fuzzypen.runtime.budget import Budget
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Mapping[Key, Any]
+    remark: str = ""
+
+
+def goes_by_mu(table: Table) -> bool:
+    return (table.columns[0].group, table.columns[0].key) == MU
+
+
+def rows_of(solution: Solution, table: Table) -> list[Row]:
+    """A table's rows, with the columns that books print and ours leaves out."""
+    keys = [(column.group, column.key) for column in table.columns]
+    rows = (dict(zip(keys, row, strict=True)) for row in table.rows)
+    return [Row(_completed(solution, row), table.remarks.get(k, "")) for k, row in enumerate(rows)]
+
+
+def _completed(solution: Solution, cells: dict[Key, Any]) -> dict[Key, Any]:
+    variables = solution.problem.variables
+    point = {x: cells.get(("x", x.name)) for x in variables}
+    if all(("x", x.name) in cells for x in variables):
+        cells.setdefault(POINT, tuple(point.values()))
+    if PENALISED not in cells or MU not in cells:
+        return cells
+    crisp = all(value is not None and value.is_number for value in point.values())
+    for bound in (c for c in solution.problem.constraints if c.is_bound):
+        cells.setdefault(("g", bound.name), bound.excess.xreplace(point) if crisp else None)
+        for group in ("penalty", "mu_penalty"):
+            cells.setdefault((group, bound.name), sp.S.Zero if crisp else None)
+    for total in (PENALTY, CHARGE):
+        terms = [value for (group, _), value in cells.items() if group == total[1]]
+        if terms:
+            cells.setdefault(total, sp.Add(*terms) if crisp and None not in terms else None)
+    return cells
+
+
+def row_at(solution: Solution, level: sp.Rational, digits: int, budget: Budget) -> Row | None:
+    """The row at this μ, or None if time runs out."""
+    assert solution._tabulate is not None
+    table = solution._tabulate(Schedule(level, steps=1, digits=digits), budget)
+    return rows_of(solution, table)[0] if table.rows else None
+
+
+def row_from(solution: Solution, level: sp.Rational, x: Point, budget: Budget) -> Row | None:
+    """The row that follows from a given x, such as a rounded one."""
+    outcome = solution._outcome
+    if outcome is None or outcome.program.variables != solution.problem.variables:
+        return None
+    fixed = replace(outcome.trajectory, tracer=lambda mu, digits, budget: Iterate(x))
+    table = iteration_table(
+        replace(outcome, trajectory=fixed), Schedule(level, steps=1, digits=30), budget
+    )
+    return rows_of(solution, table)[0] if table.rows else None
+
+
+def spreads_of(solution: Solution, key: Key) -> tuple[sp.Expr, sp.Expr] | None:
+    """A column's left and right spread by the lattice rule, if that is the method."""
+    if solution.method != "lattice" or not (spreads := solution.details.get("spreads")):
+        return None
+    group, name = key
+    rows = list(spreads["g"].values())
+    parts: Sequence[Mapping[str, sp.Expr]] = {
+        OBJECTIVE: [spreads["f"]],
+        PENALISED: [spreads["f"], *rows],
+        PENALTY: rows,
+        CHARGE: rows,
+    }.get(key, [])
+    if group and name in (own := spreads["x" if group == "x" else "g"]):
+        parts = [own[name]]
+    if not parts:
+        return None
+    left, right = (
+        max((part[side] for part in parts), key=lambda spread: spread.subs(beta, 0))
+        for side in ("left", "right")
+    )
+    return left, right

@@ -1,0 +1,150 @@
+"""Which of our columns a printed heading means.
+
+A heading is tried as it stands, and then with more and more set aside: its markup, its argument
+such as (x), and its mark of the iteration such as ^k. So a variable named k or f always wins.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from fuzzypen.analysis.audit.sheet import Sheet
+from fuzzypen.core.derivation import Column
+from fuzzypen.errors import ProblemError
+from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import listed
+from fuzzypen.readers.text.names import GREEK
+from fuzzypen.readers.text.source import brief
+
+Key = tuple[str, str]
+"""A column's group and its key."""
+
+MU, COUNTER, REMARK, POINT = ("", "mu"), ("", "k"), ("", "remark"), ("", "x")
+OBJECTIVE, PENALISED = ("", "objective"), ("", "penalized")
+PENALTY, CHARGE = ("", "penalty"), ("", "mu_penalty")
+
+_MUS = ("mu", "delta", "rho", "r", "c", "sigma", "M")
+_PENALTIES = ("p", "alpha", "penalty")
+_SYNONYMS = {
+    COUNTER: ("k", "kappa", "i", "j", "n", "no", "nr", "#", "iteration", "iter", "step", "row"),
+    REMARK: ("remark", "remarks", "note", "notes", "comment", "comments"),
+    MU: (*_MUS, "penaltyparameter", "parameter"),
+    OBJECTIVE: ("f", "z", "objectivevalue", "objectivefunction", "obj", "value"),
+    PENALISED: (
+        *("P", "Q", "F", "theta", "psi", "phi", "Phi", "Psi", "penalised", "auxiliary"),
+        *("penalisedvalue", "penalizedvalue", "penalisedobjective", "penalizedobjective"),
+        *(f"{f}{mu}" for f in ("f", "P", "p", "Q", "psi", "phi", "theta") for mu in _MUS),
+    ),
+    PENALTY: _PENALTIES,
+    CHARGE: tuple(mu + p for mu in _MUS for p in (*_PENALTIES, "P")),
+}
+
+
+@dataclass(frozen=True)
+class Place:
+    """`sign` is −1 under a heading such as −f. `name` is how we write the column."""
+
+    key: Key
+    name: str
+    sign: int = 1
+
+
+def name_of(key: Key) -> str:
+    group, name = key
+    own = {MU: "mu", OBJECTIVE: "f", PENALISED: "P", PENALTY: "p", CHARGE: "mu*p"}
+    forms = {"": "{}", "x": "{}", "g": "{}", "penalty": "p({})", "mu_penalty": "mu*p({})"}
+    return own.get(key) or forms.get(group, group + "/{}").format(name)
+
+
+def placed(
+    sheet: Sheet, problem: Problem, keys: Sequence[Key], columns: Sequence[Column]
+) -> list[Place]:
+    """A place for each heading. `keys` are all that can be computed, and `columns` our table's."""
+    known = _known(problem, [*keys, COUNTER, REMARK], columns)
+    folded: dict[str, Key] = {}
+    for name, meaning in known.items():
+        folded.setdefault(name.casefold(), meaning)
+    places: list[Place] = []
+    for index, heading in enumerate(sheet.headings):
+        spellings = list(_spellings(heading.removeprefix("-"))) if heading or index else ["k"]
+        matches = [known.get(s) for s in spellings] + [folded.get(s.casefold()) for s in spellings]
+        key = next(filter(None, matches), None)
+        if key is None:
+            names = ", ".join(dict.fromkeys(map(name_of, [COUNTER, *keys][:60])))
+            raise ProblemError(
+                f"the table's column '{brief(heading)}' is not known; remove it, or head it with "
+                f"one of {names}{', …' if len(keys) >= 60 else ''}",
+                sheet.line,
+                index + 1,
+            )
+        if key not in (COUNTER, REMARK) and key in (taken := [place.key for place in places]):
+            both = listed([f"'{brief(sheet.headings[taken.index(key)])}'", f"'{brief(heading)}'"])
+            raise ProblemError(
+                f"the table's columns {both} both mean {name_of(key)}; rename or remove one",
+                sheet.line,
+                index + 1,
+            )
+        places.append(Place(key, name_of(key), -1 if heading.startswith("-") else 1))
+    return places
+
+
+def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> dict[str, Key]:
+    """Each name with its column. The first to claim a name keeps it."""
+    names = [(key[1], key) for key in keys if key[0] == "x"]
+    names += [(name, key) for key in keys for name in (name_of(key), "/".join(filter(None, key)))]
+    names += [(problem.objective.name, OBJECTIVE)]
+    names += [(str(column.heading), (column.group, column.key)) for column in columns]
+    for stem, row in _numbered(problem, keys):
+        names += [(stem, ("g", row))]
+        tags = (stem, stem[1:]) if stem[0] == "g" and stem[1:] else (stem,)
+        names += [(p + tag, ("penalty", row)) for p in _PENALTIES for tag in tags]
+        names += [(p + tag, ("mu_penalty", row)) for p in _SYNONYMS[CHARGE] for tag in tags]
+    names += [(name, key) for key, synonyms in _SYNONYMS.items() for name in synonyms]
+    stems = {"x", *(re.sub("_?[0-9]+$", "", variable.name) for variable in problem.variables)}
+    stems -= {variable.name for variable in problem.variables}
+    names += [(stem + end, POINT) for stem in sorted(stems) for end in ("", "mu")]
+    present, known = set(keys), dict[str, Key]()
+    for name, key in names:
+        if key in present:
+            known.setdefault(name, key)
+            known.setdefault(_squeezed(_letters(name)), key)
+    return known
+
+
+def _numbered(problem: Problem, keys: Sequence[Key]) -> Iterator[tuple[str, str]]:
+    """The constraints as g1, g2, … with the bounds last, and the equalities also as h1, h2, …."""
+    rows = [c for c in problem.constraints if ("g", c.name) in keys]
+    main = [c for c in rows if not c.is_bound]
+    yield from ((c.name, c.name) for c in main)
+    ordered = main + [c for c in rows if c.is_bound]
+    for letter, group in (("g", ordered), ("h", [c for c in main if c.relation == "="])):
+        yield from ((f"{letter}{i}", c.name) for i, c in enumerate(group, 1))
+        if group and len([c for c in group if not c.is_bound] or group) == 1:
+            yield letter, group[0].name
+
+
+def _letters(heading: str) -> str:
+    """A heading without its markup and accents, and with Greek letters by name."""
+    text = re.sub(
+        r"\\(?:(?:wide)?tilde|bar|hat|text\w*|math\w+|cdot|times|left|right)\b", "", heading
+    )
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(GREEK.get(c, c) for c in text if c not in "\\{}~")
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_^*·×.,;()\[\]/]", "", text)
+
+
+def _spellings(heading: str) -> Iterator[str]:
+    yield heading
+    text = _letters(heading[:200])
+    unmarked = re.sub(r"[_^](?:\(k\)|kappa|k|n|i)(?=$|[\W_]|alpha|p)", "", text)
+    # f(x, μ) is the penalised function, though f(x(μ)) is not.
+    with_mu = re.sub(rf"\([^()]*[,;] *({'|'.join(_MUS)})\)$", r"\1", unmarked)
+    bare = re.sub(r" *[(\[].*[)\]]", "", with_mu)
+    yield from map(_squeezed, (text, unmarked, with_mu, bare))
+    yield re.sub("(?<=.)(?:kappa|k)$", "", _squeezed(bare))

@@ -1,0 +1,146 @@
+"""Every method that fits a problem, side by side, inside one time limit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.core import display
+from fuzzypen.core.derivation import Column, Table
+from fuzzypen.errors import FuzzypenError, MethodError
+from fuzzypen.methods.options import METHOD_OPTIONS, Options
+from fuzzypen.methods.registry import NAMES, method_named, run
+from fuzzypen.methods.solution import Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.reals import approximate, ball
+from fuzzypen.numerics.wording import listed, number_text
+from fuzzypen.runtime.budget import Budget
+
+Range = tuple[sp.Expr | None, sp.Expr | None]
+
+# These solve many programs, so they go last and have the time that the others leave.
+_SLOWEST = ("verdegay", "extension")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(display.Tabulated):
+    """`solutions` and `skipped` go by method; the latter says why a method has no row.
+
+    `remarks` say where a method's range for the objective isn't the true one.
+    """
+
+    problem: Problem
+    solutions: Mapping[str, Solution]
+    skipped: Mapping[str, str]
+    remarks: tuple[str, ...] = ()
+    _level: sp.Expr = sp.S.Zero
+
+    def table(self) -> Table:
+        """A row for each method, with its point, its objective and its range, and its verdict."""
+        variables, solutions = self.problem.variables, self.solutions.values()
+        cells: dict[Column, list[object]] = {Column("method", "method"): list(self.solutions)}
+        for x in variables:
+            cells[Column(x.name, x, "x")] = [solution.x.get(x) for solution in solutions]
+        cells[Column("objective", "objective")] = [solution.objective for solution in solutions]
+        ranges = [_range(solution, self._level) for solution in solutions]
+        optional = {
+            Column("lower", "from"): [low for low, _ in ranges],
+            Column("upper", "to"): [high for _, high in ranges],
+            Column("satisfaction", sp.Symbol("lambda")): [s.satisfaction for s in solutions],
+        }
+        cells |= {key: part for key, part in optional.items() if any(v is not None for v in part)}
+        cells[Column("status", "verdict")] = [solution.status for solution in solutions]
+        caption = ""
+        if any(end is not None for ends in ranges for end in ends):
+            level = number_text(self._level)
+            caption = f"From and to are the ends of the objective's cut at α = {level}."
+            if "verdegay" in self.solutions:
+                caption = "From and to are the least and the greatest objective over the levels α."
+        rows = tuple(zip(*cells.values(), strict=True))
+        return Table("The methods compared", tuple(cells), rows, caption=caption)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {listed(list(self.solutions))}>"
+
+
+def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
+    skipped = {name: why for name in NAMES if (why := method_named(name).misfit(problem))}
+    waiting = sorted((name for name in NAMES if name not in skipped), key=_SLOWEST.__contains__)
+    if not waiting:
+        reasons = "; ".join(f"{name}: {why}" for name, why in skipped.items())
+        raise MethodError(f"no method fits this problem ({reasons})")
+    found = {}
+    for k, name in enumerate(waiting):
+        share = budget.share(min(1, 1.5 / (len(waiting) - k + 0.5)))
+        try:
+            found[name] = _solved(problem, name, options, share)
+        except FuzzypenError as error:
+            skipped[name] = str(error)
+        except Exception as fault:  # One method's fault must not lose the others' results.
+            reason = f"The method failed, by a fault in fuzzypen ({type(fault).__name__})."
+            found[name] = Solution(problem, name, "unknown", reason)
+    solutions = {name: found[name] for name in NAMES if name in found}
+    level = sp.S.Zero if options.alpha is None else options.alpha
+    return Comparison(problem, solutions, skipped, tuple(_remarks(solutions, level)), level)
+
+
+def _solved(problem: Problem, name: str, options: Options, budget: Budget) -> Solution:
+    """A method is given only those of the methods' options that are its own."""
+    if budget.remaining <= 0:
+        return Solution(problem, name, "unknown", "The time limit ran out before its turn.")
+    foreign = METHOD_OPTIONS - method_named(name).options
+    unset: dict[str, Any] = dict.fromkeys(foreign)
+    own = replace(options, given=options.given - foreign, **unset)
+    return run(problem, name, own, budget)
+
+
+def _range(solution: Solution, level: sp.Expr) -> Range:
+    if solution.method == "verdegay":
+        values = [cut.lower for cut in solution.cuts if cut.lower is not None] or [None]
+        ends = values[0], values[-1]
+        return ends[::-1] if solution.problem.objective.sense == "maximize" else ends
+    if solution.cuts:
+        return solution.cuts[0].lower, solution.cuts[0].upper
+    return (None, None) if solution.fuzzy_objective is None else solution.fuzzy_objective.cut(level)
+
+
+def _text(ends: Range) -> str:
+    def short(end: sp.Expr) -> str:
+        if end.is_infinite:
+            return "∞" if end == sp.oo else "−∞"
+        return sp.sstr(sp.Float(approximate(end, 10), 6), full_prec=False).removesuffix(".0")
+
+    return " to ".join(map(short, ends))
+
+
+def _is_below(one: sp.Expr, other: sp.Expr) -> bool:
+    if one.is_infinite or other.is_infinite:
+        return one != other and (one == -sp.oo or other == sp.oo)
+    return bool(ball(other - one) > abs(ball(other)) / 10**15)
+
+
+def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]:
+    truth = solutions.get("extension")
+    low, high = true = (None, None) if truth is None else _range(truth, level)
+    if truth is not None and low is not None and high is not None:
+        proved = truth.status == "global"
+        allowed = f"the coefficients allow {'' if proved else 'at least '}{_text(true)}"
+        for name, solution in solutions.items():
+            start, stop = own = _range(solution, level)
+            if solution is truth or start is None or stop is None:
+                continue
+            missed = _is_below(low, start), _is_below(stop, high)
+            beyond = _is_below(start, low) or _is_below(high, stop)
+            if any(missed):
+                how = "leaves out part of" if beyond else "is narrower than"
+            elif beyond and proved:
+                how = "is wider than"
+            else:
+                continue
+            yield f"The spread of {name}, {_text(own)}, {how} the true range: {allowed}."
+    for name, solution in solutions.items():
+        if solution.status not in ("global", "local"):
+            yield f"{name}: {solution.reason}"

@@ -1,0 +1,216 @@
+"""The flags. Their values go to the library as typed, and it checks them."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+from fuzzypen.cli import streams
+from fuzzypen.errors import OptionError
+from fuzzypen.methods.registry import NAMES
+from fuzzypen.report.rendering import FORMS
+from fuzzypen.report.style import PICTURES, PLOTS, style_of
+
+_ABOUT = "Solve a fuzzy optimisation problem by penalty methods, with a verdict on the answer."
+_EXAMPLE = """\
+A problem is a text file such as this one, where (a,b,c) is a triangular number:
+
+  maximize (1,3,4) y1^2 + (1,2,3) y2^2
+  subject to
+    (0,1,3) y1 + (2,3,5) y2 <= (3,4,6)
+    (1,2,4) y1 - (0,1,2) y2 <= (1,2,5)
+    y1, y2 >= 0
+
+  fuzzypen solve problem.txt
+  fuzzypen solve problem.txt --format latex --output derivation.tex
+  fuzzypen check problem.txt --at y1=10/7,y2=6/7
+
+The exit code is 0 for a global or local optimum, 1 for any other verdict, and 2
+for bad input."""
+
+_COMMANDS = {
+    "solve": "find the optimum, with its verdict, derivation and iteration table",
+    "check": "judge a claimed optimum",
+    "compare": "solve by every method that fits, side by side",
+    "audit": "mark the cells of a printed iteration table that differ",
+    "plot": "draw the path, the convergence, the fuzzy numbers or the cuts",
+}
+
+# The keyword arguments of `fuzzypen.solve`: name, placeholder, help.
+_OPTIONS = {
+    "the penalty and the search": [
+        ("power", "P", "the power of the penalty, a whole number (2)"),
+        ("weight", "W", "the factor in front of mu (1)"),
+        ("active", "all", "penalise every constraint but the bounds as an equality"),
+        ("start", "x1=2,x2=1", "where to start looking; a hint, not a fence"),
+        ("order", "N", "the last power of 1/mu in a series (3)"),
+        ("time_limit", "SECONDS", "for each file; the best result so far is kept (30)"),
+    ],
+    "the iteration table": [
+        ("mu_start", "MU", "mu in the first row (1)"),
+        ("growth", "G", "the factor from one mu to the next (10)"),
+        ("tolerance", "T", "stop when x or f changes by less (1e-4)"),
+        ("steps", "N", "this many rows instead"),
+        ("digits", "D", "significant digits (10)"),
+    ],
+    "options of one method": [
+        ("algorithm", "A", "iterate by newton, multipliers, directions or (maxmin) bisection"),
+        ("rank", "R", "ranking: graded-mean, median, centroid, yager, adamo, average or vanaja"),
+        ("alpha", "LEVEL", "one level from 0 to 1, for extension, verdegay and ranking"),
+        ("goal_bounds", "LOW,HIGH", "maxmin: the objective's bounds z_l and z_u"),
+        ("weights", "W1,W2,W3,W4", "fully-fuzzy: the weights of the four objectives"),
+        ("penalty", "D", "fully-fuzzy: the cost of a violation, crisp or fuzzy"),
+        ("violation", "sum|corners", "fully-fuzzy: how a violation is measured (sum)"),
+    ],
+}
+_SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """`options` are for the library's function, and `style` for the renderer.
+
+    `operand` is the point to check, the table to audit or the kind of plot.
+    """
+
+    command: str
+    files: tuple[str, ...]
+    operand: str | None
+    options: dict[str, str]
+    form: str
+    style: dict[str, Any]
+    output: Path | None
+    jobs: int
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return (*self.files, str(self.operand)) if self.command == "audit" else self.files
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise OptionError(f"{message}; see {self.prog} --help")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"fuzzypen {version('fuzzypen')}")
+        parser.exit()
+
+
+def _parser() -> _Parser:
+    shared: dict[str, Any] = {
+        "epilog": _EXAMPLE,
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    parser = _Parser("fuzzypen", description=_ABOUT, **shared)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, purpose in _COMMANDS.items():
+        usage = "%(prog)s FILE " + {
+            "solve": "[FILE ...] ",
+            "check": "--at x1=25/3,x2=10/3 ",
+            "audit": "TABLE.csv ",
+            "plot": "--output PICTURE ",
+        }.get(name, "")
+        command = commands.add_parser(
+            name, help=purpose, description=purpose, usage=usage + "[options]", **shared
+        )
+        _add_operands(command, name)
+        _add_output(command, name)
+        for title, options in _OPTIONS.items():
+            group = command.add_argument_group(title)
+            for option, placeholder, meaning in options:
+                group.add_argument(_flag(option), metavar=placeholder, help=meaning)
+    return parser
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _add_operands(command: argparse.ArgumentParser, name: str) -> None:
+    add = command.add_argument
+    count: Any = "+" if name == "solve" else 1
+    add("files", metavar="FILE", nargs=count, help="a problem, or - for standard input")
+    if name == "solve":
+        add("--jobs", metavar="N", help="solve this many files at once (1)")
+    elif name == "check":
+        add("--at", dest="operand", metavar="POINT", required=True, help="as in x1=25/3,x2=10/3")
+    elif name == "audit":
+        add("operand", metavar="TABLE.csv", help="the printed table, with a column for mu")
+    elif name == "plot":
+        kinds = f"{', '.join(PLOTS)} (a panel for each that suits the result)"
+        add("--kind", dest="operand", choices=PLOTS, metavar="KIND", help=kinds)
+    if name != "compare":
+        add("--method", metavar="M", help=f"{', '.join(NAMES)} (chosen to fit the problem)")
+
+
+def _add_output(command: argparse.ArgumentParser, name: str) -> None:
+    add = command.add_argument_group("output").add_argument
+    if name == "plot":
+        add("--output", "-o", metavar="PICTURE", required=True, help="a .png, .svg or .pdf file")
+        return
+    add("--format", choices=FORMS, metavar="F", help=f"{', '.join(FORMS)} (by --output, or text)")
+    add("--output", "-o", metavar="FILE", help="write here, and not to standard output")
+    add("--values", metavar="exact|decimal", help="(exact in formulas, decimal in tables)")
+    add("--letters", metavar="mu=delta", help="other letters for mu, alpha and beta")
+    add("--fragment", action="store_true", help="LaTeX or HTML to paste into your own document")
+
+
+def parsed(arguments: Sequence[str]) -> Request:
+    parser = _parser()
+    given = vars(parser.parse_args(_with_negatives(arguments) or ["--help"]))
+    files = tuple(given["files"])
+    if files.count("-") > 1:
+        raise OptionError("standard input can be read only once; give - once")
+    output = None if given["output"] in (None, "-") else Path(given["output"])
+    names = ["method", *(option for group in _OPTIONS.values() for option, _, _ in group)]
+    options = {name: given[name] for name in names if given.get(name) is not None}
+    style = {name: given.get(name) for name in ("digits", "values", "letters")}
+    style["fragment"] = given.get("fragment", False)
+    style["ascii"] = output is None and not streams.has_unicode()
+    style_of(**style)
+    form = _form(given, output)
+    jobs = _jobs(given.get("jobs"))
+    return Request(
+        given["command"], files, given.get("operand"), options, form, style, output, jobs
+    )
+
+
+def _with_negatives(arguments: Sequence[str]) -> list[str]:
+    """Join `--goal-bounds -1,3` with =, or argparse would take the value for a flag."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[0-9.(]", word):
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _form(given: dict[str, Any], output: Path | None) -> str:
+    suffix = output.suffix.lower() if output else ""
+    if given["command"] != "plot":
+        if suffix[1:] in PICTURES:
+            raise OptionError(
+                f"{given['command']} writes no {suffix} file; for a document, write a .tex file "
+                "and run pdflatex on it, and for a picture use fuzzypen plot"
+            )
+        return given["format"] or _SUFFIXES.get(suffix, "text")
+    if suffix[1:] not in PICTURES:
+        raise OptionError("a plot goes to a file named .png, .svg or .pdf, as in --output path.png")
+    return suffix[1:]
+
+
+def _jobs(typed: str | None) -> int:
+    if typed is not None and not re.fullmatch("[1-9][0-9]{0,3}", typed):
+        raise OptionError(f"--jobs is a number of processes, such as 4, not {typed!r:.40}")
+    return int(typed or 1)

@@ -1,0 +1,1 @@
+"""What every layer shares: the theory's symbols, derivation steps, and limits on input."""

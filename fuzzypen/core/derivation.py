@@ -1,0 +1,100 @@
+"""A derivation as data: steps that hold SymPy objects and plain sentences. Renderers only print it.
+
+Every `str` here is text, never markup. It may hold Greek letters, signs such as → ∞ ≤, and names
+that the user chose; each renderer escapes it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import sympy as sp
+
+from fuzzypen.core import display
+
+Relation = Literal["=", "<=", ">=", "<", ">", "->", "~", "in", ""]
+
+
+class Group(sp.Expr):
+    """Items in round brackets that stand as one factor, such as (70, 1 − β, 3 − 3β) or a point."""
+
+    is_commutative = True
+
+
+class Cut(sp.Expr):
+    """The closed interval [lower, upper]."""
+
+    is_commutative = True
+
+
+class Call(sp.Expr):
+    """`Call(y1, mu)` is y1(μ), and `Call(Symbol("max"), 0, g)` is max(0, g), unevaluated."""
+
+    is_commutative = True
+
+
+class Partial(sp.Expr):
+    """`Partial(P, x)` is ∂P/∂x."""
+
+    is_commutative = True
+
+
+@dataclass(frozen=True)
+class Line:
+    """One displayed line: `left relation right`, then a remark such as 'for μ > 5/7'.
+
+    "->" is a limit and "~" is approximate equality. `left` may be a word, such as 'minimize'.
+    """
+
+    left: sp.Expr | str
+    relation: Relation
+    right: sp.Expr
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` names the column in JSON, CSV and data frames; `heading` is what a reader sees.
+
+    Columns of one `group` nest in JSON: the column with key "y1" and group "x" is row["x"]["y1"].
+    """
+
+    key: str
+    heading: sp.Expr | str
+    group: str = ""
+
+
+@dataclass(frozen=True, repr=False)
+class Table(display.Tabulated):
+    """Rows of cells under columns.
+
+    A cell is an exact SymPy number, a `Float` that is right to more digits than were asked for, a
+    fuzzy number, a formula, a word, or None where there is no value. `remarks` go by row index.
+    `digits` is how many significant digits are shown unless others are asked for.
+    """
+
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Any, ...], ...]
+    remarks: dict[int, str] = field(default_factory=dict)
+    caption: str = ""
+    digits: int = field(default=10, compare=False)
+
+    def to_pandas(self, exact: bool = False) -> Any:
+        """A data frame with the columns of the CSV: of floats, or of the cells as they are."""
+        return display.frame(self, exact)
+
+
+@dataclass(frozen=True, repr=False)
+class Step(display.Shown):
+    """One stage of a derivation: a title, a sentence or two, then formulas and tables."""
+
+    title: str
+    text: str = ""
+    lines: tuple[Line, ...] = ()
+    tables: tuple[Table, ...] = ()
+
+
+class Derivation(display.Shown, tuple[Step, ...]):
+    """A tuple of steps that prints and exports as one document."""

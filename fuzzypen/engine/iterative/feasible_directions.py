@@ -1,0 +1,188 @@
+"""The feasible directions of Topkis and Veinott.
+
+It follows section 4 of Effati and Abbasiyan, *Solving fuzzy linear programming problems with
+piecewise linear membership function*. Each direction comes from an exact linear program, whose
+value z can then be trusted long after a floating-point solver would have called it zero. Linear
+equalities are kept by moving within them; a nonlinear one leaves no feasible straight line.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import mpmath
+import sympy as sp
+
+from fuzzypen.core.derivation import Column
+from fuzzypen.engine.iterative.run import (
+    Algorithm,
+    Controls,
+    Iteration,
+    Real,
+    Run,
+    Stuck,
+    Vector,
+    largest,
+    objective_column,
+    real,
+    record,
+)
+from fuzzypen.engine.program import Program, Row, Settings
+from fuzzypen.engine.solve import optimum
+from fuzzypen.errors import OptionError
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.arithmetics import MPMATH
+from fuzzypen.runtime.budget import Budget
+
+_FAR = 10**15
+_PHASE_ONE_STEPS = 100
+
+_ALGORITHM = Algorithm(
+    "Feasible directions",
+    "At a feasible point, a linear program finds the direction d, with entries between −1 and 1, "
+    "that minimises z subject to ∇f·d ≤ z and gᵢ + ∇gᵢ·d ≤ z. Bisection finds the longest feasible "
+    "step along d, and the step that is taken minimises f up to there. The run stops when z is "
+    "within the tolerance of 0, which marks a Fritz John point.",
+)
+
+
+def directions(program: Program, controls: Controls, budget: Budget) -> Run:
+    """Row k holds iterate k, with the direction and the step that led to it."""
+    for row in program.rows:
+        if row.equality and not _is_linear(row, program):
+            raise OptionError(
+                f"the algorithm directions moves along straight lines, and can't keep the "
+                f"nonlinear equality {row.name}; use multipliers or newton"
+            )
+    columns = (
+        objective_column(program),
+        *(Column(v.name, sp.Symbol(f"d{j}"), "d") for j, v in enumerate(program.variables, 1)),
+        Column("z", sp.Symbol("z")),
+        Column("step", "step"),
+    )
+    iterations = _iterations(program, controls, budget)
+    return record(_ALGORITHM, program, columns, iterations, controls, budget)
+
+
+def _is_linear(row: Row, program: Program) -> bool:
+    return not any(row.expr.diff(v).free_symbols for v in program.variables)
+
+
+class _Walk:
+    """A program in mpmath, and the two things that are done at each iterate."""
+
+    def __init__(self, program: Program, budget: Budget) -> None:
+        self._rows, self._budget = program.rows, budget
+        exprs = program.exprs
+        self._functions = Functions(exprs, program.variables)
+
+    def objective(self, x: Vector) -> Real:
+        return self._functions.values(x, MPMATH)[0]
+
+    def feasible(self, x: Vector) -> bool:
+        f, *g = self._functions.values(x, MPMATH)
+        noise = mpmath.eps * 1000 * (1 + largest(x))
+        inequalities = (v for v, row in zip(g, self._rows, strict=True) if not row.equality)
+        return mpmath.isfinite(f) and all(v <= noise for v in inequalities)
+
+    def direction(self, x: Vector) -> tuple[Vector, Real]:
+        values, jacobian = self._functions.values(x, MPMATH), self._functions.jacobian(x, MPMATH)
+        if not all(mpmath.isfinite(entry) for row in jacobian for entry in row):
+            raise Stuck("a gradient is undefined at the point")
+        d, z = sp.symbols(f"d:{len(x)}"), sp.Symbol("z")
+        slopes = [
+            sp.Add(*(_rational(a) * b for a, b in zip(row, d, strict=True))) for row in jacobian
+        ]
+        rows = [Row("objective", slopes[0] - z)]
+        for i, row in enumerate(self._rows, start=1):
+            excess = slopes[i] if row.equality else slopes[i] - z + _rational(min(values[i], 0))
+            rows.append(Row(f"row {i}", excess, row.equality))
+        rows += [Row(f"{s} {v}", s * v - 1, bound=True) for v in d for s in (1, -1)]
+        found = optimum(Program((*d, z), z, tuple(rows)), Settings(), self._budget)
+        if found.x is None or found.status != "global":
+            raise Stuck("the linear program for the direction was not solved in time")
+        return [*map(real, found.x[:-1])], real(found.x[-1])
+
+    def step(self, x: Vector, d: Vector) -> Real:
+        """Where f stops falling along d, or the line leaves the feasible set, if that is sooner."""
+
+        def onward(length: Real) -> bool:
+            point = _along(x, d, length)
+            if not self.feasible(point):
+                return False
+            gradient = self._functions.jacobian(point, MPMATH)[0]
+            return mpmath.fdot(gradient, d) < 0 and self.objective(point) <= here
+
+        here = self.objective(x)
+        return _last(onward, self._budget)
+
+
+def _rational(value: Real) -> sp.Rational:
+    return sp.Rational(sp.Float(value, mpmath.mp.dps))
+
+
+def _along(x: Vector, d: Vector, length: Real) -> Vector:
+    return [a + length * b for a, b in zip(x, d, strict=True)]
+
+
+def _last(holds: Callable[[Real], bool], budget: Budget) -> Real:
+    """The end of a stretch on which a test holds: by doubling from 1, and then by bisection."""
+    low, high = mpmath.mpf(0), mpmath.mpf(1)
+    while holds(high):
+        low, high = high, 2 * high
+        if low > _FAR:
+            raise Stuck("the objective improves without end along a feasible direction")
+    for _ in range(mpmath.mp.prec):
+        budget.check()
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
+def _iterations(program: Program, controls: Controls, budget: Budget) -> Iterator[Iteration]:
+    walk, given = _Walk(program, budget), controls.first_point(program)
+    x = _feasible_point(program, given, budget)
+    moved = largest(a - b for a, b in zip(x, given, strict=True)) > mpmath.sqrt(mpmath.eps)
+    remark = "the start is infeasible, and phase one leads from it to this point" if moved else ""
+    blank = [None] * (len(x) + 2)
+    yield Iteration(0, x, (program.reported(walk.objective(x)), *blank), remark=remark)
+    for k in itertools.count(1):
+        d, z = walk.direction(x)
+        length = walk.step(x, d) if z < -mpmath.eps * 10**8 else mpmath.mpf(0)
+        x = _along(x, d, length)
+        cells = (program.reported(walk.objective(x)), *d, z, length)
+        yield Iteration(k, x, cells, converged=z >= -real(controls.tolerance), final=not length)
+
+
+def _feasible_point(program: Program, start: Vector, budget: Budget) -> Vector:
+    """Phase one: meet the linear rows exactly, then lower the greatest excess of the others."""
+    walk = _Walk(program, budget)
+    if walk.feasible(start) and not any(row.equality for row in program.rows):
+        return start
+    linear = tuple(row for row in program.rows if _is_linear(row, program))
+    gaps = (v - _rational(a) for v, a in zip(program.variables, start, strict=True))
+    distance = sp.Add(*(gap**2 for gap in gaps))
+    nearest = optimum(Program(program.variables, distance, linear), Settings(), budget)
+    if nearest.x is None or nearest.status != "global":
+        raise Stuck("phase one found no point that meets the linear constraints")
+    x, excess = [*map(real, nearest.x)], sp.Dummy("excess")
+    if walk.feasible(x):
+        return x
+    curved = [row for row in program.rows if row not in linear]
+    values = Functions([row.expr for row in curved], program.variables).values(x, MPMATH)
+    if not all(map(mpmath.isfinite, [walk.objective(x), *values])):
+        raise Stuck("a function is undefined at the start; give another --start")
+    relaxed = [replace(row, expr=row.expr - excess) for row in curved]
+    rows = (*linear, *relaxed, Row("floor", -excess - 1))
+    search = _Walk(Program((*program.variables, excess), excess, rows), budget)
+    y = [*x, max(values) + 1]
+    for _ in range(_PHASE_ONE_STEPS):
+        d, z = search.direction(y)
+        if z > -mpmath.sqrt(mpmath.eps):
+            break
+        y = _along(y, d, search.step(y, d))
+        if walk.feasible(y[:-1]):
+            return y[:-1]
+    raise Stuck("phase one found no feasible point; give one with --start")

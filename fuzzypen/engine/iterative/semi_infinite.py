@@ -1,0 +1,168 @@
+"""Penalties of constraints that must hold for every value of a parameter t from 0 to 1.
+
+A band is a polynomial in t whose coefficients are functions of x; an ordinary row is a band of
+degree 0. Its penalty is ∫ max(0, g)^p dt. The integral and its derivatives are taken exactly,
+between the roots of g, because a quadrature rule would miss a violation on a short stretch of t.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import mpmath
+import sympy as sp
+
+from fuzzypen.engine.iterative.damped_newton import Descent, descend
+from fuzzypen.engine.iterative.run import Real, Stuck, Vector, cell, largest, real
+from fuzzypen.engine.outcome import Iterate
+from fuzzypen.engine.program import Penalty, Point, Program
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.arithmetics import MPMATH
+from fuzzypen.runtime.budget import Budget
+
+
+@dataclass(frozen=True)
+class Band:
+    """Σ coefficients[k]·tᵏ ≤ 0, or = 0, for every t in [0, 1]."""
+
+    coefficients: tuple[sp.Expr, ...]
+    equality: bool = False
+    weight: sp.Rational = sp.S.One
+
+
+class Penalised:
+    """f + weight·μ·Σ penalties, in mpmath. With no bands given, they are the program's rows."""
+
+    def __init__(
+        self, program: Program, penalty: Penalty, bands: Sequence[Band] | None = None
+    ) -> None:
+        rows = [Band((row.expr,), row.equality, row.weight) for row in program.rows]
+        self._bands, self._penalty = rows if bands is None else bands, penalty
+        exprs = [program.objective, *(c for band in self._bands for c in band.coefficients)]
+        self._functions = Functions(exprs, program.variables)
+
+    def minimise(self, mu: Real, start: Vector, tolerance: Real, budget: Budget) -> Descent:
+        return descend(self._functions, lambda v: self._outer(mu, v), start, tolerance, budget)
+
+    def objective(self, x: Vector) -> Real:
+        return self._functions.values(x, MPMATH)[0]
+
+    def value(self, mu: Real, x: Vector) -> Real:
+        return self._outer(mu, self._functions.values(x, MPMATH))[0]
+
+    def violation(self, x: Vector) -> Real:
+        """The most by which any band fails, at any t."""
+        worst: Vector = []
+        for band, _, poly in self._split(self._functions.values(x, MPMATH)):
+            peaks = [_at(poly, t) for t in (0, 1, *_crossings(_derivative(poly)))]
+            worst += peaks if band.equality else [max(mpmath.mpf(0), *peaks)]
+        return largest(worst)
+
+    def _split(self, values: Vector) -> list[tuple[Band, int, Vector]]:
+        parts, first = [], 1
+        for band in self._bands:
+            parts.append((band, first, values[first : first + len(band.coefficients)]))
+            first += len(band.coefficients)
+        return parts
+
+    def _outer(self, mu: Real, values: Vector) -> tuple[Real, Vector, dict[tuple[int, int], Real]]:
+        power, total, first, second = self._penalty.power, values[0], [mpmath.mpf(1)], {}
+        for band, start, poly in self._split(values):
+            weight, places = self._penalty.weight * band.weight, range(len(poly))
+            factor = mu * weight.p / weight.q
+            if not band.equality and poly[0] + sum(c for c in poly[1:] if c > 0) <= 0:
+                first += [mpmath.mpf(0)] * len(poly)
+                continue
+            moments = [factor * m for m in _moments(poly, power - 2, band.equality)]
+            slopes = [mpmath.fdot(poly, moments[k : k + len(poly)]) for k in places]
+            total += mpmath.fdot(poly, slopes)
+            first += [power * slope for slope in slopes]
+            for i in places:
+                for j in places:
+                    second[start + i, start + j] = power * (power - 1) * moments[i + j]
+        return total, first, second
+
+
+@dataclass(frozen=True)
+class BandTracer:
+    """The minimisers of a penalised function with bands, found by descending from their limit."""
+
+    penalised: Penalised
+    limit: Point
+    _found: dict[sp.Rational, Vector] = field(default_factory=dict)
+
+    def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
+        size = math.ceil(abs(math.log10(mu.p) - math.log10(mu.q)))
+        with mpmath.workdps(2 * digits + 40 + 2 * size):
+            tolerance = mpmath.mpf(10) ** -(2 * digits + 15 + size)
+            start = self._found.get(mu) or self._start(mu)
+            try:
+                end = self.penalised.minimise(real(mu), start, tolerance, budget)
+            except Stuck:
+                return Iterate(None, "no minimiser was found")
+            if end.runaway or end.gradient > tolerance or not end.convex:
+                return Iterate(None, "no minimiser was found")
+            self._found[mu] = end.x
+            return Iterate(tuple(cell(mpmath.chop(v, 100 * tolerance)) for v in end.x))
+
+    def _start(self, mu: sp.Rational) -> Vector:
+        """The best of the limit and the last minimiser, drawn in at each rate that is usual."""
+        limit = [*map(real, self.limit)]
+        starts = [limit]
+        for earlier, x in list(self._found.items())[-1:]:
+            for share in (real(earlier / mu), mpmath.sqrt(real(earlier / mu))):
+                starts.append([a + share * (b - a) for a, b in zip(limit, x, strict=True)])
+        # A comparison with nan is false, so a start outside the domain is never the least.
+        return min(starts, key=lambda x: self.penalised.value(real(mu), x))
+
+
+def _at(poly: Vector, t: Real) -> Real:
+    return mpmath.polyval(poly[::-1], t) if poly else mpmath.mpf(0)
+
+
+def _derivative(poly: Vector) -> Vector:
+    return [k * c for k, c in enumerate(poly)][1:]
+
+
+def _crossings(poly: Vector) -> Vector:
+    """Where a polynomial changes sign in (0, 1): at most once between two of its turning points."""
+    if len(poly) < 2:
+        return []
+    if len(poly) == 2:
+        return [-poly[0] / poly[1]] if poly[0] * (poly[0] + poly[1]) < 0 else []
+    stretches = pairwise([mpmath.mpf(0), *_crossings(_derivative(poly)), mpmath.mpf(1)])
+    return [_root(poly, a, b) for a, b in stretches if _at(poly, a) * _at(poly, b) < 0]
+
+
+def _root(poly: Vector, a: Real, b: Real) -> Real:
+    """Newton's method, with bisection whenever it would leave the bracket."""
+    slope, rising, t = _derivative(poly), _at(poly, a) < 0, (a + b) / 2
+    for _ in range(mpmath.mp.prec):
+        value, rate = _at(poly, t), _at(slope, t)
+        if abs(value) <= 16 * mpmath.eps * abs(rate):
+            break
+        a, b = (t, b) if (value < 0) == rising else (a, t)
+        t = t - value / rate if rate and a < t - value / rate < b else (a + b) / 2
+    return t
+
+
+def _moments(poly: Vector, power: int, equality: bool) -> Vector:
+    """∫ |g|^power·tᵏ dt over the t where g is violated, for k up to twice the degree of g."""
+    if len(poly) == 1:
+        return [abs(poly[0]) ** power if equality or poly[0] > 0 else mpmath.mpf(0)]
+    raised = [mpmath.mpf(1)]
+    for _ in range(power):
+        raised = [
+            mpmath.fsum(c * poly[k - i] for i, c in enumerate(raised) if 0 <= k - i < len(poly))
+            for k in range(len(raised) + len(poly) - 1)
+        ]
+    moments = [mpmath.mpf(0)] * (2 * len(poly) - 1)
+    for a, b in pairwise([mpmath.mpf(0), *_crossings(poly), mpmath.mpf(1)]):
+        positive = _at(poly, (a + b) / 2) > 0
+        for k in range(len(moments)) if positive or equality else ():
+            area = mpmath.fsum(c * (b**n - a**n) / n for n, c in enumerate(raised, start=k + 1))
+            moments[k] += area if positive else (-1) ** power * area
+    return moments

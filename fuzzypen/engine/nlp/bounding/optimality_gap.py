@@ -1,0 +1,126 @@
+"""Driving branch and bound: how small a gap to ask for, where to search, and when to give up."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from fuzzypen.engine.nlp.bounding.blowup import confined
+from fuzzypen.engine.nlp.bounding.branch_and_bound import Tree
+from fuzzypen.engine.nlp.local.multistart import TIES, Hunt
+from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.reductions.monotone_transform import INNER
+from fuzzypen.engine.reductions.presolve import relaxed
+from fuzzypen.expressions.compiled import Functions, Routine
+from fuzzypen.numerics.arithmetics import BALLS, FLOATS
+from fuzzypen.numerics.intervals import ROUNDED, Array, float_ends
+
+_VARIABLES, _NODES = 40, 2500
+_FIRST_LOOK, _FREE_EFFORT, _MOST_EFFORT = 0.1, 0.8, 6.5
+_ORDINARY_LIMIT = 30
+
+
+class Bounding:
+    """`outer` turns the objective that is searched into the one that was stated."""
+
+    def __init__(self, hunt: Hunt, outer: sp.Expr) -> None:
+        self.hunt, self.task, self.budget = hunt, hunt.task, hunt.budget
+        self._outer = Functions([outer], [INNER])
+        self._spent = 0.0
+        # Someone who allows more time than usual wants more tried.
+        self._patience = min(max(1, self.budget.remaining / _ORDINARY_LIMIT), 100)
+        self._patience = self._patience if math.isfinite(self.budget.remaining) else 1
+
+    def gap(self) -> float | None:
+        """How much better than the best witness a point can be, if that is proved.
+
+        With no witness, any number means that no point is feasible. The hunt's best may improve.
+        """
+        if not 0 < self.task.size <= _VARIABLES or len(self.task.nodes) > _NODES:
+            return None
+        for _ in range(12):
+            best = self.hunt.best
+            gap, stated = self._gaps(best) if best else (0, 0)
+            if stated is None:
+                return None
+            if self._close(best, gap):
+                return stated
+            if not self._has_improved(best):
+                break
+        return None
+
+    def _has_improved(self, old: Witness | None) -> bool:
+        new = self.hunt.best
+        return new is not None and (old is None or (new.converged and new.value < old.value))
+
+    def _gaps(self, best: Witness) -> tuple[float, float | None]:
+        """A gap that rounding leaves room for, and a power of ten above it in the stated terms."""
+        task, x, value = self.task, best.floats, float(best.value)
+        noise = 0.0
+        for i, u in [(-1, arb(1)), *best.u.items()]:
+            terms = task.terms(task.outputs[i + 1])
+            values = Routine(task.tape, [k for _, k in terms])(x.tolist(), FLOATS)
+            pairs = zip(terms, values, strict=True)
+            noise += abs(float(u)) * sum(abs(FLOATS.constant(w) * v) for (w, _), v in pairs)
+        steps = self.hunt.search.scale(x) * np.sin(np.outer(range(1, 8), range(1, len(x) + 1))) / 10
+        changes = [abs(task.functions.values((x + step).tolist())[0] - value) for step in steps]
+        variation = np.median([c for c in changes if c < math.inf] or [1])
+        gap = max(1e-10 * abs(value), 1e-11 * noise, 1e-12 * min(variation, 1), 1e-200)
+        for _ in range(8 if math.isfinite(gap) else 0):
+            lower = arb(float_ends(best.value)[1]) - gap
+            here, there = (
+                self._outer.values([v], BALLS)[0] for v in (best.value, lower - gap / 64)
+            )
+            if here - there < 1e-8 * (1 + abs(here)):
+                stated = float_ends(here - there)[1]
+                return gap, 10.0 ** math.ceil(math.log10(max(stated, 1e-300)) + 1e-9)
+            gap /= 10
+        return 0, None
+
+    def _close(self, best: Witness | None, gap: float) -> bool:
+        cut = float_ends(best.value)[1] if best else math.inf
+        base = best.floats if best else self.hunt.home
+        centre = dict(zip(self.task.variables, base.tolist(), strict=True))
+        task = relaxed(self.task, cut, centre)
+        if not task.size or (gap and cut - (cut - gap) > gap * 1.01):
+            return False
+        ranges = task.ranges(ROUNDED, cut)
+        tree = Tree(task, confined(task, ranges, cut, self.budget) or ranges.box, cut, gap)
+
+        def restored(points: Array) -> list[Array]:
+            moved = (centre | dict(zip(task.variables, x, strict=True)) for x in points)
+            return [np.array([values[v] for v in self.task.variables]) for values in moved]
+
+        effort, progress = _FIRST_LOOK, (math.inf, math.inf)
+        try:
+            while not tree.finish(effort, self.budget):
+                self.hunt.descend(self._fresh(restored(tree.promising(40)), 2))
+                if self._has_improved(best) or tree.stuck:
+                    return False
+                before, progress = progress, (cut - tree.bound.min(), len(tree))
+                hopeful = progress[0] < before[0] / 6 or progress[1] < before[1]
+                allowed = _MOST_EFFORT if hopeful else _FREE_EFFORT
+                if self._spent + tree.work >= allowed * self._patience:
+                    return False
+                effort = 2 * tree.work
+        finally:
+            self._spent += tree.work
+        if best and tree.close:
+            self.hunt.descend(self._fresh(restored(np.vstack(tree.close)), TIES))
+        return True
+
+    def _fresh(self, points: list[Array], count: int) -> list[Array]:
+        """Some of the points, apart from each other and from the best witnesses."""
+        chosen: list[Array] = []
+        rest = np.array(points)
+        known = [witness.floats for witness in self.hunt.leaders]
+        while len(chosen) < count:
+            for x in known:
+                rest = rest[(np.abs(rest - x) > 1e-3 * self.hunt.search.scale(x)).any(axis=1)]
+            if not len(rest):
+                break
+            chosen += (known := [rest[0]])
+        return chosen or points[:1]

@@ -1,0 +1,158 @@
+"""A program with what every stage needs of it: compiled functions, bounds and ranges.
+
+A point is feasible when the objective and every row have a real value there, and the rows hold.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from fuzzypen.engine.program import Program
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.expressions.hc4 import Circuit, Limits, Ranges
+from fuzzypen.numerics.intervals import EXACT, ROUNDED, Interval, Intervals
+from fuzzypen.numerics.reals import sign
+
+_EXPANDED_TERMS = 3000
+_LONGEST_EXPONENT = 2000
+
+
+class Task:
+    """`functions` are the objective and then the rows, so row i is function i + 1."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.rows, self.variables = program, program.rows, program.variables
+        self.size = len(self.variables)
+        self.functions = Functions(program.exprs, self.variables)
+        self.tape, self.outputs = self.functions.tape, self.functions.outputs
+        self.nodes = self.tape.needed(self.outputs)
+        self.equalities = [i for i, row in enumerate(self.rows) if row.equality]
+        self._circuits: dict[Intervals, Circuit] = {}
+
+    def terms(self, index: int) -> list[tuple[sp.Expr, int]]:
+        """A node as weights times nodes that are no sums, leaving out its constant."""
+        node = self.tape.nodes[index]
+        if node.kind != "sum":
+            return [(sp.S.One, index)]
+        return list(zip(node.weights, node.operands, strict=True))
+
+    def is_affine(self, index: int) -> bool:
+        return all(k < self.size for _, k in self.terms(index))
+
+    @functools.cached_property
+    def bounds(self) -> dict[int, tuple[int, sp.Expr, int]]:
+        """Rows in one variable: its position, the bound, and 1 for an upper or −1 for a lower."""
+        found = {}
+        for i, output in enumerate(self.outputs[1:]):
+            if len(terms := self.terms(output)) == 1 and terms[0][1] < self.size:
+                weight, j = terms[0]
+                if side := sign(weight):
+                    constant = self.tape.nodes[output].number if output != j else sp.S.Zero
+                    found[i] = j, -constant / weight, side
+        return found
+
+    @functools.cached_property
+    def supports(self) -> dict[int, frozenset[int]]:
+        """The variables that each node depends on."""
+        found: dict[int, frozenset[int]] = {k: frozenset([k]) for k in range(self.size)}
+        for k in self.nodes:
+            if k >= self.size:
+                found[k] = frozenset().union(*(found[j] for j in self.tape.nodes[k].operands))
+        return found
+
+    @functools.cached_property
+    def is_expandable(self) -> bool:
+        """Whether multiplying out every bracket gives few enough terms to be worth trying."""
+        counts, degrees = dict.fromkeys(self.nodes, 1), dict.fromkeys(self.nodes, 1)
+        for k in self.nodes:
+            kind, operands, number, _ = self.tape.nodes[k]
+            if kind == "sum":
+                counts[k] = sum(counts[j] for j in operands) + (number != 0)
+                degrees[k] = max((degrees[j] for j in operands), default=0)
+            elif kind == "product":
+                counts[k] = math.prod(counts[j] for j in operands)
+                degrees[k] = sum(degrees[j] for j in operands)
+            elif kind == "power" and number.is_Rational:
+                power = abs(number.p) // number.q + (number.q > 1)
+                counts[k] = math.comb(counts[operands[0]] + power - 1, power)
+                degrees[k] = degrees[operands[0]] * power
+            if counts[k] > _EXPANDED_TERMS or degrees[k] > 200:
+                return False
+        return True
+
+    @functools.cached_property
+    def exponents(self) -> list[sp.Expr]:
+        """The exponents that hold a variable, each before any that holds it."""
+        parts = (part for expr in self.functions.exprs for part in sp.postorder_traversal(expr))
+        return [part.exp for part in parts if part.is_Pow and not part.exp.is_number]
+
+    def overflows(self, point: Sequence[sp.Expr | None]) -> bool:
+        """Whether SymPy, which can't be stopped in it, would write out a vast power such as 2ˣ."""
+        place = {x: v for x, v in zip(self.variables, point, strict=True) if v is not None}
+        numbers = (r for e in self.exponents for r in e.xreplace(place).atoms(sp.Rational))
+        return any(max(abs(number.p), number.q) > _LONGEST_EXPONENT for number in numbers)
+
+    def conditions(self) -> Iterator[tuple[sp.Expr, str]]:
+        """What the domain asks: expressions, each with '>', '>=' or '!=' zero."""
+        for expr in self.functions.exprs:
+            for part in sp.ordered(expr.atoms(sp.Pow, sp.log, sp.tan, sp.cot)):
+                inner = part.args[0]
+                if not part.free_symbols or not inner.free_symbols:
+                    continue
+                if isinstance(part, sp.tan | sp.cot):
+                    yield (sp.cos if isinstance(part, sp.tan) else sp.sin)(inner), "!="
+                elif isinstance(part, sp.log) or part.exp.free_symbols:
+                    yield inner, ">"
+                elif not part.exp.is_Integer:
+                    yield inner, ">=" if part.exp.is_positive else ">"
+                elif part.exp < 0:
+                    yield inner, "!="
+
+    def circuit(self, arithmetic: Intervals) -> Circuit:
+        if arithmetic not in self._circuits:
+            self._circuits[arithmetic] = Circuit(self.tape, self.outputs, arithmetic)
+        return self._circuits[arithmetic]
+
+    def limits(self, cut: Any = math.inf) -> Limits:
+        """What the rows allow, with the objective at most `cut`."""
+        rows = zip(self.outputs[1:], self.rows, strict=True)
+        return [(self.outputs[0], -math.inf, cut)] + [
+            (k, 0 if row.equality else -math.inf, 0) for k, row in rows
+        ]
+
+    def box(self, arithmetic: Intervals) -> Interval:
+        """The bounds on the variables, as one column."""
+        low = np.full((self.size, 1), -math.inf, arithmetic.dtype)
+        high = np.full((self.size, 1), math.inf, arithmetic.dtype)
+        for i, (j, value, side) in self.bounds.items():
+            ends = arithmetic.ends(value)
+            if side < 0 or self.rows[i].equality:
+                low[j, 0] = max(low[j, 0], ends[0])
+            if side > 0 or self.rows[i].equality:
+                high[j, 0] = min(high[j, 0], ends[1])
+        return low, high
+
+    def ranges(
+        self, arithmetic: Intervals, cut: Any = math.inf, box: Interval | None = None
+    ) -> Ranges:
+        """The range of each node over the feasible points whose objective is at most `cut`."""
+        rounds = 1 if len(self.nodes) > 600 else 3 if arithmetic is EXACT else 6
+        box = self.box(arithmetic) if box is None else box
+        return self.circuit(arithmetic).narrowed(box, self.limits(cut), rounds)
+
+    @functools.cached_property
+    def region(self) -> Ranges:
+        """The ranges over the feasible set, in doubles."""
+        return self.ranges(ROUNDED)
+
+    @functools.cached_property
+    def polyhedron(self) -> Ranges:
+        """Exact ranges over the points that satisfy the linear rows."""
+        linear = [limit for limit in self.limits()[1:] if self.is_affine(limit[0])]
+        return self.circuit(EXACT).narrowed(self.box(EXACT), linear, 0)

@@ -1,0 +1,153 @@
+"""Guessing curves x(t) along which the objective falls without end. `unbounded.py` decides.
+
+Equalities are solved for some variables, and so are rows that a runaway search slid along and the
+approach to a pole. The other variables go as powers of t, read off where the search ended.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import sympy as sp
+
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.local.multistart import Hunt
+from fuzzypen.engine.nlp.verification.recognition import isolated
+from fuzzypen.engine.program import Point
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.intervals import Array
+from fuzzypen.numerics.number_field import simplest
+
+T = sp.Symbol("t", positive=True)
+WHOLE = sp.Symbol("t", positive=True, integer=True)
+
+Term = tuple[sp.Expr, sp.Expr, int]
+"""(a, c, k) is a + c·tᵏ."""
+
+_PATTERNS = 400
+_TIMES = (1e2, 1e4, 1e6)
+
+
+def curves(hunt: Hunt) -> Iterator[Point]:
+    """Curves that look feasible and endless in floating point. One in `WHOLE` is a sequence."""
+    task = hunt.task
+    guesses = sorted(hunt.guesses, key=lambda g: (g.violation > 1e-3, g.value))
+    points = [g.x for g in guesses[:3] + guesses[-1:] if np.isfinite(g.x).all()]
+    patterns = list(itertools.islice(_patterns(task, points), _PATTERNS))
+    for equations in dict.fromkeys(_equations(hunt, points)):
+        for solved in _solutions(equations, task.variables):
+            images = [solved.get(v, v) for v in task.variables]
+            functions = Functions(images, [*task.variables, T])
+            free = [j for j, v in enumerate(task.variables) if v not in solved]
+            for pattern in {tuple(p[j] for j in free): p for p in patterns}.values():
+                hunt.budget.check()
+                if _looks_endless(task, functions, pattern):
+                    t = WHOLE if any(c.has(sp.pi) for _, c, _ in pattern) else T
+                    values = {
+                        v: a + c * t**k
+                        for v, (a, c, k) in zip(task.variables, pattern, strict=True)
+                    }
+                    yield tuple(image.xreplace({**values, T: t}) for image in images)
+
+
+def _equations(hunt: Hunt, points: Sequence[Array]) -> Iterator[tuple[sp.Expr, ...]]:
+    task = hunt.task
+    equalities = tuple(task.rows[i].expr for i in task.equalities)
+    yield equalities
+    for x in points:
+        values, slopes = task.functions.values(x.tolist()), task.functions.jacobian(x.tolist())
+        reach = np.abs(np.array(slopes)) @ hunt.search.scale(x)
+        rows = [
+            r for i, r in enumerate(task.rows, 1) if not r.equality and values[i] > -1e-4 * reach[i]
+        ]
+        yield (*equalities, *(row.expr for row in rows))
+    for row in [row for row in task.rows if not row.equality and not row.bound][:4]:
+        yield (*equalities, row.expr)
+    for expr, relation in list(task.conditions())[:6]:
+        for side in {">": (1,), "!=": (1, -1), ">=": ()}[relation]:
+            yield (expr - side / T, *equalities)
+
+
+def _solutions(
+    equations: Sequence[sp.Expr], variables: Sequence[sp.Symbol]
+) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    """Up to two ways of solving equations, one after another, each for one variable."""
+    seen = []
+    for order in (variables[::-1], variables):
+        solved: dict[sp.Symbol, sp.Expr] = {}
+        for equation in equations:
+            equation = equation.xreplace(solved)
+            present = [v for v in order if equation.has(v)]
+            linear = (
+                (v, -equation.xreplace({v: sp.S.Zero}) / slope)
+                for v in present
+                if not (slope := equation.diff(v)).has(v)
+            )
+            for v, value in itertools.chain(linear, ((v, isolated(equation, v)) for v in present)):
+                if value is not None and not value.has(sp.zoo, sp.nan, sp.I, sp.Abs, sp.sign):
+                    solved = {k: old.xreplace({v: value}) for k, old in solved.items()} | {v: value}
+                    break
+        if solved not in seen:
+            seen.append(solved)
+            yield solved
+
+
+def _patterns(task: Task, points: Sequence[Array]) -> Iterator[tuple[Term, ...]]:
+    zero, one = sp.S.Zero, sp.S.One
+    low, high = (end[:, 0] for end in task.region.box)
+    ways = [
+        [s for s, end in ((one, b), (-one, a)) if np.isinf(end)]
+        for a, b in zip(low, high, strict=True)
+    ]
+    bases = [np.clip(value, low, high) for value in (0, 1)]
+    bases += [np.where(np.abs(x) < 1e4, x, bases[0]) for x in points[:2]]
+    rests = [
+        tuple((simplest(value, tolerance * max(abs(value), 1)), zero, 0) for value in base.tolist())
+        for base, tolerance in itertools.product(bases, (1e-1, 1e-7))
+    ]
+    yield from (rests := list(dict.fromkeys(rests)))
+    singles = [(j, way) for j in range(task.size) for way in ways[j]]
+    for rest, (j, way) in itertools.product(rests[:4], singles[:24]):
+        yield (*rest[:j], (rest[j][0], way, 1), *rest[j + 1 :])
+    for x in points:
+        yield from _read_off(x)
+    if any(task.tape.nodes[k].kind in ("sin", "cos") for k in task.nodes):
+        for (j, way), quarter in itertools.product(singles[:8], range(4)):
+            yield (*rests[0][:j], (quarter * sp.pi / 2, 2 * sp.pi * way, 1), *rests[0][j + 1 :])
+    for powers in itertools.product((1, 2, 0, -1), repeat=min(task.size, 3)):
+        for signs in itertools.product(*(ways[j] or [zero] for j in range(len(powers)))):
+            head = [(rests[0][j][0], signs[j], k) for j, k in enumerate(powers)]
+            yield (*head, *rests[0][len(head) :])
+
+
+def _read_off(x: Array) -> Iterator[tuple[Term, ...]]:
+    """Each large coordinate of a runaway in turn is t, and the others are powers of it."""
+    for t in sorted({abs(value) for value in x.tolist() if abs(value) > 300}, reverse=True)[:4]:
+        powers = [
+            round(math.log(abs(v)) / math.log(t)) if abs(v) > t**-3 else 0 for v in x.tolist()
+        ]
+        for tolerance in (0.3, 0.02, 1e-5) if max(powers) <= 8 else ():
+            ratios = [v / t**k for v, k in zip(x.tolist(), powers, strict=True)]
+            sizes = [simplest(r, tolerance * abs(r) + 1e-12) for r in ratios]
+            yield tuple((sp.S.Zero, c, k) for c, k in zip(sizes, powers, strict=True))
+
+
+def _looks_endless(task: Task, images: Functions, pattern: Sequence[Term]) -> bool:
+    terms = [(float(a), float(c), k) for a, c, k in pattern]
+    for times in (_TIMES, (3.0, 9.0, 27.0)):  # Exponentials overflow at the first times.
+        heights = []
+        for t in times:
+            x = images.values([*(a + c * t**k for a, c, k in terms), t])
+            height, *rows = task.functions.values(x)
+            if not all(map(math.isfinite, [height, *rows])):
+                break
+            heights.append(height)
+        else:
+            reach = np.abs(np.array(task.functions.jacobian(x)))[1:] @ np.abs(x)
+            excess = [abs(v) if row.equality else v for row, v in zip(task.rows, rows, strict=True)]
+            falling = heights[1] - heights[2] > 0.3 * (heights[0] - heights[1]) > 0
+            return falling and not (np.array(excess) > 1e-13 * reach + 1e-13).any()
+    return False

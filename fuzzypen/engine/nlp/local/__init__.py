@@ -1,0 +1,1 @@
+"""Local searches in floating point, whose results are guesses."""

@@ -1,0 +1,152 @@
+"""The points found so far: guesses from local searches, and the witnesses made of the best."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.local.local_search import Guess, Search
+from fuzzypen.engine.nlp.optimality.higher_order import lower_nearby
+from fuzzypen.engine.nlp.verification.refinement import Site
+from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.numerics.intervals import Array
+from fuzzypen.runtime.budget import Budget
+
+TIES = 8
+_FAILURES = 3
+_REMOTE = 1e10
+# Evaluations of one node, about a second's worth.
+_SEARCH_EFFORT = 600_000
+
+
+class Hunt:
+    """`hint` has nan where the user gave no start."""
+
+    def __init__(self, task: Task, hint: Sequence[float], budget: Budget) -> None:
+        self.task, self.budget, self.home = task, budget, np.nan_to_num(np.array(hint, float))
+        self.search = Search(task, budget)
+        self.starts = self.search.starts(hint)
+        self.guesses: list[Guess] = []
+        self.witnesses: list[Witness] = []
+        self._waiting: list[Guess] = []
+        self._handled: list[Guess] = []
+
+    @property
+    def leaders(self) -> list[Witness]:
+        """The best witnesses: the nearest to the start first, and then in falling order of x."""
+        if not self.witnesses:
+            return []
+        best = self.witnesses[0]
+        for witness in self.witnesses:
+            best = witness if witness.value < best.value else best
+        equal = [w for w in self.witnesses if not w.value > best.value]
+        equal = [w for w in equal if w.converged] or equal[:1]
+        return sorted(equal, key=lambda w: (not w.is_exact, *self._order(w.floats)))
+
+    @property
+    def best(self) -> Witness | None:
+        return next(iter(self.leaders), None)
+
+    @property
+    def has_run_away(self) -> bool:
+        return any(
+            g.violation < 1e-3 and np.abs(g.x).max(initial=0) > _REMOTE for g in self.guesses
+        )
+
+    def _order(self, x: Array) -> tuple[float, ...]:
+        distance = math.hypot(*(x - self.home))
+        return tuple(float(f"{value:.4e}") for value in (distance, *np.round(-x, 7).tolist()))
+
+    def explore(self, count: int) -> None:
+        """Search from more starts; from fewer in a program that is slow to evaluate."""
+        allowed = self.search.evaluations + _SEARCH_EFFORT * count / 24 / (
+            len(self.task.nodes) + 40
+        )
+        starts = itertools.islice(self.starts, count)
+        affordable = (x for k, x in enumerate(starts) if k < 2 or self.search.evaluations < allowed)
+        self.descend(affordable)
+
+    def descend(self, starts: Iterable[Array]) -> None:
+        for start in starts:
+            guess = self.search.descend(start)
+            self.guesses.append(guess)
+            self._waiting.append(guess)
+        self._settle()
+
+    def probe(
+        self, centre: Array, radii: Sequence[float] = (0.3, 0.3, 0.03, 0.03, 1e-3, 1e-3)
+    ) -> None:
+        """Search from points round one that may be a saddle."""
+        scale = self.search.scale(centre)
+        self.descend(self.search.scattered(centre - r * scale, centre + r * scale) for r in radii)
+
+    def step_down(self, witness: Witness) -> None:
+        """Leave a stationary point by a fall that is too slight for floating point, if any."""
+        if self.leaders[0].value < witness.value:
+            return
+        if (lower := lower_nearby(self.task, witness, self.budget)) is not None:
+            self.add(lower)
+
+    def add(self, witness: Witness) -> None:
+        for k, known in enumerate(self.witnesses):
+            if all(a.overlaps(b) for a, b in zip(known.x, witness.x, strict=True)):
+                if (witness.converged, witness.is_exact) > (known.converged, known.is_exact):
+                    self.witnesses[k] = witness
+                return
+        self.witnesses.append(witness)
+
+    def _settle(self) -> None:
+        def rank(guess: Guess) -> tuple[float, ...]:
+            first = (0, float(f"{guess.value:.7e}")) if guess.feasible else (1, guess.violation)
+            return *first, *self._order(guess.x)
+
+        failures = 0
+        for guess in sorted(self._waiting, key=rank):
+            if failures >= _FAILURES or (self.witnesses and not guess.feasible):
+                break
+            if self._is_worth_settling(guess):
+                self._waiting.remove(guess)
+                failures += not self._settle_one(guess)
+
+    def _is_worth_settling(self, guess: Guess) -> bool:
+        known = [g.x for g in self._handled] + [w.floats for w in self.witnesses if w.converged]
+        if guess.violation > 0.1 or not math.isfinite(guess.value):
+            return False
+        if not (leaders := self.leaders):
+            return not any(guess.is_near(x) for x in known)
+        least = float(leaders[0].value)
+        spread = np.median([min(abs(g.value - least), 1) for g in self.guesses])
+        tolerance = 1e-7 * abs(least) + 1e-9 * spread + 1e-11
+        if guess.value < least - tolerance:
+            return not any(guess.is_near(g.x, 1e-9) for g in self._handled)
+        if guess.value > least + tolerance or len(self._handled) > 4 * TIES:
+            return False
+        if len(leaders) >= TIES and self._order(guess.x) >= self._order(leaders[0].floats):
+            return False
+        return not any(guess.is_near(x) for x in known)
+
+    def _settle_one(self, guess: Guess) -> bool:
+        self.budget.check()
+        self._handled.append(guess)
+        site = Site(self.task, guess.x, self.search.scale(guess.x))
+        witness = site.settled()
+        if witness is not None:
+            self.add(witness)
+            if float(witness.value) <= guess.value + 1e-6 * abs(guess.value) + 1e-9:
+                return witness.converged
+        if (witness is None or guess.feasible) and (plain := site.feasible()) is not None:
+            self.add(plain)
+        return False
+
+    def resting(self) -> Iterable[Witness]:
+        """Witnesses at which a search came to rest, though they may not be the best."""
+        calm = [g for g in self._waiting if g.feasible and np.abs(g.x).max(initial=0) < _REMOTE]
+        calm.sort(key=lambda g: g.value)
+        for guess in calm[:2] + calm[2:][:: max(1, len(calm) // 4)]:
+            if not any(guess.is_near(other.x) for other in self._handled):
+                self._settle_one(guess)
+        return sorted((w for w in self.witnesses if w.converged), key=lambda w: float(w.value))

@@ -1,0 +1,70 @@
+"""Going further at a rational point where the second-order conditions are silent.
+
+A polynomial program is moved so that the point is the origin. A rival that is as good has
+f − f* ≤ 0 and L − f* ≤ 0, and satisfies the active rows. If the parts of lowest weighted degree
+can't do all of that on the surface of a cube, there is no rival in some neighbourhood.
+"""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+
+import flint
+import numpy as np
+import sympy as sp
+
+from fuzzypen.engine.nlp.bounding.blowup import excluded, weightings
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.polynomials import Polynomials
+from fuzzypen.engine.nlp.verification.recognition import at
+from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.numerics.reals import ball, to_fmpq
+from fuzzypen.runtime.budget import Budget
+
+_VARIABLES = 6
+_STEP_BITS = (8, 20, 40, 100)
+
+
+def _rational(witness: Witness) -> list[sp.Rational] | None:
+    point = [value for value in witness.exact if value is not None and value.is_Rational]
+    return point if 0 < len(point) == len(witness.exact) <= _VARIABLES else None
+
+
+def is_isolated(task: Task, witness: Witness, budget: Budget) -> bool:
+    """Whether the witness is proved to be a strict local minimiser."""
+    if (point := _rational(witness)) is None or not task.is_expandable:
+        return False
+    if not (polys := Polynomials(task)).is_plain:
+        return False
+    moved = [x + to_fmpq(value) for x, value in zip(polys.ring.gens(), point, strict=True)]
+    objective, *rows = (poly.compose(*moved) for poly in polys.functions)
+    objective -= objective(*[0] * task.size)
+    conditions = [(objective, False), *((rows[i], task.rows[i].equality) for i in witness.active)]
+    if (
+        witness.stationary
+        and witness.exact_u
+        and all(u.is_Rational for u in witness.exact_u.values())
+    ):
+        pulls = (to_fmpq(u) * rows[i] for i, u in witness.exact_u.items())
+        conditions.insert(0, (sum(pulls, objective), False))
+    everywhere = np.zeros((task.size, 1)), np.zeros((task.size, 1))
+    return any(
+        excluded(conditions, weights, everywhere, 0, False, budget)
+        for weights in weightings([poly for poly, _ in conditions], range(task.size), False)
+    )
+
+
+def lower_nearby(task: Task, witness: Witness, budget: Budget) -> Witness | None:
+    """A feasible point that is proved better, a tiny step along an axis or a diagonal away."""
+    point = _rational(witness) or []
+    ways = [w for w in itertools.product((0, 1, -1), repeat=len(point)) if 0 < np.abs(w).sum() <= 2]
+    for bits, way in itertools.product(_STEP_BITS, ways):
+        budget.check()
+        moved = [value + sp.Rational(side, 2**bits) for value, side in zip(point, way, strict=True)]
+        value, *rows = task.functions.values([ball(v, flint.ctx.prec) for v in moved], BALLS)
+        promising = value < witness.value and not any(row > 0 for row in rows)
+        if promising and (lower := at(task, moved)) is not None:
+            return replace(lower, converged=False)
+    return None

@@ -1,0 +1,190 @@
+"""Proving that the objective falls without end along a curve that is feasible for large t.
+
+The sign of a rational function for large t is that of its leading coefficients. With exponentials
+and logarithms it comes from intervals on a half-line, or from Gruntz's algorithm as SymPy has it,
+whose answer must also agree with ball arithmetic far out.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import fmpq_poly
+
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.curve_candidates import WHOLE, T, curves
+from fuzzypen.engine.nlp.local.multistart import Hunt
+from fuzzypen.engine.nlp.verification.exact_point import ALLOWED
+from fuzzypen.engine.nlp.verification.recognition import at
+from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.outcome import Optimum
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.errors import ProblemError
+from fuzzypen.numerics.intervals import EXACT
+from fuzzypen.numerics.reals import ball, root_balls, sign, to_fmpq
+from fuzzypen.numerics.wording import point_text
+from fuzzypen.runtime.budget import Budget
+
+_CURVES, _SECONDS_A_CURVE = 8, 4
+_STARTS = (0, 1, 2, 10, 1000, 10**6, 10**12, 10**30)
+Need = tuple[sp.Expr, tuple[int, ...]]
+"""A function of t, and the signs that it may have."""
+
+
+@dataclass(frozen=True)
+class Escape:
+    """A curve of a task, on which each of the `needs` is met for large t."""
+
+    task: Task
+    curve: Point
+    needs: tuple[Need, ...]
+
+    def point(self, t: int) -> Point:
+        return tuple(x.xreplace({T: sp.S(t), WHOLE: sp.S(t)}) for x in self.curve)
+
+    def below(self, value: Any = None) -> Witness | None:
+        """A feasible point of the curve, whose objective is below a ball if one is given."""
+        for t in (1, 2, 10, *(10 ** (2**k) for k in range(1, 10))):
+            if all(abs(ball(x)) < 1e300 for x in self.point(t)):
+                witness = at(self.task, self.point(t))
+                if witness is not None and (value is None or witness.value < value):
+                    return witness
+        return None
+
+    def verdict(self) -> Optimum:
+        moves = "rises" if self.task.program.maximised else "falls"
+        direction = tuple(x.diff(T) for x in self.curve)
+        straight = not any(x.has(WHOLE) for x in self.curve) and not any(
+            d.has(T) for d in direction
+        )
+        for start in _STARTS if straight else ():
+            if all(_holds_from(start, *need) for need in self.needs):
+                x = self.point(start)
+                reason = (
+                    f"Every point of the ray from {point_text(x)} in the direction "
+                    f"{point_text(direction)} is feasible, and along it the objective {moves} "
+                    "without end."
+                )
+                return Optimum("unbounded", reason, x, ray=direction)
+        kind = "whole number " * any(x.has(WHOLE) for x in self.curve)
+        letter = sp.Symbol("s" if any(v.name == "t" for v in self.task.variables) else "t")
+        text = ", ".join(str(x.xreplace({T: letter, WHOLE: letter})) for x in self.curve)
+        reason = (
+            f"The point ({text.replace('**', '^')}) is feasible for every large enough "
+            f"{kind}{letter}, and as {letter} → ∞ its objective {moves} without end."
+        )
+        first = self.below()
+        return Optimum("unbounded", reason, tuple(first.exact) if first else None)
+
+
+def escape(hunt: Hunt, program: Program) -> Escape | None:
+    """`program` is the hunt's as it was stated: exp(x) is bounded though x is not."""
+    if hunt.task.region.low[hunt.task.outputs[0], 0] > -np.inf:
+        return None
+    task, seen = Task(program), set()
+    for curve in curves(hunt):
+        share = hunt.budget.share(0.5, _SECONDS_A_CURVE)
+        if curve not in seen and (found := share.attempt(_proved, task, curve)):
+            return found
+        seen.add(curve)
+        if len(seen) >= _CURVES:
+            break
+    return None
+
+
+def _proved(task: Task, curve: Point) -> Escape | None:
+    def along(expr: sp.Expr) -> sp.Expr:
+        # On whole numbers SymPy removes the periods of sines; after that any large t will do.
+        return expr.xreplace(dict(zip(task.variables, curve, strict=True))).xreplace({WHOLE: T})
+
+    coordinates = tuple(x.xreplace({WHOLE: T}) for x in curve)
+    needs = [(e, ALLOWED[kind]) for x in coordinates for e, kind in _line(x).conditions()]
+    needs += [(along(expr), ALLOWED[kind]) for expr, kind in task.conditions()]
+    needs += [(along(row.expr), (0,) if row.equality else (-1, 0)) for row in task.rows]
+    objective = along(task.program.objective)
+    if any(e.has(sp.I, sp.zoo, sp.nan) for e in (objective, *coordinates, *(e for e, _ in needs))):
+        return None
+    try:
+        met = _falls(objective) and all(_eventually(*need) for need in needs)
+    except ProblemError:  # Substitution made a function that a tape doesn't know.
+        return None
+    return Escape(task, curve, tuple(needs)) if met else None
+
+
+def _line(expr: sp.Expr) -> Task:
+    return Task(Program((T,), expr))
+
+
+def _range(expr: sp.Expr, start: int) -> tuple[Any, Any]:
+    """Of a function for t ≥ start, wherever it is defined."""
+    task = _line(expr)
+    low, high = EXACT.between([sp.S(start)], [sp.oo])
+    ranges = task.circuit(EXACT).over((low[:, None], high[:, None]))
+    return (-np.inf, np.inf) if ranges.empty[0] else tuple(e[0] for e in ranges[task.outputs[0]])
+
+
+def _within(low: Any, high: Any, allowed: tuple[int, ...]) -> bool:
+    possible = {-1: low < 0, 0: low <= 0 <= high, 1: high > 0}
+    return all(side in allowed for side, can in possible.items() if can)
+
+
+def _growth(expr: sp.Expr) -> tuple[int | None, int]:
+    """The sign for large t, and the degree, of a rational function."""
+    top, bottom = (sp.Poly(part, T) for part in sp.fraction(sp.together(expr)))
+    if top.is_zero:
+        return 0, 0
+    sides = sign(top.LC()), sign(bottom.LC())
+    return (sides[0] * sides[1] if sides[0] and sides[1] else None), top.degree() - bottom.degree()
+
+
+def _limit(expr: sp.Expr) -> sp.Expr | None:
+    if expr.has(sp.sin, sp.cos, sp.tan, sp.cot, sp.CRootOf):
+        return None
+    return Budget(_SECONDS_A_CURVE).isolated(_gruntz, expr)
+
+
+def _gruntz(expr: sp.Expr) -> sp.Expr | None:
+    try:
+        return sp.gruntz(expr, T, sp.oo)
+    except (NotImplementedError, ValueError, TypeError, RecursionError, sp.PoleError):
+        return None
+
+
+def _far_out(expr: sp.Expr) -> list[Any]:
+    values = (ball(expr.xreplace({T: sp.Float(t, 40)}), 2000) for t in (1e3, 1e6, 1e12, 1e24))
+    return [value for value in values if value.is_finite()]
+
+
+def _falls(expr: sp.Expr) -> bool:
+    terms = [term for term in sp.Add.make_args(expr) if term.has(sp.sin, sp.cos)]
+    expr -= sp.Add(*(term for term in terms if _range(term, _STARTS[-1])[1] < np.inf))
+    if expr.is_rational_function(T):
+        side, degree = _growth(expr)
+        return side == -1 and degree > 0
+    far = _far_out(expr)
+    return len(far) > 1 and far[-1] < far[-2] and _limit(expr) == -sp.oo
+
+
+def _eventually(expr: sp.Expr, allowed: tuple[int, ...]) -> bool:
+    if expr.is_rational_function(T):
+        return _growth(expr)[0] in allowed
+    if (expanded := sp.expand(expr)) == 0:
+        return 0 in allowed
+    if any(_within(*_range(e, start), allowed) for e in (expr, expanded) for start in _STARTS[3:]):
+        return True
+    limit, far = _limit(expr), _far_out(expr)
+    side = None if limit is None else {sp.oo: 1, -sp.oo: -1}.get(limit) or sign(limit)
+    return bool(side and side in allowed and far and far[-1] * side > 0)
+
+
+def _holds_from(start: int, expr: sp.Expr, allowed: tuple[int, ...]) -> bool:
+    """For a need that is known to be met for large t."""
+    if expr.is_polynomial(T) and (poly := sp.Poly(expr, T)).domain in (sp.ZZ, sp.QQ):
+        shifted = fmpq_poly([to_fmpq(c) for c in poly.shift(start).all_coeffs()[::-1]])
+        if shifted.degree() < 1:
+            return True
+        return all(root < 0 or (root == 0 and 0 in allowed) for root in root_balls(shifted))
+    return _within(*_range(expr, start), allowed)

@@ -1,0 +1,173 @@
+"""Guessing the exact point that some digits stand for. `exact.py` decides whether it is right."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from operator import mul
+
+import flint
+import sympy as sp
+from flint import arb
+
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.verification.exact_point import CLOSED, ExactPoint
+from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.expressions.compiled import Routine
+from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.numerics.number_field import Field, minimal_polynomial, relation, root_near
+from fuzzypen.numerics.reals import ball
+
+_LONGEST = 40
+_CLOSED_VARIABLES = 20
+
+
+def recognised(task: Task, x: Sequence[arb], bits: float, hint: Sequence[int]) -> Witness | None:
+    """A feasible exact point that agrees with `x` to so many bits, if one is found."""
+    if (field := Field.holding(x, bits)) is not None:
+        field = Field.holding([*x, *_radicals(task, x)], bits) or field
+        elements = [field.find(value) for value in x]
+        if all(element.poly is not None for element in elements):
+            if task.exponents and task.overflows(list(map(field.expression, elements))):
+                return None
+            return _best(ExactPoint(task, field, elements), hint)
+    if task.size > _CLOSED_VARIABLES or not _is_transcendental(task):
+        return None
+    point = _closed_point(task, x, bits, hint)
+    if point is None or task.overflows(point):
+        return None
+    return ExactPoint(task, CLOSED, point).witness(hint)
+
+
+def at(task: Task, point: Sequence[sp.Expr]) -> Witness | None:
+    """The witness of an exact point, if it is proved feasible."""
+    if task.overflows(point):
+        return None
+    bits = 0.9 * flint.ctx.prec
+    x = [ball(value, flint.ctx.prec) for value in point]
+    if all(value.is_Rational for value in point):
+        field: Field | None = Field.holding(_radicals(task, x), bits) or Field(bits=bits)
+    else:
+        field = Field.holding([*x, *_radicals(task, x)], bits)
+    if field is not None:
+        elements = [field.constant(value) for value in point]
+        if all(element.poly is not None for element in elements):
+            found = _best(ExactPoint(task, field, elements), ())
+            return found and replace(found, exact=tuple(point))
+    return ExactPoint(task, CLOSED, point).witness()
+
+
+def _best(point: ExactPoint, hint: Sequence[int]) -> Witness | None:
+    """The field's witness, or SymPy's where a value that matters lies outside the field."""
+    found = point.witness(hint)
+    if found and found.stationary and found.objective is not None:
+        return found
+    if not _is_transcendental(point.task) and point.is_inside_field:
+        return found
+    exact = found.exact if found else [point.numbers.expression(value) for value in point.x]
+    if any(value is None for value in exact):
+        return found
+    if found and found.stationary:
+        return replace(found, objective=ExactPoint(point.task, CLOSED, exact).expression(0))
+    return ExactPoint(point.task, CLOSED, exact).witness(hint) or found
+
+
+def _constants(task: Task) -> list[sp.Expr]:
+    """The irrational numbers in a program."""
+    nodes = (task.tape.nodes[k] for k in task.nodes)
+    numbers = {n for node in nodes for n in (node.number, *node.weights) if not n.is_Rational}
+    terms = {term.as_coeff_Mul()[1] for n in numbers for term in sp.Add.make_args(n)}
+    return list(sp.ordered(terms - {sp.S.One}))
+
+
+def _is_transcendental(task: Task) -> bool:
+    kinds = {task.tape.nodes[k].kind for k in task.nodes} - {"variable", "sum", "product", "power"}
+    return bool(kinds) or any(c.has(sp.pi, sp.E, sp.Function) for c in _constants(task))
+
+
+def _radicals(task: Task, x: Sequence[arb]) -> list[arb]:
+    """The roots that evaluating the program at a point takes."""
+    nodes = task.tape.nodes
+    roots = [k for k in task.nodes if nodes[k].kind == "power" and not nodes[k].number.is_Integer]
+    values = Routine(task.tape, roots)(x, BALLS) if roots else []
+    parts = {part for c in _constants(task) for part in c.atoms(sp.Pow, sp.CRootOf)}
+    values += [ball(p, flint.ctx.prec) for p in sp.ordered(parts) if not p.has(sp.pi, sp.Function)]
+    return [value for value in values if value.is_finite()]
+
+
+def _closed_point(
+    task: Task, x: Sequence[arb], bits: float, rows: Sequence[int]
+) -> list[sp.Expr] | None:
+    """Each coordinate by itself; then from the active rows, in which it may be the last unknown."""
+    constants = _constants(task)
+    known = {}
+    for symbol, value in zip(task.variables, x, strict=True):
+        guesses = _closed_forms(task, value, min(bits, 500), constants)
+        for guess in guesses:
+            if _agrees(guess, value, bits) and len(str(guess)) <= _LONGEST:
+                known[symbol] = guess
+                break
+    for _ in rows:
+        for i in rows:
+            expr = task.rows[i].expr
+            if len(unknown := expr.free_symbols - known.keys()) == 1:
+                (symbol,) = unknown
+                guess = isolated(expr.xreplace(known), symbol)
+                if guess is not None and _agrees(guess, x[task.variables.index(symbol)], bits):
+                    known[symbol] = guess
+    return [known[v] for v in task.variables] if len(known) == task.size else None
+
+
+def isolated(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
+    """The zero of an expression in which the symbol stands once."""
+    value = sp.S.Zero
+    while expr != symbol:
+        if expr.is_Add or expr.is_Mul:
+            number, rest = expr.as_independent(symbol, as_Add=expr.is_Add)
+            if rest == expr or not rest.has(symbol):
+                return None
+            value, expr = value - number if expr.is_Add else value / number, rest
+        elif isinstance(expr, sp.exp | sp.log):
+            value, expr = expr.inverse()(value), expr.args[0]
+        elif expr.is_Pow and expr.exp.is_number:
+            value, expr = value ** (1 / expr.exp), expr.base
+        else:
+            return None
+    return value
+
+
+def _agrees(guess: sp.Expr, value: arb, bits: float) -> bool:
+    return bool(
+        abs(ball(guess, flint.ctx.prec) - value) < (1 + abs(value)) * arb(2) ** -int(0.8 * bits)
+    )
+
+
+def _closed_forms(
+    task: Task, value: arb, bits: float, constants: list[sp.Expr]
+) -> Iterator[sp.Expr]:
+    """Guesses at a number, the simplest first. Each is nan if its kind doesn't fit."""
+
+    def algebraic(number: arb, degree: int = 2) -> sp.Expr:
+        poly = minimal_polynomial(number, bits, degree) if number.is_finite() else None
+        return sp.nan if poly is None else root_near(poly, number)
+
+    def combined(number: arb, *others: sp.Expr) -> sp.Expr:
+        basis = [sp.S.One, *others]
+        found = relation([number, *(ball(b, flint.ctx.prec) for b in basis)], bits)
+        return -sp.Add(*map(mul, found[1:], basis)) / found[0] if found else sp.nan
+
+    kinds = {task.tape.nodes[k].kind for k in task.nodes}
+    yield algebraic(value, 4)
+    yield combined(value, sp.pi)
+    yield combined(value, *constants[:6])
+    if kinds & {"exp", "log"}:
+        logarithms = [sp.log(prime) for prime in (2, 3, 5, 7)]
+        yield sp.log(algebraic(value.exp()))
+        yield combined(value, *logarithms)
+        yield sp.exp(combined(value.log(), *logarithms))
+    if kinds & {"sin", "cos"} and abs(value) < 1000:
+        yield sp.atan(algebraic(value.tan())) + round(float(value / arb.pi())) * sp.pi
+    for constant in constants[:3]:
+        for power in map(sp.Rational, (-1, 1, -1, 1, -1), (1, 2, 2, 3, 3)):
+            unit = constant**power
+            yield unit * algebraic(value / ball(unit, flint.ctx.prec), 4)

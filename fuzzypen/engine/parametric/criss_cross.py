@@ -1,0 +1,169 @@
+"""Convex programs at a place, by the criss-cross method on their KKT conditions.
+
+The conditions are the complementarity problem w = q + Mz, w, z ≥ 0, wᵀz = 0. The least-index
+criss-cross rule solves it from any basis, so the next piece is usually one pivot from the last. It
+ends on degenerate data too, and with a certificate either way: a basis whose values are
+nonnegative, or a row of the tableau that can't be made so.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from flint import fmpq, fmpq_poly
+
+from fuzzypen.engine.parametric.parametric_qp import Form, frozen
+from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.parametric.value_function import Answer
+from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot, evaluated, solve
+from fuzzypen.numerics.rational_function import ONE, ZERO, Ratio
+from fuzzypen.runtime.budget import Budget
+
+Basis = tuple[int, ...]
+Hint = Callable[[fmpq], tuple[list[int], list[int]] | None]
+"""At one α, the signs of a minimiser's coordinates and of its multipliers."""
+
+_HINTED_SIZE = 24
+
+
+class _Tableau:
+    """w = q + Mz, solved for the zᵢ of a basis and the other wᵢ. Results have one denominator."""
+
+    def __init__(self, matrix: Matrix, shift: Vector, budget: Budget) -> None:
+        self.matrix, self.shift, self.budget = matrix, shift, budget
+        self._values: dict[Basis, tuple[fmpq_poly, list[fmpq_poly]] | None] = {}
+
+    def at(self, level: fmpq) -> _Tableau:
+        matrix = [frozen(row, level) for row in self.matrix]
+        return _Tableau(matrix, frozen(self.shift, level), self.budget)
+
+    def values(self, basis: Basis) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+        if basis not in self._values:
+            self._values = {basis: self._solved(self.matrix, basis, self.shift)}
+        return self._values[basis]
+
+    def row(self, basis: Basis, k: int) -> tuple[fmpq_poly, list[fmpq_poly]]:
+        """How the k-th basic variable grows with each of the others."""
+        source = self.matrix[k]
+        if k in basis:
+            source = [ONE if j == k else ZERO for j in range(len(source))]
+        solved = self._solved(list(zip(*self.matrix, strict=True)), basis, source)
+        assert solved is not None
+        bottom, tops = solved
+        return bottom, [-top if j in basis else top for j, top in enumerate(tops)]
+
+    def _solved(
+        self, matrix: Matrix, basis: Basis, shift: Vector
+    ) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+        square = [[matrix[i][j] for j in basis] for i in basis]
+        solved = solve(square, [[-shift[i] for i in basis]], self.budget)
+        if solved is None:
+            return None
+        bottom, (tops,) = solved
+        basic = dict(zip(basis, tops, strict=True))
+        return bottom, [
+            basic[i] if i in basic else shift[i] * bottom + dot([row[j] for j in basis], tops)
+            for i, row in enumerate(matrix)
+        ]
+
+
+class Convex:
+    """Decides a program at places where it is convex, each time from the last basis."""
+
+    def __init__(self, form: Form, budget: Budget, hint: Hint | None = None) -> None:
+        self.form, self.budget, self.hint = form, budget, hint
+        signs = {i: j for i in range(len(form.sides)) if (j := _sign_row(form, i)) is not None}
+        free = set(range(form.size)) - set(signs.values())
+        # A free variable is the difference of two nonnegative ones, and an equality is two rows.
+        self.columns = [(j, s) for j in range(form.size) for s in (1, -1)[: 1 + (j in free)]]
+        self.rows = [
+            (i, s)
+            for i, equality in enumerate(form.equalities)
+            if i not in signs
+            for s in (1, -1)[: 1 + equality]
+        ]
+        self.tableau = self._tableau()
+        self.basis: Basis | None = None
+        self._feasibility: Convex | None = None
+
+    def _tableau(self) -> _Tableau:
+        form, columns = self.form, self.columns
+        a = [[form.matrix[i][j] * (s * t) for j, t in columns] for i, s in self.rows]
+        upper = [
+            [*(form.hessian[i][j] * (s * t) for j, t in columns), *(row[k] for row in a)]
+            for k, (i, s) in enumerate(columns)
+        ]
+        lower = [[*(-entry for entry in row), *[ZERO] * len(a)] for row in a]
+        shift = [form.cost[j] * s for j, s in columns] + [form.sides[i] * s for i, s in self.rows]
+        return _Tableau(upper + lower, shift, self.budget)
+
+    def __call__(self, place: Place) -> Answer:
+        level = None if place.after else place.root.rational
+        tableau = self.tableau if level is None else self.tableau.at(level)
+        solved = self._pivot(tableau, place)
+        if solved is None:
+            return Answer("unbounded" if self._is_feasible(place) else "infeasible")
+        bottom, values = solved
+        tops = [ZERO] * self.form.size
+        for k, (j, s) in enumerate(self.columns):
+            if k in (self.basis or ()):
+                tops[j] += values[k] * s
+        x = tuple(Ratio.of(top, bottom) for top in tops)
+        return Answer("global", self.form.value(tops, bottom), x)
+
+    def _is_feasible(self, place: Place) -> bool:
+        """Tells the two reasons apart for which the KKT conditions may have no solution."""
+        if not any(self.form.cost):
+            return False
+        if self._feasibility is None:
+            self._feasibility = Convex(self.form.with_cost([ZERO] * self.form.size), self.budget)
+        return self._feasibility(place).status == "global"
+
+    def _pivot(self, tableau: _Tableau, place: Place) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+        basis = self.basis
+        if basis is None or not (warm := tableau.values(basis)) or not place.sign(warm[0]):
+            basis = self._cold_basis(place)
+        while True:
+            self.budget.check()
+            self.basis, solved = basis, tableau.values(basis)
+            assert solved is not None
+            bottom, values = solved
+            wrong = -place.sign(bottom)
+            k = next((i for i, value in enumerate(values) if place.sign(value) == wrong), None)
+            if k is None:
+                for poly in (bottom, *values):
+                    place.rely(poly)
+                return solved
+            below, row = tableau.row(basis, k)
+            right = place.sign(below)
+            helps = next((j for j in (k, *range(len(row))) if place.sign(row[j]) == right), None)
+            if helps is None:
+                for poly in (bottom, values[k], *row):
+                    place.rely(poly)
+                return None
+            basis = tuple(sorted(set(basis) ^ {k, helps}))
+
+    def _cold_basis(self, place: Place) -> Basis:
+        level = place.root.rational
+        if self.hint is None or level is None or len(self.tableau.shift) < _HINTED_SIZE:
+            return ()
+        signs = self.hint(level)
+        if signs is None:
+            return ()
+        chosen = [k for k, (j, s) in enumerate(self.columns) if signs[0][j] == s]
+        chosen += [k for k, (i, s) in enumerate(self.rows, len(self.columns)) if signs[1][i] == s]
+        if not chosen:
+            return ()
+        # M + Mᵀ is semidefinite, so independent columns give a regular principal submatrix.
+        square = [[self.tableau.matrix[i][j] for j in chosen] for i in chosen]
+        reduced, rank = evaluated(square, level).rref()
+        return tuple(chosen[row.index(1)] for row in reduced.tolist()[:rank])
+
+
+def _sign_row(form: Form, i: int) -> int | None:
+    """The variable that this row only declares nonnegative, if it does."""
+    used = [j for j, entry in enumerate(form.matrix[i]) if entry]
+    if form.equalities[i] or form.sides[i] or len(used) != 1:
+        return None
+    entry = form.matrix[i][used[0]]
+    return used[0] if entry.degree() == 0 and entry[0] < 0 else None

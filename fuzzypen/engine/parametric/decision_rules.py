@@ -1,0 +1,195 @@
+"""Proving that a quadratic program's minimum stays on one side of a bound, over a box of data.
+
+The rows that are active at one point of the box give x and the multipliers as rational functions
+of the parameters: a policy. Wherever its x is feasible, its objective bounds the minimum above;
+wherever its multipliers are nonnegative, it bounds a convex program's minimum below. These are
+signs of polynomials, which Bernstein coefficients prove on a box, even where the bound is met at a
+corner. A box that no policy clears is halved. The coefficients are polynomials in α, so the proof
+runs at a place, and stands for a whole stretch.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly
+
+from fuzzypen.core.symbols import alpha
+from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.program import Program
+from fuzzypen.engine.qp import nonconvex
+from fuzzypen.engine.qp.quadratic_program import Form
+from fuzzypen.numerics.matrices import independent_rows, matrix, unit
+from fuzzypen.numerics.polynomial_matrices import eliminate, substitute_back
+from fuzzypen.numerics.rational_function import Ratio
+from fuzzypen.numerics.reals import to_fmpq
+from fuzzypen.runtime.budget import Budget
+
+Box = tuple[tuple[fmpq, fmpq], ...]
+
+_MOST_VARIABLES, _MOST_BOXES, _NARROWEST = 8, 160, fmpq(1, 2**9)
+_JUST_AFTER = fmpq(1, 2**24)
+
+
+@dataclass(frozen=True)
+class _Policy:
+    """Its objective is top/bottom². It holds where the `conditions` have the sign of `bottom`."""
+
+    bottom: Any
+    top: Any
+    conditions: tuple[Any, ...]
+
+
+class Prover:
+    """For a program in α and `parameters` that run over [0, 1]. `above` asks for an upper bound.
+
+    Without it the program must be convex throughout.
+    """
+
+    def __init__(
+        self, program: Program, parameters: Sequence[sp.Symbol], above: bool, budget: Budget
+    ) -> None:
+        """Raises `ValueError` unless the program is quadratic, and polynomial in the rest."""
+        self.above, self.budget, self.count = above, budget, len(parameters)
+        self.ring = fmpq_mpoly_ctx.get(("t", 1 + len(parameters)))
+        xs, origin = program.variables, dict.fromkeys(program.variables, sp.S.Zero)
+        if len(xs) > _MOST_VARIABLES:
+            raise ValueError
+
+        def read(expr: sp.Expr) -> Any:
+            poly = expr.as_poly(alpha, *parameters)
+            if poly is None or not all(c.is_Rational for c in poly.coeffs()):
+                raise ValueError
+            return self.ring.from_dict({key: to_fmpq(c) for key, c in poly.terms()})
+
+        f = program.objective
+        self.q = [[read(f.diff(x, y)) for y in xs] for x in xs]
+        self.c = [read(f.diff(x).xreplace(origin)) for x in xs]
+        self.constant = read(f.xreplace(origin))
+        self.a = [[read(row.expr.diff(x)) for x in xs] for row in program.rows]
+        self.b = [read(-row.expr.xreplace(origin)) for row in program.rows]
+        self.equal = [row.equality for row in program.rows]
+        self._policies: dict[Any, _Policy] = {}
+
+    def proves(self, bound: Ratio, place: Place) -> bool:
+        """Whether the minimum is at most, or at least, the bound over the whole box."""
+        level = place.root.bounds()[1] + _JUST_AFTER * place.after
+        top, bottom = (self._lifted(part * bound.bottom) for part in (bound.top, bound.bottom))
+        boxes: list[Box] = [((fmpq(0), fmpq(1)),) * self.count]
+        for _ in range(_MOST_BOXES):
+            box = boxes.pop()
+            for policy in self._policies_for(box, level):
+                margin = top * policy.bottom**2 - policy.top * bottom
+                if self._clears(policy, margin if self.above else -margin, box, place):
+                    break
+            else:
+                k = max(range(self.count), key=lambda i: box[i][1] - box[i][0])
+                low, high = box[k]
+                if high - low < _NARROWEST:
+                    return False
+                halves = (low, (low + high) / 2), ((low + high) / 2, high)
+                boxes += [(*box[:k], half, *box[k + 1 :]) for half in halves]
+            if not boxes:
+                return True
+        return False
+
+    def _lifted(self, poly: fmpq_poly) -> Any:
+        return self.ring.from_dict({(k, *[0] * self.count): c for k, c in enumerate(poly.coeffs())})
+
+    def _policies_for(self, box: Box, level: fmpq) -> Iterator[_Policy]:
+        """From the centre and the outer corners; then one with room to spare in every row."""
+        centre = tuple((low + high) / 2 for low, high in box)
+        outer = itertools.product(*([end for end in side if end in (0, 1)] for side in box))
+        samples = [(point, fmpq(0)) for point in (centre, *outer)]
+        widest = max(high - low for low, high in box)
+        samples += [(centre, widest * room) for room in (1, 8) if self.above]
+        for point, room in samples:
+            self.budget.check()
+            if (policy := self._policy_at((level, *point), room)) is not None:
+                yield policy
+
+    def _policy_at(self, point: tuple[fmpq, ...], room: fmpq) -> _Policy | None:
+        def values(row: Sequence[Any]) -> list[fmpq]:
+            return [entry(*point) for entry in row]
+
+        sides = [b if equal else b - room for b, equal in zip(self.b, self.equal, strict=True)]
+        q, a = ([values(row) for row in rows] for rows in (self.q, self.a))
+        form = Form(q, values(self.c), a, values(sides), self.equal)
+        found = nonconvex.minimise(form if any(map(any, q)) else replace(form, q=()), self.budget)
+        if found.kind != "optimal":
+            return None
+        # Where the active rows leave x open, some of its coordinates are pinned.
+        size = form.size
+        active = sorted(form.active(found.x), key=lambda i: (not self.equal[i], not found.u[i]))
+        normals = [*(a[i] for i in active), *(unit(size, j) for j in range(size))]
+        chosen = independent_rows(matrix(normals, size))
+        rows = [active[k] for k in chosen if k < len(active)]
+        regular = fmpq_mat(_kkt(q, [a[i] for i in rows], fmpq(0))).det() != 0
+        pins = {j: found.x[j] for k in chosen if not regular and (j := k - len(active)) >= 0}
+        key = tuple(rows), tuple(pins.items()), room
+        if key not in self._policies:
+            self._policies[key] = self._policy(rows, [sides[i] for i in rows], pins)
+        return self._policies[key]
+
+    def _policy(self, rows: list[int], sides: list[Any], pins: dict[int, fmpq]) -> _Policy:
+        size, zero = len(self.c), self.ring.constant(0)
+        normals = [*(self.a[i] for i in rows), *([zero + e for e in unit(size, j)] for j in pins)]
+        right = [*(-c for c in self.c), *sides, *(zero + value for value in pins.values())]
+        system = [[*row, r] for row, r in zip(_kkt(self.q, normals, zero), right, strict=True)]
+        eliminate(system, len(system))
+        bottom, solved = system[-1][-2], substitute_back(system, range(len(system)), len(system))
+
+        def times_x(row: Sequence[Any]) -> Any:
+            return sum((entry * x for entry, x in zip(row, solved, strict=False)), zero)
+
+        top = times_x([times_x(row) for row in self.q]) / 2
+        top += bottom * (times_x(self.c) + bottom * self.constant)
+        if self.above:
+            signed = [b * bottom - times_x(row) for row, b in zip(self.a, self.b, strict=True)]
+            conditions = signed + [-s for s, equal in zip(signed, self.equal, strict=True) if equal]
+        else:
+            pairs = zip(rows, solved[size:], strict=False)
+            conditions = [u for i, u in pairs if not self.equal[i]]
+            conditions += [s * u for u in solved[size + len(rows) :] for s in (1, -1)]
+        return _Policy(bottom, top, tuple(filter(None, conditions)))
+
+    def _clears(self, policy: _Policy, margin: Any, box: Box, place: Place) -> bool:
+        relied = self._bernstein(policy.bottom, box)
+        side, *others = set(map(place.sign, relied)) or {0}
+        full = math.prod(int(degree) + 1 for degree in policy.bottom.degrees()[1:])
+        if others or not side or len(relied) < full:
+            return False
+        for poly in (*(side * condition for condition in policy.conditions), margin):
+            coefficients = self._bernstein(poly, box)
+            if any(place.sign(c) < 0 for c in coefficients):
+                return False
+            relied += coefficients
+        for poly in relied:
+            place.rely(poly)
+        return True
+
+    def _bernstein(self, poly: Any, box: Box) -> list[fmpq_poly]:
+        """Positive multiples of the nonzero Bernstein coefficients on the box."""
+        first, *ts = self.ring.gens()
+        poly = poly.compose(first, *(a + (b - a) * t for (a, b), t in zip(box, ts, strict=True)))
+        degrees = poly.degrees()[1:]
+        mirrored = {
+            (key[0], *(d - k for d, k in zip(degrees, key[1:], strict=True))): c
+            for key, c in poly.terms()
+        }
+        coefficients: dict[Any, fmpq_poly] = {}
+        for key, c in self.ring.from_dict(mirrored).compose(first, *(t + 1 for t in ts)).terms():
+            coefficients.setdefault(tuple(key[1:]), fmpq_poly([]))[int(key[0])] = c
+        return list(coefficients.values())
+
+
+def _kkt(
+    q: Sequence[Sequence[Any]], normals: Sequence[Sequence[Any]], zero: Any
+) -> list[list[Any]]:
+    upper = [[*row, *(normal[j] for normal in normals)] for j, row in enumerate(q)]
+    return upper + [[*normal, *[zero] * len(normals)] for normal in normals]

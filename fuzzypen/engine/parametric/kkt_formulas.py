@@ -1,0 +1,227 @@
+"""Closed forms in α for the optimum of a smooth program.
+
+The engine's optimum at one α says which rows are active, and SymPy guesses a solution of their KKT
+equations. It counts once substitution proves it, and as far as the multipliers and the other rows
+keep their signs. It is global there if the Lagrangian is convex. Otherwise it is local, if the KKT
+matrix stays regular: the curvature on the active rows then keeps the signs that it had at that α.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import sympy as sp
+
+from fuzzypen.core.symbols import alpha
+from fuzzypen.engine.outcome import Optimum, Status
+from fuzzypen.engine.parametric.bound_tightening import (
+    LEVELS,
+    curves_upward,
+    has_convex_domain,
+    hessian_minors,
+    reachable,
+)
+from fuzzypen.engine.parametric.critical_regions import Span
+from fuzzypen.engine.parametric.solver import substituted
+from fuzzypen.engine.program import Program, Row, Settings
+from fuzzypen.engine.solve import optimum
+from fuzzypen.expressions.breakpoints import Undecided, compare, is_near, marks, solutions
+from fuzzypen.expressions.ranges import edges, range_of
+from fuzzypen.numerics.reals import ball, by_size, sign
+from fuzzypen.runtime.budget import Budget, OutOfTime
+
+_MOST_PIECES, _MOST_VARIABLES, _LONGEST = 8, 8, 150
+# Breakpoints are often simple fractions, and a sample should miss them.
+_SAMPLE = Fraction(53, 101)
+_ABOVE_ZERO = sp.Dummy("alpha", positive=True)
+
+
+def closed_spans(program: Program, settings: Settings, budget: Budget) -> tuple[Span, ...]:
+    """The stretches of α that have a formula, in rising order. They may leave gaps."""
+    spans: list[Span] = []
+    gaps = [(sp.S.Zero, sp.S.One)] if len(program.variables) <= _MOST_VARIABLES else []
+    with contextlib.suppress(OutOfTime), budget.guard():
+        while gaps and len(spans) < _MOST_PIECES:
+            start, stop = gaps.pop()
+            with contextlib.suppress(Undecided):
+                spans.append(span := _span_within(program, start, stop, settings, budget))
+                gaps += [gap for gap in ((start, span.start), (span.stop, stop)) if compare(*gap)]
+    return tuple(sorted(spans, key=lambda span: by_size(span.start)))
+
+
+def _span_within(
+    program: Program, start: sp.Expr, stop: sp.Expr, settings: Settings, budget: Budget
+) -> Span:
+    low, high = Fraction(range_of(start, {})[1]), Fraction(range_of(stop, {})[0])
+    level = sp.Rational((low + (high - low) * _SAMPLE).limit_denominator(int(200 / (high - low))))
+
+    def solved(family: Program, at: sp.Expr) -> Optimum:
+        return optimum(substituted(family, {alpha: at}), settings, budget.share(0.4))
+
+    found = solved(program, level)
+    if found.status == "infeasible":
+        violation = _least_violation(program)
+        branch = _branch(violation, level, solved(violation, level))
+        status, (start, stop), _ = _proved(branch, [branch.value], start, stop, budget)
+        if status != "global":
+            raise Undecided
+        span, holds = Span(start, stop, "infeasible", sp.oo), [False, False]
+    else:
+        branch = _branch(program, level, found)
+        status, (start, stop), holds = _proved(branch, [], start, stop, budget)
+        span = Span(start, stop, status, branch.value, branch.x, program)
+    ends = zip(holds, (start, stop), strict=True)
+    first, last = (held or _agrees(span, end, solved(program, end)) for held, end in ends)
+    return replace(span, open_start=not first, open_stop=not last)
+
+
+def _least_violation(program: Program) -> Program:
+    """Its minimum is positive only where the program is infeasible."""
+    excess = sp.Dummy("excess")
+    sides = [side for r in program.rows for side in (r.expr, -r.expr)[: 1 + r.equality]]
+    rows = (Row(f"g{i}", side - excess) for i, side in enumerate([*sides, sp.S.NegativeOne]))
+    return Program((*program.variables, excess), excess, tuple(rows))
+
+
+def _agrees(span: Span, level: sp.Expr, found: Optimum) -> bool:
+    """Whether a span's answer also stands at an end that its own proof doesn't reach."""
+    if span.status == "infeasible" or found.status != "global":
+        return span.status == found.status == "infeasible"
+    defined = all(ball(part.xreplace({alpha: level})).is_finite() for part in span.x)
+    return defined and is_near(span.value.xreplace({alpha: level}), found.objective)
+
+
+@dataclass(frozen=True)
+class _Branch:
+    """A solution of the KKT equations for all α, which at `level` is a local minimiser."""
+
+    program: Program
+    level: sp.Expr
+    point: dict[sp.Symbol, sp.Expr]
+    multipliers: dict[Row, sp.Expr]
+
+    @property
+    def x(self) -> tuple[sp.Expr, ...]:
+        return tuple(self.point[x] for x in self.program.variables)
+
+    @functools.cached_property
+    def value(self) -> sp.Expr:
+        return self.along(self.program.objective)
+
+    @property
+    def lagrangian(self) -> sp.Expr:
+        return self.program.objective + sp.Add(*(u * r.expr for r, u in self.multipliers.items()))
+
+    def along(self, expr: sp.Expr) -> sp.Expr:
+        return _tidy(expr.xreplace(self.point))
+
+    def sign(self, expr: sp.Expr) -> int:
+        return compare(expr.xreplace({alpha: self.level}), sp.S.Zero)
+
+
+def _tidy(expr: sp.Expr) -> sp.Expr:
+    """SymPy can be told that α is positive, or that 1 − α is; roots simplify under one of them."""
+    rooted = any(not power.exp.is_Integer for power in expr.atoms(sp.Pow))
+    forms = [sp.simplify(expr.xreplace({alpha: _ABOVE_ZERO})).xreplace({_ABOVE_ZERO: alpha})]
+    if rooted and forms[0].has(alpha):
+        mirrored = sp.simplify(sp.factor(expr.xreplace({alpha: 1 - _ABOVE_ZERO}), deep=True))
+        forms.append(mirrored.xreplace({_ABOVE_ZERO: 1 - alpha}))
+    return min(forms, key=sp.count_ops)
+
+
+def _branch(program: Program, level: sp.Expr, found: Optimum) -> _Branch:
+    if found.status not in ("global", "local") or found.x is None:
+        raise Undecided
+    active = {r: sp.Dummy("u") for r in program.rows if r.equality or found.multipliers.get(r.name)}
+    lagrangian = program.objective + sp.Add(*(u * row.expr for row, u in active.items()))
+    equations = [*(lagrangian.diff(x) for x in program.variables), *(row.expr for row in active)]
+    unknowns = [*program.variables, *active.values()]
+    known = dict(zip(program.variables, found.x, strict=True))
+    for guess in solutions(equations, unknowns):
+        # Where a whole face is optimal, the variables that are left free keep their values.
+        free = {x: known[x] for x in known if x not in guess}
+        guess = {key: guess.get(key, key).xreplace(free) for key in unknowns}
+        if any(v.free_symbols - {alpha} or v.has(sp.Float) for v in guess.values()):
+            continue
+        if not all(is_near(guess[x].xreplace({alpha: level}), known[x]) for x in known):
+            continue
+        guess = {key: _tidy(value) for key, value in guess.items()}
+        short = all(sp.count_ops(value) <= _LONGEST for value in guess.values())
+        if short and all(_tidy(equation.xreplace(guess)) == 0 for equation in equations):
+            return _Branch(program, level, guess, {row: guess[u] for row, u in active.items()})
+    raise Undecided
+
+
+def _proved(
+    branch: _Branch, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
+) -> tuple[Status, tuple[sp.Expr, sp.Expr], list[bool]]:
+    """The verdict, the stretch about the branch's level where it holds, and if it does at the ends.
+
+    The formulas in `positive` must stay so too.
+    """
+    program = branch.program
+    floors = [u for row, u in branch.multipliers.items() if not row.equality]
+    floors += [branch.along(-row.expr) for row in program.rows if row not in branch.multipliers]
+    exprs = program.exprs
+    nonzero = [branch.along(inner) for expr in exprs for inner, _ in edges(expr)]
+    curvature = _convexity(branch, budget)
+    if curvature is None:
+        nonzero += [_kkt_determinant(branch), *(floor for floor in floors if floor != 0)]
+        nonzero += [u for row, u in branch.multipliers.items() if not row.equality]
+    floors += curvature or ()
+    finite = [*branch.point.values(), *(branch.along(expr) for expr in exprs)]
+
+    def holds(level: sp.Expr) -> bool:
+        def signs(formulas: Sequence[sp.Expr]) -> set[int | None]:
+            return {sign(formula.xreplace({alpha: level})) for formula in formulas}
+
+        if not all(ball(formula.xreplace({alpha: level})).is_finite() for formula in finite):
+            return False
+        return signs(floors) <= {0, 1} and signs(positive) <= {1} and signs(nonzero) <= {-1, 1}
+
+    poles = [inner for formula in finite for inner, _ in edges(formula)]
+    found = marks([*floors, *positive, *nonzero, *poles], start, stop)
+    k = next(i for i, mark in enumerate(found) if compare(mark, branch.level) >= 0)
+    if not holds(branch.level) or not compare(found[k], branch.level):
+        raise Undecided
+    first, last = k - 1, k
+    while first > 0 and holds(found[first]) and holds((found[first - 1] + found[first]) / 2):
+        first -= 1
+    while last + 1 < len(found) and holds(found[last]) and holds(sum(found[last : last + 2]) / 2):
+        last += 1
+    ends = found[first], found[last]
+    return "local" if curvature is None else "global", ends, [holds(end) for end in ends]
+
+
+def _convexity(branch: _Branch, budget: Budget) -> list[sp.Expr] | None:
+    """Formulas in α that make the Lagrangian convex for as long as none is negative."""
+    program, variables = branch.program, branch.program.variables
+    box = reachable(program, LEVELS)
+
+    def convex(expr: sp.Expr) -> bool:
+        return curves_upward(expr, variables, box, budget)
+
+    sides = [(row.expr, u, branch.sign(u) or 1) for row, u in branch.multipliers.items()]
+    if convex(program.objective) and all(convex(side * g) for g, _, side in sides):
+        return [side * u for g, u, side in sides if not convex(-side * g)]
+    minors = hessian_minors(branch.lagrangian, variables)
+    if minors is None or not has_convex_domain(branch.lagrangian, variables, box):
+        return None
+    floors = list(map(_tidy, minors))
+    if any(floor.has(*variables) or branch.sign(floor) < 0 for floor in floors):
+        return None
+    return floors
+
+
+def _kkt_determinant(branch: _Branch) -> sp.Expr:
+    variables, rows = branch.program.variables, [row.expr for row in branch.multipliers]
+    matrix = [
+        [*(branch.lagrangian.diff(x, y) for y in variables), *(g.diff(x) for g in rows)]
+        for x in variables
+    ]
+    matrix += [[*(g.diff(x) for x in variables), *[0] * len(rows)] for g in rows]
+    return branch.along(sp.Matrix(matrix).det(method="berkowitz"))

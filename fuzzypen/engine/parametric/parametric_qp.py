@@ -1,0 +1,119 @@
+"""A linear or quadratic program whose data are polynomials in α."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, replace
+
+from flint import fmpq, fmpq_poly
+
+from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.program import Program
+from fuzzypen.expressions.coefficients import (
+    Terms,
+    _NotQuadratic,
+    _Reader,
+)
+from fuzzypen.numerics.algebraic import START, STOP, roots_between
+from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot
+from fuzzypen.numerics.rational_function import ONE, ZERO, Ratio
+
+
+@dataclass(frozen=True)
+class Form:
+    """Minimise (½xᵀ·hessian·x + costᵀx + constant)/scale, where matrix·x ≤ sides or = sides.
+
+    The objective and each row are multiplied by their `scale`, which is positive on [0, 1].
+    """
+
+    hessian: Matrix
+    cost: Vector
+    constant: fmpq_poly
+    scale: fmpq_poly
+    matrix: Matrix
+    sides: Vector
+    equalities: tuple[bool, ...]
+    row_scales: Vector
+
+    @property
+    def size(self) -> int:
+        return len(self.cost)
+
+    def value(self, tops: Vector, bottom: fmpq_poly) -> Ratio:
+        """The objective at x = tops/bottom."""
+        curved = dot(tops, [dot(row, tops) for row in self.hessian]) / 2
+        top = curved + bottom * (dot(self.cost, tops) + bottom * self.constant)
+        return Ratio.of(top, bottom * bottom * self.scale)
+
+    def with_cost(self, cost: Vector) -> Form:
+        """The linear program with these rows."""
+        return replace(self, hessian=[[ZERO] * self.size] * self.size, cost=cost)
+
+    def is_convex(self, place: Place) -> bool:
+        if self._constant_convexity is not None:
+            return self._constant_convexity
+        return _semidefinite(self.hessian, place)
+
+    @functools.cached_property
+    def _constant_convexity(self) -> bool | None:
+        if any(entry.degree() > 0 for row in self.hessian for entry in row):
+            return None
+        return _semidefinite(self.hessian, Place(START))
+
+
+def _semidefinite(matrix: Matrix, place: Place) -> bool:
+    """Symmetric elimination on positive pivots, which must leave nothing behind."""
+    used = [i for i, row in enumerate(matrix) if any(row)]
+    rows, previous = [[matrix[i][j] for j in used] for i in used], ONE
+    while rows:
+        k = next((i for i, row in enumerate(rows) if place.rely(row[i])), None)
+        if k is None:
+            return not any(place.rely(entry) for row in rows for entry in row)
+        pivot, rest = rows[k][k], [i for i in range(len(rows)) if i != k]
+        if place.sign(pivot) < 0:
+            return False
+        rows = [
+            [(pivot * rows[i][j] - rows[i][k] * rows[k][j]) // previous for j in rest] for i in rest
+        ]
+        previous = pivot
+    return True
+
+
+def form_of(program: Program) -> Form | None:
+    """None unless the rows are linear and the objective at most quadratic, rationally in α."""
+    reader = _Reader(program.variables)
+    try:
+        objective, scale = _cleared(reader.terms(program.objective, 2))
+        rows = [_cleared(reader.terms(row.expr, 1)) for row in program.rows]
+    except _NotQuadratic:
+        return None
+    columns = range(len(program.variables))
+    return Form(
+        [
+            [objective.get((min(i, j), max(i, j)), ZERO) * (1 + (i == j)) for j in columns]
+            for i in columns
+        ],
+        [objective.get((j,), ZERO) for j in columns],
+        objective.get((), ZERO),
+        scale,
+        [[row.get((j,), ZERO) for j in columns] for row, _ in rows],
+        [-row.get((), ZERO) for row, _ in rows],
+        tuple(row.equality for row in program.rows),
+        [row_scale for _, row_scale in rows],
+    )
+
+
+def _cleared(terms: Terms) -> tuple[dict[tuple[int, ...], fmpq_poly], fmpq_poly]:
+    common = ONE
+    for ratio in terms.values():
+        if ratio.bottom != ONE:
+            common *= ratio.bottom // common.gcd(ratio.bottom)
+    if not common(0) or not common(1) or roots_between(common, START, STOP):
+        raise _NotQuadratic
+    common /= common(0)
+    return {key: ratio.top * (common // ratio.bottom) for key, ratio in terms.items()}, common
+
+
+def frozen(vector: Vector, at: fmpq) -> list[fmpq_poly]:
+    """The entries at one α, as constant polynomials."""
+    return [entry if entry.degree() < 1 else fmpq_poly([entry(at)]) for entry in vector]

@@ -1,0 +1,104 @@
+"""A linear or quadratic program solved for every α, and questions about the resulting curve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from fuzzypen.core.symbols import alpha
+from fuzzypen.engine.parametric.criss_cross import Convex
+from fuzzypen.engine.parametric.kkt_enumeration import Faces, TooManyFaces
+from fuzzypen.engine.parametric.parametric_qp import form_of
+from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.parametric.value_function import Answer, Curve, answer_at, places, sweep
+from fuzzypen.engine.program import Program, Settings
+from fuzzypen.engine.solve import optimum
+from fuzzypen.numerics.algebraic import Root, roots_between
+from fuzzypen.numerics.rational_function import Ratio
+from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, sign
+from fuzzypen.runtime.budget import Budget
+
+INFINITE = {"infeasible": sp.oo, "unbounded": -sp.oo}
+"""The minimum of a program that has no minimiser."""
+
+
+def substituted(program: Program, values: dict[sp.Symbol, sp.Expr]) -> Program:
+    rows = tuple(replace(row, expr=row.expr.xreplace(values)) for row in program.rows)
+    return replace(program, objective=program.objective.xreplace(values), rows=rows)
+
+
+def trace(program: Program, budget: Budget) -> Curve | None:
+    """The minimum for every α. None for a program that isn't quadratic, or has too many faces."""
+    form = form_of(program)
+    if form is None:
+        return None
+    convex, faces = Convex(form, budget, partial(_hint, program, budget)), None
+
+    def decide(place: Place) -> Answer:
+        nonlocal faces
+        if form.is_convex(place):
+            answer = convex(place)
+        else:
+            faces = faces or Faces(form, budget)
+            answer = faces(place)
+        return answer if answer.value is None else replace(answer, program=program)
+
+    try:
+        return sweep(decide, budget)
+    except TooManyFaces:
+        return None
+
+
+def _hint(program: Program, budget: Budget, level: fmpq) -> tuple[list[int], list[int]] | None:
+    found = optimum(substituted(program, {alpha: from_fmpq(level)}), Settings(), budget)
+    if found.status != "global" or found.x is None:
+        return None
+    multipliers = [found.multipliers.get(row.name, 0) for row in program.rows]
+    return [sign(value) or 0 for value in found.x], [sign(value) or 0 for value in multipliers]
+
+
+def evaluate(ratio: Ratio, root: Root) -> sp.Expr:
+    """The exact value at a point that is no pole, as a polynomial in that point."""
+    modulus = fmpq_poly(list(root.coefficients))
+    _, inverse, _ = ratio.bottom.xgcd(modulus)
+    return sp.expand(polynomial_expr(ratio.top * inverse % modulus, root.expr()))
+
+
+def value_at(curve: Curve, root: Root) -> sp.Expr:
+    answer = answer_at(curve, Place(root))
+    return INFINITE[answer.status] if answer.value is None else evaluate(answer.value, root)
+
+
+def landmarks(curve: Curve) -> Iterator[tuple[Root, sp.Expr]]:
+    """Points with values, among which are the infimum and the supremum of the curve.
+
+    At an open end the value is the limit from inside, which the curve doesn't take there.
+    """
+    for cell in curve:
+        value = cell.answer.value
+        if value is None:
+            yield from ((end, INFINITE[cell.answer.status]) for end in (cell.start, cell.stop))
+            continue
+        slope = value.top.derivative() * value.bottom - value.top * value.bottom.derivative()
+        for root in (cell.start, *roots_between(slope, cell.start, cell.stop), cell.stop):
+            if root.sign(value.bottom):
+                yield root, evaluate(value, root)
+            else:
+                zeros = roots_between(value.top, cell.start, cell.stop)
+                near = zeros[-1] if zeros and root == cell.stop else cell.start
+                yield root, sp.oo * Place(near, after=True).sign(value.signed)
+
+
+def highest_level(curve: Curve, bound: Ratio) -> tuple[Root, Answer] | None:
+    """The last α at which the minimum is finite and at most bound(α)."""
+    last = None
+    for place in places():
+        answer = answer_at(curve, place)
+        if answer.value is not None:
+            met = place.rely((answer.value - bound).signed) <= 0
+            last = (place.root, answer) if met and not place.after else last
+    return last

@@ -1,0 +1,136 @@
+"""The optimal value as a piecewise function of α, and the sweep that builds one.
+
+The sweep alternates between a point and the open stretch after it. Points are decided on their
+own, because a value that depends on the matrix can jump, or turn infinite, at a single α.
+"""
+
+from __future__ import annotations
+
+import functools
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.program import Program
+from fuzzypen.numerics.algebraic import START, STOP, Root
+from fuzzypen.numerics.rational_function import Ratio
+from fuzzypen.runtime.budget import Budget, OutOfTime
+
+_RANK = {"unbounded": -1, "global": 0, "infeasible": 1}
+_PATIENCE_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The minimum and a minimiser of `program`, or the reason that there is none."""
+
+    status: Literal["global", "infeasible", "unbounded"]
+    value: Ratio | None = None
+    x: tuple[Ratio, ...] = ()
+    program: Program | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """An answer that is proved from `start` to `stop`."""
+
+    start: Root
+    stop: Root
+    answer: Answer
+    open_start: bool = False
+    open_stop: bool = False
+
+
+Curve = tuple[Cell, ...]
+
+
+def places() -> Iterator[Place]:
+    """Points and stretches that cover [0, 1]. Each stretch ends where its user's reliance does."""
+    root = START
+    while root != STOP:
+        yield Place(root)
+        yield (stretch := Place(root, after=True))
+        root = stretch.horizon
+    yield Place(STOP)
+
+
+def sweep(decide: Callable[[Place], Answer], budget: Budget) -> Curve:
+    """The answers on all of [0, 1], with neighbours joined where one formula serves both.
+
+    It gives up early if, at its pace so far, it would end well past the deadline.
+    """
+    cells: list[Cell] = []
+    began = time.monotonic()
+    for place in places():
+        budget.check()
+        spent, done = time.monotonic() - began, float(place.root.bounds()[1])
+        if spent > _PATIENCE_SECONDS and done and spent * (1 - done) > 2 * done * budget.remaining:
+            raise OutOfTime
+        answer = decide(place)
+        stop = place.horizon if place.after else place.root
+        cell = Cell(place.root, stop, answer, place.after, place.after)
+        while cells and (both := _joined(cells[-1], cell)):
+            cell = both
+            cells.pop()
+        cells.append(cell)
+    return tuple(cells)
+
+
+def _joined(left: Cell, right: Cell) -> Cell | None:
+    """One cell for both. A point that two formulas reach goes to the left one."""
+    if left.start == left.stop and _reaches(right.answer, left):
+        return replace(right, open_start=False)
+    if right.start == right.stop and _reaches(left.answer, right):
+        return replace(left, open_stop=False)
+    if left.answer == right.answer:
+        return replace(left, stop=right.stop, open_stop=right.open_stop)
+    return None
+
+
+def _reaches(answer: Answer, point: Cell) -> bool:
+    """Whether a neighbour's formulas are optimal at a point; they are feasible by continuity."""
+    there = point.answer
+    if answer.value is None or there.value is None:
+        return answer.status == there.status
+    if not all(point.start.sign(ratio.bottom) for ratio in (answer.value, *answer.x)):
+        return False
+    return point.start.sign((answer.value - there.value).top) == 0
+
+
+def continues(left: Cell, right: Cell) -> bool:
+    """Whether the formulas of `right` also hold at the last point of `left`."""
+    touch = left.stop == right.start and not left.open_stop
+    return touch and _reaches(right.answer, replace(left, start=left.stop))
+
+
+def answer_at(curve: Curve, place: Place) -> Answer:
+    for cell in curve:
+        if place.root < cell.stop or (
+            place.root == cell.stop and not (place.after or cell.open_stop)
+        ):
+            place.horizon = min(place.horizon, cell.stop)
+            return cell.answer
+    raise AssertionError("a curve covers [0, 1]")
+
+
+def order(left: Answer, right: Answer, place: Place) -> int:
+    """The sign of left − right, where an infeasible program has the value +∞."""
+    if left.value is None or right.value is None:
+        gap = _RANK[left.status] - _RANK[right.status]
+        return (gap > 0) - (gap < 0)
+    return place.rely((left.value - right.value).signed)
+
+
+def envelope(curves: Iterable[Curve], highest: bool, budget: Budget) -> Curve:
+    """The least or the greatest of several curves at each α."""
+
+    def of_two(first: Curve, second: Curve) -> Curve:
+        def decide(place: Place) -> Answer:
+            one, other = answer_at(first, place), answer_at(second, place)
+            return other if order(other, one, place) == (1 if highest else -1) else one
+
+        return sweep(decide, budget)
+
+    return functools.reduce(of_two, curves)

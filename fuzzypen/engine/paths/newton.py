@@ -1,0 +1,200 @@
+"""A local minimiser of the penalised function at one μ, by Newton's method with a line search.
+
+Every step goes downhill, so a saddle can only be reached by starting on it, and `settle` tests for
+that. The Hessian is factored as LDLᵀ: a negative pivot is turned over, and a variable whose pivot
+and slope are both noise is left where it is, which picks one point of a flat valley.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from flint import arb, fmpq
+
+from fuzzypen.engine.paths.penalised_objective import Landscape, Vector, gap, log2
+from fuzzypen.runtime.budget import Budget
+
+_ESCAPED = 200
+_KICKS = 4
+
+
+@dataclass(frozen=True)
+class Rest:
+    """Where a descent ended. `loose` lists the variables whose pivot isn't clearly positive."""
+
+    x: Vector
+    end: Literal["minimum", "escaped", "stalled"]
+    loose: tuple[int, ...] = ()
+    steps: int = 0
+
+    @property
+    def found(self) -> bool:
+        return self.end == "minimum"
+
+
+@dataclass(frozen=True)
+class Descent:
+    """`held` variables move only if the minimum over the others isn't stationary in them too."""
+
+    landscape: Landscape
+    mu: fmpq
+    bits: int
+    budget: Budget
+    held: tuple[int, ...] = ()
+
+    def run(self, x: Vector, most: int, reach: float = 0.0) -> Rest:
+        """Descend for at most `most` steps, the first no longer than 2^reach."""
+        with self.landscape.precision(self.mu, self.bits):
+            rest = self._newton(x, most, reach)
+            if not self.held or not rest.found:
+                return rest
+            freed = replace(self, held=())._newton(rest.x, most, reach)
+            if freed.found and gap(freed.x, rest.x) < 16 - self._tolerance:
+                return replace(rest, loose=freed.loose)
+            return freed
+
+    def settle(self, x: Vector, most: int, reach: float = 0.0) -> Rest:
+        """`run`, and where the Hessian doesn't show a minimum, look for lower ground nearby."""
+        rest = self.run(x, most, reach)
+        for _ in range(len(x) + 1):
+            lower = self.lower_nearby(rest.x) if rest.found and rest.loose else None
+            if lower is None:
+                return rest
+            rest = self.run(lower, most, gap(lower, rest.x))
+        return replace(rest, end="stalled")
+
+    def value(self, x: Vector) -> arb:
+        with self.landscape.precision(self.mu, self.bits):
+            return self.landscape.value(x, self.mu)
+
+    @property
+    def _tolerance(self) -> int:
+        return self.landscape.tolerance(self.mu, self.bits)
+
+    @property
+    def _edge(self) -> arb:
+        return arb(2) ** -(self._tolerance + 32)
+
+    def lower_nearby(self, centre: Vector) -> Vector | None:
+        free, chance = replace(self, held=()), random.Random(0)
+        reach = -10 - self.landscape.tolerance(self.mu, 0) // 2
+        with self.landscape.precision(self.mu, self.bits):
+            floor = self.value(centre)
+            floor -= (1 + abs(floor)) * arb(2) ** (16 - 2 * self._tolerance)
+            for _ in range(_KICKS):
+                push = [arb(2) ** reach * chance.uniform(-1, 1) for _ in centre]
+                for side in (1, -1):
+                    x = free.run(_moved(centre, push, side), 6, reach).x
+                    if self.value(x) < floor:
+                        return x
+        return None
+
+    def _newton(self, x: Vector, most: int, reach: float) -> Rest:
+        tolerance, before = self._tolerance, math.inf
+        value = self.landscape.value(x, self.mu)
+        far = _ESCAPED + max([0.0, *map(log2, x)])
+        deep = 2 * _ESCAPED + max(0.0, log2(value), log2(self.mu))
+        for count in range(most):
+            self.budget.check()
+            gradient, hessian = self.landscape.model(x, self.mu, self._edge)
+            if not (value + sum(gradient) + sum(map(sum, hessian))).is_finite():
+                break
+            step, loose = self._direction(x, list(gradient), hessian, reach)
+            if gap(x, _moved(x, step, 1)) >= -tolerance:
+                step = self._round_walls(x, gradient, step, reach)
+            size = gap(x, _moved(x, step, 1))
+            if size < -tolerance:
+                return Rest(_polished(x, step, tolerance), "minimum", loose, count)
+            length = arb(2) ** min(0.0, reach - size)
+            moved, value = self._searched(x, value, step, length, bool(loose), size - before)
+            if moved is None:
+                break
+            reach, before = max(gap(x, moved) + 2, min(reach, size)), size
+            x = moved
+            if max(map(log2, x)) > far or (value < 0 and log2(value) > deep):
+                return Rest(x, "escaped")
+        return Rest(x, "stalled")
+
+    def _round_walls(self, x: Vector, gradient: Vector, step: Vector, reach: float) -> Vector:
+        """The step that allows for the rows it would run into, which halving only creeps up to."""
+        walls: list[int] = []
+        while len(walls) < len(x):
+            wall = self.landscape.first_wall(x, step, self.mu, self._edge, walls)
+            if wall is None:
+                break
+            walls.append(wall)
+            model = self.landscape.model(x, self.mu, self._edge, walls)
+            turned = self._direction(x, *model, reach)[0]
+            tiny = len(walls) == 1 and gap(x, _moved(x, turned, 1)) < -self._tolerance
+            if not (tiny or sum(a * b for a, b in zip(gradient, turned, strict=True)) < 0):
+                break
+            step = turned
+        return step
+
+    def _searched(
+        self, x: Vector, value: arb, step: Vector, length: arb, loose: bool, shrink: float
+    ) -> tuple[Vector | None, arb]:
+        """The next point: backwards until the value falls, or onwards if progress is slow."""
+        for tries in range(60):
+            best = _moved(x, step, length)
+            lowest = self.landscape.value(best, self.mu)
+            if lowest.is_finite() and not lowest > value:
+                break
+            length /= 2 ** (1 + tries // 2)
+        else:
+            return None, value
+        if tries or length != 1 or not (loose or shrink > -1.1):
+            return best, lowest
+        # Steps that shrink by (k − 1)/k are those towards a root of multiplicity k.
+        multiplicity = round(1 / (1 - 2**shrink)) if -1.1 < shrink < -0.01 else 2
+        for factor in (multiplicity, 2 * multiplicity, 4 * multiplicity):
+            further = _moved(x, step, factor)
+            if not (there := self.landscape.value(further, self.mu)) < lowest:
+                break
+            best, lowest = further, there
+        return best, lowest
+
+    def _direction(
+        self, x: Vector, gradient: Vector, hessian: list[Vector], reach: float
+    ) -> tuple[Vector, tuple[int, ...]]:
+        free = [i for i in range(len(x)) if i not in self.held]
+        faint = arb(2) ** (24 - self._tolerance)
+        least = [abs(hessian[i][i]) * faint for i in range(len(x))]
+        step, columns, loose = [arb(0)] * len(x), [], []
+        for place, i in enumerate(free):
+            pivot, slope = hessian[i][i], gradient[i]
+            if not pivot > least[i]:
+                loose.append(i)
+            if not abs(pivot) > 256 * pivot.rad():
+                if abs(slope) > 256 * slope.rad():
+                    step[i] = -slope.sgn() * arb(2) ** (reach + max(0.0, log2(x[i])))
+                continue
+            pivot = abs(pivot)
+            column = [
+                (j, a / pivot) for j in free[place + 1 :] if not (a := hessian[j][i]).is_zero()
+            ]
+            for count, (j, ratio) in enumerate(column):
+                gradient[j] -= ratio * slope
+                for k, _ in column[: count + 1]:
+                    hessian[j][k] -= ratio * hessian[k][i]
+            if abs(slope) > slope.rad():
+                step[i] = -slope / pivot
+            columns.append((i, column))
+        for i, column in reversed(columns):
+            step[i] = (step[i] - sum(ratio * step[j] for j, ratio in column)).mid()
+        return step, tuple(loose)
+
+
+def _moved(x: Vector, step: Vector, length: arb | int) -> Vector:
+    return [(a + length * b).mid() for a, b in zip(x, step, strict=True)]
+
+
+def _polished(x: Vector, step: Vector, tolerance: int) -> Vector:
+    """The last step taken, with the coordinates that can't be told from zero made zero."""
+    return [
+        arb(0) if log2(a) < max(min(log2(b) + 8, 8 - tolerance), -2 * tolerance) else a
+        for a, b in zip(_moved(x, step, 1), step, strict=True)
+    ]

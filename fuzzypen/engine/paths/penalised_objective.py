@@ -1,0 +1,203 @@
+"""The true penalised function, with its gradient and Hessian, in ball arithmetic.
+
+At μ = 10³⁰ the Hessian's condition number is 10³⁰ too, so floats are of no use. Balls carry any
+precision at about the cost of a Python call, and their radii say what is only rounding noise.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import arb, fmpq
+from mpmath.libmp import from_man_exp
+
+from fuzzypen.engine.program import Penalty, Point, Program
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.numerics.reals import ball, to_fmpq
+
+Vector = list[arb]
+
+
+def log2(value: Any) -> float:
+    """The logarithm of |value|, however large or small that is; −∞ for zero."""
+    middle = arb(value).mid()
+    if not middle.is_finite():
+        return math.inf
+    mantissa, exponent = middle.man_exp()
+    if not mantissa:
+        return -math.inf
+    return math.log2(abs(int(mantissa))) + max(min(int(exponent), 10**15), -(10**15))
+
+
+def bits_for(digits: int) -> int:
+    return math.ceil(digits * math.log2(10)) + 16
+
+
+def vector(point: Point, bits: int) -> Vector:
+    with flint.ctx.workprec(bits):
+        return [ball(value, bits).mid() for value in point]
+
+
+def enclosed(point: Point, bits: int) -> Vector:
+    """Balls round a point, as wide as the last digits of the coordinates that are numeric."""
+    floats = [f._prec for value in point for f in value.atoms(sp.Float)]
+    blur = arb(2) ** (12 - min([*floats, bits]))
+    with flint.ctx.workprec(bits):
+        return [a + arb(0, blur * (1 + abs(a))) for a in vector(point, bits)]
+
+
+def decimal(value: arb, digits: int) -> sp.Expr:
+    mantissa, exponent = value.mid().man_exp()
+    if not mantissa:
+        return sp.S.Zero
+    return sp.Float(from_man_exp(int(mantissa), int(exponent)), digits)
+
+
+def gap(x: Sequence[arb], y: Sequence[arb]) -> float:
+    """log₂ of the greatest difference, relative in the coordinates that exceed 1."""
+    return max(
+        (log2(a - b) - max(0.0, log2(a)) for a, b in zip(x, y, strict=True)), default=-math.inf
+    )
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """f + μ·Σ weight·violation^power.
+
+    With a `ceiling`, the power is 2 and a term's slope stops growing at ceiling·weight. As μ → ∞
+    that is the penalty of power 1 with μ = ceiling, which it rounds off at the kinks. `spread` is
+    how many more powers of 2 it takes for μ to be large, when the coefficients are far from 1.
+    `flat` says that f is stationary at the optimum, so that the path may near it unusually fast.
+    """
+
+    functions: Functions
+    constraints: Functions
+    equalities: tuple[bool, ...]
+    weights: tuple[fmpq, ...]
+    power: int
+    spread: int = 0
+    flat: bool = False
+    ceiling: fmpq | None = None
+    uncapped: frozenset[int] = frozenset()
+
+    @classmethod
+    def of(cls, program: Program, penalty: Penalty) -> Landscape:
+        exprs = program.exprs
+        numbers = sp.Tuple(penalty.weight, *exprs).atoms(sp.Rational)
+        widest = max((abs(r.p.bit_length() - r.q.bit_length()) for r in numbers), default=0)
+        return cls(
+            Functions(exprs, program.variables),
+            Functions(exprs[1:], program.variables),
+            tuple(row.equality for row in program.rows),
+            tuple(to_fmpq(penalty.weight * row.weight) for row in program.rows),
+            penalty.power,
+            max(0, 3 * widest - 24),
+        )
+
+    @property
+    def unit(self) -> int:
+        """A regular path is a series in μ^(−1/unit)."""
+        return max(1, self.power - 1)
+
+    def large(self, depth: int) -> fmpq:
+        """The μ at which a regular path is about 2^−depth from its limit."""
+        return fmpq(2) ** ((depth + self.spread) * self.unit)
+
+    def keeping_on(self, x: Vector, mu: fmpq) -> Landscape:
+        """With each row that x breaks at μ keeping its formula, so that a step may cross a seam."""
+        rows = self.constraints.values(x, BALLS)
+        on = tuple(equal or g > 0 for equal, g in zip(self.equalities, rows, strict=True))
+        under = (k for k, g in enumerate(rows) if self.ceiling and 2 * abs(g) * mu < self.ceiling)
+        return replace(self, equalities=on, uncapped=frozenset(k for k in under if on[k]))
+
+    def rounded(self, mu: fmpq) -> Landscape:
+        return replace(self, power=2, ceiling=mu)
+
+    def tolerance(self, mu: fmpq, bits: int) -> int:
+        """The bits that resolve a violation, which may be as small as a power of 1/μ."""
+        return bits + 2 * math.ceil(abs(log2(mu)) / (1 if self.flat else self.unit))
+
+    def precision(self, mu: fmpq, bits: int) -> Any:
+        """A context with room for a minimum as flat as a fourth power, or as the penalty's."""
+        return flint.ctx.workprec(max(3, min(self.power, 8)) * self.tolerance(mu, bits))
+
+    def value(self, x: Vector, mu: fmpq) -> arb:
+        total, *rows = self.functions.values(x, BALLS)
+        return self._charged(total, rows, mu)
+
+    def charge(self, x: Vector) -> arb:
+        """The penalty that μ multiplies."""
+        return self._charged(arb(0), self.constraints.values(x, BALLS), fmpq(1))
+
+    def is_smooth_at(self, x: Vector) -> bool:
+        lines = [self.functions.values(x, BALLS), *self.functions.jacobian(x, BALLS)]
+        return all(a.is_finite() for line in lines for a in line)
+
+    def _charged(self, total: arb, rows: Vector, mu: fmpq) -> arb:
+        for k, g in enumerate(rows):
+            if self.equalities[k] or not g < 0:
+                total += self._term(k, g, mu)[0]
+        return total
+
+    def model(
+        self, x: Vector, mu: fmpq, edge: arb, walls: Sequence[int] = ()
+    ) -> tuple[Vector, list[Vector]]:
+        """The gradient and the Hessian. An inequality within `edge` of zero adds no curvature.
+
+        The `walls` are rows whose square is put in, linearised, though x is short of them.
+        """
+        rows = self.constraints.values(x, BALLS)
+        terms = {
+            k: self._term(k, g, mu) for k, g in enumerate(rows) if self.equalities[k] or g > edge
+        }
+        gradient, *jacobian = self.functions.jacobian(x, BALLS)
+        slopes = [terms[k][1] if k in terms else 0 for k in range(len(rows))]
+        hessian = self.functions.hessian(x, [1, *slopes], BALLS)
+        for k in walls:
+            stiffness = arb(2 * mu * self.weights[k])
+            terms[k] = arb(0), stiffness * rows[k], stiffness
+        for k, (_, slope, curvature) in terms.items():
+            entries = [(i, a) for i, a in enumerate(jacobian[k]) if not a.is_zero()]
+            for i, a in entries:
+                gradient[i] += slope * a
+                line, scaled = hessian[i], curvature * a
+                for j, b in entries:
+                    line[j] += scaled * b
+        return gradient, hessian
+
+    def first_wall(
+        self, x: Vector, step: Vector, mu: fmpq, edge: arb, walls: Sequence[int]
+    ) -> int | None:
+        """At power 2, the row whose square the step runs into first, as far as slopes tell."""
+        if self.power != 2:
+            return None
+        rows, normals = self.constraints.values(x, BALLS), self.constraints.jacobian(x, BALLS)
+        met = []
+        for k, (g, normal) in enumerate(zip(rows, normals, strict=True)):
+            capped = self._is_capped(k, g, mu) and (self.equalities[k] or g > 0)
+            if k not in walls and (capped or not (self.equalities[k] or g > edge)):
+                change = sum(a * b for a, b in zip(normal, step, strict=True))
+                if (g + change) * (g if capped else -1) < 0 and (capped or change > 0):
+                    met.append(((-g / change).mid(), k))
+        return min(met, key=lambda pair: pair[0])[1] if met else None
+
+    def _is_capped(self, row: int, g: arb, mu: fmpq) -> bool:
+        return bool(self.ceiling and row not in self.uncapped and 2 * abs(g) * mu > self.ceiling)
+
+    def _term(self, row: int, g: arb, mu: fmpq) -> tuple[arb, arb, arb]:
+        """A row's penalty with its first two derivatives by g."""
+        weight, p = arb(self.weights[row]), self.power
+        size, side = abs(g), -1 if g.mid() < 0 else 1
+        if self.ceiling and self._is_capped(row, g, mu):
+            slope = weight * self.ceiling
+            return slope * (size - arb(self.ceiling / (4 * mu))), side * slope, arb(0)
+        if p == 1:
+            return weight * mu * size, side * weight * mu, arb(0)
+        scale = weight * mu * BALLS.power(size, p - 2)
+        return scale * size * size, p * scale * g, p * (p - 1) * scale

@@ -1,0 +1,204 @@
+"""The exact series of the path, by Newton's method on power series in s = μ^(−1/root).
+
+Each step doubles the number of right terms. At a regular optimum the limit and its multipliers are
+start enough. At a degenerate one the matrix is singular at s = 0 but not as a matrix of series, and
+the start needs leading terms: these are guessed from their digits, and convergence proves them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import arb
+
+from fuzzypen.core.symbols import mu
+from fuzzypen.engine.paths.asymptotics import Expansion
+from fuzzypen.engine.paths.stationarity import Stationarity
+from fuzzypen.engine.program import Point
+from fuzzypen.numerics.arithmetics import Arithmetic
+from fuzzypen.numerics.series import NoExpansion, Series, Substitution
+from fuzzypen.numerics.tower import Number, Tower, Undecided
+
+_NEVER = 10**6
+_STEPS = 14
+_GUESS_BITS = 2400
+
+
+class _OnSeries(Arithmetic):
+    """Constants get `width` terms, and 0 is exact."""
+
+    def __init__(self, tower: Tower, width: int) -> None:
+        self._tower, self._width = tower, width
+
+    def constant(self, value: sp.Expr) -> Series:
+        if value == 0:
+            return Series(self._tower, _NEVER, [])
+        return Series.monomial(self._tower, self._tower.convert(value), 0, self._width)
+
+    def power(self, base: Series, exponent: int) -> Series:
+        return base ** sp.Integer(exponent)
+
+    def call(self, name: str, operand: Series) -> Series:
+        return operand.to_order(min(operand.order, self._width)).through(getattr(sp, name))
+
+
+def lifted(system: Stationarity, seen: Expansion, limit: Point) -> list[list[sp.Expr]] | None:
+    """Each variable's coefficients up to s^last, or None if they can't be had exactly."""
+    tower = Tower()
+    try:
+        roots = {root for value in limit for root in value.atoms(sp.CRootOf)}
+        for root in sorted(sp.ordered(roots), key=lambda root: -root.poly.degree()):
+            tower.convert(root)
+        z = _start(tower, system, seen, [tower.convert(value) for value in limit])
+        x = _converged(tower, system, seen, z)
+        terms = [[series[k] for k in range(seen.last + 1)] for series in x]
+    except (Undecided, NoExpansion):
+        return None
+    for exact, numeric in zip(terms, seen.terms, strict=False):
+        for a, b in zip(exact, numeric, strict=False):
+            if not (tower.ball(a).overlaps(b) or (b.is_zero() and tower.ball(a).contains(0))):
+                return None
+    return [[end, *map(tower.express, rest[1:])] for end, rest in zip(limit, terms, strict=True)]
+
+
+def guessed_limit(seen: Expansion) -> Point | None:
+    """The point of rationals and radicals that the limit seems to be; `lifted` must confirm it."""
+    tower = Tower()
+    try:
+        point = [_guessed(tower, [a], [], 6).to_order(1)[0] for a in seen.limit]
+    except Undecided:
+        return None
+    missed = any(not (exact or a.is_zero()) for exact, a in zip(point, seen.limit, strict=True))
+    return None if missed else tuple(map(tower.express, point))
+
+
+def expanded(formula: sp.Expr, seen: Expansion) -> sp.Expr | None:
+    """The exact series of a closed form."""
+    tower, width = Tower(), 3 * seen.last + 4 * seen.root
+    level = Series.monomial(tower, tower.convert(sp.S.One), -seen.root, width)
+    try:
+        series = Substitution(tower, {mu: level}, width)(formula)
+        return seen.written([tower.express(series[k]) for k in range(seen.last + 1)])
+    except (Undecided, NoExpansion):
+        return None
+
+
+def _start(tower: Tower, system: Stationarity, seen: Expansion, x: list[Number]) -> list[Series]:
+    unit, zero = system.landscape.unit, tower.convert(sp.S.Zero)
+    place = seen.root // unit
+    violations = seen.violations
+    regular = seen.root == unit and system.landscape.power > 1
+    regular = regular and all(terms[0].is_zero() for terms in violations)
+    pulls = _multipliers(tower, system, x, [not t[place].is_zero() for t in violations], regular)
+    if pulls and all(pulls):
+        z = [Series(tower, 0, [value]) for value in x]
+    else:
+        z = [_guessed(tower, terms, [value]) for value, terms in zip(x, seen.terms, strict=False)]
+    for i, (k, terms) in enumerate(zip(system.sides, violations, strict=True)):
+        if pulls and pulls[i]:
+            side = tower.convert(sp.Integer(system.sides[k]))
+            size = pulls[i] * side / tower.convert(abs(system.strength(k)))
+            z.append(Series(tower, place, [side * tower.root(size, sp.Rational(1, unit))]))
+        else:
+            z.append(_guessed(tower, terms, []))
+    return z + [Series(tower, 0, [zero])] * (len(system.pulling) - len(system.sides))
+
+
+def _multipliers(
+    tower: Tower, system: Stationarity, x: list[Number], strong: list[bool], regular: bool
+) -> list[Number] | None:
+    """The limits of the pulls, where the equations of Karush, Kuhn and Tucker fix them."""
+    if not regular:
+        return None
+    gradient, *normals = system.landscape.functions.jacobian(x, tower)
+    rows = [k for k, counts in zip(system.sides, strong, strict=True) if counts]
+    lines = [[Series(tower, 0, [normals[k][i]]) for k in rows] for i in range(len(x))]
+    found = _solve(lines, [Series(tower, 0, [-a]) for a in gradient], range(len(rows)))
+    if len(found) < len(rows):
+        return None
+    pulls = {k: found[j][0] for j, k in enumerate(rows)}
+    return [pulls.get(k, tower.convert(sp.S.Zero)) for k in system.sides]
+
+
+def _guessed(tower: Tower, terms: list[arb], known: list[Number], most: int = 24) -> Series:
+    """The known terms, and the next that isn't zero if some power of it is in the tower."""
+    first = next((k for k in range(len(known), len(terms)) if not terms[k].is_zero()), None)
+    if first is not None:
+        for degree in range(1, most + 1):
+            with flint.ctx.workprec(_GUESS_BITS):
+                power = tower.guess(abs(terms[first]) ** degree)
+            if power is not None:
+                size = tower.root(power, sp.Rational(1, degree))
+                gap = [tower.convert(sp.S.Zero)] * (first - len(known))
+                return Series(tower, 0, [*known, *gap, size if terms[first] > 0 else -size])
+    return Series(tower, 0, known)
+
+
+def _converged(
+    tower: Tower, system: Stationarity, seen: Expansion, z: list[Series]
+) -> list[Series]:
+    """Iterate until a step changes no term that was asked for, and leaves no equation behind."""
+    size, wanted = system.size, seen.last + 1
+    free = [j for j in range(len(z)) if j not in system.held]
+    spare, right, before = 0, 1, -_NEVER
+    for _ in range(_STEPS):
+        width = min(2 * right, wanted) + spare
+        arithmetic = _OnSeries(tower, width)
+        level = Series.monomial(tower, tower.convert(sp.S.One), -seen.root, width)
+        z = [a.to_order(width + (a.low if a.terms and j >= size else 0)) for j, a in enumerate(z)]
+        z[size:] = [a if a.terms else Series(tower, _NEVER, []) for a in z[size:]]
+        residuals = system.residuals(z, level, arithmetic)
+        step = _solve(system.jacobian(z, level, arithmetic), residuals, free)
+        moved = [step[j] for j in free if j < size and j in step]
+        known = min((a.order for a in moved), default=wanted)
+        lowest = min((a.low for a in moved), default=wanted)
+        if len(moved) < size - len(system.held) or known < width - spare:
+            spare += max(1, width - spare - known)
+            if spare > 4 * wanted + 8:
+                raise Undecided
+            continue
+        if lowest >= wanted:
+            return [a.to_order(wanted) for a in z[:size]]
+        if lowest < before:
+            raise Undecided
+        for j, change in step.items():
+            order = min(change.order, 2 * width + seen.root)
+            z[j] = z[j].to_order(order) - change.to_order(order)
+        right, before = max(2 * right, lowest), lowest
+    raise Undecided
+
+
+def _solve(
+    lines: Sequence[Sequence[Series]], right: Sequence[Series], columns: Any
+) -> dict[int, Series]:
+    """Gaussian elimination on the largest and simplest pivots. A column with none is left out."""
+    rows = [
+        {**{j: line[j] for j in columns if line[j].order < _NEVER // 2}, -1: b}
+        for line, b in zip(lines, right, strict=True)
+    ]
+    done: list[tuple[int, dict[int, Series]]] = []
+    while entries := [
+        (a.low, len(a.terms[0].top), len(row), i, j)
+        for i, row in enumerate(rows)
+        for j, a in row.items()
+        if j >= 0 and a.terms
+    ]:
+        *_, i, column = min(entries)
+        pivot = rows.pop(i)
+        inverse = pivot.pop(column) ** sp.S.NegativeOne
+        pivot = {j: a * inverse for j, a in pivot.items()}
+        for row in rows:
+            if (factor := row.pop(column, None)) is not None:
+                for j, a in pivot.items():
+                    row[j] = row[j] - factor * a if j in row else -(factor * a)
+        done.append((column, pivot))
+    found: dict[int, Series] = {}
+    for column, row in reversed(done):
+        found[column] = row[-1]
+        for j, a in row.items():
+            if j in found and j != column:
+                found[column] -= a * found[j]
+    return found

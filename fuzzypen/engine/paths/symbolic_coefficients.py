@@ -1,0 +1,81 @@
+"""The path with some coefficients left as symbols.
+
+Which rows are violated is settled at given values of the symbols. The equations are then solved in
+the symbols: by fraction-free elimination where they are linear, and else by resultants, with the
+point at those values to choose among the factors.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import flint
+import sympy as sp
+from flint import arb
+from sympy.polys.matrices import DomainMatrix
+
+from fuzzypen.core.symbols import mu
+from fuzzypen.engine.outcome import Outcome, Path
+from fuzzypen.engine.paths.elimination import solved
+from fuzzypen.engine.paths.penalised_objective import enclosed
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.numerics.reals import approximate, ball
+from fuzzypen.numerics.tower import Tower, Undecided
+from fuzzypen.runtime.budget import Budget
+
+_DIGITS, _BITS = 400, 1400
+
+
+def in_symbols(
+    program: Program, values: Mapping[sp.Symbol, sp.Expr], outcome: Outcome, budget: Budget
+) -> list[Path]:
+    """`outcome` is that of the program at `values`, for a power above 1."""
+    power, tracer, variables = outcome.penalty.power, outcome.trajectory.tracer, program.variables
+    level = sp.Integer(2) ** (100 * (power - 1))
+    x = tracer(level, _DIGITS, budget).x if tracer else None
+    if x is None:
+        return [Path()] * len(variables)
+    at = {**values, **dict(zip(variables, x, strict=True))}
+    function = program.objective
+    for row in program.rows:
+        if row.name in outcome.trajectory.violated or (row.equality and power % 2 == 0):
+            side = -1 if power % 2 and approximate(row.expr.xreplace(at), 5) < 0 else 1
+            function += side * outcome.penalty.weight * row.weight * mu * row.expr**power
+    gradient = [function.diff(variable) for variable in variables]
+    hessian = sp.Matrix(gradient).jacobian(variables)
+    if hessian.has(*variables):
+        given = {**values, mu: level}
+        return budget.isolated(
+            _by_resultants, gradient, variables, x, given, budget.share(0.8)
+        ) or [Path()] * len(variables)
+    right = -sp.Matrix(gradient).xreplace(dict.fromkeys(variables, sp.S.Zero))
+    system = DomainMatrix.from_Matrix(hessian.row_join(right))
+    reduced, bottom, pivots = system.rref_den()
+    if list(pivots) != list(range(len(variables))):
+        return [Path()] * len(variables)
+    bottom = system.domain.to_sympy(bottom)
+    return [Path(expr=_by_powers(top / bottom)) for top in reduced.to_Matrix()[:, -1]]
+
+
+def _by_powers(ratio: sp.Expr) -> sp.Expr:
+    top, bottom = (sp.collect(part, mu) for part in sp.fraction(sp.cancel(ratio)))
+    return top / bottom
+
+
+def _by_resultants(
+    gradient: list[sp.Expr],
+    variables: tuple[sp.Symbol, ...],
+    x: Point,
+    given: Mapping[sp.Symbol, sp.Expr],
+    budget: Budget,
+) -> list[Path]:
+    balls: dict[sp.Symbol, arb] = {
+        symbol: ball(value, 2 * _BITS) for symbol, value in given.items()
+    }
+    with flint.ctx.workprec(_BITS):
+        balls.update(zip(variables, enclosed(x, _BITS), strict=True))
+    try:
+        tower = Tower(balls)
+        return solved(tower, [tower.convert(slope) for slope in gradient], variables, given, budget)
+    except Undecided:
+        return [Path()] * len(variables)

@@ -1,0 +1,239 @@
+"""The path of a smooth program, in the strongest form that there is time for.
+
+The branch is found numerically first, and everything exact is built on it: it says which rows are
+violated, which factor of a resultant is ours, and what the exact series must agree with. Each stage
+improves on a trajectory that is already fit to return, so running out of time loses only the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import sympy as sp
+from flint import arb
+
+from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.optimality.sufficient_conditions import is_convex_program
+from fuzzypen.engine.outcome import Optimum, Path, Trajectory
+from fuzzypen.engine.paths import asymptotics, remarks, validity
+from fuzzypen.engine.paths.asymptotics import Expansion, Regime
+from fuzzypen.engine.paths.continuation import Branch, KinkedBranch, active_rows, is_flat, is_still
+from fuzzypen.engine.paths.elimination import eliminated
+from fuzzypen.engine.paths.exact_penalty import is_linear, threshold
+from fuzzypen.engine.paths.penalised_objective import (
+    Landscape,
+    Vector,
+    bits_for,
+    decimal,
+    gap,
+    vector,
+)
+from fuzzypen.engine.paths.series_lifting import expanded, guessed_limit, lifted
+from fuzzypen.engine.paths.stationarity import Stationarity
+from fuzzypen.engine.paths.tracer import SmoothTracer
+from fuzzypen.engine.paths.unbounded_penalty import chasm
+from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.qp.quadratic_program import form_of
+from fuzzypen.runtime.budget import Budget
+
+T = TypeVar("T")
+
+_CENTRE_BITS = 400
+_SPARE_DIGITS = 20
+# An exact stage gets this part of the time that is left, and no more seconds than this.
+_SHARE, _PATIENCE = 0.25, 20.0
+
+
+def follow(program: Program, optimum: Optimum, settings: Settings, budget: Budget) -> Trajectory:
+    """The minimisers of the penalised function as μ grows. It never raises `OutOfTime`."""
+    if optimum.status == "unbounded":
+        return Trajectory(notes=(remarks.UNBOUNDED,))
+    work = budget.attempt(_Follower, program, optimum, settings, budget)
+    if work is None:
+        return Trajectory(notes=(remarks.LATE,))
+    if not budget.attempt(work.run) and not work.found.paths:
+        work.note(remarks.LATE)
+    return replace(work.found, tracer=work.tracer)
+
+
+class _Follower:
+    def __init__(
+        self, program: Program, optimum: Optimum, settings: Settings, budget: Budget
+    ) -> None:
+        self._program, self._optimum, self._settings = program, optimum, settings
+        self._budget, self._landscape = budget, Landscape.of(program, settings.penalty)
+        self._digits = settings.digits + _SPARE_DIGITS
+        self._start = tuple(settings.start.get(x, sp.S.Zero) for x in program.variables)
+        self._goal = None if optimum.status == "infeasible" else optimum.x
+        if self._goal is not None and is_flat(self._landscape, self._goal):
+            self._landscape = replace(self._landscape, flat=True)
+        form = form_of(program)
+        self.found = Trajectory()
+        self.tracer = SmoothTracer(
+            self._landscape,
+            self._start if self._goal is None else self._goal,
+            self._goal is not None,
+            (*optimum.ties[:4], *([self._start] if settings.start else ())),
+            form.is_convex if form else _is_convex(program),
+            form and replace(form, weights=self._landscape.weights),
+        )
+
+    def note(self, sentence: str | None) -> None:
+        if sentence:
+            self.found = replace(self.found, notes=(*self.found.notes, sentence))
+
+    def run(self) -> bool:
+        if not self._stands_still():
+            self._moves()
+        if not self.tracer.convex:
+            found = self._briefly(chasm, self._landscape, self.tracer.centre)
+            self.tracer = replace(self.tracer, chasm=found)
+            self.note(remarks.on_chasm(self._program, found, bool(self.found.paths)))
+            if self._goal is not None and self._settings.start and self._program.rows:
+                self.note(self._briefly(remarks.on_trap, self._landscape, self._start))
+        return True
+
+    def _briefly(self, work: Callable[..., T], *args: Any) -> T | None:
+        share = self._budget.share(_SHARE, _PATIENCE)
+        return share.attempt(work, *args, share)
+
+    def _stands_still(self) -> bool:
+        """Whether the optimum itself is the minimiser for large μ."""
+        x, landscape, convex = self._goal, self._landscape, self.tracer.convex
+        if x is None:
+            return False
+        proved, start = self._optimum.status in ("global", "local"), None
+        if landscape.power == 1:
+            least = threshold(self._program, landscape, self._optimum, self._budget)
+            if least is not None and proved and (least.regular or convex):
+                start = least.value
+            elif least is None or not self._corner_holds(x):
+                return False
+            self.note(remarks.on_threshold(least.value, start is not None, convex))
+        elif not landscape.flat or not is_still(landscape, x, None, self._budget):
+            return False
+        elif not (tight := active_rows(landscape, x)) or convex:
+            start = sp.S.Zero if proved else None
+        else:
+            regime = Regime(Stationarity(landscape, {}, tight), landscape.large(100), [])
+            if validity.is_stationary(regime, x):
+                start = self._briefly(lambda _: validity.valid_from(regime, x, False))
+        self.found = replace(self.found, paths=tuple(Path(expr=c, series=c) for c in x))
+        self.tracer = replace(self.tracer, still=True)
+        self._holds(x, start)
+        return True
+
+    def _corner_holds(self, x: Point) -> bool:
+        centre = vector(x, _CENTRE_BITS)
+        branch = KinkedBranch(self._landscape, centre, True)
+        there = branch.at(self._landscape.large(40), 100, self._budget)
+        return there is not None and gap(there, centre) < -80
+
+    def _holds(self, formulas: Sequence[sp.Expr], start: sp.Expr | None) -> None:
+        self.found = replace(self.found, valid_from=start)
+        self.tracer = replace(self.tracer, formulas=tuple(formulas), valid_from=start)
+
+    def _moves(self) -> None:
+        branch, budget = self._picked_up(), self._budget
+        regime = None if branch is None else asymptotics.regime(branch, budget)
+        if branch is None or regime is None:
+            return self.note(remarks.NO_PATH if self._goal is None else remarks.NO_PATH_TO_IT)
+        system = regime.system
+        point = tuple(decimal(a, 400) for a in regime.z[: system.size])
+        self.tracer = replace(self.tracer, seed=(regime.level, point, system.held))
+        violated = tuple(self._program.rows[k].name for k in system.sides)
+        self.found = replace(self.found, violated=violated)
+        order, bits = self._settings.order, bits_for(self._digits)
+        seen = asymptotics.expansion(branch, list(system.sides), order, bits, budget)
+        if seen is None:
+            return self.note(remarks.NO_SERIES)
+        limit = self._series(system, seen)
+        self._formulas(regime, seen, limit)
+        return None
+
+    def _picked_up(self) -> Branch | KinkedBranch | None:
+        landscape, centre = self._landscape, vector(self.tracer.centre, _CENTRE_BITS)
+        if self._goal is None:
+            centre = _in_domain(landscape, centre)
+        if landscape.power == 1:
+            return KinkedBranch(landscape, centre, self._goal is not None)
+        branch = None if self._goal is None else Branch.towards(landscape, centre, self._budget)
+        return branch or Branch.below(landscape, centre, self._budget)
+
+    def _series(self, system: Stationarity, seen: Expansion) -> Point:
+        """Put in the numeric series, then the exact one. Returns the limit."""
+        numeric = [[decimal(c, self._digits + 3) for c in row] for row in seen.terms]
+        limit, goal = tuple(row[0] for row in numeric), self._goal
+        arrives = goal is not None and _is_at(seen.limit, goal)
+        if goal is not None and arrives:
+            limit = tuple(a if b.has(sp.Float) else b for a, b in zip(limit, goal, strict=True))
+        self._show(seen, [[end, *row[1:]] for end, row in zip(limit, numeric, strict=True)])
+        self.found = replace(self.found, rate=seen.rate, limit=None if arrives else limit)
+        hoped = limit if arrives else guessed_limit(seen)
+        if hoped is not None and not any(value.has(sp.Float) for value in hoped):
+            self._budget.doing("expanding x(μ) in a series")
+            if exact := self._briefly(lambda _: lifted(system, seen, hoped)):
+                self._show(seen, exact)
+                limit = hoped
+        if not arrives:
+            self.found = replace(self.found, limit=limit)
+            infeasible = any(not terms[0].is_zero() for terms in seen.violations)
+            self.note(remarks.on_limit(limit, infeasible, goal is not None))
+        elif self._landscape.power == 1 and seen.rate:
+            self.note(remarks.NEVER_EXACT)
+        if system.held:
+            self.note(remarks.on_valley([self._program.variables[i] for i in system.held]))
+        return limit
+
+    def _show(self, seen: Expansion, coefficients: list[list[sp.Expr]]) -> None:
+        paths = tuple(Path(series=seen.written(row)) for row in coefficients)
+        self.found = replace(self.found, paths=paths)
+
+    def _formulas(self, regime: Regime, seen: Expansion, limit: Point) -> None:
+        paths = list(self.found.paths)
+        series = [path.series or sp.S.Zero for path in paths]
+        exact = not any(terms.has(sp.Float) for terms in series)
+        if exact and seen.terminates and self._is_stationary(regime, series):
+            paths = [replace(path, expr=path.series) for path in paths]
+        else:
+            self._budget.doing("eliminating for the polynomials of x(μ)")
+            held = {i: limit[i] for i in regime.system.held if not limit[i].has(sp.Float)}
+            share = self._budget.share(_SHARE, _PATIENCE)
+            for i, path in enumerate(
+                share.isolated(eliminated, regime, held, share.share(0.8)) or ()
+            ):
+                own = None
+                if path.expr is not None and series[i].has(sp.Float):
+                    own = self._briefly(lambda _, e=path.expr: expanded(e, seen))
+                paths[i] = replace(path, series=series[i] if own is None else own)
+        self.found = replace(self.found, paths=tuple(paths))
+        formulas = [path.expr for path in paths if path.expr is not None]
+        if len(formulas) == len(paths) and self._is_stationary(regime, formulas):
+            convex = self.tracer.convex
+            start = self._briefly(lambda _: validity.valid_from(regime, formulas, convex))
+            self._holds(formulas, start)
+
+    def _is_stationary(self, regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
+        return bool(self._briefly(lambda _: validity.is_stationary(regime, formulas)))
+
+
+def _is_convex(program: Program) -> bool:
+    """Whether the penalised function is proved convex. It ranges outside the linear rows too."""
+    curved = tuple(row for row in program.rows if not is_linear(row.expr))
+    return is_convex_program(Task(replace(program, rows=curved)))
+
+
+def _is_at(limit: Vector, goal: Point) -> bool:
+    close = -30 if any(value.has(sp.Float) for value in goal) else -90
+    return gap(limit, vector(goal, _CENTRE_BITS)) < close
+
+
+def _in_domain(landscape: Landscape, x: Vector) -> Vector:
+    """The point, or one beside it where the functions and their slopes are defined."""
+    for shift in (0, 0.375, 1.25, -0.375, 11, -11):
+        moved = [a + shift * (1 + i / 16) for i, a in enumerate(x)]
+        if landscape.is_smooth_at([arb(a.mid()) for a in moved]):
+            return [a.mid() for a in moved]
+    return x

@@ -1,0 +1,128 @@
+"""Proofs that the penalised function is unbounded below, by a curve along which it falls.
+
+A cubic objective outruns a quadratic penalty, and 1/x falls without end beside its pole. The curves
+tried are monomial ones to infinity and straight ones to a pole. Two far points pick the most
+promising, and the limit engine decides.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import flint
+import sympy as sp
+from flint import arb
+
+from fuzzypen.engine.paths.penalised_objective import Landscape, log2
+from fuzzypen.engine.program import Point
+from fuzzypen.errors import FuzzypenError
+from fuzzypen.numerics import reals
+from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.numerics.limits import limit
+from fuzzypen.runtime.budget import Budget
+
+_RANDOM_CURVES = 160
+_PROVED = 3
+_SECONDS_A_LIMIT = 2
+_T = sp.Symbol("t", positive=True)
+
+_Curve = tuple[tuple[sp.Expr, int, int], ...]
+"""Each coordinate as offset + sign·t^exponent."""
+
+
+@dataclass(frozen=True)
+class Chasm:
+    """The penalised function tends to −∞ along `curve` for μ < `below`, or ≤ if it is `closed`."""
+
+    below: sp.Expr
+    curve: Point
+    closed: bool = False
+
+    def holds_at(self, mu: sp.Rational) -> bool:
+        return self.below is sp.oo or reals.sign(self.below - mu) in (
+            (0, 1) if self.closed else (1,)
+        )
+
+
+def chasm(landscape: Landscape, centre: Point, budget: Budget) -> Chasm | None:
+    """The curve that proves the most, of those that were tried."""
+    near = [c if c.is_Rational else sp.Rational(str(reals.approximate(c, 1))) for c in centre]
+    scored = []
+    for curve in dict.fromkeys(_curves(landscape, near)):
+        budget.check()
+        if (score := _promise(landscape, curve)) > -40:
+            scored.append((-min(round(score, 3), 40), sum(abs(e) for _, _, e in curve), curve))
+    for *_, curve in sorted(scored, key=lambda entry: entry[:2])[:_PROVED]:
+        point = tuple(offset + sign * _T**exponent for offset, sign, exponent in curve)
+        if (found := _proved(landscape, point)) is not None:
+            return found
+    return None
+
+
+def _curves(landscape: Landscape, near: list[sp.Expr]) -> Iterator[_Curve]:
+    variables, zero = landscape.functions.variables, sp.S.Zero
+    still = [(c, 0, 0) for c in near]
+    objective = landscape.functions.exprs[0]
+    edges = [p.base for p in objective.atoms(sp.Pow) if p.exp.is_negative]
+    edges = list(sp.ordered([*edges, *(part.args[0] for part in objective.atoms(sp.log))]))
+    for i, x in enumerate(variables):
+        moves = [(zero, 1)]
+        others = {y: c for y, c in zip(variables, near, strict=True) if y != x}
+        for edge in edges:
+            line = edge.xreplace(others).as_poly(x) if edge.has(x) else None
+            if line is not None and line.degree() == 1:
+                moves.append((-line.TC() / line.LC(), -1))
+        for offset, exponent in moves:
+            for sign in (1, -1):
+                yield (*still[:i], (offset, sign, exponent), *still[i + 1 :])
+    for sign in (1, -1):
+        yield ((zero, sign, 1),) * len(near)
+    chance = random.Random(0)
+    for count in range(min(_RANDOM_CURVES, 12 * len(near) ** 2)):
+        exponents = (0, 1, 1) if count % 2 else (-1, 0, 1, 1, 2, 3)
+        drawn = ((rest, chance.choice((1, -1)), chance.choice(exponents)) for rest in still)
+        yield tuple((zero, sign, e) if e else rest for rest, sign, e in drawn)
+
+
+def _promise(landscape: Landscape, curve: _Curve) -> float:
+    """log₂ of the fall of f over the rise of the penalty, between two far points."""
+    ends: list[tuple[list[arb], arb]] = []
+    with flint.ctx.workprec(600):
+        offsets = [reals.ball(offset, 600) for offset, _, _ in curve]
+        for far in (64, 128):
+            pairs = zip(offsets, curve, strict=True)
+            x = [offset + sign * arb(2) ** (far * e) for offset, (_, sign, e) in pairs]
+            value = landscape.functions.values(x, BALLS)[0]
+            if ends and not ends[0][1] - value > 1e-3:
+                return -math.inf
+            ends.append((x, value))
+        before, after = (landscape.charge(x) for x, _ in ends)
+        if not (before + after).is_finite():
+            return -math.inf
+        return log2(ends[0][1] - ends[1][1]) - log2(after - before) if after > before else math.inf
+
+
+def _at_infinity(expr: sp.Expr) -> sp.Expr:
+    return limit(expr, _T, time_limit=_SECONDS_A_LIMIT).value
+
+
+def _proved(landscape: Landscape, point: Point) -> Chasm | None:
+    """If f → −∞, the limit of −f/(1 + penalty): below that μ the fall wins."""
+    at = dict(zip(landscape.functions.variables, point, strict=True))
+    objective, *rows = (expr.xreplace(at) for expr in landscape.functions.exprs)
+    charge = sp.S.One
+    try:
+        if _at_infinity(objective) != -sp.oo:
+            return None
+        for g, equality, weight in zip(rows, landscape.equalities, landscape.weights, strict=True):
+            end = _at_infinity(g)  # A bounded violation changes nothing.
+            if end is sp.oo or (equality and end is -sp.oo):
+                charge += reals.from_fmpq(weight) * (sp.sign(end) * g) ** landscape.power
+        below = _at_infinity(-objective / charge)
+        closed = below.is_finite and _at_infinity(objective + below * charge) == -sp.oo
+    except FuzzypenError:
+        return None
+    return Chasm(below, point, closed) if below != 0 else None

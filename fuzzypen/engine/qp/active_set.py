@@ -1,0 +1,115 @@
+"""The primal active-set method in exact arithmetic. On a linear program it is the simplex method.
+
+Each step solves its linear system afresh, which FLINT does faster than Python could update a
+tableau. After a step of length zero the least index is chosen (Bland's rule), so it can't cycle.
+A long run turns to the steepest edge, which is dearer but isn't led round a Klee–Minty cube.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from fuzzypen.engine.qp.quadratic_program import Answer, Form
+from fuzzypen.numerics.matrices import (
+    ONE,
+    ZERO,
+    Vector,
+    along,
+    apply,
+    dot,
+    independent_rows,
+    matrix,
+    negated,
+    negative_curvature,
+    nullspace,
+    solve,
+)
+from fuzzypen.runtime.budget import Budget
+
+
+class _Move(NamedTuple):
+    """A step to the least point of the face, with the multipliers there; or an open direction."""
+
+    direction: Vector
+    multipliers: Vector | None = None
+
+
+def basis_of(form: Form, rows: Sequence[int]) -> list[int]:
+    """An independent set that spans the equalities and these rows, the equalities first."""
+    ordered = [*form.equalities, *(i for i in rows if not form.equal[i])]
+    return [ordered[k] for k in independent_rows(form.rows(ordered))]
+
+
+def descend(form: Form, x: Vector, rows: Sequence[int], budget: Budget) -> Answer:
+    """Go downhill from a feasible x, holding `rows` active at first.
+
+    For a convex objective `optimal` is the global optimum; otherwise it is only a KKT point.
+    """
+    working, stalled, steps = basis_of(form, rows), False, 0
+    while True:
+        budget.check()
+        long_run, steps = steps > 2 * len(form.a), steps + 1
+        direction, multipliers = _move(form, working, form.gradient(x))
+        if any(direction):
+            blocked = _first_block(form, x, direction)
+            if blocked is None and multipliers is None:
+                return Answer("unbounded", x, ray=direction)
+            if blocked is not None and (multipliers is None or blocked[0] < 1):
+                x, stalled = along(x, blocked[0], direction), blocked[0] == 0
+                working.append(blocked[1])
+                continue
+            x, stalled = along(x, ONE, direction), False
+        held = dict(zip(working, multipliers or (), strict=True))
+        wrong = [i for i in working if held[i] < 0 and not form.equal[i]]
+        if not wrong:
+            return Answer("optimal", x, [held.get(i, ZERO) for i in range(len(form.a))], working)
+        if long_run and len(working) == form.size and not stalled:
+            held = _edge_slopes(form, held)
+        working.remove(min(wrong) if stalled else min(wrong, key=held.__getitem__))
+
+
+def _edge_slopes(form: Form, held: dict[int, Any]) -> dict[int, Any]:
+    """At a vertex, minus the squared slope along the edge that leaves each row."""
+    edges = form.rows(held).inv().transpose().tolist()
+    return {i: -u * u / dot(edge, edge) for (i, u), edge in zip(held.items(), edges, strict=True)}
+
+
+def kkt_matrix(form: Form, working: Sequence[int]) -> Any:
+    normals = [form.a[i] for i in working]
+    q = form.q or [[ZERO] * form.size] * form.size
+    top = [[*row, *(normal[j] for normal in normals)] for j, row in enumerate(q)]
+    bottom = [[*normal, *[ZERO] * len(working)] for normal in normals]
+    return matrix(top + bottom, form.size + len(working))
+
+
+def _move(form: Form, working: Sequence[int], gradient: Vector) -> _Move:
+    size = form.size
+    if not form.q:
+        normals = form.rows(working)
+        multipliers = solve(normals.transpose(), negated(gradient))
+        if multipliers is not None:
+            return _Move([], multipliers)
+        return _steepest(nullspace(normals), gradient)
+    if not form.is_convex:
+        bent = negative_curvature(form.hessian, nullspace(form.rows(working)))
+        if bent is not None:
+            return _steepest([bent], gradient)
+    system = kkt_matrix(form, working)
+    solution = solve(system, [*negated(gradient), *[ZERO] * len(working)])
+    if solution is None:
+        return _steepest([flat[:size] for flat in nullspace(system)], gradient)
+    if form.is_convex and not dot(gradient, solution[:size]):
+        return _Move([], solution[size:])
+    return _Move(solution[:size], solution[size:])
+
+
+def _steepest(directions: Sequence[Vector], gradient: Vector) -> _Move:
+    best = max(directions, key=lambda d: abs(dot(d, gradient)))
+    return _Move(negated(best) if dot(best, gradient) > 0 else best)
+
+
+def _first_block(form: Form, x: Vector, direction: Vector) -> tuple[Any, int] | None:
+    """The longest feasible step along the direction, and the first row that ends it."""
+    rates = zip(form.excesses(x), apply(form.normals, direction), strict=True)
+    return min(((-g / rate, i) for i, (g, rate) in enumerate(rates) if rate > 0), default=None)

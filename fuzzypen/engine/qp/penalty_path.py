@@ -1,0 +1,179 @@
+"""The penalty path of a quadratic program at power 2: formulas, series, multipliers and rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+from flint import fmpq_poly
+
+from fuzzypen.core.symbols import mu
+from fuzzypen.engine.outcome import Iterate, Path, Trajectory
+from fuzzypen.engine.program import Program, Settings
+from fuzzypen.engine.qp import nonconvex, penalty_subproblem
+from fuzzypen.engine.qp.quadratic_program import Answer, Form
+from fuzzypen.engine.qp.rational_path import find
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along
+from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, sign, to_fmpq
+from fuzzypen.runtime.budget import Budget, OutOfTime
+
+# A nonconvex penalised function is searched whole up to this many inequalities.
+_SEARCHED_ROWS = 8
+_MU = fmpq_poly([0, 1])
+
+
+@dataclass(frozen=True)
+class Followed:
+    """A trajectory, its limit, and the multipliers as the limits of 2wμ·g(x(μ)), if finite."""
+
+    trajectory: Trajectory
+    limit: Vector
+    multipliers: Vector | None = None
+
+
+@dataclass(frozen=True)
+class _Tracer:
+    """Rows above `valid_from` come from the formulas, and the others from an exact search."""
+
+    form: Form
+    scale: Any
+    limit: Vector
+    coefficients: tuple[Vector, ...] = ()
+    valid_from: sp.Expr | None = None
+
+    def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
+        found = self.form.attempt(budget, self._at, mu, budget)
+        if found is None:
+            raise OutOfTime
+        return found
+
+    def _at(self, mu: sp.Rational, budget: Budget) -> Iterate:
+        form, stiffness = self.form, self.scale * to_fmpq(mu)
+        x = None
+        if self.valid_from is not None and sign(mu - self.valid_from) == 1:
+            *tops, bottom = (fmpq_poly(c)(to_fmpq(mu)) for c in self.coefficients)
+            x = [top / bottom for top in tops]
+        if form.is_convex:
+            return _iterate(
+                x or penalty_subproblem.descend_from(form, stiffness, self.limit, budget)
+            )
+        searched = len(form.a) - len(form.equalities) <= _SEARCHED_ROWS
+        least = penalty_subproblem.least(form, stiffness, budget) if searched else None
+        if x is None and least is not None and least.kind == "optimal":
+            return _iterate(least.x)
+        if x is None:
+            x = penalty_subproblem.descend_from(form, stiffness, self.limit, budget)
+            if x is not None and not penalty_subproblem.is_local_minimiser(
+                form, stiffness, x, budget
+            ):
+                return _iterate(None) if least else Iterate(None, "no minimiser was found")
+        if x is None or least is None:
+            return _iterate(x)
+        if least.kind == "unbounded":
+            return _iterate(x, "a local minimiser only: the penalised function is unbounded below")
+        if penalty_subproblem.value(form, stiffness, least.x) < penalty_subproblem.value(
+            form, stiffness, x
+        ):
+            return _iterate(x, "a local minimiser only: the penalised function is lower elsewhere")
+        return _iterate(x)
+
+
+def _iterate(x: Vector | None, remark: str = "") -> Iterate:
+    if x is None:
+        return Iterate(None, "no minimiser: the penalised function is unbounded below")
+    return Iterate(tuple(map(from_fmpq, x)), remark)
+
+
+def follow(
+    program: Program, form: Form, answer: Answer, settings: Settings, budget: Budget
+) -> Followed:
+    """The path to the optimum, or to one of its ties if none leads to it. Raises `OutOfTime`."""
+    scale = 2 * to_fmpq(settings.penalty.weight)
+    for x in (answer.x, *answer.ties):
+        found = find(form, answer if x is answer.x else Answer("optimal", x), scale, budget)
+        if found is not None:
+            break
+    else:
+        note = "No path of minimisers of the penalised function was found that tends to this point."
+        tracer = _Tracer(form, scale, answer.x)
+        return Followed(Trajectory(tracer=tracer, notes=(note,)), answer.x)
+    branch, valid_from = found
+    bottom = branch.denominator
+    gaps = [top - bottom * end for top, end in zip(branch.numerators, x, strict=True)]
+    rate = min((bottom.degree() - gap.degree() for gap in gaps if gap), default=None)
+    writer = _Writer(bottom, settings.order)
+    violated = branch.violated(form)
+    coefficients = tuple(poly.coeffs() for poly in (*branch.numerators, bottom))
+    trajectory = Trajectory(
+        paths=tuple(map(writer.path, branch.numerators)),
+        violated=tuple(program.rows[i].name for i in violated),
+        valid_from=valid_from,
+        rate=None if rate is None else sp.Integer(rate),
+        tracer=_Tracer(form, scale, x, coefficients, valid_from),
+        notes=() if form.is_convex else (_local_note(form),),
+    )
+    multipliers = [ZERO] * len(form.a)
+    for i in violated:
+        multipliers[i] = branch.limit(branch.excesses[i] * _MU * scale * form.weight(i))
+    return Followed(trajectory, x, None if any(u is None for u in multipliers) else multipliers)
+
+
+def follow_infeasible(
+    program: Program, form: Form, settings: Settings, budget: Budget
+) -> Followed | None:
+    """With no feasible point, x(μ) tends to the best of the points that break the rows least."""
+    origin = [ZERO] * form.size
+    nearest = penalty_subproblem.descend_from(form.with_cost(origin), ONE, origin, budget) or origin
+    shifted = replace(form, b=along(list(form.b), ONE, form.violations(nearest)))
+    best = nonconvex.minimise(shifted, budget)
+    if best.kind != "optimal":
+        return None
+    return follow(program, form, replace(best, u=[]), settings, budget)
+
+
+def _local_note(form: Form) -> str:
+    searched = len(form.a) - len(form.equalities) <= _SEARCHED_ROWS
+    return "The penalised function isn't convex, so x(μ) is a local minimiser of it" + (
+        "; the table marks the rows where it is no more than that." if searched else "."
+    )
+
+
+class _Writer:
+    """Ratios over one denominator in SymPy, in lowest terms with integer coefficients."""
+
+    def __init__(self, denominator: fmpq_poly, order: int) -> None:
+        self._denominator, self._order = denominator, order
+        self._bottoms: dict[tuple[Any, ...], sp.Expr] = {}
+
+    def path(self, numerator: fmpq_poly) -> Path:
+        common = numerator.gcd(self._denominator)
+        top, bottom = numerator // common, self._denominator // common
+        return Path(expr=self._ratio(top, bottom), series=self._series(top, bottom))
+
+    def _ratio(self, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
+        (top_size, top_power, upper), (size, power, lower) = _split(top), _split(bottom)
+        if lower.degree() == 0:
+            return polynomial_expr(top / size, mu, -power)
+        key = tuple(lower.coeffs())
+        if key not in self._bottoms:
+            self._bottoms[key] = 1 / polynomial_expr(lower, mu)
+        factor = from_fmpq(top_size / size)
+        return sp.Mul(
+            factor, mu ** (top_power - power), polynomial_expr(upper, mu), self._bottoms[key]
+        )
+
+    def _series(self, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
+        """Long division of μ^order·top by the bottom leaves the terms down to μ^(−order)."""
+        return polynomial_expr(top.left_shift(self._order) // bottom, mu, -self._order)
+
+
+def _split(poly: fmpq_poly) -> tuple[Any, int, fmpq_poly]:
+    """poly = size·μ^power·rest, where rest has coprime integer coefficients and leads positive."""
+    if not poly:
+        return ZERO, 0, poly
+    power = next(k for k, c in enumerate(poly.coeffs()) if c)
+    size = ONE * poly.numer().content() / poly.denom()
+    if poly[poly.degree()] < 0:
+        size = -size
+    return size, power, poly.right_shift(power) / size

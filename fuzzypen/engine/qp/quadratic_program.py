@@ -1,0 +1,199 @@
+"""A quadratic program as matrices, and reading one out of SymPy expressions without `expand`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+import sympy as sp
+from flint import fmpq, fmpq_mat
+
+from fuzzypen.engine.program import Program
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, is_semidefinite, matrix
+from fuzzypen.numerics.reals import to_fmpq
+from fuzzypen.runtime.budget import Budget
+
+T = TypeVar("T")
+_HEAVY = 10**8
+_Terms = dict[tuple[int, ...], Any]
+
+
+@dataclass(frozen=True)
+class Form:
+    """Minimise ½xᵀQx + cᵀx + constant subject to aᵢ·x ≤ bᵢ, or = bᵢ where `equal[i]`.
+
+    `q` is a list of rows, and is empty for a linear program. `weights` multiply the rows'
+    penalties, and are 1 where they are left out.
+    """
+
+    q: Sequence[Vector]
+    c: Vector
+    a: Sequence[Vector] = ()
+    b: Sequence[Any] = ()
+    equal: Sequence[bool] = ()
+    constant: Any = ZERO
+    weights: Sequence[Any] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Form, (self.q, self.c, self.a, self.b, self.equal, self.constant, self.weights)
+
+    @property
+    def size(self) -> int:
+        return len(self.c)
+
+    @cached_property
+    def hessian(self) -> fmpq_mat:
+        return matrix(self.q, self.size) if self.q else fmpq_mat(self.size, self.size)
+
+    @cached_property
+    def normals(self) -> fmpq_mat:
+        return matrix(self.a, self.size)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        dominant = (2 * row[i] >= sum(map(abs, filter(None, row))) for i, row in enumerate(self.q))
+        return all(dominant) or is_semidefinite(self.hessian)
+
+    @cached_property
+    def is_heavy(self) -> bool:
+        """Whether one call into FLINT, which can't be interrupted, may take over a second."""
+        rows = (*self.q, *self.a)
+        bits = sum(max(map(fmpq.height_bits, filter(None, row)), default=0) for row in rows)
+        return self.size**2 * bits > _HEAVY
+
+    def attempt(self, budget: Budget, work: Callable[..., T], *args: Any) -> T | None:
+        """`work(*args)` within the budget, in another process if the program is heavy."""
+        return (budget.isolated if self.is_heavy else budget.attempt)(work, *args)
+
+    @property
+    def equalities(self) -> list[int]:
+        return [i for i, equal in enumerate(self.equal) if equal]
+
+    def rows(self, indices: Iterable[int]) -> fmpq_mat:
+        return matrix([self.a[i] for i in indices], self.size)
+
+    def weight(self, index: int) -> Any:
+        return self.weights[index] if index < len(self.weights) else ONE
+
+    def weighted_rows(self, indices: Iterable[int]) -> fmpq_mat:
+        pairs = ((self.weight(i), self.a[i]) for i in indices)
+        return matrix([row if w == 1 else [w * e for e in row] for w, row in pairs], self.size)
+
+    def gradient(self, x: Vector) -> Vector:
+        return along(self.c, ONE, apply(self.hessian, x)) if self.q else self.c
+
+    def value(self, x: Vector) -> fmpq:
+        return (dot(self.c, x) + dot(self.gradient(x), x)) / 2 + self.constant
+
+    def excesses(self, x: Vector) -> Vector:
+        return along(apply(self.normals, x), -ONE, list(self.b))
+
+    def violations(self, x: Vector) -> Vector:
+        pairs = zip(self.excesses(x), self.equal, strict=True)
+        return [g if equal or g > 0 else ZERO for g, equal in pairs]
+
+    def active(self, x: Vector) -> list[int]:
+        """The rows that x meets with equality, or breaks."""
+        return [i for i, g in enumerate(self.excesses(x)) if g >= 0 or self.equal[i]]
+
+    def only(self, indices: Sequence[int]) -> Form:
+        return replace(
+            self,
+            a=[self.a[i] for i in indices],
+            b=[self.b[i] for i in indices],
+            equal=[self.equal[i] for i in indices],
+            weights=[self.weight(i) for i in indices],
+        )
+
+    def adding(self, a: Sequence[Vector], b: Sequence[Any], equal: bool) -> Form:
+        flags = [*self.equal, *[equal] * len(a)]
+        return replace(self, a=[*self.a, *a], b=[*self.b, *b], equal=flags)
+
+    def with_cost(self, c: Vector) -> Form:
+        """The linear program with these rows."""
+        return replace(self, q=(), c=c, constant=ZERO)
+
+    def cone(self) -> Form:
+        """The program with every right side and every linear cost at zero."""
+        return replace(self, c=[ZERO] * self.size, b=[ZERO] * len(self.b), constant=ZERO)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The end of a search.
+
+    `optimal`: `x`, with a multiplier for every row in `u`, the independent rows `working` that it
+    rests on, and other optima in `ties`. `infeasible`: `u` weighs the rows into 0 ≤ a negative
+    number. `unbounded`: the objective falls without end from `x` along `ray`.
+    """
+
+    kind: Literal["optimal", "infeasible", "unbounded"]
+    x: Vector = field(default_factory=list)
+    u: Vector = field(default_factory=list)
+    working: Sequence[int] = ()
+    ray: Vector = field(default_factory=list)
+    ties: Sequence[Vector] = ()
+
+
+def form_of(program: Program) -> Form | None:
+    """The matrices, or None unless the rows are linear and the objective quadratic, over ℚ."""
+    index = {variable: i for i, variable in enumerate(program.variables)}
+    size = len(index)
+    objective = _terms(program.objective, index, 2)
+    if objective is None:
+        return None
+    a, b = [], []
+    for row in program.rows:
+        terms = _terms(row.expr, index, 1)
+        if terms is None:
+            return None
+        a.append([terms.get((i,), ZERO) for i in range(size)])
+        b.append(-terms.get((), ZERO))
+    products = [(key, value) for key, value in objective.items() if len(key) == 2 and value]
+    q = [[ZERO] * size for _ in range(size if products else 0)]
+    for (i, j), value in products:
+        q[i][j] += value
+        q[j][i] += value
+    c = [objective.get((i,), ZERO) for i in range(size)]
+    equal, weights = [r.equality for r in program.rows], [to_fmpq(r.weight) for r in program.rows]
+    return Form(q, c, a, b, equal, objective.get((), ZERO), weights)
+
+
+def _terms(expr: sp.Expr, index: Mapping[sp.Symbol, int], degree: int) -> _Terms | None:
+    """The coefficients by sorted variable indices, or None if the degree is higher."""
+    if expr.is_Rational:
+        return {(): to_fmpq(expr)}
+    if expr.is_Symbol:
+        return {(index[expr],): ONE} if expr in index else None
+    if expr.is_Pow and expr.exp == 2:
+        operands = (expr.base, expr.base)
+    elif expr.is_Add or expr.is_Mul:
+        operands = expr.args
+    else:
+        return None
+    total: _Terms | None = None
+    for operand in operands:
+        terms = _terms(operand, index, degree)
+        if terms is None:
+            return None
+        if total is None:
+            total = terms
+        elif expr.is_Add:
+            for key, value in terms.items():
+                total[key] = total.get(key, ZERO) + value
+        elif (total := _product(total, terms, degree)) is None:
+            return None
+    return total
+
+
+def _product(left: _Terms, right: _Terms, degree: int) -> _Terms | None:
+    product: _Terms = {}
+    for one, a in left.items():
+        for other, b in right.items():
+            key = one + other if one <= other else other + one
+            if len(key) > degree:
+                return None
+            product[key] = product.get(key, ZERO) + a * b
+    return product

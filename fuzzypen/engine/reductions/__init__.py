@@ -1,0 +1,1 @@
+"""Transformations of a program that map its answer and its proof back."""

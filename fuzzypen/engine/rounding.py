@@ -1,0 +1,55 @@
+"""Recognising a claim such as 1.42857 as a rounding of an optimum."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen.engine.outcome import Candidate, Optimum
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.numerics.reals import ball
+from fuzzypen.numerics.wording import number_text, point_text
+
+
+def with_rounding(program: Program, verdict: Optimum, best: Optimum) -> Optimum:
+    """The verdict stays on the point as it was typed; its reason first says what it rounds."""
+    claim = verdict.x
+    if verdict.status in ("global", "local") or best.status not in ("global", "local"):
+        return verdict
+    if claim is None or best.x is None or best.objective is None:
+        return verdict
+    optimum = next((x for x in (best.x, *best.ties) if _rounds(claim, x)), None)
+    if optimum is None:
+        return verdict
+    reason = (
+        f"The claim is a rounding of the {best.status} optimum {point_text(optimum)}, with the "
+        f"objective {number_text(program.reported(best.objective))}; taken digit for digit, "
+        f"{verdict.reason[0].lower()}{verdict.reason[1:]}"
+    )
+    return replace(verdict, reason=reason, rounds=Candidate(optimum, best.objective), notes=())
+
+
+def _places(value: sp.Expr) -> int | None:
+    """How many decimal places a number was written with, or None if it is no decimal."""
+    if not value.is_Rational:
+        return None
+    places = max(sp.multiplicity(2, value.q), sp.multiplicity(5, value.q))
+    return places if 10**places % value.q == 0 else None
+
+
+def _rounds(claim: Point, optimum: Point) -> bool:
+    """Whether each coordinate is the optimum's, rounded or cut off at the claim's last place.
+
+    Zeros at the end are lost in reading, so a short coordinate may have been written longer.
+    """
+    places = [_places(value) for value in claim]
+    most = max((count for count in places if count), default=0)
+    if not most:
+        return False
+    for value, true, count in zip(claim, optimum, places, strict=True):
+        unit = sp.Rational(1, 10 ** (30 if count is None else count if count > 1 else most))
+        gap = ball((true - value) * (-1 if value < 0 else 1) / unit, 256)
+        if not (gap < 1 and not gap < -0.5):
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""SymPy expressions made computable: tapes, derivatives, ranges and coefficients."""

@@ -1,0 +1,144 @@
+"""Rankings, which turn a fuzzy number into a real one, and the orders of fuzzy numbers.
+
+Each ranking is defined on the α-cuts, so it serves curved numbers as well as straight ones.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, Literal
+
+import sympy as sp
+
+from fuzzypen.core.symbols import alpha as level
+from fuzzypen.errors import OptionError, ProblemError
+from fuzzypen.fuzzy.curved import CurvedNumber, Stretch
+from fuzzypen.fuzzy.cut_arithmetic import inside, signs
+from fuzzypen.fuzzy.interval_arithmetic import ascending, below
+from fuzzypen.fuzzy.lattice import Lattice
+from fuzzypen.fuzzy.number import FuzzyNumber, exact, triangular
+
+Number = FuzzyNumber | CurvedNumber
+
+RANKINGS = ("graded-mean", "median", "centroid", "yager", "adamo", "average", "vanaja")
+
+DEFAULT_ALPHA = {"adamo": sp.S.Half, "average": sp.S.Half, "vanaja": sp.S.Zero}
+"""The rankings that have a parameter, and its value when none is given."""
+
+
+def rank(number: Any, by: str | Callable[..., Any] = "graded-mean", alpha: Any = None) -> sp.Expr:
+    """A real number that stands for a fuzzy one. `by` is a ranking's name, or a function.
+
+    `alpha` is the level for adamo and vanaja, and the index of optimism for average.
+
+    >>> rank(triangular(1, 3, 4)), rank(triangular(1, 3, 4), "adamo", alpha=0.75)
+    (17/6, 13/4)
+    """
+    parameter, number = checked_ranking(by, alpha), _fuzzy(number)
+    if callable(by):
+        return _called(by, number)
+    if by == "adamo":
+        return number.cut(parameter)[1]
+    _require_bounded(number)
+    if by == "vanaja":
+        low, high = number.cut(parameter)
+        return (high - low + 4 * number.location) / 6
+    if by == "graded-mean":
+        return _integral(number, lambda low, high: level * (low + high))
+    if by == "centroid":
+        area = _integral(number, lambda low, high: high - low)
+        moment = _integral(number, lambda low, high: (high**2 - low**2) / 2)
+        return number.location if area == 0 else moment / area
+    optimism = sp.S.Half if parameter is None else parameter
+    return _integral(number, lambda low, high: (1 - optimism) * low + optimism * high)
+
+
+def order(
+    first: Any, second: Any, by: str | Callable[..., Any] = "cuts", alpha: Any = None
+) -> Literal["<", "=", ">"] | None:
+    """How the first number stands to the second: by their cuts, or by any ranking.
+
+    By cuts, "<" means that neither end of any cut is greater, and the numbers differ. That order
+    is partial, and None says that neither number precedes the other.
+
+    >>> narrow, wide = triangular(2, 3, 4), triangular(0, 3, 5)
+    >>> order(narrow, wide), order(narrow, wide, "graded-mean")
+    (None, '>')
+    """
+    if by != "cuts":
+        a, b = rank(first, by, alpha), rank(second, by, alpha)
+        return "<" if below(a, b) else ">" if below(b, a) else "="
+    if alpha is not None:
+        raise OptionError("the order by cuts looks at every level; leave alpha out")
+    found = _gap_signs(_stretches(_fuzzy(first)), _stretches(_fuzzy(second))) - {0}
+    return None if len(found) == 2 else "=" if not found else "<" if 1 in found else ">"
+
+
+def checked_ranking(by: Any, alpha: Any) -> sp.Expr | None:
+    """The parameter of a ranking, or None if it has none. Raises if either is no good."""
+    if not callable(by) and by not in RANKINGS:
+        raise OptionError(f"there is no ranking {by!r:.40}; write one of {', '.join(RANKINGS)}")
+    if callable(by) or by not in DEFAULT_ALPHA:
+        if alpha is not None:
+            raise OptionError(f"alpha belongs to the rankings {', '.join(DEFAULT_ALPHA)}; drop it")
+        return None
+    value = DEFAULT_ALPHA[by] if alpha is None else exact(alpha)
+    if not 0 <= value <= 1:
+        raise OptionError(f"alpha is between 0 and 1, not {value}")
+    return value
+
+
+def _called(ranking: Callable[..., Any], number: Number) -> sp.Expr:
+    value = ranking(number)
+    try:
+        return exact(value)
+    except ProblemError:
+        raise OptionError(
+            f"the ranking function gave {value!r:.60} for {number}; it must return a finite real "
+            f"number, as lambda n: sum(n.corners) / 4 does"
+        ) from None
+
+
+def _fuzzy(number: Any) -> Number:
+    if isinstance(number, FuzzyNumber | CurvedNumber):
+        return number
+    if isinstance(number, Lattice):
+        return number.number()
+    if isinstance(number, sp.Expr) and number.has(FuzzyNumber):
+        raise ProblemError(f"{number} is an expression; turn it into a number with evaluate first")
+    return triangular(number, number, number)
+
+
+def _require_bounded(number: Number) -> None:
+    if isinstance(number, FuzzyNumber) and number.kind == "L":
+        raise ProblemError(f"{number} has no left end, so only the ranking adamo applies to it")
+
+
+def _stretches(number: Number) -> tuple[Stretch, ...]:
+    _require_bounded(number)
+    if isinstance(number, CurvedNumber):
+        return number._stretches
+    return (Stretch(sp.S.Zero, sp.S.One, *number.cut()),)
+
+
+def _integral(number: Number, integrand: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
+    if isinstance(number, FuzzyNumber):
+        # Simpson's rule is exact on straight sides, and far quicker than symbolic integration.
+        formula = integrand(*number.cut())
+        a, b, c = (formula.xreplace({level: sp.Rational(k, 2)}) for k in range(3))
+        return sp.expand(a + 4 * b + c) / 6
+    parts = (
+        sp.integrate(integrand(s.lower, s.upper), (level, s.start, s.stop))
+        for s in number._stretches
+    )
+    return sp.expand(sp.Add(*parts))
+
+
+def _gap_signs(first: tuple[Stretch, ...], second: tuple[Stretch, ...]) -> set[int]:
+    found: set[int] = set()
+    for start, stop in pairwise(ascending(sp.S.Zero, *{s.stop for s in (*first, *second)})):
+        middle = inside(start, stop)
+        a, b = (next(s for s in side if not below(s.stop, middle)) for side in (first, second))
+        found |= signs(b.lower - a.lower, start, stop) | signs(b.upper - a.upper, start, stop)
+    return found

@@ -1,0 +1,133 @@
+"""The components' answers, put together as fuzzy numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.engine.outcome import Outcome
+from fuzzypen.engine.program import Point
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.components.split import Component, by_corner, deciding
+from fuzzypen.methods.shared.crisp import by_variable, solution_of
+from fuzzypen.methods.shared.fuzzy_results import enclosing, less, objective_at, rising
+from fuzzypen.methods.solution import ByVariable, Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import listed, number_text, point_text
+
+
+def assembled(
+    problem: Problem,
+    components: Sequence[Component],
+    points: Sequence[Point],
+    values: Sequence[sp.Expr | None],
+) -> tuple[dict[sp.Symbol, FuzzyNumber], FuzzyNumber | None]:
+    """The fuzzy point and its objective. `values` stand in where the function principle can't."""
+    columns = zip(*by_corner(components, points), strict=True)
+    x = {v: enclosing(four, problem) for v, four in zip(problem.variables, columns, strict=True)}
+    objective = objective_at(problem, x)
+    if objective is None and None not in values:
+        objective = enclosing(by_corner(components, values), problem)
+    return x, objective
+
+
+def combined(
+    problem: Problem, components: Sequence[Component], outcomes: Sequence[Outcome]
+) -> Solution:
+    parts = [solution_of(problem, "components", outcome) for outcome in outcomes]
+    index, reason = deciding(components, [outcome.optimum for outcome in outcomes])
+    own = [_details(c, part) for c, part in zip(components, parts, strict=True)]
+    solution = Solution(
+        problem,
+        "components",
+        parts[index].status,
+        reason,
+        _notes(components, parts),
+        better=parts[index].better,
+        rounds=parts[index].rounds,
+        details={**parts[index].details, "components": own},
+    )
+    if not all(part.x for part in parts):
+        return solution
+    points = [tuple(part.x.values()) for part in parts]
+    x, objective = assembled(problem, components, points, [part.objective for part in parts])
+    if (better := solution.better) is not None and components[index].name != "modal":
+        note = (
+            f"The better point is the {components[index].name} component's: its objective "
+            f"{number_text(better.objective)} is to be set against that component's "
+            f"{number_text(parts[index].objective)}."
+        )
+        solution = replace(solution, notes=(note, *solution.notes))
+    columns = dict(zip(problem.variables, zip(*points, strict=True), strict=True))
+    unordered = {v.name: column for v, column in columns.items() if not rising(column)}
+    return replace(
+        solution,
+        notes=(*_disorder(unordered), *solution.notes),
+        fuzzy_x=by_variable(problem, x),
+        fuzzy_objective=objective,
+        details={**solution.details, "out_of_order": list(unordered)},
+        **_crisp_fields(by_corner(components, parts)[1:3], objective),
+    )
+
+
+def _details(component: Component, part: Solution) -> dict[str, Any]:
+    def named(values: ByVariable[Any]) -> dict[str, Any]:
+        return {x.name: value for x, value in values.items()}
+
+    better = part.better and {"x": named(part.better.x), "objective": part.better.objective}
+    return {
+        "name": component.name,
+        "status": part.status,
+        "reason": part.reason,
+        "x": named(part.x),
+        "objective": part.objective,
+        "multipliers": dict(part.multipliers),
+        "path": named(part.path),
+        "series": named(part.series),
+        "valid_from": part.valid_from,
+        "better": better,
+    }
+
+
+def _notes(components: Sequence[Component], parts: Sequence[Solution]) -> tuple[str, ...]:
+    holders: dict[str, list[str]] = {}
+    for component, part in zip(components, parts, strict=True):
+        for note in part.notes:
+            holders.setdefault(note, []).append(component.name)
+    return tuple(
+        note if len(names) == len(parts) else f"{listed(names).capitalize()} component: {note}"
+        for note, names in holders.items()
+    )
+
+
+def _disorder(unordered: dict[str, Point]) -> tuple[str, ...]:
+    if not unordered:
+        return ()
+    shown = listed([f"{name} = {point_text(values)}" for name, values in unordered.items()])
+    return (
+        f"The components come out of order: {shown}. The fuzzy numbers run from the least "
+        "component to the greatest about the same core, so their corners, read side by side, "
+        "need not be a feasible point.",
+    )
+
+
+def _crisp_fields(core: Sequence[Solution], objective: FuzzyNumber | None) -> dict[str, Any]:
+    """Those of the modal component, or the middle of the two in the core."""
+    left, right = core
+    if left is right:
+        names = ("x", "objective", "multipliers", "path", "polynomial", "series", "valid_from")
+        return {name: getattr(left, name) for name in (*names, "_outcome")}
+
+    def middle(name: str) -> ByVariable[Any]:
+        pairs = ((x, a, getattr(right, name).get(x)) for x, a in getattr(left, name).items())
+        return ByVariable({x: None if None in (a, b) else (a + b) / 2 for x, a, b in pairs})
+
+    starts = left.valid_from, right.valid_from
+    return {
+        **{name: middle(name) for name in ("x", "path", "series")},
+        "objective": objective and objective.location,
+        "valid_from": None if None in starts else starts[less(*starts)],
+    }

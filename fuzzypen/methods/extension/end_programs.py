@@ -1,0 +1,221 @@
+"""The crisp programs whose least minimum is the best case, or whose greatest is the worst.
+
+A monotone coefficient takes one end of its cut. For one that enters as a product p·φ(x):
+
+- Best case. Each x may choose its own p, so the product ranges between its values at the two ends
+  (Oettli and Prager's description, for an equality). There is one program for each sign of φ.
+- Worst case, for a convex program with linear rows. By duality the worst p does the most harm at
+  the optimum, so the product is its centre plus its radius times |φ|. Which way is harmful depends
+  on a multiplier, and there is one program for each sign of that (Rohn's, for an equality).
+
+Any other coefficient stays in the programs as an open symbol.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import sympy as sp
+
+from fuzzypen.engine.parametric.bound_tightening import is_convex
+from fuzzypen.engine.parametric.solver import substituted
+from fuzzypen.engine.program import Program, Row
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.by_level.minima import fresh_symbol
+from fuzzypen.methods.extension.monotonicity import Family, Weights
+from fuzzypen.methods.shared.applicability import linear_terms
+from fuzzypen.runtime.budget import Budget
+
+K = TypeVar("K")
+Cuts = Mapping[FuzzyNumber, tuple[sp.Expr, sp.Expr]]
+Product = tuple[sp.Expr | None, sp.Expr | None]
+"""The least and the greatest value that a sum of products may take; None for no limit."""
+
+MOST_SIGNS = 8
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """The end is the extreme minimum over `programs`, and over the cuts of the `open` numbers."""
+
+    programs: tuple[Program, ...]
+    open: Cuts
+    worst: bool
+
+
+def monotone_ends(family: Family, level: sp.Expr, worst: bool) -> tuple[Program, Cuts]:
+    """The program with each monotone or crisp coefficient at its end, and the others' cuts."""
+    chosen, cuts = {}, {}
+    for number, role in family.roles.items():
+        low, high = number.cut(level)
+        if role.direction or low == high:
+            chosen[number] = high if (role.direction > 0) == worst else low
+        else:
+            cuts[number] = low, high
+    return substituted(family.program, chosen), cuts
+
+
+def reduction(family: Family, level: sp.Expr, worst: bool, budget: Budget) -> Reduction | None:
+    """None if there are too many signs to try. `level` is a number, or the symbol α."""
+    program, cuts = monotone_ends(family, level, worst)
+    variables = set(program.variables)
+    products = {
+        number: cut
+        for number, cut in cuts.items()
+        if (shape := family.roles[number].shape) is not None
+        and not (worst and linear_terms(shape, variables) is None)
+    }
+    rest = {number: cut for number, cut in cuts.items() if number not in products}
+    if not products:
+        return Reduction((program,), cuts, worst)
+    bare = substituted(program, dict.fromkeys(products, sp.S.Zero))
+    if worst and not is_always_convex(bare, rest, budget):
+        return Reduction((program,), cuts, worst)
+    programs = (_worst_programs if worst else _best_programs)(family, bare, products, budget)
+    return Reduction(programs, rest, worst) if programs else None
+
+
+def corners(cuts: Cuts) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    return (dict(zip(cuts, ends, strict=True)) for ends in itertools.product(*cuts.values()))
+
+
+def is_always_convex(program: Program, cuts: Cuts, budget: Budget) -> bool:
+    """Whether the rows are linear and the objective convex, for all coefficients in these cuts."""
+    variables = set(program.variables)
+    # A curvature that is affine in each coefficient is a mixture of those at the corners.
+    linear = [row.expr for row in program.rows] + [program.objective.diff(p, 2) for p in cuts]
+    if len(cuts) > MOST_SIGNS or any(linear_terms(expr, variables) is None for expr in linear):
+        return False
+    curved = {p: cut for p, cut in cuts.items() if program.objective.has(p)}
+    alone = replace(program, rows=tuple(r for r in program.rows if not r.expr.has(FuzzyNumber)))
+    return all(is_convex(substituted(alone, corner), budget) for corner in corners(curved))
+
+
+def lifted(program: Program, cuts: Cuts) -> Program:
+    """The program in which these coefficients are variables, within their cuts."""
+    for number, (low, high) in cuts.items():
+        p = fresh_symbol(number.label or "p", program)
+        program = substituted(program, {number: p})
+        rows = Row(f"{p} from below", low - p), Row(f"{p} from above", p - high)
+        program = replace(program, variables=(*program.variables, p), rows=program.rows + rows)
+    return program
+
+
+def _signs(keys: Iterable[K]) -> Iterator[dict[K, int]]:
+    distinct = list(dict.fromkeys(keys))
+    if len(distinct) <= MOST_SIGNS:
+        for signs in itertools.product((1, -1), repeat=len(distinct)):
+            yield dict(zip(distinct, signs, strict=True))
+
+
+def _primitive(shape: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """A rational factor and the rest, such that multiples of one shape have the same rest."""
+    scale, rest = shape.as_content_primitive()
+    return (-scale, -rest) if rest.could_extract_minus_sign() else (scale, rest)
+
+
+def _groups(family: Family, products: Cuts) -> dict[Weights, list[FuzzyNumber]]:
+    groups: dict[Weights, list[FuzzyNumber]] = {}
+    for number in products:
+        groups.setdefault(family.roles[number].weights, []).append(number)
+    return groups
+
+
+def _best_programs(
+    family: Family, bare: Program, products: Cuts, budget: Budget
+) -> tuple[Program, ...]:
+    roles = family.roles
+    unsigned = {p: _primitive(roles[p].shape) for p in products if not roles[p].shape_sign}
+    programs = []
+    for signs in _signs(rest for _, rest in unsigned.values()):
+        budget.check()
+        sums: dict[Weights, Product] = {}
+        for weights, numbers in _groups(family, products).items():
+            terms = []
+            for p in numbers:
+                sign = roles[p].shape_sign or signs[unsigned[p][1]] * int(sp.sign(unsigned[p][0]))
+                terms.append([end * roles[p].shape for end in products[p][::sign]])
+            low, high = (sp.Add(*column) for column in zip(*terms, strict=True))
+            sums[weights] = low, low if roles[numbers[0]].one_sided else high
+        programs.append(_with_products(bare, sums))
+    return tuple(programs)
+
+
+def _worst_programs(
+    family: Family, bare: Program, products: Cuts, budget: Budget
+) -> tuple[Program, ...]:
+    roles, groups = family.roles, _groups(family, products)
+    signed = {w for w, numbers in groups.items() if all(roles[p].shape_sign for p in numbers)}
+    shapes = [roles[p].shape for w, numbers in groups.items() if w not in signed for p in numbers]
+    bare, sizes = _with_absolute_values(bare, shapes)
+    programs = []
+    for signs in _signs(w for w, numbers in groups.items() if not roles[numbers[0]].one_sided):
+        budget.check()
+        sums: dict[Weights, Product] = {}
+        for weights, numbers in groups.items():
+            harm, terms = signs.get(weights, 1), []
+            for p in numbers:
+                (low, high), shape = products[p], roles[p].shape
+                if weights in signed:
+                    terms.append((high if harm == roles[p].shape_sign else low) * shape)
+                else:
+                    terms.append((low + high) / 2 * shape + harm * (high - low) / 2 * sizes[shape])
+            total = sp.Add(*terms)
+            pinned = weights in signed or weights not in signs
+            sums[weights] = (
+                total if pinned or harm > 0 else None,
+                total if pinned or harm < 0 else None,
+            )
+        programs.append(_with_products(bare, sums))
+    return tuple(programs)
+
+
+def _with_absolute_values(
+    program: Program, shapes: Sequence[sp.Expr]
+) -> tuple[Program, dict[sp.Expr, sp.Expr]]:
+    """Adds a variable t ≥ |φ| for each shape, and gives what stands for each one's size."""
+    added: dict[sp.Expr, sp.Expr] = {}
+    sizes = {}
+    for shape in shapes:
+        scale, rest = _primitive(shape)
+        if rest.is_number:
+            added[rest] = abs(rest)
+        elif rest not in added:
+            added[rest] = t = fresh_symbol(f"t{len(added) + 1}", program)
+            rows = tuple(Row(f"{t} >= {side}", side - t) for side in (rest, -rest))
+            program = replace(program, variables=(*program.variables, t), rows=program.rows + rows)
+        sizes[shape] = abs(scale) * added[rest]
+    return program, sizes
+
+
+def _with_products(program: Program, sums: Mapping[Weights, Product]) -> Program:
+    """Puts each sum of products back, as a value, as two sides of an equality, or as a variable."""
+    exprs, split = program.exprs, {}
+    added: list[Row] = []
+    for weights, (low, high) in sums.items():
+        value = low
+        if low != high and len(weights) == 1:
+            split[weights[0][0]] = low, high
+            continue
+        if low != high:
+            value = z = fresh_symbol(f"z{len(added) // 2 + 1}", program)
+            program = replace(program, variables=(*program.variables, z))
+            added += _limits(str(z), -z, low, high)
+        for place, weight in weights:
+            exprs[place] += weight * value
+    rows: list[Row] = []
+    for place, row in enumerate(program.rows, 1):
+        if place in split:
+            rows += _limits(row.name, exprs[place], *split[place])
+        else:
+            rows.append(replace(row, expr=exprs[place]))
+    return replace(program, objective=exprs[0], rows=(*rows, *added))
+
+
+def _limits(name: str, rest: sp.Expr, low: sp.Expr | None, high: sp.Expr | None) -> list[Row]:
+    """The rows which say that rest + z = 0 for some z from `low` to `high`."""
+    sides = ((" from above", 1, low), (" from below", -1, high))
+    return [Row(name + words, s * (rest + end)) for words, s, end in sides if end is not None]

@@ -1,0 +1,98 @@
+"""How each fuzzy coefficient acts on the optimal value, as far as that can be proved.
+
+Raising a coefficient p moves the objective and each row by its slope there. If the slopes have one
+sign at every point that can be feasible, and no equality moves, the optimal value is monotone in p.
+If p enters only through one product p·φ(x), which is shared among the objective and the rows with
+fixed weights, then the sign of φ and the sign of one multiplier decide between its two ends.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from fuzzypen.engine.parametric.bound_tightening import reachable
+from fuzzypen.engine.program import Program
+from fuzzypen.expressions.ranges import Range, is_continuous, range_of, sign_over
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.runtime.budget import Budget
+
+Weights = tuple[tuple[int, sp.Expr], ...]
+"""Pairs of a place and a weight. Place 0 is the objective, and place i the i-th row."""
+
+
+@dataclass(frozen=True)
+class Role:
+    """`direction` is ±1 where the minimum rises or falls with the coefficient, and else 0.
+
+    Where `shape` is not None, the slope at each place is that weight times `shape`, which has the
+    sign `shape_sign` if that isn't 0. `one_sided` says that a larger product can only do harm.
+    """
+
+    slopes: Mapping[int, sp.Expr]
+    direction: int = 0
+    shape: sp.Expr | None = None
+    shape_sign: int = 0
+    weights: Weights = ()
+    one_sided: bool = False
+
+
+@dataclass(frozen=True)
+class Family:
+    """A program with fuzzy numbers in it, and the role of each."""
+
+    program: Program
+    roles: Mapping[FuzzyNumber, Role]
+
+    def moves_equality(self, number: FuzzyNumber) -> bool:
+        return _moves_equality(self.program, self.roles[number].slopes)
+
+
+def supports(numbers: Sequence[FuzzyNumber]) -> dict[sp.Symbol, Range]:
+    return {p: (range_of(p.corners[0], {})[0], range_of(p.corners[3], {})[1]) for p in numbers}
+
+
+def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) -> Family:
+    slopes: dict[FuzzyNumber, dict[int, sp.Expr]] = {number: {} for number in numbers}
+    bent: dict[FuzzyNumber, list[sp.Expr]] = {}
+    for place, expr in enumerate(program.exprs):
+        budget.check()
+        for term in sp.Add.make_args(expr):
+            for number in term.free_symbols & slopes.keys():
+                rest = [factor for factor in sp.Mul.make_args(term) if factor != number]
+                if any(number in factor.free_symbols for factor in rest):
+                    bent.setdefault(number, []).append(term)
+                    rest = [term.diff(number)]
+                slope, known = sp.Mul(*rest), slopes[number]
+                known[place] = known[place] + slope if place in known else slope
+    box = reachable(program, supports(numbers))
+    sign = functools.cache(functools.partial(sign_over, box=box))
+    roles = {}
+    for number, moved in slopes.items():
+        if not all(is_continuous(term, box, number) for term in bent.get(number, ())):
+            roles[number] = Role(moved)
+            continue
+        signs = {sign(slope) for slope in moved.values()} or {1}
+        if signs in ({1}, {-1}) and not _moves_equality(program, moved):
+            roles[number] = Role(moved, signs.pop())
+        else:
+            roles[number] = _product_role(program, moved, sign(next(iter(moved.values()))))
+    return Family(program, roles)
+
+
+def _moves_equality(program: Program, slopes: Mapping[int, sp.Expr]) -> bool:
+    return any(place and program.rows[place - 1].equality for place in slopes)
+
+
+def _product_role(program: Program, slopes: Mapping[int, sp.Expr], sign: int) -> Role:
+    shape, *others = slopes.values()
+    if any(slope.has(FuzzyNumber) or slope == 0 for slope in slopes.values()):
+        return Role(slopes)
+    ratios = [sp.S.One, *(sp.cancel(slope / shape) for slope in others)]
+    if not all(ratio.is_Rational for ratio in ratios):
+        return Role(slopes)
+    one_sided = min(ratios) > 0 and not _moves_equality(program, slopes)
+    return Role(slopes, 0, shape, sign, tuple(zip(slopes, ratios, strict=True)), one_sided)

@@ -1,0 +1,173 @@
+"""A fully fuzzy linear problem as a linear program in the corners of its variables.
+
+The weighted sum of the four objectives is concave and piecewise linear, so one extra variable for
+each max(0, ·) makes it a linear program. The order of the corners is never penalised.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from fuzzypen.core.sums import polynomial
+from fuzzypen.engine.program import Point, Program, Row
+from fuzzypen.fuzzy.interval_arithmetic import function_principle
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.shared import applicability
+from fuzzypen.model.problem import Constraint, Problem
+from fuzzypen.numerics.reals import sign
+
+Four = tuple[sp.Expr, ...]
+"""The corners of a trapezoid, from left to right."""
+
+
+@dataclass(frozen=True)
+class Excess:
+    """A violation max(0, expr), and the corners of the objective from which it is taken."""
+
+    name: str
+    expr: sp.Expr
+    corners: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Model:
+    """`corners` has four symbols a variable, and `value` is C·X in them."""
+
+    problem: Problem
+    corners: dict[sp.Symbol, Four]
+    value: Four
+    residuals: dict[str, Four]
+    excesses: tuple[Excess, ...]
+    weights: Four
+
+    @property
+    def maximised(self) -> bool:
+        return self.problem.objective.sense == "maximize"
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return tuple(symbol for four in self.corners.values() for symbol in four)
+
+    @property
+    def order(self) -> tuple[Row, ...]:
+        rows = []
+        for variable, x in self.corners.items():
+            rows.append(Row(f"{variable} >= 0", -x[0], bound=True))
+            rows += [Row(f"{x[k]} <= {x[k + 1]}", x[k] - x[k + 1]) for k in range(3)]
+        return tuple(rows)
+
+    def weighted(self, four: Sequence[sp.Expr]) -> sp.Expr:
+        return sp.Add(*(w * z for w, z in zip(self.weights, four, strict=True)))
+
+    def charges(self, d: Four) -> Four:
+        """What a unit of violation adds to each corner. The worst corner gets the largest d."""
+        return tuple(-rate for rate in d[::-1]) if self.maximised else d
+
+    def price(self, excess: Excess, d: Four) -> sp.Expr:
+        """What a unit of this violation costs in the weighted sum."""
+        return sp.Add(*(abs(self.charges(d)[k]) * self.weights[k] for k in excess.corners))
+
+    def penalised(self, d: Four, violations: Sequence[sp.Expr]) -> Four:
+        """The four objectives, given the size of each violation."""
+        pairs = list(zip(self.excesses, violations, strict=True))
+        return tuple(
+            z + charge * sp.Add(*(size for excess, size in pairs if k in excess.corners))
+            for k, (z, charge) in enumerate(zip(self.value, self.charges(d), strict=True))
+        )
+
+    def violations(self, point: Point) -> Point:
+        at = dict(zip(self.symbols, point, strict=False))
+        sizes = (sp.expand(excess.expr.xreplace(at)) for excess in self.excesses)
+        return tuple(size if sign(size) == 1 else sp.S.Zero for size in sizes)
+
+    def number(self, four: Sequence[sp.Expr]) -> FuzzyNumber:
+        return FuzzyNumber("trapezoidal", tuple(four))
+
+    def read(
+        self, point: Point, d: Four | None
+    ) -> tuple[dict[sp.Symbol, FuzzyNumber], FuzzyNumber, Four]:
+        """The variables, the objective C·X and the four penalised objectives at a point."""
+        at = dict(zip(self.symbols, point, strict=False))
+        x = {v: self.number([at[s] for s in four]) for v, four in self.corners.items()}
+        four = self.value if d is None else self.penalised(d, self.violations(point))
+        value = self.number([sp.expand(z.xreplace(at)) for z in self.value])
+        return x, value, tuple(sp.expand(z.xreplace(at)) for z in four)
+
+    def program(self, d: Four | None) -> Program:
+        """With a penalty, the violations follow the corners. With none, no violation is allowed."""
+        direction = -1 if self.maximised else 1
+        if d is None:
+            paid = (e for e in self.excesses if self.price(e, (sp.S.One,) * 4) != 0)
+            rows = (*(Row(e.name, e.expr) for e in paid), *self.order)
+            return Program(
+                self.symbols, direction * self.weighted(self.value), rows, self.maximised
+            )
+        sizes = [sp.Dummy(f"v{i}") for i in range(1, len(self.excesses) + 1)]
+        pairs = list(zip(self.excesses, sizes, strict=True))
+        rows = (
+            *(Row(e.name, e.expr - size) for e, size in pairs),
+            *(Row(f"violation of {e.name} >= 0", -size, bound=True) for e, size in pairs),
+            *self.order,
+        )
+        objective = direction * self.weighted(self.penalised(d, sizes))
+        return Program((*self.symbols, *sizes), objective, rows, self.maximised)
+
+
+def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
+    taken = {v.name for v in problem.variables}
+    corners = {v: _corner_symbols(v.name, taken) for v in problem.variables}
+    maximised = problem.objective.sense == "maximize"
+    residuals: dict[str, Four] = {}
+    excesses: list[Excess] = []
+    for constraint in (c for c in problem.constraints if not _is_sign(c)):
+        residuals[constraint.name] = r = _corners(constraint.excess, corners)
+        sides = {constraint.name: r}
+        if constraint.relation == "=":
+            negated = tuple(-corner for corner in r[::-1])
+            sides = {f"{constraint.name} (≤)": r, f"{constraint.name} (≥)": negated}
+        for name, four in sides.items():
+            if by_corners:
+                excesses += [
+                    Excess(f"{name} (corner {k + 1})", corner, (3 - k if maximised else k,))
+                    for k, corner in enumerate(four)
+                ]
+            else:
+                excesses.append(Excess(name, sp.Add(*four) / 4, (0, 1, 2, 3)))
+    value = _corners(problem.objective.expr, corners)
+    return Model(problem, corners, value, residuals, tuple(excesses), weights)
+
+
+def _is_sign(constraint: Constraint) -> bool:
+    """Whether it is x ≥ 0, which is a part of the order of the corners."""
+    return constraint.is_bound and (-constraint.excess).is_Symbol
+
+
+def _corner_symbols(name: str, taken: set[str]) -> Four:
+    while any(f"{name}_{k}" in taken for k in range(1, 5)):
+        name += "'"
+    taken.update(f"{name}_{k}" for k in range(1, 5))
+    return tuple(sp.Symbol(f"{name}_{k}") for k in range(1, 5))
+
+
+def _corners(expr: sp.Expr, corners: dict[sp.Symbol, Four]) -> Four:
+    """A linear expression's corners. A negative factor takes its variable's opposite corner."""
+    four: list[list[tuple[sp.Expr, sp.Expr]]] = [[], [], [], []]
+    for key, coefficient in (applicability.linear_terms(expr, corners) or {}).items():
+        for k, a in enumerate(coefficient_corners(coefficient)):
+            four[k].append((a, key if key == 1 else corners[key][3 - k if sign(a) == -1 else k]))
+    return tuple(map(_sum, four))
+
+
+def coefficient_corners(coefficient: sp.Expr) -> Four:
+    if isinstance(coefficient, FuzzyNumber):
+        return coefficient.corners
+    return function_principle(coefficient).corners
+
+
+def _sum(terms: Sequence[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+    if all(a.is_Rational for a, _ in terms):
+        return polynomial(terms)
+    return sp.Add(*(a * x for a, x in terms))

@@ -1,0 +1,138 @@
+"""Verdicts that hold at every α, from a program that has rows for a few levels only.
+
+An end that is linear in α is worst at 0 or at 1, and the program is exact. For a curved end it is a
+relaxation: its answer stands once the point is shown to pass at every level, by its roots in α or
+the signs of its Bernstein coefficients. Where the point fails, that level joins the rows and the
+work is repeated.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from fuzzypen.core.symbols import alpha
+from fuzzypen.engine.outcome import Optimum
+from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.solve import optimum
+from fuzzypen.fuzzy.cut_arithmetic import signs
+from fuzzypen.methods.hukuhara.integration import Reduction, by_powers
+from fuzzypen.numerics.reals import approximate, from_fmpq, midpoint, root_balls, sign, to_fmpq
+from fuzzypen.runtime.budget import Budget
+
+_ROUNDS = 10
+_DEPTH = 12
+_DENOMINATOR = 10**6
+_NUMERIC_SLACK = sp.S.One / 10**20
+
+Failure = tuple[int, int, sp.Rational | None]
+"""A condition, its side, and a level at which it fails, which is None if that is unsure."""
+
+
+def refined(reduction: Reduction, solve: Callable[[Program], Optimum]) -> Reduction:
+    """The reduction with rows for the levels at which its optimum has been seen to fail."""
+    for _ in range(_ROUNDS if any(c.curved for c in reduction.conditions) else 0):
+        found = solve(reduction.program)
+        failure = None if found.x is None else _failure(reduction, found.x)
+        if failure is None or failure[2] is None:
+            break
+        conditions = list(reduction.conditions)
+        conditions[failure[0]] = conditions[failure[0]].with_level(*failure[1:])
+        reduction = replace(reduction, conditions=tuple(conditions))
+    return reduction
+
+
+def at_every_level(reduction: Reduction, found: Optimum) -> Optimum:
+    """The verdict on the program, weakened to what is true of the constraints at all levels."""
+    if not any(c.curved for c in reduction.conditions) or found.status == "infeasible":
+        return found
+    if found.status == "unbounded":
+        return Optimum("unknown", "The objective has no bound at the levels α that were tried.")
+    if found.x is None or found.status == "violated":
+        return found
+    bare = Optimum("unknown", "", found.x, found.objective)
+    if failure := _failure(reduction, found.x):
+        name, level = reduction.conditions[failure[0]].name, failure[2]
+        if level is None:
+            return replace(bare, reason=f"The point was not shown to meet {name} at every α.")
+        return replace(bare, status="violated", reason=f"The point breaks {name} at α = {level}.")
+    if any(other and _failure(reduction, other.x) for other in (found.better, found.rounds)):
+        return replace(bare, reason="The point is feasible; no better one was found that is.")
+    return replace(found, ties=tuple(x for x in found.ties if not _failure(reduction, x)))
+
+
+def _failure(reduction: Reduction, x: Point) -> Failure | None:
+    point = dict(zip(reduction.problem.variables, x, strict=True))
+    slack = _NUMERIC_SLACK if any(value.has(sp.Float) for value in x) else 0
+    for index, condition in enumerate(reduction.conditions):
+        for side, end in enumerate(condition.ends) if condition.curved else ():
+            poly = [sp.expand(c.xreplace(point)) for c in by_powers(end)]
+            poly[0] -= slack
+            if not _holds(poly):
+                return index, side, _worst_level(poly)
+    return None
+
+
+def _holds(poly: list[sp.Expr]) -> bool:
+    if all(c.is_Rational for c in poly):
+        return 1 not in signs(_at(poly, alpha), sp.S.Zero, sp.S.One)
+    return _never_positive(_bernstein(poly), _DEPTH)
+
+
+def _bernstein(poly: list[sp.Expr]) -> list[sp.Expr]:
+    degree = len(poly) - 1
+    return [
+        sp.Add(*(poly[k] * math.comb(i, k) / math.comb(degree, k) for k in range(i + 1)))
+        for i in range(degree + 1)
+    ]
+
+
+def _never_positive(points: list[sp.Expr], depth: int) -> bool:
+    passed = [sign(value) in (-1, 0) for value in points]
+    if all(passed) or not (passed[0] and passed[-1] and depth):
+        return all(passed)
+    layers = [points]
+    while len(layers[-1]) > 1:
+        layers.append([(a + b) / 2 for a, b in pairwise(layers[-1])])
+    left, right = [layer[0] for layer in layers], [layer[-1] for layer in reversed(layers)]
+    return _never_positive(left, depth - 1) and _never_positive(right, depth - 1)
+
+
+def _worst_level(poly: list[sp.Expr]) -> sp.Rational | None:
+    """An end of [0, 1] or a simple fraction at a turning point, if the polynomial is positive."""
+    near = (c if c.is_Rational else sp.Rational(approximate(c, 30)) for c in poly)
+    rough = fmpq_poly([*map(to_fmpq, near)])
+    turns = map(midpoint, root_balls(rough.derivative())) if rough.degree() > 1 else ()
+    best = max((fmpq(0), fmpq(1), *(t for t in turns if 0 < t < 1)), key=rough)
+    level = from_fmpq(best).limit_denominator(_DENOMINATOR)
+    return level if sign(_at(poly, level)) == 1 else None
+
+
+def _at(poly: list[sp.Expr], level: sp.Expr) -> sp.Expr:
+    return sp.Add(*(c * level**k for k, c in enumerate(poly)))
+
+
+def blamed(reduction: Reduction, found: Optimum, budget: Budget) -> Optimum:
+    """An infeasible verdict that names the equality which can't hold at every α, if one is why."""
+    program = reduction.program
+    split = [c for c in reduction.conditions if c.equality and len(c.rows) > 1]
+    if found.status != "infeasible" or not split:
+        return found
+    bounds = tuple(row for row in program.rows if row.bound)
+    for others, words in (((), ""), (bounds, " within the bounds")):
+        for condition in split:
+            alone = Program(program.variables, sp.S.Zero, (*condition.rows, *others))
+            if optimum(alone, Settings(), budget.share(0.3)).status == "infeasible":
+                reason = (
+                    f"The equality {condition.name} cannot hold at every α: no point{words} makes "
+                    f"both ends of all its cuts zero."
+                )
+                return replace(found, reason=reason, notes=(found.reason, *found.notes))
+    names = ", ".join(c.name for c in split)
+    reason = f"No point meets the constraints with {names} holding as an equality at every α."
+    return replace(found, reason=reason, notes=(found.reason, *found.notes))

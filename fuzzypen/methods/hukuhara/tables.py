@@ -1,0 +1,118 @@
+"""The tables of the method: f, F, Q and the multiplier estimates at each iterate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from fuzzypen.core.derivation import Column, Table
+from fuzzypen.core.symbols import mu
+from fuzzypen.engine.iterative.run import Controls, Run, cell, real
+from fuzzypen.engine.iterative.semi_infinite import Penalised
+from fuzzypen.engine.iterative.sequential_penalty import newton
+from fuzzypen.engine.outcome import Outcome
+from fuzzypen.engine.program import Penalty, Schedule
+from fuzzypen.engine.table import iteration_table
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.methods.hukuhara.integration import Reduction, at_corners
+from fuzzypen.methods.shared.fuzzy_results import enclosing
+from fuzzypen.numerics.arithmetics import MPMATH
+from fuzzypen.runtime.budget import Budget
+
+_SPARE_DIGITS = 20
+_KEY = (
+    "f is the modal objective, and F and Q are integrated over α. An estimate spans the values "
+    "that {}μ·c has at the ends of the support and of the core."
+)
+
+
+class _Measures:
+    """What the method's own columns hold at a point."""
+
+    def __init__(self, reduction: Reduction, penalty: Penalty) -> None:
+        self._reduction, self._weight = reduction, penalty.weight
+        self._program = reduction.program
+        self._penalised = Penalised(self._program, penalty, reduction.bands())
+        self._conditions = [c for c in reduction.conditions if c.rows and not c.rows[0].bound]
+        corners = [end for c in self._conditions for end in at_corners(c.ends)]
+        exprs = [reduction.modal, reduction.integrated, *corners]
+        self._functions = Functions(exprs, self._program.variables)
+
+    @property
+    def key(self) -> str:
+        return _KEY.format("" if 2 * self._weight == 1 else f"{2 * self._weight}·")
+
+    @property
+    def columns(self) -> list[Column]:
+        return [
+            Column("objective", sp.Symbol("f")),
+            Column("integrated", sp.Symbol("F")),
+            Column("penalized", sp.Symbol("Q")),
+            *(Column(c.name, f"estimate for {c.name}", "estimate") for c in self._conditions),
+        ]
+
+    def at(self, level: sp.Rational, point: Sequence[Any], digits: int) -> list[Any]:
+        """`digits` are those to which the point is right."""
+        if None in point:
+            return [None] * len(self.columns)
+        with mpmath.workdps(digits):
+            x = [*map(real, point)]
+            modal, integrated, *corners = self._functions.values(x, MPMATH)
+            total = self._program.reported(self._penalised.value(real(level), x))
+            cells = [*map(cell, (modal, integrated, total))]
+            for k, condition in enumerate(self._conditions):
+                four = [cell(g) for g in corners[4 * k : 4 * k + 4]]
+                if None in four:
+                    cells.append(None)
+                    continue
+                four = [g if condition.equality or g > 0 else sp.S.Zero for g in four]
+                estimates = [2 * self._weight * level * g for g in four]
+                crisp = condition.ends[0] == condition.ends[1]
+                cells.append(
+                    estimates[0] if crisp else enclosing(estimates, self._reduction.problem)
+                )
+        return cells
+
+
+def iterates(reduction: Reduction, outcome: Outcome, schedule: Schedule, budget: Budget) -> Table:
+    """The engine finds x and when to stop. Each digit of μ costs c some, so x is found to more."""
+    bare = replace(outcome, program=replace(outcome.program, rows=()))
+    digits = schedule.digits + 2 * _SPARE_DIGITS
+    table = iteration_table(bare, replace(schedule, digits=digits), budget.share(0.6))
+    if not table.rows:
+        return table
+    lost = 3 * math.ceil(math.log10(table.rows[-1][0].p) - math.log10(table.rows[-1][0].q))
+    if lost > _SPARE_DIGITS:
+        digits += lost
+        finer = replace(schedule, digits=digits, steps=len(table.rows))
+        again = iteration_table(bare, finer, budget)
+        table = replace(again, caption=again.caption or table.caption)
+    measures, size = _Measures(reduction, outcome.penalty), 1 + len(outcome.program.variables)
+    rows = tuple((*row[:size], *measures.at(row[0], row[1:size], digits)) for row in table.rows)
+    columns = (Column("mu", mu), *table.columns[1:size], *measures.columns)
+    return replace(table, columns=columns, rows=rows, caption=f"{measures.key} {table.caption}")
+
+
+def by_newton(reduction: Reduction, penalty: Penalty, controls: Controls, budget: Budget) -> Run:
+    """Framework 4.1.1, with the method's columns in place of the engine's f and penalised value."""
+    program, measures = reduction.program, _Measures(reduction, penalty)
+    run = newton(program, Penalised(program, penalty, reduction.bands()), controls, budget)
+    table, size = run.table, 1 + len(program.variables)
+    rows = tuple(
+        (
+            *row[: size + 1],
+            *measures.at(
+                row[size], row[1:size] if row[size + 1] is not None else [None], controls.precision
+            ),
+            *row[size + 3 :],
+        )
+        for row in table.rows
+    )
+    columns = (*table.columns[: size + 1], *measures.columns, *table.columns[size + 3 :])
+    caption = f"{measures.key} {table.caption}"
+    return replace(run, table=replace(table, columns=columns, rows=rows, caption=caption))

@@ -1,0 +1,98 @@
+"""The goal's bounds z_l and z_u, and with them the program in (x, λ)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.engine.outcome import Optimum, Outcome
+from fuzzypen.engine.program import Program, Settings
+from fuzzypen.engine.solve import optimum
+from fuzzypen.errors import OptionError
+from fuzzypen.methods.maxmin import ramps as rows
+from fuzzypen.methods.maxmin.ramps import Ramp
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared.crisp import solution_of
+from fuzzypen.methods.solution import Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
+
+_DATA = {"hardest": "(a + d)x ≤ b", "easiest": "ax ≤ b + p"}
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`ramps` start with the goal's own. `bounding` is empty if the user gave the bounds."""
+
+    problem: Problem
+    low: sp.Rational
+    high: sp.Rational
+    ramps: tuple[Ramp, ...]
+    program: Program
+    bounding: dict[str, tuple[Program, Optimum]]
+
+    @property
+    def details(self) -> dict[str, Any]:
+        solved = {
+            name: {
+                "x": {v.name: value for v, value in zip(p.variables, found.x or (), strict=True)},
+                "objective": p.reported(found.objective),
+            }
+            for name, (p, found) in self.bounding.items()
+        }
+        return {"z_l": self.low, "z_u": self.high, "bounding": solved}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.low != self.high:
+            return ()
+        return (
+            f"z_l = z_u = {self.low}, so the goal is crisp: it holds fully if the objective "
+            "reaches that value, and otherwise not at all.",
+        )
+
+
+def goal_of(problem: Problem, options: Options, budget: Budget) -> Goal | Solution:
+    """The goal; or, if a bounding program has no optimum, the verdict that says so."""
+    ramps, bounding = rows.ramps_of(problem), {}
+    if options.goal_bounds is not None:
+        low, high = _given(options.goal_bounds)
+    else:
+        budget.doing("finding the goal's bounds")
+        for name, program in zip(_DATA, rows.bounding_programs(problem, ramps), strict=True):
+            found = optimum(program, Settings(), budget)
+            if found.status != "global":
+                return _no_goal(problem, name, program, found, options)
+            bounding[name] = program, found
+        low, high = sorted(p.reported(found.objective) for p, found in bounding.values())
+    ramps = (rows.goal_ramp(problem, low, high), *ramps)
+    return Goal(problem, low, high, ramps, rows.degree_program(problem.variables, ramps), bounding)
+
+
+def _given(bounds: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
+    if len(bounds) != 2 or not all(bound.is_Rational for bound in bounds):
+        raise OptionError(
+            "goal-bounds takes the two rational numbers z_l and z_u, such as 3.06,6.8"
+        )
+    if bounds[0] > bounds[1]:
+        raise OptionError(
+            f"goal-bounds takes the lesser bound first; write {bounds[1]},{bounds[0]}"
+        )
+    return bounds
+
+
+def _no_goal(
+    problem: Problem, name: str, program: Program, found: Optimum, options: Options
+) -> Solution:
+    if found.status not in ("infeasible", "unbounded"):
+        reason = "The time limit ran out before the goal's bounds were found."
+        return Solution(problem, "maxmin", "unknown", reason)
+    reason = (
+        f"The bounding program with the {name} data, {_DATA[name]}, is {found.status}, so the goal "
+        "has no bound from it; give both with the option goal-bounds."
+    )
+    found = replace(found, reason=reason, notes=(found.reason,))
+    outcome = Outcome(program, options.settings.penalty, found)
+    return solution_of(problem, "maxmin", outcome, _explain=None, _tabulate=None)

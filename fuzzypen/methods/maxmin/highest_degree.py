@@ -1,0 +1,196 @@
+"""The highest degree λ, as a proved algebraic number.
+
+The feasible set only shrinks as λ rises, so bisection on exact linear programs brackets the answer.
+Soon the basis at an end of the bracket is the final one, and λ is the root of its determinant at
+which the margin vanishes. That root is accepted when a basis gives a point that meets every row
+there, and a basis gives weights that refute every λ just above it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+from flint import fmpq_poly
+
+from fuzzypen.engine.outcome import Optimum, Status
+from fuzzypen.engine.program import Point, Program, Row, Settings
+from fuzzypen.engine.solve import optimum
+from fuzzypen.methods.maxmin.basis import (
+    Basis,
+    Root,
+    basis_of,
+    combined,
+    formula,
+    meets,
+    membership,
+    roots_between,
+)
+from fuzzypen.methods.maxmin.ramps import Affine, Ramp, applied
+from fuzzypen.numerics.reals import polynomial_expr, sign, to_fmpq
+from fuzzypen.runtime.budget import Budget, OutOfTime
+
+
+@dataclass(frozen=True)
+class Degree:
+    """The verdict on the program in (x, λ). `formulas`, `margin` and `weights` are in the symbol λ.
+
+    `supremum` is set where degrees up to it are reached, but no point was found that reaches it.
+    `trials` are the degrees that were tried, each with its margin.
+    """
+
+    status: Status
+    reason: str
+    x: Point | None = None
+    value: sp.Expr | None = None
+    polynomial: sp.Expr | None = None
+    formulas: Point = ()
+    margin: sp.Expr | None = None
+    weights: Mapping[str, sp.Expr] = field(default_factory=dict)
+    multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
+    objective: sp.Expr | None = None
+    memberships: Mapping[str, sp.Expr] = field(default_factory=dict)
+    supremum: sp.Expr | None = None
+    trials: tuple[tuple[sp.Rational, sp.Expr | None], ...] = ()
+
+
+def memberships(ramps: Sequence[Ramp], x: Point) -> dict[str, sp.Expr]:
+    """The degree to which each fuzzy row holds at a point within the bounds."""
+    degrees = {}
+    for ramp in (r for r in ramps if r.fuzzy):
+        room, spread = sp.expand(-applied(ramp.base, x)), sp.expand(applied(ramp.spread, x))
+        if sign(room - spread) != -1:
+            degrees[ramp.name] = sp.S.One
+        else:
+            degrees[ramp.name] = room / spread if sign(room) == 1 else sp.S.Zero
+    return degrees
+
+
+def degree_at(ramps: Sequence[Ramp], x: Point) -> sp.Expr:
+    least = sp.S.One
+    for degree in memberships(ramps, x).values():
+        least = degree if sign(degree - least) == -1 else least
+    return least
+
+
+def highest_degree(
+    program: Program, ramps: Sequence[Ramp], costs: Affine, budget: Budget
+) -> Degree:
+    """`program` is the one in (x, λ) that the ramps make, and `costs` are the objective's."""
+    budget.doing("finding the highest degree")
+    search = _Search(program, ramps, costs, budget)
+    with contextlib.suppress(OutOfTime):
+        return replace(search.finish(), trials=tuple(search.trials.items()))
+    reason = f"Time ran out with the highest degree between {search.low} and {search.high}."
+    if search.best is None:
+        return Degree("unknown", reason)
+    return Degree("unknown", reason, search.best, degree_at(ramps, search.best))
+
+
+class _Search:
+    """Degrees up to `low` are reached at `best`, and `high` is out of reach."""
+
+    def __init__(
+        self, program: Program, ramps: Sequence[Ramp], costs: Affine, budget: Budget
+    ) -> None:
+        *self._variables, self._symbol = program.variables
+        self._ramps, self._costs, self._budget = ramps, costs, budget
+        self.low, self.high = sp.S.Zero, sp.S.One
+        self.best: Point | None = None
+        self.trials: dict[sp.Rational, sp.Expr | None] = {}
+
+    def finish(self) -> Degree:
+        top = self._probe(self.high)
+        if top.x is not None and top.x[-1] >= 0:
+            reason = "The goal and every constraint hold fully, and no degree is higher than 1."
+            return Degree("global", reason, top.x[:-1], sp.S.One, self._symbol - 1)
+        bottom = self._probe(self.low) if top.x is not None else top
+        if bottom.x is None or bottom.x[-1] < 0:
+            return Degree(
+                "infeasible",
+                "No point meets the goal and the constraints even to degree 0, as exact linear "
+                "programming shows.",
+            )
+        self.best = bottom.x[:-1]
+        below, above = self._basis(self.low, bottom), self._basis(self.high, top)
+        while (found := self._proved(below, above)) is None:
+            middle = (self.low + self.high) / 2
+            probe = self._probe(middle)
+            if probe.x is not None and probe.x[-1] >= 0:
+                self.low, self.best, below = middle, probe.x[:-1], self._basis(middle, probe)
+            else:
+                self.high, above = middle, self._basis(middle, probe)
+        return found
+
+    def _probe(self, degree: sp.Rational) -> Optimum:
+        """Maximise the margin t ≤ 1. There is no point only if the crisp rows are infeasible."""
+        x, t = tuple(self._variables), sp.Dummy("t")
+        rows = [ramp.row(x, degree, -t if ramp.fuzzy else sp.S.Zero) for ramp in self._ramps]
+        program = Program((*x, t), -t, (*rows, Row("", t - 1, bound=True)))
+        found = optimum(program, Settings(), self._budget)
+        if found.status not in ("global", "infeasible"):
+            raise OutOfTime
+        self.trials[degree] = found.x[-1] if found.status == "global" and found.x else None
+        return found if found.status == "global" else Optimum("infeasible", found.reason)
+
+    def _basis(self, degree: sp.Rational, probe: Optimum) -> Basis:
+        return basis_of(self._ramps, degree, probe, self._budget)
+
+    def _proved(self, below: Basis, above: Basis) -> Degree | None:
+        for poly in (above.margin, below.margin, below.determinant):
+            for root in roots_between(poly, self.low, self.high):
+                self._budget.check()
+                refuting = next((b for b in (above, below) if b.refutes_above(root)), None)
+                point = refuting and self._point(root, (above, below))
+                if refuting and point:
+                    return self._answer(root, point, refuting)
+                if (refuting or root.value == self.high) and self._escapes(root, below):
+                    return self._unattained(root)
+        return None
+
+    def _point(self, root: Root, bases: Sequence[Basis]) -> list[fmpq_poly] | None:
+        for point in (basis.point(root) for basis in bases):
+            if point is not None and meets(self._ramps, point, root):
+                return point
+        if root.value.is_Rational and (x := self._probe(root.value).x) and x[-1] >= 0:
+            return [fmpq_poly([to_fmpq(value)]) for value in (*x[:-1], sp.S.One)]
+        return None
+
+    def _escapes(self, root: Root, below: Basis) -> bool:
+        """Whether the basis meets every row just below the root, and runs off to infinity there."""
+        point = [*below.x, below.determinant]
+        return below.point(root) is None and meets(self._ramps, point, root, side=-1)
+
+    def _unattained(self, root: Root) -> Degree:
+        reason = (
+            "The degree comes as near as one likes to its supremum at points that run off to "
+            "infinity, and no point was found that attains it."
+        )
+        best = self.best or ()
+        return Degree("unknown", reason, best, degree_at(self._ramps, best), supremum=root.value)
+
+    def _answer(self, root: Root, point: list[fmpq_poly], basis: Basis) -> Degree:
+        *tops, bottom = point
+        weighted = [(ramp, weight) for ramp, weight in basis.weighted if weight != 0]
+        # Scaled so that the rows' derivatives by λ sum to 1, the weights are the multipliers.
+        scale = sum((w * combined(ramp.spread, point) for ramp, w in weighted), fmpq_poly())
+        multipliers = {}
+        if root.sign(scale) and root.sign(basis.determinant):
+            multipliers = dict.fromkeys((ramp.name for ramp in self._ramps), sp.S.Zero)
+            multipliers |= {r.name: root.ratio(weight * bottom, scale) for r, weight in weighted}
+        return Degree(
+            "global",
+            "The point meets the goal and every constraint to this degree in exact arithmetic, and "
+            "a weighted sum of the rows shows that no higher degree is feasible.",
+            tuple(root.ratio(top, bottom) for top in tops),
+            root.value,
+            polynomial_expr(root.minimal, self._symbol),
+            tuple(formula(top, bottom, self._symbol) for top in tops),
+            formula(basis.margin, basis.determinant, self._symbol),
+            {r.name: formula(weight, basis.determinant, self._symbol) for r, weight in weighted},
+            multipliers,
+            root.ratio(combined(self._costs, point), bottom),
+            {ramp.name: membership(ramp, point, root) for ramp in self._ramps if ramp.fuzzy},
+        )

@@ -1,0 +1,99 @@
+"""The option `algorithm`: solving a method's crisp program by iteration, with the full table.
+
+The algorithms are imported only when one is asked for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from fuzzypen.core.derivation import Step, Table
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine.outcome import Outcome
+from fuzzypen.engine.program import Program
+from fuzzypen.errors import OptionError
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared.crisp import solution_of
+from fuzzypen.methods.solution import Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import listed
+from fuzzypen.runtime.budget import Budget
+
+if TYPE_CHECKING:
+    from fuzzypen.engine.iterative.run import Controls, Run
+
+    Runner = Callable[[Controls, Budget], Run]
+
+_ALGORITHMS = ("exact", "multipliers", "directions", "newton")
+_SCHEDULED = ("mu_start", "growth", "tolerance", "steps", "digits")
+
+
+def chosen(options: Options, method: str, known: Sequence[str] = _ALGORITHMS) -> str:
+    name = "exact" if options.algorithm is None else options.algorithm
+    if name not in known:
+        raise OptionError(
+            f"{method} has no algorithm {name!r:.40}; write one of {', '.join(known)}"
+        )
+    return name
+
+
+def idle(options: Options, names: Sequence[str], user: str) -> tuple[str, ...]:
+    """A note on those of the options that were given, since `user` has no use for them."""
+    given = [name.replace("_", "-") for name in names if name in options.given]
+    return (f"{user} has no use for the option {listed(given)}.",) if given else ()
+
+
+def solved(
+    problem: Problem, method: str, program: Program, options: Options, budget: Budget
+) -> Solution:
+    """Solve a method's one program by the algorithm that the options name."""
+    name, settings = chosen(options, method), options.settings
+    if name == "exact":
+        return solution_of(problem, method, engine.solve(program, settings, budget))
+    from fuzzypen.engine.iterative.choice import run_by_name
+    from fuzzypen.engine.iterative.termination import settle
+
+    followed = program.forced() if settings.force_all else program
+    runner, controls = partial(run_by_name, name, followed, settings.penalty), controls_of(options)
+    run = runner(controls, budget.share(0.5))
+    found = settle(program, run, controls, settings, budget)
+    unused = idle(options, () if name == "newton" else ("power", "weight"), f"The algorithm {name}")
+    found = replace(found, notes=(*found.notes, *unused))
+    solution = solution_of(problem, method, Outcome(program, settings.penalty, found))
+    return with_run(solution, program, runner, controls, run)
+
+
+def controls_of(options: Options, **defaults: Any) -> Controls:
+    from fuzzypen.engine.iterative.run import Controls
+
+    given = {key: getattr(options.schedule, key) for key in _SCHEDULED if key in options.given}
+    return Controls(**{"start": options.settings.start, **defaults, **given})
+
+
+def with_run(
+    solution: Solution, program: Program, runner: Runner, controls: Controls, run: Run
+) -> Solution:
+    """The solution with the run as its table and derivation. Other table options run it anew."""
+    details = {
+        "iterations": run.iterations,
+        "converged": run.converged,
+        "iterate": {x.name: v for x, v in zip(program.variables, run.x or (), strict=False)},
+    }
+    return replace(
+        solution,
+        details={**solution.details, **details},
+        _explain=partial(_steps, run),
+        _tabulate=partial(_table, runner, controls, run.table),
+        _schedule=controls,
+    )
+
+
+def _steps(run: Run) -> tuple[Step, ...]:
+    return (Step(run.table.title, run.description, tables=(run.table,)),)
+
+
+def _table(runner: Runner, first: Controls, made: Table, controls: Any, budget: Budget) -> Table:
+    return made if controls == first else runner(controls, budget).table

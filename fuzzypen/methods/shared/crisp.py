@@ -1,0 +1,140 @@
+"""The two ends that most methods share: a problem to a crisp program, and an outcome back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from fuzzypen.core.sums import difference
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine.explain import explain
+from fuzzypen.engine.outcome import Candidate, Optimum, Outcome
+from fuzzypen.engine.program import Point, Program, Row
+from fuzzypen.engine.table import iteration_table
+from fuzzypen.errors import MethodError
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.method import Claim
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.solution import Alternative, ByVariable, Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
+
+V = TypeVar("V")
+
+
+def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Program:
+    """The first objective under the constraints, with a value for each fuzzy number."""
+
+    def crisp(left: sp.Expr, right: sp.Expr, flipped: bool, name: str) -> sp.Expr:
+        expr = difference(right, left, values) if flipped else difference(left, right, values)
+        odd = (term for term in sp.Add.make_args(expr) if not _plain(term))
+        if values and any(term.has(sp.zoo, sp.nan, sp.I) for term in odd):
+            raise MethodError(
+                f"{name} has no real value once this method puts numbers for its fuzzy "
+                "coefficients; keep divisors away from 0, and roots and logarithms positive"
+            )
+        return expr
+
+    maximised = problem.objective.sense == "maximize"
+    objective = crisp(problem.objective.expr, sp.S.Zero, maximised, "the objective")
+    rows = (
+        Row(
+            c.name,
+            crisp(c.left, c.right, c.relation == ">=", c.name),
+            c.relation == "=",
+            c.is_bound,
+        )
+        for c in problem.constraints
+    )
+    return Program(problem.variables, objective, tuple(rows), maximised)
+
+
+def _plain(term: sp.Expr) -> bool:
+    return term.is_Mul and all(part.is_Rational or part.is_Symbol for part in term.args)
+
+
+def by_variable(problem: Problem, values: Mapping[sp.Symbol, V]) -> ByVariable[V]:
+    """The values of the problem's own variables, under the symbols that the user knows."""
+    own = problem.user_symbols
+    return ByVariable({own.get(x, x): values[x] for x in problem.variables if x in values})
+
+
+def _placed(problem: Problem, program: Program, values: Any) -> ByVariable[Any]:
+    return by_variable(problem, dict(zip(program.variables, values or (), strict=False)))
+
+
+def _verdict_fields(problem: Problem, program: Program, optimum: Optimum) -> dict[str, Any]:
+    def alternative(other: Candidate | None) -> Alternative | None:
+        if other is None:
+            return None
+        return Alternative(_placed(problem, program, other.x), program.reported(other.objective))
+
+    ended = optimum.status == "unbounded"
+    details: dict[str, Any] = {}
+    if ended and optimum.ray is not None:
+        ray = {"from": optimum.x, "direction": optimum.ray}
+        details["ray"] = {key: _named(program, point) for key, point in ray.items()}
+    if optimum.certificate:
+        details["certificate"] = dict(optimum.certificate)
+    if optimum.ties:
+        details["ties"] = [_named(program, tie) for tie in optimum.ties]
+    value = None if ended else optimum.objective
+    return {
+        "status": optimum.status,
+        "reason": optimum.reason,
+        "notes": optimum.notes,
+        "x": _placed(problem, program, None if ended else optimum.x),
+        "objective": None if value is None else program.reported(value),
+        "multipliers": dict(optimum.multipliers),
+        "better": alternative(optimum.better),
+        "rounds": alternative(optimum.rounds),
+        "details": details,
+    }
+
+
+def _named(program: Program, point: Point | None) -> dict[str, sp.Expr]:
+    return {x.name: value for x, value in zip(program.variables, point or (), strict=False)}
+
+
+def _solution(problem: Problem, method: str, fields: dict[str, Any], **overrides: Any) -> Solution:
+    details = {**fields["details"], **overrides.get("details", {})}
+    return Solution(problem, method, **{**fields, **overrides, "details": details})
+
+
+def solution_of(problem: Problem, method: str, outcome: Outcome, **overrides: Any) -> Solution:
+    """An outcome in the problem's terms. `details` are added to; other overrides replace fields."""
+    program, trajectory = outcome.program, outcome.trajectory
+    fields = _verdict_fields(problem, program, outcome.optimum)
+    fields.update(
+        notes=(*outcome.optimum.notes, *trajectory.notes),
+        path=_placed(problem, program, [path.expr for path in trajectory.paths]),
+        polynomial=_placed(problem, program, [path.polynomial for path in trajectory.paths]),
+        series=_placed(problem, program, [path.series for path in trajectory.paths]),
+        valid_from=trajectory.valid_from,
+        _explain=partial(explain, outcome),
+        _tabulate=partial(iteration_table, outcome),
+        _outcome=outcome,
+    )
+    return _solution(problem, method, fields, **overrides)
+
+
+def checked(
+    problem: Problem,
+    method: str,
+    program: Program,
+    claim: Claim,
+    options: Options,
+    budget: Budget,
+    **overrides: Any,
+) -> Solution:
+    """The verdict on a claim, with a fuzzy coordinate standing for its modal value."""
+    point = tuple(getattr(claim[x], "location", claim[x]) for x in program.variables)
+    optimum = engine.check(program, point, options.settings, budget)
+    fields = _verdict_fields(problem, program, optimum)
+    if any(isinstance(value, FuzzyNumber) for value in claim.values()):
+        fields["notes"] += ("Only the modal values of the claim are judged.",)
+    fields["_outcome"] = Outcome(program, options.settings.penalty, optimum)
+    return _solution(problem, method, fields, **overrides)

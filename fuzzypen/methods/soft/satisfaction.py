@@ -1,0 +1,166 @@
+"""`solve` and `check` for a method that maximises the degree of satisfaction."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen.engine import solve as engine
+from fuzzypen.engine.outcome import Candidate, Optimum, Outcome, weakest
+from fuzzypen.engine.program import Point, Settings
+from fuzzypen.engine.rounding import with_rounding
+from fuzzypen.expressions.breakpoints import is_near
+from fuzzypen.methods.method import Claim
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared.crisp import by_variable, solution_of
+from fuzzypen.methods.soft.decision import Decision, highest, solved
+from fuzzypen.methods.soft.goals import Aims, value_at
+from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of
+from fuzzypen.methods.soft.steps import steps
+from fuzzypen.methods.solution import Alternative, Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.reals import approximate, by_size, sign
+from fuzzypen.numerics.wording import listed, number_text, point_text
+from fuzzypen.runtime.budget import Budget
+
+Aiming = Callable[[Relaxation, Settings, Budget], Aims]
+"""A method's own way of setting the goals."""
+
+_ROUNDED = "The bounds of the goal have no short exact form, so the answer is numeric."
+
+
+def solve(
+    name: str, aiming: Aiming, problem: Problem, options: Options, budget: Budget
+) -> Solution:
+    relaxed, settings = relaxation_of(problem), options.settings
+    decision = Decision(relaxed, aiming(relaxed, settings, budget.share(0.6)))
+    if not decision.aims.goals:
+        return _without_bounds(name, decision, settings)
+    budget.doing("maximising the degree of satisfaction")
+    best, outcome = solved(decision, settings, budget)
+    if best.status == "global":
+        best = replace(best, reason=f"No point is satisfactory to a higher degree. {best.reason}")
+    elif best.status == "infeasible":
+        reason = "No point reaches the goal even with every tolerance used up."
+        best = replace(best, reason=f"{reason} {best.reason}")
+    return _solution(name, decision, best, outcome, settings)
+
+
+def check(
+    name: str, aiming: Aiming, problem: Problem, claim: Claim, options: Options, budget: Budget
+) -> Solution:
+    """A claim is a point x, and its λ is the least of its degrees."""
+    relaxed, settings = relaxation_of(problem), options.settings
+    decision = Decision(relaxed, aiming(relaxed, settings, budget.share(0.5)))
+    if not decision.aims.goals:
+        return _without_bounds(name, decision, settings)
+    x = tuple(getattr(claim[v], "location", claim[v]) for v in problem.variables)
+    degrees = [sp.S.One, *decision.degrees(x, settings.digits).values()]
+    degree = min(degrees, key=by_size)
+    best = highest(decision, settings, budget.share(0.6))
+    verdict = _judged(decision, (*x, degree), best, settings, budget)
+    if best.x is not None:
+        ties = tuple(tie[:-1] for tie in best.ties)
+        alone = replace(verdict, x=x), replace(best, x=best.x[:-1], ties=ties)
+        verdict = replace(with_rounding(decision.program, *alone), x=verdict.x)
+        reason = verdict.reason.replace("with the objective", "with λ =", 1)
+        verdict = replace(verdict, reason=reason)
+    outcome = Outcome(decision.program, settings.penalty, verdict)
+    return _solution(name, decision, verdict, outcome, settings)
+
+
+def _judged(
+    decision: Decision, point: Point, best: Optimum, settings: Settings, budget: Budget
+) -> Optimum:
+    program, degree = decision.program, point[-1]
+    broken, signs = [], []
+    for row in decision.rows(sp.S.Zero):
+        excess = value_at(row.expr, program, point, settings.digits)
+        signs.append(side := sign(excess))
+        if side == 1 or (side and row.equality):
+            broken.append(f"{row.name} by {number_text(side * excess)}")
+    if broken:
+        reason = f"With every tolerance used up, the point still breaks {listed(broken)}."
+        return Optimum("violated", reason, point, -degree)
+    if None not in signs and best.status in ("global", "local") and best.x is not None:
+        gap = sign(best.x[-1] - degree)
+        if gap == 0 and best.status == "global" and not best.x[-1].has(sp.Float):
+            return Optimum("global", best.reason, point, -degree)
+        if gap == 1 and not (best.x[-1].has(sp.Float) and is_near(best.x[-1], degree)):
+            reason = (
+                f"The point {point_text(best.x[:-1])} is satisfactory to the degree "
+                f"{number_text(best.x[-1])}, which is higher than {number_text(degree)}."
+            )
+            better = Candidate(best.x, -best.x[-1])
+            return Optimum("not-optimal", reason, point, -degree, better=better)
+    return engine.check(program, point, settings, budget)
+
+
+def _without_bounds(name: str, decision: Decision, settings: Settings) -> Solution:
+    relaxed, row = decision.relaxed, decision.aims.payoffs[-1]
+    problem, found = relaxed.problem, row.found
+    held = "with every tolerance used up" if row.degree == 0 else "with no tolerance used"
+    fate = "it wasn't found" if found.status == "unknown" else f"that program is {found.status}"
+    reason = (
+        f"The goal's bounds need the optimum of {problem.objectives[row.objective].name} {held}, "
+        f"and {fate}. {found.reason}"
+    )
+    notes = relaxed.notes
+    if (row.degree, found.status) != (0, "infeasible"):
+        notes += ("A line such as goal 14 tolerance 2 under the objective sets them instead.",)
+    outcome = Outcome(relaxed.program(row.degree, row.objective), settings.penalty, found)
+    solution = solution_of(problem, name, outcome, reason=reason, notes=notes, _explain=None)
+    return replace(solution, x=by_variable(problem, {}), objective=None)
+
+
+def _solution(
+    name: str, decision: Decision, best: Optimum, outcome: Outcome, settings: Settings
+) -> Solution:
+    relaxed, aims, digits = decision.relaxed, decision.aims, settings.digits
+    problem = relaxed.problem
+
+    def shown(value: sp.Expr) -> sp.Expr:
+        simple = value.is_Rational and value.q < 10**9
+        return approximate(value, digits + 15) if aims.rounded and not simple else value
+
+    def values(point: Point) -> list[sp.Expr]:
+        return [shown(p.reported(value_at(p.objective, p, point, digits))) for p in relaxed.hard]
+
+    def placed(other: Candidate | None) -> Alternative | None:
+        if other is None:
+            return None
+        x = dict(zip(problem.variables, map(shown, other.x), strict=False))
+        return Alternative(by_variable(problem, x), values(other.x)[0])
+
+    solution = solution_of(problem, name, outcome)
+    notes = (*relaxed.notes, *aims.notes, *[_ROUNDED] * aims.rounded, *solution.notes)
+    status, reason = best.status, best.reason
+    bounding = weakest(["global", *(row.found.status for row in aims.payoffs)])
+    if bounding != "global" and status != "unknown":
+        status = weakest([status, bounding]) if status in ("global", "local") else status
+        notes = ("The goal's bounds rest on optima that aren't proved to be global.", *notes)
+        reason = f"With the goal's bounds as they were found: {reason}"
+    names = [objective.name for objective in problem.objectives]
+    details = {**solution.details, "goals": {}}
+    for key, program, goal in zip(names, relaxed.hard, aims.goals, strict=True):
+        ends = (shown(program.reported(end)) for end in (goal.best, goal.best + goal.width))
+        details["goals"][key] = dict(zip(("best", "worst"), ends, strict=True))
+    solution = replace(
+        solution,
+        status=status,
+        reason=reason,
+        notes=notes,
+        better=placed(best.better),
+        rounds=placed(best.rounds),
+        details=details,
+        _explain=functools.partial(steps, name, decision, outcome),
+    )
+    found = None if best.x is None else placed(Candidate(best.x, sp.S.Zero))
+    if best.x is None or found is None:
+        return solution
+    details["objectives"] = dict(zip(names, values(best.x), strict=True))
+    details["degrees"] = {k: shown(v) for k, v in decision.degrees(best.x, digits).items()}
+    return replace(solution, x=found.x, objective=found.objective, satisfaction=shown(best.x[-1]))

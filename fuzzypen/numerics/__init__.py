@@ -1,0 +1,1 @@
+"""Exact and rigorous arithmetic: signs, algebraic numbers, intervals, series and matrices."""

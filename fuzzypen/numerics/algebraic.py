@@ -1,0 +1,111 @@
+"""Exact places on [0, 1]: an algebraic number, or the stretch just after one.
+
+At such a place every polynomial in α has a definite sign, so any algorithm that only adds,
+multiplies and compares can run there. It declares the signs that its answer relies on, and the
+answer then stands up to the first root of one of them. That is what proves a whole interval.
+"""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import arb, arb_poly, fmpq, fmpq_poly
+
+from fuzzypen.numerics.reals import from_fmpq, midpoint, real_roots, root_balls
+
+_SHIFT = fmpq_poly([1, 1])
+
+
+@functools.total_ordering
+@dataclass(frozen=True)
+class Root:
+    """The real root number `index`, from the left, of a monic irreducible polynomial."""
+
+    coefficients: tuple[fmpq, ...]
+    index: int = 0
+
+    @staticmethod
+    def at(value: Any) -> Root:
+        return Root((-fmpq(value), fmpq(1)))
+
+    @property
+    def rational(self) -> fmpq | None:
+        return -self.coefficients[0] if len(self.coefficients) == 2 else None
+
+    def ball(self, bits: int) -> arb:
+        return _balls(self.coefficients, bits)[self.index]
+
+    def bounds(self, bits: int = 64) -> tuple[fmpq, fmpq]:
+        """Rational numbers on either side."""
+        if self.rational is not None:
+            return self.rational, self.rational
+        centre, radius = midpoint(self.ball(bits)), midpoint(self.ball(bits).rad())
+        return centre - radius, centre + radius
+
+    def __lt__(self, other: Root) -> bool:
+        return self != other and between(self, other) is not None
+
+    def sign(self, poly: fmpq_poly) -> int:
+        """The sign of a polynomial here."""
+        if self.rational is not None or poly.degree() < 1:
+            value = poly(self.rational or 0)
+            return (value > 0) - (value < 0)
+        bits = 64
+        while True:
+            with flint.ctx.workprec(bits):
+                value = arb_poly(poly)(self.ball(bits))
+            if value > 0 or value < 0:
+                return 1 if value > 0 else -1
+            if bits == 64 and not poly % fmpq_poly(list(self.coefficients)):
+                return 0
+            bits *= 4
+
+    def expr(self) -> sp.Expr:
+        if self.rational is not None:
+            return from_fmpq(self.rational)
+        return real_roots(fmpq_poly(list(self.coefficients)))[self.index]
+
+
+START, STOP = Root.at(0), Root.at(1)
+
+
+@functools.lru_cache(maxsize=1024)
+def _balls(coefficients: tuple[fmpq, ...], bits: int) -> list[arb]:
+    return root_balls(fmpq_poly(list(coefficients)), bits)
+
+
+def between(left: Root, right: Root) -> fmpq | None:
+    """A rational strictly between two different numbers; None if `left` is the greater."""
+    bits = 64
+    while True:
+        (a, b), (c, d) = left.bounds(bits), right.bounds(bits)
+        if b < c or d < a:
+            return (b + c) / 2 if b < c else None
+        bits *= 4
+
+
+def may_vanish(poly: fmpq_poly, low: Any = 0, high: Any = 1) -> bool:
+    """False only if there is no root strictly between two rationals, by Descartes's rule."""
+    if poly.degree() < 1:
+        return False
+    stretched = poly(fmpq_poly([low, high - low])).numer().coeffs()
+    signs = {c > 0 for c in fmpq_poly(stretched[::-1])(_SHIFT).numer().coeffs() if c}
+    return len(signs) > 1
+
+
+def roots_between(poly: fmpq_poly, left: Root, right: Root) -> list[Root]:
+    """The roots strictly between two numbers, in rising order."""
+    low, high = left.bounds()[0], right.bounds()[1]
+    if not may_vanish(poly, low, high):
+        return []
+    found = []
+    for factor, _ in poly.factor()[1]:
+        if may_vanish(factor, low, high):
+            monic = tuple((factor / factor.leading_coefficient()).coeffs())
+            count = 1 if factor.degree() == 1 else len(_balls(monic, 64))
+            found += [Root(monic, index) for index in range(count)]
+    return sorted(root for root in found if left < root < right)

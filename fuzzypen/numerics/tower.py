@@ -1,0 +1,344 @@
+"""Exact arithmetic on radicals, algebraic numbers, constants such as log 10, and symbols.
+
+SymPy's algebraic fields need a primitive element, which is slow to find and unreadable, and they
+hold no logarithm. Here each new quantity is one more variable of a FLINT polynomial, with the monic
+relation that it satisfies if it has one. Every generator also has a value, as a ball. A number that
+reduces to 0 is zero, one whose ball leaves out 0 isn't, and anything else is `Undecided`.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import arb, fmpq_mpoly_ctx, fmpz, fmpz_mat
+
+from fuzzypen.numerics import reals
+from fuzzypen.numerics.arithmetics import BALLS, Arithmetic
+
+_SLOTS = 40
+_BITS = 2400
+_LONGEST = 600
+_SEARCHED_DEGREE = 24
+# Later generators come first in the order, so that a relation leads with its own generator.
+_RING = fmpq_mpoly_ctx.get(("a", _SLOTS + 1), "lex")
+_SPARE, _ONE = _RING.gens()[0], _RING.constant(1)
+
+
+class Undecided(ArithmeticError):
+    """The numbers have outgrown the tower, or hide a relation that it doesn't know."""
+
+
+class Number:
+    """top/bottom, where the bottom holds only generators with no relation."""
+
+    __slots__ = ("bottom", "top", "tower")
+
+    def __init__(self, tower: Tower, top: Any, bottom: Any = _ONE) -> None:
+        if bottom is not _ONE:
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.tower, self.top, self.bottom = tower, top, _ONE if bottom.is_one() else bottom
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __neg__(self) -> Number:
+        return Number(self.tower, -self.top, self.bottom)
+
+    def __add__(self, other: Number) -> Number:
+        if self.bottom is other.bottom:
+            return Number(self.tower, self.top + other.top, self.bottom)
+        top = self.top * other.bottom + other.top * self.bottom
+        return Number(self.tower, top, self.bottom * other.bottom)
+
+    def __sub__(self, other: Number) -> Number:
+        return self + -other
+
+    def __mul__(self, other: Number) -> Number:
+        bottom = _ONE if self.bottom is other.bottom is _ONE else self.bottom * other.bottom
+        return Number(self.tower, self.tower.reduced(self.top * other.top), bottom)
+
+    def __truediv__(self, other: Number) -> Number:
+        return self * self.tower.inverse(other)
+
+    def __pow__(self, exponent: int) -> Number:
+        if exponent < 0:
+            return self.tower.inverse(self) ** -exponent
+        if exponent <= 1:
+            return self if exponent else Number(self.tower, _ONE)
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+
+class Tower(Arithmetic):
+    """A field for `Series`, and an arithmetic for `Functions`. `symbols` have these values."""
+
+    def __init__(self, symbols: Mapping[sp.Symbol, arb] | None = None) -> None:
+        self.exprs: dict[int, sp.Expr] = {}
+        self.relations: dict[int, Any] = {}
+        self.radicands: list[Number] = []
+        self._values: dict[int, arb] = {}
+        self._known: dict[sp.Expr, Number] = {}
+        for symbol, value in (symbols or {}).items():
+            self._known[symbol] = self._adjoin(symbol, value)
+
+    def convert(self, value: sp.Expr) -> Number:
+        if value not in self._known:
+            self._known[value] = self._translate(value)
+        return self._known[value]
+
+    def constant(self, value: sp.Expr) -> Number:
+        return self.convert(value)
+
+    def root(self, base: Number, exponent: sp.Expr) -> Number:
+        if not exponent.is_Rational:
+            return self.convert(self.express(base) ** exponent)
+        for prime in sp.factorint(exponent.q, multiple=True):
+            base = self._radical(base, prime)
+        return base ** int(exponent.p)
+
+    def call(self, name: str, operand: Number) -> Number:
+        return self.convert(getattr(sp, name)(self.express(operand)))
+
+    def express(self, element: Number) -> sp.Expr:
+        if element.bottom is _ONE:
+            return self.written(element.top)
+        return self.factored(element.top) / self.factored(element.bottom)
+
+    def written(self, poly: Any) -> sp.Expr:
+        return sp.Add(
+            *(
+                sp.Mul(reals.from_fmpq(c), *(self.exprs[i] ** k for i, k in _powers(monomial)))
+                for monomial, c in poly.terms()
+            )
+        )
+
+    def factored(self, poly: Any) -> sp.Expr:
+        size, factors = poly.factor()
+        return sp.Mul(reals.from_fmpq(size), *(self.written(f) ** int(k) for f, k in factors))
+
+    def tidy(self, element: Number) -> Number:
+        return element
+
+    def rests_on(self, element: Number) -> None:
+        """There are no parameters, so nothing is assumed."""
+
+    def is_zero(self, element: Number) -> bool:
+        if len(element.top) <= 1 or not self.value(element.top).contains(0):
+            return not element
+        if reals.sign(self.written(element.top)) != 0:
+            raise Undecided
+        return True
+
+    def value(self, poly: Any, bits: int = _BITS) -> arb:
+        with flint.ctx.workprec(bits):
+            total = arb(0)
+            for monomial, c in poly.terms():
+                powers = (BALLS.power(self._values[i], k) for i, k in _powers(monomial))
+                total += math.prod(powers, start=arb(c))
+            return total
+
+    def ball(self, element: Number) -> arb:
+        with flint.ctx.workprec(_BITS):
+            return self.value(element.top) / self.value(element.bottom)
+
+    def slot(self, symbol: sp.Expr) -> int:
+        """The variable of the polynomial ring that stands for a generator."""
+        return slots(self.convert(symbol).top)[0]
+
+    def reduced(self, poly: Any) -> Any:
+        if self.relations and not poly.is_constant():
+            for relation in reversed(self.relations.values()):
+                poly %= relation
+        if len(poly) > _LONGEST:
+            raise Undecided
+        return poly
+
+    def inverse(self, element: Number) -> Number:
+        """By Cayley and Hamilton: a number's characteristic polynomial has a multiple of 1/it."""
+        if self.is_zero(element):
+            raise Undecided
+        top = element.top
+        last = next((i for i in slots(top) if i in self.relations), None)
+        if last is None:
+            return Number(self, element.bottom, top)
+        characteristic = self.relations[last].resultant(_SPARE - top, last)
+        parts = [Number(self, self.reduced(c)) for c in coefficients(characteristic, 0)]
+        lowest, *rest = itertools.dropwhile(self.is_zero, parts)
+        total, number = Number(self, 0 * _ONE), Number(self, top)
+        for part in reversed(rest):
+            total = total * number - part
+        return total * Number(self, element.bottom) / lowest
+
+    def norm(self, poly: Any) -> Any:
+        """A polynomial in the generators with no relation that is zero wherever this one is."""
+        for slot, relation in reversed(self.relations.items()):
+            if slot in slots(poly):
+                poly = self.reduced(relation.resultant(poly, slot))
+        return poly
+
+    def guess(self, value: arb) -> Number | None:
+        """An algebraic number of the tower with small coefficients that this ball seems to be."""
+        degrees = {
+            slot: int(relation.degrees()[slot])
+            for slot, relation in self.relations.items()
+            if all(i in self.relations for i in slots(relation))
+        }
+        if math.prod(degrees.values()) > _SEARCHED_DEGREE:
+            return None
+        basis = [_ONE]
+        for slot, degree in degrees.items():
+            basis = [b * _RING.gens()[slot] ** k for k in range(degree) for b in basis]
+        found = _relation([value, *map(self.value, basis)])
+        if found is None:
+            return None
+        return Number(self, sum(c * b for c, b in zip(found[1:], basis, strict=True)) / -found[0])
+
+    def _translate(self, value: sp.Expr) -> Number:
+        if value.is_Rational:
+            return Number(self, _RING.constant(reals.to_fmpq(value)))
+        if value.is_Add:
+            return sum(map(self.convert, value.args), self.convert(sp.S.Zero))
+        if value.is_Mul:
+            return math.prod(map(self.convert, value.args), start=self.convert(sp.S.One))
+        if value.is_Pow and value.exp.is_Rational:
+            return self.root(self.convert(value.base), value.exp)
+        if isinstance(value, sp.CRootOf):
+            return self._algebraic(value)
+        if value.is_Float or value.is_Symbol:
+            raise Undecided
+        return self._transcendental(value)
+
+    def _transcendental(self, value: sp.Expr) -> Number:
+        if isinstance(value, sp.exp):
+            factor, rest = value.args[0].as_coeff_Mul()
+            if rest.is_Add:
+                parts = (self.convert(sp.exp(factor * term)) for term in rest.args)
+                return math.prod(parts, start=self.convert(sp.S.One))
+            if factor != 1 and factor.q <= 6 and abs(factor.p) <= 60:
+                return self.root(self.convert(sp.exp(rest)), factor)
+        if isinstance(value, sp.log) and value.args[0].is_Rational:
+            primes = sp.factorrat(value.args[0], limit=1000)
+            if list(primes.values()) != [1]:
+                return self.convert(sp.Add(*(k * sp.log(p) for p, k in primes.items())))
+        enclosure = self._enclosed(value)
+        if isinstance(value, sp.cos) and isinstance(sine := sp.sin(value.args[0]), sp.sin):
+            rest = self.convert(1 - sine**2).top
+            return self._adjoin(value, enclosure, lambda a: a**2 - rest)
+        return self._adjoin(value, enclosure)
+
+    def _enclosed(self, value: sp.Expr) -> arb:
+        if not value.free_symbols:
+            return reals.ball(value, _BITS)
+        if not isinstance(value, sp.exp | sp.log | sp.sin | sp.cos | sp.atan):
+            raise Undecided
+        operand = self.ball(self.convert(value.args[0]))
+        with flint.ctx.workprec(_BITS):
+            return BALLS.call(type(value).__name__, operand)
+
+    def _algebraic(self, value: sp.CRootOf) -> Number:
+        terms = [self.convert(c) for c in value.poly.monic().all_coeffs()]
+        enclosure = reals.ball(value, _BITS)
+
+        def relation(a: Any) -> Any:
+            total = 0 * _ONE
+            for term in terms:
+                total = total * a + term.top
+            return total
+
+        return self._present(enclosure, relation) or self._adjoin(value, enclosure, relation)
+
+    def _radical(self, base: Number, degree: int) -> Number:
+        """The positive root of a prime degree, with whole powers and primes taken apart."""
+        if not self.ball(base) > 0:
+            raise Undecided
+        if not base.top.is_constant():
+            self.radicands.append(base)
+        size, factors = (base.top * base.bottom ** (degree - 1)).factor()
+        outside, inside = Number(self, _ONE, base.bottom), _ONE
+        for factor, count in factors:
+            signed = factor if self.value(factor) > 0 else -factor
+            outside *= Number(self, signed) ** (int(count) // degree)
+            inside *= signed ** (int(count) % degree)
+        if self.value(base.bottom) < 0 and degree % 2 == 0:
+            outside = -outside
+        for prime, count in sp.factorrat(abs(reals.from_fmpq(size)), limit=10**4).items():
+            outside *= self.convert(sp.Integer(prime) ** (count // degree))
+            if count % degree:
+                outside *= self._simple_radical(_ONE * int(prime), degree) ** (count % degree)
+        if self.value(base.bottom) < 0 and degree % 2:
+            outside = -outside
+        return outside if inside.is_one() else outside * self._simple_radical(inside, degree)
+
+    def _simple_radical(self, inside: Any, degree: int) -> Number:
+        value = self.written(inside) ** sp.Rational(1, degree)
+        key = sp.Tuple(value)
+        if key not in self._known:
+            with flint.ctx.workprec(_BITS):
+                enclosure = self.value(inside).root(degree)
+
+            def relation(a: Any) -> Any:
+                return a**degree - inside
+
+            # Roots of distinct primes are independent, and a search among them would be wasted.
+            plain = inside.is_constant() and all(
+                e.is_Pow and e.base.is_Integer for i, e in self.exprs.items() if i in self.relations
+            )
+            found = None if plain or value.free_symbols else self._present(enclosure, relation)
+            self._known[key] = found or self._adjoin(value, enclosure, relation)
+        return self._known[key]
+
+    def _present(self, value: arb, relation: Callable[[Any], Any]) -> Number | None:
+        """This root of the relation, if the tower has it already."""
+        found = self.guess(value) if self.relations else None
+        if found is None or not self.ball(found).overlaps(value):
+            return None
+        return found if self.reduced(relation(found.top)).is_zero() else None
+
+    def _adjoin(
+        self, expr: sp.Expr, value: arb, relation: Callable[[Any], Any] | None = None
+    ) -> Number:
+        slot = _SLOTS - len(self.exprs)
+        if slot == 0 or not value.is_finite():
+            raise Undecided
+        self.exprs[slot], self._values[slot] = expr, value
+        if relation is not None:
+            self.relations[slot] = relation(_RING.gens()[slot])
+        return Number(self, _RING.gens()[slot])
+
+
+def _powers(monomial: Iterable[Any]) -> list[tuple[int, int]]:
+    return [(i, int(k)) for i, k in enumerate(monomial) if k]
+
+
+def slots(poly: Any) -> list[int]:
+    """The variables that a polynomial holds, the latest generator first."""
+    return [i for i, k in enumerate(poly.degrees()) if k > 0]
+
+
+def coefficients(poly: Any, slot: int) -> list[Any]:
+    """The coefficients of the rising powers of one variable."""
+    parts: list[dict[Any, Any]] = [{} for _ in range(int(poly.degrees()[slot]) + 1)]
+    for monomial, c in poly.terms():
+        parts[int(monomial[slot])][(*monomial[:slot], 0, *monomial[slot + 1 :])] = c
+    return [_RING.from_dict(part) for part in parts]
+
+
+def _relation(values: list[arb]) -> list[fmpz] | None:
+    """Integers that weigh the values to 0, by LLL, if they are too small to do so by chance."""
+    most = min(_BITS, *(value.rel_accuracy_bits() for value in values)) - 32
+    size = len(values)
+    for bits in sorted({min(most, 40 * size + 60), most}) if most > 32 else ():
+        with flint.ctx.workprec(_BITS):
+            scale = arb(2) ** bits / max(abs(value.mid()) for value in values)
+            column = [reals.midpoint(value * scale).floor() for value in values]
+        rows = [[*(int(i == j) for j in range(size)), c] for i, c in enumerate(column)]
+        *found, miss = fmpz_mat(rows).lll().tolist()[0]
+        if found[0] and size * max(abs(c).bit_length() for c in (*found, miss)) < 0.85 * bits - 16:
+            return found
+    return None

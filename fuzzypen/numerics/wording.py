@@ -1,0 +1,38 @@
+"""Numbers, points and lists as they stand inside a sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from fuzzypen.numerics.reals import approximate
+
+_LISTED = 8
+
+
+def number_text(value: sp.Expr) -> str:
+    """The exact number where that is short, else '≈' and seven digits.
+
+    >>> number_text(sp.Rational(10, 7)), number_text(sp.sqrt(2)), number_text(sp.S(3) ** -60)
+    ('10/7', 'sqrt(2)', '≈2.358982e-29')
+    """
+    short = all(max(abs(r.p), r.q) < 10**9 for r in value.atoms(sp.Rational))
+    if short and not value.has(sp.Float, sp.CRootOf) and len(text := str(value)) <= 24:
+        return text.replace("**", "^")
+    return f"≈{sp.sstr(sp.Float(approximate(value, 20), 7), full_prec=False, min=-5, max=9)}"
+
+
+def point_text(point: Sequence[sp.Expr]) -> str:
+    shown = ", ".join(map(number_text, point[:_LISTED]))
+    return f"({shown}{', …' if len(point) > _LISTED else ''})"
+
+
+def listed(items: Sequence[str]) -> str:
+    """
+    >>> listed(["a", "b", "c"])
+    'a, b and c'
+    """
+    if len(items) > _LISTED:
+        items = [*items[: _LISTED - 1], f"{len(items) - _LISTED + 1} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,0 +1,235 @@
+"""A Problem from SymPy expressions.
+
+Each expression is built again from its leaves, with the same checked arithmetic as text is. That
+makes symbols plain and floats exact, and refuses whatever the problem language couldn't say.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from fuzzypen.core import input_limits
+from fuzzypen.errors import LimitError, ProblemError
+from fuzzypen.fuzzy.number import FuzzyNumber, exact
+from fuzzypen.model.assembly import assemble, check_counts, check_tolerance, turned
+from fuzzypen.model.problem import Constraint, Objective, Problem
+from fuzzypen.readers import checked_arithmetic
+from fuzzypen.readers.text.source import brief
+
+_RELATIONS: dict[str, Any] = {"<=": "<=", ">=": ">=", "==": "="}
+_FUNCTION_NAMES = {function: name for name, function in checked_arithmetic.FUNCTIONS.items()}
+
+
+def problem_from(
+    sense: Literal["minimize", "maximize"], objective: Any, constraints: Any, goal: Any, slack: Any
+) -> Problem:
+    converter = _Converter()
+    named = _named(objective, "objectives")
+    if not named:
+        raise ProblemError("there is no objective; pass an expression such as x**2 + y")
+    goals, slacks = (_one_each(given, len(named)) for given in (goal, slack))
+    objectives = [
+        Objective(sense, converter.expression(expr), name, *converter.aspiration(goal, slack))
+        for (name, expr), goal, slack in zip(named, goals, slacks, strict=True)
+    ]
+    rows: list[Constraint] = []
+    for position, (name, item) in enumerate(_named(constraints, "constraints"), 1):
+        rows += converter.constraints(name, item, f"constraint {name or position}")
+        check_counts(len(converter.symbols), len(rows))
+    rows += converter.assumed_bounds(rows)
+    problem = assemble(objectives, rows, converter.notes)
+    if converter.dropped and not converter.has_signs:
+        problem = replace(
+            problem, notes=(*problem.notes, "A constraint was True, and was dropped.")
+        )
+    own = {v: converter.symbols[v.name] for v in problem.variables}
+    return replace(problem, user_symbols={v: s for v, s in own.items() if s != v})
+
+
+def _named(given: Any, what: str) -> list[tuple[str, Any]]:
+    if isinstance(given, Mapping):
+        return [(_checked_name(name), item) for name, item in given.items()]
+    if given is None:
+        return []
+    if isinstance(given, Iterable) and not isinstance(given, str) and not _is_soft(given, what):
+        return [("", item) for item in given]
+    return [("", given)]
+
+
+def _is_soft(item: Any, what: str = "constraints") -> bool:
+    """Whether it is a pair of a constraint and its tolerance."""
+    return (
+        what == "constraints"
+        and isinstance(item, tuple)
+        and len(item) == 2
+        and not isinstance(
+            item[1], Relational | sp.logic.boolalg.BooleanAtom | sp.And | bool | tuple
+        )
+    )
+
+
+def _checked_name(name: Any) -> str:
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        raise ProblemError(f"{brief(repr(name))} can't be a name; use a line of text such as 'x1'")
+    if len(name) > input_limits.NAME_LENGTH:
+        raise LimitError(
+            f"a name is past the limit of {input_limits.NAME_LENGTH} characters; shorten it"
+        )
+    return name
+
+
+def _one_each(given: Any, count: int) -> list[Any]:
+    if given is None:
+        return [None] * count
+    values = list(given) if isinstance(given, list | tuple) else [given]
+    if len(values) != count:
+        raise ProblemError(
+            f"goal and tolerance take one value for each of the {count} objectives; "
+            "pass a list, with None where there is none"
+        )
+    return values
+
+
+class _Converter:
+    """`symbols` has the caller's symbol for each name."""
+
+    def __init__(self) -> None:
+        self.symbols: dict[str, sp.Symbol] = {}
+        self.notes: list[str] = []
+        self.dropped = self.has_signs = False
+        self._done: dict[sp.Expr, sp.Expr] = {}
+
+    def expression(self, given: Any) -> sp.Expr:
+        if isinstance(given, str):
+            raise ProblemError(
+                f"{brief(repr(given))} is a string; pass a SymPy expression, or give the whole "
+                "problem as text to Problem.parse"
+            )
+        if isinstance(given, sp.Poly):
+            given = given.as_expr()
+        if isinstance(given, sp.MatrixBase) and given.shape == (1, 1):
+            given = given[0]
+        if isinstance(given, sp.Basic) and not isinstance(given, sp.Expr):
+            raise ProblemError(f"{brief(given)} is not an expression; pass one such as x**2 + y")
+        value = self._rebuilt(given if isinstance(given, sp.Expr) else _number(given), 0)
+        checked_arithmetic.check_degree(value)
+        return value
+
+    def aspiration(self, goal: Any, tolerance: Any) -> tuple[sp.Expr | None, sp.Expr | None]:
+        if goal is None and tolerance is not None:
+            raise ProblemError(
+                "tolerance= belongs to a goal; pass goal= too, or soften a constraint by "
+                "giving it as a pair such as (x + y <= 300, 100)"
+            )
+        return None if goal is None else _number(goal), self._tolerance(tolerance)
+
+    def _tolerance(self, given: Any) -> sp.Expr | None:
+        return None if given is None else check_tolerance(_number(given))
+
+    def constraints(self, name: str, item: Any, place: str) -> list[Constraint]:
+        item, tolerance = item if _is_soft(item) else (item, None)
+        if item is sp.true:
+            self.dropped = True
+            return []
+        parts = item.args if isinstance(item, sp.And) else [item]
+        names = [f"{name}_{i + 1}" if name and parts[1:] else name for i in range(len(parts))]
+        rows = [
+            Constraint(own, *self._relation(part, place), self._tolerance(tolerance))
+            for own, part in zip(names, parts, strict=True)
+        ]
+        # Python turns x <= c round when c is fuzzy, as its class derives from that of x.
+        return [turned(c) if isinstance(c.left, FuzzyNumber) else c for c in rows]
+
+    def _relation(self, item: Any, place: str) -> tuple[sp.Expr, Any, sp.Expr]:
+        if isinstance(item, Relational) and item.rel_op in _RELATIONS:
+            return self.expression(item.lhs), _RELATIONS[item.rel_op], self.expression(item.rhs)
+        if isinstance(item, bool):
+            advice = f"is Python's {item}, as == compares at once; write sympy.Eq(left, right)"
+        elif item is sp.false:
+            advice = "was found False by SymPy; check it, or use symbols with no assumptions"
+        elif isinstance(item, Relational) and item.rel_op != "!=":
+            advice = f"is strict, and has no optimum on its boundary; write {item.rel_op}= instead"
+        elif isinstance(item, str):
+            advice = "is a string; pass a SymPy relation, or the whole problem to Problem.parse"
+        else:
+            advice = "is not a relation; write left <= right, left >= right or Eq(left, right)"
+        raise ProblemError(f"{place} {advice}")
+
+    def assumed_bounds(self, stated: list[Constraint]) -> list[Constraint]:
+        """SymPy makes y >= 0 True when y is positive, so the assumption must stand for it."""
+        present = {(c.left, c.relation, c.right) for c in stated if c.tolerance is None}
+        bounds, whole = [], []
+        for name, symbol in sorted(self.symbols.items()):
+            for holds, relation in ((symbol.is_nonnegative, ">="), (symbol.is_nonpositive, "<=")):
+                row = (sp.Symbol(name), _RELATIONS[relation], sp.S.Zero)
+                if holds and row not in present:
+                    bounds.append(Constraint("", *row))
+            if symbol.is_integer:
+                whole.append(name)
+        if bounds:
+            self.has_signs = True
+            listed = ", ".join(f"{c.left} {c.relation} 0" for c in bounds)
+            self.notes.append(f"The symbols' sign assumptions were taken as bounds: {listed}.")
+        if whole:
+            listed = ", ".join(whole)
+            self.notes.append(f"Variables are continuous, so these need not be whole: {listed}.")
+        return bounds
+
+    def _rebuilt(self, node: sp.Expr, depth: int) -> sp.Expr:
+        if isinstance(node, FuzzyNumber):
+            return node
+        if depth > 2 * input_limits.NESTING:
+            raise checked_arithmetic.too_deep()
+        if node.is_Symbol or isinstance(node, sp.Indexed):
+            return self._variable(node)
+        if node.is_Number or node in (sp.pi, sp.E):
+            return _number(node)
+        if node not in self._done:
+            self._done[node] = self._combined(node, depth)
+        return self._done[node]
+
+    def _combined(self, node: sp.Expr, depth: int) -> sp.Expr:
+        if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in _FUNCTION_NAMES):
+            raise ProblemError(
+                f"{brief(node)} is not supported; write it with real numbers, powers, sqrt, exp, "
+                "log, sin, cos and tan"
+            )
+        parts = [self._rebuilt(part, depth + 1) for part in node.args]
+        if node.is_Add:
+            return checked_arithmetic.add(parts)
+        if node.is_Mul:
+            return checked_arithmetic.multiply(parts)
+        if node.is_Pow:
+            return checked_arithmetic.power(*parts)
+        return checked_arithmetic.call(_FUNCTION_NAMES[node.func], *parts)
+
+    def _variable(self, symbol: Any) -> sp.Symbol:
+        name = symbol.name
+        if isinstance(symbol, sp.Indexed):
+            if not all(index.is_Integer for index in symbol.indices):
+                raise ProblemError(f"{brief(symbol)} has a symbolic index; write out each variable")
+            name = f"{symbol.base}{'_'.join(map(str, symbol.indices))}"
+        if name not in self.symbols:
+            self.symbols[_checked_name(name)] = symbol
+            check_counts(len(self.symbols), 0)
+        if self.symbols[name] != symbol:
+            raise ProblemError(
+                f"two different symbols are named {brief(name)}; make it once, with one set of "
+                "assumptions, and use that one throughout"
+            )
+        return sp.Symbol(name)
+
+
+def _number(given: Any) -> sp.Expr:
+    if isinstance(given, sp.Float):
+        return checked_arithmetic.numeral(str(given))  # 0.1, and not the binary fraction next to it
+    if isinstance(given, int) and not isinstance(given, bool):
+        given = sp.Integer(given)
+    if isinstance(given, sp.Expr) and given.is_number and given.args:
+        return _Converter().expression(given)
+    return checked_arithmetic.sized(exact(given))

@@ -1,0 +1,269 @@
+"""Tokens cut into statements: lines that continue, and several statements on a line.
+
+A line end is no sure sign, as a line that starts with a minus may continue the one above or be a
+constraint of its own. What decides is which lines hold a relation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from lark import Token
+
+from fuzzypen.readers.text.scanner import OPERAND_ENDS, OPERAND_STARTS
+from fuzzypen.readers.text.source import Source, comma_advice, start_of, token_at
+
+_BEFORE_DECIMALS = ["NUMBER", "COMMA"]
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_OPENERS = frozenset({"SENSE", "LET", "GOAL", "LABEL"})
+_BREAKS = frozenset({"NEWLINE", "STOP", "SUBJECT", "WHERE"})
+_INFIX = frozenset({"TIMES", "OVER", "POWER", "RELATION", "TOLERANCE"})
+_UNFINISHED = _INFIX | _OPENERS | {"SIGN"}
+
+
+@dataclass
+class _Line:
+    """`fresh` says that more than a line end parts it from the line before."""
+
+    tokens: list[Token] = field(default_factory=list)
+    fresh: bool = True
+    related: bool = False
+
+
+def statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
+    """Each statement's tokens. The word `where` is a statement of its own."""
+    tokens = _with_decimal_commas(source, without_inner_line_ends(source, tokens))
+    return [
+        statement
+        for line in _joined(source, _lines(source, tokens))
+        for listed in _split_at_commas(source, line.tokens)
+        for statement in _split_at_gaps(source, listed)
+    ]
+
+
+def _with_decimal_commas(source: Source, tokens: list[Token]) -> list[Token]:
+    """Outside brackets, 2,5 is refused, unless the fuzzy numbers have decimal commas too."""
+    kept: list[Token] = []
+    depth = 0
+    for token in tokens:
+        depth += (token.type == "OPEN") - (token.type == "CLOSE")
+        if token.type == "NUMBER" and not depth and [t.type for t in kept[-2:]] == _BEFORE_DECIMALS:
+            whole = kept[-2]
+            if source.gap(whole, token) == ",":
+                written = f"{whole},{token}"
+                thousands = len(token) == 3 and whole.value != "0"
+                if thousands or not (source.decimal_commas and (whole + token).isdigit()):
+                    raise source.error(whole, comma_advice(written))
+                source.note(f"{written} was read as {whole}.{token}.")
+                token = Token("NUMBER", f"{whole}.{token}", whole.start_pos, end_pos=token.end_pos)
+                del kept[-2:]
+        kept.append(token)
+    return kept
+
+
+def without_inner_line_ends(source: Source, tokens: list[Token]) -> list[Token]:
+    """Check that brackets match. Inside them, a line end is a space."""
+    kept: list[Token] = []
+    opened: list[Token] = []
+    for token in tokens:
+        kind = token.type
+        if kind == "OPEN":
+            opened.append(token)
+        elif kind == "CLOSE":
+            if not opened:
+                raise source.error(token, f"'{token}' closes nothing; remove it, or open it before")
+            opening = opened.pop()
+            if token.value != _CLOSING[opening.value]:
+                closing = _CLOSING[opening.value]
+                raise source.error(token, f"'{token}' closes a '{opening}'; write '{closing}'")
+        elif opened and kind == "NEWLINE":
+            continue
+        elif opened and kind == "SUBJECT":
+            break
+        kept.append(token)
+    if opened:
+        opening = opened[-1]
+        raise source.error(opening, f"'{opening}' is not closed; add '{_CLOSING[opening.value]}'")
+    return kept
+
+
+def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
+    lines, before, depth = [_Line()], "NEWLINE", 0
+    for token in tokens:
+        kind = token.type
+        depth += (kind == "OPEN") - (kind == "CLOSE")
+        if kind == "SENSE" and (depth or before in _INFIX or before in ("SIGN", "SENSE")):
+            raise source.error(
+                token,
+                f"{token} is not a function here; write a new variable t in its place, and "
+                "constraints such as t <= a and t <= b",
+            )
+        if kind in ("COLON", "STOP") and before in ("SENSE", "SUBJECT", "WHERE"):
+            continue
+        if (before, kind) == ("SENSE", "NEWLINE"):
+            continue
+        if kind == "SUBJECT":
+            _check_objectives(source, lines)
+        if kind in _BREAKS and not depth:
+            fresh = kind != "NEWLINE" or (lines[-1].fresh and not lines[-1].tokens)
+            if kind == "WHERE":
+                lines.append(_Line([token]))
+            lines.append(_Line(fresh=fresh))
+        elif kind in _OPENERS and not depth and (before, kind) != ("SENSE", "LABEL"):
+            lines.append(_Line([token]))
+        else:
+            lines[-1].tokens.append(token)
+            lines[-1].related |= kind in ("RELATION", "IN")
+        before = kind
+    return [line for line in lines if line.tokens]
+
+
+def _check_objectives(source: Source, lines: list[_Line]) -> None:
+    """Between an objective and 'subject to', z2 = x - y is likely a second objective."""
+    above = [line.tokens for line in lines[-20:] if line.tokens]
+    senses = [i for i, tokens in enumerate(above) if tokens[0].type == "SENSE"]
+    parts = (
+        [part for tokens in above[senses[0] :] for part in comma_parts(tokens)] if senses else []
+    )
+    if any(part[0].type in ("WHERE", "LET") for part in parts):
+        return
+    for before, part in pairwise(parts):
+        if part[0].type == "NAME" and part[1:2] == ["="] and len(before) > 1:
+            raise source.error(
+                part[0],
+                f"{part[0]} = … may be an objective or a constraint; put max or min before it, "
+                "or move it below 'subject to'",
+            )
+
+
+def _joined(source: Source, lines: list[_Line]) -> list[_Line]:
+    joined: list[_Line] = []
+    for line in lines:
+        if joined and not line.fresh and _continues(source, joined[-1], line):
+            joined[-1].tokens += line.tokens
+            joined[-1].related |= line.related
+        else:
+            joined.append(line)
+    return joined
+
+
+def _continues(source: Source, above: _Line, line: _Line) -> bool:
+    opening, last, first = above.tokens[0], above.tokens[-1].type, line.tokens[0]
+    if last in _UNFINISHED or first.type in _INFIX:
+        # After a relation, a line with its own more likely shows a missing side than a chain.
+        return not (last == "RELATION" and line.related)
+    is_constraint = opening.type not in ("SENSE", "LET", "GOAL")
+    if last in ("COMMA", "AND"):
+        return is_constraint and (not above.related or _is_listed(comma_parts(above.tokens)[-1]))
+    if first.type != "SIGN":
+        return False
+    if is_constraint and not above.related:
+        return True
+    if line.related:
+        return False
+    return opening.type == "SENSE" or _indent(source, first) > _indent(source, opening)
+
+
+def _indent(source: Source, token: Token) -> int:
+    start = start_of(token)
+    return start - source.text.rfind("\n", max(0, start - 200), start)
+
+
+def comma_parts(tokens: list[Token]) -> list[list[Token]]:
+    """What lies between the commas that are outside all brackets."""
+    parts: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens:
+        kind = token.type
+        depth += (kind == "OPEN") - (kind == "CLOSE")
+        if kind in ("COMMA", "AND") and not depth:
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return [part for part in parts if part]
+
+
+def _split_at_commas(source: Source, tokens: list[Token]) -> list[list[Token]]:
+    """A comma parts two statements, or the variables of a list such as y1, y2 >= 0."""
+    found: list[list[Token]] = []
+    waiting: list[Token] = []
+    for part in comma_parts(tokens):
+        comma = token_at(part[0], "COMMA", ",")
+        if found and part[0].type == "TOLERANCE":
+            found[-1] += part
+        elif found and found[-1][0].type == "LET":
+            found.append([token_at(part[0], "LET", "let"), *part])
+        elif _is_listed(part):
+            waiting += [comma, *part] if waiting else part
+        else:
+            statement, waiting = [*waiting, comma, *part] if waiting else part, []
+            if found and _shares_bounds(source, found[-1], statement):
+                found[-1] += [comma, *statement]
+            else:
+                found.append(statement)
+    if waiting and found and _ends_a_bound(found[-1]):
+        return [*found[:-1], [*found[-1], token_at(waiting[0], "COMMA", ","), *waiting]]
+    return [*found, waiting] if waiting else found
+
+
+def _ends_a_bound(tokens: list[Token]) -> bool:
+    """Whether it is like 0 <= x, which a list of variables might continue."""
+    kinds = [token.type for token in tokens]
+    return kinds[-2:] == ["RELATION", "NAME"] and kinds.count("NAME") == 1 and tokens[-2] != "="
+
+
+def _shares_bounds(source: Source, before: list[Token], after: list[Token]) -> bool:
+    """0 <= x, y, z <= 1 bounds all three on both sides. With two variables that isn't clear."""
+    names = [token for token in after if token.type == "NAME"]
+    relation = after[2 * len(names) - 1 : 2 * len(names)]
+    if not _ends_a_bound(before) or relation != [before[-2]] or before[-1] in names:
+        return False
+    if after[0].type == "NAME" and len(names) == 1:
+        low, x, y = source.between(before[0], before[-1]), before[-1], names[0]
+        high = source.between(after[1], after[-1])
+        raise source.error(
+            y,
+            f"'{low}, {y} {high}' is ambiguous; write {x}, {y} {high} and the other bound apart, "
+            "or put ; between two constraints",
+        )
+    return after[0].type == "NAME"
+
+
+def _split_at_gaps(source: Source, tokens: list[Token]) -> list[list[Token]]:
+    """Only spaces may part two constraints, and `x >= 0  y >= 0` must not become a chain."""
+    relations = [i for i, token in enumerate(tokens) if token.type == "RELATION"]
+    found, start = [], 0
+    for before, after in pairwise(relations):
+        if not any(token.type in ("NAME", "QUOTED") for token in tokens[start:before]):
+            continue
+        gaps = {i: source.gap(tokens[i - 1], tokens[i]) for i in _seams(tokens, before, after)}
+        wide = [i for i, gap in gaps.items() if gap not in ("", " ")]
+        if len(wide) == 1:
+            found.append(tokens[start : wide[0]])
+            start = wide[0]
+        elif spaced := [i for i, gap in gaps.items() if gap]:
+            raise source.error(
+                tokens[spaced[0]],
+                "this may be two constraints or one chain; put a comma between two constraints, "
+                "or * between two factors",
+            )
+    return [*found, tokens[start:]]
+
+
+def _seams(tokens: list[Token], start: int, stop: int) -> Iterator[int]:
+    """Where, outside brackets, one expression could end and another begin."""
+    depth = 0
+    for index in range(start + 1, stop):
+        kind = tokens[index].type
+        follows = not depth and tokens[index - 1].type in OPERAND_ENDS
+        unary = kind == "SIGN" and tokens[index].end_pos == tokens[index + 1].start_pos
+        if follows and (unary or kind in OPERAND_STARTS):
+            yield index
+        depth += (kind == "OPEN") - (kind == "CLOSE")
+
+
+def _is_listed(part: list[Token]) -> bool:
+    names = part[1:] if part[0].type == "LABEL" else part
+    return len(names) == 1 and names[0].type in OPERAND_ENDS

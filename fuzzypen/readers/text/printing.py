@@ -1,0 +1,216 @@
+"""A problem in the problem language, such that it reads back equal.
+
+The text doesn't depend on which SymPy symbol stands for which literal: terms are sorted by how they
+print, and a literal that is used twice is given a name. So the text can also decide equality.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+import sympy as sp
+
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.model.assembly import (
+    default_names,
+    default_objective_names,
+    natural_order,
+    sides,
+    symbols_in,
+    turned,
+    unused,
+)
+from fuzzypen.model.problem import Problem
+from fuzzypen.readers.text.names import is_plain, skeleton
+
+
+def text_of(problem: Problem, *, objective_names: bool = True) -> str:
+    printer = _Printer(problem)
+    lines = printer.definitions()
+    defaults = default_objective_names(problem.objectives)
+    for objective, default in zip(problem.objectives, defaults, strict=True):
+        name = _label(objective.name) if objective_names and objective.name != default else ""
+        lines.append(f"{objective.sense} {name}{printer.sum(objective.expr)}")
+        if objective.goal is not None:
+            lines.append(f"goal {printer.sum(objective.goal)}{printer.slack(objective.tolerance)}")
+    if problem.constraints:
+        lines.append("subject to")
+    defaults = default_names(problem.constraints)
+    rows: list[tuple[list[str], str]] = []
+    for c, default in zip(problem.constraints, defaults, strict=True):
+        if c.is_bound and not c.left.is_Symbol:
+            c = turned(c)
+        left = (_label(c.name) if c.name != default else "") + printer.sum(c.left)
+        rest = f"{c.relation} {printer.sum(c.right)}{printer.slack(c.tolerance)}"
+        listable = c.is_bound and c.name == default
+        if listable and rows and rows[-1][1] == f" {rest}" and len(rows[-1][0]) < 12:
+            rows[-1][0].append(left)
+        else:
+            rows.append(([left], f" {rest}" if listable else rest))
+    lines += [f"  {', '.join(lefts)} {rest.lstrip()}" for lefts, rest in rows]
+    return "\n".join(lines)
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _label(name: str) -> str:
+    plain = re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) and is_plain(name, ())
+    return f"{name if plain else _quoted(name)}: "
+
+
+def _is_word(factor: str) -> bool:
+    return bool(re.match(r"\"|[^\W\d_]{2}[\w']*(?:\^|$)|L$", factor))
+
+
+def _needs_star(factor: str) -> bool:
+    """After a space, a word could be a remark and a digit an index."""
+    return _is_word(factor) or factor[0].isdigit()
+
+
+def _ends_in_word(factor: str) -> bool:
+    return _is_word(factor) or _is_word(factor.rpartition("^")[2])
+
+
+def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
+    """How each variable and named number is written: quoted, where it could be misread."""
+    names = {symbol: symbol.name for symbol in problem.variables}
+    taken = set(names.values())
+    for number in sorted(named, key=lambda number: not number.label):
+        default = f"c{len(names) - len(problem.variables) + 1}"
+        names[number] = unused(number.label or default, taken)
+    spellings = Counter(map(skeleton, taken))
+    stems = {re.sub("_?[0-9]+$", "", name).lower() for name in taken if name[-1].isdigit()}
+    # Beside x1, these would stand for all of x1, x2, ….
+    unclear = {stem + end for stem in stems for end in ("", "i", "j", "k", "_i", "_j", "_k")}
+    if "e" in taken:
+        powers = set().union(
+            *(s.atoms(sp.Pow) for s in sides(problem.objectives, problem.constraints))
+        )
+        if any(names.get(power.base) == "e" and not power.exp.is_Rational for power in powers):
+            unclear.add("e")
+    for symbol, name in names.items():
+        plain = is_plain(name, taken) and spellings[skeleton(name)] == 1
+        tilde = isinstance(symbol, FuzzyNumber) and re.fullmatch("~[1-9][0-9]*", name)
+        if not tilde and (not plain or name.lower() in unclear):
+            names[symbol] = _quoted(name)
+    return names
+
+
+class _Printer:
+    def __init__(self, problem: Problem) -> None:
+        uses = Counter(symbols_in(sides(problem.objectives, problem.constraints)))
+        self._named = [n for n in problem.fuzzy_numbers if n.label or uses[n] > 1]
+        self._names = _names(problem, self._named)
+        plain = (x for x in problem.variables if not _needs_star(self._names[x]))
+        self._plain = {x: (False, -1, [natural_order(x)]) for x in plain}
+
+    def definitions(self) -> list[str]:
+        return sorted(f"let {self._names[n]} = {self._literal(n)}" for n in self._named)
+
+    def slack(self, tolerance: sp.Expr | None) -> str:
+        return "" if tolerance is None else f" tolerance {self.sum(tolerance)}"
+
+    def sum(self, value: sp.Expr) -> str:
+        if value.is_Rational:
+            return _rational(value)
+        terms = sorted(
+            self._linear(t) or (self._rank(t), self._term(t)) for t in sp.Add.make_args(value)
+        )
+        text = terms[0][1]
+        return text + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for _, t in terms[1:])
+
+    def _linear(self, term: sp.Expr) -> tuple[tuple[object, ...], str] | None:
+        """`_rank` and `_term` of a number times a variable, of which large programs are made."""
+        factors: list[sp.Expr] = list(term.args) if term.is_Mul else []
+        if factors[2:] and factors[0] is sp.S.NegativeOne:
+            sign, factors = "-", factors[1:]
+        else:
+            sign = ""
+        if len(factors) != 2:
+            return None
+        if (
+            type(factors[1]) is FuzzyNumber
+            and factors[0] in self._plain
+            and factors[1] not in self._names
+        ):
+            variable, number = factors[0], self._literal(factors[1])
+        elif (
+            factors[0].is_Integer
+            and abs(factors[0].p) > 1
+            and factors[1] in self._plain
+            and not sign
+        ):
+            variable, number = factors[1], str(factors[0].p)
+        else:
+            return None
+        return self._plain[variable], f"{sign}{number} {self._names[variable]}"
+
+    def _rank(self, term: sp.Expr) -> tuple[object, ...]:
+        """Higher powers first, then by variable, and constants last."""
+        used = [s for s in symbols_in([term]) if not isinstance(s, FuzzyNumber)]
+        powers = [f.as_base_exp() for f in sp.Mul.make_args(term)]
+        degree = sum(e for b, e in powers if e.is_Rational and (b in used or b.is_Add) and used)
+        return not used, -degree if degree % 1 else -int(degree), sorted(map(natural_order, used))
+
+    def _term(self, term: sp.Expr) -> str:
+        coefficient, rest = term.as_coeff_Mul()
+        if rest is sp.S.One:
+            return _rational(coefficient)
+        dividends, divisors = [], []
+        for factor in sp.Mul.make_args(rest):
+            if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+                divisors.append((self._place(factor), self._power(factor.base, -factor.exp)))
+            else:
+                dividends.append((self._place(factor), self._factor(factor)))
+        above, below = ([text for _, text in sorted(part)] for part in (dividends, divisors))
+        size = _rational(abs(coefficient))
+        if size != "1" or not above:
+            above.insert(0, f"({size})" if "/" in size else size)
+        joint = "*" if any(map(_needs_star, above[1:])) or any(map(_ends_in_word, above)) else " "
+        return "-" * (coefficient.p < 0) + "/".join([joint.join(above), *below])
+
+    def _place(self, factor: sp.Expr) -> tuple[object, ...]:
+        """Crisp constants first, then fuzzy ones, variables, and brackets last."""
+        used = [s for s in symbols_in([factor]) if not isinstance(s, FuzzyNumber)]
+        simple = factor.as_base_exp()[0].is_Symbol
+        return bool(used), not factor.is_number, not simple, sorted(map(natural_order, used))
+
+    def _factor(self, factor: sp.Expr) -> str:
+        if factor.is_Pow:
+            return self._power(*factor.args)
+        if factor.is_Symbol:
+            return self._names.get(factor) or self._literal(factor)
+        if factor is sp.pi:
+            return "pi"
+        if factor is sp.E:
+            return "exp(1)"
+        if factor.is_Function:
+            return f"{factor.func.__name__}({self.sum(factor.args[0])})"
+        return str(factor) if factor.is_Integer and factor >= 0 else f"({self.sum(factor)})"
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        if exponent is sp.S.Half:
+            return f"sqrt({self.sum(base)})"
+        low = f"({self.sum(base)})" if base.is_Pow else self._factor(base)
+        if exponent is sp.S.One:
+            return low
+        high = f"({self.sum(exponent)})" if exponent.is_Pow else self._factor(exponent)
+        return f"{low}^{high}"
+
+    def _literal(self, number: FuzzyNumber) -> str:
+        points = ", ".join(map(self.sum, number.points))
+        return {"interval": "[{}]", "L": "L({})"}.get(number.kind, "({})").format(points)
+
+
+def _rational(value: sp.Rational) -> str:
+    """A short decimal where there is one, else a fraction."""
+    if value.q == 1:
+        return str(value.p)
+    places = next((n for n in range(13) if 10**n % value.q == 0), None)
+    if not places:
+        return f"{value.p}/{value.q}"
+    whole, decimals = divmod(abs(value.p) * 10**places // value.q, 10**places)
+    return f"{'-' * (value.p < 0)}{whole}.{decimals:0{places}}"

@@ -1,0 +1,166 @@
+"""Plain text as tokens.
+
+The scanner is ours and not Lark's for two reasons. Labels and keywords depend on their place in a
+line. And a plain fuzzy literal is taken as one token, which makes a dense problem three times
+quicker to parse.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from lark import Token
+
+from fuzzypen.core import input_limits
+from fuzzypen.model.assembly import too_many, too_many_objectives
+from fuzzypen.readers.text.source import Source, brief
+
+FUNCTIONS = frozenset({"sqrt", "exp", "log", "ln", "sin", "cos", "tan"})
+KEYWORDS = {
+    **dict.fromkeys(("min", "minimize", "minimise", "max", "maximize", "maximise"), "SENSE"),
+    **dict.fromkeys(("and", "with"), "AND"),
+    "let": "LET",
+    "goal": "GOAL",
+    "tolerance": "TOLERANCE",
+    "where": "WHERE",
+    "in": "IN",
+}
+OPERAND_STARTS = frozenset({"NUMBER", "NAME", "QUOTED", "FUZZY", "OPEN", "FUNCTION", "FRACTION"})
+OPERAND_ENDS = frozenset({"NUMBER", "NAME", "QUOTED", "FUZZY", "CLOSE"})
+
+_POINT = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]{1,18})?"
+_QUOTED = '"[0-9]+"'
+SUBJECT = (
+    r"(?i:(?:subject(?:ed)?\s+to|such\s+that|sub\.?\ to)(?:\s+(?:the\s+)?constraints?)?\b"
+    r"|s\.\ ?t\b\.?|s/t(?=\s*[:\n]))"
+)
+_TOKEN = re.compile(
+    rf"""[ \t\f]*+(?:
+      (?P<FUZZY>\({_POINT}(?P<comma>,\ ?){_POINT}(?:(?P=comma){_POINT}){{1,2}}\))
+    | (?P<SIGN>[-+])
+    | (?P<SUBJECT>{SUBJECT})
+    | (?P<NAME>[^\W\d]\w*'*|~[0-9]+(?:\.[0-9]+)?|~[^\W\d]\w*)
+    | (?P<NUMBER>(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][-+]?[0-9]|[*/^),]))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    | (?P<RELATION>[<>]\ ?=|=<|=>|==?|:=)
+    | (?P<POWER>\^|\*\*) | (?P<TIMES>\*) | (?P<OVER>/(?![/*]))
+    | (?P<OPEN>[(\[{{]) | (?P<CLOSE>[)\]}}])
+    | (?P<NEWLINE>\n\s*+|\Z)
+    | (?P<COMMA>[,&]) | (?P<STOP>;|\.(?![.0-9])) | (?P<COLON>:)
+    | (?P<QUOTED>{_QUOTED}) | (?P<FRACTION>\\frac)
+    | (?P<OTHER>\.{{2,}}|!=|<>|\\[A-Za-z]+|.)
+    )""",
+    re.VERBOSE,
+)
+_LABEL = re.compile(
+    rf"[ \t]*+({_QUOTED}|\(\w{{1,9}}\)|\w[\w .'/&-]{{0,200}}+)(?:\([\w, ]++\))?[ \t]*:(?!=)"
+)
+_BEFORE_LABEL = frozenset({"NEWLINE", "STOP", "COMMA", "SUBJECT", "SENSE", "AND"})
+_SPELLINGS = {"=<": "<=", "=>": ">=", "< =": "<=", "> =": ">=", "==": "=", ":=": "="}
+_STRICT = "a strict {0} has no optimum on its boundary; write {0}= instead"
+_LIST_ALL = "sums, indices and … are not expanded; write out every term and variable"
+_ROUND = "a fuzzy number is its corners in round brackets; write (least, modal, greatest)"
+_UNEQUAL = "'not equal' can't be a constraint; solve one problem with <= and one with >="
+_ADVICE = {
+    "<": _STRICT.format("<"),
+    "⟨": _ROUND,
+    "/": "a comment starts with #; write that in place of // or /*",
+    ">": _STRICT.format(">"),
+    **dict.fromkeys(("!=", "<>", "≠"), _UNEQUAL),
+    **dict.fromkeys(("..", "...", "∑", "∏", "∀"), _LIST_ALL),
+    "|": "absolute values are not supported; for |u| <= c write -c <= u <= c",
+    "%": "% is not read; write 5% as 0.05, and start a comment with #",
+    "∞": "∞ is not a number here; leave the bound out, as a variable with no bound is free",
+    "±": "± is not read; write 5 ± 1 as (4, 5, 6) or [4, 6]",
+    "~": "~ has no set meaning; write a fuzzy number such as (4, 5, 6), or <= 5 tolerance 1",
+    '"': 'this quotation mark is not closed; write a quoted name as "unit cost"',
+    "?": "unexpected '?': a sign such as ≤ may have been lost in saving; write it as <=",
+}
+
+
+def scan(source: Source) -> list[Token]:
+    text, position, kind = source.text, 0, "NEWLINE"
+    tokens: list[Token] = []
+    has_labels, depth, relations, objectives = ":" in text, 0, 0, 0
+    names: set[str] = set()
+    while position < len(text):
+        token = _label(source, position) if has_labels and kind in _BEFORE_LABEL else None
+        token = token or _next_token(source, position)
+        kind, position = token.type, token.end_pos or len(text)
+        depth += (kind == "OPEN") - (kind == "CLOSE")
+        if depth > input_limits.NESTING:
+            raise source.past_limit(
+                token,
+                f"brackets are past the limit on nesting, {input_limits.NESTING} deep; use fewer",
+            )
+        tokens.append(token)
+        if kind == "NAME":
+            names.add(token.value)
+        relations += kind == "RELATION"
+        objectives += kind == "SENSE"
+        if objectives > input_limits.OBJECTIVES:
+            raise source.located(too_many_objectives(), token)
+        # The exact counts come later. Half as many again is past them, definitions and all.
+        if len(names) > 1.5 * input_limits.VARIABLES or relations > 1.5 * input_limits.CONSTRAINTS:
+            raise source.located(too_many(variables=kind == "NAME"), token)
+    return tokens
+
+
+def _next_token(source: Source, position: int) -> Token:
+    match = _TOKEN.match(source.text, position)
+    assert match is not None and match.lastgroup is not None  # OTHER takes any character
+    kind = match.lastgroup
+    value, start = match[kind], match.start(kind)
+    if kind == "NAME":
+        word = value.lower()
+        kind = "FUNCTION" if word in FUNCTIONS else KEYWORDS.get(word, kind)
+        value = _checked_name(source, start, value) if kind == "NAME" else word
+    elif kind == "QUOTED":
+        value = _checked_name(source, start, source.quoted[int(value[1:-1])])
+    elif kind == "RELATION":
+        value = _SPELLINGS.get(value, value)
+    elif kind == "OTHER":
+        if re.match(r"<(?:[-0-9. ]+,){2,3}[-0-9. ]+>", source.text[start : start + 80]):
+            raise source.error(start, _ROUND)
+        raise source.error(start, _unexpected(value))
+    return Token(kind, value, start, end_pos=match.end())
+
+
+def _label(source: Source, position: int) -> Token | None:
+    match = _LABEL.match(source.text, position)
+    if match is None:
+        return None
+    name = match[1].strip()
+    if name[0] == '"':
+        name = source.quoted[int(name[1:-1])]
+    elif re.search(rf"\b{SUBJECT}", match[0]) or name.lower() in ("st", "where"):
+        return None
+    elif KEYWORDS.get(re.split(r"[ .]", name)[0].lower()) == "SENSE":
+        # 'max profit: 3x' is an objective, and 'max hours: x <= 8' a constraint.
+        rest = re.split(rf"[\n#;]|\b{SUBJECT}", source.text[match.end() : match.end() + 2000])[0]
+        if not re.search("[<>]", rest):
+            return None
+    name = _checked_name(source, match.start(1), name.strip("()") if match[1][0] == "(" else name)
+    return Token("LABEL", name, match.start(1), end_pos=match.end())
+
+
+def _checked_name(source: Source, start: int, name: str) -> str:
+    if len(name) > input_limits.NAME_LENGTH:
+        raise source.past_limit(
+            start, f"a name is past the limit of {input_limits.NAME_LENGTH} characters; shorten it"
+        )
+    if not name.isprintable():
+        raise source.error(start, f"the name {brief(name)} has an invisible character; remove it")
+    return name
+
+
+def _unexpected(text: str) -> str:
+    if text[:3] in _ADVICE:
+        return _ADVICE[text[:3]]
+    if text[0] == "\\" and len(text) > 1:
+        return f"the LaTeX command {brief(text)} is not read; write that part in plain signs"
+    if text[0] == ".":
+        return "a number has one decimal point and no separators; write it as 1234.5"
+    name = unicodedata.name(text, "").lower() or f"U+{ord(text):04X}"
+    shown = f"'{text}' ({name})" if text.isprintable() else f"character {name}"
+    return f"unexpected {shown}; remove it, or start a comment with #"

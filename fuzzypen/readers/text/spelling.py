@@ -1,0 +1,128 @@
+"""Text as it was typed or pasted, respelled in the plain language."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from fuzzypen.readers.text.from_latex import translate
+from fuzzypen.readers.text.source import Source, comma_advice
+
+_SIGNS = {
+    sign: plain
+    for signs, plain in {
+        "−–—‐‑‒⊖": "-",
+        "⊕": "+",
+        "×·⋅∙•∗⊙⊗✕": "*",
+        "÷∕⁄⊘": "/",
+        "≤⩽≦⪯≼": "<=",
+        "≥⩾≧⪰≽": ">=",
+        "≺": "<",
+        "≻": ">",
+        "≔": "=",
+        "…⋯": "...",
+        "′’": "'",
+        "ˆ": "^",
+        "∈∊": " in ",
+        "√": " sqrt ",
+        "π𝜋": " pi ",
+        "\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff\xad": "",
+        "\u2062": " ",
+    }.items()
+    for sign in signs
+}
+_VAGUE = {"≈": "=", "≅": "=", "≃": "=", "≲": "<=", "≳": ">="}
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣʸ"
+
+
+def respell(source: Source) -> None:
+    _set_quoted_names_aside(source)
+    if re.search(r"[\\$]|_\{", source.text):
+        translate(source)
+    if not source.text.isascii():
+        _translate_signs(source)
+    if ";" in source.text:
+        source.rewrite(r"[(\[][^()\[\];]*+;[^()\[\]]*+[)\]]", lambda m: _with_points(source, m))
+
+
+def _set_quoted_names_aside(source: Source) -> None:
+    """Drop comments, and put a number in each quoted name's place, so no rewrite touches it."""
+
+    def replace(match: re.Match[str]) -> str:
+        if match[0][0] not in '"“':
+            return ""
+        source.quoted.append(match[0][1:-1].replace('""', '"'))
+        return f'"{len(source.quoted) - 1}"'
+
+    if re.search('["“#%`]', source.text):
+        source.rewrite(r'(?m)"(?:[^"\n]|"")++"|“[^“”\n]++”|#.*|^[ \t]*+(?:%|```).*', replace)
+
+
+def _translate_signs(source: Source) -> None:
+    if garbled := re.search("Â[\xa0-\xbf]|â[‰ˆ€Š‚]", source.text):
+        raise source.error(
+            garbled.start(),
+            f"'{garbled[0]}' is UTF-8 that was read in another encoding; type the sign again",
+        )
+    if dotted := re.search(r"(?<![\w.])0·[0-9]+", source.text):
+        raise source.error(
+            dotted.start(), f"{dotted[0]} may be a decimal or a product; write it with . or *"
+        )
+    source.rewrite("⊖(?:_H|ₕ|H(?= ))", "-")
+    source.rewrite(r"(?m)^[ \t]*+•", " ")
+    source.rewrite("ℝ(?:([²³ⁿ])?₊|₊[²³ⁿ])", "R+")
+    source.rewrite("\\w[\u0300-\u036f]+", lambda m: unicodedata.normalize("NFC", m[0]))
+    source.rewrite("(?<![0-9.])[0-9.]++\u0303[0-9.\u0303]*", lambda m: _with_tilde(m[0]))
+    source.rewrite(f"[{_RAISED}]+", lambda m: f"^({_plain(m[0])})")
+    source.rewrite("([₀-₉]+)|[ᵢⱼₖ]+", _lowered)
+    source.rewrite("(?:(?<![0-9.])([0-9]++) ?)?([¼-¾⅐-⅞])", _vulgar_fraction)
+    source.rewrite(
+        "(?<![^\\W\\d])(?:[ãẽĩñõũṽỹÃẼĨÑÕŨṼỸ]|\\w\u0303)(?![^\\W\\d_])", lambda m: _with_tilde(m[0])
+    )
+    for sign in _VAGUE:
+        if sign in source.text:
+            source.note(f"The sign {sign} was read as {_VAGUE[sign]}.")
+    source.rewrite("[^\x00-\x7f]", lambda m: _VAGUE.get(m[0]) or _plain(m[0]))
+
+
+def _plain(text: str) -> str:
+    """Signs by the table, and wide, bold or italic characters as the ordinary ones."""
+    if text in _SIGNS:
+        return _SIGNS[text]
+    if text.isspace():
+        return " "
+    if text.isdecimal():
+        return str(int(text))
+    if unicodedata.decomposition(text[0]).startswith(("<super>", "<sub>", "<circle>")) and (
+        text[0] not in _RAISED
+    ):
+        return "?" * len(text) if text.isalnum() else text
+    return "".join(_SIGNS.get(c, c) for c in unicodedata.normalize("NFKC", text))
+
+
+def _with_tilde(text: str) -> str:
+    return "~" + unicodedata.normalize("NFD", text).replace("\u0303", "")
+
+
+def _lowered(match: re.Match[str]) -> str:
+    space = " " if match.string[match.end() : match.end() + 1].isalpha() else ""
+    return ("" if match[1] else "_") + unicodedata.normalize("NFKC", match[0]) + space
+
+
+def _vulgar_fraction(match: re.Match[str]) -> str:
+    return f"({match[1]}+{_plain(match[2])})" if match[1] else f"({_plain(match[2])})"
+
+
+def _with_points(source: Source, match: re.Match[str]) -> str:
+    """(0,5; 1; 1,5) as (0.5, 1, 1.5)."""
+    text = match[0]
+    if unclear := re.search(r"(?<![0-9.,])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", text):
+        raise source.error(match.start() + unclear.start(), comma_advice(unclear[0]))
+    if re.search(r"(?<![0-9]),|,(?![0-9])|[.,][0-9]++[.,]", text):
+        raise source.error(
+            match.start(),
+            "these brackets mix commas and semicolons; write (0.5, 1, 1.5) or (0,5; 1; 1,5), "
+            "with no height",
+        )
+    source.decimal_commas |= "," in text
+    return text.replace(",", ".").replace(";", ",")

@@ -1,0 +1,1 @@
+"""The document model, and what is said about each kind of result."""

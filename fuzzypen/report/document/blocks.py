@@ -1,0 +1,278 @@
+"""A document as blocks, which each form spells in its own way, and the means to write one."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.core.derivation import Line, Step, Table
+from fuzzypen.core.symbols import mu
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.numerics.reals import approximate
+from fuzzypen.report.math import notation as n
+from fuzzypen.report.math.notation import Node
+from fuzzypen.report.math.numerals import isolating_interval
+from fuzzypen.report.math.typeset import RELATIONS, Typesetter, is_real_number
+from fuzzypen.report.style import Style
+
+Cell = Node | str
+
+_ABRIDGED_LINES = 8
+_ABRIDGED_COLUMNS = 3
+_EXACT_BITS = 1300
+_MINOR_BITS = 80
+_GUARD_DIGITS = 15
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 0 is for the name of one file among several."""
+
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """`lead` is set in bold before the text."""
+
+    text: str
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One displayed line, with words before and after it."""
+
+    math: Node
+    label: str = ""
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Display:
+    formulas: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. Its first column is repeated in every part, if it has to be split."""
+
+    title: str
+    headings: tuple[Cell, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+Block = Heading | Paragraph | Display | Grid
+
+
+class Document:
+    """Collects blocks. An algebraic number is defined under the block that first shows it."""
+
+    def __init__(
+        self, style: Style, variables: Iterable[sp.Symbol] = (), abridge: bool = False
+    ) -> None:
+        self.style = style
+        self.math = Typesetter(style, variables, abridge)
+        self.blocks: list[Block] = []
+        self._defined = 0
+
+    def worded(self, text: str) -> str:
+        """A sentence with the reader's letters, and with signs where it has their ASCII."""
+        text = text.replace(" >= ", " ≥ ").replace(" <= ", " ≤ ")
+        text = re.sub("(?<=[<>≤≥] )≈", "about ", text).replace("= ≈", "≈ ")
+        return self.style.worded(re.sub("`(fuzzypen [^`]+)`", r"‘\1’", text))
+
+    def heading(self, text: str, level: int = 1) -> None:
+        self.blocks.append(Heading(self.worded(text), level))
+
+    def say(self, text: str, lead: str = "") -> None:
+        if text or lead:
+            self.blocks.append(Paragraph(self.worded(text), lead))
+
+    def display(self, formulas: Iterable[Formula], define: bool = True) -> None:
+        if shown := tuple(formulas):
+            self.blocks.append(Display(shown))
+        if define:
+            self.define_roots()
+
+    def few(self, items: Sequence[Any]) -> Sequence[Any]:
+        """The items; in an abridged document the first and last few, with None between them."""
+        if not self.math.abridge or len(items) <= _ABRIDGED_LINES:
+            return items
+        self.math.abridged = True
+        return [*items[:3], None, *items[-2:]]
+
+    def line(self, line: Line | None) -> Formula:
+        if line is None:
+            return Formula(n.DOTS)
+        self.math.rounded = False
+        right = sp.S(line.right)
+        if line.relation == "~" and self.style.values is None:
+            right = self._readable(right)
+        label, items = "", [self.math(right)]
+        if line.relation:
+            relation = "~" if line.relation == "=" and self.math.rounded else line.relation
+            items.insert(0, n.Sign(RELATIONS.get(relation, relation)))
+        if isinstance(line.left, str) and line.left and line.relation:
+            items.insert(0, n.Word(self.worded(line.left)))
+        elif isinstance(line.left, str):
+            label = self.worded(line.left)
+        else:
+            equation = line.relation == "=" and line.right == 0
+            items.insert(0, (self.math.equated if equation else self.math)(sp.S(line.left)))
+        if line.remark == "= 0":
+            return Formula(n.row(*items, n.Sign("="), n.Number("0")), label)
+        return Formula(n.row(*items), label, self.worded(line.remark))
+
+    def _readable(self, series: sp.Expr) -> sp.Expr:
+        """The series with decimals for those of its irrational coefficients that are long."""
+        if not series.has(mu):
+            return series
+        by_power: dict[sp.Expr, sp.Expr] = {}
+        for term in sp.Add.make_args(series):
+            coefficient, power = term.as_independent(mu, as_Add=False)
+            by_power[power] = by_power.get(power, sp.S.Zero) + coefficient
+        long = {
+            power: approximate(c, self.style.digits + _GUARD_DIGITS)
+            for power, c in by_power.items()
+            if not c.is_Number and is_real_number(c) and _bits(c) > _MINOR_BITS // 2
+        }
+        if not long:
+            return series
+        return sp.Add(*(c * power for power, c in (by_power | long).items()))
+
+    def value(
+        self, left: Node | None, value: sp.Expr, label: str = "", remark: str = ""
+    ) -> Formula:
+        """`left = exact ≈ decimal`, with each of the two only where it adds something."""
+        self.math.rounded = False
+        decimal, rounded = self.math.decimal(value), self.math.rounded
+        chain: tuple[Node, ...] = (n.Sign("≈" if rounded else "="), decimal)
+        parts = value.points if isinstance(value, FuzzyNumber) else (value,)
+        if any(part.has(sp.Float) for part in parts):
+            remark = f"{remark} (numeric)".strip()
+        elif self.style.values != "decimal" and self._is_short(parts, left is None):
+            exact = self.math.fuzzy(value) if isinstance(value, FuzzyNumber) else self.math(value)
+            if all(part.is_Integer for part in parts) or exact == decimal:
+                chain = (n.Sign("="), exact)
+            elif rounded or self.style.values or not all(map(_is_long_fraction, parts)):
+                chain = (n.Sign("="), exact, *chain)
+        if left is None:
+            return Formula(n.row(*chain[chain[0] == n.Sign("=") :]), self.worded(label), remark)
+        return Formula(n.row(left, *chain), label, remark)
+
+    def _is_short(self, numbers: Sequence[sp.Expr], minor: bool) -> bool:
+        """A `minor` number, such as a multiplier, is worth less room than the answer is."""
+        if minor and not self.style.values and any(part.has(sp.CRootOf) for part in numbers):
+            return False
+        bits = sum(map(_bits, numbers))
+        if self.math.abridge and bits > _MINOR_BITS:
+            self.math.abridged = True
+            return False
+        return self.style.values == "exact" or bits < (_MINOR_BITS if minor else _EXACT_BITS)
+
+    def step(self, step: Step, number: int | None = None) -> None:
+        self.heading(step.title if number is None else f"{number}. {step.title}", 2)
+        self.say(step.text)
+        self.display(map(self.line, self.few(step.lines)))
+        for table in step.tables:
+            self.table(table, titled=table.title != step.title)
+
+    def table(self, table: Table, titled: bool = True) -> None:
+        shown = self._columns(table)
+        headings = tuple(self._heading(table.columns[k].heading) for k in shown)
+        rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
+        if rows and shown:
+            self.blocks.append(Grid(self.worded(table.title) * titled, headings, rows))
+        self.define_roots()
+        by_remark: dict[str, list[int]] = {}
+        for index, remark in sorted(table.remarks.items()):
+            by_remark.setdefault(remark, []).append(index + 1)
+        for remark, numbers in by_remark.items():
+            self.say(f"{_rows_named(numbers)}: {remark.removesuffix('.')}.")
+        self.say(table.caption)
+
+    def _columns(self, table: Table) -> list[int]:
+        seen: Counter[str] = Counter()
+        shown = []
+        for index, column in enumerate(table.columns):
+            seen[column.group] += 1
+            if self.math.abridge and column.group and seen[column.group] > _ABRIDGED_COLUMNS:
+                self.math.abridged = True
+            else:
+                shown.append(index)
+        return shown
+
+    def _heading(self, heading: sp.Expr | str) -> Cell:
+        return self.worded(heading) if isinstance(heading, str) else self.math(heading)
+
+    def cell(self, cell: Any) -> Cell:
+        if cell is None:
+            return "–"
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
+        if isinstance(cell, str):
+            return self.worded(cell)
+        cell = sp.sympify(cell, strict=True)
+        if self.style.values != "exact":
+            return self.math.decimal(cell)
+        return self.math.fuzzy(cell) if isinstance(cell, FuzzyNumber) else self.math(cell)
+
+    def define_roots(self) -> None:
+        """Say what the letters that are new stand for."""
+        fresh = list(self.math.roots.items())[self._defined :]
+        self._defined += len(fresh)
+        lines: list[Formula] = []
+        for root, name in fresh:
+            polynomial = self.math(root.poly.as_expr(sp.Dummy(name.base + name.index)))
+            equation = n.row(polynomial, n.Sign("="), n.Number("0"))
+            low, high = isolating_interval(root)
+            exact = Typesetter(Style(digits=len(str(low.p)) + len(str(low.q)) + 2))
+            between = n.row(exact.decimal(low), n.Sign("<"), name, n.Sign("<"), exact.decimal(high))
+            near = n.row(name, n.Sign("≈"), self.math.decimal(root))
+            sentence = n.row(near, n.Word(" solves "), equation, n.COMMA, between)
+            lines.append(Formula(sentence))
+        if lines:
+            self.blocks.append(Display(tuple(lines)))
+
+
+def _bits(number: sp.Expr) -> int:
+    """How long the number is when it is written out, with a letter for each root."""
+    if number.is_Rational:
+        return number.p.bit_length() + number.q.bit_length()
+    return 0 if isinstance(number, sp.CRootOf) else sum(map(_bits, number.args))
+
+
+def _is_long_fraction(number: sp.Expr) -> bool:
+    """Such as 142857/100000, which says no more than its decimal does."""
+    return bool(number.is_Rational and number.q >= 1000)
+
+
+def _rows_named(numbers: list[int]) -> str:
+    if len(numbers) == 1:
+        return f"Row {numbers[0]}"
+    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
+        return f"Rows {numbers[0]} to {numbers[-1]}"
+    return f"Rows {', '.join(map(str, numbers[:-1]))} and {numbers[-1]}"
+
+
+def parts(widths: Sequence[float], room: float, gap: float) -> list[list[int]]:
+    """The columns of each part of a table that is split to fit, the first column in all of them.
+
+    >>> parts([5, 30, 30, 30], room=80, gap=2)
+    [[0, 1, 2], [0, 3]]
+    """
+    found, used = [[0]], widths[0]
+    for index, width in enumerate(widths[1:], 1):
+        if used + gap + width > room and len(found[-1]) > 1:
+            found.append([0])
+            used = widths[0]
+        found[-1].append(index)
+        used += gap + width
+    return found

@@ -1,0 +1,268 @@
+"""What is said about each kind of result, and in which order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen.core.derivation import Call, Column, Line, Step, Table
+from fuzzypen.core.symbols import alpha, mu
+from fuzzypen.methods.solution import Alternative, Piece, Solution
+from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import number_text
+from fuzzypen.report.document.blocks import Block, Document, Formula
+from fuzzypen.report.document.working import Working
+from fuzzypen.report.math import notation as n
+from fuzzypen.report.style import SPELLED, THEORY, Style
+
+_MOST_VARIABLES = 24
+_MOST_CONSTRAINTS = 100
+_ABRIDGED = (
+    "This problem is large, so long sums and lists are shortened with …, long numbers are rounded "
+    "and wide tables show their first columns. JSON has the exact values and formulas, and CSV "
+    "the whole table."
+)
+
+
+def document_for(problem: Problem, style: Style) -> Document:
+    large = len(problem.variables) > _MOST_VARIABLES or len(problem.constraints) > _MOST_CONSTRAINTS
+    return Document(style, problem.variables, abridge=large)
+
+
+def table_blocks(table: Table, style: Style) -> list[Block]:
+    page = Document(style, abridge=sum(c.group == "x" for c in table.columns) > _MOST_VARIABLES)
+    page.table(table)
+    if not table.rows and not table.caption:
+        page.say("The table has no rows.")
+    return finished(page)
+
+
+def finished(page: Document) -> list[Block]:
+    if page.math.abridged:
+        page.say(_ABRIDGED)
+    return page.blocks
+
+
+def state(page: Document, problem: Problem) -> None:
+    """The problem as it was understood."""
+    page.math.as_typed = True
+    page.display(_statement(page, problem))
+    page.math.as_typed = False
+    for note in problem.notes:
+        page.say(note, "Note.")
+    for variable in problem.variables:
+        if (name := SPELLED.get(variable.name, variable.name)) in THEORY:
+            page.say(
+                f"The variable {name} is the problem's own, and is always spelled out.", "Note."
+            )
+
+
+def restate(page: Document, problem: Problem) -> None:
+    page.heading("The problem as understood")
+    state(page, problem)
+
+
+def _statement(page: Document, problem: Problem) -> Iterator[Formula]:
+    math = page.math
+    for number in page.few([f for f in problem.fuzzy_numbers if f.label]):
+        if number is None:
+            yield Formula(n.DOTS)
+        else:
+            yield Formula(n.row(math(number), n.Sign("="), math.fuzzy(number)), "let")
+    for objective in problem.objectives:
+        named = n.row(math.name(objective.name), n.Sign("="), math(objective.expr))
+        yield Formula(named, objective.sense)
+        if objective.goal is not None:
+            yield Formula(_tolerant(page, math(objective.goal), objective.tolerance), "goal")
+    label = "subject to"
+    for formula in page.few(list(_constraints(page, problem))):
+        yield replace(formula or Formula(n.DOTS), label=label)
+        label = ""
+
+
+def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
+    """Each constraint with its name, but like bounds in one line."""
+    bounds: dict[tuple[str, sp.Expr], list[sp.Expr]] = {}
+    others = []
+    for c in problem.constraints:
+        if c.is_bound and c.left.is_Symbol and c.name.startswith(f"{c.left.name} {c.relation}"):
+            bounds.setdefault((c.relation, c.right), []).append(c.left)
+        else:
+            others.append(c)
+    for c in page.few(others):
+        if c is None:
+            yield Formula(n.DOTS)
+            continue
+        sides = page.line(Line(c.left, c.relation, c.right)).math
+        name = "" if c.is_bound and c.relation[1:] in c.name else f"({c.name})"
+        yield Formula(_tolerant(page, sides, c.tolerance), remark=name)
+    for (relation, bound), variables in bounds.items():
+        names = n.listed(n.DOTS if v is None else page.math(v) for v in page.few(variables))
+        yield Formula(n.row(names.body, page.line(Line("", relation, bound)).math))  # type: ignore[arg-type]
+
+
+def _tolerant(page: Document, math: n.Node, tolerance: sp.Expr | None) -> n.Node:
+    return math if tolerance is None else n.row(math, n.Word(" tolerance "), page.math(tolerance))
+
+
+def verdict(page: Document, solution: Solution, lead: str = "Verdict") -> None:
+    page.say(solution.reason, f"{lead}: {solution.status}.")
+
+
+def answer(page: Document, solution: Solution) -> None:
+    """The point, its objective and the verdict, then whatever else the method found."""
+    if page.math.abridge:
+        verdict(page, solution)
+    _show_point(page, solution.problem, Alternative(solution.x, solution.objective), solution)
+    if not page.math.abridge:
+        verdict(page, solution)
+    page.define_roots()
+    for words, other in (
+        ("This point is feasible, and better:", solution.better),
+        ("The claim is a rounding of this point:", solution.rounds),
+    ):
+        if other is not None:
+            page.say(words)
+            _show_point(page, solution.problem, other)
+    if solution.fuzzy_x or solution.fuzzy_objective is not None:
+        page.say("As fuzzy numbers, by their corner points:")
+        pairs = page.few(list(solution.fuzzy_x.items()))
+        lines = [page.value(page.math(p[0]), p[1]) if p else Formula(n.DOTS) for p in pairs]
+        page.display(lines + _objective(page, solution.problem, solution.fuzzy_objective))
+    _pieces(page, solution)
+    if solution.cuts:
+        page.table(cuts_table(solution, merged=True))
+    _multipliers(page, solution.multipliers)
+
+
+def _show_point(
+    page: Document, problem: Problem, point: Alternative, solution: Solution | None = None
+) -> None:
+    """A large problem's objective comes before its variables, and its zeros are only counted."""
+    x = {v: value for v, value in point.x.items() if value is not None}
+    zeros = {v for v, value in x.items() if value == 0} if page.math.abridge else set()
+    values = [page.value(page.math(v), value) for v, value in x.items() if v not in zeros]
+    totals = _totals(page, solution) if solution else _objective(page, problem, point.objective)
+    page.display(totals + values if page.math.abridge else values + totals, define=not solution)
+    if zeros:
+        page.say("Every other variable is 0." if values else "Every variable is 0.")
+
+
+def _objective(page: Document, problem: Problem, value: sp.Expr | None) -> list[Formula]:
+    return [] if value is None else [page.value(page.math.name(problem.objective.name), value)]
+
+
+def _totals(page: Document, solution: Solution) -> list[Formula]:
+    lines = _objective(page, solution.problem, solution.objective)
+    if len(solution.problem.objectives) > 1 and (several := solution.details.get("objectives")):
+        lines = [page.value(page.math.name(name), value) for name, value in several.items()]
+    if solution.satisfaction is not None:
+        degree = n.Name("λ", "λ")
+        lines.append(page.value(degree, solution.satisfaction, remark="degree of satisfaction"))
+    return lines
+
+
+def _multipliers(page: Document, multipliers: Mapping[str, sp.Expr]) -> None:
+    binding = [(name, value) for name, value in multipliers.items() if value != 0]
+    if binding:
+        page.say("Multipliers" + " (the others are 0)" * (len(binding) < len(multipliers)) + ":")
+        page.display(
+            page.value(None, pair[1], f"{pair[0]}:") if pair else Formula(n.DOTS)
+            for pair in page.few(binding)
+        )
+
+
+def _pieces(page: Document, solution: Solution) -> None:
+    ends = {end: pieces for end, pieces in solution.pieces.items() if pieces}
+    same = len(ends) == 2 and ends["lower"] == ends["upper"]
+    for end, pieces in list(ends.items())[: 1 if same else 2]:
+        page.say("The optimal value by α:" if same else f"The {end} end of the optimal value:")
+        page.display(
+            formula
+            for piece in page.few(pieces)
+            for formula in (_piece(page, piece) if piece else [Formula(n.DOTS)])
+        )
+
+
+def _piece(page: Document, piece: Piece) -> list[Formula]:
+    math = page.math
+    after, before = (n.Sign("<" if end else "≤") for end in (piece.open_start, piece.open_stop))
+    levels = n.row(math(piece.start), after, math(alpha), before, math(piece.stop))
+    if piece.start == piece.stop:
+        levels = n.row(math(alpha), n.Sign("="), math(piece.start))
+    value = n.Word(piece.status) if piece.objective is None else math(piece.objective)
+    doubt = "" if piece.objective is None or piece.status == "global" else f"({piece.status})"
+    return [Formula(n.row(value, n.Word("   for "), levels), remark=doubt)]
+
+
+def cuts_table(solution: Solution, merged: bool = False) -> Table:
+    """With `merged`, ends that are always equal share a column."""
+    if merged and all(cut.lower == cut.upper for cut in solution.cuts):
+        columns = Column("alpha", alpha), Column("objective", "optimal value")
+        return Table("", columns, tuple((cut.alpha, cut.lower) for cut in solution.cuts))
+    ends = Column("alpha", alpha), Column("lower", "lower end"), Column("upper", "upper end")
+    rows = tuple((cut.alpha, cut.lower, cut.upper) for cut in solution.cuts)
+    return Table("α-cuts of the optimal value", ends, rows)
+
+
+def solution_blocks(working: Working, style: Style) -> list[Block]:
+    solution = working.solution
+    page = document_for(solution.problem, style)
+    if not working.answer_last:
+        _answer_section(page, working)
+    restate(page, solution.problem)
+    if working.steps:
+        page.heading("Derivation")
+        derive(page, working.steps)
+    if working.answer_last:
+        _answer_section(page, working)
+    table = working.table
+    if table.rows and not any(table in step.tables for step in working.steps):
+        page.heading(table.title)
+        page.table(table, titled=False)
+    return finished(page)
+
+
+def _answer_section(page: Document, working: Working) -> None:
+    solution = working.solution
+    page.heading(f"Answer (method {solution.method})")
+    answer(page, solution)
+    if working.brief and not page.math.abridge:
+        _formulas(page, solution)
+    for note in (*solution.notes, *working.omissions):
+        if note not in solution.problem.notes:
+            page.say(note, "Note.")
+
+
+def _formulas(page: Document, solution: Solution) -> None:
+    """x(μ), for a display that has no derivation to hold it."""
+    closed = {x: expr for x, expr in solution.path.items() if expr is not None}
+    series = {x: expr for x, expr in solution.series.items() if expr is not None}
+    lines = [Line(Call(x, mu), "=", expr) for x, expr in closed.items()]
+    lines += [Line(Call(x, mu), "~", expr) for x, expr in series.items() if x not in closed]
+    if lines:
+        start = solution.valid_from
+        where = "large μ" if start is None else f"μ > {number_text(start)}"
+        page.say(f"The penalty path, for {where}:")
+        page.display(map(page.line, lines))
+
+
+def derive(page: Document, steps: tuple[Step, ...]) -> None:
+    for number, step in enumerate(steps, 1):
+        page.step(step, number)
+
+
+def main_table(working: Working) -> Table:
+    """What CSV holds: the cuts, or else the iterations, or else the answer in one row."""
+    solution = working.solution
+    if solution.cuts:
+        return cuts_table(solution)
+    if working.table.rows:
+        return working.table
+    x = {**solution.x, **solution.fuzzy_x}
+    columns = [Column(variable.name, variable, "x") for variable in x]
+    columns += [Column("objective", "objective"), Column("status", "verdict")]
+    objective = solution.objective if solution.fuzzy_objective is None else solution.fuzzy_objective
+    return Table("Answer", tuple(columns), ((*x.values(), objective, solution.status),))

@@ -1,0 +1,49 @@
+"""Tables as CSV. Numbers are numbers, and no text can pass for a spreadsheet's formula."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+
+from fuzzypen.core.derivation import Table
+from fuzzypen.report.document.blocks import Cell, Document
+from fuzzypen.report.formats.text import plain
+from fuzzypen.report.math import notation as n
+from fuzzypen.report.math.characters import visible
+from fuzzypen.report.style import Style
+
+# A semicolon starts a cell too, for a spreadsheet that expects decimal commas.
+_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[-+=@＝＋－＠])")
+
+
+def headers(table: Table) -> list[str]:
+    """A variable's column has its name, unless that is taken, and others have group/key."""
+    taken = {column.key for column in table.columns if not column.group} | {"remark"}
+    return [
+        c.key if not c.group or (c.group == "x" and c.key not in taken) else f"{c.group}/{c.key}"
+        for c in table.columns
+    ]
+
+
+def write(table: Table, style: Style) -> str:
+    page = Document(style)
+    rows: list[list[Cell]] = [list(headers(table))]
+    rows += [["" if cell is None else page.cell(cell) for cell in row] for row in table.rows]
+    if table.remarks:
+        remarks = ["remark", *(table.remarks.get(k, "") for k in range(len(table.rows)))]
+        rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
+    return lines(rows)
+
+
+def lines(rows: Iterable[Iterable[Cell]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(_field, row) for row in rows)
+    return buffer.getvalue()
+
+
+def _field(cell: Cell) -> str:
+    text = visible(plain(cell)).replace("−", "-")
+    numeric = isinstance(cell, n.Number) or re.fullmatch(r"-[0-9.]+(e-?[0-9]+)?", text)
+    return text if numeric else _FORMULA.sub(r"\1'", text)

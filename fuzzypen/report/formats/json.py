@@ -1,0 +1,180 @@
+"""Results as strict JSON. docs/json.md lists the keys."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from fuzzypen.core.derivation import Cut, Group, Table
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.solution import Alternative, Piece, Solution
+from fuzzypen.report.document.working import Working
+from fuzzypen.report.formats.sympy_strings import Source
+from fuzzypen.report.math.numerals import as_float, isolating_interval
+from fuzzypen.report.math.typeset import is_real_number
+from fuzzypen.report.style import Style
+
+FORMAT = 1
+
+Object = dict[str, Any]
+
+
+def write(data: Any, style: Style) -> str:
+    return json.dumps(data, indent=2, allow_nan=False, ensure_ascii=style.ascii)
+
+
+def number(
+    value: sp.Expr | None, source: Source, fuzzy: FuzzyNumber | None = None
+) -> Object | None:
+    """A *number* of the contract. An infinite or missing one is null."""
+    if isinstance(value, FuzzyNumber):
+        value, fuzzy = None, value
+    if value is None and fuzzy is not None:
+        value = fuzzy.location
+    if value is None or not is_real_number(value):
+        return None
+    found: Object = {
+        "exact": None if value.has(sp.Float) else source(value),
+        "value": as_float(value),
+    }
+    if fuzzy is not None:
+        found["fuzzy"] = corners(fuzzy)
+    if isinstance(value, sp.CRootOf):
+        found["polynomial"] = source(value.poly.as_expr(sp.Symbol("x")))
+        found["interval"] = list(map(source, isolating_interval(value)))
+    return found
+
+
+def corners(fuzzy: FuzzyNumber) -> list[float | None]:
+    return list(map(as_float, fuzzy.points if fuzzy.kind == "triangular" else fuzzy.corners))
+
+
+def solution_data(working: Working) -> Object:
+    solution, problem = working.solution, working.solution.problem
+    source = Source(problem.variables)
+    renamed = {old.name: new for old, new in source.names.items() if old.name != new}
+    renamings = [
+        f"The problem has a variable named {old}, so the formulas write {new} for the method's."
+        for old, new in renamed.items()
+    ]
+    notes = [*problem.notes, *solution.notes, *renamings, *working.omissions]
+    return {
+        "format": FORMAT,
+        "problem": str(problem),
+        "method": solution.method,
+        "status": solution.status,
+        "reason": solution.reason,
+        "notes": list(dict.fromkeys(notes)),
+        "renamed": renamed,
+        **answer_data(solution, source),
+        "multipliers": {name: number(u, source) for name, u in solution.multipliers.items()},
+        "path": _paths(source, solution.path, solution.polynomial, solution.series),
+        "valid_from": number(solution.valid_from, source),
+        "table": table_data(working.table, source),
+        "better": _alternative(solution.better, source),
+        "rounds": _alternative(solution.rounds, source),
+        "satisfaction": number(solution.satisfaction, source),
+        "cuts": [
+            {
+                "alpha": as_float(cut.alpha),
+                "lower": number(cut.lower, source),
+                "upper": number(cut.upper, source),
+            }
+            for cut in solution.cuts
+        ],
+        "pieces": {
+            end: [_piece(piece, source) for piece in solution.pieces.get(end, ())]
+            for end in ("lower", "upper")
+        },
+        "details": detail(solution.details, source),
+    }
+
+
+def answer_data(solution: Solution, source: Source) -> Object:
+    return {
+        "x": {
+            v.name: number(solution.x.get(v), source, solution.fuzzy_x.get(v))
+            for v in {**solution.x, **solution.fuzzy_x}
+        },
+        "objective": number(solution.objective, source, solution.fuzzy_objective),
+    }
+
+
+def _alternative(other: Alternative | None, source: Source) -> Object | None:
+    if other is None:
+        return None
+    x = {variable.name: number(value, source) for variable, value in other.x.items()}
+    return {"x": x, "objective": number(other.objective, source)}
+
+
+def _paths(source: Source, *forms: Mapping[sp.Symbol, sp.Expr | None]) -> Object:
+    plain = [dict(form) for form in forms]
+    return {
+        variable.name: {
+            key: source(form.get(variable))
+            for key, form in zip(("expr", "polynomial", "series"), plain, strict=True)
+        }
+        for variable in {v: None for form in plain for v in form}
+    }
+
+
+def _piece(piece: Piece, source: Source) -> Object:
+    return {
+        "from": number(piece.start, source),
+        "to": number(piece.stop, source),
+        "from_open": piece.open_start,
+        "to_open": piece.open_stop,
+        "status": piece.status,
+        "objective": source(piece.objective),
+        "x": {variable.name: source(value) for variable, value in piece.x.items()},
+        "path": _paths(source, piece.path, {}, {}),
+    }
+
+
+def table_data(table: Table, source: Source) -> list[Object]:
+    """One object a row. A fuzzy cell is its modal value, with its corners under "fuzzy"."""
+    rows = []
+    for index, cells in enumerate(table.rows):
+        row: Object = {}
+        fuzzy: Object = {}
+        for column, cell in zip(table.columns, cells, strict=True):
+            _within(row, column.group)[column.key] = cell_data(cell, source)
+            if isinstance(cell, FuzzyNumber):
+                _within(fuzzy, column.group)[column.key] = corners(cell)
+        extras = {"fuzzy": fuzzy, "remark": table.remarks.get(index)}
+        rows.append(row | {key: value for key, value in extras.items() if value})
+    return rows
+
+
+def _within(row: Object, group: str) -> Object:
+    return row.setdefault(group, {}) if group else row
+
+
+def cell_data(cell: Any, source: Source) -> Any:
+    if cell is None or isinstance(cell, str | bool | int):
+        return cell
+    cell = sp.sympify(cell, strict=True)
+    if isinstance(cell, FuzzyNumber):
+        return as_float(cell.location)
+    if isinstance(cell, Group | Cut | sp.Tuple):
+        return [cell_data(part, source) for part in cell.args]
+    return source(cell) if cell.free_symbols and not is_real_number(cell) else as_float(cell)
+
+
+def detail(value: Any, source: Source) -> Any:
+    """Anything that a method keeps: numbers become *numbers*, and formulas become strings."""
+    if value is None or isinstance(value, str | bool | int):
+        return value
+    if isinstance(value, Mapping):
+        return {str(getattr(k, "name", k)): detail(v, source) for k, v in value.items()}
+    if isinstance(value, Table):
+        return table_data(value, source)
+    if isinstance(value, list | tuple | sp.Tuple | Group | Cut):
+        return [detail(part, source) for part in getattr(value, "args", value)]
+    value = sp.sympify(value, strict=True)
+    if isinstance(value, FuzzyNumber) or is_real_number(value) or not value.free_symbols:
+        return number(value, source)
+    return source(value)

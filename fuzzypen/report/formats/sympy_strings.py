@@ -1,0 +1,71 @@
+"""Expressions as strings that SymPy reads back, whatever the variables are called."""
+
+from __future__ import annotations
+
+import builtins
+import keyword
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from fuzzypen.core.derivation import Cut, Group
+from fuzzypen.core.symbols import alpha, mu
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.report.math import ordering
+from fuzzypen.report.math.numerals import whole
+
+
+def _is_reserved(name: str) -> bool:
+    """Whether `sympify` would read the name as something other than a symbol of that name."""
+    usable = name.isidentifier() and name.isascii() and not keyword.iskeyword(name)
+    return not usable or name in sp.__all__ or hasattr(builtins, name)
+
+
+class Source(StrPrinter):
+    """`names` says what μ and α are called: mu and alpha, unless the problem took those."""
+
+    printmethod = "_source"
+
+    def __init__(self, variables: Iterable[sp.Symbol] = ()) -> None:
+        super().__init__({"order": "none", "full_prec": False})
+        taken = {variable.name for variable in variables}
+        self.names = {}
+        for symbol in (mu, alpha):
+            name = symbol.name
+            while name in taken:
+                name += "_"
+            self.names[symbol] = name
+
+    def __call__(self, expr: sp.Expr | None) -> str | None:
+        return None if expr is None else self.doprint(expr)
+
+    def _as_ordered_terms(self, expr: sp.Add, order: Any = None) -> list[sp.Expr]:
+        return ordering.terms(expr)
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        name = self.names.get(symbol, symbol.name)
+        return f"Symbol({name!r})" if _is_reserved(name) else name
+
+    _print_Dummy = _print_Symbol
+
+    def _print_FuzzyNumber(self, number: FuzzyNumber) -> str:
+        return f"({self.stringify(number.points, ', ')})"
+
+    def _print_Group(self, group: Group) -> str:
+        return f"({self.stringify(group.args, ', ')})"
+
+    def _print_Cut(self, cut: Cut) -> str:
+        return f"Interval({self.stringify(cut.args, ', ')})"
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return whole(number.p) if number.q == 1 else f"{whole(number.p)}/{whole(number.q)}"
+
+    _print_Integer = _print_Rational
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_ComplexRootOf(self, root: sp.CRootOf) -> str:
+        return f"CRootOf({self._print(root.poly.as_expr(sp.Symbol('x')))}, {root.index})"

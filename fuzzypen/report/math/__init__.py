@@ -1,0 +1,1 @@
+"""Typesetting mathematics, independently of the output format."""

@@ -1,0 +1,145 @@
+"""Lines of typeset mathematics that fit a width.
+
+TeX doesn't break a display by itself, nor anything inside a fraction or tall brackets. So widths
+are estimated here, in ems of Computer Modern and never too low, and whatever is too wide is opened
+out: a fraction becomes (a)/(b), a root a power, and a long number runs on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from fuzzypen.report.math import notation as n
+from fuzzypen.report.math.characters import TEX_SIGNS, accented
+from fuzzypen.report.math.notation import Node
+
+HANG = 2.0
+_NARROW = dict.fromkeys("ijlt.,:;'![]| ", 0.42) | dict.fromkeys("0123456789/", 0.52)
+
+
+def text_width(text: str) -> float:
+    return sum(map(_character_width, text))
+
+
+def _character_width(c: str) -> float:
+    if c.isascii():
+        return _NARROW.get(c) or (
+            1.08 if c in "MW" else 0.6 if c.islower() and c not in "mw" else 0.9
+        )
+    if c in TEX_SIGNS or accented(c):
+        return 0.7 if c.islower() or c.isdigit() else 1.2
+    return 5.5  # it is spelled as [U+4E2D]
+
+
+def width(node: Node) -> float:
+    match node:
+        case n.Number(digits, exponent):
+            return text_width(digits) + (2.4 + 0.45 * len(str(exponent)) if exponent else 0)
+        case n.Name(_, base, index):
+            return text_width(base) + 0.85 * text_width(index) + 0.1
+        case n.Word(text):
+            return text_width(text) + 0.2
+        case n.Sign(text, spaced):
+            return 0.5 if text == "," else 1.25 + 0.35 * (text not in "+−") if spaced else 1.2
+        case n.Row(items) | n.Product(items):
+            return sum(map(width, items)) + (0.2 * len(items) if isinstance(node, n.Product) else 0)
+        case n.Fraction(top, bottom):
+            return max(width(top), width(bottom)) + 0.3
+        case n.Power(base, exponent):
+            return width(base) + 0.85 * width(exponent) + 0.1
+        case n.Root(body):
+            return width(body) + 1.1
+        case n.Fence(body):
+            return width(body) + (2.0 if is_tall(body) else 0.85)
+    return 1.4 + max(width(node.lower), width(node.upper))
+
+
+def is_tall(node: Node) -> bool:
+    match node:
+        case n.Row(items) | n.Product(items):
+            return any(map(is_tall, items))
+        case n.Fence(body) | n.Root(body) | n.Power(body):
+            return is_tall(body)
+    return isinstance(node, n.Fraction | n.Integral)
+
+
+def _mark(text: str) -> n.Sign:
+    return n.Sign(text, spaced=False)
+
+
+def _atoms(node: Node, room: float) -> Iterator[Node]:
+    """Parts, none wider than `room`, that spell the node when they are put side by side."""
+    if not isinstance(node, n.Row) and width(node) <= room:
+        yield node
+        return
+    opened: tuple[Node, ...]
+    match node:
+        case n.Row(items):
+            opened = items
+        case n.Product(items):
+            opened = tuple(part for item in items for part in (_mark("·"), item))[1:]
+        case n.Fraction():
+            opened = (n.slashed(node),)
+        case n.Fence(body, brackets):
+            opened = _mark(brackets[0]), body, _mark(brackets[1])
+        case n.Root(body):
+            opened = _mark("("), body, n.Power(_mark(")"), n.Word("1/2"))
+        case n.Power(n.Fence(body, brackets), exponent) if width(exponent) < room - 2:
+            opened = _mark(brackets[0]), body, n.Power(_mark(brackets[1]), exponent)
+        case n.Power(base, exponent):
+            opened = base, _mark("^"), n.Fence(exponent)
+        case n.Number(digits, exponent) if len(digits) > 10:
+            groups = [digits[k : k + 10] for k in range(0, len(digits), 10)]
+            opened = (*map(n.Number, groups[:-1]), n.Number(groups[-1], exponent))
+        case n.Name(text) | n.Word(text) if len(text) > 1:
+            opened = n.Word(text[: len(text) // 2]), n.Word(text[len(text) // 2 :])
+        case _:
+            yield node
+            return
+    for part in opened:
+        yield from _atoms(part, room)
+
+
+def runs(node: Node, room: float) -> list[n.Row]:
+    """The stretches between the places where a line may break, none wider than `room`."""
+    found: list[list[Node]] = [[]]
+    used = 0.0
+    for atom in _atoms(node, room - 3):
+        size, last = width(atom), found[-1][-1:]
+        operator = isinstance(atom, n.Sign) and atom.spaced and atom != n.COMMA
+        if last and (operator or last[0] in (n.COMMA, _mark("/")) or used + size > room):
+            found.append([])
+            used = 0.0
+        found[-1].append(atom)
+        used += size
+    return [n.Row(tuple(run)) for run in found]
+
+
+def lines(node: Node, room: float) -> list[Node]:
+    """The formula in lines. Those after the first leave room for an indent of `HANG`."""
+    if width(node) <= room:
+        return [node]
+    found: list[list[Node]] = [[]]
+    used = 0.0
+    for run in runs(node, room - HANG):
+        if found[-1] and used + width(run) > room:
+            found.append([])
+            used = HANG
+        found[-1].extend(run.items)
+        used += width(run)
+    return [n.Row(tuple(line)) for line in found]
+
+
+def text_lines(text: str, room: float) -> list[str]:
+    found, used = [""], 0.0
+    for word in text.split():
+        if found[-1] and used + text_width(" " + word) > room:
+            found.append("")
+            used = 0.0
+        for c in " " * bool(found[-1]) + word:
+            if found[-1] and used + _character_width(c) > room:
+                found.append("")
+                used = 0.0
+            found[-1] += c
+            used += _character_width(c)
+    return found

@@ -1,0 +1,140 @@
+"""Notation as TeX mathematics, for pdflatex and for MathJax and KaTeX in Markdown.
+
+Text is spelled character by character from a list of what is safe, so that nothing a user typed
+can become a command. On the web nothing special goes inside \\text, where the two differ.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from fuzzypen.report.document.blocks import Display, Formula
+from fuzzypen.report.math import line_breaking
+from fuzzypen.report.math import notation as n
+from fuzzypen.report.math.characters import TEX_SIGNS, accented, spellings, visible
+from fuzzypen.report.math.notation import Node
+
+_SPECIAL = spellings(
+    r"#\# $\$ %\% &\& _\_ \\backslash {\lbrace }\rbrace |\vert ~\sim ^\wedge << >> "
+    r'"{}^{\prime\prime} `{}^{\prime} [\lbrack ]\rbrack *\ast'
+)
+# A Markdown reader looks for these before it looks for mathematics.
+_WEB = _SPECIAL | {"$": r"\text{＄}", "<": r"\lt", ">": r"\gt"}
+_LONGEST_LABEL = 9.0
+
+
+def segments(text: str, web: bool = False) -> Iterator[tuple[bool, str]]:
+    """Stretches of the text as TeX, each with whether it belongs in mathematics mode."""
+    signs = TEX_SIGNS | (_WEB if web else _SPECIAL)
+    for is_math, stretch in groupby(
+        unicodedata.normalize("NFC", visible(text)), signs.__contains__
+    ):
+        if is_math:
+            yield True, "".join(f"{{{signs[c]}}}" for c in stretch)
+        else:
+            yield False, "".join(c if web or c.isascii() else _letter(c) for c in stretch)
+
+
+def _letter(character: str) -> str:
+    return accented(character) or f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+class Tex:
+    def __init__(self, web: bool = False) -> None:
+        self._web = web
+
+    def __call__(self, node: Node) -> str:
+        match node:
+            case n.Number(digits, exponent):
+                digits, power = digits.replace("−", "-"), f"10^{{{exponent}}}"
+                if digits in ("1", "-1") and exponent:
+                    return digits[:-1] + power
+                return rf"{digits} \times {power}" if exponent else digits
+            case n.Name(_, base, index):
+                return self._letters(base) + (f"_{{{self._index(index)}}}" if index else "")
+            case n.Word(text):
+                return self.words(text)
+            case n.Sign("−", False):
+                return "{-}"
+            case n.Sign(text):
+                return self._sign(text)
+            case n.Row(items):
+                return " ".join(map(self, items))
+            case n.Product(items):
+                return self(items[0]) + "".join(map(self._beside, items, items[1:]))
+            case n.Fraction(top, bottom):
+                return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
+            case n.Power(base, exponent):
+                return f"{self(base)}^{{{self(exponent)}}}"
+            case n.Root(body):
+                return rf"\sqrt{{{self(body)}}}"
+            case n.Fence(body, brackets):
+                opening, closing = map(self._sign, brackets)
+                if line_breaking.is_tall(body):
+                    return rf"\left{opening} {self(body)} \right{closing}"
+                return opening + " " * opening.startswith("\\") + self(body) + closing
+        return rf"\int_{{{self(node.lower)}}}^{{{self(node.upper)}}}"
+
+    def _sign(self, text: str) -> str:
+        if text in "[]":
+            return text
+        return TEX_SIGNS.get(text) or (_WEB if self._web else _SPECIAL).get(text, text)
+
+    def _letters(self, text: str) -> str:
+        if len(text) == 1 and text.isalpha() and (text.isascii() or text in TEX_SIGNS):
+            return TEX_SIGNS.get(text, text)
+        if re.fullmatch("[A-Za-z0-9]+", text):
+            return rf"\mathit{{{text}}}"
+        return f"{{{self.words(text)}}}"
+
+    def _index(self, text: str) -> str:
+        return text if re.fullmatch("[0-9,]+", text) else self._letters(text)
+
+    def _beside(self, left: Node, right: Node) -> str:
+        opening = n.first(right)
+        if isinstance(opening, n.Number):
+            return rf" \cdot {self(right)}"
+        wordy = any(
+            isinstance(part, n.Word) or (isinstance(part, n.Name) and len(part.base) > 1)
+            for part in (n.first(left), opening)
+        )
+        return (r"\thinspace " if wordy else " ") + self(right)
+
+    def words(self, text: str) -> str:
+        """Upright text within mathematics."""
+        found = segments(text, self._web)
+        return "".join(part if is_math else rf"\text{{{part}}}" for is_math, part in found)
+
+    def rows(self, display: Display, room: float) -> list[str]:
+        """The rows of an alignment: the labels in one column, and the formulas in the next."""
+        sizes = [line_breaking.text_width(formula.label) for formula in display.formulas]
+        margin = max((size + 1 for size in sizes if 0 < size <= _LONGEST_LABEL), default=0.0)
+        found = []
+        for size, formula in zip(sizes, display.formulas, strict=True):
+            label, lines = formula.label, self._lines(formula, room - margin)
+            if size > _LONGEST_LABEL:
+                label, lines = "", [*self._sentence(label, room - margin), *lines]
+            for line in lines:
+                lead = self.words(label) + r"\quad" if label else ""
+                found.append(f"& {lead} && {line}" if margin else f"& {line}")
+                label = ""
+        return found
+
+    def _lines(self, formula: Formula, room: float) -> list[str]:
+        broken = line_breaking.lines(formula.math, room)
+        lines = self.continued(broken)
+        if not formula.remark:
+            return lines
+        used = line_breaking.width(broken[-1]) + line_breaking.HANG * (len(broken) > 1)
+        if used + 2 + line_breaking.text_width(formula.remark) <= room:
+            return [*lines[:-1], rf"{lines[-1]} \qquad {self.words(formula.remark)}"]
+        return lines + [rf"\qquad {part}" for part in self._sentence(formula.remark, room - 2)]
+
+    def continued(self, lines: list[Node]) -> list[str]:
+        return [self(lines[0]), *(rf"\qquad {{}} {self(line)}" for line in lines[1:])]
+
+    def _sentence(self, text: str, room: float) -> Iterable[str]:
+        return map(self.words, line_breaking.text_lines(text, room))

@@ -1,0 +1,74 @@
+"""The kinds of thing that can be shown, each with its document, its JSON and its table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from fuzzypen.core.derivation import Derivation, Step, Table
+from fuzzypen.methods.solution import ByVariable
+from fuzzypen.model.problem import Problem
+from fuzzypen.report.document import contents
+from fuzzypen.report.document.blocks import Block, Document
+from fuzzypen.report.document.mappings import by_variable
+from fuzzypen.report.document.working import Working
+from fuzzypen.report.formats import json
+from fuzzypen.report.formats.sympy_strings import Source
+from fuzzypen.report.style import Style
+
+# So that a comparison's columns stand side by side.
+_COMPARISON_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`digits` are shown unless the reader asks for others."""
+
+    blocks: Callable[[Any, Style], list[Block]]
+    data: Callable[[Any], Any] | None = None
+    table: Callable[[Any], Table] | None = None
+    digits: int = Style.digits
+
+
+def kind_of(thing: object) -> Kind:
+    if isinstance(thing, Working):
+        return Kind(contents.solution_blocks, json.solution_data, contents.main_table)
+    if isinstance(thing, Table):
+        return Kind(contents.table_blocks, _rows, lambda table: table, thing.digits)
+    if isinstance(thing, Problem | Step | Derivation | ByVariable):
+        return Kind(_part)
+    # `fuzzypen solve` has no use for these modules.
+    from fuzzypen.analysis.audit.result import Audit
+    from fuzzypen.analysis.compare import Comparison
+    from fuzzypen.report.document.overviews import (
+        audit_blocks,
+        audit_data,
+        comparison_blocks,
+        comparison_data,
+    )
+
+    if isinstance(thing, Audit):
+        return Kind(audit_blocks, audit_data, Audit.table, thing.table().digits)
+    if isinstance(thing, Comparison):
+        return Kind(comparison_blocks, comparison_data, Comparison.table, _COMPARISON_DIGITS)
+    raise TypeError(f"a {type(thing).__name__} can't be rendered")
+
+
+def _rows(table: Table) -> list[json.Object]:
+    return json.table_data(table, Source())
+
+
+def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) -> list[Block]:
+    page = contents.document_for(thing, style) if isinstance(thing, Problem) else Document(style)
+    if isinstance(thing, Problem):
+        contents.state(page, thing)
+    elif isinstance(thing, ByVariable):
+        by_variable(page, thing)
+    elif isinstance(thing, Step):
+        page.step(thing)
+    elif thing:
+        contents.derive(page, thing)
+    else:
+        page.say("There is no derivation.")
+    return contents.finished(page)
