@@ -18,32 +18,32 @@ from fuzzypen.model.problem import Problem
 from fuzzypen.readers.loading import load
 from fuzzypen.runtime.budget import Budget
 
-Source = str | Path | Problem
-Number = Any
+ProblemSource = str | Path | Problem
+Numeric = Any
 """An int, a float, a `Fraction`, a SymPy number, or text such as "25/3"."""
 
 
 def solve(
-    problem: Source,
+    problem: ProblemSource,
     method: str | None = None,
     *,
-    power: Number = None,
-    weight: Number = None,
+    power: Numeric = None,
+    weight: Numeric = None,
     active: str | None = None,
-    start: Mapping[Any, Number] | str | None = None,
-    time_limit: Number = None,
-    mu_start: Number = None,
-    growth: Number = None,
-    tolerance: Number = None,
-    steps: Number = None,
-    digits: Number = None,
-    order: Number = None,
+    start: Mapping[Any, Numeric] | str | None = None,
+    time_limit: Numeric = None,
+    mu_start: Numeric = None,
+    growth: Numeric = None,
+    tolerance: Numeric = None,
+    steps: Numeric = None,
+    digits: Numeric = None,
+    order: Numeric = None,
     algorithm: str | None = None,
-    rank: str | Callable[[FuzzyNumber], Number] | None = None,
-    alpha: Number = None,
-    goal_bounds: Sequence[Number] | str | None = None,
-    weights: Sequence[Number] | str | None = None,
-    penalty: Number = None,
+    rank: str | Callable[[FuzzyNumber], Numeric] | None = None,
+    alpha: Numeric = None,
+    goal_bounds: Sequence[Numeric] | str | None = None,
+    weights: Sequence[Numeric] | str | None = None,
+    penalty: Numeric = None,
     violation: str | None = None,
 ) -> Solution:
     """Solve a problem, given as text, a `Path` or a `Problem`. docs/api.md lists the options.
@@ -60,7 +60,10 @@ OPTIONS = frozenset(solve.__kwdefaults__ or ())
 
 
 def check(
-    problem: Source, at: Mapping[Any, Number] | str, method: str | None = None, **options: Any
+    problem: ProblemSource,
+    at: Mapping[Any, Numeric] | str,
+    method: str | None = None,
+    **options: Any,
 ) -> Solution:
     """Judge a claimed optimum. The options are those of `solve`.
 
@@ -71,7 +74,7 @@ def check(
     return _run(problem, method, options, at if at is not None else {})
 
 
-def audit(problem: Source, table: Any, method: str | None = None, **options: Any) -> Audit:
+def audit(problem: ProblemSource, table: Any, method: str | None = None, **options: Any) -> Audit:
     """Compare a printed iteration table with ours, cell by cell. The options are those of `solve`.
 
     `table` is the `Path` of a CSV file, CSV text, a data frame or a list of rows.
@@ -87,7 +90,7 @@ def audit(problem: Source, table: Any, method: str | None = None, **options: Any
     return audited(read, sheet_of(table), method, chosen, budget)
 
 
-def compare(problem: Source, **options: Any) -> Comparison:
+def compare(problem: ProblemSource, **options: Any) -> Comparison:
     """Solve by every method that fits, inside one time limit. The options are those of `solve`.
 
     >>> comparison = compare("maximize (1,2,4) x subject to 0 <= x <= (1,3,4)")
@@ -97,7 +100,7 @@ def compare(problem: Source, **options: Any) -> Comparison:
     return compared(*_prepared(problem, options))
 
 
-def _prepared(source: Source, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
+def _prepared(source: ProblemSource, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
     if strangers := sorted(set(given) - OPTIONS):
         raise OptionError(
             f"there is no option {strangers[0]}; write one of {', '.join(sorted(OPTIONS))}"
@@ -109,6 +112,8 @@ def _prepared(source: Source, given: Mapping[str, Any]) -> tuple[Problem, Option
     return problem, options_of(problem, given), budget
 
 
-def _run(source: Source, method: str | None, given: Mapping[str, Any], at: Any = None) -> Solution:
+def _run(
+    source: ProblemSource, method: str | None, given: Mapping[str, Any], at: Any = None
+) -> Solution:
     problem, options, budget = _prepared(source, given)
     return run(problem, method, options, budget, None if at is None else claim_of(at, problem))

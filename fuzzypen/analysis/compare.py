@@ -19,7 +19,7 @@ from fuzzypen.numerics.reals import approximate, ball
 from fuzzypen.numerics.wording import listed, number_text
 from fuzzypen.runtime.budget import Budget
 
-Range = tuple[sp.Expr | None, sp.Expr | None]
+ObjectiveRange = tuple[sp.Expr | None, sp.Expr | None]
 
 # These solve many programs, so they go last and have the time that the others leave.
 _SLOWEST = ("verdegay", "extension")
@@ -67,7 +67,7 @@ class Comparison(display.Tabulated):
 
 
 def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
-    skipped = {name: why for name in NAMES if (why := method_named(name).misfit(problem))}
+    skipped = {name: why for name in NAMES if (why := method_named(name).why_inapplicable(problem))}
     waiting = sorted((name for name in NAMES if name not in skipped), key=_SLOWEST.__contains__)
     if not waiting:
         reasons = "; ".join(f"{name}: {why}" for name, why in skipped.items())
@@ -97,7 +97,7 @@ def _solved(problem: Problem, name: str, options: Options, budget: Budget) -> So
     return run(problem, name, own, budget)
 
 
-def _range(solution: Solution, level: sp.Expr) -> Range:
+def _range(solution: Solution, level: sp.Expr) -> ObjectiveRange:
     if solution.method == "verdegay":
         values = [cut.lower for cut in solution.cuts if cut.lower is not None] or [None]
         ends = values[0], values[-1]
@@ -107,7 +107,7 @@ def _range(solution: Solution, level: sp.Expr) -> Range:
     return (None, None) if solution.fuzzy_objective is None else solution.fuzzy_objective.cut(level)
 
 
-def _text(ends: Range) -> str:
+def _text(ends: ObjectiveRange) -> str:
     def short(end: sp.Expr) -> str:
         if end.is_infinite:
             return "∞" if end == sp.oo else "−∞"

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_path, solver
-from fuzzypen.engine.qp.quadratic_program import Answer, Form, form_of
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram, as_quadratic
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.numerics.reals import to_fmpq
 from fuzzypen.numerics.wording import point_text
@@ -27,8 +27,8 @@ class _Found:
     """An optimum, with the matrices if the program is quadratic and the search if that ended."""
 
     optimum: Optimum
-    form: Form | None = None
-    answer: Answer | None = None
+    qp: QuadraticProgram | None = None
+    answer: QPSolution | None = None
 
 
 def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
@@ -50,24 +50,24 @@ def check(program: Program, point: Point, settings: Settings, budget: Budget) ->
 
 
 def _find(program: Program, settings: Settings, budget: Budget) -> _Found:
-    form = form_of(program)
-    if form is not None:
+    qp = as_quadratic(program)
+    if qp is not None:
         budget.doing("solving the program exactly")
-        convex = not form.q or form.attempt(budget, getattr, form, "is_convex")
-        share = budget.share(0.9 if convex else 0.6 if form.size <= _ENUMERABLE else 0.1)
-        answer = form.attempt(share, nonconvex.minimise, form, share)
+        convex = not qp.q or qp.attempt(budget, getattr, qp, "is_convex")
+        share = budget.share(0.9 if convex else 0.6 if qp.size <= _ENUMERABLE else 0.1)
+        answer = qp.attempt(share, nonconvex.minimise, qp, share)
         if answer is not None:
-            return _Found(solver.verdict(program, form, answer, budget), form, answer)
+            return _Found(solver.verdict(program, qp, answer, budget), qp, answer)
     from fuzzypen.engine.nlp.solver import optimum as smooth_optimum
 
-    return _Found(smooth_optimum(program, settings, budget), form)
+    return _Found(smooth_optimum(program, settings, budget), qp)
 
 
 def _judge(
     program: Program, point: Point, found: _Found, settings: Settings, budget: Budget
 ) -> Optimum:
-    if found.form and found.answer and all(value.is_Rational for value in point):
-        return solver.judge(program, found.form, point, found.optimum, budget)
+    if found.qp and found.answer and all(value.is_Rational for value in point):
+        return solver.judge(program, found.qp, point, found.optimum, budget)
     from fuzzypen.engine.nlp.claims import judge
 
     return judge(program, point, found.optimum, settings, budget)
@@ -76,14 +76,16 @@ def _judge(
 def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcome, Point | None]:
     """The outcome, and the limit of its path even where that is infeasible."""
     found = _find(program, settings, budget.share(0.7))
-    best, form, answer = found.optimum, found.form, found.answer
+    best, qp, answer = found.optimum, found.qp, found.answer
     budget = budget.share(0.9)
     budget.doing("solving for x(μ)")
-    if form and not answer and best.x and all(value.is_Rational for value in best.x):
+    if qp and not answer and best.x and all(value.is_Rational for value in best.x):
         answer = (
-            Answer("optimal", [to_fmpq(v) for v in best.x]) if best.status != "unbounded" else None
+            QPSolution("optimal", [to_fmpq(v) for v in best.x])
+            if best.status != "unbounded"
+            else None
         )
-    if not form or not answer or settings.penalty.power != 2:
+    if not qp or not answer or settings.penalty.power != 2:
         from fuzzypen.engine.paths.trajectory import follow
 
         trajectory = follow(program, best, settings, budget)
@@ -93,23 +95,23 @@ def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcom
         note = "The penalised function is unbounded below at every μ, so there is no x(μ)."
         return Outcome(program, settings.penalty, best, Trajectory(notes=(note,))), None
     if answer.kind == "infeasible":
-        return _drawn_outside(program, form, best, settings, budget)
-    followed = form.attempt(budget, penalty_path.follow, program, form, answer, settings, budget)
+        return _drawn_outside(program, qp, best, settings, budget)
+    followed = qp.attempt(budget, penalty_path.follow, program, qp, answer, settings, budget)
     if followed is None:
         return Outcome(program, settings.penalty, best, Trajectory(notes=(_LATE_PATH,))), best.x
     if followed.limit != answer.x:
         ties = [x for x in (answer.x, *answer.ties) if x != followed.limit]
-        answer = replace(nonconvex.first_order(form, followed.limit, Budget()), ties=ties)
-        best = solver.verdict(program, form, answer, budget)
+        answer = replace(nonconvex.first_order(qp, followed.limit, Budget()), ties=ties)
+        best = solver.verdict(program, qp, answer, budget)
     if followed.multipliers is not None:
         best = replace(best, multipliers=solver.by_row(program, followed.multipliers))
     return Outcome(program, settings.penalty, best, followed.trajectory), best.x
 
 
 def _drawn_outside(
-    program: Program, form: Form, best: Optimum, settings: Settings, budget: Budget
+    program: Program, qp: QuadraticProgram, best: Optimum, settings: Settings, budget: Budget
 ) -> tuple[Outcome, Point | None]:
-    followed = form.attempt(budget, penalty_path.follow_infeasible, program, form, settings, budget)
+    followed = qp.attempt(budget, penalty_path.follow_infeasible, program, qp, settings, budget)
     if followed is None or not followed.trajectory.paths:
         return Outcome(program, settings.penalty, best), None
     limit = solver.point_of(followed.limit)

@@ -16,7 +16,7 @@ from fuzzypen.core.derivation import Call, Column, Table
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
 from fuzzypen.engine.program import Point, Program, Schedule
-from fuzzypen.engine.qp.quadratic_program import form_of
+from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.numerics.reals import (
     approximate,
     ball,
@@ -40,7 +40,7 @@ class _Cells:
     def __init__(self, outcome: Outcome, tracer: Tracer, digits: int, budget: Budget) -> None:
         self._program, self._penalty, self._tracer = outcome.program, outcome.penalty, tracer
         self._digits, self._budget = digits + _SPARE_DIGITS, budget
-        self._form = form_of(outcome.program)
+        self._qp = as_quadratic(outcome.program)
         self._exprs = [*(row.expr for row in outcome.program.rows), outcome.program.objective]
 
     def at(self, level: sp.Rational) -> tuple[list[sp.Expr | None] | None, str]:
@@ -65,9 +65,9 @@ class _Cells:
     def _exact(self, x: Point) -> list[sp.Expr] | None:
         if not all(value.is_Rational for value in x):
             return None
-        if self._form is not None:
+        if self._qp is not None:
             vector = [to_fmpq(value) for value in x]
-            return [*map(from_fmpq, [*self._form.excesses(vector), self._form.value(vector)])]
+            return [*map(from_fmpq, [*self._qp.excesses(vector), self._qp.value(vector)])]
         place = dict(zip(self._program.variables, x, strict=True))
         values = [expr.xreplace(place) for expr in self._exprs]
         return values if all(value.is_Rational for value in values) else None

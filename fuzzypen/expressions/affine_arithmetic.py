@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from fuzzypen.expressions.hc4 import Circuit, Ranges
-from fuzzypen.expressions.tape import Node
+from fuzzypen.expressions.hc4 import HC4, NodeRanges
+from fuzzypen.expressions.tape import TapeNode
 from fuzzypen.numerics.intervals import ROUNDED, TINY, ULP, Array, Interval
 
 # Relative to the sizes of the terms, this is far above the rounding of any few operations.
@@ -22,7 +22,7 @@ _SLACK = 2.0**-44
 _MINUS_TWO = sp.Integer(-2)
 
 
-class Form(NamedTuple):
+class AffineForm(NamedTuple):
     """`size` bounds |centre| + Σ|slopes| + error. `blame` shares the error among the variables."""
 
     centre: Array
@@ -39,15 +39,17 @@ def middle(interval: Interval) -> tuple[Array, Array]:
     return centre, np.maximum(high - centre, centre - low) * (1 + 2 * ULP)
 
 
-def forms(circuit: Circuit, ranges: Ranges) -> dict[int, Form]:
+def affine_forms(hc4: HC4, ranges: NodeRanges) -> dict[int, AffineForm]:
     """The form of each node. Call it with NumPy's warnings off."""
     found, (centres, radii) = {}, middle(ranges.box)
     for j, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
         slopes, error = np.zeros_like(centres), np.where(np.isfinite(radius), 0, math.inf)
         slopes[j] = np.where(error, 0, radius)
-        found[j] = Form(centre, slopes, error, np.abs(centre) + radius, np.zeros_like(centres))
-    for k in circuit.order:
-        node = circuit.tape.nodes[k]
+        found[j] = AffineForm(
+            centre, slopes, error, np.abs(centre) + radius, np.zeros_like(centres)
+        )
+    for k in hc4.order:
+        node = hc4.tape.nodes[k]
         operands = [found[j] for j in node.operands]
         if node.kind == "sum":
             constant, *weights = map(_rounded, (node.number, *node.weights))
@@ -64,7 +66,7 @@ def forms(circuit: Circuit, ranges: Ranges) -> dict[int, Form]:
         centre, radius = middle(ranges[k])
         flat = ~(form.error < radius)
         shares = sum(_shares(operand) for operand in operands) / len(operands)
-        found[k] = Form(
+        found[k] = AffineForm(
             np.where(flat, centre, form.centre),
             np.where(flat, 0, form.slopes),
             np.where(flat, radius, form.error),
@@ -80,20 +82,20 @@ def _rounded(number: sp.Expr) -> float:
     return low if high - low <= 2 * ULP * abs(low) + TINY < math.inf else math.nan
 
 
-def _shares(form: Form) -> Array:
+def _shares(form: AffineForm) -> Array:
     parts = np.abs(form.slopes) + form.blame
     return parts / (parts.sum(axis=0) + TINY)
 
 
-def _span(form: Form, known: Interval) -> Interval:
+def _span(form: AffineForm, known: Interval) -> Interval:
     reach = np.abs(form.slopes).sum(axis=0) + form.error + form.size * (len(form.slopes) + 4) * ULP
     low, high = np.fmax(known[0], form.centre - reach), np.fmin(known[1], form.centre + reach)
     return np.where(low > high, known[0], low), np.where(low > high, known[1], high)
 
 
 def _combined(
-    constant: Array, weights: list[Array], terms: list[Form], extra: Array, like: Array
-) -> Form:
+    constant: Array, weights: list[Array], terms: list[AffineForm], extra: Array, like: Array
+) -> AffineForm:
     zero = np.zeros(like.shape[1])
     centre, error, size = constant + zero, extra + zero, np.abs(constant) + extra + zero
     slopes, blame = np.zeros_like(like), np.zeros_like(like)
@@ -105,10 +107,10 @@ def _combined(
         size += (scale + TINY) * term.size
         blame += scale * term.blame
     rounding = size * ((len(terms) + 8) * ULP) + TINY
-    return Form(centre, slopes, error + rounding, size + 2 * rounding, blame)
+    return AffineForm(centre, slopes, error + rounding, size + 2 * rounding, blame)
 
 
-def _line(node: Node, low: Array, high: Array) -> tuple[Array, Array, Array]:
+def _line(node: TapeNode, low: Array, high: Array) -> tuple[Array, Array, Array]:
     """A constant, a slope and an error for a function of one operand; the error may be nan.
 
     Between the ends, the function leaves its chord by at most its curvature times r²/2. A convex

@@ -14,8 +14,8 @@ from collections.abc import Iterable
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.expressions.coefficients import ratio_of
-from fuzzypen.expressions.ranges import End, edges, range_of
+from fuzzypen.expressions.coefficients import as_rational_function
+from fuzzypen.expressions.ranges import Endpoint, range_of, singular_parts
 from fuzzypen.numerics.reals import ball, real_roots, sign
 
 _HALVINGS, _DERIVATIVES = 5, 2
@@ -37,11 +37,13 @@ def is_near(value: sp.Expr, other: sp.Expr) -> bool:
     return bool(abs(ball(value - other)) < (abs(ball(other)) + 1e-10) / 10**18)
 
 
-def marks(exprs: Iterable[sp.Expr], start: sp.Expr, stop: sp.Expr, depth: int = 0) -> list[sp.Expr]:
+def breakpoints(
+    exprs: Iterable[sp.Expr], start: sp.Expr, stop: sp.Expr, depth: int = 0
+) -> list[sp.Expr]:
     """`start`, the marks of all the formulas after it in rising order, and `stop`."""
     found: set[sp.Expr] = set()
     for expr in exprs:
-        for part in (expr, *(inner for inner, _ in edges(expr))):
+        for part in (expr, *(inner for inner, _ in singular_parts(expr))):
             found.update(_zeros(part, start, stop, depth))
     inside = [mark for mark in found if compare(start, mark) < 0 < compare(stop, mark)]
     ordered = [start, *sorted(inside, key=functools.cmp_to_key(compare)), stop]
@@ -58,15 +60,17 @@ def _zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr, depth: int) -> list[sp.
         return _zeros(expr.args[0] - 1, start, stop, depth)
     if _avoids_zero(expr, range_of(start, {})[0], range_of(stop, {})[1], _HALVINGS):
         return []
-    if (ratio := ratio_of(_norm(expr))) is not None and ratio.top:
+    if (ratio := as_rational_function(_norm(expr))) is not None and ratio.top:
         return real_roots(ratio.top)
     if depth >= _DERIVATIVES:
         raise Undecided
-    turns = marks([expr.diff(alpha), *(inner for inner, _ in edges(expr))], start, stop, depth + 1)
+    turns = breakpoints(
+        [expr.diff(alpha), *(inner for inner, _ in singular_parts(expr))], start, stop, depth + 1
+    )
     return [*turns, *(z for pair in itertools.pairwise(turns) for z in _crossing(expr, *pair))]
 
 
-def _avoids_zero(expr: sp.Expr, low: End, high: End, halvings: int) -> bool:
+def _avoids_zero(expr: sp.Expr, low: Endpoint, high: Endpoint, halvings: int) -> bool:
     least, most = range_of(expr, {alpha: (low, high)})
     if least > 0 or most < 0:
         return True

@@ -8,20 +8,20 @@ from collections.abc import Iterable
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.numerics.rational_function import Ratio
+from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import to_fmpq
 
-Terms = dict[tuple[int, ...], Ratio]
+Terms = dict[tuple[int, ...], RationalFunction]
 
 
 class _NotQuadratic(Exception):
     pass
 
 
-def ratio_of(expr: sp.Expr) -> Ratio | None:
+def as_rational_function(expr: sp.Expr) -> RationalFunction | None:
     """An expression in α alone, if it is a rational function with rational coefficients."""
     try:
-        return _Reader(()).terms(expr, 0).get((), Ratio.of(0))
+        return _Reader(()).terms(expr, 0).get((), RationalFunction.of(0))
     except _NotQuadratic:
         return None
 
@@ -30,12 +30,14 @@ class _Reader:
     """Multiplies out, and gives up as soon as a degree in the variables is too high."""
 
     def __init__(self, variables: Iterable[sp.Symbol]) -> None:
-        self.known: dict[sp.Expr, Terms] = {v: {(j,): Ratio.of(1)} for j, v in enumerate(variables)}
-        self.known[alpha] = {(): Ratio.of([0, 1])}
+        self.known: dict[sp.Expr, Terms] = {
+            v: {(j,): RationalFunction.of(1)} for j, v in enumerate(variables)
+        }
+        self.known[alpha] = {(): RationalFunction.of([0, 1])}
 
     def terms(self, expr: sp.Expr, degree: int) -> Terms:
         if expr.is_Rational:
-            return {(): Ratio.of([to_fmpq(expr)])}
+            return {(): RationalFunction.of([to_fmpq(expr)])}
         if expr.is_Symbol and expr in self.known:
             return self.known[expr]
         if expr.is_Add:
@@ -50,7 +52,7 @@ class _Reader:
         return functools.reduce(functools.partial(_product, degree=degree), factors)
 
 
-def _sum(items: Iterable[tuple[tuple[int, ...], Ratio]]) -> Terms:
+def _sum(items: Iterable[tuple[tuple[int, ...], RationalFunction]]) -> Terms:
     total: Terms = {}
     for key, ratio in items:
         total[key] = total[key] + ratio if key in total else ratio
@@ -66,4 +68,4 @@ def _product(left: Terms, right: Terms, degree: int) -> Terms:
 def _reciprocal(terms: Terms) -> Terms:
     if set(terms) != {()}:
         raise _NotQuadratic
-    return {(): Ratio.of(terms[()].bottom, terms[()].top)}
+    return {(): RationalFunction.of(terms[()].bottom, terms[()].top)}

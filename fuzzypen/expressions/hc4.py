@@ -16,7 +16,7 @@ import numpy as np
 import sympy as sp
 
 from fuzzypen.expressions.tape import Tape
-from fuzzypen.numerics.intervals import Array, Interval, Intervals
+from fuzzypen.numerics.intervals import Array, Interval, IntervalArithmetic
 
 Limits = Sequence[tuple[int, Any, Any]]
 """Nodes, each with the least and the greatest value that it may take."""
@@ -24,13 +24,13 @@ Limits = Sequence[tuple[int, Any, Any]]
 _LEAST_ENTROPY = Fraction(-3679, 10000)  # below −1/e
 
 
-class Ranges:
+class NodeRanges:
     """`low[k]` and `high[k]` bound node k on each box. A box is `empty` if no point is left."""
 
-    def __init__(self, circuit: Circuit, box: Interval) -> None:
-        shape = (circuit.length, box[0].shape[1])
-        self.low = np.full(shape, -math.inf, circuit.arithmetic.dtype)
-        self.high = np.full(shape, math.inf, circuit.arithmetic.dtype)
+    def __init__(self, hc4: HC4, box: Interval) -> None:
+        shape = (hc4.length, box[0].shape[1])
+        self.low = np.full(shape, -math.inf, hc4.arithmetic.dtype)
+        self.high = np.full(shape, math.inf, hc4.arithmetic.dtype)
         self.size = len(box[0])
         self.low[: self.size], self.high[: self.size] = box
         self.empty = (box[0] > box[1]).any(axis=0)
@@ -56,10 +56,10 @@ class Ranges:
         self.empty = self.empty[chosen]
 
 
-class Circuit:
+class HC4:
     """The nodes that some outputs need, ready to be evaluated on boxes."""
 
-    def __init__(self, tape: Tape, outputs: Iterable[int], arithmetic: Intervals) -> None:
+    def __init__(self, tape: Tape, outputs: Iterable[int], arithmetic: IntervalArithmetic) -> None:
         self.tape, self.arithmetic = tape, arithmetic
         self.order = [k for k in tape.needed(outputs) if k >= tape.size]
         self.length = max(self.order, default=tape.size - 1) + 1
@@ -70,14 +70,14 @@ class Circuit:
                 weights = low[:, None], high[:, None]
                 self._sums[k] = list(node.operands), weights, arithmetic.reciprocal(weights)
 
-    def over(self, box: Interval) -> Ranges:
+    def over(self, box: Interval) -> NodeRanges:
         """The ranges on boxes, whose ends have one row a variable and one column a box."""
-        ranges = Ranges(self, box)
+        ranges = NodeRanges(self, box)
         self.forward(ranges)
         return ranges
 
-    def narrowed(self, box: Interval, limits: Limits, rounds: int) -> Ranges:
-        ranges = Ranges(self, box)
+    def narrowed(self, box: Interval, limits: Limits, rounds: int) -> NodeRanges:
+        ranges = NodeRanges(self, box)
         for index, low, high in limits:
             ranges.meet(index, (low, high))
         self.forward(ranges)
@@ -91,17 +91,17 @@ class Circuit:
                 break
         return ranges
 
-    def forward(self, ranges: Ranges) -> None:
+    def forward(self, ranges: NodeRanges) -> None:
         with np.errstate(all="ignore"):
             for k in self.order:
                 ranges.meet(k, self._value(k, ranges))
 
-    def backward(self, ranges: Ranges) -> None:
+    def backward(self, ranges: NodeRanges) -> None:
         with np.errstate(all="ignore"):
             for k in reversed(self.order):
                 self._invert(k, ranges)
 
-    def _value(self, k: int, ranges: Ranges) -> Interval:
+    def _value(self, k: int, ranges: NodeRanges) -> Interval:
         kind, operands, number, _ = self.tape.nodes[k]
         rules = self.arithmetic
         if kind == "sum":
@@ -127,7 +127,7 @@ class Circuit:
         least = rules.ends(sp.Rational(_LEAST_ENTROPY))[0]
         return np.where(falling, rules.times(end, rules.call("log", end))[0], least)
 
-    def _terms(self, k: int, ranges: Ranges, balanced: bool = False) -> Interval:
+    def _terms(self, k: int, ranges: NodeRanges, balanced: bool = False) -> Interval:
         """A sum's terms, widened so that adding any of them in floating point is safe."""
         operands, weights, _ = self._sums[k]
         rules, count = self.arithmetic, len(operands)
@@ -138,7 +138,7 @@ class Circuit:
             low[-1], high[-1] = -ranges.high[k], -ranges.low[k]
         return rules.down(low, count + 2), rules.up(high, count + 2)
 
-    def _invert(self, k: int, ranges: Ranges) -> None:
+    def _invert(self, k: int, ranges: NodeRanges) -> None:
         kind, operands, number, _ = self.tape.nodes[k]
         rules, value = self.arithmetic, ranges[k]
         if kind == "sum" and operands:

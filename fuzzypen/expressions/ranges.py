@@ -15,8 +15,8 @@ import sympy as sp
 
 from fuzzypen.numerics.reals import ball, midpoint
 
-End = Fraction | float
-Range = tuple[End, End]
+Endpoint = Fraction | float
+Range = tuple[Endpoint, Endpoint]
 Box = Mapping[sp.Symbol, Range]
 
 EVERYTHING: Range = (-math.inf, math.inf)
@@ -81,7 +81,7 @@ def is_continuous(expr: sp.Expr, box: Box, symbol: sp.Symbol) -> bool:
     return True
 
 
-def edges(expr: sp.Expr) -> list[tuple[sp.Expr, bool]]:
+def singular_parts(expr: sp.Expr) -> list[tuple[sp.Expr, bool]]:
     """The parts at whose zeros the expression may not be smooth, and if it needs them positive."""
     found = [(part.args[0], True) for part in expr.atoms(sp.log)]
     found += [(sp.cos(part.args[0]), False) for part in expr.atoms(sp.tan)]
@@ -101,7 +101,7 @@ def multiply(left: Range, right: Range) -> Range:
     return min(products), max(products)
 
 
-def _times(a: End, b: End) -> End:
+def _times(a: Endpoint, b: Endpoint) -> Endpoint:
     if not (a and b):
         return Fraction(0)
     if isinstance(a, float) or isinstance(b, float):
@@ -138,7 +138,9 @@ def _exp(values: Range) -> Range:
     return _rising(sp.exp, clipped, Fraction(0), -_HUGE)
 
 
-def _rising(function: Callable[[sp.Expr], sp.Expr], values: Range, floor: End, edge: int) -> Range:
+def _rising(
+    function: Callable[[sp.Expr], sp.Expr], values: Range, floor: Endpoint, edge: int
+) -> Range:
     """The image under a rising function that is at least `floor`, and is evaluated above `edge`."""
     low, high = values
     return (

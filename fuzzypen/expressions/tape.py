@@ -18,7 +18,7 @@ _ZERO, _ONE = sp.S.Zero, sp.S.One
 _CALLS = {sp.exp: "exp", sp.log: "log", sp.sin: "sin", sp.cos: "cos", sp.atan: "atan"}
 
 
-class Node(NamedTuple):
+class TapeNode(NamedTuple):
     """`kind` is 'variable', 'sum', 'product', 'power', or the name of a function.
 
     A sum is `number + Σ weights·operands`, and none of its operands is a sum; a constant is a sum
@@ -45,8 +45,8 @@ class Tape:
 
     def __init__(self, variables: Sequence[sp.Symbol]) -> None:
         self.size = len(variables)
-        self.nodes = [Node("variable", (), sp.Integer(k)) for k in range(self.size)]
-        self._places: dict[Node, int] = {}
+        self.nodes = [TapeNode("variable", (), sp.Integer(k)) for k in range(self.size)]
+        self._places: dict[TapeNode, int] = {}
         self._recorded: dict[sp.Expr, int] = {v: k for k, v in enumerate(variables)}
         self._one = self._sum(_ONE, ())
         self._gradients = {k: {k: self._one} for k in range(self.size)}
@@ -95,7 +95,7 @@ class Tape:
             return self._call(_CALLS[expr.func], self.record(expr.args[0]))
         return self.record(_elementary(expr))
 
-    def _add(self, node: Node) -> int:
+    def _add(self, node: TapeNode) -> int:
         if node not in self._places:
             self._places[node] = len(self.nodes)
             self.nodes.append(node)
@@ -116,7 +116,7 @@ class Tape:
         operands = tuple(sorted(k for k, weight in weights.items() if weight is not _ZERO))
         if constant is _ZERO and len(operands) == 1 and weights[operands[0]] is _ONE:
             return operands[0]
-        return self._add(Node("sum", operands, constant, tuple(weights[k] for k in operands)))
+        return self._add(TapeNode("sum", operands, constant, tuple(weights[k] for k in operands)))
 
     def _product(self, left: int, right: int) -> int:
         for first, second in ((left, right), (right, left)):
@@ -128,17 +128,17 @@ class Tape:
                 return self._sum(_ZERO, [(node.weights[0], inner)])
         if left == right:
             return self._power(left, sp.Integer(2))
-        return self._add(Node("product", (min(left, right), max(left, right))))
+        return self._add(TapeNode("product", (min(left, right), max(left, right))))
 
     def _power(self, base: int, exponent: sp.Expr) -> int:
         if exponent.is_Float:
             exponent = sp.Rational(exponent)
         if exponent in (0, 1):
             return base if exponent == 1 else self._one
-        return self._add(Node("power", (base,), exponent))
+        return self._add(TapeNode("power", (base,), exponent))
 
     def _call(self, name: str, operand: int) -> int:
-        return self._add(Node(name, (operand,)))
+        return self._add(TapeNode(name, (operand,)))
 
     def _differentiate(self, index: int) -> dict[int, int]:
         node = self.nodes[index]
@@ -151,7 +151,7 @@ class Tape:
                     term = _ONE, self._product(self._slope(index, place), inner)
                 terms.setdefault(variable, []).append(term)
         partials = {variable: self._sum(_ZERO, parts) for variable, parts in terms.items()}
-        return {v: k for v, k in partials.items() if self.nodes[k] != Node("sum")}
+        return {v: k for v, k in partials.items() if self.nodes[k] != TapeNode("sum")}
 
     def _slope(self, index: int, place: int) -> int:
         """The derivative of a node that is no sum, by one of its operands."""

@@ -15,7 +15,7 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.curved import CurvedNumber, Stretch, zeros
-from fuzzypen.fuzzy.interval_arithmetic import Ends, Intervals, below, from_corners, subtracted
+from fuzzypen.fuzzy.interval_arithmetic import CutArithmetic, Ends, below, from_corners, subtracted
 from fuzzypen.fuzzy.number import FuzzyNumber
 
 
@@ -26,7 +26,7 @@ def by_extension(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
     end that its derivative points to.
     """
     numbers = expr.atoms(FuzzyNumber)
-    supports = Intervals({n: n.cut(0) for n in numbers})
+    supports = CutArithmetic({n: n.cut(0) for n in numbers})
     supports.of(expr)  # refuses what is undefined on the supports
     lowering, raising = {n: n.cut() for n in numbers}, {n: n.cut() for n in numbers}
     uses = Counter(node for node in sp.preorder_traversal(expr) if node in numbers)
@@ -54,7 +54,7 @@ def by_hukuhara(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
                     f"{CurvedNumber(tuple(stretches))} are not nested cuts; each side of the "
                     f"subtracted number must be no wider than that side of the other"
                 )
-    Intervals({n: n.cut(0) for n in numbers}, hukuhara=True).of(expr)
+    CutArithmetic({n: n.cut(0) for n in numbers}, hukuhara=True).of(expr)
     return _number(list(_stretches(expr, leaves, True, sp.S.Zero, sp.S.One)), numbers)
 
 
@@ -71,7 +71,7 @@ def signs(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> set[int]:
     return {below(sp.S.Zero, value) - below(value, sp.S.Zero) for value in values}
 
 
-def _trend(expr: sp.Expr, number: FuzzyNumber, supports: Intervals) -> int:
+def _trend(expr: sp.Expr, number: FuzzyNumber, supports: CutArithmetic) -> int:
     slope = expr.diff(number)
     for form in (slope, sp.factor(slope), sp.expand(slope)):
         try:
@@ -97,7 +97,7 @@ def _stretches(
         gaps.append(b - a)
         return below(a.xreplace(level), b.xreplace(level))
 
-    lower, upper = Intervals(leaves, compare, hukuhara).of(expr)
+    lower, upper = CutArithmetic(leaves, compare, hukuhara).of(expr)
     changes = next(filter(None, (zeros(gap, start, stop) for gap in dict.fromkeys(gaps))), None)
     if changes is None:
         yield Stretch(start, stop, _tidy(lower), _tidy(upper))

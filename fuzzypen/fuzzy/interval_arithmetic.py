@@ -16,7 +16,7 @@ from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 
 Ends = tuple[sp.Expr, sp.Expr]
-Comparison = Callable[[sp.Expr, sp.Expr], bool]
+LessThan = Callable[[sp.Expr, sp.Expr], bool]
 
 
 def below(a: sp.Expr, b: sp.Expr) -> bool:
@@ -47,11 +47,11 @@ def subtracted(expr: sp.Expr) -> list[sp.Expr]:
 
 
 @dataclass(frozen=True)
-class Intervals:
+class CutArithmetic:
     """`leaves` gives each fuzzy number's interval. With `hukuhara`, a minus goes end by end."""
 
     leaves: Mapping[sp.Symbol, Ends]
-    below: Comparison = below
+    below: LessThan = below
     hukuhara: bool = False
 
     def of(self, expr: sp.Expr) -> Ends:
@@ -109,7 +109,7 @@ class Intervals:
         return (sp.S.Zero if negative and positive and exponent.is_even else least), greatest
 
 
-def function_principle(expr: sp.Expr, less: Comparison = below) -> FuzzyNumber:
+def function_principle(expr: sp.Expr, less: LessThan = below) -> FuzzyNumber:
     """Interval arithmetic on the supports and on the cores, joined by straight sides (Chen).
 
     >>> from fuzzypen.fuzzy.number import triangular
@@ -117,6 +117,6 @@ def function_principle(expr: sp.Expr, less: Comparison = below) -> FuzzyNumber:
     (-6, 10, 18)
     """
     numbers = expr.atoms(FuzzyNumber)
-    a, d = Intervals({n: n.corners[::3] for n in numbers}, less).of(expr)
-    b, c = Intervals({n: n.corners[1:3] for n in numbers}, less).of(expr)
+    a, d = CutArithmetic({n: n.corners[::3] for n in numbers}, less).of(expr)
+    b, c = CutArithmetic({n: n.corners[1:3] for n in numbers}, less).of(expr)
     return from_corners(a, b, c, d, {n.kind for n in numbers})

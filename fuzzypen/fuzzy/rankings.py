@@ -19,7 +19,7 @@ from fuzzypen.fuzzy.interval_arithmetic import ascending, below
 from fuzzypen.fuzzy.lattice import Lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, exact, triangular
 
-Number = FuzzyNumber | CurvedNumber
+Rankable = FuzzyNumber | CurvedNumber
 
 RANKINGS = ("graded-mean", "median", "centroid", "yager", "adamo", "average", "vanaja")
 
@@ -89,7 +89,7 @@ def checked_ranking(by: Any, alpha: Any) -> sp.Expr | None:
     return value
 
 
-def _called(ranking: Callable[..., Any], number: Number) -> sp.Expr:
+def _called(ranking: Callable[..., Any], number: Rankable) -> sp.Expr:
     value = ranking(number)
     try:
         return exact(value)
@@ -100,7 +100,7 @@ def _called(ranking: Callable[..., Any], number: Number) -> sp.Expr:
         ) from None
 
 
-def _fuzzy(number: Any) -> Number:
+def _fuzzy(number: Any) -> Rankable:
     if isinstance(number, FuzzyNumber | CurvedNumber):
         return number
     if isinstance(number, Lattice):
@@ -110,19 +110,19 @@ def _fuzzy(number: Any) -> Number:
     return triangular(number, number, number)
 
 
-def _require_bounded(number: Number) -> None:
+def _require_bounded(number: Rankable) -> None:
     if isinstance(number, FuzzyNumber) and number.kind == "L":
         raise ProblemError(f"{number} has no left end, so only the ranking adamo applies to it")
 
 
-def _stretches(number: Number) -> tuple[Stretch, ...]:
+def _stretches(number: Rankable) -> tuple[Stretch, ...]:
     _require_bounded(number)
     if isinstance(number, CurvedNumber):
         return number._stretches
     return (Stretch(sp.S.Zero, sp.S.One, *number.cut()),)
 
 
-def _integral(number: Number, integrand: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
+def _integral(number: Rankable, integrand: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
     if isinstance(number, FuzzyNumber):
         # Simpson's rule is exact on straight sides, and far quicker than symbolic integration.
         formula = integrand(*number.cut())

@@ -20,12 +20,12 @@ Claim = Mapping[sp.Symbol, sp.Expr]
 class Method:
     """A reduction of a problem to crisp programs. A method's file ends with `METHOD = Method(…)`.
 
-    `misfit` is cheap. It returns None, or why the problem doesn't fit, as a clause that follows
-    "doesn't fit this problem: ". `options` are the fields of `Options` that are this method's own.
+    `why_inapplicable` is cheap. It returns None, or why the problem doesn't fit, as a clause that
+    follows "doesn't fit this problem: ". `options` are the fields of `Options` that are its own.
     """
 
     name: str
-    misfit: Callable[[Problem], str | None]
+    why_inapplicable: Callable[[Problem], str | None]
     solve: Callable[[Problem, Options, Budget], Solution]
     check: Callable[[Problem, Claim, Options, Budget], Solution]
     options: frozenset[str] = frozenset()

@@ -48,7 +48,7 @@ def default_method(problem: Problem) -> str:
 
 
 def fitting(problem: Problem) -> list[str]:
-    return [name for name in NAMES if method_named(name).misfit(problem) is None]
+    return [name for name in NAMES if method_named(name).why_inapplicable(problem) is None]
 
 
 def run(
@@ -59,7 +59,7 @@ def run(
     _refuse_foreign_options(method, options)
     try:
         with budget.extended(_GRACE_SECONDS).guard():
-            _refuse_misfit(method, problem)
+            _refuse_inapplicable(method, problem)
             if claim is None:
                 solution = method.solve(problem, options, budget)
             else:
@@ -76,8 +76,8 @@ def run(
     return replace(solution, _schedule=schedule, _spare_seconds=spare)
 
 
-def _refuse_misfit(method: Method, problem: Problem) -> None:
-    if (why := method.misfit(problem)) is not None:
+def _refuse_inapplicable(method: Method, problem: Problem) -> None:
+    if (why := method.why_inapplicable(problem)) is not None:
         others = fitting(problem)
         advice = f"Methods that fit it: {', '.join(others)}" if others else "No method fits it"
         raise MethodError(f"{method.name} doesn't fit this problem: {why.rstrip('.')}. {advice}.")

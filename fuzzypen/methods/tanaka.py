@@ -16,7 +16,7 @@ from fuzzypen.errors import MethodError
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.soft import satisfaction
 from fuzzypen.methods.soft.goals import Aims, Goal, payoff, workable
-from fuzzypen.methods.soft.relaxation import Relaxation, single_misfit, unused_goal
+from fuzzypen.methods.soft.relaxation import Relaxation, unused_goal, why_not_single_objective
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget
 
@@ -38,7 +38,7 @@ def _aims(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
 
 METHOD = Method(
     "tanaka",
-    single_misfit,
+    why_not_single_objective,
     partial(satisfaction.solve, "tanaka", _aims),
     partial(satisfaction.check, "tanaka", _aims),
 )

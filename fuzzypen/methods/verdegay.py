@@ -14,11 +14,24 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Optimum, Outcome, Status, weakest
 from fuzzypen.methods.by_level import pieces
-from fuzzypen.methods.by_level.minima import GRID, End, Side, end_from, in_turn, minimum, spans_for
+from fuzzypen.methods.by_level.minima import (
+    GRID,
+    LevelMinimum,
+    Minima,
+    in_turn,
+    minimum,
+    minimum_from,
+    regions_for,
+)
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.shared.crisp import checked, solution_of
-from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of, single_misfit, unused_goal
+from fuzzypen.methods.soft.relaxation import (
+    Relaxation,
+    relaxation_of,
+    unused_goal,
+    why_not_single_objective,
+)
 from fuzzypen.methods.solution import Level, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import number_text
@@ -34,17 +47,17 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     whole = options.alpha is None
     outcome = engine.solve(relaxed.program(level), settings, budget.share(0.3 if whole else 1))
 
-    def at(other: sp.Expr, share: Budget) -> End:
+    def at(other: sp.Expr, share: Budget) -> LevelMinimum:
         if other == level and not settings.force_all:
-            return end_from(outcome.optimum, outcome.program)
+            return minimum_from(outcome.optimum, outcome.program)
         return minimum(relaxed.program(other), settings, share)
 
     levels = GRID if whole else (level,)
     ends = in_turn([partial(at, other) for other in levels], budget.extended(0.1).share(0.6))
-    side = Side(dict(zip(levels, ends, strict=True)))
+    side = Minima(dict(zip(levels, ends, strict=True)))
     if whole:
         budget.doing("solving the program for every α")
-        side = side.with_spans(spans_for(relaxed.program(alpha), settings, budget.share(0.9)))
+        side = side.with_regions(regions_for(relaxed.program(alpha), settings, budget.share(0.9)))
     status, reason = _verdict(outcome.optimum, side, level)
     solution = solution_of(problem, "verdegay", outcome, status=status, reason=reason)
     values = (None if end.value == sp.oo else end.value for end in side.ends.values())
@@ -58,7 +71,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     )
 
 
-def _verdict(found: Optimum, side: Side, level: sp.Expr) -> tuple[Status, str]:
+def _verdict(found: Optimum, side: Minima, level: sp.Expr) -> tuple[Status, str]:
     status = weakest([found.status, side.status])
     if len(side.ends) == 1 or status == found.status != "global":
         return found.status, f"At α = {number_text(level)}: {found.reason}"
@@ -77,7 +90,7 @@ def _verdict(found: Optimum, side: Side, level: sp.Expr) -> tuple[Status, str]:
     return status, f"The optimum is proved global at {levels}."
 
 
-def _notes(relaxed: Relaxation, side: Side, level: sp.Expr) -> Iterator[str]:
+def _notes(relaxed: Relaxation, side: Minima, level: sp.Expr) -> Iterator[str]:
     yield from (*relaxed.notes, *unused_goal(relaxed.problem))
     if len(side.ends) == 1:
         return
@@ -91,12 +104,12 @@ def _notes(relaxed: Relaxation, side: Side, level: sp.Expr) -> Iterator[str]:
             yield f"For {levels} the program is {word}."
     if not pieces.is_covered(side):
         yield (
-            f"No formula was found for {'part of ' * bool(side.spans)}the optimal value, so it is "
-            "given on a grid of α."
+            f"No formula was found for {'part of ' * bool(side.regions)}the optimal value, so it "
+            "is given on a grid of α."
         )
 
 
-def _steps(relaxed: Relaxation, side: Side, level: sp.Expr, outcome: Outcome) -> tuple[Step, ...]:
+def _steps(relaxed: Relaxation, side: Minima, level: sp.Expr, outcome: Outcome) -> tuple[Step, ...]:
     text = "A constraint holds to degree α if it is broken by at most (1 − α) times its tolerance."
     found = [statement(relaxed.program(alpha), "The parametric program", text)]
     if len(side.ends) > 1:
@@ -115,4 +128,4 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
     return replace(solution, notes=(note, *relaxed.notes, *solution.notes))
 
 
-METHOD = Method("verdegay", single_misfit, _solve, _check, frozenset({"alpha"}))
+METHOD = Method("verdegay", why_not_single_objective, _solve, _check, frozenset({"alpha"}))

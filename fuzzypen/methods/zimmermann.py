@@ -13,15 +13,15 @@ from fuzzypen.methods.soft.goals import aims_of
 from fuzzypen.model.problem import Problem
 
 
-def _misfit(problem: Problem) -> str | None:
+def _why_inapplicable(problem: Problem) -> str | None:
     if not (problem.is_soft or relaxation.has_tolerance(problem)):
         return "it has no tolerance, no goal and no second objective"
-    return relaxation.misfit(problem)
+    return relaxation.why_inapplicable(problem)
 
 
 METHOD = Method(
     "zimmermann",
-    _misfit,
+    _why_inapplicable,
     partial(satisfaction.solve, "zimmermann", aims_of),
     partial(satisfaction.check, "zimmermann", aims_of),
 )

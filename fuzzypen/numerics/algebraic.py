@@ -22,15 +22,15 @@ _SHIFT = fmpq_poly([1, 1])
 
 @functools.total_ordering
 @dataclass(frozen=True)
-class Root:
+class AlgebraicNumber:
     """The real root number `index`, from the left, of a monic irreducible polynomial."""
 
     coefficients: tuple[fmpq, ...]
     index: int = 0
 
     @staticmethod
-    def at(value: Any) -> Root:
-        return Root((-fmpq(value), fmpq(1)))
+    def at(value: Any) -> AlgebraicNumber:
+        return AlgebraicNumber((-fmpq(value), fmpq(1)))
 
     @property
     def rational(self) -> fmpq | None:
@@ -46,7 +46,7 @@ class Root:
         centre, radius = midpoint(self.ball(bits)), midpoint(self.ball(bits).rad())
         return centre - radius, centre + radius
 
-    def __lt__(self, other: Root) -> bool:
+    def __lt__(self, other: AlgebraicNumber) -> bool:
         return self != other and between(self, other) is not None
 
     def sign(self, poly: fmpq_poly) -> int:
@@ -70,7 +70,7 @@ class Root:
         return real_roots(fmpq_poly(list(self.coefficients)))[self.index]
 
 
-START, STOP = Root.at(0), Root.at(1)
+START, STOP = AlgebraicNumber.at(0), AlgebraicNumber.at(1)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -78,7 +78,7 @@ def _balls(coefficients: tuple[fmpq, ...], bits: int) -> list[arb]:
     return root_balls(fmpq_poly(list(coefficients)), bits)
 
 
-def between(left: Root, right: Root) -> fmpq | None:
+def between(left: AlgebraicNumber, right: AlgebraicNumber) -> fmpq | None:
     """A rational strictly between two different numbers; None if `left` is the greater."""
     bits = 64
     while True:
@@ -97,7 +97,9 @@ def may_vanish(poly: fmpq_poly, low: Any = 0, high: Any = 1) -> bool:
     return len(signs) > 1
 
 
-def roots_between(poly: fmpq_poly, left: Root, right: Root) -> list[Root]:
+def roots_between(
+    poly: fmpq_poly, left: AlgebraicNumber, right: AlgebraicNumber
+) -> list[AlgebraicNumber]:
     """The roots strictly between two numbers, in rising order."""
     low, high = left.bounds()[0], right.bounds()[1]
     if not may_vanish(poly, low, high):
@@ -107,5 +109,5 @@ def roots_between(poly: fmpq_poly, left: Root, right: Root) -> list[Root]:
         if may_vanish(factor, low, high):
             monic = tuple((factor / factor.leading_coefficient()).coeffs())
             count = 1 if factor.degree() == 1 else len(_balls(monic, 64))
-            found += [Root(monic, index) for index in range(count)]
+            found += [AlgebraicNumber(monic, index) for index in range(count)]
     return sorted(root for root in found if left < root < right)

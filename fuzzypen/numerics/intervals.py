@@ -36,7 +36,7 @@ _LIBRARY_ULPS = 34
 _EXACT_BITS = 700
 
 
-class Intervals:
+class IntervalArithmetic:
     """The rules of interval arithmetic, over doubles."""
 
     dtype: Any = float
@@ -157,7 +157,7 @@ class Intervals:
         return np.where(bottom, -1, np.maximum(low, -1)), np.where(top, 1, np.minimum(high, 1))
 
 
-class _Exact(Intervals):
+class _Exact(IntervalArithmetic):
     dtype, one, tiny = object, Fraction(1), 0
 
     def down(self, x: Array, ulps: float = 1) -> Array:
@@ -258,4 +258,4 @@ def _raise_exactly(x: Any, exponent: sp.Expr, upward: bool) -> Any:
     return max(end, 0)
 
 
-ROUNDED, EXACT = Intervals(), _Exact()
+ROUNDED, EXACT = IntervalArithmetic(), _Exact()

@@ -5,7 +5,7 @@ reduction guesses θ's minimal polynomial and each number as a polynomial in θ;
 is zero exactly when its remainder is. A wrong guess only names a different number.
 
 >>> with flint.ctx.workprec(400):
-...     field = Field.holding([arb(2).sqrt(), arb(3).sqrt()], 400)
+...     field = NumberField.holding([arb(2).sqrt(), arb(3).sqrt()], 400)
 ...     a, b = field.find(arb(2).sqrt()), field.find(arb(3).sqrt())
 ...     field.expression(a * b), field.sign(a * a - 2)
 (sqrt(6), 0)
@@ -73,7 +73,7 @@ def root_near(poly: Any, value: arb) -> sp.Expr:
     return min(real_roots(poly), key=lambda r: midpoint(abs(ball(r, flint.ctx.prec) - value)))
 
 
-class Element:
+class FieldElement:
     """A polynomial in θ. `poly` is None for a number that the field doesn't hold."""
 
     __slots__ = ("modulus", "poly")
@@ -81,37 +81,37 @@ class Element:
     def __init__(self, poly: fmpq_poly | None, modulus: fmpq_poly) -> None:
         self.poly, self.modulus = None if poly is None else poly % modulus, modulus
 
-    def _with(self, other: Any, operation: Any) -> Element:
-        right = other.poly if isinstance(other, Element) else other
+    def _with(self, other: Any, operation: Any) -> FieldElement:
+        right = other.poly if isinstance(other, FieldElement) else other
         known = self.poly is not None and right is not None
-        return Element(operation(self.poly, right) if known else None, self.modulus)
+        return FieldElement(operation(self.poly, right) if known else None, self.modulus)
 
-    def __add__(self, other: Any) -> Element:
+    def __add__(self, other: Any) -> FieldElement:
         return self._with(other, fmpq_poly.__add__)
 
-    def __sub__(self, other: Any) -> Element:
+    def __sub__(self, other: Any) -> FieldElement:
         return self._with(other, fmpq_poly.__sub__)
 
-    def __mul__(self, other: Any) -> Element:
+    def __mul__(self, other: Any) -> FieldElement:
         return self._with(other, fmpq_poly.__mul__)
 
-    def __truediv__(self, other: Element) -> Element:
+    def __truediv__(self, other: FieldElement) -> FieldElement:
         return self * other**-1
 
-    def __pow__(self, exponent: int) -> Element:
+    def __pow__(self, exponent: int) -> FieldElement:
         if self.poly is None or (exponent < 0 and self.poly.is_zero()):
-            return Element(None, self.modulus)
+            return FieldElement(None, self.modulus)
         if exponent < 0:
-            return Element(self.poly.xgcd(self.modulus)[1], self.modulus) ** -exponent
+            return FieldElement(self.poly.xgcd(self.modulus)[1], self.modulus) ** -exponent
         if exponent <= 1:
-            return self if exponent else Element(fmpq_poly(1), self.modulus)
+            return self if exponent else FieldElement(fmpq_poly(1), self.modulus)
         if self.poly.numer().height_bits() + self.poly.denom().bit_length() > 2e6 / exponent:
-            return Element(None, self.modulus)
+            return FieldElement(None, self.modulus)
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
 
 
-class Field(Arithmetic):
+class NumberField(Arithmetic):
     """ℚ(θ) for the real root θ of an irreducible polynomial that is nearest to `near`."""
 
     def __init__(self, modulus: Any = (0, 1), near: Any = 0, bits: float = 200) -> None:
@@ -121,7 +121,7 @@ class Field(Arithmetic):
         self.theta = min(roots, key=lambda root: midpoint(abs(root - near)), default=arb("nan"))
 
     @classmethod
-    def holding(cls, values: Sequence[arb], bits: float) -> Field | None:
+    def holding(cls, values: Sequence[arb], bits: float) -> NumberField | None:
         """A field that seems to hold all the values."""
         field = cls(bits=bits)
         for value in values:
@@ -139,10 +139,10 @@ class Field(Arithmetic):
             field = wider
         return field
 
-    def element(self, poly: Any) -> Element:
-        return Element(None if poly is None else fmpq_poly(poly), self.modulus)
+    def element(self, poly: Any) -> FieldElement:
+        return FieldElement(None if poly is None else fmpq_poly(poly), self.modulus)
 
-    def find(self, value: arb) -> Element:
+    def find(self, value: arb) -> FieldElement:
         """The element that a value seems to be."""
         if not (value.is_finite() and self.theta.is_finite()):
             return self.element(None)
@@ -162,18 +162,18 @@ class Field(Arithmetic):
                     return guess
         return self.element(None)
 
-    def enclosure(self, value: Element) -> arb:
+    def enclosure(self, value: FieldElement) -> arb:
         if value.poly is None:
             return arb("nan")
         return value.poly.numer()(self.theta) / value.poly.denom()
 
-    def sign(self, value: Element) -> int | None:
+    def sign(self, value: FieldElement) -> int | None:
         if value.poly is not None and value.poly.is_zero():
             return 0
         enclosure = self.enclosure(value)
         return 1 if enclosure > 0 else -1 if enclosure < 0 else None
 
-    def expression(self, value: Element) -> sp.Expr | None:
+    def expression(self, value: FieldElement) -> sp.Expr | None:
         if value.poly is None:
             return None
         if value.poly.degree() < 1:
@@ -188,11 +188,11 @@ class Field(Arithmetic):
     def _isolates(self, poly: fmpq_poly, enclosure: arb) -> bool:
         return sum(root.overlaps(enclosure) for root in root_balls(poly)) == 1
 
-    def constant(self, value: sp.Expr) -> Element:
+    def constant(self, value: sp.Expr) -> FieldElement:
         if value.is_Rational:
             return self.element([to_fmpq(value)])
         if value.is_Add or value.is_Mul:
-            join = Element.__add__ if value.is_Add else Element.__mul__
+            join = FieldElement.__add__ if value.is_Add else FieldElement.__mul__
             return functools.reduce(join, map(self.constant, value.args))
         if value.is_Pow and value.exp.is_Rational:
             base = self.constant(value.base)
@@ -206,7 +206,7 @@ class Field(Arithmetic):
                 return guess if same else self.element(None)
         return self.element(None)
 
-    def root(self, base: Element, exponent: sp.Expr) -> Element:
+    def root(self, base: FieldElement, exponent: sp.Expr) -> FieldElement:
         side = self.sign(base)
         if side is None or side < 0 or not exponent.is_Rational or exponent.q > 2 * DEGREE:
             return self.element(None)
@@ -215,7 +215,7 @@ class Field(Arithmetic):
             return self.element(None)
         return guess**exponent.p
 
-    def call(self, name: str, operand: Element) -> Element:
+    def call(self, name: str, operand: FieldElement) -> FieldElement:
         if self.sign(operand - int(name == "log")) != 0:
             return self.element(None)
         return self.element(int(name in ("exp", "cos")))

@@ -16,32 +16,32 @@ _FACTORED_DEGREE = 12
 
 
 @dataclass(frozen=True)
-class Ratio:
+class RationalFunction:
     """`top / bottom` in lowest terms, with `bottom` monic."""
 
     top: fmpq_poly
     bottom: fmpq_poly
 
     @staticmethod
-    def of(top: Any, bottom: fmpq_poly = ONE) -> Ratio:
+    def of(top: Any, bottom: fmpq_poly = ONE) -> RationalFunction:
         top = fmpq_poly(top)
         if bottom == ONE:
-            return Ratio(top, ONE)
+            return RationalFunction(top, ONE)
         common = top.gcd(bottom) * bottom.leading_coefficient()
-        return Ratio(top // common, bottom // common)
+        return RationalFunction(top // common, bottom // common)
 
-    def __add__(self, other: Ratio) -> Ratio:
+    def __add__(self, other: RationalFunction) -> RationalFunction:
         top = self.top * other.bottom + other.top * self.bottom
-        return Ratio.of(top, self.bottom * other.bottom)
+        return RationalFunction.of(top, self.bottom * other.bottom)
 
-    def __neg__(self) -> Ratio:
-        return Ratio(-self.top, self.bottom)
+    def __neg__(self) -> RationalFunction:
+        return RationalFunction(-self.top, self.bottom)
 
-    def __sub__(self, other: Ratio) -> Ratio:
+    def __sub__(self, other: RationalFunction) -> RationalFunction:
         return self + -other
 
-    def __mul__(self, other: Ratio) -> Ratio:
-        return Ratio.of(self.top * other.top, self.bottom * other.bottom)
+    def __mul__(self, other: RationalFunction) -> RationalFunction:
+        return RationalFunction.of(self.top * other.top, self.bottom * other.bottom)
 
     @property
     def signed(self) -> fmpq_poly:
@@ -51,7 +51,7 @@ class Ratio:
     def expr(self, inside: Any = 0) -> sp.Expr:
         """The formula, factored while it is short, with no factor negative at α = `inside`.
 
-        >>> Ratio.of([2, 0, -2], fmpq_poly([2, 4, 2])).expr()
+        >>> RationalFunction.of([2, 0, -2], fmpq_poly([2, 4, 2])).expr()
         (1 - alpha)/(alpha + 1)
         """
         if self.bottom == ONE and self.top.degree() <= 1:

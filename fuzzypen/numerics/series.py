@@ -26,7 +26,7 @@ class Ramified(NoExpansion):
     """The series is one in a root of the variable; the argument says which root."""
 
 
-class Field(Protocol):
+class CoefficientField(Protocol):
     """Exact numbers that add, multiply and divide. A plain zero among them is falsy."""
 
     def convert(self, value: sp.Expr) -> Any: ...
@@ -46,13 +46,13 @@ class Series:
 
     __slots__ = ("field", "low", "terms")
 
-    def __init__(self, field: Field, low: int, terms: list[Any]) -> None:
+    def __init__(self, field: CoefficientField, low: int, terms: list[Any]) -> None:
         terms = [field.tidy(term) for term in terms]
         first = next((k for k, c in enumerate(terms) if not field.is_zero(c)), len(terms))
         self.field, self.low, self.terms = field, low + first, terms[first:]
 
     @classmethod
-    def monomial(cls, field: Field, coefficient: Any, power: int, width: int) -> Series:
+    def monomial(cls, field: CoefficientField, coefficient: Any, power: int, width: int) -> Series:
         return cls(field, power, [coefficient] + [field.convert(sp.S.Zero)] * (width - 1))
 
     @property
@@ -154,7 +154,9 @@ ANALYTIC = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, s
 class Substitution:
     """Expressions as series, given one for each symbol. Constants get `width` terms."""
 
-    def __init__(self, field: Field, values: Mapping[sp.Expr, Series], width: int) -> None:
+    def __init__(
+        self, field: CoefficientField, values: Mapping[sp.Expr, Series], width: int
+    ) -> None:
         self._field, self._width = field, width
         self._symbols, self._known = set(values), dict(values)
 

@@ -33,7 +33,7 @@ class Undecided(ArithmeticError):
     """The numbers have outgrown the tower, or hide a relation that it doesn't know."""
 
 
-class Number:
+class TowerElement:
     """top/bottom, where the bottom holds only generators with no relation."""
 
     __slots__ = ("bottom", "top", "tower")
@@ -47,30 +47,30 @@ class Number:
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def __neg__(self) -> Number:
-        return Number(self.tower, -self.top, self.bottom)
+    def __neg__(self) -> TowerElement:
+        return TowerElement(self.tower, -self.top, self.bottom)
 
-    def __add__(self, other: Number) -> Number:
+    def __add__(self, other: TowerElement) -> TowerElement:
         if self.bottom is other.bottom:
-            return Number(self.tower, self.top + other.top, self.bottom)
+            return TowerElement(self.tower, self.top + other.top, self.bottom)
         top = self.top * other.bottom + other.top * self.bottom
-        return Number(self.tower, top, self.bottom * other.bottom)
+        return TowerElement(self.tower, top, self.bottom * other.bottom)
 
-    def __sub__(self, other: Number) -> Number:
+    def __sub__(self, other: TowerElement) -> TowerElement:
         return self + -other
 
-    def __mul__(self, other: Number) -> Number:
+    def __mul__(self, other: TowerElement) -> TowerElement:
         bottom = _ONE if self.bottom is other.bottom is _ONE else self.bottom * other.bottom
-        return Number(self.tower, self.tower.reduced(self.top * other.top), bottom)
+        return TowerElement(self.tower, self.tower.reduced(self.top * other.top), bottom)
 
-    def __truediv__(self, other: Number) -> Number:
+    def __truediv__(self, other: TowerElement) -> TowerElement:
         return self * self.tower.inverse(other)
 
-    def __pow__(self, exponent: int) -> Number:
+    def __pow__(self, exponent: int) -> TowerElement:
         if exponent < 0:
             return self.tower.inverse(self) ** -exponent
         if exponent <= 1:
-            return self if exponent else Number(self.tower, _ONE)
+            return self if exponent else TowerElement(self.tower, _ONE)
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
 
@@ -81,31 +81,31 @@ class Tower(Arithmetic):
     def __init__(self, symbols: Mapping[sp.Symbol, arb] | None = None) -> None:
         self.exprs: dict[int, sp.Expr] = {}
         self.relations: dict[int, Any] = {}
-        self.radicands: list[Number] = []
+        self.radicands: list[TowerElement] = []
         self._values: dict[int, arb] = {}
-        self._known: dict[sp.Expr, Number] = {}
+        self._known: dict[sp.Expr, TowerElement] = {}
         for symbol, value in (symbols or {}).items():
             self._known[symbol] = self._adjoin(symbol, value)
 
-    def convert(self, value: sp.Expr) -> Number:
+    def convert(self, value: sp.Expr) -> TowerElement:
         if value not in self._known:
             self._known[value] = self._translate(value)
         return self._known[value]
 
-    def constant(self, value: sp.Expr) -> Number:
+    def constant(self, value: sp.Expr) -> TowerElement:
         return self.convert(value)
 
-    def root(self, base: Number, exponent: sp.Expr) -> Number:
+    def root(self, base: TowerElement, exponent: sp.Expr) -> TowerElement:
         if not exponent.is_Rational:
             return self.convert(self.express(base) ** exponent)
         for prime in sp.factorint(exponent.q, multiple=True):
             base = self._radical(base, prime)
         return base ** int(exponent.p)
 
-    def call(self, name: str, operand: Number) -> Number:
+    def call(self, name: str, operand: TowerElement) -> TowerElement:
         return self.convert(getattr(sp, name)(self.express(operand)))
 
-    def express(self, element: Number) -> sp.Expr:
+    def express(self, element: TowerElement) -> sp.Expr:
         if element.bottom is _ONE:
             return self.written(element.top)
         return self.factored(element.top) / self.factored(element.bottom)
@@ -122,13 +122,13 @@ class Tower(Arithmetic):
         size, factors = poly.factor()
         return sp.Mul(reals.from_fmpq(size), *(self.written(f) ** int(k) for f, k in factors))
 
-    def tidy(self, element: Number) -> Number:
+    def tidy(self, element: TowerElement) -> TowerElement:
         return element
 
-    def rests_on(self, element: Number) -> None:
+    def rests_on(self, element: TowerElement) -> None:
         """There are no parameters, so nothing is assumed."""
 
-    def is_zero(self, element: Number) -> bool:
+    def is_zero(self, element: TowerElement) -> bool:
         if len(element.top) <= 1 or not self.value(element.top).contains(0):
             return not element
         if reals.sign(self.written(element.top)) != 0:
@@ -143,7 +143,7 @@ class Tower(Arithmetic):
                 total += math.prod(powers, start=arb(c))
             return total
 
-    def ball(self, element: Number) -> arb:
+    def ball(self, element: TowerElement) -> arb:
         with flint.ctx.workprec(_BITS):
             return self.value(element.top) / self.value(element.bottom)
 
@@ -159,21 +159,21 @@ class Tower(Arithmetic):
             raise Undecided
         return poly
 
-    def inverse(self, element: Number) -> Number:
+    def inverse(self, element: TowerElement) -> TowerElement:
         """By Cayley and Hamilton: a number's characteristic polynomial has a multiple of 1/it."""
         if self.is_zero(element):
             raise Undecided
         top = element.top
         last = next((i for i in slots(top) if i in self.relations), None)
         if last is None:
-            return Number(self, element.bottom, top)
+            return TowerElement(self, element.bottom, top)
         characteristic = self.relations[last].resultant(_SPARE - top, last)
-        parts = [Number(self, self.reduced(c)) for c in coefficients(characteristic, 0)]
+        parts = [TowerElement(self, self.reduced(c)) for c in coefficients(characteristic, 0)]
         lowest, *rest = itertools.dropwhile(self.is_zero, parts)
-        total, number = Number(self, 0 * _ONE), Number(self, top)
+        total, number = TowerElement(self, 0 * _ONE), TowerElement(self, top)
         for part in reversed(rest):
             total = total * number - part
-        return total * Number(self, element.bottom) / lowest
+        return total * TowerElement(self, element.bottom) / lowest
 
     def norm(self, poly: Any) -> Any:
         """A polynomial in the generators with no relation that is zero wherever this one is."""
@@ -182,7 +182,7 @@ class Tower(Arithmetic):
                 poly = self.reduced(relation.resultant(poly, slot))
         return poly
 
-    def guess(self, value: arb) -> Number | None:
+    def guess(self, value: arb) -> TowerElement | None:
         """An algebraic number of the tower with small coefficients that this ball seems to be."""
         degrees = {
             slot: int(relation.degrees()[slot])
@@ -197,11 +197,13 @@ class Tower(Arithmetic):
         found = _relation([value, *map(self.value, basis)])
         if found is None:
             return None
-        return Number(self, sum(c * b for c, b in zip(found[1:], basis, strict=True)) / -found[0])
+        return TowerElement(
+            self, sum(c * b for c, b in zip(found[1:], basis, strict=True)) / -found[0]
+        )
 
-    def _translate(self, value: sp.Expr) -> Number:
+    def _translate(self, value: sp.Expr) -> TowerElement:
         if value.is_Rational:
-            return Number(self, _RING.constant(reals.to_fmpq(value)))
+            return TowerElement(self, _RING.constant(reals.to_fmpq(value)))
         if value.is_Add:
             return sum(map(self.convert, value.args), self.convert(sp.S.Zero))
         if value.is_Mul:
@@ -214,7 +216,7 @@ class Tower(Arithmetic):
             raise Undecided
         return self._transcendental(value)
 
-    def _transcendental(self, value: sp.Expr) -> Number:
+    def _transcendental(self, value: sp.Expr) -> TowerElement:
         if isinstance(value, sp.exp):
             factor, rest = value.args[0].as_coeff_Mul()
             if rest.is_Add:
@@ -241,7 +243,7 @@ class Tower(Arithmetic):
         with flint.ctx.workprec(_BITS):
             return BALLS.call(type(value).__name__, operand)
 
-    def _algebraic(self, value: sp.CRootOf) -> Number:
+    def _algebraic(self, value: sp.CRootOf) -> TowerElement:
         terms = [self.convert(c) for c in value.poly.monic().all_coeffs()]
         enclosure = reals.ball(value, _BITS)
 
@@ -253,17 +255,17 @@ class Tower(Arithmetic):
 
         return self._present(enclosure, relation) or self._adjoin(value, enclosure, relation)
 
-    def _radical(self, base: Number, degree: int) -> Number:
+    def _radical(self, base: TowerElement, degree: int) -> TowerElement:
         """The positive root of a prime degree, with whole powers and primes taken apart."""
         if not self.ball(base) > 0:
             raise Undecided
         if not base.top.is_constant():
             self.radicands.append(base)
         size, factors = (base.top * base.bottom ** (degree - 1)).factor()
-        outside, inside = Number(self, _ONE, base.bottom), _ONE
+        outside, inside = TowerElement(self, _ONE, base.bottom), _ONE
         for factor, count in factors:
             signed = factor if self.value(factor) > 0 else -factor
-            outside *= Number(self, signed) ** (int(count) // degree)
+            outside *= TowerElement(self, signed) ** (int(count) // degree)
             inside *= signed ** (int(count) % degree)
         if self.value(base.bottom) < 0 and degree % 2 == 0:
             outside = -outside
@@ -275,7 +277,7 @@ class Tower(Arithmetic):
             outside = -outside
         return outside if inside.is_one() else outside * self._simple_radical(inside, degree)
 
-    def _simple_radical(self, inside: Any, degree: int) -> Number:
+    def _simple_radical(self, inside: Any, degree: int) -> TowerElement:
         value = self.written(inside) ** sp.Rational(1, degree)
         key = sp.Tuple(value)
         if key not in self._known:
@@ -293,7 +295,7 @@ class Tower(Arithmetic):
             self._known[key] = found or self._adjoin(value, enclosure, relation)
         return self._known[key]
 
-    def _present(self, value: arb, relation: Callable[[Any], Any]) -> Number | None:
+    def _present(self, value: arb, relation: Callable[[Any], Any]) -> TowerElement | None:
         """This root of the relation, if the tower has it already."""
         found = self.guess(value) if self.relations else None
         if found is None or not self.ball(found).overlaps(value):
@@ -302,14 +304,14 @@ class Tower(Arithmetic):
 
     def _adjoin(
         self, expr: sp.Expr, value: arb, relation: Callable[[Any], Any] | None = None
-    ) -> Number:
+    ) -> TowerElement:
         slot = _SLOTS - len(self.exprs)
         if slot == 0 or not value.is_finite():
             raise Undecided
         self.exprs[slot], self._values[slot] = expr, value
         if relation is not None:
             self.relations[slot] = relation(_RING.gens()[slot])
-        return Number(self, _RING.gens()[slot])
+        return TowerElement(self, _RING.gens()[slot])
 
 
 def _powers(monomial: Iterable[Any]) -> list[tuple[int, int]]:

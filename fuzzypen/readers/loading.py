@@ -18,7 +18,7 @@ from fuzzypen.readers.text import clauses, grammar, layout, names
 from fuzzypen.readers.text.builder import Builder
 from fuzzypen.readers.text.phrases import respell_phrases
 from fuzzypen.readers.text.scanner import scan
-from fuzzypen.readers.text.source import Source, brief, token_at
+from fuzzypen.readers.text.source import SourceText, brief, token_at
 from fuzzypen.readers.text.spelling import respell
 from fuzzypen.readers.text.statements import problem_of
 
@@ -65,7 +65,7 @@ def parse(text: str) -> Problem:
             gc.enable()
 
 
-def _parsed(source: Source) -> Problem:
+def _parsed(source: SourceText) -> Problem:
     respell_phrases(source)
     statements = clauses.regular(source, layout.statements(source, scan(source)))
     statements = names.resolve(source, statements)
@@ -105,7 +105,7 @@ def read_assignments(text: str) -> dict[str, sp.Expr]:
     return values
 
 
-def _respelled(text: str) -> Source:
+def _respelled(text: str) -> SourceText:
     if not isinstance(text, str):
         raise ProblemError(f"expected text, not {type(text).__name__}; pass a str")
     check_size(len(text))
@@ -114,7 +114,7 @@ def _respelled(text: str) -> Source:
             f"the input is past the limit of {input_limits.SIGNS:,} signs such as + and *; "
             "give a smaller problem"
         )
-    source = Source(text)
+    source = SourceText(text)
     if escaped := _ESCAPED.search(text):
         raise source.error(
             escaped.start() - text.count("\r\n", 0, escaped.start()),
@@ -124,7 +124,7 @@ def _respelled(text: str) -> Source:
     return source
 
 
-def _tokens(source: Source) -> list[Token]:
+def _tokens(source: SourceText) -> list[Token]:
     try:
         tokens = layout.without_inner_line_ends(source, scan(source))
     except ProblemError as error:
@@ -132,7 +132,7 @@ def _tokens(source: Source) -> list[Token]:
     return [token for token in tokens if token.type != "NEWLINE"]
 
 
-def _value(source: Source, tokens: list[Token]) -> sp.Expr:
+def _value(source: SourceText, tokens: list[Token]) -> sp.Expr:
     written = source.between(tokens[0], tokens[-1])
     tokens = names.bracket_arguments(clauses.with_shoulders(tokens))
     try:

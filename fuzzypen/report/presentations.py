@@ -14,7 +14,7 @@ from fuzzypen.report.document.blocks import Block, Document
 from fuzzypen.report.document.mappings import by_variable
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.formats import json
-from fuzzypen.report.formats.sympy_strings import Source
+from fuzzypen.report.formats.sympy_strings import SympyWriter
 from fuzzypen.report.style import Style
 
 # So that a comparison's columns stand side by side.
@@ -22,7 +22,7 @@ _COMPARISON_DIGITS = 6
 
 
 @dataclass(frozen=True)
-class Kind:
+class Presentation:
     """`digits` are shown unless the reader asks for others."""
 
     blocks: Callable[[Any, Style], list[Block]]
@@ -31,13 +31,13 @@ class Kind:
     digits: int = Style.digits
 
 
-def kind_of(thing: object) -> Kind:
+def presentation_of(thing: object) -> Presentation:
     if isinstance(thing, Working):
-        return Kind(contents.solution_blocks, json.solution_data, contents.main_table)
+        return Presentation(contents.solution_blocks, json.solution_data, contents.main_table)
     if isinstance(thing, Table):
-        return Kind(contents.table_blocks, _rows, lambda table: table, thing.digits)
+        return Presentation(contents.table_blocks, _rows, lambda table: table, thing.digits)
     if isinstance(thing, Problem | Step | Derivation | ByVariable):
-        return Kind(_part)
+        return Presentation(_part)
     # `fuzzypen solve` has no use for these modules.
     from fuzzypen.analysis.audit.result import Audit
     from fuzzypen.analysis.compare import Comparison
@@ -49,14 +49,16 @@ def kind_of(thing: object) -> Kind:
     )
 
     if isinstance(thing, Audit):
-        return Kind(audit_blocks, audit_data, Audit.table, thing.table().digits)
+        return Presentation(audit_blocks, audit_data, Audit.table, thing.table().digits)
     if isinstance(thing, Comparison):
-        return Kind(comparison_blocks, comparison_data, Comparison.table, _COMPARISON_DIGITS)
+        return Presentation(
+            comparison_blocks, comparison_data, Comparison.table, _COMPARISON_DIGITS
+        )
     raise TypeError(f"a {type(thing).__name__} can't be rendered")
 
 
 def _rows(table: Table) -> list[json.Object]:
-    return json.table_data(table, Source())
+    return json.table_data(table, SympyWriter())
 
 
 def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) -> list[Block]:

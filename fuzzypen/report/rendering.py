@@ -10,7 +10,7 @@ from fuzzypen.errors import OptionError
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.document.working import Working, bare, worked
 from fuzzypen.report.formats import csv, json
-from fuzzypen.report.presentations import kind_of
+from fuzzypen.report.presentations import presentation_of
 from fuzzypen.report.style import Style, style_of
 from fuzzypen.runtime.budget import Budget
 
@@ -28,7 +28,7 @@ def render(
     if form not in FORMS:
         raise OptionError(f"there is no format {form!r:.40}; use one of {', '.join(FORMS)}")
     if not isinstance(thing, Solution):
-        return _written(thing, form, style_of(kind_of(thing).digits, **style))
+        return _written(thing, form, style_of(presentation_of(thing).digits, **style))
     chosen = style_of(thing._schedule.digits, **style)
     if brief:
         return _written(Working(thing, brief=True), form, chosen)
@@ -43,7 +43,7 @@ def render(
 
 
 def _written(thing: object, form: str, style: Style) -> str:
-    kind = kind_of(thing)
+    kind = presentation_of(thing)
     if form not in ("json", "csv"):
         writer = importlib.import_module(f"fuzzypen.report.formats.{form}")
         return writer.write(kind.blocks(thing, style), style)

@@ -23,7 +23,7 @@ from fuzzypen.numerics.reals import sign
 from fuzzypen.report import plots
 from fuzzypen.report.extras import required
 from fuzzypen.report.plots.drawing import Panel
-from fuzzypen.report.plots.iterates import Iterates, iterates_of, steps_of
+from fuzzypen.report.plots.iterates import Iterates, iterates_of, plotted_rows
 from fuzzypen.report.rendering import render
 from fuzzypen.runtime.budget import Budget
 
@@ -84,7 +84,7 @@ def _at_mu(solution: Solution, iterates: Iterates, level: sp.Expr) -> View:
         rows=tuple(tuple(cells[k] for k in kept) for cells in table.rows),
         caption="",
     )
-    return row, plots.path.panels(solution, iterates, next(iter(steps_of(table)), None))
+    return row, plots.path.panels(solution, iterates, next(iter(plotted_rows(table)), None))
 
 
 def _at_alpha(solution: Solution, level: sp.Expr) -> View:

@@ -7,11 +7,11 @@ import sympy as sp
 from flint import fmpq
 
 from fuzzypen.core.symbols import alpha, mu
-from fuzzypen.engine.parametric.critical_regions import spans_of
-from fuzzypen.engine.parametric.solver import INFINITE, substituted, trace, value_at
+from fuzzypen.engine.parametric.critical_regions import regions_of
+from fuzzypen.engine.parametric.solver import INFINITE, substituted, value_at, value_function
 from fuzzypen.engine.program import Penalty, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.numerics.algebraic import Root
+from fuzzypen.numerics.algebraic import AlgebraicNumber
 from fuzzypen.runtime.budget import Budget
 
 x, y = sp.symbols("x y")
@@ -24,7 +24,7 @@ def program(objective, *rows, variables=(x,), equal=()):
 
 
 def spans(*args, **more):
-    return spans_of(trace(program(*args, **more), Budget()), Penalty(), Budget())
+    return regions_of(value_function(program(*args, **more), Budget()), Penalty(), Budget())
 
 
 def outline(found):
@@ -87,17 +87,19 @@ def random_program(seed, size=3, rows=4):
 
 
 def assert_agrees_level_by_level(family):
-    curve = trace(family, Budget())
+    curve = value_function(family, Budget())
     levels = {fmpq(k, 6) for k in range(7)} | {cell.stop.bounds()[0] for cell in curve}
     for level in levels:
         crisp = substituted(family, {alpha: sp.Rational(str(level))})
         alone = optimum(crisp, Settings(), Budget())
-        assert value_at(curve, Root.at(level)) == INFINITE.get(alone.status, alone.objective)
+        assert value_at(curve, AlgebraicNumber.at(level)) == INFINITE.get(
+            alone.status, alone.objective
+        )
     return curve
 
 
 def assert_paths_are_stationary(family, curve):
-    for span in spans_of(curve, Penalty(), Budget()):
+    for span in regions_of(curve, Penalty(), Budget()):
         if span.path:
             inside = sp.Rational(str(sp.N((3 * span.start + 4 * span.stop) / 7, 12)))
             at = {alpha: inside, mu: sp.S(10) ** 40}

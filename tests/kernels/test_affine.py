@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from fuzzypen.expressions.affine_arithmetic import forms, middle
-from fuzzypen.expressions.hc4 import Circuit
+from fuzzypen.expressions.affine_arithmetic import affine_forms, middle
+from fuzzypen.expressions.hc4 import HC4
 from fuzzypen.expressions.tape import Tape
 from fuzzypen.numerics.intervals import ROUNDED
 from tests.kernels.samples import XY, columns, expressions, inside, interval, mp, reference, x, y
@@ -16,9 +16,9 @@ from tests.kernels.samples import XY, columns, expressions, inside, interval, mp
 def enclosure(expr, boxes):
     tape = Tape(XY)
     output = tape.record(expr)
-    circuit = Circuit(tape, [output], ROUNDED)
+    hc4 = HC4(tape, [output], ROUNDED)
     with np.errstate(all="ignore"):
-        return forms(circuit, circuit.over(columns(boxes)))[output], middle(columns(boxes))
+        return affine_forms(hc4, hc4.over(columns(boxes)))[output], middle(columns(boxes))
 
 
 @pytest.mark.parametrize("seed", range(3))

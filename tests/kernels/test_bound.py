@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from fuzzypen.engine.nlp.bounding.optimality_gap import Bounding
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.engine.nlp.local.multistart import Hunt
+from fuzzypen.engine.nlp.bounding.optimality_gap import GapProver
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.local.multistart import Multistart
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.reductions.monotone_transform import INNER
 from fuzzypen.runtime.budget import Budget
@@ -22,11 +22,11 @@ def bounded(objective, rows, start, outer=INNER, trap=None):
     """
     rows = [*rows, x - 2, -x - 2, y - 2, -y - 2]
     program = Program(XY, objective, tuple(Row(f"g{i}", row) for i, row in enumerate(rows)))
-    hunt = Hunt(Task(program), start, Budget())
+    hunt = Multistart(CompiledProgram(program), start, Budget())
     hunt.descend([np.array(start, float)])
     if trap is not None:
-        hunt.descend = lambda _: Hunt.descend(hunt, [np.array(trap, float)])
-    gap = Bounding(hunt, outer).gap()
+        hunt.descend = lambda _: Multistart.descend(hunt, [np.array(trap, float)])
+    gap = GapProver(hunt, outer).gap()
     return hunt.best, gap
 
 

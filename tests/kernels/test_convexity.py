@@ -7,9 +7,9 @@ import sympy as sp
 from flint import arb
 from sympy import exp, log, sqrt
 
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.engine.nlp.optimality.convexity import Shapes, is_geometric, lagrangian
-from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.optimality.convexity import Curvature, is_geometric, lagrangian
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.program import Program, Row
 from tests.kernels.samples import EXPONENTS, XY, R, derivatives, expression, fraction, x, y
 
@@ -18,13 +18,15 @@ POSITIVE, NEGATIVE, MIXED = (R(1, 8), 3), (-3, R(-1, 8)), (-3, 3)
 
 def task_on(span, objective, *rows):
     rows = [*rows, *(row for v in XY for row in (span[0] - v, v - span[1]))]
-    return Task(Program(XY, objective, tuple(Row(f"g{i}", row) for i, row in enumerate(rows))))
+    return CompiledProgram(
+        Program(XY, objective, tuple(Row(f"g{i}", row) for i, row in enumerate(rows)))
+    )
 
 
 def sides(expr, span):
     """1 if the expression is called convex, and −1 if concave."""
     task = task_on(span, expr)
-    shapes = Shapes(task, task.polyhedron)
+    shapes = Curvature(task, task.polyhedron)
     return [side for side in (1, -1) if shapes.bends(task.outputs[0], side)]
 
 
@@ -73,14 +75,14 @@ def test_claims_agree_with_sampled_hessians(span):
 
 
 def witness(value, u):
-    return Witness([arb(1), arb(1)], arb(value), [None, None], [0], u={0: arb(u)})
+    return VerifiedPoint([arb(1), arb(1)], arb(value), [None, None], [0], u={0: arb(u)})
 
 
 @pytest.mark.parametrize(("u", "convex"), [(0.6, True), (0.4, False)])
 def test_a_multiplier_can_make_the_lagrangian_convex(u, convex):
     # −xy + u·(x² + y²) is convex from u = 1/2.
     task = task_on(MIXED, -x * y, x**2 + y**2 - 2)
-    assert Shapes(task, task.polyhedron).is_convex(lagrangian(task, witness(-1, u))) == convex
+    assert Curvature(task, task.polyhedron).is_convex(lagrangian(task, witness(-1, u))) == convex
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import pytest
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.verification.enclosure import enclosed, regular_part
-from fuzzypen.engine.nlp.verification.kkt_system import Part, System
+from fuzzypen.engine.nlp.verification.kkt_system import KKTSystem, Subsystem
 from fuzzypen.engine.nlp.verification.krawczyk import krawczyk
 from fuzzypen.engine.program import Program, Row
 from tests.kernels.samples import XY, R, fraction, holds, mp, reference, x, y
@@ -25,7 +25,7 @@ def precision():
 
 def system(rows, objective=x, kind="feasible", equality=True):
     named = tuple(Row(f"g{i}", row, equality) for i, row in enumerate(rows))
-    return System(Task(Program(XY, objective, named)), tuple(range(len(rows))), kind)
+    return KKTSystem(CompiledProgram(Program(XY, objective, named)), tuple(range(len(rows))), kind)
 
 
 def balls(*values):
@@ -40,7 +40,7 @@ def test_an_accepted_box_holds_a_root(seed):
     roots = [(t, reference(slope) * mp.exp(t)) for t in (s * mp.sqrt(square) for s in (-1, 1))]
     for distance in [1e-40, 1e-12, 1e-7, *(10 ** rng.uniform(-4, 1) for _ in range(40))]:
         z = balls(*(t + rng.uniform(-1, 1) * distance for t in rng.choice(roots)))
-        box = krawczyk(Part.whole(equations, z), z)
+        box = krawczyk(Subsystem.whole(equations, z), z)
         assert box is not None or distance > 1e-7
         assert box is None or any(all(map(holds, box, root)) for root in roots)
 
@@ -51,7 +51,7 @@ def test_a_system_with_no_root_is_never_accepted(row, lift):
     rng, equations = random.Random(0), system([row + lift, y - x])
     for _ in range(15):
         z = balls(*[rng.choice([-1, 1]) * 10 ** rng.uniform(-25, 1)] * 2)
-        assert krawczyk(Part.whole(equations, z), z) is None
+        assert krawczyk(Subsystem.whole(equations, z), z) is None
         assert enclosed(equations, z) is None
 
 
@@ -83,6 +83,6 @@ def test_a_root_near_a_fraction_is_not_taken_for_it():
 
 def test_a_root_that_breaks_another_row_is_refused():
     rows = Row("a", x**2 - 2, True), Row("b", y - x, True), Row("c", x + y - 2)
-    equations = System(Task(Program(XY, x, rows)), (0, 1), "feasible")
+    equations = KKTSystem(CompiledProgram(Program(XY, x, rows)), (0, 1), "feasible")
     assert enclosed(equations, balls(mp.sqrt(2), mp.sqrt(2))) is None
     assert enclosed(equations, balls(-mp.sqrt(2), -mp.sqrt(2))) is not None

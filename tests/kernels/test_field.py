@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from flint import arb
 
-from fuzzypen.numerics.number_field import Field, minimal_polynomial, relation, simplest
+from fuzzypen.numerics.number_field import NumberField, minimal_polynomial, relation, simplest
 from tests.kernels.samples import R, holds, is_close, mp, reference
 
 FIELDS = [
@@ -27,7 +27,7 @@ def precision():
 @pytest.mark.parametrize(("modulus", "theta"), FIELDS)
 @pytest.mark.parametrize("seed", range(3))
 def test_laws_and_values(modulus, theta, seed):
-    rng, field = random.Random(seed), Field(modulus, float(theta), 300)
+    rng, field = random.Random(seed), NumberField(modulus, float(theta), 300)
     polys = [[rng.choice([-3, -2, 1, 4]) for _ in modulus[1:]] for _ in range(3)]
     a, b, c = map(field.element, polys)
     u, v, w = (mp.polyval(poly[::-1], theta) for poly in polys)
@@ -44,7 +44,7 @@ def test_laws_and_values(modulus, theta, seed):
 
 
 def test_what_the_field_does_not_hold_is_unknown():
-    field = Field((-2, 0, 1), 1, 300)
+    field = NumberField((-2, 0, 1), 1, 300)
     one, zero = field.element(1), field.element(0)
     outside = [field.constant(v) for v in (sp.sqrt(3), sp.pi, sp.cbrt(2))]
     outside += [one / zero, field.root(zero - one, R(1, 2)), field.call("exp", one)]
@@ -54,7 +54,7 @@ def test_what_the_field_does_not_hold_is_unknown():
 
 
 def test_a_field_is_found_for_several_numbers():
-    field = Field.holding([arb(2).sqrt(), arb(5).sqrt()], 300)
+    field = NumberField.holding([arb(2).sqrt(), arb(5).sqrt()], 300)
     assert field.degree == 4
     assert field.expression(field.constant(sp.sqrt(2)) * field.constant(sp.sqrt(5))) == sp.sqrt(10)
 

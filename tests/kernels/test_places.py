@@ -6,12 +6,12 @@ import random
 import pytest
 from flint import fmpq, fmpq_poly
 
-from fuzzypen.engine.parametric.sign_oracle import Place
-from fuzzypen.numerics.algebraic import START, STOP, Root, between, roots_between
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.numerics.algebraic import START, STOP, AlgebraicNumber, between, roots_between
 from tests.kernels.samples import is_close, mp, number, reference, within
 
 T = fmpq_poly([0, 1])
-HALF = Root((fmpq(-1, 2), fmpq(0), fmpq(1)), 1)  # √½
+HALF = AlgebraicNumber((fmpq(-1, 2), fmpq(0), fmpq(1)), 1)  # √½
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -35,20 +35,20 @@ def test_roots_their_order_and_signs(seed):
 
 
 def test_very_close_numbers_are_ordered():
-    above = Root((fmpq(-1, 2) - fmpq(1, 10**80), fmpq(0), fmpq(1)), 1)
+    above = AlgebraicNumber((fmpq(-1, 2) - fmpq(1, 10**80), fmpq(0), fmpq(1)), 1)
     assert sorted([above, STOP, HALF, START]) == [START, HALF, above, STOP]
 
 
 @pytest.mark.parametrize(("power", "expected"), [(1, -1), (2, 1), (3, -1)])
 def test_the_sign_just_after_a_root(power, expected):
     poly = (1 - 2 * T**2) ** power
-    assert Place(HALF).sign(poly) == 0
-    assert Place(HALF, after=True).sign(poly) == expected
+    assert SignOracle(HALF).sign(poly) == 0
+    assert SignOracle(HALF, after=True).sign(poly) == expected
 
 
 def test_a_sign_is_relied_on_up_to_the_first_root():
-    place = Place(START, after=True)
+    place = SignOracle(START, after=True)
     assert (place.rely(T * (T - 2)), place.horizon) == (-1, STOP)
     assert (place.rely((2 * T**2 - 1) * (10 * T - 9)), place.horizon) == (1, HALF)
     assert (place.rely(5 * T - 4), place.horizon) == (-1, HALF)
-    assert (place.rely((3 * T - 1) ** 2), place.horizon) == (1, Root.at(fmpq(1, 3)))
+    assert (place.rely((3 * T - 1) ** 2), place.horizon) == (1, AlgebraicNumber.at(fmpq(1, 3)))

@@ -6,7 +6,7 @@ import random
 import pytest
 import sympy as sp
 
-from fuzzypen.expressions.hc4 import Circuit
+from fuzzypen.expressions.hc4 import HC4
 from fuzzypen.expressions.tape import Tape
 from fuzzypen.numerics.intervals import EXACT, ROUNDED
 from tests.kernels.samples import (
@@ -28,16 +28,16 @@ both = pytest.mark.parametrize("rules", [ROUNDED, EXACT], ids=["rounded", "exact
 def compiled(exprs, rules):
     tape = Tape(XY)
     outputs = [tape.record(expr) for expr in exprs]
-    return Circuit(tape, outputs, rules), outputs
+    return HC4(tape, outputs, rules), outputs
 
 
 @both
 def test_ranges_hold_the_values(rules):
     rng, checked = random.Random(0), 0
     for expr in expressions(rng, 30):
-        circuit, (output,) = compiled([expr], rules)
+        hc4, (output,) = compiled([expr], rules)
         boxes = [[interval(rng), interval(rng)] for _ in range(10)]
-        ranges = circuit.over(columns(boxes, rules is EXACT))
+        ranges = hc4.over(columns(boxes, rules is EXACT))
         for k, box in list(enumerate(boxes)) * 3:
             point = [inside(rng, side) for side in box]
             if (value := reference(expr, point)) is not None:
@@ -53,7 +53,7 @@ def test_no_feasible_point_is_removed(rules, seed):
     rng, checked, narrowed = random.Random(seed), 0, 0
     for expr in expressions(rng, 15):
         rows = [expr, expression(rng, 1)]
-        circuit, outputs = compiled(rows, rules)
+        hc4, outputs = compiled(rows, rules)
         for _ in range(3):
             box = [interval(rng), interval(rng)]
             point = [inside(rng, side) for side in box]
@@ -65,7 +65,7 @@ def test_no_feasible_point_is_removed(rules, seed):
                 low, high = (math.nextafter(float(value), s * math.inf) for s in (-1, 1))
                 ends = rng.choice([(low, high), (low, high), (low, math.inf), (-math.inf, high)])
                 limits.append((output, *columns([ends], rules is EXACT)))
-            ranges = circuit.narrowed(columns([box], rules is EXACT), limits, 2)
+            ranges = hc4.narrowed(columns([box], rules is EXACT), limits, 2)
             after = list(zip(*(ends[:, 0] for ends in ranges.box), strict=True))
             kept = all(a <= t <= b for t, (a, b) in zip(point, after, strict=True))
             assert kept and not ranges.empty[0], (rows, box, point)
@@ -85,28 +85,28 @@ def test_no_feasible_point_is_removed(rules, seed):
     ],
 )
 def test_narrowing_worked_by_hand(rules, expr, allowed, box, expected):
-    circuit, (output,) = compiled([expr], rules)
-    low, high = circuit.narrowed(columns([box], rules is EXACT), [(output, *allowed)], 3).box
+    hc4, (output,) = compiled([expr], rules)
+    low, high = hc4.narrowed(columns([box], rules is EXACT), [(output, *allowed)], 3).box
     assert list(map(float, [*low[:, 0], *high[:, 0]])) == pytest.approx(expected)
 
 
 @both
 @pytest.mark.parametrize("expr", [x**2 + y**2 + 1, sp.log(x - 2), sp.sqrt(x - 2)])
 def test_a_box_with_no_feasible_point_is_empty(rules, expr):
-    circuit, (output,) = compiled([expr], rules)
+    hc4, (output,) = compiled([expr], rules)
     box = columns([[(-1, 1), (-1, 1)]], rules is EXACT)
-    assert circuit.narrowed(box, [(output, -math.inf, 0)], 1).empty[0]
+    assert hc4.narrowed(box, [(output, -math.inf, 0)], 1).empty[0]
 
 
 def test_a_sum_is_rounded_outwards():
-    circuit, (output,) = compiled([x + y + 1], ROUNDED)
-    ranges = circuit.over(columns([[(-1e-20, 1e-20), (0, 0)]]))
+    hc4, (output,) = compiled([x + y + 1], ROUNDED)
+    ranges = hc4.over(columns([[(-1e-20, 1e-20), (0, 0)]]))
     assert ranges.low[output, 0] < 1 < ranges.high[output, 0]
 
 
 @both
 def test_the_bound_on_t_log_t_is_just_below_its_least_value(rules):
-    circuit, (output,) = compiled([x * sp.log(x)], rules)
-    ranges = circuit.over(columns([[(0, end), (0, 0)] for end in (0.25, 0.4, 2)], rules is EXACT))
+    hc4, (output,) = compiled([x * sp.log(x)], rules)
+    ranges = hc4.over(columns([[(0, end), (0, 0)] for end in (0.25, 0.4, 2)], rules is EXACT))
     for low, least in zip(ranges.low[output], [-math.log(4) / 4, *[-1 / math.e] * 2], strict=True):
         assert least - 1e-4 < low <= least

@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 
 import fuzzypen as fp
-from fuzzypen.report.formats.sympy_strings import Source
+from fuzzypen.report.formats.sympy_strings import SympyWriter
 
 CONTRACT = {"format", "method", "status", "reason", "notes", "x", "objective", "multipliers"}
 CONTRACT |= {"path", "valid_from", "table", "better", "satisfaction", "cuts", "pieces"}
@@ -58,7 +58,7 @@ def test_a_number_past_the_floats_is_null_but_stays_exact():
 )
 def test_sympy_reads_a_formula_back_whatever_the_name(name):
     variable = sp.Symbol(name)
-    source = Source([variable])
+    source = SympyWriter([variable])
     own = {symbol: sp.Symbol(written) for symbol, written in source.names.items()}
     formula = fp.mu * variable**2 - sp.E * fp.alpha * variable + sp.sqrt(2)
     assert variable not in own.values()

@@ -14,7 +14,7 @@ import sympy as sp
 from fuzzypen.analysis.audit import causes, computed
 from fuzzypen.analysis.audit.causes import Finding, Reading
 from fuzzypen.analysis.audit.cell import AuditCell, Printed, not_a_number
-from fuzzypen.analysis.audit.computed import Row
+from fuzzypen.analysis.audit.computed import ComputedRow
 from fuzzypen.analysis.audit.headings import (
     COUNTER,
     MU,
@@ -22,8 +22,8 @@ from fuzzypen.analysis.audit.headings import (
     PENALISED,
     POINT,
     REMARK,
+    ColumnMeaning,
     Key,
-    Place,
     placed,
 )
 from fuzzypen.analysis.audit.result import Audit
@@ -60,10 +60,10 @@ def audited(
     )
     solution = run(problem, method, options, budget.share(0.5))
     with blaming_table():
-        return _Comparison(solution, sheet, options, budget).audit()
+        return _Auditor(solution, sheet, options, budget).audit()
 
 
-class _Comparison:
+class _Auditor:
     def __init__(self, solution: Solution, sheet: Sheet, options: Options, budget: Budget) -> None:
         self.solution, self.sheet, self.options, self.budget = solution, sheet, options, budget
         self.notes = list(sheet.notes)
@@ -115,7 +115,7 @@ class _Comparison:
             numbers.append(value)
         return numbers
 
-    def _rows_by_mu(self) -> list[Row | None]:
+    def _rows_by_mu(self) -> list[ComputedRow | None]:
         levels, schedule = self._column(MU), self.options.schedule
         if levels is None:
             counts = self._column(COUNTER) or list(range(len(self.sheet.rows)))
@@ -141,14 +141,14 @@ class _Comparison:
         self.notes.append(f"The column {heading} falls, so it was read as 1/μ.")
         return True
 
-    def _rows_at(self, solution: Solution, factor: sp.Rational) -> list[Row | None]:
+    def _rows_at(self, solution: Solution, factor: sp.Rational) -> list[ComputedRow | None]:
         digits = self.options.schedule.digits
         return [
             self.budget.attempt(computed.row_at, solution, factor * level, digits, self.budget)
             for level in self.levels
         ]
 
-    def _rows_in_order(self) -> list[Row | None]:
+    def _rows_in_order(self) -> list[ComputedRow | None]:
         marks = self._column(self.leading)
         counted = self.leading == COUNTER
         steps = int(max(marks)) if marks and counted else len(self.sheet.rows)
@@ -159,7 +159,7 @@ class _Comparison:
         by_mark = {row.cells[self.leading]: row for row in own}
         return [by_mark.get(mark) for mark in marks]
 
-    def _findings(self, rows: Sequence[Row | None]) -> list[Finding]:
+    def _findings(self, rows: Sequence[ComputedRow | None]) -> list[Finding]:
         found: list[Finding] = []
         for i, (entries, row) in enumerate(zip(self.sheet.rows, rows, strict=True)):
             for j, (entry, place) in enumerate(zip(entries, self.places, strict=True)):
@@ -175,7 +175,7 @@ class _Comparison:
         return found
 
     def _compared(
-        self, entry: Entry, place: Place, row: Row, at: tuple[int, int]
+        self, entry: Entry, place: ColumnMeaning, row: ComputedRow, at: tuple[int, int]
     ) -> Iterator[Finding]:
         heading = self.sheet.headings[at[1]]
         pairs = self._paired(entry.parts, place.key, row.cells.get(place.key))
@@ -231,7 +231,9 @@ class _Comparison:
             "name the method that the table follows, or write the modal value alone"
         )
 
-    def _turns_objective(self, findings: Sequence[Finding], rows: Sequence[Row | None]) -> bool:
+    def _turns_objective(
+        self, findings: Sequence[Finding], rows: Sequence[ComputedRow | None]
+    ) -> bool:
         """A paper may turn a maximisation into a minimisation, and print −f under the heading f."""
         flipped = causes.flipped_columns(findings, rows)
         shown = {place.key for place in self.places} & {OBJECTIVE, PENALISED}
@@ -273,7 +275,9 @@ class _Comparison:
                     self._rows_at(forced, factor),
                 )
 
-    def _explained(self, findings: list[Finding], rows: Sequence[Row | None]) -> list[Finding]:
+    def _explained(
+        self, findings: list[Finding], rows: Sequence[ComputedRow | None]
+    ) -> list[Finding]:
         reading = causes.best_reading(findings, self._readings())
         basis = reading.rows if reading else rows
         flipped = causes.flipped_columns(findings, basis)
@@ -299,7 +303,7 @@ class _Comparison:
         if read:
             self.notes.append(f"The headings were read so: {'; '.join(read)}.")
 
-    def _marked(self, findings: Sequence[Finding], rows: Sequence[Row | None]) -> Table:
+    def _marked(self, findings: Sequence[Finding], rows: Sequence[ComputedRow | None]) -> Table:
         marks: dict[tuple[int, int], list[str]] = {}
         for f in findings:
             marks.setdefault(f.place, []).append(f.cell.printed + "*" * (not f.cell.agrees))

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.analysis.audit.cell import OPPOSITE, AuditCell, Printed, misprint, slip
-from fuzzypen.analysis.audit.computed import Row, row_from
+from fuzzypen.analysis.audit.computed import ComputedRow, row_from
 from fuzzypen.analysis.audit.headings import CHARGE, MU, OBJECTIVE, PENALISED, Key, name_of
 from fuzzypen.methods.solution import Solution
 from fuzzypen.runtime.budget import Budget
@@ -32,7 +32,7 @@ class Finding:
         number = Printed.read(self.cell.printed)
         return number if self.sign == 1 else -number
 
-    def shows(self, row: Row | None, sign: int = 1) -> bool:
+    def shows(self, row: ComputedRow | None, sign: int = 1) -> bool:
         value: Any = row.cells.get(self.key) if row and self.key else None
         return _is_number(value) and self.printed.rounds(sign * value)
 
@@ -47,7 +47,7 @@ class Reading:
 
     cause: str
     advice: str
-    rows: Sequence[Row | None]
+    rows: Sequence[ComputedRow | None]
 
 
 def best_reading(findings: Sequence[Finding], readings: Iterator[Reading]) -> Reading | None:
@@ -64,7 +64,7 @@ def best_reading(findings: Sequence[Finding], readings: Iterator[Reading]) -> Re
     return None
 
 
-def flipped_columns(findings: Sequence[Finding], rows: Sequence[Row | None]) -> set[Key]:
+def flipped_columns(findings: Sequence[Finding], rows: Sequence[ComputedRow | None]) -> set[Key]:
     """The columns in which every printed number has the other sign than ours."""
     products: dict[Key, list[bool]] = {}
     for f in findings:
@@ -78,7 +78,7 @@ def flipped_columns(findings: Sequence[Finding], rows: Sequence[Row | None]) -> 
 
 def explained(
     findings: Sequence[Finding],
-    row: Row | None,
+    row: ComputedRow | None,
     reading: Reading | None,
     flipped: set[Key],
     solution: Solution,
@@ -103,8 +103,8 @@ def explained(
 
 
 def _from_printed_x(
-    findings: Sequence[Finding], row: Row, solution: Solution, budget: Budget
-) -> list[Row]:
+    findings: Sequence[Finding], row: ComputedRow, solution: Solution, budget: Budget
+) -> list[ComputedRow]:
     """The row that the printed x gives, then those with each variable half a last digit higher."""
     shown = {f.key: f.printed for f in findings if f.key and f.key[0] == "x"}
     numbers = [shown.get(("x", x.name)) for x in solution.problem.variables]
@@ -118,7 +118,9 @@ def _from_printed_x(
     return [] if None in rows else [r for r in rows if r]
 
 
-def _from_printed_cells(findings: Sequence[Finding], row: Row, solution: Solution) -> list[Row]:
+def _from_printed_cells(
+    findings: Sequence[Finding], row: ComputedRow, solution: Solution
+) -> list[ComputedRow]:
     """Penalties and their sum, worked out from the rounded numbers to their left."""
     if solution._outcome is None or MU not in row.cells:
         return []
@@ -136,10 +138,15 @@ def _from_printed_cells(findings: Sequence[Finding], row: Row, solution: Solutio
         charge = sum(value for (group, _), value in shown.items() if group == "mu_penalty")
         sign = -1 if solution.problem.objective.sense == "maximize" else 1
         from_p[PENALISED] = shown[OBJECTIVE] + sign * shown.get(CHARGE, charge)
-    return [Row(from_g), Row(from_p)]
+    return [ComputedRow(from_g), ComputedRow(from_p)]
 
 
-def _cause(finding: Finding, row: Row, rounded: Sequence[Row], chained: Sequence[Row]) -> str:
+def _cause(
+    finding: Finding,
+    row: ComputedRow,
+    rounded: Sequence[ComputedRow],
+    chained: Sequence[ComputedRow],
+) -> str:
     assert finding.key is not None
     printed, value = finding.printed, row.cells[finding.key]
     derived = finding.key[0] != "x" and bool(rounded)

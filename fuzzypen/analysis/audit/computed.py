@@ -23,7 +23,7 @@ from fuzzypen.runtime.budget import Budget
 
 
 @dataclass(frozen=True)
-class Row:
+class ComputedRow:
     cells: Mapping[Key, Any]
     remark: str = ""
 
@@ -32,11 +32,14 @@ def goes_by_mu(table: Table) -> bool:
     return (table.columns[0].group, table.columns[0].key) == MU
 
 
-def rows_of(solution: Solution, table: Table) -> list[Row]:
+def rows_of(solution: Solution, table: Table) -> list[ComputedRow]:
     """A table's rows, with the columns that books print and ours leaves out."""
     keys = [(column.group, column.key) for column in table.columns]
     rows = (dict(zip(keys, row, strict=True)) for row in table.rows)
-    return [Row(_completed(solution, row), table.remarks.get(k, "")) for k, row in enumerate(rows)]
+    return [
+        ComputedRow(_completed(solution, row), table.remarks.get(k, ""))
+        for k, row in enumerate(rows)
+    ]
 
 
 def _completed(solution: Solution, cells: dict[Key, Any]) -> dict[Key, Any]:
@@ -58,14 +61,18 @@ def _completed(solution: Solution, cells: dict[Key, Any]) -> dict[Key, Any]:
     return cells
 
 
-def row_at(solution: Solution, level: sp.Rational, digits: int, budget: Budget) -> Row | None:
+def row_at(
+    solution: Solution, level: sp.Rational, digits: int, budget: Budget
+) -> ComputedRow | None:
     """The row at this μ, or None if time runs out."""
     assert solution._tabulate is not None
     table = solution._tabulate(Schedule(level, steps=1, digits=digits), budget)
     return rows_of(solution, table)[0] if table.rows else None
 
 
-def row_from(solution: Solution, level: sp.Rational, x: Point, budget: Budget) -> Row | None:
+def row_from(
+    solution: Solution, level: sp.Rational, x: Point, budget: Budget
+) -> ComputedRow | None:
     """The row that follows from a given x, such as a rounded one."""
     outcome = solution._outcome
     if outcome is None or outcome.program.variables != solution.problem.variables:

@@ -44,7 +44,7 @@ _SYNONYMS = {
 
 
 @dataclass(frozen=True)
-class Place:
+class ColumnMeaning:
     """`sign` is −1 under a heading such as −f. `name` is how we write the column."""
 
     key: Key
@@ -61,13 +61,13 @@ def name_of(key: Key) -> str:
 
 def placed(
     sheet: Sheet, problem: Problem, keys: Sequence[Key], columns: Sequence[Column]
-) -> list[Place]:
+) -> list[ColumnMeaning]:
     """A place for each heading. `keys` are all that can be computed, and `columns` our table's."""
     known = _known(problem, [*keys, COUNTER, REMARK], columns)
     folded: dict[str, Key] = {}
     for name, meaning in known.items():
         folded.setdefault(name.casefold(), meaning)
-    places: list[Place] = []
+    places: list[ColumnMeaning] = []
     for index, heading in enumerate(sheet.headings):
         spellings = list(_spellings(heading.removeprefix("-"))) if heading or index else ["k"]
         matches = [known.get(s) for s in spellings] + [folded.get(s.casefold()) for s in spellings]
@@ -87,7 +87,7 @@ def placed(
                 sheet.line,
                 index + 1,
             )
-        places.append(Place(key, name_of(key), -1 if heading.startswith("-") else 1))
+        places.append(ColumnMeaning(key, name_of(key), -1 if heading.startswith("-") else 1))
     return places
 
 

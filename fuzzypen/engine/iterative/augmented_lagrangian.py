@@ -16,7 +16,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column
 from fuzzypen.core.symbols import mu
-from fuzzypen.engine.iterative.damped_newton import descend
+from fuzzypen.engine.iterative.damped_newton import damped_newton
 from fuzzypen.engine.iterative.run import (
     Algorithm,
     Controls,
@@ -75,7 +75,7 @@ class _Lagrangian:
         return total, [mpmath.mpf(1), *new], second
 
 
-def multipliers(program: Program, controls: Controls, budget: Budget) -> Run:
+def method_of_multipliers(program: Program, controls: Controls, budget: Budget) -> Run:
     """Start from u = 0 and every μᵢ = `mu_start`."""
     numbered = [(row.name, sp.Integer(i)) for i, row in enumerate(program.rows, start=1)]
     columns = (
@@ -111,7 +111,7 @@ def _iterations(program: Program, controls: Controls, budget: Budget) -> Iterato
     for k in itertools.count(1):
         if repeats == _MOST_INNER:
             raise Stuck("raising μ no longer gives a minimiser with a smaller violation")
-        end = descend(functions, state, x, accuracy, budget)
+        end = damped_newton(functions, state, x, accuracy, budget)
         if end.runaway:
             state.mus, repeats = [m * controls.growth for m in state.mus], repeats + 1
             remark = "the Lagrangian has no minimiser here, so every μᵢ grows and x stays"

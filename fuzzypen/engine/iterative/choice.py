@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from fuzzypen.engine.iterative.augmented_lagrangian import multipliers
-from fuzzypen.engine.iterative.feasible_directions import directions
+from fuzzypen.engine.iterative.augmented_lagrangian import method_of_multipliers
+from fuzzypen.engine.iterative.feasible_directions import feasible_directions
 from fuzzypen.engine.iterative.run import Controls, Run
-from fuzzypen.engine.iterative.semi_infinite import Penalised
-from fuzzypen.engine.iterative.sequential_penalty import newton
+from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
+from fuzzypen.engine.iterative.sequential_penalty import sequential_penalty
 from fuzzypen.engine.program import Penalty, Program
 from fuzzypen.errors import OptionError
 from fuzzypen.runtime.budget import Budget
@@ -17,11 +17,11 @@ def run_by_name(
 ) -> Run:
     budget.doing(f"running the algorithm {name}")
     if name != "newton":
-        algorithm = multipliers if name == "multipliers" else directions
+        algorithm = method_of_multipliers if name == "multipliers" else feasible_directions
         return algorithm(program, controls, budget)
     if penalty.power < 2:
         raise OptionError(
             "at power 1 the penalty has corners, where Newton's method has no step; "
             "write a power of 2 or more"
         )
-    return newton(program, Penalised(program, penalty), controls, budget)
+    return sequential_penalty(program, IntegralPenalty(program, penalty), controls, budget)

@@ -27,7 +27,7 @@ _FAR = 10**15
 
 
 @dataclass(frozen=True)
-class Descent:
+class DampedNewtonResult:
     """Where Newton's method ended. `runaway` says that the value fell as x left every bound."""
 
     x: Vector
@@ -38,9 +38,9 @@ class Descent:
     convex: bool = True
 
 
-def descend(
+def damped_newton(
     functions: Functions, outer: Outer, start: Vector, tolerance: Real, budget: Budget
-) -> Descent:
+) -> DampedNewtonResult:
     """Minimise outer(functions(x)) until no entry of its gradient exceeds the tolerance."""
     x, far = start, _FAR * (1 + largest(start))
     for steps in range(_MOST_STEPS + 1):
@@ -49,14 +49,16 @@ def descend(
         size = largest(gradient)
         if size <= tolerance:
             slack = mpmath.sqrt(mpmath.eps) * (1 + largest(row[i] for i, row in enumerate(hessian)))
-            return Descent(x, value, size, steps, convex=_factor(hessian, slack) is not None)
+            return DampedNewtonResult(
+                x, value, size, steps, convex=_factor(hessian, slack) is not None
+            )
         if largest(x) > far:
-            return Descent(x, value, size, steps, runaway=True)
+            return DampedNewtonResult(x, value, size, steps, runaway=True)
         moved = _searched(functions, outer, x, value, gradient, _direction(x, gradient, hessian))
         if moved is None or steps == _MOST_STEPS:
             break
         x = moved
-    return Descent(x, value, size, steps)
+    return DampedNewtonResult(x, value, size, steps)
 
 
 def _finite(values: Vector) -> bool:

@@ -48,7 +48,7 @@ _ALGORITHM = Algorithm(
 )
 
 
-def directions(program: Program, controls: Controls, budget: Budget) -> Run:
+def feasible_directions(program: Program, controls: Controls, budget: Budget) -> Run:
     """Row k holds iterate k, with the direction and the step that led to it."""
     for row in program.rows:
         if row.equality and not _is_linear(row, program):

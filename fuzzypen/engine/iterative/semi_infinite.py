@@ -15,7 +15,7 @@ from itertools import pairwise
 import mpmath
 import sympy as sp
 
-from fuzzypen.engine.iterative.damped_newton import Descent, descend
+from fuzzypen.engine.iterative.damped_newton import DampedNewtonResult, damped_newton
 from fuzzypen.engine.iterative.run import Real, Stuck, Vector, cell, largest, real
 from fuzzypen.engine.outcome import Iterate
 from fuzzypen.engine.program import Penalty, Point, Program
@@ -25,7 +25,7 @@ from fuzzypen.runtime.budget import Budget
 
 
 @dataclass(frozen=True)
-class Band:
+class SemiInfiniteRow:
     """Σ coefficients[k]·tᵏ ≤ 0, or = 0, for every t in [0, 1]."""
 
     coefficients: tuple[sp.Expr, ...]
@@ -33,19 +33,23 @@ class Band:
     weight: sp.Rational = sp.S.One
 
 
-class Penalised:
+class IntegralPenalty:
     """f + weight·μ·Σ penalties, in mpmath. With no bands given, they are the program's rows."""
 
     def __init__(
-        self, program: Program, penalty: Penalty, bands: Sequence[Band] | None = None
+        self, program: Program, penalty: Penalty, bands: Sequence[SemiInfiniteRow] | None = None
     ) -> None:
-        rows = [Band((row.expr,), row.equality, row.weight) for row in program.rows]
+        rows = [SemiInfiniteRow((row.expr,), row.equality, row.weight) for row in program.rows]
         self._bands, self._penalty = rows if bands is None else bands, penalty
         exprs = [program.objective, *(c for band in self._bands for c in band.coefficients)]
         self._functions = Functions(exprs, program.variables)
 
-    def minimise(self, mu: Real, start: Vector, tolerance: Real, budget: Budget) -> Descent:
-        return descend(self._functions, lambda v: self._outer(mu, v), start, tolerance, budget)
+    def minimise(
+        self, mu: Real, start: Vector, tolerance: Real, budget: Budget
+    ) -> DampedNewtonResult:
+        return damped_newton(
+            self._functions, lambda v: self._outer(mu, v), start, tolerance, budget
+        )
 
     def objective(self, x: Vector) -> Real:
         return self._functions.values(x, MPMATH)[0]
@@ -61,7 +65,7 @@ class Penalised:
             worst += peaks if band.equality else [max(mpmath.mpf(0), *peaks)]
         return largest(worst)
 
-    def _split(self, values: Vector) -> list[tuple[Band, int, Vector]]:
+    def _split(self, values: Vector) -> list[tuple[SemiInfiniteRow, int, Vector]]:
         parts, first = [], 1
         for band in self._bands:
             parts.append((band, first, values[first : first + len(band.coefficients)]))
@@ -87,10 +91,10 @@ class Penalised:
 
 
 @dataclass(frozen=True)
-class BandTracer:
+class SemiInfiniteTracer:
     """The minimisers of a penalised function with bands, found by descending from their limit."""
 
-    penalised: Penalised
+    penalised: IntegralPenalty
     limit: Point
     _found: dict[sp.Rational, Vector] = field(default_factory=dict)
 

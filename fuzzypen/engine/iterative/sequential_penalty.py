@@ -24,7 +24,7 @@ from fuzzypen.engine.iterative.run import (
     real,
     record,
 )
-from fuzzypen.engine.iterative.semi_infinite import Penalised
+from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
 from fuzzypen.engine.program import Program
 from fuzzypen.runtime.budget import Budget
 
@@ -50,14 +50,16 @@ _COLUMNS = (
 )
 
 
-def newton(program: Program, penalised: Penalised, controls: Controls, budget: Budget) -> Run:
+def sequential_penalty(
+    program: Program, penalised: IntegralPenalty, controls: Controls, budget: Budget
+) -> Run:
     """Follow the minimisers of `penalised`, whose power is at least 2."""
     iterations = _iterations(program, penalised, controls, budget)
     return record(_ALGORITHM, program, _COLUMNS, iterations, controls, budget)
 
 
 def _iterations(
-    program: Program, penalised: Penalised, controls: Controls, budget: Budget
+    program: Program, penalised: IntegralPenalty, controls: Controls, budget: Budget
 ) -> Iterator[Iteration]:
     x, mu, runaways = controls.first_point(program), controls.mu_start, 0
     tolerance = real(controls.tolerance)

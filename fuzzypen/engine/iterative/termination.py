@@ -23,7 +23,7 @@ _PROVED = ("global", "local")
 _SIMPLE = 100
 
 
-def settle(
+def final_verdict(
     program: Program, run: Run, controls: Controls, settings: Settings, budget: Budget
 ) -> Optimum:
     """The point that the run approaches, or else its last iterate, and the verdict on that."""

@@ -12,13 +12,13 @@ import numpy as np
 import sympy as sp
 from flint import arb, arb_mat
 
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.engine.nlp.solver import GAP, Inquiry
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.solver import GAP, GlobalSolver
 from fuzzypen.engine.nlp.verification.exact_point import CLOSED, ExactPoint
 from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite
-from fuzzypen.engine.nlp.verification.recognition import at
-from fuzzypen.engine.nlp.verification.refinement import Site, precision
-from fuzzypen.engine.nlp.verification.verified_point import Witness, shown
+from fuzzypen.engine.nlp.verification.recognition import verify_exact
+from fuzzypen.engine.nlp.verification.refinement import Refinement, precision
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.numerics.arithmetics import BALLS
@@ -36,14 +36,14 @@ def judge(
     """
     if best.status in ("global", "local") and point == best.x and best.better is None:
         return best
-    trial = _Trial(program, point, best, budget)
+    trial = _ClaimCheck(program, point, best, budget)
     start = dict(zip(program.variables, point, strict=True))
     with flint.ctx.workprec(precision(program, settings.digits)), np.errstate(all="ignore"):
         budget.attempt(trial.run, replace(settings, start=start))
     return replace(trial.verdict, x=point)
 
 
-class _Trial:
+class _ClaimCheck:
     """`verdict` is true at every moment, and grows stronger."""
 
     def __init__(self, program: Program, point: Point, best: Optimum, budget: Budget) -> None:
@@ -55,18 +55,18 @@ class _Trial:
         if (broken := self._violation(settings.digits + 25)) is not None:
             self.verdict = broken
             return
-        self.inquiry = inquiry = Inquiry(self.program, settings, self.budget)
-        if (claim := self._witness(self.point)) is None:
+        self.solver = solver = GlobalSolver(self.program, settings, self.budget)
+        if (claim := self._verified(self.point)) is None:
             reason = "The point lies too near a boundary for its feasibility to be decided."
             self.verdict = replace(self.verdict, reason=reason)
             return
-        self.verdict = inquiry.verdict_on(claim)
-        inquiry.hunt.add(replace(claim, converged=claim.stationary))
-        rival = None if self.best.x is None else self._witness(self.best.x)
+        self.verdict = solver.verdict_on(claim)
+        solver.multistart.add(replace(claim, converged=claim.stationary))
+        rival = None if self.best.x is None else self._verified(self.best.x)
         if rival is not None:
-            inquiry.hunt.add(rival)
-        if self.best.better is not None and (other := self._witness(self.best.better.x)):
-            inquiry.hunt.add(other)
+            solver.multistart.add(rival)
+        if self.best.better is not None and (other := self._verified(self.best.better.x)):
+            solver.multistart.add(other)
         if not self._refute(claim):
             self._support(claim, rival)
         if self.verdict.status == "not-optimal":
@@ -76,27 +76,27 @@ class _Trial:
 
     @property
     def _is_unbounded(self) -> bool:
-        return self.best.status == "unbounded" or self.inquiry.escape is not None
+        return self.best.status == "unbounded" or self.solver.unbounded is not None
 
     def _violation(self, digits: int) -> Optimum | None:
-        task, balls = Task(self.program), [_enclosure(value) for value in self.point]
-        values, exact = task.functions.values(balls, BALLS), None
-        if not (_is_numeric(self.point) or task.overflows(self.point)):
-            exact = ExactPoint(task, CLOSED, self.point)
+        nlp, balls = CompiledProgram(self.program), [_enclosure(value) for value in self.point]
+        values, exact = nlp.functions.values(balls, BALLS), None
+        if not (_is_numeric(self.point) or nlp.overflows(self.point)):
+            exact = ExactPoint(nlp, CLOSED, self.point)
         if exact is not None and exact.is_defined() is False:
-            names = ["the objective", *(row.name for row in task.rows)]
+            names = ["the objective", *(row.name for row in nlp.rows)]
             names = [name for k, name in enumerate(names) if not exact.enclosure(k).is_finite()]
             reason = f"The point is outside the domain of {listed(names or ['a function'])}."
             return Optimum("violated", reason)
         broken = []
-        for i, row in enumerate(task.rows):
+        for i, row in enumerate(nlp.rows):
             value = values[i + 1] if exact is None else exact.enclosure(i + 1)
             if value > 0 or (row.equality and value < 0):
-                size = shown(exact and exact.expression(i + 1), value, digits)
+                size = exact_or_float(exact and exact.expression(i + 1), value, digits)
                 broken.append(f"{row.name} by {number_text(size if value > 0 else -size)}")
         objective = None
         if values[0].is_finite():
-            objective = shown(exact and exact.expression(0), values[0], digits)
+            objective = exact_or_float(exact and exact.expression(0), values[0], digits)
         self.verdict = replace(self.verdict, objective=objective)
         return (
             Optimum("violated", f"The point breaks {listed(broken)}.", None, objective)
@@ -104,33 +104,36 @@ class _Trial:
             else None
         )
 
-    def _witness(self, point: Point) -> Witness | None:
-        hunt = self.inquiry.hunt
+    def _verified(self, point: Point) -> VerifiedPoint | None:
+        multistart = self.solver.multistart
         balls = [_enclosure(value) for value in point]
-        if not (_is_numeric(point) or hunt.task.overflows(point)):
-            return at(hunt.task, point)
+        if not (_is_numeric(point) or multistart.nlp.overflows(point)):
+            return verify_exact(multistart.nlp, point)
         x = np.array([float(ball(value)) for value in point])
-        site = Site(hunt.task, x, hunt.search.scale(x))
-        for found in (site.settled, lambda: site.feasible([value.mid() for value in balls])):
-            witness = found()
-            if witness and all(a.overlaps(b) for a, b in zip(witness.x, balls, strict=True)):
-                return witness
+        refinement = Refinement(multistart.nlp, x, multistart.search.scale(x))
+        for found in (
+            refinement.refined,
+            lambda: refinement.feasible([value.mid() for value in balls]),
+        ):
+            verified = found()
+            if verified and all(a.overlaps(b) for a, b in zip(verified.x, balls, strict=True)):
+                return verified
         return None
 
-    def _refute(self, claim: Witness) -> bool:
-        inquiry, better = self.inquiry, self.inquiry.hunt.leaders[0]
-        if not better.value < claim.value and inquiry.escape is not None:
-            x = inquiry.escape.below(ball(self.verdict.objective, flint.ctx.prec))
-            better = (x and self._witness(tuple(x.exact))) or better
+    def _refute(self, claim: VerifiedPoint) -> bool:
+        solver, better = self.solver, self.solver.multistart.leaders[0]
+        if not better.value < claim.value and solver.unbounded is not None:
+            x = solver.unbounded.below(ball(self.verdict.objective, flint.ctx.prec))
+            better = (x and self._verified(tuple(x.exact))) or better
         if not better.value < claim.value:
             return False
         found, rival = (
-            inquiry.words.optimum("not-optimal", "", claim),
-            inquiry.words.candidate(better),
+            solver.words.optimum("not-optimal", "", claim),
+            solver.words.candidate(better),
         )
         theirs, ours = (self.program.reported(c.objective) for c in (rival, found))
         texts = number_text(theirs), number_text(ours)
-        margin = number_text(shown(None, abs(ball(theirs - ours, flint.ctx.prec)), 15))
+        margin = number_text(exact_or_float(None, abs(ball(theirs - ours, flint.ctx.prec)), 15))
         comparison = f"better than {texts[1]}" if texts[0] != texts[1] else "slightly better"
         if texts[0] == texts[1] and abs(ball(theirs - ours, 200)) > 1e-25 * abs(ball(ours)):
             comparison = f"better by {margin}"
@@ -141,26 +144,26 @@ class _Trial:
         self.verdict = replace(found, reason=reason, better=rival, notes=())
         return True
 
-    def _support(self, claim: Witness, rival: Witness | None) -> None:
-        inquiry, best = self.inquiry, self.best
+    def _support(self, claim: VerifiedPoint, rival: VerifiedPoint | None) -> None:
+        solver, best = self.solver, self.best
         level = rival is not None and not claim.value < rival.value
         if rival and best.status == "global" and GAP not in best.reason and _equal(claim, rival):
             reason = f"The point is as good as the proved optimum {point_text(best.x or ())}."
-            self.verdict = inquiry.words.optimum("global", reason, claim)
-        if inquiry.global_reason(claim):
-            self.verdict = inquiry.verdict_on(claim)
+            self.verdict = solver.words.optimum("global", reason, claim)
+        if solver.global_reason(claim):
+            self.verdict = solver.verdict_on(claim)
         if self.verdict.status == "global":
             return
         if self._is_unbounded:
-            inquiry.hunt.explore(4)
-            inquiry.seek_escape()
+            solver.multistart.explore(4)
+            solver.prove_unbounded()
             if self._refute(claim):
                 return
-        if not inquiry.local_reason(claim):
-            inquiry.hunt.descend([claim.floats])
-            inquiry.hunt.probe(claim.floats)
-            inquiry.hunt.step_down(claim)
-        self.verdict = inquiry.verdict_on(claim)
+        if not solver.local_reason(claim):
+            solver.multistart.descend([claim.floats])
+            solver.multistart.probe(claim.floats)
+            solver.multistart.step_down(claim)
+        self.verdict = solver.verdict_on(claim)
         if self._refute(claim):
             return
         if level and best.status == "global" and self.verdict.status == "local":
@@ -171,24 +174,24 @@ class _Trial:
                 self.verdict, status="global", reason=f"{reason}{bound and '; '}{bound or '.'}"
             )
         elif not (level and best.status in ("global", "local")):
-            self.budget.share(0.9).attempt(inquiry.run)
+            self.budget.share(0.9).attempt(solver.run)
             if not self._refute(claim):
-                self.verdict = inquiry.verdict_on(claim)
+                self.verdict = solver.verdict_on(claim)
 
-    def _local_remark(self, claim: Witness) -> str | None:
-        task, kind = self.inquiry.task, "maximum" if self.program.maximised else "minimum"
-        rows = task.functions.jacobian(claim.x, BALLS)
+    def _local_remark(self, claim: VerifiedPoint) -> str | None:
+        nlp, kind = self.solver.nlp, "maximum" if self.program.maximised else "minimum"
+        rows = nlp.functions.jacobian(claim.x, BALLS)
         active = [rows[i + 1] for i in claim.active]
         if _are_independent([rows[0], *active]):
             return f"The point isn't even a local {kind}: a feasible direction improves on it."
-        wrong = [i for i, u in claim.u.items() if u < 0 and not task.rows[i].equality]
+        wrong = [i for i, u in claim.u.items() if u < 0 and not nlp.rows[i].equality]
         if wrong and _are_independent(active):
-            name = task.rows[wrong[0]].name
+            name = nlp.rows[wrong[0]].name
             return (
                 f"The point isn't even a local {kind}: the multiplier of {name} is "
                 f"{number_text(self.verdict.multipliers[name])}, so leaving that constraint gains."
             )
-        if self.inquiry.local_reason(claim):
+        if self.solver.local_reason(claim):
             return f"The point is a local {kind}, but not the global one."
         return (
             "The point satisfies the KKT conditions, which is not enough."
@@ -208,7 +211,7 @@ def _enclosure(value: sp.Expr) -> arb:
     return centre if bits is None else centre + arb(0, (1 + abs(centre)) * arb(2) ** (27 - bits))
 
 
-def _equal(a: Witness, b: Witness) -> bool:
+def _equal(a: VerifiedPoint, b: VerifiedPoint) -> bool:
     if a.objective is None or b.objective is None:
         return False
     return a.objective == b.objective or CLOSED.sign(a.objective - b.objective) == 0

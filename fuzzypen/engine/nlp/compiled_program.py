@@ -15,15 +15,15 @@ import sympy as sp
 
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.compiled import Functions
-from fuzzypen.expressions.hc4 import Circuit, Limits, Ranges
-from fuzzypen.numerics.intervals import EXACT, ROUNDED, Interval, Intervals
+from fuzzypen.expressions.hc4 import HC4, Limits, NodeRanges
+from fuzzypen.numerics.intervals import EXACT, ROUNDED, Interval, IntervalArithmetic
 from fuzzypen.numerics.reals import sign
 
 _EXPANDED_TERMS = 3000
 _LONGEST_EXPONENT = 2000
 
 
-class Task:
+class CompiledProgram:
     """`functions` are the objective and then the rows, so row i is function i + 1."""
 
     def __init__(self, program: Program) -> None:
@@ -33,7 +33,7 @@ class Task:
         self.tape, self.outputs = self.functions.tape, self.functions.outputs
         self.nodes = self.tape.needed(self.outputs)
         self.equalities = [i for i, row in enumerate(self.rows) if row.equality]
-        self._circuits: dict[Intervals, Circuit] = {}
+        self._propagators: dict[IntervalArithmetic, HC4] = {}
 
     def terms(self, index: int) -> list[tuple[sp.Expr, int]]:
         """A node as weights times nodes that are no sums, leaving out its constant."""
@@ -114,10 +114,10 @@ class Task:
                 elif part.exp < 0:
                     yield inner, "!="
 
-    def circuit(self, arithmetic: Intervals) -> Circuit:
-        if arithmetic not in self._circuits:
-            self._circuits[arithmetic] = Circuit(self.tape, self.outputs, arithmetic)
-        return self._circuits[arithmetic]
+    def hc4(self, arithmetic: IntervalArithmetic) -> HC4:
+        if arithmetic not in self._propagators:
+            self._propagators[arithmetic] = HC4(self.tape, self.outputs, arithmetic)
+        return self._propagators[arithmetic]
 
     def limits(self, cut: Any = math.inf) -> Limits:
         """What the rows allow, with the objective at most `cut`."""
@@ -126,7 +126,7 @@ class Task:
             (k, 0 if row.equality else -math.inf, 0) for k, row in rows
         ]
 
-    def box(self, arithmetic: Intervals) -> Interval:
+    def box(self, arithmetic: IntervalArithmetic) -> Interval:
         """The bounds on the variables, as one column."""
         low = np.full((self.size, 1), -math.inf, arithmetic.dtype)
         high = np.full((self.size, 1), math.inf, arithmetic.dtype)
@@ -139,20 +139,20 @@ class Task:
         return low, high
 
     def ranges(
-        self, arithmetic: Intervals, cut: Any = math.inf, box: Interval | None = None
-    ) -> Ranges:
+        self, arithmetic: IntervalArithmetic, cut: Any = math.inf, box: Interval | None = None
+    ) -> NodeRanges:
         """The range of each node over the feasible points whose objective is at most `cut`."""
         rounds = 1 if len(self.nodes) > 600 else 3 if arithmetic is EXACT else 6
         box = self.box(arithmetic) if box is None else box
-        return self.circuit(arithmetic).narrowed(box, self.limits(cut), rounds)
+        return self.hc4(arithmetic).narrowed(box, self.limits(cut), rounds)
 
     @functools.cached_property
-    def region(self) -> Ranges:
+    def region(self) -> NodeRanges:
         """The ranges over the feasible set, in doubles."""
         return self.ranges(ROUNDED)
 
     @functools.cached_property
-    def polyhedron(self) -> Ranges:
+    def polyhedron(self) -> NodeRanges:
         """Exact ranges over the points that satisfy the linear rows."""
         linear = [limit for limit in self.limits()[1:] if self.is_affine(limit[0])]
-        return self.circuit(EXACT).narrowed(self.box(EXACT), linear, 0)
+        return self.hc4(EXACT).narrowed(self.box(EXACT), linear, 0)

@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import sympy as sp
 
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.engine.nlp.local.multistart import Hunt
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.local.multistart import Multistart
 from fuzzypen.engine.nlp.verification.recognition import isolated
 from fuzzypen.engine.program import Point
 from fuzzypen.expressions.compiled import Functions
@@ -31,42 +31,41 @@ _PATTERNS = 400
 _TIMES = (1e2, 1e4, 1e6)
 
 
-def curves(hunt: Hunt) -> Iterator[Point]:
+def candidate_curves(multistart: Multistart) -> Iterator[Point]:
     """Curves that look feasible and endless in floating point. One in `WHOLE` is a sequence."""
-    task = hunt.task
-    guesses = sorted(hunt.guesses, key=lambda g: (g.violation > 1e-3, g.value))
+    nlp = multistart.nlp
+    guesses = sorted(multistart.guesses, key=lambda g: (g.violation > 1e-3, g.value))
     points = [g.x for g in guesses[:3] + guesses[-1:] if np.isfinite(g.x).all()]
-    patterns = list(itertools.islice(_patterns(task, points), _PATTERNS))
-    for equations in dict.fromkeys(_equations(hunt, points)):
-        for solved in _solutions(equations, task.variables):
-            images = [solved.get(v, v) for v in task.variables]
-            functions = Functions(images, [*task.variables, T])
-            free = [j for j, v in enumerate(task.variables) if v not in solved]
+    patterns = list(itertools.islice(_patterns(nlp, points), _PATTERNS))
+    for equations in dict.fromkeys(_equations(multistart, points)):
+        for solved in _solutions(equations, nlp.variables):
+            images = [solved.get(v, v) for v in nlp.variables]
+            functions = Functions(images, [*nlp.variables, T])
+            free = [j for j, v in enumerate(nlp.variables) if v not in solved]
             for pattern in {tuple(p[j] for j in free): p for p in patterns}.values():
-                hunt.budget.check()
-                if _looks_endless(task, functions, pattern):
+                multistart.budget.check()
+                if _looks_endless(nlp, functions, pattern):
                     t = WHOLE if any(c.has(sp.pi) for _, c, _ in pattern) else T
                     values = {
-                        v: a + c * t**k
-                        for v, (a, c, k) in zip(task.variables, pattern, strict=True)
+                        v: a + c * t**k for v, (a, c, k) in zip(nlp.variables, pattern, strict=True)
                     }
                     yield tuple(image.xreplace({**values, T: t}) for image in images)
 
 
-def _equations(hunt: Hunt, points: Sequence[Array]) -> Iterator[tuple[sp.Expr, ...]]:
-    task = hunt.task
-    equalities = tuple(task.rows[i].expr for i in task.equalities)
+def _equations(multistart: Multistart, points: Sequence[Array]) -> Iterator[tuple[sp.Expr, ...]]:
+    nlp = multistart.nlp
+    equalities = tuple(nlp.rows[i].expr for i in nlp.equalities)
     yield equalities
     for x in points:
-        values, slopes = task.functions.values(x.tolist()), task.functions.jacobian(x.tolist())
-        reach = np.abs(np.array(slopes)) @ hunt.search.scale(x)
+        values, slopes = nlp.functions.values(x.tolist()), nlp.functions.jacobian(x.tolist())
+        reach = np.abs(np.array(slopes)) @ multistart.search.scale(x)
         rows = [
-            r for i, r in enumerate(task.rows, 1) if not r.equality and values[i] > -1e-4 * reach[i]
+            r for i, r in enumerate(nlp.rows, 1) if not r.equality and values[i] > -1e-4 * reach[i]
         ]
         yield (*equalities, *(row.expr for row in rows))
-    for row in [row for row in task.rows if not row.equality and not row.bound][:4]:
+    for row in [row for row in nlp.rows if not row.equality and not row.bound][:4]:
         yield (*equalities, row.expr)
-    for expr, relation in list(task.conditions())[:6]:
+    for expr, relation in list(nlp.conditions())[:6]:
         for side in {">": (1,), "!=": (1, -1), ">=": ()}[relation]:
             yield (expr - side / T, *equalities)
 
@@ -95,9 +94,9 @@ def _solutions(
             yield solved
 
 
-def _patterns(task: Task, points: Sequence[Array]) -> Iterator[tuple[Term, ...]]:
+def _patterns(nlp: CompiledProgram, points: Sequence[Array]) -> Iterator[tuple[Term, ...]]:
     zero, one = sp.S.Zero, sp.S.One
-    low, high = (end[:, 0] for end in task.region.box)
+    low, high = (end[:, 0] for end in nlp.region.box)
     ways = [
         [s for s, end in ((one, b), (-one, a)) if np.isinf(end)]
         for a, b in zip(low, high, strict=True)
@@ -109,15 +108,15 @@ def _patterns(task: Task, points: Sequence[Array]) -> Iterator[tuple[Term, ...]]
         for base, tolerance in itertools.product(bases, (1e-1, 1e-7))
     ]
     yield from (rests := list(dict.fromkeys(rests)))
-    singles = [(j, way) for j in range(task.size) for way in ways[j]]
+    singles = [(j, way) for j in range(nlp.size) for way in ways[j]]
     for rest, (j, way) in itertools.product(rests[:4], singles[:24]):
         yield (*rest[:j], (rest[j][0], way, 1), *rest[j + 1 :])
     for x in points:
         yield from _read_off(x)
-    if any(task.tape.nodes[k].kind in ("sin", "cos") for k in task.nodes):
+    if any(nlp.tape.nodes[k].kind in ("sin", "cos") for k in nlp.nodes):
         for (j, way), quarter in itertools.product(singles[:8], range(4)):
             yield (*rests[0][:j], (quarter * sp.pi / 2, 2 * sp.pi * way, 1), *rests[0][j + 1 :])
-    for powers in itertools.product((1, 2, 0, -1), repeat=min(task.size, 3)):
+    for powers in itertools.product((1, 2, 0, -1), repeat=min(nlp.size, 3)):
         for signs in itertools.product(*(ways[j] or [zero] for j in range(len(powers)))):
             head = [(rests[0][j][0], signs[j], k) for j, k in enumerate(powers)]
             yield (*head, *rests[0][len(head) :])
@@ -135,19 +134,19 @@ def _read_off(x: Array) -> Iterator[tuple[Term, ...]]:
             yield tuple((sp.S.Zero, c, k) for c, k in zip(sizes, powers, strict=True))
 
 
-def _looks_endless(task: Task, images: Functions, pattern: Sequence[Term]) -> bool:
+def _looks_endless(nlp: CompiledProgram, images: Functions, pattern: Sequence[Term]) -> bool:
     terms = [(float(a), float(c), k) for a, c, k in pattern]
     for times in (_TIMES, (3.0, 9.0, 27.0)):  # Exponentials overflow at the first times.
         heights = []
         for t in times:
             x = images.values([*(a + c * t**k for a, c, k in terms), t])
-            height, *rows = task.functions.values(x)
+            height, *rows = nlp.functions.values(x)
             if not all(map(math.isfinite, [height, *rows])):
                 break
             heights.append(height)
         else:
-            reach = np.abs(np.array(task.functions.jacobian(x)))[1:] @ np.abs(x)
-            excess = [abs(v) if row.equality else v for row, v in zip(task.rows, rows, strict=True)]
+            reach = np.abs(np.array(nlp.functions.jacobian(x)))[1:] @ np.abs(x)
+            excess = [abs(v) if row.equality else v for row, v in zip(nlp.rows, rows, strict=True)]
             falling = heights[1] - heights[2] > 0.3 * (heights[0] - heights[1]) > 0
             return falling and not (np.array(excess) > 1e-13 * reach + 1e-13).any()
     return False

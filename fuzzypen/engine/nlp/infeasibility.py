@@ -6,30 +6,30 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.engine.nlp.local.multistart import Hunt
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.local.multistart import Multistart
 from fuzzypen.engine.nlp.optimality import sufficient_conditions
-from fuzzypen.engine.nlp.verification.verified_point import shown
+from fuzzypen.engine.nlp.verification.verified_point import exact_or_float
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Row
-from fuzzypen.numerics.intervals import EXACT, ROUNDED, Intervals
+from fuzzypen.numerics.intervals import EXACT, ROUNDED, IntervalArithmetic
 from fuzzypen.numerics.wording import listed, number_text
 
 _FILTERED_ROWS = 40
 
 
-def by_ranges(task: Task, arithmetic: Intervals = EXACT) -> Optimum | None:
+def by_ranges(nlp: CompiledProgram, arithmetic: IntervalArithmetic = EXACT) -> Optimum | None:
     """The ranges that the rows allow have nothing in common. Rows that aren't needed go unnamed."""
-    if not (task.region if arithmetic is ROUNDED else task.ranges(arithmetic)).empty[0]:
+    if not (nlp.region if arithmetic is ROUNDED else nlp.ranges(arithmetic)).empty[0]:
         return None
-    rows = list(task.rows)
-    for row in task.rows[::-1] if len(rows) <= _FILTERED_ROWS else ():
+    rows = list(nlp.rows)
+    for row in nlp.rows[::-1] if len(rows) <= _FILTERED_ROWS else ():
         fewer = [other for other in rows if other is not row]
-        if Task(replace(task.program, rows=tuple(fewer))).ranges(arithmetic).empty[0]:
+        if CompiledProgram(replace(nlp.program, rows=tuple(fewer))).ranges(arithmetic).empty[0]:
             rows = fewer
     if not rows:
         return Optimum("infeasible", "There is no point at which every function has a real value.")
-    place = " where every function has a real value" if any(task.conditions()) else ""
+    place = " where every function has a real value" if any(nlp.conditions()) else ""
     verb = "can't hold" if len(rows) == 1 else "can't hold together"
     names = listed([row.name for row in rows])
     return Optimum(
@@ -37,30 +37,32 @@ def by_ranges(task: Task, arithmetic: Intervals = EXACT) -> Optimum | None:
     )
 
 
-def by_least_violation(hunt: Hunt, digits: int) -> Optimum | None:
+def by_least_violation(multistart: Multistart, digits: int) -> Optimum | None:
     """Minimise the largest violation. If that reaches a feasible point, the hunt goes on there."""
-    task, excess = hunt.task, sp.Dummy("excess")
+    nlp, excess = multistart.nlp, sp.Dummy("excess")
     rows, origins = [Row("", -1 - excess)], [(-1, 0)]
-    for i, row in enumerate(task.rows):
+    for i, row in enumerate(nlp.rows):
         for side in (1, -1) if row.equality else (1,):
-            rows.append(Row("", side * row.expr - (0 if i in task.bounds else excess)))
+            rows.append(Row("", side * row.expr - (0 if i in nlp.bounds else excess)))
             origins.append((i, side))
-    inner = Task(Program((*task.variables, excess), excess, tuple(rows)))
-    nearest = min(hunt.guesses, key=lambda guess: guess.violation).x
-    phase = Hunt(inner, [*nearest, 1], hunt.budget)
+    inner = CompiledProgram(Program((*nlp.variables, excess), excess, tuple(rows)))
+    nearest = min(multistart.guesses, key=lambda guess: guess.violation).x
+    phase = Multistart(inner, [*nearest, 1], multistart.budget)
     phase.explore(4)
     if (best := phase.best) is None:
         return None
     if not best.value > 0:
-        hunt.descend([best.floats[:-1]])
+        multistart.descend([best.floats[:-1]])
         return None
-    if (reason := sufficient_conditions.globally(inner, best)) is None:
+    if (reason := sufficient_conditions.global_proof(inner, best)) is None:
         return None
     weights: dict[str, sp.Expr] = {}
     for k, u in best.u.items() if best.stationary else ():
-        name = task.rows[origins[k][0]].name
-        weights[name] = weights.get(name, 0) + origins[k][1] * shown(best.exact_u.get(k), u, digits)
-    least = number_text(shown(best.objective, best.value, digits))
+        name = nlp.rows[origins[k][0]].name
+        weights[name] = weights.get(name, 0) + origins[k][1] * exact_or_float(
+            best.exact_u.get(k), u, digits
+        )
+    least = number_text(exact_or_float(best.objective, best.value, digits))
     if reason.startswith(sufficient_conditions.CONVEX):
         reason = (
             f"The constraints are convex, and a weighted sum of {listed(list(weights))}, each "

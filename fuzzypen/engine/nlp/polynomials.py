@@ -6,7 +6,7 @@ import flint
 import sympy as sp
 from flint import fmpq_mpoly
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.numerics.reals import to_fmpq
 
 
@@ -16,15 +16,15 @@ class Polynomials:
     The task must be expandable.
     """
 
-    def __init__(self, task: Task) -> None:
-        nodes = {k: task.tape.nodes[k] for k in task.nodes if k >= task.size}
+    def __init__(self, nlp: CompiledProgram) -> None:
+        nodes = {k: nlp.tape.nodes[k] for k in nlp.nodes if k >= nlp.size}
         plain = {k for k, n in nodes.items() if n.kind in ("sum", "product") or n.is_whole_power}
         self.opaque = [k for k in nodes if k not in plain]
         numbers = (number for k in plain for number in (nodes[k].number, *nodes[k].weights))
         self.constants = list(sp.ordered({n for n in numbers if not n.is_Rational}))
-        count = task.size + len(self.opaque) + len(self.constants)
+        count = nlp.size + len(self.opaque) + len(self.constants)
         self.ring = flint.fmpq_mpoly_ctx.get(("x", max(count, 1)), "lex")
-        names = [*range(task.size), *self.opaque]
+        names = [*range(nlp.size), *self.opaque]
         self.of = dict(zip(names, self.ring.gens(), strict=False))
         named = dict(zip(self.constants, self.ring.gens()[len(names) :], strict=False))
 
@@ -39,7 +39,7 @@ class Polynomials:
                 self.of[k] = sum((number(w) * part for w, part in pairs), number(constant))
             else:
                 self.of[k] = parts[0] * parts[1] if kind == "product" else parts[0] ** int(constant)
-        self.functions = [self.of[k] for k in task.outputs]
+        self.functions = [self.of[k] for k in nlp.outputs]
 
     @property
     def is_plain(self) -> bool:

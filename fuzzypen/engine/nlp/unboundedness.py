@@ -14,12 +14,12 @@ import numpy as np
 import sympy as sp
 from flint import fmpq_poly
 
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.engine.nlp.curve_candidates import WHOLE, T, curves
-from fuzzypen.engine.nlp.local.multistart import Hunt
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.curve_candidates import WHOLE, T, candidate_curves
+from fuzzypen.engine.nlp.local.multistart import Multistart
 from fuzzypen.engine.nlp.verification.exact_point import ALLOWED
-from fuzzypen.engine.nlp.verification.recognition import at
-from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.nlp.verification.recognition import verify_exact
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.errors import ProblemError
@@ -35,27 +35,27 @@ Need = tuple[sp.Expr, tuple[int, ...]]
 
 
 @dataclass(frozen=True)
-class Escape:
+class UnboundedCurve:
     """A curve of a task, on which each of the `needs` is met for large t."""
 
-    task: Task
+    nlp: CompiledProgram
     curve: Point
     needs: tuple[Need, ...]
 
     def point(self, t: int) -> Point:
         return tuple(x.xreplace({T: sp.S(t), WHOLE: sp.S(t)}) for x in self.curve)
 
-    def below(self, value: Any = None) -> Witness | None:
+    def below(self, value: Any = None) -> VerifiedPoint | None:
         """A feasible point of the curve, whose objective is below a ball if one is given."""
         for t in (1, 2, 10, *(10 ** (2**k) for k in range(1, 10))):
             if all(abs(ball(x)) < 1e300 for x in self.point(t)):
-                witness = at(self.task, self.point(t))
-                if witness is not None and (value is None or witness.value < value):
-                    return witness
+                verified = verify_exact(self.nlp, self.point(t))
+                if verified is not None and (value is None or verified.value < value):
+                    return verified
         return None
 
     def verdict(self) -> Optimum:
-        moves = "rises" if self.task.program.maximised else "falls"
+        moves = "rises" if self.nlp.program.maximised else "falls"
         direction = tuple(x.diff(T) for x in self.curve)
         straight = not any(x.has(WHOLE) for x in self.curve) and not any(
             d.has(T) for d in direction
@@ -70,7 +70,7 @@ class Escape:
                 )
                 return Optimum("unbounded", reason, x, ray=direction)
         kind = "whole number " * any(x.has(WHOLE) for x in self.curve)
-        letter = sp.Symbol("s" if any(v.name == "t" for v in self.task.variables) else "t")
+        letter = sp.Symbol("s" if any(v.name == "t" for v in self.nlp.variables) else "t")
         text = ", ".join(str(x.xreplace({T: letter, WHOLE: letter})) for x in self.curve)
         reason = (
             f"The point ({text.replace('**', '^')}) is feasible for every large enough "
@@ -80,14 +80,14 @@ class Escape:
         return Optimum("unbounded", reason, tuple(first.exact) if first else None)
 
 
-def escape(hunt: Hunt, program: Program) -> Escape | None:
+def unbounded_curve(multistart: Multistart, program: Program) -> UnboundedCurve | None:
     """`program` is the hunt's as it was stated: exp(x) is bounded though x is not."""
-    if hunt.task.region.low[hunt.task.outputs[0], 0] > -np.inf:
+    if multistart.nlp.region.low[multistart.nlp.outputs[0], 0] > -np.inf:
         return None
-    task, seen = Task(program), set()
-    for curve in curves(hunt):
-        share = hunt.budget.share(0.5, _SECONDS_A_CURVE)
-        if curve not in seen and (found := share.attempt(_proved, task, curve)):
+    nlp, seen = CompiledProgram(program), set()
+    for curve in candidate_curves(multistart):
+        share = multistart.budget.share(0.5, _SECONDS_A_CURVE)
+        if curve not in seen and (found := share.attempt(_proved, nlp, curve)):
             return found
         seen.add(curve)
         if len(seen) >= _CURVES:
@@ -95,35 +95,35 @@ def escape(hunt: Hunt, program: Program) -> Escape | None:
     return None
 
 
-def _proved(task: Task, curve: Point) -> Escape | None:
+def _proved(nlp: CompiledProgram, curve: Point) -> UnboundedCurve | None:
     def along(expr: sp.Expr) -> sp.Expr:
         # On whole numbers SymPy removes the periods of sines; after that any large t will do.
-        return expr.xreplace(dict(zip(task.variables, curve, strict=True))).xreplace({WHOLE: T})
+        return expr.xreplace(dict(zip(nlp.variables, curve, strict=True))).xreplace({WHOLE: T})
 
     coordinates = tuple(x.xreplace({WHOLE: T}) for x in curve)
     needs = [(e, ALLOWED[kind]) for x in coordinates for e, kind in _line(x).conditions()]
-    needs += [(along(expr), ALLOWED[kind]) for expr, kind in task.conditions()]
-    needs += [(along(row.expr), (0,) if row.equality else (-1, 0)) for row in task.rows]
-    objective = along(task.program.objective)
+    needs += [(along(expr), ALLOWED[kind]) for expr, kind in nlp.conditions()]
+    needs += [(along(row.expr), (0,) if row.equality else (-1, 0)) for row in nlp.rows]
+    objective = along(nlp.program.objective)
     if any(e.has(sp.I, sp.zoo, sp.nan) for e in (objective, *coordinates, *(e for e, _ in needs))):
         return None
     try:
         met = _falls(objective) and all(_eventually(*need) for need in needs)
     except ProblemError:  # Substitution made a function that a tape doesn't know.
         return None
-    return Escape(task, curve, tuple(needs)) if met else None
+    return UnboundedCurve(nlp, curve, tuple(needs)) if met else None
 
 
-def _line(expr: sp.Expr) -> Task:
-    return Task(Program((T,), expr))
+def _line(expr: sp.Expr) -> CompiledProgram:
+    return CompiledProgram(Program((T,), expr))
 
 
 def _range(expr: sp.Expr, start: int) -> tuple[Any, Any]:
     """Of a function for t ≥ start, wherever it is defined."""
-    task = _line(expr)
+    nlp = _line(expr)
     low, high = EXACT.between([sp.S(start)], [sp.oo])
-    ranges = task.circuit(EXACT).over((low[:, None], high[:, None]))
-    return (-np.inf, np.inf) if ranges.empty[0] else tuple(e[0] for e in ranges[task.outputs[0]])
+    ranges = nlp.hc4(EXACT).over((low[:, None], high[:, None]))
+    return (-np.inf, np.inf) if ranges.empty[0] else tuple(e[0] for e in ranges[nlp.outputs[0]])
 
 
 def _within(low: Any, high: Any, allowed: tuple[int, ...]) -> bool:

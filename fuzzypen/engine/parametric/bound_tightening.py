@@ -11,8 +11,8 @@ from fractions import Fraction
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.parametric.parametric_qp import form_of
-from fuzzypen.engine.parametric.value_function import places
+from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
+from fuzzypen.engine.parametric.value_function import oracles
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.expressions import ranges
 from fuzzypen.expressions.ranges import Box, Range, range_of, sign_over
@@ -26,7 +26,7 @@ _ROUNDS = 3
 _LARGEST_HESSIAN = 5
 
 
-def reachable(program: Program, parameters: Box) -> dict[sp.Symbol, Range]:
+def tightened_bounds(program: Program, parameters: Box) -> dict[sp.Symbol, Range]:
     """Bounds on every point that is feasible for some values of the parameters."""
     box, variables = dict(parameters), set(program.variables)
     small = len(variables) * len(program.rows) <= _PROPAGATED_ENTRIES
@@ -55,15 +55,15 @@ def _tighten(row: Row, variables: set[sp.Symbol], box: dict[sp.Symbol, Range]) -
 
 def is_convex(program: Program, budget: Budget) -> bool:
     """Whether the program is shown to be convex at every α."""
-    if (form := form_of(program)) is not None:
-        return all(form.is_convex(place) for place in places())
-    box = reachable(program, LEVELS)
+    if (qp := as_parametric_qp(program)) is not None:
+        return all(qp.is_convex(oracle) for oracle in oracles())
+    box = tightened_bounds(program, LEVELS)
     exprs = program.exprs
     exprs += [-row.expr for row in program.rows if row.equality]
-    return all(curves_upward(expr, program.variables, box, budget) for expr in exprs)
+    return all(is_convex_on(expr, program.variables, box, budget) for expr in exprs)
 
 
-def curves_upward(expr: sp.Expr, variables: Sequence[sp.Symbol], box: Box, budget: Budget) -> bool:
+def is_convex_on(expr: sp.Expr, variables: Sequence[sp.Symbol], box: Box, budget: Budget) -> bool:
     """Whether a function is shown to be convex on the box, term by term or as a whole."""
 
     def semidefinite(part: sp.Expr) -> bool:
@@ -95,7 +95,7 @@ def has_convex_domain(expr: sp.Expr, variables: Sequence[sp.Symbol], box: Box) -
 
     The curvature of 1/x² is positive on both sides of a pole that parts its domain.
     """
-    for inner, one_sided in ranges.edges(expr):
+    for inner, one_sided in ranges.singular_parts(expr):
         low, high = range_of(inner, box)
         flat = not any(inner.diff(x).has(*variables) for x in variables)
         if not (low > 0 or high < 0 or (flat and (one_sided or low == 0 or high == 0))):

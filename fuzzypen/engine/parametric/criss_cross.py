@@ -12,14 +12,14 @@ from collections.abc import Callable
 
 from flint import fmpq, fmpq_poly
 
-from fuzzypen.engine.parametric.parametric_qp import Form, frozen
-from fuzzypen.engine.parametric.sign_oracle import Place
-from fuzzypen.engine.parametric.value_function import Answer
+from fuzzypen.engine.parametric.parametric_qp import ParametricQP, frozen
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.engine.parametric.value_function import ParametricSolution
 from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot, evaluated, solve
-from fuzzypen.numerics.rational_function import ONE, ZERO, Ratio
+from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
 from fuzzypen.runtime.budget import Budget
 
-Basis = tuple[int, ...]
+BasicIndices = tuple[int, ...]
 Hint = Callable[[fmpq], tuple[list[int], list[int]] | None]
 """At one α, the signs of a minimiser's coordinates and of its multipliers."""
 
@@ -31,18 +31,18 @@ class _Tableau:
 
     def __init__(self, matrix: Matrix, shift: Vector, budget: Budget) -> None:
         self.matrix, self.shift, self.budget = matrix, shift, budget
-        self._values: dict[Basis, tuple[fmpq_poly, list[fmpq_poly]] | None] = {}
+        self._values: dict[BasicIndices, tuple[fmpq_poly, list[fmpq_poly]] | None] = {}
 
     def at(self, level: fmpq) -> _Tableau:
         matrix = [frozen(row, level) for row in self.matrix]
         return _Tableau(matrix, frozen(self.shift, level), self.budget)
 
-    def values(self, basis: Basis) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+    def values(self, basis: BasicIndices) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
         if basis not in self._values:
             self._values = {basis: self._solved(self.matrix, basis, self.shift)}
         return self._values[basis]
 
-    def row(self, basis: Basis, k: int) -> tuple[fmpq_poly, list[fmpq_poly]]:
+    def row(self, basis: BasicIndices, k: int) -> tuple[fmpq_poly, list[fmpq_poly]]:
         """How the k-th basic variable grows with each of the others."""
         source = self.matrix[k]
         if k in basis:
@@ -53,7 +53,7 @@ class _Tableau:
         return bottom, [-top if j in basis else top for j, top in enumerate(tops)]
 
     def _solved(
-        self, matrix: Matrix, basis: Basis, shift: Vector
+        self, matrix: Matrix, basis: BasicIndices, shift: Vector
     ) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
         square = [[matrix[i][j] for j in basis] for i in basis]
         solved = solve(square, [[-shift[i] for i in basis]], self.budget)
@@ -67,84 +67,86 @@ class _Tableau:
         ]
 
 
-class Convex:
+class CrissCross:
     """Decides a program at places where it is convex, each time from the last basis."""
 
-    def __init__(self, form: Form, budget: Budget, hint: Hint | None = None) -> None:
-        self.form, self.budget, self.hint = form, budget, hint
-        signs = {i: j for i in range(len(form.sides)) if (j := _sign_row(form, i)) is not None}
-        free = set(range(form.size)) - set(signs.values())
+    def __init__(self, qp: ParametricQP, budget: Budget, hint: Hint | None = None) -> None:
+        self.qp, self.budget, self.hint = qp, budget, hint
+        signs = {i: j for i in range(len(qp.sides)) if (j := _sign_row(qp, i)) is not None}
+        free = set(range(qp.size)) - set(signs.values())
         # A free variable is the difference of two nonnegative ones, and an equality is two rows.
-        self.columns = [(j, s) for j in range(form.size) for s in (1, -1)[: 1 + (j in free)]]
+        self.columns = [(j, s) for j in range(qp.size) for s in (1, -1)[: 1 + (j in free)]]
         self.rows = [
             (i, s)
-            for i, equality in enumerate(form.equalities)
+            for i, equality in enumerate(qp.equalities)
             if i not in signs
             for s in (1, -1)[: 1 + equality]
         ]
         self.tableau = self._tableau()
-        self.basis: Basis | None = None
-        self._feasibility: Convex | None = None
+        self.basis: BasicIndices | None = None
+        self._feasibility: CrissCross | None = None
 
     def _tableau(self) -> _Tableau:
-        form, columns = self.form, self.columns
-        a = [[form.matrix[i][j] * (s * t) for j, t in columns] for i, s in self.rows]
+        qp, columns = self.qp, self.columns
+        a = [[qp.matrix[i][j] * (s * t) for j, t in columns] for i, s in self.rows]
         upper = [
-            [*(form.hessian[i][j] * (s * t) for j, t in columns), *(row[k] for row in a)]
+            [*(qp.hessian[i][j] * (s * t) for j, t in columns), *(row[k] for row in a)]
             for k, (i, s) in enumerate(columns)
         ]
         lower = [[*(-entry for entry in row), *[ZERO] * len(a)] for row in a]
-        shift = [form.cost[j] * s for j, s in columns] + [form.sides[i] * s for i, s in self.rows]
+        shift = [qp.cost[j] * s for j, s in columns] + [qp.sides[i] * s for i, s in self.rows]
         return _Tableau(upper + lower, shift, self.budget)
 
-    def __call__(self, place: Place) -> Answer:
-        level = None if place.after else place.root.rational
+    def __call__(self, oracle: SignOracle) -> ParametricSolution:
+        level = None if oracle.after else oracle.root.rational
         tableau = self.tableau if level is None else self.tableau.at(level)
-        solved = self._pivot(tableau, place)
+        solved = self._pivot(tableau, oracle)
         if solved is None:
-            return Answer("unbounded" if self._is_feasible(place) else "infeasible")
+            return ParametricSolution("unbounded" if self._is_feasible(oracle) else "infeasible")
         bottom, values = solved
-        tops = [ZERO] * self.form.size
+        tops = [ZERO] * self.qp.size
         for k, (j, s) in enumerate(self.columns):
             if k in (self.basis or ()):
                 tops[j] += values[k] * s
-        x = tuple(Ratio.of(top, bottom) for top in tops)
-        return Answer("global", self.form.value(tops, bottom), x)
+        x = tuple(RationalFunction.of(top, bottom) for top in tops)
+        return ParametricSolution("global", self.qp.value(tops, bottom), x)
 
-    def _is_feasible(self, place: Place) -> bool:
+    def _is_feasible(self, oracle: SignOracle) -> bool:
         """Tells the two reasons apart for which the KKT conditions may have no solution."""
-        if not any(self.form.cost):
+        if not any(self.qp.cost):
             return False
         if self._feasibility is None:
-            self._feasibility = Convex(self.form.with_cost([ZERO] * self.form.size), self.budget)
-        return self._feasibility(place).status == "global"
+            self._feasibility = CrissCross(self.qp.with_cost([ZERO] * self.qp.size), self.budget)
+        return self._feasibility(oracle).status == "global"
 
-    def _pivot(self, tableau: _Tableau, place: Place) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+    def _pivot(
+        self, tableau: _Tableau, oracle: SignOracle
+    ) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
         basis = self.basis
-        if basis is None or not (warm := tableau.values(basis)) or not place.sign(warm[0]):
-            basis = self._cold_basis(place)
+        if basis is None or not (warm := tableau.values(basis)) or not oracle.sign(warm[0]):
+            basis = self._cold_basis(oracle)
         while True:
             self.budget.check()
             self.basis, solved = basis, tableau.values(basis)
             assert solved is not None
             bottom, values = solved
-            wrong = -place.sign(bottom)
-            k = next((i for i, value in enumerate(values) if place.sign(value) == wrong), None)
+            wrong = -oracle.sign(bottom)
+            k = next((i for i, value in enumerate(values) if oracle.sign(value) == wrong), None)
             if k is None:
                 for poly in (bottom, *values):
-                    place.rely(poly)
+                    oracle.rely(poly)
                 return solved
             below, row = tableau.row(basis, k)
-            right = place.sign(below)
-            helps = next((j for j in (k, *range(len(row))) if place.sign(row[j]) == right), None)
+            right = oracle.sign(below)
+            helps = next((j for j in (k, *range(len(row))) if oracle.sign(row[j]) == right), None)
             if helps is None:
                 for poly in (bottom, values[k], *row):
-                    place.rely(poly)
+                    oracle.rely(poly)
                 return None
             basis = tuple(sorted(set(basis) ^ {k, helps}))
 
-    def _cold_basis(self, place: Place) -> Basis:
-        level = place.root.rational
+    def _cold_basis(self, oracle: SignOracle) -> BasicIndices:
+        level = oracle.root.rational
         if self.hint is None or level is None or len(self.tableau.shift) < _HINTED_SIZE:
             return ()
         signs = self.hint(level)
@@ -160,10 +162,10 @@ class Convex:
         return tuple(chosen[row.index(1)] for row in reduced.tolist()[:rank])
 
 
-def _sign_row(form: Form, i: int) -> int | None:
+def _sign_row(qp: ParametricQP, i: int) -> int | None:
     """The variable that this row only declares nonnegative, if it does."""
-    used = [j for j, entry in enumerate(form.matrix[i]) if entry]
-    if form.equalities[i] or form.sides[i] or len(used) != 1:
+    used = [j for j, entry in enumerate(qp.matrix[i]) if entry]
+    if qp.equalities[i] or qp.sides[i] or len(used) != 1:
         return None
-    entry = form.matrix[i][used[0]]
+    entry = qp.matrix[i][used[0]]
     return used[0] if entry.degree() == 0 and entry[0] < 0 else None

@@ -9,14 +9,14 @@ import sympy as sp
 from fuzzypen.engine.outcome import Status
 from fuzzypen.engine.parametric.parametric_path import path_on
 from fuzzypen.engine.parametric.solver import INFINITE
-from fuzzypen.engine.parametric.value_function import Curve, continues
+from fuzzypen.engine.parametric.value_function import ValueFunction, continues
 from fuzzypen.engine.program import Penalty, Program
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget
 
 
 @dataclass(frozen=True)
-class Span:
+class CriticalRegion:
     """The minimum `value`, taken at `x` in `program`, for α from `start` to `stop`.
 
     `value` is +∞ where the status is infeasible, and −∞ where it is unbounded. `path` is x(μ, α),
@@ -38,16 +38,18 @@ class Span:
         return after >= self.open_start and before >= self.open_stop
 
 
-def spans_of(curve: Curve, penalty: Penalty, budget: Budget) -> tuple[Span, ...]:
+def regions_of(
+    curve: ValueFunction, penalty: Penalty, budget: Budget
+) -> tuple[CriticalRegion, ...]:
     """A curve as formulas, with the penalty paths that can be had within the budget."""
-    spans = []
+    regions = []
     for k, cell in enumerate(curve):
         answer = cell.answer
         shared = k > 0 and answer.value is not None and continues(curve[k - 1], cell)
         inside = (cell.start.bounds()[1] + cell.stop.bounds()[0]) / 2
         path = budget.attempt(path_on, cell, penalty, budget)
-        spans.append(
-            Span(
+        regions.append(
+            CriticalRegion(
                 cell.start.expr(),
                 cell.stop.expr(),
                 answer.status,
@@ -59,4 +61,4 @@ def spans_of(curve: Curve, penalty: Penalty, budget: Budget) -> tuple[Span, ...]
                 cell.open_stop,
             )
         )
-    return tuple(spans)
+    return tuple(regions)

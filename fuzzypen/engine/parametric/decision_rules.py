@@ -20,24 +20,24 @@ import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.qp import nonconvex
-from fuzzypen.engine.qp.quadratic_program import Form
+from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics.matrices import independent_rows, matrix, unit
 from fuzzypen.numerics.polynomial_matrices import eliminate, substitute_back
-from fuzzypen.numerics.rational_function import Ratio
+from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import to_fmpq
 from fuzzypen.runtime.budget import Budget
 
-Box = tuple[tuple[fmpq, fmpq], ...]
+UnitBox = tuple[tuple[fmpq, fmpq], ...]
 
 _MOST_VARIABLES, _MOST_BOXES, _NARROWEST = 8, 160, fmpq(1, 2**9)
 _JUST_AFTER = fmpq(1, 2**24)
 
 
 @dataclass(frozen=True)
-class _Policy:
+class _DecisionRule:
     """Its objective is top/bottom². It holds where the `conditions` have the sign of `bottom`."""
 
     bottom: Any
@@ -45,7 +45,7 @@ class _Policy:
     conditions: tuple[Any, ...]
 
 
-class Prover:
+class BoundProver:
     """For a program in α and `parameters` that run over [0, 1]. `above` asks for an upper bound.
 
     Without it the program must be convex throughout.
@@ -74,18 +74,18 @@ class Prover:
         self.a = [[read(row.expr.diff(x)) for x in xs] for row in program.rows]
         self.b = [read(-row.expr.xreplace(origin)) for row in program.rows]
         self.equal = [row.equality for row in program.rows]
-        self._policies: dict[Any, _Policy] = {}
+        self._rules: dict[Any, _DecisionRule] = {}
 
-    def proves(self, bound: Ratio, place: Place) -> bool:
+    def proves(self, bound: RationalFunction, oracle: SignOracle) -> bool:
         """Whether the minimum is at most, or at least, the bound over the whole box."""
-        level = place.root.bounds()[1] + _JUST_AFTER * place.after
+        level = oracle.root.bounds()[1] + _JUST_AFTER * oracle.after
         top, bottom = (self._lifted(part * bound.bottom) for part in (bound.top, bound.bottom))
-        boxes: list[Box] = [((fmpq(0), fmpq(1)),) * self.count]
+        boxes: list[UnitBox] = [((fmpq(0), fmpq(1)),) * self.count]
         for _ in range(_MOST_BOXES):
             box = boxes.pop()
-            for policy in self._policies_for(box, level):
-                margin = top * policy.bottom**2 - policy.top * bottom
-                if self._clears(policy, margin if self.above else -margin, box, place):
+            for rule in self._rules_for(box, level):
+                margin = top * rule.bottom**2 - rule.top * bottom
+                if self._clears(rule, margin if self.above else -margin, box, oracle):
                     break
             else:
                 k = max(range(self.count), key=lambda i: box[i][1] - box[i][0])
@@ -101,7 +101,7 @@ class Prover:
     def _lifted(self, poly: fmpq_poly) -> Any:
         return self.ring.from_dict({(k, *[0] * self.count): c for k, c in enumerate(poly.coeffs())})
 
-    def _policies_for(self, box: Box, level: fmpq) -> Iterator[_Policy]:
+    def _rules_for(self, box: UnitBox, level: fmpq) -> Iterator[_DecisionRule]:
         """From the centre and the outer corners; then one with room to spare in every row."""
         centre = tuple((low + high) / 2 for low, high in box)
         outer = itertools.product(*([end for end in side if end in (0, 1)] for side in box))
@@ -110,33 +110,33 @@ class Prover:
         samples += [(centre, widest * room) for room in (1, 8) if self.above]
         for point, room in samples:
             self.budget.check()
-            if (policy := self._policy_at((level, *point), room)) is not None:
-                yield policy
+            if (rule := self._rule_at((level, *point), room)) is not None:
+                yield rule
 
-    def _policy_at(self, point: tuple[fmpq, ...], room: fmpq) -> _Policy | None:
+    def _rule_at(self, point: tuple[fmpq, ...], room: fmpq) -> _DecisionRule | None:
         def values(row: Sequence[Any]) -> list[fmpq]:
             return [entry(*point) for entry in row]
 
         sides = [b if equal else b - room for b, equal in zip(self.b, self.equal, strict=True)]
         q, a = ([values(row) for row in rows] for rows in (self.q, self.a))
-        form = Form(q, values(self.c), a, values(sides), self.equal)
-        found = nonconvex.minimise(form if any(map(any, q)) else replace(form, q=()), self.budget)
+        qp = QuadraticProgram(q, values(self.c), a, values(sides), self.equal)
+        found = nonconvex.minimise(qp if any(map(any, q)) else replace(qp, q=()), self.budget)
         if found.kind != "optimal":
             return None
         # Where the active rows leave x open, some of its coordinates are pinned.
-        size = form.size
-        active = sorted(form.active(found.x), key=lambda i: (not self.equal[i], not found.u[i]))
+        size = qp.size
+        active = sorted(qp.active(found.x), key=lambda i: (not self.equal[i], not found.u[i]))
         normals = [*(a[i] for i in active), *(unit(size, j) for j in range(size))]
         chosen = independent_rows(matrix(normals, size))
         rows = [active[k] for k in chosen if k < len(active)]
         regular = fmpq_mat(_kkt(q, [a[i] for i in rows], fmpq(0))).det() != 0
         pins = {j: found.x[j] for k in chosen if not regular and (j := k - len(active)) >= 0}
         key = tuple(rows), tuple(pins.items()), room
-        if key not in self._policies:
-            self._policies[key] = self._policy(rows, [sides[i] for i in rows], pins)
-        return self._policies[key]
+        if key not in self._rules:
+            self._rules[key] = self._rule(rows, [sides[i] for i in rows], pins)
+        return self._rules[key]
 
-    def _policy(self, rows: list[int], sides: list[Any], pins: dict[int, fmpq]) -> _Policy:
+    def _rule(self, rows: list[int], sides: list[Any], pins: dict[int, fmpq]) -> _DecisionRule:
         size, zero = len(self.c), self.ring.constant(0)
         normals = [*(self.a[i] for i in rows), *([zero + e for e in unit(size, j)] for j in pins)]
         right = [*(-c for c in self.c), *sides, *(zero + value for value in pins.values())]
@@ -156,24 +156,24 @@ class Prover:
             pairs = zip(rows, solved[size:], strict=False)
             conditions = [u for i, u in pairs if not self.equal[i]]
             conditions += [s * u for u in solved[size + len(rows) :] for s in (1, -1)]
-        return _Policy(bottom, top, tuple(filter(None, conditions)))
+        return _DecisionRule(bottom, top, tuple(filter(None, conditions)))
 
-    def _clears(self, policy: _Policy, margin: Any, box: Box, place: Place) -> bool:
-        relied = self._bernstein(policy.bottom, box)
-        side, *others = set(map(place.sign, relied)) or {0}
-        full = math.prod(int(degree) + 1 for degree in policy.bottom.degrees()[1:])
+    def _clears(self, rule: _DecisionRule, margin: Any, box: UnitBox, oracle: SignOracle) -> bool:
+        relied = self._bernstein(rule.bottom, box)
+        side, *others = set(map(oracle.sign, relied)) or {0}
+        full = math.prod(int(degree) + 1 for degree in rule.bottom.degrees()[1:])
         if others or not side or len(relied) < full:
             return False
-        for poly in (*(side * condition for condition in policy.conditions), margin):
+        for poly in (*(side * condition for condition in rule.conditions), margin):
             coefficients = self._bernstein(poly, box)
-            if any(place.sign(c) < 0 for c in coefficients):
+            if any(oracle.sign(c) < 0 for c in coefficients):
                 return False
             relied += coefficients
         for poly in relied:
-            place.rely(poly)
+            oracle.rely(poly)
         return True
 
-    def _bernstein(self, poly: Any, box: Box) -> list[fmpq_poly]:
+    def _bernstein(self, poly: Any, box: UnitBox) -> list[fmpq_poly]:
         """Positive multiples of the nonzero Bernstein coefficients on the box."""
         first, *ts = self.ring.gens()
         poly = poly.compose(first, *(a + (b - a) * t for (a, b), t in zip(box, ts, strict=True)))

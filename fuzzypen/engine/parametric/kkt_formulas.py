@@ -20,17 +20,17 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import Optimum, Status
 from fuzzypen.engine.parametric.bound_tightening import (
     LEVELS,
-    curves_upward,
     has_convex_domain,
     hessian_minors,
-    reachable,
+    is_convex_on,
+    tightened_bounds,
 )
-from fuzzypen.engine.parametric.critical_regions import Span
+from fuzzypen.engine.parametric.critical_regions import CriticalRegion
 from fuzzypen.engine.parametric.solver import substituted
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.expressions.breakpoints import Undecided, compare, is_near, marks, solutions
-from fuzzypen.expressions.ranges import edges, range_of
+from fuzzypen.expressions.breakpoints import Undecided, breakpoints, compare, is_near, solutions
+from fuzzypen.expressions.ranges import range_of, singular_parts
 from fuzzypen.numerics.reals import ball, by_size, sign
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -40,22 +40,26 @@ _SAMPLE = Fraction(53, 101)
 _ABOVE_ZERO = sp.Dummy("alpha", positive=True)
 
 
-def closed_spans(program: Program, settings: Settings, budget: Budget) -> tuple[Span, ...]:
+def smooth_regions(
+    program: Program, settings: Settings, budget: Budget
+) -> tuple[CriticalRegion, ...]:
     """The stretches of α that have a formula, in rising order. They may leave gaps."""
-    spans: list[Span] = []
+    regions: list[CriticalRegion] = []
     gaps = [(sp.S.Zero, sp.S.One)] if len(program.variables) <= _MOST_VARIABLES else []
     with contextlib.suppress(OutOfTime), budget.guard():
-        while gaps and len(spans) < _MOST_PIECES:
+        while gaps and len(regions) < _MOST_PIECES:
             start, stop = gaps.pop()
             with contextlib.suppress(Undecided):
-                spans.append(span := _span_within(program, start, stop, settings, budget))
-                gaps += [gap for gap in ((start, span.start), (span.stop, stop)) if compare(*gap)]
-    return tuple(sorted(spans, key=lambda span: by_size(span.start)))
+                regions.append(region := _region_within(program, start, stop, settings, budget))
+                gaps += [
+                    gap for gap in ((start, region.start), (region.stop, stop)) if compare(*gap)
+                ]
+    return tuple(sorted(regions, key=lambda region: by_size(region.start)))
 
 
-def _span_within(
+def _region_within(
     program: Program, start: sp.Expr, stop: sp.Expr, settings: Settings, budget: Budget
-) -> Span:
+) -> CriticalRegion:
     low, high = Fraction(range_of(start, {})[1]), Fraction(range_of(stop, {})[0])
     level = sp.Rational((low + (high - low) * _SAMPLE).limit_denominator(int(200 / (high - low))))
 
@@ -69,14 +73,14 @@ def _span_within(
         status, (start, stop), _ = _proved(branch, [branch.value], start, stop, budget)
         if status != "global":
             raise Undecided
-        span, holds = Span(start, stop, "infeasible", sp.oo), [False, False]
+        region, holds = CriticalRegion(start, stop, "infeasible", sp.oo), [False, False]
     else:
         branch = _branch(program, level, found)
         status, (start, stop), holds = _proved(branch, [], start, stop, budget)
-        span = Span(start, stop, status, branch.value, branch.x, program)
+        region = CriticalRegion(start, stop, status, branch.value, branch.x, program)
     ends = zip(holds, (start, stop), strict=True)
-    first, last = (held or _agrees(span, end, solved(program, end)) for held, end in ends)
-    return replace(span, open_start=not first, open_stop=not last)
+    first, last = (held or _agrees(region, end, solved(program, end)) for held, end in ends)
+    return replace(region, open_start=not first, open_stop=not last)
 
 
 def _least_violation(program: Program) -> Program:
@@ -87,16 +91,16 @@ def _least_violation(program: Program) -> Program:
     return Program((*program.variables, excess), excess, tuple(rows))
 
 
-def _agrees(span: Span, level: sp.Expr, found: Optimum) -> bool:
+def _agrees(region: CriticalRegion, level: sp.Expr, found: Optimum) -> bool:
     """Whether a span's answer also stands at an end that its own proof doesn't reach."""
-    if span.status == "infeasible" or found.status != "global":
-        return span.status == found.status == "infeasible"
-    defined = all(ball(part.xreplace({alpha: level})).is_finite() for part in span.x)
-    return defined and is_near(span.value.xreplace({alpha: level}), found.objective)
+    if region.status == "infeasible" or found.status != "global":
+        return region.status == found.status == "infeasible"
+    defined = all(ball(part.xreplace({alpha: level})).is_finite() for part in region.x)
+    return defined and is_near(region.value.xreplace({alpha: level}), found.objective)
 
 
 @dataclass(frozen=True)
-class _Branch:
+class _KKTFormulas:
     """A solution of the KKT equations for all α, which at `level` is a local minimiser."""
 
     program: Program
@@ -133,7 +137,7 @@ def _tidy(expr: sp.Expr) -> sp.Expr:
     return min(forms, key=sp.count_ops)
 
 
-def _branch(program: Program, level: sp.Expr, found: Optimum) -> _Branch:
+def _branch(program: Program, level: sp.Expr, found: Optimum) -> _KKTFormulas:
     if found.status not in ("global", "local") or found.x is None:
         raise Undecided
     active = {r: sp.Dummy("u") for r in program.rows if r.equality or found.multipliers.get(r.name)}
@@ -152,12 +156,12 @@ def _branch(program: Program, level: sp.Expr, found: Optimum) -> _Branch:
         guess = {key: _tidy(value) for key, value in guess.items()}
         short = all(sp.count_ops(value) <= _LONGEST for value in guess.values())
         if short and all(_tidy(equation.xreplace(guess)) == 0 for equation in equations):
-            return _Branch(program, level, guess, {row: guess[u] for row, u in active.items()})
+            return _KKTFormulas(program, level, guess, {row: guess[u] for row, u in active.items()})
     raise Undecided
 
 
 def _proved(
-    branch: _Branch, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
+    branch: _KKTFormulas, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
 ) -> tuple[Status, tuple[sp.Expr, sp.Expr], list[bool]]:
     """The verdict, the stretch about the branch's level where it holds, and if it does at the ends.
 
@@ -167,7 +171,7 @@ def _proved(
     floors = [u for row, u in branch.multipliers.items() if not row.equality]
     floors += [branch.along(-row.expr) for row in program.rows if row not in branch.multipliers]
     exprs = program.exprs
-    nonzero = [branch.along(inner) for expr in exprs for inner, _ in edges(expr)]
+    nonzero = [branch.along(inner) for expr in exprs for inner, _ in singular_parts(expr)]
     curvature = _convexity(branch, budget)
     if curvature is None:
         nonzero += [_kkt_determinant(branch), *(floor for floor in floors if floor != 0)]
@@ -183,8 +187,8 @@ def _proved(
             return False
         return signs(floors) <= {0, 1} and signs(positive) <= {1} and signs(nonzero) <= {-1, 1}
 
-    poles = [inner for formula in finite for inner, _ in edges(formula)]
-    found = marks([*floors, *positive, *nonzero, *poles], start, stop)
+    poles = [inner for formula in finite for inner, _ in singular_parts(formula)]
+    found = breakpoints([*floors, *positive, *nonzero, *poles], start, stop)
     k = next(i for i, mark in enumerate(found) if compare(mark, branch.level) >= 0)
     if not holds(branch.level) or not compare(found[k], branch.level):
         raise Undecided
@@ -197,13 +201,13 @@ def _proved(
     return "local" if curvature is None else "global", ends, [holds(end) for end in ends]
 
 
-def _convexity(branch: _Branch, budget: Budget) -> list[sp.Expr] | None:
+def _convexity(branch: _KKTFormulas, budget: Budget) -> list[sp.Expr] | None:
     """Formulas in α that make the Lagrangian convex for as long as none is negative."""
     program, variables = branch.program, branch.program.variables
-    box = reachable(program, LEVELS)
+    box = tightened_bounds(program, LEVELS)
 
     def convex(expr: sp.Expr) -> bool:
-        return curves_upward(expr, variables, box, budget)
+        return is_convex_on(expr, variables, box, budget)
 
     sides = [(row.expr, u, branch.sign(u) or 1) for row, u in branch.multipliers.items()]
     if convex(program.objective) and all(convex(side * g) for g, _, side in sides):
@@ -217,7 +221,7 @@ def _convexity(branch: _Branch, budget: Budget) -> list[sp.Expr] | None:
     return floors
 
 
-def _kkt_determinant(branch: _Branch) -> sp.Expr:
+def _kkt_determinant(branch: _KKTFormulas) -> sp.Expr:
     variables, rows = branch.program.variables, [row.expr for row in branch.multipliers]
     matrix = [
         [*(branch.lagrangian.diff(x, y) for y in variables), *(g.diff(x) for g in rows)]

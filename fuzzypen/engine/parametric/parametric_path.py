@@ -14,12 +14,12 @@ import sympy as sp
 from flint import fmpq_mpoly_ctx, fmpq_poly
 
 from fuzzypen.core.symbols import mu
-from fuzzypen.engine.parametric.parametric_qp import Form, form_of
-from fuzzypen.engine.parametric.sign_oracle import Place
-from fuzzypen.engine.parametric.value_function import Cell
+from fuzzypen.engine.parametric.parametric_qp import ParametricQP, as_parametric_qp
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.engine.parametric.value_function import ValuePiece
 from fuzzypen.engine.program import Penalty
 from fuzzypen.numerics.polynomial_matrices import dot, eliminate, substitute_back
-from fuzzypen.numerics.rational_function import ONE, ZERO, Ratio
+from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
 from fuzzypen.numerics.reals import from_fmpq, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
@@ -28,48 +28,50 @@ _MU = _RING.gen(0)
 _MOST_VARIABLES = 10
 
 
-def path_on(cell: Cell, penalty: Penalty, budget: Budget) -> tuple[sp.Expr, ...] | None:
+def path_on(cell: ValuePiece, penalty: Penalty, budget: Budget) -> tuple[sp.Expr, ...] | None:
     """For each α inside the cell, a local minimiser for all large μ that tends to x(α)."""
     program = cell.answer.program
     if program is None or penalty.power != 2 or cell.start == cell.stop:
         return None
-    form = form_of(program) if len(program.variables) <= _MOST_VARIABLES else None
-    if form is None:
+    qp = as_parametric_qp(program) if len(program.variables) <= _MOST_VARIABLES else None
+    if qp is None:
         return None
-    system = _System(form, cell, [2 * to_fmpq(penalty.weight * row.weight) for row in program.rows])
+    system = _PenalisedSystem(
+        qp, cell, [2 * to_fmpq(penalty.weight * row.weight) for row in program.rows]
+    )
     violated = {i for i, slack in enumerate(system.excesses) if not slack}
-    for _ in range(2 * len(form.sides) + 1):
+    for _ in range(2 * len(qp.sides) + 1):
         budget.check()
-        place = Place(cell.start, after=True)
-        step = system.step(violated, place)
+        oracle = SignOracle(cell.start, after=True)
+        step = system.step(violated, oracle)
         if step is None:
             return None
-        wrong = system.misplaced(violated, step, place)
+        wrong = system.misplaced(violated, step, oracle)
         if wrong is None:
-            return system.formulas(step) if place.horizon >= cell.stop else None
+            return system.formulas(step) if oracle.horizon >= cell.stop else None
         violated ^= {wrong}
     return None
 
 
-class _System:
+class _PenalisedSystem:
     """x(α) is tops/bottom, and a step (minor, d) stands for x(μ, α) = x(α) + d/(minor·bottom)."""
 
-    def __init__(self, form: Form, cell: Cell, weights: list[Any]) -> None:
-        self.form, self.weights, self.bottom = form, weights, ONE
+    def __init__(self, qp: ParametricQP, cell: ValuePiece, weights: list[Any]) -> None:
+        self.qp, self.weights, self.bottom = qp, weights, ONE
         for ratio in cell.answer.x:
             self.bottom *= ratio.bottom // self.bottom.gcd(ratio.bottom)
         self.tops = [ratio.top * (self.bottom // ratio.bottom) for ratio in cell.answer.x]
-        rows = zip(form.matrix, form.sides, strict=True)
+        rows = zip(qp.matrix, qp.sides, strict=True)
         self.excesses = [dot(row, self.tops) - side * self.bottom for row, side in rows]
 
-    def step(self, violated: set[int], place: Place) -> tuple[Any, list[Any]] | None:
+    def step(self, violated: set[int], oracle: SignOracle) -> tuple[Any, list[Any]] | None:
         """None unless the penalised function curves upward there, and the step tends to 0."""
-        n = self.form.size
+        n = self.qp.size
         rows = self._equations(violated)
         pivots = eliminate(rows, n)
         if any(row[n] for row in rows[len(pivots) :]):
             return None
-        if any(i != j or place.rely(_leading(rows[k][j])) <= 0 for k, (i, j) in enumerate(pivots)):
+        if any(i != j or oracle.rely(_leading(rows[k][j])) <= 0 for k, (i, j) in enumerate(pivots)):
             return None
         columns = [j for _, j in pivots]
         minor = rows[len(columns) - 1][columns[-1]] if columns else _lifted(ONE)
@@ -79,14 +81,12 @@ class _System:
         return minor, [moved.get(j, _lifted(ZERO)) for j in range(n)]
 
     def _equations(self, violated: set[int]) -> list[list[Any]]:
-        form = self.form
-        common = math.prod((form.row_scales[i] ** 2 for i in violated), start=ONE)
-        weights = [
-            common // form.row_scales[i] ** 2 * form.scale * self.weights[i] for i in violated
-        ]
-        columns = [[form.matrix[i][j] for i in violated] for j in range(form.size)]
+        qp = self.qp
+        common = math.prod((qp.row_scales[i] ** 2 for i in violated), start=ONE)
+        weights = [common // qp.row_scales[i] ** 2 * qp.scale * self.weights[i] for i in violated]
+        columns = [[qp.matrix[i][j] for i in violated] for j in range(qp.size)]
         rows = []
-        for column, curvature, cost in zip(columns, form.hessian, form.cost, strict=True):
+        for column, curvature, cost in zip(columns, qp.hessian, qp.cost, strict=True):
             weighted = [w * entry for w, entry in zip(weights, column, strict=True)]
             row = [
                 _lifted(q * common) + _MU * _lifted(dot(weighted, other))
@@ -96,18 +96,18 @@ class _System:
         return rows
 
     def misplaced(
-        self, violated: set[int], step: tuple[Any, list[Any]], place: Place
+        self, violated: set[int], step: tuple[Any, list[Any]], oracle: SignOracle
     ) -> int | None:
         """The first row that is penalised and not violated, or violated and not penalised."""
         minor, moves = step
-        for i, row in enumerate(self.form.matrix):
-            if self.form.equalities[i]:
+        for i, row in enumerate(self.qp.matrix):
+            if self.qp.equalities[i]:
                 continue
             excess = _lifted(self.excesses[i]) * minor
             excess += sum(_lifted(a) * d for a, d in zip(row, moves, strict=True))
-            side = place.rely(_leading(excess) * self.bottom)
+            side = oracle.rely(_leading(excess) * self.bottom)
             # A penalty that stays at zero curves on one side only, which a convex f doesn't need.
-            idle = side == 0 and i in violated and self.form.is_convex(place)
+            idle = side == 0 and i in violated and self.qp.is_convex(oracle)
             if (side > 0) != (i in violated) and not idle:
                 return i
         return None
@@ -141,7 +141,7 @@ def _quotient(top: Any, bottom: Any) -> sp.Expr:
     *lower, lead = _by_power(bottom)
     if not any(lower):
         layers = enumerate(_by_power(top), -len(lower))
-        return sp.Add(*(Ratio.of(layer, lead).expr() * mu**k for k, layer in layers))
+        return sp.Add(*(RationalFunction.of(layer, lead).expr() * mu**k for k, layer in layers))
     (a, above), (b, below) = top.factor(), bottom.factor()
     parts = [_collected(f) ** int(k) for f, k in above] + [
         _collected(f) ** -int(k) for f, k in below
@@ -150,4 +150,6 @@ def _quotient(top: Any, bottom: Any) -> sp.Expr:
 
 
 def _collected(poly: Any) -> sp.Expr:
-    return sp.Add(*(Ratio.of(layer).expr() * mu**k for k, layer in enumerate(_by_power(poly))))
+    return sp.Add(
+        *(RationalFunction.of(layer).expr() * mu**k for k, layer in enumerate(_by_power(poly)))
+    )

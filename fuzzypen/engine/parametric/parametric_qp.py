@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq, fmpq_poly
 
-from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.coefficients import (
     Terms,
@@ -16,11 +16,11 @@ from fuzzypen.expressions.coefficients import (
 )
 from fuzzypen.numerics.algebraic import START, STOP, roots_between
 from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot
-from fuzzypen.numerics.rational_function import ONE, ZERO, Ratio
+from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
 
 
 @dataclass(frozen=True)
-class Form:
+class ParametricQP:
     """Minimise (½xᵀ·hessian·x + costᵀx + constant)/scale, where matrix·x ≤ sides or = sides.
 
     The objective and each row are multiplied by their `scale`, which is positive on [0, 1].
@@ -39,38 +39,38 @@ class Form:
     def size(self) -> int:
         return len(self.cost)
 
-    def value(self, tops: Vector, bottom: fmpq_poly) -> Ratio:
+    def value(self, tops: Vector, bottom: fmpq_poly) -> RationalFunction:
         """The objective at x = tops/bottom."""
         curved = dot(tops, [dot(row, tops) for row in self.hessian]) / 2
         top = curved + bottom * (dot(self.cost, tops) + bottom * self.constant)
-        return Ratio.of(top, bottom * bottom * self.scale)
+        return RationalFunction.of(top, bottom * bottom * self.scale)
 
-    def with_cost(self, cost: Vector) -> Form:
+    def with_cost(self, cost: Vector) -> ParametricQP:
         """The linear program with these rows."""
         return replace(self, hessian=[[ZERO] * self.size] * self.size, cost=cost)
 
-    def is_convex(self, place: Place) -> bool:
+    def is_convex(self, oracle: SignOracle) -> bool:
         if self._constant_convexity is not None:
             return self._constant_convexity
-        return _semidefinite(self.hessian, place)
+        return _semidefinite(self.hessian, oracle)
 
     @functools.cached_property
     def _constant_convexity(self) -> bool | None:
         if any(entry.degree() > 0 for row in self.hessian for entry in row):
             return None
-        return _semidefinite(self.hessian, Place(START))
+        return _semidefinite(self.hessian, SignOracle(START))
 
 
-def _semidefinite(matrix: Matrix, place: Place) -> bool:
+def _semidefinite(matrix: Matrix, oracle: SignOracle) -> bool:
     """Symmetric elimination on positive pivots, which must leave nothing behind."""
     used = [i for i, row in enumerate(matrix) if any(row)]
     rows, previous = [[matrix[i][j] for j in used] for i in used], ONE
     while rows:
-        k = next((i for i, row in enumerate(rows) if place.rely(row[i])), None)
+        k = next((i for i, row in enumerate(rows) if oracle.rely(row[i])), None)
         if k is None:
-            return not any(place.rely(entry) for row in rows for entry in row)
+            return not any(oracle.rely(entry) for row in rows for entry in row)
         pivot, rest = rows[k][k], [i for i in range(len(rows)) if i != k]
-        if place.sign(pivot) < 0:
+        if oracle.sign(pivot) < 0:
             return False
         rows = [
             [(pivot * rows[i][j] - rows[i][k] * rows[k][j]) // previous for j in rest] for i in rest
@@ -79,7 +79,7 @@ def _semidefinite(matrix: Matrix, place: Place) -> bool:
     return True
 
 
-def form_of(program: Program) -> Form | None:
+def as_parametric_qp(program: Program) -> ParametricQP | None:
     """None unless the rows are linear and the objective at most quadratic, rationally in α."""
     reader = _Reader(program.variables)
     try:
@@ -88,7 +88,7 @@ def form_of(program: Program) -> Form | None:
     except _NotQuadratic:
         return None
     columns = range(len(program.variables))
-    return Form(
+    return ParametricQP(
         [
             [objective.get((min(i, j), max(i, j)), ZERO) * (1 + (i == j)) for j in columns]
             for i in columns

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from flint import fmpq_poly
 
-from fuzzypen.numerics.algebraic import (
-    STOP,
-    Root,
-    roots_between,
-)
+from fuzzypen.numerics.algebraic import STOP, AlgebraicNumber, roots_between
 
 
-class Place:
+class SignOracle:
     """The number `root`, or with `after` all numbers just above it, up to `horizon`."""
 
-    def __init__(self, root: Root, after: bool = False) -> None:
+    def __init__(self, root: AlgebraicNumber, after: bool = False) -> None:
         self.root, self.after, self.horizon = root, after, STOP
 
     def sign(self, poly: fmpq_poly) -> int:

@@ -10,15 +10,21 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.parametric.criss_cross import Convex
-from fuzzypen.engine.parametric.kkt_enumeration import Faces, TooManyFaces
-from fuzzypen.engine.parametric.parametric_qp import form_of
-from fuzzypen.engine.parametric.sign_oracle import Place
-from fuzzypen.engine.parametric.value_function import Answer, Curve, answer_at, places, sweep
+from fuzzypen.engine.parametric.criss_cross import CrissCross
+from fuzzypen.engine.parametric.kkt_enumeration import KKTEnumeration, TooManyFaces
+from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.engine.parametric.value_function import (
+    ParametricSolution,
+    ValueFunction,
+    answer_at,
+    oracles,
+    sweep,
+)
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.numerics.algebraic import Root, roots_between
-from fuzzypen.numerics.rational_function import Ratio
+from fuzzypen.numerics.algebraic import AlgebraicNumber, roots_between
+from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, sign
 from fuzzypen.runtime.budget import Budget
 
@@ -31,20 +37,20 @@ def substituted(program: Program, values: dict[sp.Symbol, sp.Expr]) -> Program:
     return replace(program, objective=program.objective.xreplace(values), rows=rows)
 
 
-def trace(program: Program, budget: Budget) -> Curve | None:
+def value_function(program: Program, budget: Budget) -> ValueFunction | None:
     """The minimum for every α. None for a program that isn't quadratic, or has too many faces."""
-    form = form_of(program)
-    if form is None:
+    qp = as_parametric_qp(program)
+    if qp is None:
         return None
-    convex, faces = Convex(form, budget, partial(_hint, program, budget)), None
+    convex, faces = CrissCross(qp, budget, partial(_hint, program, budget)), None
 
-    def decide(place: Place) -> Answer:
+    def decide(oracle: SignOracle) -> ParametricSolution:
         nonlocal faces
-        if form.is_convex(place):
-            answer = convex(place)
+        if qp.is_convex(oracle):
+            answer = convex(oracle)
         else:
-            faces = faces or Faces(form, budget)
-            answer = faces(place)
+            faces = faces or KKTEnumeration(qp, budget)
+            answer = faces(oracle)
         return answer if answer.value is None else replace(answer, program=program)
 
     try:
@@ -61,19 +67,19 @@ def _hint(program: Program, budget: Budget, level: fmpq) -> tuple[list[int], lis
     return [sign(value) or 0 for value in found.x], [sign(value) or 0 for value in multipliers]
 
 
-def evaluate(ratio: Ratio, root: Root) -> sp.Expr:
+def evaluate(ratio: RationalFunction, root: AlgebraicNumber) -> sp.Expr:
     """The exact value at a point that is no pole, as a polynomial in that point."""
     modulus = fmpq_poly(list(root.coefficients))
     _, inverse, _ = ratio.bottom.xgcd(modulus)
     return sp.expand(polynomial_expr(ratio.top * inverse % modulus, root.expr()))
 
 
-def value_at(curve: Curve, root: Root) -> sp.Expr:
-    answer = answer_at(curve, Place(root))
+def value_at(curve: ValueFunction, root: AlgebraicNumber) -> sp.Expr:
+    answer = answer_at(curve, SignOracle(root))
     return INFINITE[answer.status] if answer.value is None else evaluate(answer.value, root)
 
 
-def landmarks(curve: Curve) -> Iterator[tuple[Root, sp.Expr]]:
+def critical_values(curve: ValueFunction) -> Iterator[tuple[AlgebraicNumber, sp.Expr]]:
     """Points with values, among which are the infimum and the supremum of the curve.
 
     At an open end the value is the limit from inside, which the curve doesn't take there.
@@ -90,15 +96,17 @@ def landmarks(curve: Curve) -> Iterator[tuple[Root, sp.Expr]]:
             else:
                 zeros = roots_between(value.top, cell.start, cell.stop)
                 near = zeros[-1] if zeros and root == cell.stop else cell.start
-                yield root, sp.oo * Place(near, after=True).sign(value.signed)
+                yield root, sp.oo * SignOracle(near, after=True).sign(value.signed)
 
 
-def highest_level(curve: Curve, bound: Ratio) -> tuple[Root, Answer] | None:
+def highest_level(
+    curve: ValueFunction, bound: RationalFunction
+) -> tuple[AlgebraicNumber, ParametricSolution] | None:
     """The last α at which the minimum is finite and at most bound(α)."""
     last = None
-    for place in places():
-        answer = answer_at(curve, place)
+    for oracle in oracles():
+        answer = answer_at(curve, oracle)
         if answer.value is not None:
-            met = place.rely((answer.value - bound).signed) <= 0
-            last = (place.root, answer) if met and not place.after else last
+            met = oracle.rely((answer.value - bound).signed) <= 0
+            last = (oracle.root, answer) if met and not oracle.after else last
     return last

@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from fuzzypen.engine.parametric.sign_oracle import Place
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.program import Program
-from fuzzypen.numerics.algebraic import START, STOP, Root
-from fuzzypen.numerics.rational_function import Ratio
+from fuzzypen.numerics.algebraic import START, STOP, AlgebraicNumber
+from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _RANK = {"unbounded": -1, "global": 0, "infeasible": 1}
@@ -23,54 +23,54 @@ _PATIENCE_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
-class Answer:
+class ParametricSolution:
     """The minimum and a minimiser of `program`, or the reason that there is none."""
 
     status: Literal["global", "infeasible", "unbounded"]
-    value: Ratio | None = None
-    x: tuple[Ratio, ...] = ()
+    value: RationalFunction | None = None
+    x: tuple[RationalFunction, ...] = ()
     program: Program | None = None
 
 
 @dataclass(frozen=True)
-class Cell:
+class ValuePiece:
     """An answer that is proved from `start` to `stop`."""
 
-    start: Root
-    stop: Root
-    answer: Answer
+    start: AlgebraicNumber
+    stop: AlgebraicNumber
+    answer: ParametricSolution
     open_start: bool = False
     open_stop: bool = False
 
 
-Curve = tuple[Cell, ...]
+ValueFunction = tuple[ValuePiece, ...]
 
 
-def places() -> Iterator[Place]:
+def oracles() -> Iterator[SignOracle]:
     """Points and stretches that cover [0, 1]. Each stretch ends where its user's reliance does."""
     root = START
     while root != STOP:
-        yield Place(root)
-        yield (stretch := Place(root, after=True))
+        yield SignOracle(root)
+        yield (stretch := SignOracle(root, after=True))
         root = stretch.horizon
-    yield Place(STOP)
+    yield SignOracle(STOP)
 
 
-def sweep(decide: Callable[[Place], Answer], budget: Budget) -> Curve:
+def sweep(decide: Callable[[SignOracle], ParametricSolution], budget: Budget) -> ValueFunction:
     """The answers on all of [0, 1], with neighbours joined where one formula serves both.
 
     It gives up early if, at its pace so far, it would end well past the deadline.
     """
-    cells: list[Cell] = []
+    cells: list[ValuePiece] = []
     began = time.monotonic()
-    for place in places():
+    for oracle in oracles():
         budget.check()
-        spent, done = time.monotonic() - began, float(place.root.bounds()[1])
+        spent, done = time.monotonic() - began, float(oracle.root.bounds()[1])
         if spent > _PATIENCE_SECONDS and done and spent * (1 - done) > 2 * done * budget.remaining:
             raise OutOfTime
-        answer = decide(place)
-        stop = place.horizon if place.after else place.root
-        cell = Cell(place.root, stop, answer, place.after, place.after)
+        answer = decide(oracle)
+        stop = oracle.horizon if oracle.after else oracle.root
+        cell = ValuePiece(oracle.root, stop, answer, oracle.after, oracle.after)
         while cells and (both := _joined(cells[-1], cell)):
             cell = both
             cells.pop()
@@ -78,7 +78,7 @@ def sweep(decide: Callable[[Place], Answer], budget: Budget) -> Curve:
     return tuple(cells)
 
 
-def _joined(left: Cell, right: Cell) -> Cell | None:
+def _joined(left: ValuePiece, right: ValuePiece) -> ValuePiece | None:
     """One cell for both. A point that two formulas reach goes to the left one."""
     if left.start == left.stop and _reaches(right.answer, left):
         return replace(right, open_start=False)
@@ -89,7 +89,7 @@ def _joined(left: Cell, right: Cell) -> Cell | None:
     return None
 
 
-def _reaches(answer: Answer, point: Cell) -> bool:
+def _reaches(answer: ParametricSolution, point: ValuePiece) -> bool:
     """Whether a neighbour's formulas are optimal at a point; they are feasible by continuity."""
     there = point.answer
     if answer.value is None or there.value is None:
@@ -99,37 +99,37 @@ def _reaches(answer: Answer, point: Cell) -> bool:
     return point.start.sign((answer.value - there.value).top) == 0
 
 
-def continues(left: Cell, right: Cell) -> bool:
+def continues(left: ValuePiece, right: ValuePiece) -> bool:
     """Whether the formulas of `right` also hold at the last point of `left`."""
     touch = left.stop == right.start and not left.open_stop
     return touch and _reaches(right.answer, replace(left, start=left.stop))
 
 
-def answer_at(curve: Curve, place: Place) -> Answer:
+def answer_at(curve: ValueFunction, oracle: SignOracle) -> ParametricSolution:
     for cell in curve:
-        if place.root < cell.stop or (
-            place.root == cell.stop and not (place.after or cell.open_stop)
+        if oracle.root < cell.stop or (
+            oracle.root == cell.stop and not (oracle.after or cell.open_stop)
         ):
-            place.horizon = min(place.horizon, cell.stop)
+            oracle.horizon = min(oracle.horizon, cell.stop)
             return cell.answer
     raise AssertionError("a curve covers [0, 1]")
 
 
-def order(left: Answer, right: Answer, place: Place) -> int:
+def order(left: ParametricSolution, right: ParametricSolution, oracle: SignOracle) -> int:
     """The sign of left − right, where an infeasible program has the value +∞."""
     if left.value is None or right.value is None:
         gap = _RANK[left.status] - _RANK[right.status]
         return (gap > 0) - (gap < 0)
-    return place.rely((left.value - right.value).signed)
+    return oracle.rely((left.value - right.value).signed)
 
 
-def envelope(curves: Iterable[Curve], highest: bool, budget: Budget) -> Curve:
+def envelope(curves: Iterable[ValueFunction], highest: bool, budget: Budget) -> ValueFunction:
     """The least or the greatest of several curves at each α."""
 
-    def of_two(first: Curve, second: Curve) -> Curve:
-        def decide(place: Place) -> Answer:
-            one, other = answer_at(first, place), answer_at(second, place)
-            return other if order(other, one, place) == (1 if highest else -1) else one
+    def of_two(first: ValueFunction, second: ValueFunction) -> ValueFunction:
+        def decide(oracle: SignOracle) -> ParametricSolution:
+            one, other = answer_at(first, oracle), answer_at(second, oracle)
+            return other if order(other, one, oracle) == (1 if highest else -1) else one
 
         return sweep(decide, budget)
 

@@ -18,7 +18,7 @@ import sympy as sp
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from fuzzypen.core import symbols
-from fuzzypen.engine.paths.continuation import Branch, KinkedBranch
+from fuzzypen.engine.paths.continuation import Continuation, SmoothedContinuation
 from fuzzypen.engine.paths.penalised_objective import Vector, gap, log2
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.numerics.arithmetics import BALLS
@@ -78,22 +78,22 @@ class Expansion:
         return all(c.is_zero() for terms in self.terms for c in terms[self.last + 1 :])
 
 
-def regime(branch: Branch | KinkedBranch, budget: Budget) -> Regime | None:
-    landscape = branch.landscape
-    mu, bits = landscape.large(_DEPTH), _REGIME_BITS + 8 * landscape.spread
+def regime(branch: Continuation | SmoothedContinuation, budget: Budget) -> Regime | None:
+    penalised = branch.penalised
+    mu, bits = penalised.large(_DEPTH), _REGIME_BITS + 8 * penalised.spread
     x = branch.at(mu, bits + 64, budget)
     if x is None:
         return None
-    with landscape.precision(mu, bits):
+    with penalised.precision(mu, bits):
         x = [a + arb(0, (1 + abs(a)) * arb(2) ** -bits) for a in x]
-        rows = landscape.constraints.values(x, BALLS)
+        rows = penalised.constraints.values(x, BALLS)
         tight = tuple(k for k, g in enumerate(rows) if g.contains(0))
         sides = {
             k: 1 if g > 0 else -1
             for k, g in enumerate(rows)
-            if k not in tight and (g > 0 or landscape.equalities[k])
+            if k not in tight and (g > 0 or penalised.equalities[k])
         }
-        system = Stationarity(landscape, sides, tight, branch.held)
+        system = Stationarity(penalised, sides, tight, branch.held)
         z = [*x, *(rows[k] for k in sides)]
         return Regime(system, mu, z + _corner_pulls(system, z, mu))
 
@@ -104,17 +104,21 @@ def _corner_pulls(system: Stationarity, z: Vector, mu: fmpq) -> Vector:
     if not count:
         return []
     slopes = system.residuals([*z, *[arb(0)] * count], arb(mu), BALLS)[: system.size]
-    normals = system.landscape.constraints.jacobian(z[: system.size], BALLS)
+    normals = system.penalised.constraints.jacobian(z[: system.size], BALLS)
     rows = arb_mat([normals[k] for k in system.tight])
     right = rows * arb_mat([[-slope] for slope in slopes])
     return (rows * rows.transpose()).solve(right, nonstop=True).entries()
 
 
 def expansion(
-    branch: Branch | KinkedBranch, rows: list[int], order: int, bits: int, budget: Budget
+    branch: Continuation | SmoothedContinuation,
+    rows: list[int],
+    order: int,
+    bits: int,
+    budget: Budget,
 ) -> Expansion | None:
     """The series to μ^(−order), or None if the path has none or runs off to infinity."""
-    root, unit = _least_root(branch, budget), branch.landscape.unit
+    root, unit = _least_root(branch, budget), branch.penalised.unit
     if root is None:
         return None
     for finer in dict.fromkeys((math.lcm(root, unit), 2 * root * unit, 3 * root * unit)):
@@ -125,12 +129,12 @@ def expansion(
     return None
 
 
-def _least_root(branch: Branch | KinkedBranch, budget: Budget) -> int | None:
+def _least_root(branch: Continuation | SmoothedContinuation, budget: Budget) -> int | None:
     """The common denominator of the coordinates' leading exponents."""
-    landscape, points = branch.landscape, []
-    bits = _PROBE_BITS + 4 * landscape.spread
+    penalised, points = branch.penalised, []
+    bits = _PROBE_BITS + 4 * penalised.spread
     for k in range(3):
-        x = branch.at(landscape.large(2 * _DEPTH + 4 * k), bits + 64, budget)
+        x = branch.at(penalised.large(2 * _DEPTH + 4 * k), bits + 64, budget)
         if x is None:
             return None
         points.append(x)
@@ -141,18 +145,23 @@ def _least_root(branch: Branch | KinkedBranch, budget: Budget) -> int | None:
         seen = (log2(a - b) - log2(b - c)) / 4
         if not 0.01 < seen < math.inf:
             return None
-        exponent = Fraction(seen).limit_denominator(max(_FINEST_ROOT, landscape.unit))
-        root = math.lcm(root, (exponent / landscape.unit).denominator)
+        exponent = Fraction(seen).limit_denominator(max(_FINEST_ROOT, penalised.unit))
+        root = math.lcm(root, (exponent / penalised.unit).denominator)
     return root
 
 
 def _interpolated(
-    branch: Branch | KinkedBranch, rows: list[int], root: int, last: int, bits: int, budget: Budget
+    branch: Continuation | SmoothedContinuation,
+    rows: list[int],
+    root: int,
+    last: int,
+    bits: int,
+    budget: Budget,
 ) -> Expansion | None:
-    landscape = branch.landscape
-    reach = max(40, _DEPTH * landscape.unit // root)
-    depth = reach + landscape.spread
-    kept = max(last + 3, min(root + 1, 2 * _FINEST_ROOT // landscape.unit))
+    penalised = branch.penalised
+    reach = max(40, _DEPTH * penalised.unit // root)
+    depth = reach + penalised.spread
+    kept = max(last + 3, min(root + 1, 2 * _FINEST_ROOT // penalised.unit))
     count = kept + 1 + math.ceil((bits + 64) / (0.7 * reach))
     accuracy = (depth + count // 2) * kept + 2 * bits + 128
     nodes, points = [], []
@@ -161,7 +170,7 @@ def _interpolated(
         if x is None:
             return None
         with flint.ctx.workprec(2 * accuracy):
-            values = landscape.constraints.values(x, BALLS)
+            values = penalised.constraints.values(x, BALLS)
         nodes.append(arb(2) ** -k)
         points.append([*x, *(values[row].mid() for row in rows)])
     size = len(points[0]) - len(rows)
@@ -169,7 +178,7 @@ def _interpolated(
     with flint.ctx.workprec(2 * accuracy):
         for column in zip(*points, strict=True):
             fine, coarse = (_through(nodes[k:], column[k:], kept) for k in (0, 1))
-            floor = count + landscape.spread - accuracy + max(0.0, log2(fine[0]))
+            floor = count + penalised.spread - accuracy + max(0.0, log2(fine[0]))
             balls = [
                 a + arb(0, arb(2) ** math.ceil(16 + max(log2(a - b), (depth + count) * k + floor)))
                 for k, (a, b) in enumerate(zip(fine, coarse, strict=True))

@@ -15,8 +15,15 @@ import flint
 import sympy as sp
 from flint import arb, fmpq
 
-from fuzzypen.engine.paths.newton import Descent, Rest
-from fuzzypen.engine.paths.penalised_objective import Landscape, Vector, enclosed, gap, log2, vector
+from fuzzypen.engine.paths.newton import Newton, NewtonResult
+from fuzzypen.engine.paths.penalised_objective import (
+    PenalisedObjective,
+    Vector,
+    enclosed,
+    gap,
+    log2,
+    vector,
+)
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.runtime.budget import Budget
@@ -33,57 +40,61 @@ def _power_of_two(exponent: float) -> fmpq:
     return fmpq(2) ** whole * fmpq(round(2 ** (exponent - whole + 20)), 2**20)
 
 
-class Branch:
+class Continuation:
     """Minimisers by log₂ μ. `centre` is the point that they are expected to tend to."""
 
     def __init__(
         self,
-        landscape: Landscape,
+        penalised: PenalisedObjective,
         mu: fmpq,
         x: Vector,
         centre: Vector | None = None,
         held: tuple[int, ...] = (),
     ) -> None:
-        self.landscape, self.held, self._centre = landscape, held, centre
+        self.penalised, self.held, self._centre = penalised, held, centre
         self._points = {log2(mu): x}
         self._lowest, self._highest = -math.inf, math.inf
 
     @classmethod
-    def towards(cls, landscape: Landscape, centre: Vector, budget: Budget) -> Branch | None:
+    def towards(
+        cls, penalised: PenalisedObjective, centre: Vector, budget: Budget
+    ) -> Continuation | None:
         """The branch that a descent from the optimum finds at a large μ, if it finds one."""
         for depth in (30, 70, 14):
             x, power = centre, 2
-            while power < landscape.power:  # A high power is too flat at the optimum to start on.
-                lower = replace(landscape, power=power)
-                easier = Descent(lower, lower.large(depth), 8, budget)
+            while power < penalised.power:  # A high power is too flat at the optimum to start on.
+                lower = replace(penalised, power=power)
+                easier = Newton(lower, lower.large(depth), 8, budget)
                 x, power = easier.run(x, 30, -depth).x, power + 1 + power // 4
-            descent = Descent(landscape, landscape.large(depth), 2 * _ROUGH_BITS, budget)
-            rest = descent.settle(x, LONG_DESCENT // 2, -depth)
+            newton = Newton(penalised, penalised.large(depth), 2 * _ROUGH_BITS, budget)
+            rest = newton.minimise(x, LONG_DESCENT // 2, -depth)
             if rest.found and (gap(centre, rest.x) < -2 or depth == 70):
-                x, held = _pinned(descent, rest, centre)
-                return cls(landscape, descent.mu, x, centre, held)
+                x, held = _pinned(newton, rest, centre)
+                return cls(penalised, newton.mu, x, centre, held)
         return None
 
     @classmethod
-    def starting(cls, landscape: Landscape, x: Vector, mu: fmpq, budget: Budget) -> Branch | Rest:
+    def starting(
+        cls, penalised: PenalisedObjective, x: Vector, mu: fmpq, budget: Budget
+    ) -> Continuation | NewtonResult:
         """The branch through the minimiser below `x`, or the descent that found none."""
-        descent = Descent(landscape, mu, 2 * _ROUGH_BITS, budget)
-        rest = descent.settle(x, LONG_DESCENT, -2)
+        newton = Newton(penalised, mu, 2 * _ROUGH_BITS, budget)
+        rest = newton.minimise(x, LONG_DESCENT, -2)
         if not rest.found:
             return rest
-        x, held = _pinned(descent, rest, rest.x)
-        return cls(landscape, mu, x, None, held)
+        x, held = _pinned(newton, rest, rest.x)
+        return cls(penalised, mu, x, None, held)
 
     @classmethod
-    def below(cls, landscape: Landscape, x: Vector, budget: Budget) -> Branch | None:
+    def below(cls, penalised: PenalisedObjective, x: Vector, budget: Budget) -> Continuation | None:
         """The branch that the textbook iteration from x ends on, as μ rises step by step."""
         branch, nudge = None, [(a + 2.0**-6 / (i + 1)).mid() for i, a in enumerate(x)]
         for depth in (0, 3, 6, 10, 15, 22, 30):
-            mu = landscape.large(depth) if depth > 15 else fmpq(2) ** (depth * landscape.unit)
-            found = cls.starting(landscape, x, mu, budget)
-            if branch is None and isinstance(found, Rest) and found.end == "stalled":
-                found = cls.starting(landscape, nudge, mu, budget)
-            branch = found if isinstance(found, Branch) else None
+            mu = penalised.large(depth) if depth > 15 else fmpq(2) ** (depth * penalised.unit)
+            found = cls.starting(penalised, x, mu, budget)
+            if branch is None and isinstance(found, NewtonResult) and found.end == "stalled":
+                found = cls.starting(penalised, nudge, mu, budget)
+            branch = found if isinstance(found, Continuation) else None
             x = branch._points[log2(mu)] if branch else x
         return branch
 
@@ -91,7 +102,7 @@ class Branch:
         """The minimiser at μ, or None if the branch ends before it gets there."""
         target = log2(mu)
         here = self._neighbours(target)[0]
-        stride = 4.0 * (self.landscape.power - 1)
+        stride = 4.0 * (self.penalised.power - 1)
         while self._lowest < target < self._highest:
             stride = min(stride, abs(target - here), self._longest(here, target))
             last = stride == abs(target - here)
@@ -114,11 +125,11 @@ class Branch:
         if target > here or self._centre is None:
             return math.inf
         room = -gap(self._centre, self._points[here]) - 4
-        return max(room, 2.0) * (self.landscape.power - 1)
+        return max(room, 2.0) * (self.penalised.power - 1)
 
     def _refined(self, mu: fmpq, bits: int, budget: Budget) -> Vector | None:
-        descent = Descent(self.landscape, mu, bits, budget, self.held)
-        rest = descent.run(self._points[log2(mu)], LONG_DESCENT + 2 * bits, -8)
+        newton = Newton(self.penalised, mu, bits, budget, self.held)
+        rest = newton.run(self._points[log2(mu)], LONG_DESCENT + 2 * bits, -8)
         if not rest.found:
             return None
         self._points[log2(mu)] = rest.x
@@ -127,22 +138,20 @@ class Branch:
     def _neighbours(self, position: float) -> list[float]:
         return sorted(self._points, key=lambda known: abs(known - position))[:2]
 
-    def _step(self, mu: fmpq, budget: Budget) -> Rest:
+    def _step(self, mu: fmpq, budget: Budget) -> NewtonResult:
         near = self._neighbours(log2(mu))
         x = self._points[near[0]]
         if near[0] == log2(mu):
-            return Rest(x, "minimum")
-        descent = Descent(self.landscape, mu, _ROUGH_BITS, budget, self.held)
-        with self.landscape.precision(mu, _ROUGH_BITS):
+            return NewtonResult(x, "minimum")
+        newton = Newton(self.penalised, mu, _ROUGH_BITS, budget, self.held)
+        with self.penalised.precision(mu, _ROUGH_BITS):
             guess = self._predicted(log2(mu), near)
-            smooth = replace(
-                descent, landscape=self.landscape.keeping_on(x, _power_of_two(near[0]))
-            )
+            smooth = replace(newton, penalised=self.penalised.keeping_on(x, _power_of_two(near[0])))
             start = guess if smooth.value(guess) < smooth.value(x) else x
-            if smooth.landscape != self.landscape:
+            if smooth.penalised != self.penalised:
                 across = smooth.run(start, _CORRECTIONS)
-                start = across.x if descent.value(across.x) < descent.value(start) else start
-            rest = descent.run(start, _CORRECTIONS)
+                start = across.x if newton.value(across.x) < newton.value(start) else start
+            rest = newton.run(start, _CORRECTIONS)
             leapt = rest.found and gap(x, rest.x) > 0 and gap(guess, rest.x) > -1
         return replace(rest, end="stalled") if leapt and abs(log2(mu) - near[0]) > 0.1 else rest
 
@@ -152,7 +161,7 @@ class Branch:
         if self._centre is None:
             return x
         if len(near) == 1:
-            shrink = arb(2) ** (arb(near[0] - position) / (self.landscape.power - 1))
+            shrink = arb(2) ** (arb(near[0] - position) / (self.penalised.power - 1))
             return [(c + (a - c) * shrink).mid() for a, c in zip(x, self._centre, strict=True)]
         onwards, guess = arb(position - near[0]) / arb(near[0] - near[1]), []
         for a, b, c in zip(x, self._points[near[1]], self._centre, strict=True):
@@ -161,69 +170,71 @@ class Branch:
         return guess
 
 
-def _pinned(descent: Descent, rest: Rest, centre: Vector) -> tuple[Vector, tuple[int, ...]]:
+def _pinned(newton: Newton, rest: NewtonResult, centre: Vector) -> tuple[Vector, tuple[int, ...]]:
     """In a flat valley, the point that has the centre's values of the variables left free."""
     if not rest.loose:
         return rest.x, ()
     start = [centre[i] if i in rest.loose else a for i, a in enumerate(rest.x)]
-    pinned = replace(descent, held=rest.loose).run(start, LONG_DESCENT // 4, gap(start, rest.x))
+    pinned = replace(newton, held=rest.loose).run(start, LONG_DESCENT // 4, gap(start, rest.x))
     stayed = pinned.found and all(pinned.x[i] == centre[i] for i in rest.loose)
     return (pinned.x if stayed else rest.x), rest.loose
 
 
-def active_rows(landscape: Landscape, x: Point) -> tuple[int, ...]:
+def active_rows(penalised: PenalisedObjective, x: Point) -> tuple[int, ...]:
     with flint.ctx.workprec(_STILL_BITS):
-        rows = landscape.constraints.values(enclosed(x, _STILL_BITS), BALLS)
-    return tuple(k for k, g in enumerate(rows) if landscape.equalities[k] or not g < 0)
+        rows = penalised.constraints.values(enclosed(x, _STILL_BITS), BALLS)
+    return tuple(k for k, g in enumerate(rows) if penalised.equalities[k] or not g < 0)
 
 
-def is_flat(landscape: Landscape, x: Point) -> bool:
+def is_unconstrained_stationary(penalised: PenalisedObjective, x: Point) -> bool:
     """Whether x is stationary for f and breaks no row, as far as its digits tell."""
     with flint.ctx.workprec(_STILL_BITS):
         balls = enclosed(x, _STILL_BITS)
-        slopes = [*landscape.functions.jacobian(balls, BALLS)[0], landscape.charge(balls)]
+        slopes = [*penalised.functions.jacobian(balls, BALLS)[0], penalised.penalty_value(balls)]
     return all(a.is_finite() and a.contains(0) for a in slopes)
 
 
-def is_still(landscape: Landscape, x: Point, mu: fmpq | None, budget: Budget) -> bool:
+def is_local_minimiser(
+    penalised: PenalisedObjective, x: Point, mu: fmpq | None, budget: Budget
+) -> bool:
     """For a flat x, whether no lower ground is found next to it: at this μ, or at a large one."""
-    level = landscape.large(30) if mu is None else mu
-    if Descent(landscape, level, 2 * _ROUGH_BITS, budget).lower_nearby(vector(x, _STILL_BITS)):
+    level = penalised.large(30) if mu is None else mu
+    if Newton(penalised, level, 2 * _ROUGH_BITS, budget).lower_nearby(vector(x, _STILL_BITS)):
         return False
     if any(value.has(sp.Float) for value in x):
         return True
     # A fall of lower order than the penalty may be too near for any descent to see.
     near = math.ceil(abs(log2(level))) + 40
-    bits = near * (min(landscape.power, 12) + 12)
+    bits = near * (min(penalised.power, 12) + 12)
     chance, centre = random.Random(0), vector(x, bits)
     axes = [[float(i == j) for j in range(len(x))] for i in range(len(x))]
     with flint.ctx.workprec(bits):
-        floor = landscape.value(centre, level)
+        floor = penalised.value(centre, level)
         floor -= (1 + abs(floor)) * arb(2) ** (64 - bits)
         for way in (*axes, *([chance.uniform(-1, 1) for _ in x] for _ in range(4))):
             for length in (arb(2) ** -near, -(arb(2) ** -near)):
                 moved = [a + length * b for a, b in zip(centre, way, strict=True)]
-                if landscape.value(moved, level) < floor:
+                if penalised.value(moved, level) < floor:
                     return False
     return True
 
 
-class KinkedBranch:
+class SmoothedContinuation:
     """Minimisers for power 1: at each μ, the end of a branch that sharpens the rounded kinks."""
 
     held: tuple[int, ...] = ()
 
-    def __init__(self, landscape: Landscape, start: Vector, is_optimum: bool) -> None:
-        self.landscape, self._start, self._is_optimum = landscape, start, is_optimum
-        self._branches: dict[fmpq, Branch | Rest] = {}
+    def __init__(self, penalised: PenalisedObjective, start: Vector, is_optimum: bool) -> None:
+        self.penalised, self._start, self._is_optimum = penalised, start, is_optimum
+        self._branches: dict[fmpq, Continuation | NewtonResult] = {}
 
     def at(self, mu: fmpq, bits: int, budget: Budget) -> Vector | None:
         if mu not in self._branches:
             self._branches[mu] = self._opened(mu, budget)
         branch, before = self._branches[mu], None
-        if isinstance(branch, Rest):
+        if isinstance(branch, NewtonResult):
             return None
-        sharp = self.landscape.tolerance(mu, bits)
+        sharp = self.penalised.tolerance(mu, bits)
         for sharpness in (sharp, sharp + 32, 3 * sharp, 3 * sharp + 32, 8 * sharp, 8 * sharp + 32):
             x = branch.at(mu * 2**sharpness, _ROUGH_BITS, budget)
             if x is None:
@@ -234,13 +245,15 @@ class KinkedBranch:
             before = x
         return None
 
-    def _opened(self, mu: fmpq, budget: Budget) -> Branch | Rest:
-        rounded = self.landscape.rounded(mu)
+    def _opened(self, mu: fmpq, budget: Budget) -> Continuation | NewtonResult:
+        rounded = self.penalised.rounded(mu)
         if self._is_optimum and log2(mu) > 30:
-            near = Branch.towards(rounded, self._start, budget)
-            return near or Rest(self._start, "stalled")
+            near = Continuation.towards(rounded, self._start, budget)
+            return near or NewtonResult(self._start, "stalled")
         for sharpness in (6, 20):
-            branch = Branch.starting(rounded, self._start, min(mu, 2**10) * 2**sharpness, budget)
-            if isinstance(branch, Branch):
+            branch = Continuation.starting(
+                rounded, self._start, min(mu, 2**10) * 2**sharpness, budget
+            )
+            if isinstance(branch, Continuation):
                 break
         return branch

@@ -19,7 +19,7 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.radicals import described
-from fuzzypen.numerics.tower import Number, Tower, Undecided, slots
+from fuzzypen.numerics.tower import Tower, TowerElement, Undecided, slots
 from fuzzypen.runtime.budget import Budget
 
 # A resultant that may have more terms than this isn't begun, and a longer result isn't kept.
@@ -31,7 +31,7 @@ _LONGEST = 400
 def eliminated(regime: Regime, held: dict[int, sp.Expr], budget: Budget) -> list[Path]:
     """Polynomials, branches and closed forms, for the variables that have them in time."""
     system = regime.system
-    variables = system.landscape.functions.variables
+    variables = system.penalised.functions.variables
     unknowns = [*variables, *(sp.Dummy() for _ in system.pulling)]
     try:
         tower = Tower({mu: arb(regime.level), **dict(zip(unknowns, regime.z, strict=True))})
@@ -45,7 +45,7 @@ def eliminated(regime: Regime, held: dict[int, sp.Expr], budget: Budget) -> list
 
 def solved(
     tower: Tower,
-    equations: Sequence[Number],
+    equations: Sequence[TowerElement],
     variables: Sequence[sp.Symbol],
     given: Collection[sp.Symbol],
     budget: Budget,

@@ -14,10 +14,10 @@ import sympy as sp
 from flint import arb, arb_mat, fmpq
 
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.engine.paths.penalised_objective import Landscape, enclosed
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, enclosed
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.qp import convex, nonconvex
-from fuzzypen.engine.qp.quadratic_program import Answer, Form
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.arithmetics import BALLS, SYMBOLS
 from fuzzypen.numerics.matrices import ONE, ZERO, negated, unit
@@ -38,35 +38,35 @@ class Threshold:
 
 
 def threshold(
-    program: Program, landscape: Landscape, optimum: Optimum, budget: Budget
+    program: Program, penalised: PenalisedObjective, optimum: Optimum, budget: Budget
 ) -> Threshold | None:
     """None where there are no multipliers, so that the penalty is exact at no μ."""
     x = optimum.x or ()
     with flint.ctx.workprec(_BITS):
         balls = enclosed(x, _BITS)
-        values = landscape.constraints.values(balls, BALLS)
-        if any(g > 0 or (e and g < 0) for g, e in zip(values, landscape.equalities, strict=True)):
+        values = penalised.constraints.values(balls, BALLS)
+        if any(g > 0 or (e and g < 0) for g, e in zip(values, penalised.equalities, strict=True)):
             return None
         active = [k for k, g in enumerate(values) if g.contains(0)]
-        jacobian = landscape.functions.jacobian(balls, BALLS)
+        jacobian = penalised.functions.jacobian(balls, BALLS)
         lines = [jacobian[0], *(jacobian[k + 1] for k in active)]
         if not all(entry.is_finite() for line in lines for entry in line):
             return None
         normals = arb_mat(lines[1:]) if active else None
         independent = normals is None or (normals * normals.transpose()).det() > 0
     linear = all(is_linear(program.rows[k].expr) for k in active)
-    stated = _stated(program, landscape, optimum)
+    stated = _stated(program, penalised, optimum)
     if independent and stated is not None:
         return Threshold(stated, True)
-    exact = landscape.functions.jacobian(x, SYMBOLS) if all(c.is_Rational for c in x) else None
+    exact = penalised.functions.jacobian(x, SYMBOLS) if all(c.is_Rational for c in x) else None
     exact = exact and [exact[0], *(exact[k + 1] for k in active)]
     if exact and all(entry.is_Rational for line in exact for entry in line):
         numbers = [[reals.to_fmpq(entry) for entry in line] for line in exact]
-        least = _least(landscape, active, numbers, ZERO, budget)
+        least = _least(penalised, active, numbers, ZERO, budget)
         return None if least is None else Threshold(reals.from_fmpq(least), independent or linear)
     numbers = [[ZERO if a.contains(0) else reals.midpoint(a) for a in line] for line in lines]
     noise = max(reals.midpoint(a.rad()) for line in lines for a in line) * 2**10 + fmpq(1, 2**200)
-    least = _least(landscape, active, numbers, noise, budget)
+    least = _least(penalised, active, numbers, noise, budget)
     if least is None or least * least * noise > 1:
         return None
     value = sp.Float(reals.from_fmpq(least), 20) if least else sp.S.Zero
@@ -79,49 +79,53 @@ def is_linear(expr: sp.Expr) -> bool:
     return all(t.is_number or t.as_coeff_Mul()[1].is_Symbol for t in sp.Add.make_args(expr))
 
 
-def _stated(program: Program, landscape: Landscape, optimum: Optimum) -> sp.Expr | None:
+def _stated(program: Program, penalised: PenalisedObjective, optimum: Optimum) -> sp.Expr | None:
     """The threshold of the optimum's own multipliers."""
     if not optimum.multipliers:
         return None
     ratios = [
         side * optimum.multipliers.get(row.name, sp.S.Zero) / reals.from_fmpq(weight)
-        for row, weight in zip(program.rows, landscape.weights, strict=True)
+        for row, weight in zip(program.rows, penalised.weights, strict=True)
         for side in (1, -1)
     ]
     return max(ratios, key=lambda ratio: reals.midpoint(reals.ball(ratio, _BITS)))
 
 
 def _least(
-    landscape: Landscape, active: list[int], lines: list[list[Any]], noise: Any, budget: Budget
+    penalised: PenalisedObjective,
+    active: list[int],
+    lines: list[list[Any]],
+    noise: Any,
+    budget: Budget,
 ) -> Any:
     """The least τ with multipliers |u| ≤ τ·weight that cancel ∇f to within the noise."""
     size = len(active) + 1
     a = [[*column, ZERO] for _, *column in zip(*lines, strict=True)]
-    form = Form((), unit(size, size - 1), [unit(size, size - 1, -ONE)], [ZERO], [False])
+    qp = QuadraticProgram((), unit(size, size - 1), [unit(size, size - 1, -ONE)], [ZERO], [False])
     if noise:
-        form = form.adding(a, [noise - slope for slope in lines[0]], False)
-        form = form.adding([*map(negated, a)], [noise + slope for slope in lines[0]], False)
+        qp = qp.adding(a, [noise - slope for slope in lines[0]], False)
+        qp = qp.adding([*map(negated, a)], [noise + slope for slope in lines[0]], False)
     else:
-        form = form.adding(a, negated(lines[0]), True)
+        qp = qp.adding(a, negated(lines[0]), True)
     for j, k in enumerate(active):
-        weight = landscape.weights[k]
+        weight = penalised.weights[k]
         upper = [*unit(size - 1, j), -weight]
-        lower = [*unit(size - 1, j, -ONE), -weight if landscape.equalities[k] else ZERO]
-        form = form.adding([upper, lower], [ZERO, ZERO], False)
-    answer = convex.minimise(form, budget)
+        lower = [*unit(size - 1, j, -ONE), -weight if penalised.equalities[k] else ZERO]
+        qp = qp.adding([upper, lower], [ZERO, ZERO], False)
+    answer = convex.minimise(qp, budget)
     return answer.x[-1] if answer.kind == "optimal" else None
 
 
-def least_point(form: Form, price: Any, budget: Budget) -> Answer:
+def least_point(qp: QuadraticProgram, price: Any, budget: Budget) -> QPSolution:
     """The global minimiser of f + price·Σ violation, as a quadratic program with slacks."""
-    size, count = form.size, len(form.a)
-    q = [[*row, *[ZERO] * count] for row in form.q]
+    size, count = qp.size, len(qp.a)
+    q = [[*row, *[ZERO] * count] for row in qp.q]
     q += [[ZERO] * (size + count) for _ in range(count if q else 0)]
-    slacked = Form(q, [*form.c, *(price * form.weight(i) for i in range(count))])
+    slacked = QuadraticProgram(q, [*qp.c, *(price * qp.weight(i) for i in range(count))])
     a, b = [], []
-    for i, (row, right) in enumerate(zip(form.a, form.b, strict=True)):
+    for i, (row, right) in enumerate(zip(qp.a, qp.b, strict=True)):
         slack = unit(count, i, -ONE)
-        a += [[*row, *slack], [*(negated(row) if form.equal[i] else [ZERO] * size), *slack]]
-        b += [right, -right if form.equal[i] else ZERO]
+        a += [[*row, *slack], [*(negated(row) if qp.equal[i] else [ZERO] * size), *slack]]
+        b += [right, -right if qp.equal[i] else ZERO]
     found = nonconvex.minimise(slacked.adding(a, b, False), budget)
     return replace(found, x=found.x[:size])

@@ -1,7 +1,7 @@
 """A local minimiser of the penalised function at one μ, by Newton's method with a line search.
 
-Every step goes downhill, so a saddle can only be reached by starting on it, and `settle` tests for
-that. The Hessian is factored as LDLᵀ: a negative pivot is turned over, and a variable whose pivot
+Every step goes downhill, so a saddle can only be reached by starting on it, and `minimise` tests
+for that. The Hessian is factored as LDLᵀ: a negative pivot is turned over, and a variable whose pivot
 and slope are both noise is left where it is, which picks one point of a flat valley.
 """
 
@@ -14,7 +14,7 @@ from typing import Literal
 
 from flint import arb, fmpq
 
-from fuzzypen.engine.paths.penalised_objective import Landscape, Vector, gap, log2
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, log2
 from fuzzypen.runtime.budget import Budget
 
 _ESCAPED = 200
@@ -22,7 +22,7 @@ _KICKS = 4
 
 
 @dataclass(frozen=True)
-class Rest:
+class NewtonResult:
     """Where a descent ended. `loose` lists the variables whose pivot isn't clearly positive."""
 
     x: Vector
@@ -36,18 +36,18 @@ class Rest:
 
 
 @dataclass(frozen=True)
-class Descent:
+class Newton:
     """`held` variables move only if the minimum over the others isn't stationary in them too."""
 
-    landscape: Landscape
+    penalised: PenalisedObjective
     mu: fmpq
     bits: int
     budget: Budget
     held: tuple[int, ...] = ()
 
-    def run(self, x: Vector, most: int, reach: float = 0.0) -> Rest:
+    def run(self, x: Vector, most: int, reach: float = 0.0) -> NewtonResult:
         """Descend for at most `most` steps, the first no longer than 2^reach."""
-        with self.landscape.precision(self.mu, self.bits):
+        with self.penalised.precision(self.mu, self.bits):
             rest = self._newton(x, most, reach)
             if not self.held or not rest.found:
                 return rest
@@ -56,7 +56,7 @@ class Descent:
                 return replace(rest, loose=freed.loose)
             return freed
 
-    def settle(self, x: Vector, most: int, reach: float = 0.0) -> Rest:
+    def minimise(self, x: Vector, most: int, reach: float = 0.0) -> NewtonResult:
         """`run`, and where the Hessian doesn't show a minimum, look for lower ground nearby."""
         rest = self.run(x, most, reach)
         for _ in range(len(x) + 1):
@@ -67,12 +67,12 @@ class Descent:
         return replace(rest, end="stalled")
 
     def value(self, x: Vector) -> arb:
-        with self.landscape.precision(self.mu, self.bits):
-            return self.landscape.value(x, self.mu)
+        with self.penalised.precision(self.mu, self.bits):
+            return self.penalised.value(x, self.mu)
 
     @property
     def _tolerance(self) -> int:
-        return self.landscape.tolerance(self.mu, self.bits)
+        return self.penalised.tolerance(self.mu, self.bits)
 
     @property
     def _edge(self) -> arb:
@@ -80,8 +80,8 @@ class Descent:
 
     def lower_nearby(self, centre: Vector) -> Vector | None:
         free, chance = replace(self, held=()), random.Random(0)
-        reach = -10 - self.landscape.tolerance(self.mu, 0) // 2
-        with self.landscape.precision(self.mu, self.bits):
+        reach = -10 - self.penalised.tolerance(self.mu, 0) // 2
+        with self.penalised.precision(self.mu, self.bits):
             floor = self.value(centre)
             floor -= (1 + abs(floor)) * arb(2) ** (16 - 2 * self._tolerance)
             for _ in range(_KICKS):
@@ -92,22 +92,22 @@ class Descent:
                         return x
         return None
 
-    def _newton(self, x: Vector, most: int, reach: float) -> Rest:
+    def _newton(self, x: Vector, most: int, reach: float) -> NewtonResult:
         tolerance, before = self._tolerance, math.inf
-        value = self.landscape.value(x, self.mu)
+        value = self.penalised.value(x, self.mu)
         far = _ESCAPED + max([0.0, *map(log2, x)])
         deep = 2 * _ESCAPED + max(0.0, log2(value), log2(self.mu))
         for count in range(most):
             self.budget.check()
-            gradient, hessian = self.landscape.model(x, self.mu, self._edge)
+            gradient, hessian = self.penalised.model(x, self.mu, self._edge)
             if not (value + sum(gradient) + sum(map(sum, hessian))).is_finite():
                 break
             step, loose = self._direction(x, list(gradient), hessian, reach)
             if gap(x, _moved(x, step, 1)) >= -tolerance:
-                step = self._round_walls(x, gradient, step, reach)
+                step = self._anticipate_rows(x, gradient, step, reach)
             size = gap(x, _moved(x, step, 1))
             if size < -tolerance:
-                return Rest(_polished(x, step, tolerance), "minimum", loose, count)
+                return NewtonResult(_polished(x, step, tolerance), "minimum", loose, count)
             length = arb(2) ** min(0.0, reach - size)
             moved, value = self._searched(x, value, step, length, bool(loose), size - before)
             if moved is None:
@@ -115,18 +115,18 @@ class Descent:
             reach, before = max(gap(x, moved) + 2, min(reach, size)), size
             x = moved
             if max(map(log2, x)) > far or (value < 0 and log2(value) > deep):
-                return Rest(x, "escaped")
-        return Rest(x, "stalled")
+                return NewtonResult(x, "escaped")
+        return NewtonResult(x, "stalled")
 
-    def _round_walls(self, x: Vector, gradient: Vector, step: Vector, reach: float) -> Vector:
+    def _anticipate_rows(self, x: Vector, gradient: Vector, step: Vector, reach: float) -> Vector:
         """The step that allows for the rows it would run into, which halving only creeps up to."""
         walls: list[int] = []
         while len(walls) < len(x):
-            wall = self.landscape.first_wall(x, step, self.mu, self._edge, walls)
+            wall = self.penalised.first_wall(x, step, self.mu, self._edge, walls)
             if wall is None:
                 break
             walls.append(wall)
-            model = self.landscape.model(x, self.mu, self._edge, walls)
+            model = self.penalised.model(x, self.mu, self._edge, walls)
             turned = self._direction(x, *model, reach)[0]
             tiny = len(walls) == 1 and gap(x, _moved(x, turned, 1)) < -self._tolerance
             if not (tiny or sum(a * b for a, b in zip(gradient, turned, strict=True)) < 0):
@@ -140,7 +140,7 @@ class Descent:
         """The next point: backwards until the value falls, or onwards if progress is slow."""
         for tries in range(60):
             best = _moved(x, step, length)
-            lowest = self.landscape.value(best, self.mu)
+            lowest = self.penalised.value(best, self.mu)
             if lowest.is_finite() and not lowest > value:
                 break
             length /= 2 ** (1 + tries // 2)
@@ -152,7 +152,7 @@ class Descent:
         multiplicity = round(1 / (1 - 2**shrink)) if -1.1 < shrink < -0.01 else 2
         for factor in (multiplicity, 2 * multiplicity, 4 * multiplicity):
             further = _moved(x, step, factor)
-            if not (there := self.landscape.value(further, self.mu)) < lowest:
+            if not (there := self.penalised.value(further, self.mu)) < lowest:
                 break
             best, lowest = further, there
         return best, lowest

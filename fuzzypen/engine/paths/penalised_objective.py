@@ -67,7 +67,7 @@ def gap(x: Sequence[arb], y: Sequence[arb]) -> float:
 
 
 @dataclass(frozen=True)
-class Landscape:
+class PenalisedObjective:
     """f + μ·Σ weight·violation^power.
 
     With a `ceiling`, the power is 2 and a term's slope stops growing at ceiling·weight. As μ → ∞
@@ -87,7 +87,7 @@ class Landscape:
     uncapped: frozenset[int] = frozenset()
 
     @classmethod
-    def of(cls, program: Program, penalty: Penalty) -> Landscape:
+    def of(cls, program: Program, penalty: Penalty) -> PenalisedObjective:
         exprs = program.exprs
         numbers = sp.Tuple(penalty.weight, *exprs).atoms(sp.Rational)
         widest = max((abs(r.p.bit_length() - r.q.bit_length()) for r in numbers), default=0)
@@ -109,14 +109,14 @@ class Landscape:
         """The μ at which a regular path is about 2^−depth from its limit."""
         return fmpq(2) ** ((depth + self.spread) * self.unit)
 
-    def keeping_on(self, x: Vector, mu: fmpq) -> Landscape:
+    def keeping_on(self, x: Vector, mu: fmpq) -> PenalisedObjective:
         """With each row that x breaks at μ keeping its formula, so that a step may cross a seam."""
         rows = self.constraints.values(x, BALLS)
         on = tuple(equal or g > 0 for equal, g in zip(self.equalities, rows, strict=True))
         under = (k for k, g in enumerate(rows) if self.ceiling and 2 * abs(g) * mu < self.ceiling)
         return replace(self, equalities=on, uncapped=frozenset(k for k in under if on[k]))
 
-    def rounded(self, mu: fmpq) -> Landscape:
+    def rounded(self, mu: fmpq) -> PenalisedObjective:
         return replace(self, power=2, ceiling=mu)
 
     def tolerance(self, mu: fmpq, bits: int) -> int:
@@ -131,7 +131,7 @@ class Landscape:
         total, *rows = self.functions.values(x, BALLS)
         return self._charged(total, rows, mu)
 
-    def charge(self, x: Vector) -> arb:
+    def penalty_value(self, x: Vector) -> arb:
         """The penalty that μ multiplies."""
         return self._charged(arb(0), self.constraints.values(x, BALLS), fmpq(1))
 

@@ -18,7 +18,7 @@ from flint import acb_poly, arb
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.paths.penalised_objective import log2
 from fuzzypen.numerics.reals import from_fmpq
-from fuzzypen.numerics.tower import Number, Tower, Undecided, coefficients
+from fuzzypen.numerics.tower import Tower, TowerElement, Undecided, coefficients
 
 _SHORT = 42
 _ORDINALS = ("least", "second least", "third least", "fourth least", "fifth least")
@@ -31,7 +31,7 @@ def described(tower: Tower, poly: Any, target: sp.Expr) -> Path:
     if tower.value(parts[-1]) < 0:
         poly, parts = -poly, [-part for part in parts]
     try:
-        expr = _solved(tower, [Number(tower, part) for part in parts], tower.convert(target))
+        expr = _solved(tower, [TowerElement(tower, part) for part in parts], tower.convert(target))
     except Undecided:
         expr = None
     if not target.is_Symbol:
@@ -63,7 +63,7 @@ def _branch(tower: Tower, parts: list[Any], value: arb) -> str:
     return f"the {which} of its {len(real)} real roots, for large μ"
 
 
-def _solved(tower: Tower, parts: list[Number], x: Number) -> sp.Expr | None:
+def _solved(tower: Tower, parts: list[TowerElement], x: TowerElement) -> sp.Expr | None:
     degree, zero = len(parts) - 1, tower.convert(sp.S.Zero)
     if degree == 1:
         return ratio(tower, -parts[0] / parts[1])
@@ -84,7 +84,7 @@ def _solved(tower: Tower, parts: list[Number], x: Number) -> sp.Expr | None:
     return None
 
 
-def _offsets(tower: Tower, monic: list[Number]) -> Iterator[sp.Expr]:
+def _offsets(tower: Tower, monic: list[TowerElement]) -> Iterator[sp.Expr]:
     """Up to their signs, the real roots of a monic polynomial of a shape that stays short."""
     degree = len(monic) - 1
     step = math.gcd(*(k for k, c in enumerate(monic) if c))
@@ -111,7 +111,7 @@ def _real_root(tower: Tower, value: sp.Expr, degree: int) -> sp.Expr:
     return side * (side * value) ** sp.Rational(1, degree)
 
 
-def _root(tower: Tower, value: Number, degree: int) -> sp.Expr:
+def _root(tower: Tower, value: TowerElement, degree: int) -> sp.Expr:
     """The positive root of |value|, with whole powers taken out."""
     size, factors = (value.top * value.bottom ** (degree - 1)).factor()
     outside, inside = value.bottom**0, value.bottom**0
@@ -122,10 +122,10 @@ def _root(tower: Tower, value: Number, degree: int) -> sp.Expr:
     bottom = value.bottom if tower.value(value.bottom) > 0 else -value.bottom
     exponent = sp.Rational(1, degree)
     radical = abs(from_fmpq(size)) ** exponent * tower.written(inside) ** exponent
-    return ratio(tower, Number(tower, outside, bottom)) * radical
+    return ratio(tower, TowerElement(tower, outside, bottom)) * radical
 
 
-def ratio(tower: Tower, value: Number) -> sp.Expr:
+def ratio(tower: Tower, value: TowerElement) -> sp.Expr:
     """A sum of powers of μ where the denominator is one, and else a ratio of factors."""
     if len(value.bottom) == 1:
         bottom = tower.written(value.bottom)

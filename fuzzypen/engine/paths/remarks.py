@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import sympy as sp
 from flint import fmpq
 
-from fuzzypen.engine.paths.newton import Descent
-from fuzzypen.engine.paths.penalised_objective import Landscape, decimal, gap, log2, vector
-from fuzzypen.engine.paths.unbounded_penalty import Chasm
+from fuzzypen.engine.paths.newton import Newton
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, decimal, gap, log2, vector
+from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.wording import listed, number_text, point_text
 from fuzzypen.runtime.budget import Budget
@@ -41,16 +41,22 @@ def on_threshold(value: sp.Expr, proved: bool, convex: bool) -> str:
     )
 
 
-def on_chasm(program: Program, chasm: Chasm | None, has_path: bool) -> str | None:
-    if chasm is None:
+def on_unbounded_penalty(
+    program: Program, unbounded_below: UnboundedPenalty | None, has_path: bool
+) -> str | None:
+    if unbounded_below is None:
         return None
-    sign = "≤" if chasm.closed else "<"
-    where = "at every μ" if chasm.below is sp.oo else f"for μ {sign} {number_text(chasm.below)}"
-    pairs = zip(program.variables, chasm.curve, strict=True)
+    sign = "≤" if unbounded_below.closed else "<"
+    where = (
+        "at every μ"
+        if unbounded_below.below is sp.oo
+        else f"for μ {sign} {number_text(unbounded_below.below)}"
+    )
+    pairs = zip(program.variables, unbounded_below.curve, strict=True)
     moving = [f"{x} = {value}".replace("**", "^") for x, value in pairs if not value.is_number]
     then = (
         "only a local minimiser of it"
-        if chasm.below is sp.oo
+        if unbounded_below.below is sp.oo
         else "at best a local minimiser there"
     )
     return (
@@ -69,30 +75,35 @@ def on_limit(limit: Point, infeasible: bool, has_optimum: bool) -> str:
     return f"x(μ) tends to the feasible point {point_text(limit)}, {which}."
 
 
-def on_valley(held: Sequence[sp.Symbol]) -> str:
+def on_free_variables(held: Sequence[sp.Symbol]) -> str:
     names = listed([x.name for x in held])
     return (
         f"The minimiser of the penalised function isn't unique; x(μ) is the one with {names} fixed."
     )
 
 
-def on_trap(landscape: Landscape, start: Point, budget: Budget) -> str | None:
+def on_infeasible_attractor(
+    penalised: PenalisedObjective, start: Point, budget: Budget
+) -> str | None:
     """Run the textbook iteration from the user's start, and say if it ends infeasible."""
     x, before = vector(start, 64), None
     for depth in (0, 3, 6, 10, 15, 22, 30, 40):
-        mu = landscape.large(depth) if depth > 15 else fmpq(2) ** (depth * landscape.unit)
-        descent = Descent(landscape, mu, 24, budget)
-        if landscape.power == 1:
-            descent = Descent(landscape.rounded(mu), mu * 2**12, 24, budget)
-        rest = descent.settle(x, _TRAP_STEPS)
+        mu = penalised.large(depth) if depth > 15 else fmpq(2) ** (depth * penalised.unit)
+        newton = Newton(penalised, mu, 24, budget)
+        if penalised.power == 1:
+            newton = Newton(penalised.rounded(mu), mu * 2**12, 24, budget)
+        rest = newton.minimise(x, _TRAP_STEPS)
         if not rest.found:
             return None
         before, x = x, rest.x
-        with landscape.precision(mu, 24):
-            if log2(landscape.charge(x)) < -20 * landscape.power:
+        with penalised.precision(mu, 24):
+            if log2(penalised.penalty_value(x)) < -20 * penalised.power:
                 return None
-    with landscape.precision(mu, 24):
-        stuck = before and log2(landscape.charge(x)) > log2(landscape.charge(before)) - 0.01
+    with penalised.precision(mu, 24):
+        stuck = (
+            before
+            and log2(penalised.penalty_value(x)) > log2(penalised.penalty_value(before)) - 0.01
+        )
     if not stuck or gap(x, before or x) > -20:
         return None
     point = tuple(sp.S.Zero if log2(a) < -30 else decimal(a, 15) for a in x)

@@ -20,7 +20,7 @@ from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import Arithmetic
 from fuzzypen.numerics.series import NoExpansion, Series, Substitution
-from fuzzypen.numerics.tower import Number, Tower, Undecided
+from fuzzypen.numerics.tower import Tower, TowerElement, Undecided
 
 _NEVER = 10**6
 _STEPS = 14
@@ -86,11 +86,13 @@ def expanded(formula: sp.Expr, seen: Expansion) -> sp.Expr | None:
         return None
 
 
-def _start(tower: Tower, system: Stationarity, seen: Expansion, x: list[Number]) -> list[Series]:
-    unit, zero = system.landscape.unit, tower.convert(sp.S.Zero)
+def _start(
+    tower: Tower, system: Stationarity, seen: Expansion, x: list[TowerElement]
+) -> list[Series]:
+    unit, zero = system.penalised.unit, tower.convert(sp.S.Zero)
     place = seen.root // unit
     violations = seen.violations
-    regular = seen.root == unit and system.landscape.power > 1
+    regular = seen.root == unit and system.penalised.power > 1
     regular = regular and all(terms[0].is_zero() for terms in violations)
     pulls = _multipliers(tower, system, x, [not t[place].is_zero() for t in violations], regular)
     if pulls and all(pulls):
@@ -108,12 +110,12 @@ def _start(tower: Tower, system: Stationarity, seen: Expansion, x: list[Number])
 
 
 def _multipliers(
-    tower: Tower, system: Stationarity, x: list[Number], strong: list[bool], regular: bool
-) -> list[Number] | None:
+    tower: Tower, system: Stationarity, x: list[TowerElement], strong: list[bool], regular: bool
+) -> list[TowerElement] | None:
     """The limits of the pulls, where the equations of Karush, Kuhn and Tucker fix them."""
     if not regular:
         return None
-    gradient, *normals = system.landscape.functions.jacobian(x, tower)
+    gradient, *normals = system.penalised.functions.jacobian(x, tower)
     rows = [k for k, counts in zip(system.sides, strong, strict=True) if counts]
     lines = [[Series(tower, 0, [normals[k][i]]) for k in rows] for i in range(len(x))]
     found = _solve(lines, [Series(tower, 0, [-a]) for a in gradient], range(len(rows)))
@@ -123,7 +125,7 @@ def _multipliers(
     return [pulls.get(k, tower.convert(sp.S.Zero)) for k in system.sides]
 
 
-def _guessed(tower: Tower, terms: list[arb], known: list[Number], most: int = 24) -> Series:
+def _guessed(tower: Tower, terms: list[arb], known: list[TowerElement], most: int = 24) -> Series:
     """The known terms, and the next that isn't zero if some power of it is in the tower."""
     first = next((k for k in range(len(known), len(terms)) if not terms[k].is_zero()), None)
     if first is not None:

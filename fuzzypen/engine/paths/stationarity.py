@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.engine.paths.penalised_objective import Landscape
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective
 from fuzzypen.numerics.arithmetics import Arithmetic
 from fuzzypen.numerics.reals import from_fmpq
 
@@ -25,41 +25,41 @@ class Stationarity:
     `held` variables could move along a flat valley, and are kept at their limits.
     """
 
-    landscape: Landscape
+    penalised: PenalisedObjective
     sides: dict[int, int]
     tight: tuple[int, ...] = ()
     held: tuple[int, ...] = ()
 
     @property
     def size(self) -> int:
-        return len(self.landscape.functions.variables)
+        return len(self.penalised.functions.variables)
 
     @property
     def pulling(self) -> list[int]:
         """The rows that have an unknown, which follows the variables in this order."""
-        return [*self.sides, *(self.tight if self.landscape.power == 1 else ())]
+        return [*self.sides, *(self.tight if self.penalised.power == 1 else ())]
 
     @property
     def _stated(self) -> list[int]:
-        corner = self.landscape.power == 1
-        return [*self.sides, *(k for k in self.tight if corner or self.landscape.equalities[k])]
+        corner = self.penalised.power == 1
+        return [*self.sides, *(k for k in self.tight if corner or self.penalised.equalities[k])]
 
     def strength(self, row: int) -> sp.Rational:
         """The c of a violated row's pull c·μ·v^(p−1)."""
-        power = self.landscape.power
-        return power * self.sides[row] ** power * from_fmpq(self.landscape.weights[row])
+        power = self.penalised.power
+        return power * self.sides[row] ** power * from_fmpq(self.penalised.weights[row])
 
     def residuals(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> list[Any]:
-        x, functions = z[: self.size], self.landscape.functions
+        x, functions = z[: self.size], self.penalised.functions
         gradient, *normals = functions.jacobian(x, arithmetic)
         for k, pull in self._pulls(z, mu, arithmetic).items():
             gradient = [a + pull * b for a, b in zip(gradient, normals[k], strict=True)]
-        rows = self.landscape.constraints.values(x, arithmetic)
+        rows = self.penalised.constraints.values(x, arithmetic)
         own = dict(zip(self.sides, z[self.size :], strict=False))
         return [*gradient, *(rows[k] - own[k] if k in own else rows[k] for k in self._stated)]
 
     def jacobian(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> list[list[Any]]:
-        x, functions, power = z[: self.size], self.landscape.functions, self.landscape.power
+        x, functions, power = z[: self.size], self.penalised.functions, self.penalised.power
         zero, one = arithmetic.constant(sp.S.Zero), arithmetic.constant(sp.S.One)
         normals = functions.jacobian(x, arithmetic)[1:]
         pulls = self._pulls(z, mu, arithmetic)
@@ -79,7 +79,7 @@ class Stationarity:
 
     def _pulls(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> dict[int, Any]:
         pulls = dict(zip(self.pulling, z[self.size :], strict=True))
-        power = self.landscape.power
+        power = self.penalised.power
         for k in self.sides:
             scale = arithmetic.constant(self.strength(k)) * mu
             pulls[k] = scale * arithmetic.power(pulls[k], power - 1) if power > 1 else scale

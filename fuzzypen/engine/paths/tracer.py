@@ -18,11 +18,16 @@ from flint import arb, fmpq
 
 from fuzzypen.core.symbols import mu as _mu
 from fuzzypen.engine.outcome import Iterate
-from fuzzypen.engine.paths.continuation import LONG_DESCENT, Branch, KinkedBranch, is_still
+from fuzzypen.engine.paths.continuation import (
+    LONG_DESCENT,
+    Continuation,
+    SmoothedContinuation,
+    is_local_minimiser,
+)
 from fuzzypen.engine.paths.exact_penalty import least_point
-from fuzzypen.engine.paths.newton import Descent, Rest
+from fuzzypen.engine.paths.newton import Newton, NewtonResult
 from fuzzypen.engine.paths.penalised_objective import (
-    Landscape,
+    PenalisedObjective,
     Vector,
     bits_for,
     decimal,
@@ -30,9 +35,9 @@ from fuzzypen.engine.paths.penalised_objective import (
     log2,
     vector,
 )
-from fuzzypen.engine.paths.unbounded_penalty import Chasm
+from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point
-from fuzzypen.engine.qp.quadratic_program import Form
+from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics import reals
 from fuzzypen.runtime.budget import Budget
 
@@ -51,21 +56,21 @@ class SmoothTracer:
     """`centre` is the optimum if `anchored`, and else only a place to start from.
 
     `seed` is a point of the branch with its μ and its held variables. `still` says that the path
-    is the centre itself for large μ. `form` is given for a quadratic program, with the weights of
+    is the centre itself for large μ. `qp` is given for a quadratic program, with the weights of
     the landscape.
     """
 
-    landscape: Landscape
+    penalised: PenalisedObjective
     centre: Point
     anchored: bool
     starts: tuple[Point, ...] = ()
     convex: bool = False
-    form: Form | None = None
+    qp: QuadraticProgram | None = None
     seed: tuple[fmpq, Point, tuple[int, ...]] | None = None
     still: bool = False
     formulas: tuple[sp.Expr, ...] = ()
     valid_from: sp.Expr | None = None
-    chasm: Chasm | None = None
+    unbounded_below: UnboundedPenalty | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SmoothTracer, tuple(getattr(self, field.name) for field in fields(self))
@@ -74,8 +79,8 @@ class SmoothTracer:
         level, x = reals.to_fmpq(mu), None
         if self.valid_from is not None and reals.sign(mu - self.valid_from) == 1:
             x = self._from_formulas(mu, digits)
-        elif self.form and self.landscape.power == 1 and self._is_searchable(self.form):
-            found = least_point(self.form, level, budget)
+        elif self.qp and self.penalised.power == 1 and self._is_searchable(self.qp):
+            found = least_point(self.qp, level, budget)
             if found.kind == "optimal":
                 return Iterate(tuple(map(reals.from_fmpq, found.x)))
             if self.convex:
@@ -84,7 +89,7 @@ class SmoothTracer:
             x = self.centre
         if x is None or not _has_digits(x, digits):
             x = self._numeric(level, digits, budget)
-        unbounded = self.chasm is not None and self.chasm.holds_at(mu)
+        unbounded = self.unbounded_below is not None and self.unbounded_below.holds_at(mu)
         if x is None:
             if unbounded:
                 return Iterate(None, f"no minimiser: {UNBOUNDED}")
@@ -97,8 +102,8 @@ class SmoothTracer:
             return Iterate(x, _LOCAL + "the penalised function is lower elsewhere")
         return Iterate(x)
 
-    def _is_searchable(self, form: Form) -> bool:
-        return form.is_convex or len(form.a) + form.size <= _SEARCHED_ROWS
+    def _is_searchable(self, qp: QuadraticProgram) -> bool:
+        return qp.is_convex or len(qp.a) + qp.size <= _SEARCHED_ROWS
 
     def _from_formulas(self, mu: sp.Rational, digits: int) -> Point:
         """Exact where that is rational or the limit itself."""
@@ -109,22 +114,24 @@ class SmoothTracer:
         )
 
     def _stays(self, level: fmpq, budget: Budget) -> bool:
-        return self.landscape.power > 1 and is_still(self.landscape, self.centre, level, budget)
-
-    @functools.cached_property
-    def _branch(self) -> Branch | KinkedBranch | None:
-        centre = vector(self.centre, 400)
-        if self.landscape.power == 1:
-            return KinkedBranch(self.landscape, centre, self.anchored)
-        if self.seed is None:
-            return None
-        level, x, held = self.seed
-        return Branch(
-            self.landscape, level, vector(x, 4000), centre if self.anchored else None, held
+        return self.penalised.power > 1 and is_local_minimiser(
+            self.penalised, self.centre, level, budget
         )
 
     @functools.cached_property
-    def _searched(self) -> dict[Any, list[Rest]]:
+    def _branch(self) -> Continuation | SmoothedContinuation | None:
+        centre = vector(self.centre, 400)
+        if self.penalised.power == 1:
+            return SmoothedContinuation(self.penalised, centre, self.anchored)
+        if self.seed is None:
+            return None
+        level, x, held = self.seed
+        return Continuation(
+            self.penalised, level, vector(x, 4000), centre if self.anchored else None, held
+        )
+
+    @functools.cached_property
+    def _searched(self) -> dict[Any, list[NewtonResult]]:
         return {}
 
     def _numeric(self, level: fmpq, digits: int, budget: Budget) -> Point | None:
@@ -138,21 +145,21 @@ class SmoothTracer:
 
     def _minimiser(self, level: fmpq, bits: int, budget: Budget) -> Vector | None:
         x = self._branch.at(level, bits, budget) if self._branch else None
-        if x is not None and self.landscape.power == 1:
+        if x is not None and self.penalised.power == 1:
             return x
         if x is not None and self._branch is not None:
-            descent = Descent(self.landscape, level, bits, budget, self._branch.held)
-            if (rest := descent.settle(x, LONG_DESCENT + 2 * bits, -8)).found:
+            newton = Newton(self.penalised, level, bits, budget, self._branch.held)
+            if (rest := newton.minimise(x, LONG_DESCENT + 2 * bits, -8)).found:
                 return rest.x
         stalled = 0
         for rival in self._rivals(level, budget):
             stalled += rival.end == "stalled"
             if rival.end == "escaped" or (rival.end == "stalled" and stalled > _RESUMED):
                 continue
-            if self.landscape.power == 1:
-                x = KinkedBranch(self.landscape, rival.x, False).at(level, bits, budget)
+            if self.penalised.power == 1:
+                x = SmoothedContinuation(self.penalised, rival.x, False).at(level, bits, budget)
             else:
-                rest = Descent(self.landscape, level, bits, budget).settle(rival.x, LONG_DESCENT)
+                rest = Newton(self.penalised, level, bits, budget).minimise(rival.x, LONG_DESCENT)
                 x = rest.x if rest.found else None
             if x is not None:
                 return x
@@ -160,12 +167,12 @@ class SmoothTracer:
 
     def _is_beaten(self, x: Point, level: fmpq, budget: Budget) -> bool:
         rivals = self._rivals(level, budget)
-        with self.landscape.precision(level, 128):
-            own = self.landscape.value(vector(x, flint.ctx.prec), level)
+        with self.penalised.precision(level, 128):
+            own = self.penalised.value(vector(x, flint.ctx.prec), level)
             floor = own - (1 + abs(own)) * 2.0**-40
-            return any(self.landscape.value(rival.x, level) < floor for rival in rivals)
+            return any(self.penalised.value(rival.x, level) < floor for rival in rivals)
 
-    def _rivals(self, level: fmpq, budget: Budget) -> list[Rest]:
+    def _rivals(self, level: fmpq, budget: Budget) -> list[NewtonResult]:
         """Where short descents end, lowest first. They start afresh only where μ is small."""
         if level not in self._searched:
             given = [vector(point, 64) for point in (self.centre, *self.starts)]
@@ -177,15 +184,15 @@ class SmoothTracer:
             self._searched[level] = self._descended(_distinct(starts), level, budget)
         return self._searched[level]
 
-    def _descended(self, starts: list[Vector], level: fmpq, budget: Budget) -> list[Rest]:
-        descent = Descent(self.landscape, level, _SEARCH_BITS, budget)
-        if self.landscape.power == 1:
-            descent = Descent(self.landscape.rounded(level), level * 2**8, _SEARCH_BITS, budget)
+    def _descended(self, starts: list[Vector], level: fmpq, budget: Budget) -> list[NewtonResult]:
+        newton = Newton(self.penalised, level, _SEARCH_BITS, budget)
+        if self.penalised.power == 1:
+            newton = Newton(self.penalised.rounded(level), level * 2**8, _SEARCH_BITS, budget)
         valued = []
         for start in starts:
-            rest = descent.run(start, _SEARCH_STEPS)
-            with self.landscape.precision(level, _SEARCH_BITS):
-                if (value := self.landscape.value(rest.x, level)).is_finite():
+            rest = newton.run(start, _SEARCH_STEPS)
+            with self.penalised.precision(level, _SEARCH_BITS):
+                if (value := self.penalised.value(rest.x, level)).is_finite():
                     valued.append((value.mid(), rest))
         return [rest for _, rest in sorted(valued, key=lambda pair: pair[0])]
 

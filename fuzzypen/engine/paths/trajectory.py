@@ -14,16 +14,22 @@ from typing import Any, TypeVar
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.optimality.sufficient_conditions import is_convex_program
 from fuzzypen.engine.outcome import Optimum, Path, Trajectory
 from fuzzypen.engine.paths import asymptotics, remarks, validity
 from fuzzypen.engine.paths.asymptotics import Expansion, Regime
-from fuzzypen.engine.paths.continuation import Branch, KinkedBranch, active_rows, is_flat, is_still
+from fuzzypen.engine.paths.continuation import (
+    Continuation,
+    SmoothedContinuation,
+    active_rows,
+    is_local_minimiser,
+    is_unconstrained_stationary,
+)
 from fuzzypen.engine.paths.elimination import eliminated
 from fuzzypen.engine.paths.exact_penalty import is_linear, threshold
 from fuzzypen.engine.paths.penalised_objective import (
-    Landscape,
+    PenalisedObjective,
     Vector,
     bits_for,
     decimal,
@@ -33,9 +39,9 @@ from fuzzypen.engine.paths.penalised_objective import (
 from fuzzypen.engine.paths.series_lifting import expanded, guessed_limit, lifted
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.engine.paths.tracer import SmoothTracer
-from fuzzypen.engine.paths.unbounded_penalty import chasm
+from fuzzypen.engine.paths.unbounded_penalty import unbounded_penalty
 from fuzzypen.engine.program import Point, Program, Settings
-from fuzzypen.engine.qp.quadratic_program import form_of
+from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
@@ -63,21 +69,21 @@ class _Follower:
         self, program: Program, optimum: Optimum, settings: Settings, budget: Budget
     ) -> None:
         self._program, self._optimum, self._settings = program, optimum, settings
-        self._budget, self._landscape = budget, Landscape.of(program, settings.penalty)
+        self._budget, self._penalised = budget, PenalisedObjective.of(program, settings.penalty)
         self._digits = settings.digits + _SPARE_DIGITS
         self._start = tuple(settings.start.get(x, sp.S.Zero) for x in program.variables)
         self._goal = None if optimum.status == "infeasible" else optimum.x
-        if self._goal is not None and is_flat(self._landscape, self._goal):
-            self._landscape = replace(self._landscape, flat=True)
-        form = form_of(program)
+        if self._goal is not None and is_unconstrained_stationary(self._penalised, self._goal):
+            self._penalised = replace(self._penalised, flat=True)
+        qp = as_quadratic(program)
         self.found = Trajectory()
         self.tracer = SmoothTracer(
-            self._landscape,
+            self._penalised,
             self._start if self._goal is None else self._goal,
             self._goal is not None,
             (*optimum.ties[:4], *([self._start] if settings.start else ())),
-            form.is_convex if form else _is_convex(program),
-            form and replace(form, weights=self._landscape.weights),
+            qp.is_convex if qp else _is_convex(program),
+            qp and replace(qp, weights=self._penalised.weights),
         )
 
     def note(self, sentence: str | None) -> None:
@@ -88,11 +94,13 @@ class _Follower:
         if not self._stands_still():
             self._moves()
         if not self.tracer.convex:
-            found = self._briefly(chasm, self._landscape, self.tracer.centre)
-            self.tracer = replace(self.tracer, chasm=found)
-            self.note(remarks.on_chasm(self._program, found, bool(self.found.paths)))
+            found = self._briefly(unbounded_penalty, self._penalised, self.tracer.centre)
+            self.tracer = replace(self.tracer, unbounded_below=found)
+            self.note(remarks.on_unbounded_penalty(self._program, found, bool(self.found.paths)))
             if self._goal is not None and self._settings.start and self._program.rows:
-                self.note(self._briefly(remarks.on_trap, self._landscape, self._start))
+                self.note(
+                    self._briefly(remarks.on_infeasible_attractor, self._penalised, self._start)
+                )
         return True
 
     def _briefly(self, work: Callable[..., T], *args: Any) -> T | None:
@@ -101,23 +109,23 @@ class _Follower:
 
     def _stands_still(self) -> bool:
         """Whether the optimum itself is the minimiser for large μ."""
-        x, landscape, convex = self._goal, self._landscape, self.tracer.convex
+        x, penalised, convex = self._goal, self._penalised, self.tracer.convex
         if x is None:
             return False
         proved, start = self._optimum.status in ("global", "local"), None
-        if landscape.power == 1:
-            least = threshold(self._program, landscape, self._optimum, self._budget)
+        if penalised.power == 1:
+            least = threshold(self._program, penalised, self._optimum, self._budget)
             if least is not None and proved and (least.regular or convex):
                 start = least.value
             elif least is None or not self._corner_holds(x):
                 return False
             self.note(remarks.on_threshold(least.value, start is not None, convex))
-        elif not landscape.flat or not is_still(landscape, x, None, self._budget):
+        elif not penalised.flat or not is_local_minimiser(penalised, x, None, self._budget):
             return False
-        elif not (tight := active_rows(landscape, x)) or convex:
+        elif not (tight := active_rows(penalised, x)) or convex:
             start = sp.S.Zero if proved else None
         else:
-            regime = Regime(Stationarity(landscape, {}, tight), landscape.large(100), [])
+            regime = Regime(Stationarity(penalised, {}, tight), penalised.large(100), [])
             if validity.is_stationary(regime, x):
                 start = self._briefly(lambda _: validity.valid_from(regime, x, False))
         self.found = replace(self.found, paths=tuple(Path(expr=c, series=c) for c in x))
@@ -127,8 +135,8 @@ class _Follower:
 
     def _corner_holds(self, x: Point) -> bool:
         centre = vector(x, _CENTRE_BITS)
-        branch = KinkedBranch(self._landscape, centre, True)
-        there = branch.at(self._landscape.large(40), 100, self._budget)
+        branch = SmoothedContinuation(self._penalised, centre, True)
+        there = branch.at(self._penalised.large(40), 100, self._budget)
         return there is not None and gap(there, centre) < -80
 
     def _holds(self, formulas: Sequence[sp.Expr], start: sp.Expr | None) -> None:
@@ -153,14 +161,16 @@ class _Follower:
         self._formulas(regime, seen, limit)
         return None
 
-    def _picked_up(self) -> Branch | KinkedBranch | None:
-        landscape, centre = self._landscape, vector(self.tracer.centre, _CENTRE_BITS)
+    def _picked_up(self) -> Continuation | SmoothedContinuation | None:
+        penalised, centre = self._penalised, vector(self.tracer.centre, _CENTRE_BITS)
         if self._goal is None:
-            centre = _in_domain(landscape, centre)
-        if landscape.power == 1:
-            return KinkedBranch(landscape, centre, self._goal is not None)
-        branch = None if self._goal is None else Branch.towards(landscape, centre, self._budget)
-        return branch or Branch.below(landscape, centre, self._budget)
+            centre = _in_domain(penalised, centre)
+        if penalised.power == 1:
+            return SmoothedContinuation(penalised, centre, self._goal is not None)
+        branch = (
+            None if self._goal is None else Continuation.towards(penalised, centre, self._budget)
+        )
+        return branch or Continuation.below(penalised, centre, self._budget)
 
     def _series(self, system: Stationarity, seen: Expansion) -> Point:
         """Put in the numeric series, then the exact one. Returns the limit."""
@@ -181,10 +191,10 @@ class _Follower:
             self.found = replace(self.found, limit=limit)
             infeasible = any(not terms[0].is_zero() for terms in seen.violations)
             self.note(remarks.on_limit(limit, infeasible, goal is not None))
-        elif self._landscape.power == 1 and seen.rate:
+        elif self._penalised.power == 1 and seen.rate:
             self.note(remarks.NEVER_EXACT)
         if system.held:
-            self.note(remarks.on_valley([self._program.variables[i] for i in system.held]))
+            self.note(remarks.on_free_variables([self._program.variables[i] for i in system.held]))
         return limit
 
     def _show(self, seen: Expansion, coefficients: list[list[sp.Expr]]) -> None:
@@ -222,7 +232,7 @@ class _Follower:
 def _is_convex(program: Program) -> bool:
     """Whether the penalised function is proved convex. It ranges outside the linear rows too."""
     curved = tuple(row for row in program.rows if not is_linear(row.expr))
-    return is_convex_program(Task(replace(program, rows=curved)))
+    return is_convex_program(CompiledProgram(replace(program, rows=curved)))
 
 
 def _is_at(limit: Vector, goal: Point) -> bool:
@@ -230,10 +240,10 @@ def _is_at(limit: Vector, goal: Point) -> bool:
     return gap(limit, vector(goal, _CENTRE_BITS)) < close
 
 
-def _in_domain(landscape: Landscape, x: Vector) -> Vector:
+def _in_domain(penalised: PenalisedObjective, x: Vector) -> Vector:
     """The point, or one beside it where the functions and their slopes are defined."""
     for shift in (0, 0.375, 1.25, -0.375, 11, -11):
         moved = [a + shift * (1 + i / 16) for i, a in enumerate(x)]
-        if landscape.is_smooth_at([arb(a.mid()) for a in moved]):
+        if penalised.is_smooth_at([arb(a.mid()) for a in moved]):
             return [a.mid() for a in moved]
     return x

@@ -16,7 +16,7 @@ import flint
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.paths.penalised_objective import Landscape, log2
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, log2
 from fuzzypen.engine.program import Point
 from fuzzypen.errors import FuzzypenError
 from fuzzypen.numerics import reals
@@ -34,7 +34,7 @@ _Curve = tuple[tuple[sp.Expr, int, int], ...]
 
 
 @dataclass(frozen=True)
-class Chasm:
+class UnboundedPenalty:
     """The penalised function tends to −∞ along `curve` for μ < `below`, or ≤ if it is `closed`."""
 
     below: sp.Expr
@@ -47,25 +47,27 @@ class Chasm:
         )
 
 
-def chasm(landscape: Landscape, centre: Point, budget: Budget) -> Chasm | None:
+def unbounded_penalty(
+    penalised: PenalisedObjective, centre: Point, budget: Budget
+) -> UnboundedPenalty | None:
     """The curve that proves the most, of those that were tried."""
     near = [c if c.is_Rational else sp.Rational(str(reals.approximate(c, 1))) for c in centre]
     scored = []
-    for curve in dict.fromkeys(_curves(landscape, near)):
+    for curve in dict.fromkeys(_curves(penalised, near)):
         budget.check()
-        if (score := _promise(landscape, curve)) > -40:
+        if (score := _promise(penalised, curve)) > -40:
             scored.append((-min(round(score, 3), 40), sum(abs(e) for _, _, e in curve), curve))
     for *_, curve in sorted(scored, key=lambda entry: entry[:2])[:_PROVED]:
         point = tuple(offset + sign * _T**exponent for offset, sign, exponent in curve)
-        if (found := _proved(landscape, point)) is not None:
+        if (found := _proved(penalised, point)) is not None:
             return found
     return None
 
 
-def _curves(landscape: Landscape, near: list[sp.Expr]) -> Iterator[_Curve]:
-    variables, zero = landscape.functions.variables, sp.S.Zero
+def _curves(penalised: PenalisedObjective, near: list[sp.Expr]) -> Iterator[_Curve]:
+    variables, zero = penalised.functions.variables, sp.S.Zero
     still = [(c, 0, 0) for c in near]
-    objective = landscape.functions.exprs[0]
+    objective = penalised.functions.exprs[0]
     edges = [p.base for p in objective.atoms(sp.Pow) if p.exp.is_negative]
     edges = list(sp.ordered([*edges, *(part.args[0] for part in objective.atoms(sp.log))]))
     for i, x in enumerate(variables):
@@ -87,7 +89,7 @@ def _curves(landscape: Landscape, near: list[sp.Expr]) -> Iterator[_Curve]:
         yield tuple((zero, sign, e) if e else rest for rest, sign, e in drawn)
 
 
-def _promise(landscape: Landscape, curve: _Curve) -> float:
+def _promise(penalised: PenalisedObjective, curve: _Curve) -> float:
     """log₂ of the fall of f over the rise of the penalty, between two far points."""
     ends: list[tuple[list[arb], arb]] = []
     with flint.ctx.workprec(600):
@@ -95,11 +97,11 @@ def _promise(landscape: Landscape, curve: _Curve) -> float:
         for far in (64, 128):
             pairs = zip(offsets, curve, strict=True)
             x = [offset + sign * arb(2) ** (far * e) for offset, (_, sign, e) in pairs]
-            value = landscape.functions.values(x, BALLS)[0]
+            value = penalised.functions.values(x, BALLS)[0]
             if ends and not ends[0][1] - value > 1e-3:
                 return -math.inf
             ends.append((x, value))
-        before, after = (landscape.charge(x) for x, _ in ends)
+        before, after = (penalised.penalty_value(x) for x, _ in ends)
         if not (before + after).is_finite():
             return -math.inf
         return log2(ends[0][1] - ends[1][1]) - log2(after - before) if after > before else math.inf
@@ -109,20 +111,20 @@ def _at_infinity(expr: sp.Expr) -> sp.Expr:
     return limit(expr, _T, time_limit=_SECONDS_A_LIMIT).value
 
 
-def _proved(landscape: Landscape, point: Point) -> Chasm | None:
+def _proved(penalised: PenalisedObjective, point: Point) -> UnboundedPenalty | None:
     """If f → −∞, the limit of −f/(1 + penalty): below that μ the fall wins."""
-    at = dict(zip(landscape.functions.variables, point, strict=True))
-    objective, *rows = (expr.xreplace(at) for expr in landscape.functions.exprs)
-    charge = sp.S.One
+    at = dict(zip(penalised.functions.variables, point, strict=True))
+    objective, *rows = (expr.xreplace(at) for expr in penalised.functions.exprs)
+    penalty_value = sp.S.One
     try:
         if _at_infinity(objective) != -sp.oo:
             return None
-        for g, equality, weight in zip(rows, landscape.equalities, landscape.weights, strict=True):
+        for g, equality, weight in zip(rows, penalised.equalities, penalised.weights, strict=True):
             end = _at_infinity(g)  # A bounded violation changes nothing.
             if end is sp.oo or (equality and end is -sp.oo):
-                charge += reals.from_fmpq(weight) * (sp.sign(end) * g) ** landscape.power
-        below = _at_infinity(-objective / charge)
-        closed = below.is_finite and _at_infinity(objective + below * charge) == -sp.oo
+                penalty_value += reals.from_fmpq(weight) * (sp.sign(end) * g) ** penalised.power
+        below = _at_infinity(-objective / penalty_value)
+        closed = below.is_finite and _at_infinity(objective + below * penalty_value) == -sp.oo
     except FuzzypenError:
         return None
-    return Chasm(below, point, closed) if below != 0 else None
+    return UnboundedPenalty(below, point, closed) if below != 0 else None

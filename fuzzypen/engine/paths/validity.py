@@ -21,7 +21,7 @@ from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.tower import Number, Tower, Undecided, slots
+from fuzzypen.numerics.tower import Tower, TowerElement, Undecided, slots
 
 
 def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
@@ -62,26 +62,26 @@ def valid_from(regime: Regime, formulas: Sequence[sp.Expr], convex: bool) -> sp.
 
 def _point(
     tower: Tower, system: Stationarity, formulas: Sequence[sp.Expr]
-) -> tuple[list[Number], list[Number]]:
+) -> tuple[list[TowerElement], list[TowerElement]]:
     x = [tower.convert(formula) for formula in formulas]
-    rows = system.landscape.constraints.values(x, tower)
+    rows = system.penalised.constraints.values(x, tower)
     return [*x, *(rows[k] for k in system.sides)], rows
 
 
 def _conditions(
     tower: Tower, system: Stationarity, formulas: Sequence[sp.Expr], convex: bool
-) -> tuple[list[Number], list[Number]]:
+) -> tuple[list[TowerElement], list[TowerElement]]:
     """What must stay positive, and what must stay finite."""
-    landscape = system.landscape
+    penalised = system.penalised
     z, rows = _point(tower, system, formulas)
-    finite: list[Number] = []
+    finite: list[TowerElement] = []
     positive = [
         g if system.sides.get(k, -1) > 0 else -g
         for k, g in enumerate(rows)
-        if g and (landscape.power % 2 or not landscape.equalities[k])
+        if g and (penalised.power % 2 or not penalised.equalities[k])
     ]
-    at = dict(zip(landscape.functions.variables, formulas, strict=True))
-    for expr in (*landscape.functions.exprs, *formulas):
+    at = dict(zip(penalised.functions.variables, formulas, strict=True))
+    for expr in (*penalised.functions.exprs, *formulas):
         for part in sp.ordered(expr.atoms(sp.Pow, sp.log, sp.tan)):
             inner = sp.cos(part.args[0]) if isinstance(part, sp.tan) else part.args[0]
             if not part.free_symbols or (part.is_Pow and part.exp.is_Integer and part.exp > 0):
@@ -94,16 +94,16 @@ def _conditions(
     return positive + ([] if convex else _minors(tower, system, z)), finite
 
 
-def _minors(tower: Tower, system: Stationarity, z: list[Number]) -> list[Number]:
+def _minors(tower: Tower, system: Stationarity, z: list[TowerElement]) -> list[TowerElement]:
     """The Hessian's leading minors. A row that only touches can't lower it, and is left out."""
-    size, level, landscape = system.size, tower.convert(mu), system.landscape
+    size, level, penalised = system.size, tower.convert(mu), system.penalised
     lines = system.jacobian(z, level, tower)
     hessian = [line[:size] for line in lines[:size]]
-    normals = landscape.constraints.jacobian(z[:size], tower)
+    normals = penalised.constraints.jacobian(z[:size], tower)
     pairs = [([line[size + j] for line in lines[:size]], k) for j, k in enumerate(system.sides)]
     for k in system.tight:
-        if landscape.equalities[k] and landscape.power == 2:
-            scale = level * tower.convert(2 * reals.from_fmpq(landscape.weights[k]))
+        if penalised.equalities[k] and penalised.power == 2:
+            scale = level * tower.convert(2 * reals.from_fmpq(penalised.weights[k]))
             pairs.append(([scale * entry for entry in normals[k]], k))
     for column, k in pairs:
         for i, entry in enumerate(column):
@@ -118,7 +118,7 @@ def _minors(tower: Tower, system: Stationarity, z: list[Number]) -> list[Number]
     return minors
 
 
-def _places(tower: Tower, numbers: Sequence[Number]) -> list[sp.Expr]:
+def _places(tower: Tower, numbers: Sequence[TowerElement]) -> list[sp.Expr]:
     """Every μ > 0 at which one of the numbers may be zero or infinite, in rising order."""
     slot, factors = tower.slot(mu), {}
     for poly in (part for number in numbers for part in (tower.norm(number.top), number.bottom)):

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from fuzzypen.engine.qp.quadratic_program import Answer, Form
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import (
     ONE,
     ZERO,
@@ -35,71 +35,71 @@ class _Move(NamedTuple):
     multipliers: Vector | None = None
 
 
-def basis_of(form: Form, rows: Sequence[int]) -> list[int]:
+def basis_of(qp: QuadraticProgram, rows: Sequence[int]) -> list[int]:
     """An independent set that spans the equalities and these rows, the equalities first."""
-    ordered = [*form.equalities, *(i for i in rows if not form.equal[i])]
-    return [ordered[k] for k in independent_rows(form.rows(ordered))]
+    ordered = [*qp.equalities, *(i for i in rows if not qp.equal[i])]
+    return [ordered[k] for k in independent_rows(qp.rows(ordered))]
 
 
-def descend(form: Form, x: Vector, rows: Sequence[int], budget: Budget) -> Answer:
+def active_set(qp: QuadraticProgram, x: Vector, rows: Sequence[int], budget: Budget) -> QPSolution:
     """Go downhill from a feasible x, holding `rows` active at first.
 
     For a convex objective `optimal` is the global optimum; otherwise it is only a KKT point.
     """
-    working, stalled, steps = basis_of(form, rows), False, 0
+    working, stalled, steps = basis_of(qp, rows), False, 0
     while True:
         budget.check()
-        long_run, steps = steps > 2 * len(form.a), steps + 1
-        direction, multipliers = _move(form, working, form.gradient(x))
+        long_run, steps = steps > 2 * len(qp.a), steps + 1
+        direction, multipliers = _move(qp, working, qp.gradient(x))
         if any(direction):
-            blocked = _first_block(form, x, direction)
+            blocked = _first_block(qp, x, direction)
             if blocked is None and multipliers is None:
-                return Answer("unbounded", x, ray=direction)
+                return QPSolution("unbounded", x, ray=direction)
             if blocked is not None and (multipliers is None or blocked[0] < 1):
                 x, stalled = along(x, blocked[0], direction), blocked[0] == 0
                 working.append(blocked[1])
                 continue
             x, stalled = along(x, ONE, direction), False
         held = dict(zip(working, multipliers or (), strict=True))
-        wrong = [i for i in working if held[i] < 0 and not form.equal[i]]
+        wrong = [i for i in working if held[i] < 0 and not qp.equal[i]]
         if not wrong:
-            return Answer("optimal", x, [held.get(i, ZERO) for i in range(len(form.a))], working)
-        if long_run and len(working) == form.size and not stalled:
-            held = _edge_slopes(form, held)
+            return QPSolution("optimal", x, [held.get(i, ZERO) for i in range(len(qp.a))], working)
+        if long_run and len(working) == qp.size and not stalled:
+            held = _edge_slopes(qp, held)
         working.remove(min(wrong) if stalled else min(wrong, key=held.__getitem__))
 
 
-def _edge_slopes(form: Form, held: dict[int, Any]) -> dict[int, Any]:
+def _edge_slopes(qp: QuadraticProgram, held: dict[int, Any]) -> dict[int, Any]:
     """At a vertex, minus the squared slope along the edge that leaves each row."""
-    edges = form.rows(held).inv().transpose().tolist()
+    edges = qp.rows(held).inv().transpose().tolist()
     return {i: -u * u / dot(edge, edge) for (i, u), edge in zip(held.items(), edges, strict=True)}
 
 
-def kkt_matrix(form: Form, working: Sequence[int]) -> Any:
-    normals = [form.a[i] for i in working]
-    q = form.q or [[ZERO] * form.size] * form.size
+def kkt_matrix(qp: QuadraticProgram, working: Sequence[int]) -> Any:
+    normals = [qp.a[i] for i in working]
+    q = qp.q or [[ZERO] * qp.size] * qp.size
     top = [[*row, *(normal[j] for normal in normals)] for j, row in enumerate(q)]
     bottom = [[*normal, *[ZERO] * len(working)] for normal in normals]
-    return matrix(top + bottom, form.size + len(working))
+    return matrix(top + bottom, qp.size + len(working))
 
 
-def _move(form: Form, working: Sequence[int], gradient: Vector) -> _Move:
-    size = form.size
-    if not form.q:
-        normals = form.rows(working)
+def _move(qp: QuadraticProgram, working: Sequence[int], gradient: Vector) -> _Move:
+    size = qp.size
+    if not qp.q:
+        normals = qp.rows(working)
         multipliers = solve(normals.transpose(), negated(gradient))
         if multipliers is not None:
             return _Move([], multipliers)
         return _steepest(nullspace(normals), gradient)
-    if not form.is_convex:
-        bent = negative_curvature(form.hessian, nullspace(form.rows(working)))
+    if not qp.is_convex:
+        bent = negative_curvature(qp.hessian, nullspace(qp.rows(working)))
         if bent is not None:
             return _steepest([bent], gradient)
-    system = kkt_matrix(form, working)
+    system = kkt_matrix(qp, working)
     solution = solve(system, [*negated(gradient), *[ZERO] * len(working)])
     if solution is None:
         return _steepest([flat[:size] for flat in nullspace(system)], gradient)
-    if form.is_convex and not dot(gradient, solution[:size]):
+    if qp.is_convex and not dot(gradient, solution[:size]):
         return _Move([], solution[size:])
     return _Move(solution[:size], solution[size:])
 
@@ -109,7 +109,7 @@ def _steepest(directions: Sequence[Vector], gradient: Vector) -> _Move:
     return _Move(negated(best) if dot(best, gradient) > 0 else best)
 
 
-def _first_block(form: Form, x: Vector, direction: Vector) -> tuple[Any, int] | None:
+def _first_block(qp: QuadraticProgram, x: Vector, direction: Vector) -> tuple[Any, int] | None:
     """The longest feasible step along the direction, and the first row that ends it."""
-    rates = zip(form.excesses(x), apply(form.normals, direction), strict=True)
+    rates = zip(qp.excesses(x), apply(qp.normals, direction), strict=True)
     return min(((-g / rate, i) for i, (g, rate) in enumerate(rates) if rate > 0), default=None)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from flint import fmpq
 
-from fuzzypen.engine.qp.quadratic_program import Form
+from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics.matrices import ONE, Vector, along, dot, negated, unit
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -19,10 +19,10 @@ _Generator = tuple[Vector, int]
 _PACING_SECONDS = 0.5
 
 
-def climb(form: Form, visit: Callable[[list[int]], bool], budget: Budget) -> None:
+def visit_faces(qp: QuadraticProgram, visit: Callable[[list[int]], bool], budget: Budget) -> None:
     """Call `visit` with the active rows of each smallest face, and go on up while it says True."""
-    count = len(form.a)
-    masks = {mask for _, mask in _generators(form, budget)}
+    count = len(qp.a)
+    masks = {mask for _, mask in _generators(qp, budget)}
     at_infinity = 1 << count
     waiting = sorted(mask for mask in masks if not mask & at_infinity)
     seen = set(waiting)
@@ -47,12 +47,12 @@ def _stop_if_hopeless(start: float, done: int, total: int, budget: Budget) -> No
         raise OutOfTime
 
 
-def _generators(form: Form, budget: Budget) -> list[_Generator]:
+def _generators(qp: QuadraticProgram, budget: Budget) -> list[_Generator]:
     """The extreme rays of the cone a·x ≤ b·t, t ≥ 0, leaving aside the lines that it holds."""
-    size, count = form.size, len(form.a)
-    normals = [[*row, -b] for row, b in zip(form.a, form.b, strict=True)]
+    size, count = qp.size, len(qp.a)
+    normals = [[*row, -b] for row, b in zip(qp.a, qp.b, strict=True)]
     normals.append(unit(size + 1, size, -ONE))
-    order = [count, *sorted(range(count), key=lambda i: (not form.equal[i], _width(form.a[i])))]
+    order = [count, *sorted(range(count), key=lambda i: (not qp.equal[i], _width(qp.a[i])))]
     lines = [unit(size + 1, j) for j in range(size + 1)]
     rays: list[_Generator] = []
     done = 0
@@ -67,7 +67,7 @@ def _generators(form: Form, budget: Budget) -> list[_Generator]:
             lines = [along(v, -dot(normal, v) / rate, crossing) for v in lines]
             rays = [(along(v, -dot(normal, v) / rate, crossing), m | bit) for v, m in rays]
             rays.append((crossing if rate < 0 else negated(crossing), done))
-        if i < count and form.equal[i]:
+        if i < count and qp.equal[i]:
             rays = [(v, mask) for v, mask in rays if mask & bit]
         done |= bit
     return rays

@@ -12,8 +12,8 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Iterate, Path, Trajectory
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_subproblem
-from fuzzypen.engine.qp.quadratic_program import Answer, Form
-from fuzzypen.engine.qp.rational_path import find
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
+from fuzzypen.engine.qp.rational_path import rational_path
 from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along
 from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget, OutOfTime
@@ -33,48 +33,42 @@ class Followed:
 
 
 @dataclass(frozen=True)
-class _Tracer:
+class _QuadraticTracer:
     """Rows above `valid_from` come from the formulas, and the others from an exact search."""
 
-    form: Form
+    qp: QuadraticProgram
     scale: Any
     limit: Vector
     coefficients: tuple[Vector, ...] = ()
     valid_from: sp.Expr | None = None
 
     def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
-        found = self.form.attempt(budget, self._at, mu, budget)
+        found = self.qp.attempt(budget, self._at, mu, budget)
         if found is None:
             raise OutOfTime
         return found
 
     def _at(self, mu: sp.Rational, budget: Budget) -> Iterate:
-        form, stiffness = self.form, self.scale * to_fmpq(mu)
+        qp, rho = self.qp, self.scale * to_fmpq(mu)
         x = None
         if self.valid_from is not None and sign(mu - self.valid_from) == 1:
             *tops, bottom = (fmpq_poly(c)(to_fmpq(mu)) for c in self.coefficients)
             x = [top / bottom for top in tops]
-        if form.is_convex:
-            return _iterate(
-                x or penalty_subproblem.descend_from(form, stiffness, self.limit, budget)
-            )
-        searched = len(form.a) - len(form.equalities) <= _SEARCHED_ROWS
-        least = penalty_subproblem.least(form, stiffness, budget) if searched else None
+        if qp.is_convex:
+            return _iterate(x or penalty_subproblem.local_minimiser(qp, rho, self.limit, budget))
+        searched = len(qp.a) - len(qp.equalities) <= _SEARCHED_ROWS
+        least = penalty_subproblem.global_minimiser(qp, rho, budget) if searched else None
         if x is None and least is not None and least.kind == "optimal":
             return _iterate(least.x)
         if x is None:
-            x = penalty_subproblem.descend_from(form, stiffness, self.limit, budget)
-            if x is not None and not penalty_subproblem.is_local_minimiser(
-                form, stiffness, x, budget
-            ):
+            x = penalty_subproblem.local_minimiser(qp, rho, self.limit, budget)
+            if x is not None and not penalty_subproblem.is_local_minimiser(qp, rho, x, budget):
                 return _iterate(None) if least else Iterate(None, "no minimiser was found")
         if x is None or least is None:
             return _iterate(x)
         if least.kind == "unbounded":
             return _iterate(x, "a local minimiser only: the penalised function is unbounded below")
-        if penalty_subproblem.value(form, stiffness, least.x) < penalty_subproblem.value(
-            form, stiffness, x
-        ):
+        if penalty_subproblem.value(qp, rho, least.x) < penalty_subproblem.value(qp, rho, x):
             return _iterate(x, "a local minimiser only: the penalised function is lower elsewhere")
         return _iterate(x)
 
@@ -86,54 +80,58 @@ def _iterate(x: Vector | None, remark: str = "") -> Iterate:
 
 
 def follow(
-    program: Program, form: Form, answer: Answer, settings: Settings, budget: Budget
+    program: Program, qp: QuadraticProgram, answer: QPSolution, settings: Settings, budget: Budget
 ) -> Followed:
     """The path to the optimum, or to one of its ties if none leads to it. Raises `OutOfTime`."""
     scale = 2 * to_fmpq(settings.penalty.weight)
     for x in (answer.x, *answer.ties):
-        found = find(form, answer if x is answer.x else Answer("optimal", x), scale, budget)
+        found = rational_path(
+            qp, answer if x is answer.x else QPSolution("optimal", x), scale, budget
+        )
         if found is not None:
             break
     else:
         note = "No path of minimisers of the penalised function was found that tends to this point."
-        tracer = _Tracer(form, scale, answer.x)
+        tracer = _QuadraticTracer(qp, scale, answer.x)
         return Followed(Trajectory(tracer=tracer, notes=(note,)), answer.x)
     branch, valid_from = found
     bottom = branch.denominator
     gaps = [top - bottom * end for top, end in zip(branch.numerators, x, strict=True)]
     rate = min((bottom.degree() - gap.degree() for gap in gaps if gap), default=None)
     writer = _Writer(bottom, settings.order)
-    violated = branch.violated(form)
+    violated = branch.violated(qp)
     coefficients = tuple(poly.coeffs() for poly in (*branch.numerators, bottom))
     trajectory = Trajectory(
         paths=tuple(map(writer.path, branch.numerators)),
         violated=tuple(program.rows[i].name for i in violated),
         valid_from=valid_from,
         rate=None if rate is None else sp.Integer(rate),
-        tracer=_Tracer(form, scale, x, coefficients, valid_from),
-        notes=() if form.is_convex else (_local_note(form),),
+        tracer=_QuadraticTracer(qp, scale, x, coefficients, valid_from),
+        notes=() if qp.is_convex else (_local_note(qp),),
     )
-    multipliers = [ZERO] * len(form.a)
+    multipliers = [ZERO] * len(qp.a)
     for i in violated:
-        multipliers[i] = branch.limit(branch.excesses[i] * _MU * scale * form.weight(i))
+        multipliers[i] = branch.limit(branch.excesses[i] * _MU * scale * qp.weight(i))
     return Followed(trajectory, x, None if any(u is None for u in multipliers) else multipliers)
 
 
 def follow_infeasible(
-    program: Program, form: Form, settings: Settings, budget: Budget
+    program: Program, qp: QuadraticProgram, settings: Settings, budget: Budget
 ) -> Followed | None:
     """With no feasible point, x(μ) tends to the best of the points that break the rows least."""
-    origin = [ZERO] * form.size
-    nearest = penalty_subproblem.descend_from(form.with_cost(origin), ONE, origin, budget) or origin
-    shifted = replace(form, b=along(list(form.b), ONE, form.violations(nearest)))
+    origin = [ZERO] * qp.size
+    nearest = (
+        penalty_subproblem.local_minimiser(qp.with_cost(origin), ONE, origin, budget) or origin
+    )
+    shifted = replace(qp, b=along(list(qp.b), ONE, qp.violations(nearest)))
     best = nonconvex.minimise(shifted, budget)
     if best.kind != "optimal":
         return None
-    return follow(program, form, replace(best, u=[]), settings, budget)
+    return follow(program, qp, replace(best, u=[]), settings, budget)
 
 
-def _local_note(form: Form) -> str:
-    searched = len(form.a) - len(form.equalities) <= _SEARCHED_ROWS
+def _local_note(qp: QuadraticProgram) -> str:
+    searched = len(qp.a) - len(qp.equalities) <= _SEARCHED_ROWS
     return "The penalised function isn't convex, so x(μ) is a local minimiser of it" + (
         "; the table marks the rows where it is no more than that." if searched else "."
     )

@@ -12,8 +12,8 @@ from typing import Any
 from flint import fmpq_mat
 
 from fuzzypen.engine.qp import nonconvex, warm_start
-from fuzzypen.engine.qp.active_set import descend
-from fuzzypen.engine.qp.quadratic_program import Answer, Form
+from fuzzypen.engine.qp.active_set import active_set
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import (
     ONE,
     ZERO,
@@ -28,60 +28,60 @@ from fuzzypen.numerics.matrices import (
 from fuzzypen.runtime.budget import Budget
 
 
-def value(form: Form, stiffness: Any, x: Vector) -> Any:
-    squares = (form.weight(i) * v * v for i, v in enumerate(form.violations(x)))
-    return form.value(x) + stiffness * sum(squares, ZERO) / 2
+def value(qp: QuadraticProgram, rho: Any, x: Vector) -> Any:
+    squares = (qp.weight(i) * v * v for i, v in enumerate(qp.violations(x)))
+    return qp.value(x) + rho * sum(squares, ZERO) / 2
 
 
-def hessian(form: Form, stiffness: Any, rows: Sequence[int]) -> fmpq_mat:
-    return form.hessian + form.weighted_rows(rows).transpose() * form.rows(rows) * stiffness
+def hessian(qp: QuadraticProgram, rho: Any, rows: Sequence[int]) -> fmpq_mat:
+    return qp.hessian + qp.weighted_rows(rows).transpose() * qp.rows(rows) * rho
 
 
-def _with_slacks(form: Form, stiffness: Any) -> Form:
-    size, count = form.size, len(form.a)
-    q = [[*row, *[ZERO] * count] for row in form.hessian.tolist()]
-    q += [unit(size + count, size + i, stiffness * form.weight(i)) for i in range(count)]
-    a = [[*row, *unit(count, i, -ONE)] for i, row in enumerate(form.a)]
-    return Form(q, [*form.c, *[ZERO] * count], a, form.b, form.equal, form.constant)
+def _with_slacks(qp: QuadraticProgram, rho: Any) -> QuadraticProgram:
+    size, count = qp.size, len(qp.a)
+    q = [[*row, *[ZERO] * count] for row in qp.hessian.tolist()]
+    q += [unit(size + count, size + i, rho * qp.weight(i)) for i in range(count)]
+    a = [[*row, *unit(count, i, -ONE)] for i, row in enumerate(qp.a)]
+    return QuadraticProgram(q, [*qp.c, *[ZERO] * count], a, qp.b, qp.equal, qp.constant)
 
 
-def descend_from(form: Form, stiffness: Any, x: Vector, budget: Budget) -> Vector | None:
+def local_minimiser(qp: QuadraticProgram, rho: Any, x: Vector, budget: Budget) -> Vector | None:
     """The stationary point reached downhill from x, or None if the function falls without end."""
-    if form.is_convex and warm_start.worth_guessing(form):
-        rows = warm_start.violated_rows(form, stiffness, x)
-        pull = apply(form.weighted_rows(rows).transpose(), [form.b[i] for i in rows])
-        x = solve(hessian(form, stiffness, rows), along(negated(form.c), stiffness, pull)) or x
-    violations = form.violations(x)
-    push = apply(form.weighted_rows(range(len(form.a))).transpose(), violations)
-    if not any(along(form.gradient(x), stiffness, push)):
+    if qp.is_convex and warm_start.worth_guessing(qp):
+        rows = warm_start.violated_rows(qp, rho, x)
+        pull = apply(qp.weighted_rows(rows).transpose(), [qp.b[i] for i in rows])
+        x = solve(hessian(qp, rho, rows), along(negated(qp.c), rho, pull)) or x
+    violations = qp.violations(x)
+    push = apply(qp.weighted_rows(range(len(qp.a))).transpose(), violations)
+    if not any(along(qp.gradient(x), rho, push)):
         return x
-    found = descend(_with_slacks(form, stiffness), [*x, *violations], form.active(x), budget)
-    return found.x[: form.size] if found.kind == "optimal" else None
+    found = active_set(_with_slacks(qp, rho), [*x, *violations], qp.active(x), budget)
+    return found.x[: qp.size] if found.kind == "optimal" else None
 
 
-def least(form: Form, stiffness: Any, budget: Budget) -> Answer:
+def global_minimiser(qp: QuadraticProgram, rho: Any, budget: Budget) -> QPSolution:
     """The global minimiser. The work doubles with each inequality unless f is convex."""
-    found = nonconvex.minimise(_with_slacks(form, stiffness), budget)
-    return Answer(found.kind, found.x[: form.size])
+    found = nonconvex.minimise(_with_slacks(qp, rho), budget)
+    return QPSolution(found.kind, found.x[: qp.size])
 
 
-def curves_up(
-    form: Form, stiffness: Any, broken: Sequence[int], touched: Sequence[int], budget: Budget
+def satisfies_second_order(
+    qp: QuadraticProgram, rho: Any, broken: Sequence[int], touched: Sequence[int], budget: Budget
 ) -> bool:
     """Whether a stationary point is a local minimiser, given the rows it breaks and touches."""
-    curvature = hessian(form, stiffness, broken)
+    curvature = hessian(qp, rho, broken)
     if is_semidefinite(curvature):
         return True
     if not touched:
         return False
-    edges = form.only(touched).cone()
+    edges = qp.only(touched).cone()
     local = replace(edges, q=curvature.tolist())
-    return nonconvex.is_copositive(_with_slacks(local, stiffness), budget)
+    return nonconvex.is_copositive(_with_slacks(local, rho), budget)
 
 
-def is_local_minimiser(form: Form, stiffness: Any, x: Vector, budget: Budget) -> bool:
+def is_local_minimiser(qp: QuadraticProgram, rho: Any, x: Vector, budget: Budget) -> bool:
     """For a stationary x."""
-    excesses = form.excesses(x)
-    broken = [i for i, g in enumerate(excesses) if g > 0 or form.equal[i]]
-    touched = [i for i, g in enumerate(excesses) if g == 0 and not form.equal[i]]
-    return curves_up(form, stiffness, broken, touched, budget)
+    excesses = qp.excesses(x)
+    broken = [i for i, g in enumerate(excesses) if g > 0 or qp.equal[i]]
+    touched = [i for i, g in enumerate(excesses) if g == 0 and not qp.equal[i]]
+    return satisfies_second_order(qp, rho, broken, touched, budget)

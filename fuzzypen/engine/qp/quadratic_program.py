@@ -21,7 +21,7 @@ _Terms = dict[tuple[int, ...], Any]
 
 
 @dataclass(frozen=True)
-class Form:
+class QuadraticProgram:
     """Minimise ½xᵀQx + cᵀx + constant subject to aᵢ·x ≤ bᵢ, or = bᵢ where `equal[i]`.
 
     `q` is a list of rows, and is empty for a linear program. `weights` multiply the rows'
@@ -37,7 +37,15 @@ class Form:
     weights: Sequence[Any] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Form, (self.q, self.c, self.a, self.b, self.equal, self.constant, self.weights)
+        return QuadraticProgram, (
+            self.q,
+            self.c,
+            self.a,
+            self.b,
+            self.equal,
+            self.constant,
+            self.weights,
+        )
 
     @property
     def size(self) -> int:
@@ -98,7 +106,7 @@ class Form:
         """The rows that x meets with equality, or breaks."""
         return [i for i, g in enumerate(self.excesses(x)) if g >= 0 or self.equal[i]]
 
-    def only(self, indices: Sequence[int]) -> Form:
+    def only(self, indices: Sequence[int]) -> QuadraticProgram:
         return replace(
             self,
             a=[self.a[i] for i in indices],
@@ -107,21 +115,21 @@ class Form:
             weights=[self.weight(i) for i in indices],
         )
 
-    def adding(self, a: Sequence[Vector], b: Sequence[Any], equal: bool) -> Form:
+    def adding(self, a: Sequence[Vector], b: Sequence[Any], equal: bool) -> QuadraticProgram:
         flags = [*self.equal, *[equal] * len(a)]
         return replace(self, a=[*self.a, *a], b=[*self.b, *b], equal=flags)
 
-    def with_cost(self, c: Vector) -> Form:
+    def with_cost(self, c: Vector) -> QuadraticProgram:
         """The linear program with these rows."""
         return replace(self, q=(), c=c, constant=ZERO)
 
-    def cone(self) -> Form:
+    def cone(self) -> QuadraticProgram:
         """The program with every right side and every linear cost at zero."""
         return replace(self, c=[ZERO] * self.size, b=[ZERO] * len(self.b), constant=ZERO)
 
 
 @dataclass(frozen=True)
-class Answer:
+class QPSolution:
     """The end of a search.
 
     `optimal`: `x`, with a multiplier for every row in `u`, the independent rows `working` that it
@@ -137,7 +145,7 @@ class Answer:
     ties: Sequence[Vector] = ()
 
 
-def form_of(program: Program) -> Form | None:
+def as_quadratic(program: Program) -> QuadraticProgram | None:
     """The matrices, or None unless the rows are linear and the objective quadratic, over ℚ."""
     index = {variable: i for i, variable in enumerate(program.variables)}
     size = len(index)
@@ -158,7 +166,7 @@ def form_of(program: Program) -> Form | None:
         q[j][i] += value
     c = [objective.get((i,), ZERO) for i in range(size)]
     equal, weights = [r.equality for r in program.rows], [to_fmpq(r.weight) for r in program.rows]
-    return Form(q, c, a, b, equal, objective.get((), ZERO), weights)
+    return QuadraticProgram(q, c, a, b, equal, objective.get((), ZERO), weights)
 
 
 def _terms(expr: sp.Expr, index: Mapping[sp.Symbol, int], degree: int) -> _Terms | None:

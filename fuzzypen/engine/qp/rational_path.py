@@ -17,7 +17,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from fuzzypen.engine.qp import convex, penalty_subproblem
-from fuzzypen.engine.qp.quadratic_program import Answer, Form
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import (
     ONE,
     ZERO,
@@ -38,7 +38,7 @@ _TOUCHED_ROWS = 6
 
 
 @dataclass(frozen=True)
-class Branch:
+class RationalPath:
     """xⱼ = numerators[j] / denominator and gᵢ = excesses[i] / denominator, all polynomials in μ.
 
     The denominator is positive for large μ.
@@ -52,30 +52,32 @@ class Branch:
         degree = self.denominator.degree()
         return None if top.degree() > degree else top[degree] / self.denominator[degree]
 
-    def violated(self, form: Form) -> list[int]:
+    def violated(self, qp: QuadraticProgram) -> list[int]:
         """The equalities, and the inequalities that are broken for large μ."""
-        return [i for i, g in enumerate(self.excesses) if form.equal[i] or _at_infinity(g) > 0]
+        return [i for i, g in enumerate(self.excesses) if qp.equal[i] or _at_infinity(g) > 0]
 
 
-def find(form: Form, optimum: Answer, scale: Any, budget: Budget) -> tuple[Branch, sp.Expr] | None:
+def rational_path(
+    qp: QuadraticProgram, optimum: QPSolution, scale: Any, budget: Budget
+) -> tuple[RationalPath, sp.Expr] | None:
     """The minimisers that tend to the optimum, and the μ from which they are; `scale` is 2w."""
     tried = set()
-    for rows in _violated_sets(form, optimum, budget):
+    for rows in _violated_sets(qp, optimum, budget):
         if frozenset(rows) in tried:
             continue
         tried.add(frozenset(rows))
-        branch = _stationary(form, rows, optimum.x, scale, budget)
+        branch = _stationary(qp, rows, optimum.x, scale, budget)
         if branch is None or [branch.limit(top) for top in branch.numerators] != optimum.x:
             continue
         inside = set(rows)
         conditions = [
-            g if i in inside else -g for i, g in enumerate(branch.excesses) if not form.equal[i]
+            g if i in inside else -g for i, g in enumerate(branch.excesses) if not qp.equal[i]
         ]
         if any(_at_infinity(condition) < 0 for condition in conditions):
             continue
-        if form.is_convex:
+        if qp.is_convex:
             return branch, _last_crossing(conditions, sp.S.Zero)
-        curved = _curves_up_from(form, branch, scale, budget)
+        curved = _curves_up_from(qp, branch, scale, budget)
         if curved is not None:
             poles = [factor for factor, _ in branch.denominator.factor_squarefree()[1]]
             return branch, _last_crossing([*poles, *conditions], curved)
@@ -86,48 +88,50 @@ def _at_infinity(poly: fmpq_poly) -> Any:
     return poly[poly.degree()] if poly else ZERO
 
 
-def _violated_sets(form: Form, optimum: Answer, budget: Budget) -> Iterator[list[int]]:
-    x, active = optimum.x, form.active(optimum.x)
+def _violated_sets(
+    qp: QuadraticProgram, optimum: QPSolution, budget: Budget
+) -> Iterator[list[int]]:
+    x, active = optimum.x, qp.active(optimum.x)
     if optimum.u:
-        yield [i for i in active if form.equal[i] or optimum.u[i]]
+        yield [i for i in active if qp.equal[i] or optimum.u[i]]
     yield active
-    near, size = form.only(active), form.size
+    near, size = qp.only(active), qp.size
     for exponent in _LARGE_EXPONENTS:
-        point = penalty_subproblem.descend_from(near, fmpq(10) ** exponent, x, budget)
+        point = penalty_subproblem.local_minimiser(near, fmpq(10) ** exponent, x, budget)
         if point is None:
             continue
         # Among the minimisers take the nearest to the optimum, so that the path ends there.
         broken = [k for k, g in enumerate(near.excesses(point)) if g > 0 or near.equal[k]]
         rest = [k for k in range(len(active)) if k not in broken]
-        fixed = [*form.q, *(near.a[k] for k in broken)]
+        fixed = [*qp.q, *(near.a[k] for k in broken)]
         others = near.only(rest)
         identity = [unit(size, j) for j in range(size)]
-        distance = Form(identity, negated(x), others.a, others.b, others.equal)
+        distance = QuadraticProgram(identity, negated(x), others.a, others.b, others.equal)
         held = distance.adding(fixed, apply(matrix(fixed, size), point), equal=True)
         touched = [rest[k] for k in convex.minimise(held, budget).working if k < len(rest)]
         yield [active[k] for k in broken + touched]
 
 
-def _pencil(form: Form, rows: Sequence[int]) -> tuple[fmpq_mat, fmpq_mat, fmpq_mat]:
+def _pencil(qp: QuadraticProgram, rows: Sequence[int]) -> tuple[fmpq_mat, fmpq_mat, fmpq_mat]:
     """Q, AᵥᵀAᵥ, and a matrix that pins the directions which neither of them sees."""
-    normals = form.rows(rows)
-    flat = matrix(nullspace(matrix([*form.q, *normals.tolist()], form.size)), form.size)
-    return form.hessian, form.weighted_rows(rows).transpose() * normals, flat.transpose() * flat
+    normals = qp.rows(rows)
+    flat = matrix(nullspace(matrix([*qp.q, *normals.tolist()], qp.size)), qp.size)
+    return qp.hessian, qp.weighted_rows(rows).transpose() * normals, flat.transpose() * flat
 
 
 def _stationary(
-    form: Form, rows: Sequence[int], anchor: Vector, scale: Any, budget: Budget
-) -> Branch | None:
+    qp: QuadraticProgram, rows: Sequence[int], anchor: Vector, scale: Any, budget: Budget
+) -> RationalPath | None:
     """Solve the equations of one violated set. Where they leave x free, it stays at `anchor`."""
-    size = form.size
-    if (drift := _linear_drift(form, rows, anchor, scale)) is not None:
-        return _branch(form, matrix([*map(list, zip(drift, anchor, strict=True)), [ZERO, ONE]], 2))
-    hessian, gram, pin = _pencil(form, rows)
-    if any(apply(pin, form.c)):
+    size = qp.size
+    if (drift := _linear_drift(qp, rows, anchor, scale)) is not None:
+        return _branch(qp, matrix([*map(list, zip(drift, anchor, strict=True)), [ZERO, ONE]], 2))
+    hessian, gram, pin = _pencil(qp, rows)
+    if any(apply(pin, qp.c)):
         return None  # f slopes along a direction that nothing resists
     fixed = hessian + pin
-    base = fmpq_mat(size, 1, negated(form.c)) + pin * fmpq_mat(size, 1, anchor)
-    pull = form.weighted_rows(rows).transpose() * fmpq_mat(len(rows), 1, [form.b[i] for i in rows])
+    base = fmpq_mat(size, 1, negated(qp.c)) + pin * fmpq_mat(size, 1, anchor)
+    pull = qp.weighted_rows(rows).transpose() * fmpq_mat(len(rows), 1, [qp.b[i] for i in rows])
     # μ^nullity divides the determinant, so a linear program needs two samples at any size.
     nullity = size - rank(fixed)
     count = rank(gram) - nullity + 2
@@ -149,33 +153,35 @@ def _stationary(
     coefficients = (powers.inv() * matrix(samples, size + 1)).transpose()
     if _at_infinity(fmpq_poly([coefficients[size, k] for k in range(count)])) < 0:
         coefficients = -coefficients
-    return _branch(form, coefficients)
+    return _branch(qp, coefficients)
 
 
-def _linear_drift(form: Form, rows: Sequence[int], anchor: Vector, scale: Any) -> Vector | None:
+def _linear_drift(
+    qp: QuadraticProgram, rows: Sequence[int], anchor: Vector, scale: Any
+) -> Vector | None:
     """The d of x = anchor + d/μ, for a linear program whose rows are independent and hold there.
 
     Each row is then broken by its multiplier over 2wμ, and no determinant is needed.
     """
-    if form.q or not rows:
+    if qp.q or not rows:
         return None
-    normals = form.rows(rows)
-    if apply(normals, anchor) != [form.b[i] for i in rows] or rank(normals) < len(rows):
+    normals = qp.rows(rows)
+    if apply(normals, anchor) != [qp.b[i] for i in rows] or rank(normals) < len(rows):
         return None
-    if (multipliers := solve(normals.transpose(), negated(form.c))) is None:
+    if (multipliers := solve(normals.transpose(), negated(qp.c))) is None:
         return None
-    excesses = [u / (scale * form.weight(i)) for i, u in zip(rows, multipliers, strict=True)]
-    if len(rows) == form.size:
+    excesses = [u / (scale * qp.weight(i)) for i, u in zip(rows, multipliers, strict=True)]
+    if len(rows) == qp.size:
         return solve(normals, excesses)
     return apply(normals.transpose(), solve(normals * normals.transpose(), excesses) or [])
 
 
-def _branch(form: Form, coefficients: fmpq_mat) -> Branch:
+def _branch(qp: QuadraticProgram, coefficients: fmpq_mat) -> RationalPath:
     """From a row of coefficients for each numerator, and a last one for the denominator."""
-    augmented = matrix([[*row, -b] for row, b in zip(form.a, form.b, strict=True)], form.size + 1)
+    augmented = matrix([[*row, -b] for row, b in zip(qp.a, qp.b, strict=True)], qp.size + 1)
     *numerators, denominator = map(fmpq_poly, coefficients.tolist())
     excesses = list(map(fmpq_poly, (augmented * coefficients).tolist()))
-    return Branch(numerators, excesses, denominator)
+    return RationalPath(numerators, excesses, denominator)
 
 
 def _last_crossing(polys: Sequence[fmpq_poly], floor: sp.Expr) -> sp.Expr:
@@ -194,22 +200,24 @@ def _last_crossing(polys: Sequence[fmpq_poly], floor: sp.Expr) -> sp.Expr:
     return floor
 
 
-def _curves_up_from(form: Form, branch: Branch, scale: Any, budget: Budget) -> sp.Expr | None:
+def _curves_up_from(
+    qp: QuadraticProgram, branch: RationalPath, scale: Any, budget: Budget
+) -> sp.Expr | None:
     """The μ above which the stationary points are local minimisers, or None if they never are.
 
     Curvature grows with μ, and can change sign only where the Hessian of some piece is singular.
     """
-    broken = branch.violated(form)
-    touched = [i for i, g in enumerate(branch.excesses) if not g and not form.equal[i]]
+    broken = branch.violated(qp)
+    touched = [i for i, g in enumerate(branch.excesses) if not g and not qp.equal[i]]
 
     def holds(at: Any) -> bool:
-        return penalty_subproblem.curves_up(form, scale * at, broken, touched, budget)
+        return penalty_subproblem.satisfies_second_order(qp, scale * at, broken, touched, budget)
 
     determinants = []
     if len(touched) <= _TOUCHED_ROWS:
         for count in range(len(touched) + 1):
             for extra in itertools.combinations(touched, count):
-                determinants.append(_determinant(form, [*broken, *extra], scale))
+                determinants.append(_determinant(qp, [*broken, *extra], scale))
     if not determinants or not all(determinants):
         return next((from_fmpq(at) for k in (0, 1, 3, 9, 27) if holds(at := fmpq(10) ** k)), None)
     product = fmpq_poly([0, 1])
@@ -223,8 +231,8 @@ def _curves_up_from(form: Form, branch: Branch, scale: Any, budget: Budget) -> s
     return threshold
 
 
-def _determinant(form: Form, rows: Sequence[int], scale: Any) -> fmpq_poly:
-    hessian, gram, pin = _pencil(form, rows)
+def _determinant(qp: QuadraticProgram, rows: Sequence[int], scale: Any) -> fmpq_poly:
+    hessian, gram, pin = _pencil(qp, rows)
     nodes = [fmpq(node) for node in range(rank(gram) + 1)]
     powers = matrix([[node**k for k in range(len(nodes))] for node in nodes], len(nodes))
     values = [(hessian + pin + gram * (scale * node)).det() for node in nodes]

@@ -9,7 +9,7 @@ import sympy as sp
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.qp import convex, nonconvex
-from fuzzypen.engine.qp.quadratic_program import Answer, Form
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import ONE, Vector, along, negated, solve
 from fuzzypen.numerics.reals import from_fmpq, to_fmpq
 from fuzzypen.numerics.wording import listed, number_text, point_text
@@ -24,7 +24,7 @@ def by_row(program: Program, values: Vector) -> dict[str, sp.Expr]:
     return {row.name: from_fmpq(value) for row, value in zip(program.rows, values, strict=True)}
 
 
-def verdict(program: Program, form: Form, answer: Answer, budget: Budget) -> Optimum:
+def verdict(program: Program, qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Optimum:
     """The verdict that an exact search has earned."""
     if answer.kind == "infeasible":
         return _infeasible(program, answer)
@@ -39,7 +39,7 @@ def verdict(program: Program, form: Form, answer: Answer, budget: Budget) -> Opt
         )
         return Optimum("unbounded", reason, x, ray=ray)
     ties, notes = [point_of(tie) for tie in answer.ties], []
-    other = form.attempt(budget, _along_a_face, form, answer, budget)
+    other = qp.attempt(budget, _along_a_face, qp, answer, budget)
     if other is not None:
         ties = ties or [point_of(other)]
         notes.append(
@@ -48,10 +48,10 @@ def verdict(program: Program, form: Form, answer: Answer, budget: Budget) -> Opt
         )
     elif ties:
         notes.append(f"Equally good: {listed([point_text(tie) for tie in ties])}.")
-    objective = from_fmpq(form.value(answer.x))
+    objective = from_fmpq(qp.value(answer.x))
     return Optimum(
         "global",
-        _proof(program, form),
+        _proof(program, qp),
         x,
         objective,
         by_row(program, answer.u),
@@ -60,18 +60,18 @@ def verdict(program: Program, form: Form, answer: Answer, budget: Budget) -> Opt
     )
 
 
-def _along_a_face(form: Form, answer: Answer, budget: Budget) -> Vector | None:
+def _along_a_face(qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Vector | None:
     for tie in answer.ties:
         middle = along(answer.x, ONE / 2, along(tie, -ONE, answer.x))
-        if form.value(middle) == form.value(tie):
+        if qp.value(middle) == qp.value(tie):
             return tie
-    return convex.another_optimum(form, answer, budget)
+    return convex.another_optimum(qp, answer, budget)
 
 
-def _proof(program: Program, form: Form) -> str:
-    if not form.q:
+def _proof(program: Program, qp: QuadraticProgram) -> str:
+    if not qp.q:
         return "The program is linear, and exact multipliers satisfy the optimality conditions."
-    if form.is_convex:
+    if qp.is_convex:
         shape = "concave" if program.maximised else "convex"
         return f"The objective is {shape}, and exact multipliers satisfy the KKT conditions."
     return (
@@ -80,7 +80,7 @@ def _proof(program: Program, form: Form) -> str:
     )
 
 
-def _infeasible(program: Program, answer: Answer) -> Optimum:
+def _infeasible(program: Program, answer: QPSolution) -> Optimum:
     least = min(abs(u) for u in answer.u if u)
     weights = {name: w for name, w in by_row(program, [u / least for u in answer.u]).items() if w}
     terms = listed([f"{number_text(w)} × ({name})" for name, w in weights.items()])
@@ -91,12 +91,14 @@ def _infeasible(program: Program, answer: Answer) -> Optimum:
     return Optimum("infeasible", reason, certificate=weights)
 
 
-def judge(program: Program, form: Form, point: Point, best: Optimum, budget: Budget) -> Optimum:
+def judge(
+    program: Program, qp: QuadraticProgram, point: Point, best: Optimum, budget: Budget
+) -> Optimum:
     """The verdict on a rational point, beside a proved `best`."""
     x = [to_fmpq(value) for value in point]
-    value = form.value(x)
+    value = qp.value(x)
     objective = from_fmpq(value)
-    violations = by_row(program, form.violations(x))
+    violations = by_row(program, qp.violations(x))
     if broken := [f"{name} by {number_text(abs(v))}" for name, v in violations.items() if v]:
         return Optimum("violated", f"The point breaks {listed(broken)}.", point, objective)
     if best.status == "global" and objective == best.objective:
@@ -104,17 +106,17 @@ def judge(program: Program, form: Form, point: Point, best: Optimum, budget: Bud
     better = [to_fmpq(entry) for entry in best.x or ()]
     if best.ray is not None:
         ray, step = [to_fmpq(entry) for entry in best.ray], ONE
-        while form.value(along(better, step, ray)) >= value:
+        while qp.value(along(better, step, ray)) >= value:
             step *= 2
         better = along(better, step, ray)
-    rival = Candidate(point_of(better), from_fmpq(form.value(better)))
+    rival = Candidate(point_of(better), from_fmpq(qp.value(better)))
     reason = (
         f"The feasible point {point_text(rival.x)} has the objective "
         f"{number_text(program.reported(rival.objective))}, which is better than "
         f"{number_text(program.reported(objective))}."
     )
-    multipliers = _multipliers(program, form, x)
-    notes = [form.attempt(budget, _local_remark, program, form, x, multipliers, budget)]
+    multipliers = _multipliers(program, qp, x)
+    notes = [qp.attempt(budget, _local_remark, program, qp, x, multipliers, budget)]
     if best.ray is not None:
         notes.append("The program is unbounded, so no point is optimal.")
     return Optimum(
@@ -128,22 +130,26 @@ def judge(program: Program, form: Form, point: Point, best: Optimum, budget: Bud
     )
 
 
-def _multipliers(program: Program, form: Form, x: Vector) -> dict[str, sp.Expr]:
+def _multipliers(program: Program, qp: QuadraticProgram, x: Vector) -> dict[str, sp.Expr]:
     """Multipliers of any sign on the active rows, where stationarity has a solution."""
-    active = form.active(x)
-    held = solve(form.rows(active).transpose(), negated(form.gradient(x)))
+    active = qp.active(x)
+    held = solve(qp.rows(active).transpose(), negated(qp.gradient(x)))
     if held is None:
         return {}
     by_index = dict(zip(active, held, strict=True))
-    return by_row(program, [by_index.get(i, 0) for i in range(len(form.a))])
+    return by_row(program, [by_index.get(i, 0) for i in range(len(qp.a))])
 
 
 def _local_remark(
-    program: Program, form: Form, x: Vector, multipliers: dict[str, sp.Expr], budget: Budget
+    program: Program,
+    qp: QuadraticProgram,
+    x: Vector,
+    multipliers: dict[str, sp.Expr],
+    budget: Budget,
 ) -> str:
     kind = "maximum" if program.maximised else "minimum"
-    if nonconvex.first_order(form, x, budget).kind == "optimal":
-        if nonconvex.is_local_optimum(form, x, budget):
+    if nonconvex.first_order(qp, x, budget).kind == "optimal":
+        if nonconvex.is_local_optimum(qp, x, budget):
             return f"The point is a local {kind}, but not the global one."
         return f"The point is stationary, but its curvature shows that it isn't a local {kind}."
     for row in program.rows:

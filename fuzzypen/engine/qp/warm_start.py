@@ -8,7 +8,7 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from fuzzypen.engine.qp.quadratic_program import Form
+from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics.matrices import Vector
 from fuzzypen.runtime.budget import Budget
 
@@ -17,46 +17,46 @@ _SMALL = 700
 _NEWTON_STEPS = 400
 
 
-def worth_guessing(form: Form) -> bool:
-    return form.size * (len(form.a) - len(form.equalities)) > _SMALL
+def worth_guessing(qp: QuadraticProgram) -> bool:
+    return qp.size * (len(qp.a) - len(qp.equalities)) > _SMALL
 
 
-def _arrays(form: Form) -> tuple[Any, ...]:
+def _arrays(qp: QuadraticProgram) -> tuple[Any, ...]:
     import numpy as np
 
     q, a = (
-        np.array([[float(e) if e else 0.0 for e in row] for row in rows]).reshape(-1, form.size)
-        for rows in (form.q, form.a)
+        np.array([[float(e) if e else 0.0 for e in row] for row in rows]).reshape(-1, qp.size)
+        for rows in (qp.q, qp.a)
     )
-    c, b = (np.array([float(e) for e in vector]) for vector in (form.c, form.b))
-    return (q if form.q else np.zeros((form.size, form.size))), c, a, b, np.array(form.equal, bool)
+    c, b = (np.array([float(e) for e in vector]) for vector in (qp.c, qp.b))
+    return (q if qp.q else np.zeros((qp.size, qp.size))), c, a, b, np.array(qp.equal, bool)
 
 
-def optimal_rows(form: Form, budget: Budget) -> list[int] | None:
+def optimal_rows(qp: QuadraticProgram, budget: Budget) -> list[int] | None:
     """The rows that seem active at the optimum, the surest first. None if there seems none."""
     import numpy as np
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            q, c, a, b, equal = _arrays(form)
+            q, c, a, b, equal = _arrays(qp)
             norms = np.maximum(np.abs(a).max(axis=1), 1e-300)
             scale = max(np.abs(c).max(), np.abs(q).max(), 1e-300)
             scaled = q / scale, c / scale, a / norms[:, None], b / norms, equal
-            return _by_penalties(*scaled) if form.q else _by_highs(*scaled[1:], budget.remaining)
+            return _by_penalties(*scaled) if qp.q else _by_highs(*scaled[1:], budget.remaining)
     except (OverflowError, ValueError):
         return None
 
 
-def violated_rows(form: Form, stiffness: Any, start: Vector) -> list[int]:
+def violated_rows(qp: QuadraticProgram, rho: Any, start: Vector) -> list[int]:
     """The rows that seem broken at the least point of f + ½·stiffness·Σ violation²."""
     import numpy as np
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            q, c, a, b, equal = _arrays(form)
-            roots = np.sqrt([float(form.weight(i)) for i in range(len(b))])
+            q, c, a, b, equal = _arrays(qp)
+            roots = np.sqrt([float(qp.weight(i)) for i in range(len(b))])
             a, b = a * roots[:, None], b * roots
-            x = _newton(q, c, a, b, equal, float(stiffness), np.array([float(e) for e in start]))
+            x = _newton(q, c, a, b, equal, float(rho), np.array([float(e) for e in start]))
             return np.flatnonzero(equal | (a @ x > b)).tolist()
     except (OverflowError, ValueError):
         return []
@@ -87,25 +87,25 @@ def _by_penalties(q: Any, c: Any, a: Any, b: Any, equal: Any) -> list[int] | Non
     import numpy as np
 
     x = np.zeros(len(c))
-    for stiffness in 10.0 ** np.arange(0, 9):
-        x = _newton(q, c, a, b, equal, stiffness, x)
+    for rho in 10.0 ** np.arange(0, 9):
+        x = _newton(q, c, a, b, equal, rho, x)
     excess = a @ x - b
     if not np.abs(x).max() < 1e9 or excess.max() > 1e-3 * (1 + np.abs(b).max()):
         return None
     return [int(i) for i in np.argsort(-excess) if excess[i] > 0]
 
 
-def _newton(q: Any, c: Any, a: Any, b: Any, equal: Any, stiffness: float, x: Any) -> Any:
+def _newton(q: Any, c: Any, a: Any, b: Any, equal: Any, rho: float, x: Any) -> Any:
     """Newton's method with an exact line search, which ends on a convex piecewise quadratic."""
     import numpy as np
 
     def slope(point: Any) -> Any:
         excess = a @ point - b
-        return q @ point + c + stiffness * a.T @ np.where(equal | (excess > 0), excess, 0)
+        return q @ point + c + rho * a.T @ np.where(equal | (excess > 0), excess, 0)
 
     for _ in range(_NEWTON_STEPS):
         on = equal | (a @ x > b)
-        hessian = q + stiffness * a[on].T @ a[on]
+        hessian = q + rho * a[on].T @ a[on]
         ridge = 1e-13 * max(np.trace(hessian), 1.0) * np.eye(len(x))
         direction = -np.linalg.solve(hessian + ridge, slope(x))
         if np.array_equal(on, equal | (a @ (x + direction) > b)):
@@ -116,7 +116,7 @@ def _newton(q: Any, c: Any, a: Any, b: Any, equal: Any, stiffness: float, x: Any
         for _ in range(60):
             middle = (short + long) / 2
             excess = start + middle * rates
-            push = stiffness * (excess * (equal | (excess > 0))) @ rates
+            push = rho * (excess * (equal | (excess > 0))) @ rates
             downhill = tilt + middle * bend + push < 0
             short, long = (middle, long) if downhill else (short, middle)
         x = x + long * direction

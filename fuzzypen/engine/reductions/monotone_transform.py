@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.program import Program
 from fuzzypen.numerics.intervals import EXACT
 from fuzzypen.numerics.reals import sign
@@ -18,15 +18,15 @@ INNER = sp.Dummy("inner")
 
 
 @dataclass(frozen=True)
-class Peeled:
-    """The objective of `program` is `outer`, with that of `task` in place of `INNER`."""
+class MonotoneTransform:
+    """The objective of `program` is `outer`, with that of `nlp` in place of `INNER`."""
 
     program: Program
-    task: Task
+    nlp: CompiledProgram
     outer: sp.Expr
 
 
-def peeled(program: Program) -> Peeled:
+def monotone_transform(program: Program) -> MonotoneTransform:
     outer, inner = INNER, program.objective
     while inner.free_symbols:
         constant, rest = inner.as_independent(*program.variables, as_Add=True)
@@ -37,7 +37,7 @@ def peeled(program: Program) -> Peeled:
         turned = side * direction
         shell = core.func(turned * INNER, *core.args[1:])
         outer, inner = outer.xreplace({INNER: weight * shell}), turned * core.args[0]
-    return Peeled(program, Task(replace(program, objective=inner)), outer)
+    return MonotoneTransform(program, CompiledProgram(replace(program, objective=inner)), outer)
 
 
 def _direction(program: Program, core: sp.Expr) -> int:
@@ -48,8 +48,8 @@ def _direction(program: Program, core: sp.Expr) -> int:
         return 0
     if core.is_Pow and core.exp.is_Integer and core.exp > 0:
         return 0  # Stationarity would change its meaning where the base is zero.
-    task = Task(replace(program, objective=core.args[0]))
-    least = task.ranges(EXACT).low[task.outputs[0], 0]
+    nlp = CompiledProgram(replace(program, objective=core.args[0]))
+    least = nlp.ranges(EXACT).low[nlp.outputs[0], 0]
     if core.is_Pow and core.exp > 0:
         return int(bool(least >= 0 and core.exp < 1))
     return (-1 if core.is_Pow else 1) * int(least > 0)

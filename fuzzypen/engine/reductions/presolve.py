@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.numerics.intervals import EXACT, ROUNDED
 from fuzzypen.numerics.reals import sign
@@ -23,23 +23,21 @@ _VARIABLES = 30
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
 
 
-def relaxed(task: Task, cut: float, centre: dict[sp.Symbol, float]) -> Task:
+def presolved(nlp: CompiledProgram, cut: float, centre: dict[sp.Symbol, float]) -> CompiledProgram:
     """A task that reaches every objective that this one does. Periods are taken round `centre`."""
-    for _ in range(task.size if task.size <= _VARIABLES else 0):
-        low, high = task.ranges(ROUNDED, cut).box
-        endless = [
-            v for v, w in zip(task.variables, (high - low)[:, 0], strict=True) if np.isinf(w)
-        ]
+    for _ in range(nlp.size if nlp.size <= _VARIABLES else 0):
+        low, high = nlp.ranges(ROUNDED, cut).box
+        endless = [v for v, w in zip(nlp.variables, (high - low)[:, 0], strict=True) if np.isinf(w)]
         changes = (
             change
             for rule in (_idle, _lone, functools.partial(_periodic, centre=centre), _defined)
             for variable in endless
-            for change in rule(task.program, variable)
+            for change in rule(nlp.program, variable)
         )
         if (program := next(changes, None)) is None:
             break
-        task = Task(program)
-    return task
+        nlp = CompiledProgram(program)
+    return nlp
 
 
 def substituted(program: Program, values: dict[sp.Expr, sp.Expr], *extra: Row) -> Program:
@@ -70,7 +68,7 @@ def _lone(program: Program, variable: sp.Symbol) -> Iterator[Program]:
         new = sp.Dummy("range")
         if any(e.xreplace({part: new}).has(*part.free_symbols) for e in program.exprs):
             continue
-        alone = Task(Program(tuple(sp.ordered(part.free_symbols)), part))
+        alone = CompiledProgram(Program(tuple(sp.ordered(part.free_symbols)), part))
         (low,), (high,) = alone.ranges(EXACT)[alone.outputs[0]]
         rows = [
             Row("", side * (new - sp.S(end)))

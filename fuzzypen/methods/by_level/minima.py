@@ -10,11 +10,11 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha, fresh
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric.critical_regions import Span, spans_of
-from fuzzypen.engine.parametric.kkt_formulas import closed_spans
-from fuzzypen.engine.parametric.parametric_qp import form_of
-from fuzzypen.engine.parametric.solver import INFINITE, trace
-from fuzzypen.engine.parametric.value_function import Curve
+from fuzzypen.engine.parametric.critical_regions import CriticalRegion, regions_of
+from fuzzypen.engine.parametric.kkt_formulas import smooth_regions
+from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
+from fuzzypen.engine.parametric.solver import INFINITE, value_function
+from fuzzypen.engine.parametric.value_function import ValueFunction
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.breakpoints import is_near
@@ -28,7 +28,7 @@ _PATH_SECONDS = 4.0
 
 
 @dataclass(frozen=True)
-class End:
+class LevelMinimum:
     """A minimum at one α: +∞ if infeasible, −∞ if unbounded, and None if it wasn't found.
 
     `status` is `global` for anything proved. An `inner` value is the minimum for some coefficients
@@ -42,40 +42,40 @@ class End:
     program: Program | None = None
 
 
-NOT_FOUND = End(None, "unknown")
+NOT_FOUND = LevelMinimum(None, "unknown")
 
 
 @dataclass(frozen=True)
-class Side:
-    """`ends` go by level. `spans` are in rising order, and may leave gaps."""
+class Minima:
+    """`ends` go by level. `regions` are in rising order, and may leave gaps."""
 
-    ends: Mapping[sp.Expr, End]
-    spans: tuple[Span, ...] = ()
+    ends: Mapping[sp.Expr, LevelMinimum]
+    regions: tuple[CriticalRegion, ...] = ()
 
     @property
     def status(self) -> Status:
-        finite = [span.status for span in self.spans if not span.value.is_infinite]
+        finite = [region.status for region in self.regions if not region.value.is_infinite]
         return weakest([*finite, *(end.status for end in self.ends.values())])
 
-    def with_spans(self, spans: Sequence[Span]) -> Side:
+    def with_regions(self, regions: Sequence[CriticalRegion]) -> Minima:
         """A proved formula overrules a level's own result; a local one must agree with them all."""
         ends, kept = dict(self.ends), []
-        for span in spans:
-            levels = {level: _end_of(span, level) for level in ends if span.holds(level)}
-            if span.status != "local":
+        for region in regions:
+            levels = {level: _end_of(region, level) for level in ends if region.holds(level)}
+            if region.status != "local":
                 ends |= levels
             elif not all(_agree(ends[level], end) for level, end in levels.items()):
                 continue
-            kept.append(span)
-        return Side(ends, tuple(kept))
+            kept.append(region)
+        return Minima(ends, tuple(kept))
 
 
-def _end_of(span: Span, level: sp.Expr) -> End:
-    value, *x = (sp.expand(part.xreplace({alpha: level})) for part in (span.value, *span.x))
-    return End(value, x=tuple(x), program=span.program)
+def _end_of(region: CriticalRegion, level: sp.Expr) -> LevelMinimum:
+    value, *x = (sp.expand(part.xreplace({alpha: level})) for part in (region.value, *region.x))
+    return LevelMinimum(value, x=tuple(x), program=region.program)
 
 
-def _agree(one: End, other: End) -> bool:
+def _agree(one: LevelMinimum, other: LevelMinimum) -> bool:
     if one.value is None or other.value is None or one.value.is_infinite:
         return False
     return is_near(one.value, other.value)
@@ -85,19 +85,21 @@ def fresh_symbol(name: str, program: Program) -> sp.Symbol:
     return sp.Symbol(fresh(name, {x.name for x in program.variables}))
 
 
-def end_from(found: Optimum, program: Program) -> End:
+def minimum_from(found: Optimum, program: Program) -> LevelMinimum:
     if found.status in INFINITE:
-        return End(INFINITE[found.status])
+        return LevelMinimum(INFINITE[found.status])
     if found.status not in ("global", "local", "stationary") or found.x is None:
         return NOT_FOUND
-    return End(found.objective, found.status, x=found.x, program=program)
+    return LevelMinimum(found.objective, found.status, x=found.x, program=program)
 
 
-def minimum(program: Program, settings: Settings, budget: Budget) -> End:
-    return end_from(optimum(program, settings, budget), program)
+def minimum(program: Program, settings: Settings, budget: Budget) -> LevelMinimum:
+    return minimum_from(optimum(program, settings, budget), program)
 
 
-def in_turn(tasks: Sequence[Callable[[Budget], End]], budget: Budget) -> list[End]:
+def in_turn(
+    tasks: Sequence[Callable[[Budget], LevelMinimum]], budget: Budget
+) -> list[LevelMinimum]:
     """Each task may take twice its even share of the time, so that some finish if not all can."""
     ends = []
     for k, task in enumerate(tasks):
@@ -106,18 +108,20 @@ def in_turn(tasks: Sequence[Callable[[Budget], End]], budget: Budget) -> list[En
     return ends
 
 
-def formulas(curve: Curve, settings: Settings, budget: Budget) -> tuple[Span, ...]:
-    return spans_of(curve, settings.penalty, budget.share(0.5, _PATH_SECONDS))
+def formulas(
+    curve: ValueFunction, settings: Settings, budget: Budget
+) -> tuple[CriticalRegion, ...]:
+    return regions_of(curve, settings.penalty, budget.share(0.5, _PATH_SECONDS))
 
 
-def spans_for(program: Program, settings: Settings, budget: Budget) -> tuple[Span, ...]:
+def regions_for(program: Program, settings: Settings, budget: Budget) -> tuple[CriticalRegion, ...]:
     """The minimum of one program in α, by as many formulas as can be proved within the budget."""
     curve = None
     with contextlib.suppress(OutOfTime), budget.guard():
-        if form_of(program) is None:
+        if as_parametric_qp(program) is None:
             share = budget.share(0.9, _CLOSED_FORM_SECONDS)
             # SymPy's `solve` may not come back from FLINT; it has a moment to hand over its pieces.
             arguments = program, replace(settings, force_all=False), share
-            return share.extended(0.5).isolated(closed_spans, *arguments) or ()
-        curve = trace(program, budget)
+            return share.extended(0.5).isolated(smooth_regions, *arguments) or ()
+        curve = value_function(program, budget)
     return formulas(curve, settings, budget) if curve else ()

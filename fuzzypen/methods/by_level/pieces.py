@@ -11,8 +11,8 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Column, Line, Step, Table
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import is_small
-from fuzzypen.engine.parametric.critical_regions import Span
-from fuzzypen.methods.by_level.minima import Side
+from fuzzypen.engine.parametric.critical_regions import CriticalRegion
+from fuzzypen.methods.by_level.minima import Minima
 from fuzzypen.methods.shared.crisp import by_variable
 from fuzzypen.methods.solution import ByVariable, Piece
 from fuzzypen.model.problem import Problem
@@ -26,10 +26,10 @@ def reported(problem: Problem, value: sp.Expr | None) -> sp.Expr | None:
     return -value if value is not None and problem.objective.sense == "maximize" else value
 
 
-def _with_gaps(spans: Sequence[Span]) -> Iterator[Span]:
+def _with_gaps(regions: Sequence[CriticalRegion]) -> Iterator[CriticalRegion]:
     """The spans, with one of status `unknown` wherever they leave levels out."""
-    zero, one = (Span(end, end, "unknown", sp.nan) for end in (sp.S.Zero, sp.S.One))
-    ends = replace(zero, open_stop=True), *spans, replace(one, open_start=True)
+    zero, one = (CriticalRegion(end, end, "unknown", sp.nan) for end in (sp.S.Zero, sp.S.One))
+    ends = replace(zero, open_stop=True), *regions, replace(one, open_start=True)
     for left, right in itertools.pairwise(ends):
         if left.stop != right.start or (left.open_stop and right.open_start):
             gap = replace(zero, start=left.stop, stop=right.start)
@@ -38,82 +38,82 @@ def _with_gaps(spans: Sequence[Span]) -> Iterator[Span]:
             yield right
 
 
-def is_covered(side: Side) -> bool:
+def is_covered(side: Minima) -> bool:
     """Whether formulas give the side at every α."""
-    return all(span.status != "unknown" for span in _with_gaps(side.spans))
+    return all(region.status != "unknown" for region in _with_gaps(side.regions))
 
 
-def pieces_of(problem: Problem, side: Side) -> tuple[Piece, ...]:
+def pieces_of(problem: Problem, side: Minima) -> tuple[Piece, ...]:
     def named(values: Sequence[sp.Expr | None]) -> ByVariable[sp.Expr]:
         return by_variable(problem, dict(zip(problem.variables, values, strict=False)))
 
     return tuple(
         Piece(
-            span.start,
-            span.stop,
-            reported(problem, span.value) if span.x else None,
-            named(span.x),
-            named(span.path or [None] * len(span.x)),
-            span.status,
-            span.open_start,
-            span.open_stop,
+            region.start,
+            region.stop,
+            reported(problem, region.value) if region.x else None,
+            named(region.x),
+            named(region.path or [None] * len(region.x)),
+            region.status,
+            region.open_start,
+            region.open_stop,
         )
-        for span in (_with_gaps(side.spans) if side.spans else ())
+        for region in (_with_gaps(side.regions) if side.regions else ())
     )
 
 
-def range_text(span: Span) -> str:
-    if span.start == span.stop:
-        return f"α = {number_text(span.start)}"
-    after, before = ("<" if end else "≤" for end in (span.open_start, span.open_stop))
-    return f"{number_text(span.start)} {after} α {before} {number_text(span.stop)}"
+def range_text(region: CriticalRegion) -> str:
+    if region.start == region.stop:
+        return f"α = {number_text(region.start)}"
+    after, before = ("<" if end else "≤" for end in (region.open_start, region.open_stop))
+    return f"{number_text(region.start)} {after} α {before} {number_text(region.stop)}"
 
 
 def levels_text(levels: Sequence[sp.Expr]) -> str:
     return f"α = {listed([number_text(level) for level in sorted(levels)])}"
 
 
-def where(side: Side, value: sp.Expr) -> str:
+def where(side: Minima, value: sp.Expr) -> str:
     """The levels at which the minimum is this infinity, as words; empty if there are none.
 
     The programs are nested, so what holds at two levels of the grid holds between them.
     """
-    spans = [span for span in side.spans if span.value == value]
+    regions = [region for region in side.regions if region.value == value]
     levels = sorted(level for level, end in side.ends.items() if end.value == value)
-    if all(any(span.holds(level) for span in spans) for level in levels):
-        return listed([range_text(span) for span in spans])
-    known = range_text(Span(levels[0], levels[-1], "unknown", value))
+    if all(any(region.holds(level) for region in regions) for level in levels):
+        return listed([range_text(region) for region in regions])
+    known = range_text(CriticalRegion(levels[0], levels[-1], "unknown", value))
     return known if len(side.ends) == 1 or len(levels) == len(side.ends) else f"{known} at least"
 
 
-def side_step(problem: Problem, side: Side, title: str, text: str) -> Step:
+def side_step(problem: Problem, side: Minima, title: str, text: str) -> Step:
     """Each piece's x(μ, α), its limit and its value; or else the optimum at each level."""
-    spans = [span for span in side.spans if span.x]
-    if not (spans and all(span.program and is_small(span.program) for span in spans)):
+    regions = [region for region in side.regions if region.x]
+    if not (regions and all(region.program and is_small(region.program) for region in regions)):
         return Step(title, text, tables=(optimisers(problem, side),))
-    if any(span.path for span in spans):
+    if any(region.path for region in regions):
         text += (
             " Inside each range of α, x(μ, α) minimises the penalised function for large μ, and "
             "tends to x(α)."
         )
-    if len(spans) > _SHOWN_PIECES:
-        text += f" The result holds all {len(spans)} pieces; these are the first."
-    lines = [line for span in spans[:_SHOWN_PIECES] for line in _lines(problem, span)]
+    if len(regions) > _SHOWN_PIECES:
+        text += f" The result holds all {len(regions)} pieces; these are the first."
+    lines = [line for region in regions[:_SHOWN_PIECES] for line in _lines(problem, region)]
     return Step(title, text, tuple(lines))
 
 
-def _lines(problem: Problem, span: Span) -> Iterator[Line]:
-    value = reported(problem, span.value)
+def _lines(problem: Problem, region: CriticalRegion) -> Iterator[Line]:
+    value = reported(problem, region.value)
     yield Line(
-        Call(sp.Symbol(problem.objective.name), alpha), "=", value, f"for {range_text(span)}"
+        Call(sp.Symbol(problem.objective.name), alpha), "=", value, f"for {range_text(region)}"
     )
-    for x, limit in zip(problem.variables, span.x, strict=False):
+    for x, limit in zip(problem.variables, region.x, strict=False):
         yield Line(Call(x, alpha), "=", limit)
-    for x, path in zip(problem.variables, span.path, strict=False):
+    for x, path in zip(problem.variables, region.path, strict=False):
         yield Line(Call(x, mu, alpha), "=", path)
 
 
-def optimisers(problem: Problem, side: Side) -> Table:
+def optimisers(problem: Problem, side: Minima) -> Table:
     variables = problem.variables[:_SHOWN_VARIABLES]
     columns = [Column("alpha", alpha), *(Column(x.name, x, "x") for x in variables)]
     columns.append(Column("objective", sp.Symbol(problem.objective.name)))

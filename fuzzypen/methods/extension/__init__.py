@@ -15,13 +15,13 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric.critical_regions import Span
+from fuzzypen.engine.parametric.critical_regions import CriticalRegion
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.methods.by_level import pieces
-from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Side, formulas, in_turn, spans_for
+from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, formulas, in_turn, regions_for
 from fuzzypen.methods.extension.all_levels import end_curve, exceeds
 from fuzzypen.methods.extension.corner_proof import corner_cells
-from fuzzypen.methods.extension.end_programs import monotone_ends, reduction
+from fuzzypen.methods.extension.end_programs import end_programs, monotone_ends
 from fuzzypen.methods.extension.monotonicity import Family, family_of
 from fuzzypen.methods.extension.one_level import end_at
 from fuzzypen.methods.extension.steps import CASES, steps
@@ -46,13 +46,13 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     modal = engine.solve(_modal(problem), settings, budget.share(0.3))
     levels = GRID if options.alpha is None else (options.alpha,)
     family = budget.attempt(family_of, program_of(problem, {}), problem.fuzzy_numbers, budget)
-    sides = [Side(dict.fromkeys(levels, NOT_FOUND))] * 2
+    sides = [Minima(dict.fromkeys(levels, NOT_FOUND))] * 2
     if family is not None:
         sides = _on_levels(family, levels, settings, budget.share(0.7 if levels[1:] else 0.95))
         for worst in (False, True) if levels[1:] else ():
             budget.doing(f"solving the {CASES[worst]} case for every α")
-            spans = _spans(family, worst, settings, budget.share(0.9 if worst else 0.45))
-            sides[worst] = _nested(sides[worst].with_spans(spans), worst)
+            regions = _regions(family, worst, settings, budget.share(0.9 if worst else 0.45))
+            sides[worst] = _nested(sides[worst].with_regions(regions), worst)
     lower, upper = sides[::-1] if modal.program.maximised else sides
     status, reason = _verdict(modal.optimum, sides)
     solution = solution_of(problem, "extension", modal, status=status, reason=reason)
@@ -70,19 +70,21 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
 
 def _on_levels(
     family: Family, levels: Sequence[sp.Expr], settings: Settings, budget: Budget
-) -> list[Side]:
+) -> list[Minima]:
     budget.doing("solving the best and the worst case at each level")
     # The widest cut and the narrowest say the most, should time run out.
     order = sorted(levels, key=lambda level: sp.denom(level))
     tasks = [partial(end_at, family, level, w, settings) for level in order for w in (False, True)]
     ends = in_turn(tasks, budget)
-    return [Side(dict(zip(order, ends[worst::2], strict=True))) for worst in (False, True)]
+    return [Minima(dict(zip(order, ends[worst::2], strict=True))) for worst in (False, True)]
 
 
-def _spans(family: Family, worst: bool, settings: Settings, budget: Budget) -> tuple[Span, ...]:
-    reduced = budget.attempt(reduction, family, alpha, worst, budget)
+def _regions(
+    family: Family, worst: bool, settings: Settings, budget: Budget
+) -> tuple[CriticalRegion, ...]:
+    reduced = budget.attempt(end_programs, family, alpha, worst, budget)
     if reduced is not None and not reduced.open and len(reduced.programs) == 1:
-        return spans_for(reduced.programs[0], settings, budget)
+        return regions_for(reduced.programs[0], settings, budget)
     curve = None
     with contextlib.suppress(OutOfTime), budget.guard():
         curve = reduced and end_curve(reduced, budget)
@@ -93,7 +95,7 @@ def _spans(family: Family, worst: bool, settings: Settings, budget: Budget) -> t
     return formulas(curve, settings, budget) if curve else ()
 
 
-def _nested(side: Side, worst: bool) -> Side:
+def _nested(side: Minima, worst: bool) -> Minima:
     """What a cut allows, every wider one does: an estimate reaches as far as those above it."""
     ends, above = dict(side.ends), NOT_FOUND
     for level in sorted(ends, reverse=True):
@@ -109,14 +111,14 @@ def _nested(side: Side, worst: bool) -> Side:
     return replace(side, ends=ends)
 
 
-def _cut(problem: Problem, level: sp.Expr, best: Side, worst: Side) -> Level:
+def _cut(problem: Problem, level: sp.Expr, best: Minima, worst: Minima) -> Level:
     ends = [pieces.reported(problem, side.ends[level].value) for side in (best, worst)]
     if best.ends[level].value == sp.oo:
         return Level(level, None, None)
     return Level(level, *(ends[::-1] if problem.objective.sense == "maximize" else ends))
 
 
-def _verdict(modal: Optimum, sides: Sequence[Side]) -> tuple[Status, str]:
+def _verdict(modal: Optimum, sides: Sequence[Minima]) -> tuple[Status, str]:
     status = weakest([modal.status, *(side.status for side in sides)])
     if status == modal.status != "global":
         return status, f"{_MODAL}, {modal.reason[:1].lower()}{modal.reason[1:]}"
@@ -143,7 +145,7 @@ def _verdict(modal: Optimum, sides: Sequence[Side]) -> tuple[Status, str]:
     )
 
 
-def _notes(problem: Problem, best: Side, worst: Side) -> Iterator[str]:
+def _notes(problem: Problem, best: Minima, worst: Minima) -> Iterator[str]:
     names = ("upper", "lower") if problem.objective.sense == "maximize" else ("lower", "upper")
     yield (
         "The point and its objective are those of the modal coefficients. The optimisers of the "
@@ -164,7 +166,7 @@ def _notes(problem: Problem, best: Side, worst: Side) -> Iterator[str]:
             yield f"The {name} end is an inner estimate at {pieces.levels_text(estimated)}."
         if len(side.ends) > 1 and not pieces.is_covered(side):
             yield (
-                f"No formula was found for {'part of ' * bool(side.spans)}the {name} end, so it "
+                f"No formula was found for {'part of ' * bool(side.regions)}the {name} end, so it "
                 "is given on a grid of α; the option alpha gives any other level."
             )
 

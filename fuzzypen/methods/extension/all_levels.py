@@ -9,19 +9,25 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.bound_tightening import is_convex
-from fuzzypen.engine.parametric.parametric_qp import form_of
-from fuzzypen.engine.parametric.sign_oracle import Place
-from fuzzypen.engine.parametric.solver import landmarks, substituted, trace, value_at
-from fuzzypen.engine.parametric.value_function import Answer, Cell, Curve, answer_at, envelope
+from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
+from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.engine.parametric.solver import critical_values, substituted, value_at, value_function
+from fuzzypen.engine.parametric.value_function import (
+    ParametricSolution,
+    ValueFunction,
+    ValuePiece,
+    answer_at,
+    envelope,
+)
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.extension.end_programs import MOST_SIGNS, Reduction, corners, lifted
-from fuzzypen.numerics.algebraic import START, STOP, Root
+from fuzzypen.methods.extension.end_programs import MOST_SIGNS, EndPrograms, corners, lifted
+from fuzzypen.numerics.algebraic import START, STOP, AlgebraicNumber
 from fuzzypen.numerics.reals import sign, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
 
-def crisp_programs(reduced: Reduction, budget: Budget) -> tuple[Program, ...] | None:
+def crisp_programs(reduced: EndPrograms, budget: Budget) -> tuple[Program, ...] | None:
     """The programs with no coefficient left open, where they are quadratic or convex.
 
     The best case minimises over the open coefficients too. If the program is convex in them and
@@ -33,7 +39,7 @@ def crisp_programs(reduced: Reduction, budget: Budget) -> tuple[Program, ...] | 
         return None
     joint = tuple(lifted(program, reduced.open) for program in reduced.programs)
     if not reduced.worst:
-        return joint if all(map(form_of, joint)) else None
+        return joint if all(map(as_parametric_qp, joint)) else None
     if not all(is_convex(program, budget) for program in joint):
         return None
     return tuple(
@@ -41,23 +47,23 @@ def crisp_programs(reduced: Reduction, budget: Budget) -> tuple[Program, ...] | 
     )
 
 
-def extreme_curve(programs: Iterable[Program], worst: bool, budget: Budget) -> Curve | None:
+def extreme_curve(programs: Iterable[Program], worst: bool, budget: Budget) -> ValueFunction | None:
     curves = []
     for program in programs:
-        curve = trace(program, budget)
+        curve = value_function(program, budget)
         if curve is None:
             return None
         curves.append(curve)
     return envelope(curves, worst, budget)
 
 
-def with_value(reduced: Reduction, value: sp.Expr, budget: Budget) -> Curve | None:
+def with_value(reduced: EndPrograms, value: sp.Expr, budget: Budget) -> ValueFunction | None:
     """The curve for which the one open coefficient is this formula in α."""
     values = dict.fromkeys(reduced.open, value)
     return extreme_curve((substituted(p, values) for p in reduced.programs), reduced.worst, budget)
 
 
-def end_curve(reduced: Reduction, budget: Budget) -> Curve | None:
+def end_curve(reduced: EndPrograms, budget: Budget) -> ValueFunction | None:
     """The exact end of a linear or quadratic program, where it has a rational form."""
     programs = crisp_programs(reduced, budget)
     if programs is not None:
@@ -66,7 +72,7 @@ def end_curve(reduced: Reduction, budget: Budget) -> Curve | None:
     return None if moving or len(reduced.open) > 1 else _over_one_cut(reduced, budget)
 
 
-def _over_one_cut(reduced: Reduction, budget: Budget) -> Curve | None:
+def _over_one_cut(reduced: EndPrograms, budget: Budget) -> ValueFunction | None:
     """With one fuzzy number, an extreme is at an end of its cut or at a turning point inside."""
     ((number, ends),) = reduced.open.items()
     low, high = number.cut(0)
@@ -80,12 +86,12 @@ def _over_one_cut(reduced: Reduction, budget: Budget) -> Curve | None:
     return envelope(found, reduced.worst, budget) if len(found) == len(curves) else None
 
 
-def _turning_points(profile: Curve, worst: bool) -> list[sp.Expr] | None:
+def _turning_points(profile: ValueFunction, worst: bool) -> list[sp.Expr] | None:
     """The local extremes, or None unless they are rational and all that the ends can miss."""
     beyond = "infeasible" if worst else "unbounded"
     if any(c.answer.status == beyond and not _reaches_an_end(c) for c in profile):
         return None
-    marks = list(dict.fromkeys(landmarks(profile)))
+    marks = list(dict.fromkeys(critical_values(profile)))
     finite = [(root, value) for root, value in marks if not value.is_infinite]
     if any(value != value_at(profile, root) for root, value in finite):
         return None
@@ -99,7 +105,7 @@ def _turning_points(profile: Curve, worst: bool) -> list[sp.Expr] | None:
     return turns if all(turn.is_Rational for turn in turns) else None
 
 
-def _reaches_an_end(cell: Cell) -> bool:
+def _reaches_an_end(cell: ValuePiece) -> bool:
     return (cell.start == START and not cell.open_start) or (
         cell.stop == STOP and not cell.open_stop
     )
@@ -114,14 +120,16 @@ def exceeds(value: sp.Expr, other: sp.Expr, worst: bool) -> bool:
 
 
 def _while_inside(
-    reduced: Reduction, number: FuzzyNumber, value: sp.Expr, budget: Budget
-) -> Curve | None:
+    reduced: EndPrograms, number: FuzzyNumber, value: sp.Expr, budget: Budget
+) -> ValueFunction | None:
     """The constant minimum at one value, which counts for as long as the cut holds that value."""
     curve, degree = with_value(reduced, value, budget), number.membership(value)
     if curve is None or not degree.is_Rational:
         return None
-    inside = Cell(START, Root.at(to_fmpq(degree)), answer_at(curve, Place(START)))
+    inside = ValuePiece(
+        START, AlgebraicNumber.at(to_fmpq(degree)), answer_at(curve, SignOracle(START))
+    )
     if degree == 1:
         return (inside,)
-    neutral = Answer("unbounded" if reduced.worst else "infeasible")
+    neutral = ParametricSolution("unbounded" if reduced.worst else "infeasible")
     return inside, replace(inside, start=inside.stop, stop=STOP, answer=neutral, open_start=True)

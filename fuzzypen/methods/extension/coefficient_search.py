@@ -18,10 +18,10 @@ import sympy as sp
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.parametric.solver import INFINITE, substituted
 from fuzzypen.engine.program import Program, Row, Settings
-from fuzzypen.engine.qp.quadratic_program import form_of
+from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.ranges import is_continuous, range_of, sign_over
-from fuzzypen.methods.by_level.minima import NOT_FOUND, End, end_from
+from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, minimum_from
 from fuzzypen.methods.extension.all_levels import exceeds
 from fuzzypen.methods.extension.corner_proof import MOST_NUMBERS, is_extreme
 from fuzzypen.methods.extension.end_programs import corners, monotone_ends
@@ -45,19 +45,19 @@ class _Trial:
 
 def searched(
     family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget
-) -> End:
-    search = _Search(family, level, worst, settings, budget)
+) -> LevelMinimum:
+    search = _CoefficientSearch(family, level, worst, settings, budget)
     try:
         proved = search.run()
     except OutOfTime:
         proved = False
     if search.best is None:
         return NOT_FOUND
-    end = end_from(search.best.found, substituted(search.program, search.best.choice))
+    end = minimum_from(search.best.found, substituted(search.program, search.best.choice))
     return end if proved else replace(end, status="unknown", inner=True)
 
 
-class _Search:
+class _CoefficientSearch:
     def __init__(
         self, family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget
     ) -> None:
@@ -114,7 +114,11 @@ class _Search:
             planes = [height - objective.xreplace(place) for place in places]
             rows = tuple(Row(f"g{i}", expr) for i, expr in enumerate(limits + planes))
             model = Program((*numbers, height), -height, rows)
-            top = optimum(model, Settings(), self.budget).x if points and form_of(model) else None
+            top = (
+                optimum(model, Settings(), self.budget).x
+                if points and as_quadratic(model)
+                else None
+            )
             if top is None or self.best is None or any(v.q > _FINEST for v in top[:-1]):
                 return False
             if top[-1] == self.best.value:

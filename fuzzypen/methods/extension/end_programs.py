@@ -25,20 +25,20 @@ from fuzzypen.engine.parametric.solver import substituted
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.by_level.minima import fresh_symbol
-from fuzzypen.methods.extension.monotonicity import Family, Weights
+from fuzzypen.methods.extension.monotonicity import Family, PlaceWeights
 from fuzzypen.methods.shared.applicability import linear_terms
 from fuzzypen.runtime.budget import Budget
 
 K = TypeVar("K")
 Cuts = Mapping[FuzzyNumber, tuple[sp.Expr, sp.Expr]]
-Product = tuple[sp.Expr | None, sp.Expr | None]
+ProductRange = tuple[sp.Expr | None, sp.Expr | None]
 """The least and the greatest value that a sum of products may take; None for no limit."""
 
 MOST_SIGNS = 8
 
 
 @dataclass(frozen=True)
-class Reduction:
+class EndPrograms:
     """The end is the extreme minimum over `programs`, and over the cuts of the `open` numbers."""
 
     programs: tuple[Program, ...]
@@ -58,7 +58,7 @@ def monotone_ends(family: Family, level: sp.Expr, worst: bool) -> tuple[Program,
     return substituted(family.program, chosen), cuts
 
 
-def reduction(family: Family, level: sp.Expr, worst: bool, budget: Budget) -> Reduction | None:
+def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) -> EndPrograms | None:
     """None if there are too many signs to try. `level` is a number, or the symbol α."""
     program, cuts = monotone_ends(family, level, worst)
     variables = set(program.variables)
@@ -70,12 +70,12 @@ def reduction(family: Family, level: sp.Expr, worst: bool, budget: Budget) -> Re
     }
     rest = {number: cut for number, cut in cuts.items() if number not in products}
     if not products:
-        return Reduction((program,), cuts, worst)
+        return EndPrograms((program,), cuts, worst)
     bare = substituted(program, dict.fromkeys(products, sp.S.Zero))
     if worst and not is_always_convex(bare, rest, budget):
-        return Reduction((program,), cuts, worst)
+        return EndPrograms((program,), cuts, worst)
     programs = (_worst_programs if worst else _best_programs)(family, bare, products, budget)
-    return Reduction(programs, rest, worst) if programs else None
+    return EndPrograms(programs, rest, worst) if programs else None
 
 
 def corners(cuts: Cuts) -> Iterator[dict[sp.Symbol, sp.Expr]]:
@@ -117,8 +117,8 @@ def _primitive(shape: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return (-scale, -rest) if rest.could_extract_minus_sign() else (scale, rest)
 
 
-def _groups(family: Family, products: Cuts) -> dict[Weights, list[FuzzyNumber]]:
-    groups: dict[Weights, list[FuzzyNumber]] = {}
+def _groups(family: Family, products: Cuts) -> dict[PlaceWeights, list[FuzzyNumber]]:
+    groups: dict[PlaceWeights, list[FuzzyNumber]] = {}
     for number in products:
         groups.setdefault(family.roles[number].weights, []).append(number)
     return groups
@@ -132,7 +132,7 @@ def _best_programs(
     programs = []
     for signs in _signs(rest for _, rest in unsigned.values()):
         budget.check()
-        sums: dict[Weights, Product] = {}
+        sums: dict[PlaceWeights, ProductRange] = {}
         for weights, numbers in _groups(family, products).items():
             terms = []
             for p in numbers:
@@ -154,7 +154,7 @@ def _worst_programs(
     programs = []
     for signs in _signs(w for w, numbers in groups.items() if not roles[numbers[0]].one_sided):
         budget.check()
-        sums: dict[Weights, Product] = {}
+        sums: dict[PlaceWeights, ProductRange] = {}
         for weights, numbers in groups.items():
             harm, terms = signs.get(weights, 1), []
             for p in numbers:
@@ -191,7 +191,7 @@ def _with_absolute_values(
     return program, sizes
 
 
-def _with_products(program: Program, sums: Mapping[Weights, Product]) -> Program:
+def _with_products(program: Program, sums: Mapping[PlaceWeights, ProductRange]) -> Program:
     """Puts each sum of products back, as a value, as two sides of an equality, or as a variable."""
     exprs, split = program.exprs, {}
     added: list[Row] = []

@@ -14,13 +14,13 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from fuzzypen.engine.parametric.bound_tightening import reachable
+from fuzzypen.engine.parametric.bound_tightening import tightened_bounds
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.ranges import Range, is_continuous, range_of, sign_over
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.runtime.budget import Budget
 
-Weights = tuple[tuple[int, sp.Expr], ...]
+PlaceWeights = tuple[tuple[int, sp.Expr], ...]
 """Pairs of a place and a weight. Place 0 is the objective, and place i the i-th row."""
 
 
@@ -36,7 +36,7 @@ class Role:
     direction: int = 0
     shape: sp.Expr | None = None
     shape_sign: int = 0
-    weights: Weights = ()
+    weights: PlaceWeights = ()
     one_sided: bool = False
 
 
@@ -68,7 +68,7 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
                     rest = [term.diff(number)]
                 slope, known = sp.Mul(*rest), slopes[number]
                 known[place] = known[place] + slope if place in known else slope
-    box = reachable(program, supports(numbers))
+    box = tightened_bounds(program, supports(numbers))
     sign = functools.cache(functools.partial(sign_over, box=box))
     roles = {}
     for number, moved in slopes.items():

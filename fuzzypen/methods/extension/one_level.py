@@ -10,25 +10,27 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import weakest
-from fuzzypen.engine.parametric.parametric_qp import form_of
-from fuzzypen.engine.parametric.solver import landmarks
+from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
+from fuzzypen.engine.parametric.solver import critical_values
 from fuzzypen.engine.program import Program, Row, Settings
-from fuzzypen.methods.by_level.minima import NOT_FOUND, End, fresh_symbol, in_turn, minimum
+from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, fresh_symbol, in_turn, minimum
 from fuzzypen.methods.extension import all_levels
 from fuzzypen.methods.extension.coefficient_search import searched
 from fuzzypen.methods.extension.end_programs import (
     Cuts,
-    Reduction,
+    EndPrograms,
+    end_programs,
     is_always_convex,
     lifted,
-    reduction,
 )
 from fuzzypen.methods.extension.monotonicity import Family
 from fuzzypen.runtime.budget import Budget
 
 
-def end_at(family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget) -> End:
-    reduced = reduction(family, level, worst, budget)
+def end_at(
+    family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget
+) -> LevelMinimum:
+    reduced = end_programs(family, level, worst, budget)
     if reduced is None:
         return searched(family, level, worst, settings, budget)
     if not reduced.open and len(reduced.programs) == 1:
@@ -45,7 +47,7 @@ def end_at(family: Family, level: sp.Expr, worst: bool, settings: Settings, budg
     return replace(_extreme([guess, found], worst), status="unknown", inner=True)
 
 
-def _proved(reduced: Reduction, settings: Settings, budget: Budget) -> End | None:
+def _proved(reduced: EndPrograms, settings: Settings, budget: Budget) -> LevelMinimum | None:
     programs = all_levels.crisp_programs(reduced, budget)
     if programs is None and len(reduced.open) == 1 and (along := _along_cut(reduced, budget)):
         return along
@@ -55,11 +57,11 @@ def _proved(reduced: Reduction, settings: Settings, budget: Budget) -> End | Non
     return _extreme(_minima(programs, settings, budget), reduced.worst)
 
 
-def _minima(programs: Sequence[Program], settings: Settings, budget: Budget) -> list[End]:
+def _minima(programs: Sequence[Program], settings: Settings, budget: Budget) -> list[LevelMinimum]:
     return in_turn([partial(minimum, program, settings) for program in programs], budget)
 
 
-def _extreme(ends: Iterable[End], worst: bool) -> End:
+def _extreme(ends: Iterable[LevelMinimum], worst: bool) -> LevelMinimum:
     """An infinity on the side that is sought settles it, whatever became of the other programs."""
     ends = list(ends)
     best, status = NOT_FOUND, weakest(end.status for end in ends)
@@ -75,16 +77,16 @@ def _extreme(ends: Iterable[End], worst: bool) -> End:
     return replace(best, status=status, inner=status == "unknown" and best.value is not None)
 
 
-def _along_cut(reduced: Reduction, budget: Budget) -> End | None:
+def _along_cut(reduced: EndPrograms, budget: Budget) -> LevelMinimum | None:
     """The one open coefficient becomes the engine's parameter, and runs through its cut."""
     ((low, high),) = reduced.open.values()
     profile = all_levels.with_value(reduced, low + (high - low) * alpha, budget)
     if not profile:
         return None
-    return _extreme((End(value) for _, value in landmarks(profile)), reduced.worst)
+    return _extreme((LevelMinimum(value) for _, value in critical_values(profile)), reduced.worst)
 
 
-def _by_duality(reduced: Reduction, settings: Settings, budget: Budget) -> End | None:
+def _by_duality(reduced: EndPrograms, settings: Settings, budget: Budget) -> LevelMinimum | None:
     """With coefficients in the costs and right sides only, Wolfe's dual is one quadratic program.
 
     It is maximised over them too. The right sides that are feasible form a convex set, so an
@@ -92,7 +94,9 @@ def _by_duality(reduced: Reduction, settings: Settings, budget: Budget) -> End |
     """
     cuts = reduced.open
     for program in reduced.programs:
-        if not (is_always_convex(program, cuts, budget) and form_of(lifted(program, cuts))):
+        if not (
+            is_always_convex(program, cuts, budget) and as_parametric_qp(lifted(program, cuts))
+        ):
             return None
     flat = [replace(program, objective=sp.S.Zero) for program in reduced.programs]
     cornered = all_levels.crisp_programs(replace(reduced, programs=tuple(flat)), budget)
@@ -103,7 +107,7 @@ def _by_duality(reduced: Reduction, settings: Settings, budget: Budget) -> End |
         return feasibility if feasibility and feasibility.value == sp.oo else None
     duals = _minima([_dual(program, cuts) for program in reduced.programs], settings, budget)
     least = _extreme(duals, worst=False)
-    return None if least.value is None else End(-least.value, least.status)
+    return None if least.value is None else LevelMinimum(-least.value, least.status)
 
 
 def _dual(program: Program, cuts: Cuts) -> Program:

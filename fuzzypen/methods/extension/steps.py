@@ -10,7 +10,7 @@ from fuzzypen.core.derivation import Cut, Line, Step
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Outcome
-from fuzzypen.methods.by_level.minima import Side
+from fuzzypen.methods.by_level.minima import Minima
 from fuzzypen.methods.by_level.pieces import side_step
 from fuzzypen.methods.extension.monotonicity import Family
 from fuzzypen.model.problem import Problem
@@ -24,7 +24,7 @@ _ENDS = {1: "best at its left end", -1: "best at its right end", 0: "not shown t
 def steps(
     problem: Problem,
     family: Family | None,
-    sides: Sequence[Side],
+    sides: Sequence[Minima],
     level: sp.Expr | None,
     modal: Outcome,
 ) -> tuple[Step, ...]:
@@ -53,9 +53,9 @@ def _cuts(family: Family, level: sp.Expr) -> Step:
     return Step("The cuts of the coefficients", text, tuple(lines) * (len(roles) <= _SHOWN_NUMBERS))
 
 
-def _case(problem: Problem, side: Side, worst: bool) -> Iterator[Step]:
+def _case(problem: Problem, side: Minima, worst: bool) -> Iterator[Step]:
     name = "lower" if worst == (problem.objective.sense == "maximize") else "upper"
-    sources = side.spans or [*side.ends.values()] * (len(side.ends) == 1)
+    sources = side.regions or [*side.ends.values()] * (len(side.ends) == 1)
     programs = list(dict.fromkeys(part.program for part in sources if part.program))
     for k, program in enumerate(programs[:_SHOWN_PROGRAMS], 1):
         count = f" ({k} of {len(programs)})" if programs[1:] else ""

@@ -32,7 +32,7 @@ _LOPSIDED = (
 )
 
 
-def _misfit(problem: Problem) -> str | None:
+def _why_inapplicable(problem: Problem) -> str | None:
     why = applicability.hard_and_two_sided(problem) or applicability.nonlinearity(problem)
     if why := why or applicability.unsigned(problem, problem.variables):
         return why
@@ -168,4 +168,6 @@ def _solution(
     )
 
 
-METHOD = Method(_NAME, _misfit, _solve, _check, frozenset(("weights", "penalty", "violation")))
+METHOD = Method(
+    _NAME, _why_inapplicable, _solve, _check, frozenset(("weights", "penalty", "violation"))
+)

@@ -8,14 +8,19 @@ from functools import partial
 import sympy as sp
 
 from fuzzypen.engine import solve as engine
-from fuzzypen.engine.iterative.semi_infinite import BandTracer, Penalised
-from fuzzypen.engine.iterative.termination import settle
+from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty, SemiInfiniteTracer
+from fuzzypen.engine.iterative.termination import final_verdict
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Penalty, Settings
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.hukuhara.exchange import at_every_level, blamed, refined
-from fuzzypen.methods.hukuhara.integration import Reduction, at_corners, is_polynomial, reduced
+from fuzzypen.methods.hukuhara.integration import (
+    IntegratedProgram,
+    at_corners,
+    integrated_program,
+    is_polynomial,
+)
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
 from fuzzypen.methods.hukuhara.steps import steps
 from fuzzypen.methods.hukuhara.tables import by_newton, iterates
@@ -37,7 +42,7 @@ _SAME_END = (
 )
 
 
-def _misfit(problem: Problem) -> str | None:
+def _why_inapplicable(problem: Problem) -> str | None:
     if why := applicability.hard_and_two_sided(problem):
         return why
     for name, expr in applicability.named_expressions(problem):
@@ -57,21 +62,23 @@ def _settings(options: Options) -> Settings:
     return replace(options.settings, penalty=Penalty(2, weight), force_all=False)
 
 
-def _reduction(problem: Problem, settings: Settings, budget: Budget) -> Reduction:
-    return refined(reduced(problem), lambda p: engine.optimum(p, settings, budget.share(0.12)))
+def _reduction(problem: Problem, settings: Settings, budget: Budget) -> IntegratedProgram:
+    return refined(
+        integrated_program(problem), lambda p: engine.optimum(p, settings, budget.share(0.12))
+    )
 
 
 def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     name, settings = algorithms.chosen(options, _NAME, ("exact", "newton")), _settings(options)
     stated = _reduction(problem, settings, budget)
-    followed = reduced(problem, forced=True) if options.settings.force_all else stated
+    followed = integrated_program(problem, forced=True) if options.settings.force_all else stated
     if name == "newton":
         runner, controls = (
             partial(by_newton, followed, settings.penalty),
             algorithms.controls_of(options),
         )
         run = runner(controls, budget.share(0.4))
-        found = settle(stated.program, run, controls, settings, budget.share(0.9))
+        found = final_verdict(stated.program, run, controls, settings, budget.share(0.9))
         outcome = _judged(stated, Outcome(stated.program, settings.penalty, found), budget)
         solution = _solution(stated, outcome)
         solution = algorithms.with_run(solution, stated.program, runner, controls, run)
@@ -81,7 +88,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     return _solve_forced(stated, followed, settings, budget)
 
 
-def _path(reduction: Reduction, settings: Settings, budget: Budget) -> Outcome:
+def _path(reduction: IntegratedProgram, settings: Settings, budget: Budget) -> Outcome:
     """The engine's path is that of Q only where the rows' penalty is the exact integral."""
     program, penalty = reduction.program, settings.penalty
     if reduction.is_exact:
@@ -89,17 +96,17 @@ def _path(reduction: Reduction, settings: Settings, budget: Budget) -> Outcome:
     found = engine.optimum(program, settings, budget.share(0.8))
     if found.x is None or found.status == "unbounded":
         return Outcome(program, penalty, found)
-    tracer = BandTracer(Penalised(program, penalty, reduction.bands()), found.x)
+    tracer = SemiInfiniteTracer(IntegralPenalty(program, penalty, reduction.bands()), found.x)
     return Outcome(program, penalty, found, Trajectory(tracer=tracer))
 
 
-def _judged(reduction: Reduction, outcome: Outcome, budget: Budget) -> Outcome:
+def _judged(reduction: IntegratedProgram, outcome: Outcome, budget: Budget) -> Outcome:
     found = blamed(reduction, at_every_level(reduction, outcome.optimum), budget)
     return replace(outcome, optimum=found)
 
 
 def _solve_forced(
-    stated: Reduction, forced: Reduction, settings: Settings, budget: Budget
+    stated: IntegratedProgram, forced: IntegratedProgram, settings: Settings, budget: Budget
 ) -> Solution:
     outcome = engine.solve(forced.program, settings, budget.share(0.5))
     limit, status = outcome.optimum.x, outcome.optimum.status
@@ -143,7 +150,7 @@ def _has_negative_factor(problem: Problem, found: Optimum) -> bool:
     )
 
 
-def _solution(reduction: Reduction, outcome: Outcome) -> Solution:
+def _solution(reduction: IntegratedProgram, outcome: Outcome) -> Solution:
     """The engine's objective is F; the modal one is put in its place."""
     problem, found = reduction.problem, outcome.optimum
     limits = estimate_limits(reduction, found)
@@ -192,4 +199,4 @@ def _solution(reduction: Reduction, outcome: Outcome) -> Solution:
     )
 
 
-METHOD = Method(_NAME, _misfit, _solve, _check, frozenset(("algorithm",)))
+METHOD = Method(_NAME, _why_inapplicable, _solve, _check, frozenset(("algorithm",)))

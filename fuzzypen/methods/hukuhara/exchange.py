@@ -21,7 +21,7 @@ from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.fuzzy.cut_arithmetic import signs
-from fuzzypen.methods.hukuhara.integration import Reduction, by_powers
+from fuzzypen.methods.hukuhara.integration import IntegratedProgram, by_powers
 from fuzzypen.numerics.reals import approximate, from_fmpq, midpoint, root_balls, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
@@ -34,7 +34,7 @@ Failure = tuple[int, int, sp.Rational | None]
 """A condition, its side, and a level at which it fails, which is None if that is unsure."""
 
 
-def refined(reduction: Reduction, solve: Callable[[Program], Optimum]) -> Reduction:
+def refined(reduction: IntegratedProgram, solve: Callable[[Program], Optimum]) -> IntegratedProgram:
     """The reduction with rows for the levels at which its optimum has been seen to fail."""
     for _ in range(_ROUNDS if any(c.curved for c in reduction.conditions) else 0):
         found = solve(reduction.program)
@@ -47,7 +47,7 @@ def refined(reduction: Reduction, solve: Callable[[Program], Optimum]) -> Reduct
     return reduction
 
 
-def at_every_level(reduction: Reduction, found: Optimum) -> Optimum:
+def at_every_level(reduction: IntegratedProgram, found: Optimum) -> Optimum:
     """The verdict on the program, weakened to what is true of the constraints at all levels."""
     if not any(c.curved for c in reduction.conditions) or found.status == "infeasible":
         return found
@@ -66,7 +66,7 @@ def at_every_level(reduction: Reduction, found: Optimum) -> Optimum:
     return replace(found, ties=tuple(x for x in found.ties if not _failure(reduction, x)))
 
 
-def _failure(reduction: Reduction, x: Point) -> Failure | None:
+def _failure(reduction: IntegratedProgram, x: Point) -> Failure | None:
     point = dict(zip(reduction.problem.variables, x, strict=True))
     slack = _NUMERIC_SLACK if any(value.has(sp.Float) for value in x) else 0
     for index, condition in enumerate(reduction.conditions):
@@ -117,7 +117,7 @@ def _at(poly: list[sp.Expr], level: sp.Expr) -> sp.Expr:
     return sp.Add(*(c * level**k for k, c in enumerate(poly)))
 
 
-def blamed(reduction: Reduction, found: Optimum, budget: Budget) -> Optimum:
+def blamed(reduction: IntegratedProgram, found: Optimum, budget: Budget) -> Optimum:
     """An infeasible verdict that names the equality which can't hold at every α, if one is why."""
     program = reduction.program
     split = [c for c in reduction.conditions if c.equality and len(c.rows) > 1]

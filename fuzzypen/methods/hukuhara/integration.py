@@ -16,7 +16,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.iterative.semi_infinite import Band
+from fuzzypen.engine.iterative.semi_infinite import SemiInfiniteRow
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.cut_arithmetic import signs
 from fuzzypen.fuzzy.interval_arithmetic import Ends
@@ -115,15 +115,15 @@ class Condition:
         name = f"{self.name} ({'' if shared else SIDES[side] + ', '}α = {level})"
         return replace(self, rows=(*self.rows, Row(name, expr, weight=_TWO)))
 
-    def bands(self) -> list[Band]:
+    def bands(self) -> list[SemiInfiniteRow]:
         """The terms of the integrated penalty, for numerical work."""
         if self.factors is not None:
-            return [Band((row.expr,), self.equality, row.weight) for row in self.rows]
-        return [Band(tuple(by_powers(end))) for end in self.ends]
+            return [SemiInfiniteRow((row.expr,), self.equality, row.weight) for row in self.rows]
+        return [SemiInfiniteRow(tuple(by_powers(end))) for end in self.ends]
 
 
 @dataclass(frozen=True)
-class Reduction:
+class IntegratedProgram:
     """`objective` holds the two ends of the objective, in the user's own sense."""
 
     problem: Problem
@@ -152,14 +152,14 @@ class Reduction:
         """Whether the program's own penalised function is the integral of Q."""
         return all(condition.factors is not None for condition in self.conditions)
 
-    def bands(self) -> list[Band]:
+    def bands(self) -> list[SemiInfiniteRow]:
         return [band for condition in self.conditions for band in condition.bands()]
 
 
-def reduced(problem: Problem, forced: bool = False) -> Reduction:
+def integrated_program(problem: Problem, forced: bool = False) -> IntegratedProgram:
     """With `forced`, every constraint but the bounds is an equality."""
     conditions = tuple(_condition(c, forced and not c.is_bound) for c in problem.constraints)
-    return Reduction(problem, ends(problem.objective.expr), conditions)
+    return IntegratedProgram(problem, ends(problem.objective.expr), conditions)
 
 
 def _condition(constraint: Constraint, forced: bool) -> Condition:

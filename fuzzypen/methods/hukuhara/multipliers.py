@@ -13,7 +13,7 @@ from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.fuzzy.interval_arithmetic import Ends
-from fuzzypen.methods.hukuhara.integration import Reduction
+from fuzzypen.methods.hukuhara.integration import IntegratedProgram
 from fuzzypen.numerics.reals import ball, sign
 
 _NEAR = 1e-7
@@ -23,7 +23,7 @@ def halved(multipliers: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
     return {name: u / 2 for name, u in multipliers.items()}
 
 
-def estimate_limits(reduction: Reduction, optimum: Optimum) -> dict[str, Ends]:
+def estimate_limits(reduction: IntegratedProgram, optimum: Optimum) -> dict[str, Ends]:
     """The limits of μ·cᴸ and μ·cᵁ as formulas in α, for the constraints that have them.
 
     A constraint that binds at one level only has none: its estimate piles up at that level.

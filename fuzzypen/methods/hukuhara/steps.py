@@ -11,7 +11,7 @@ from fuzzypen.core.derivation import Call, Cut, Line, Partial, Step
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Optimum, Outcome
-from fuzzypen.methods.hukuhara.integration import Condition, Reduction, by_powers
+from fuzzypen.methods.hukuhara.integration import Condition, IntegratedProgram, by_powers
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
 from fuzzypen.numerics.wording import listed
 
@@ -19,7 +19,9 @@ _F, _Q = sp.Symbol("F"), sp.Symbol("Q")
 
 
 def steps(
-    reduction: Reduction, outcome: Outcome, run: Callable[[], tuple[Step, ...]] | None = None
+    reduction: IntegratedProgram,
+    outcome: Outcome,
+    run: Callable[[], tuple[Step, ...]] | None = None,
 ) -> tuple[Step, ...]:
     small = is_small(reduction.program)
     found = [_cuts(reduction, small), *_penalty(reduction, outcome.penalty.weight, small)]
@@ -48,7 +50,7 @@ def _in_own_letters(step: Step) -> Step:
     return replace(step, lines=tuple(replace(line, left=renamed(line.left)) for line in step.lines))
 
 
-def _cuts(reduction: Reduction, small: bool) -> Step:
+def _cuts(reduction: IntegratedProgram, small: bool) -> Step:
     text = (
         "Every operation goes end by end, so a minus is Hukuhara's difference: the first end of an "
         "expression has each number at the lower end of its cut, and the second at the upper. "
@@ -67,7 +69,7 @@ def _square(expr: sp.Expr, equality: bool) -> sp.Expr:
     return (expr if equality else Call(sp.Symbol("max"), sp.S.Zero, expr)) ** 2
 
 
-def _penalty(reduction: Reduction, weight: sp.Rational, small: bool) -> Iterator[Step]:
+def _penalty(reduction: IntegratedProgram, weight: sp.Rational, small: bool) -> Iterator[Step]:
     sense = reduction.program.reported
     text = f"At each level, either end of f is charged ({weight})·μ for each squared violation."
     lines = []
@@ -103,7 +105,7 @@ def _integrals(condition: Condition) -> Iterator[sp.Expr]:
         yield (last - first) / (3 * poly[1])
 
 
-def _conditions(reduction: Reduction, optimum: Optimum) -> Step:
+def _conditions(reduction: IntegratedProgram, optimum: Optimum) -> Step:
     program = reduction.program
     multipliers = halved(optimum.multipliers)
     active = [row for row in program.rows if multipliers.get(row.name, 0) != 0]
@@ -123,7 +125,7 @@ def _conditions(reduction: Reduction, optimum: Optimum) -> Step:
     return Step("The fuzzy KKT conditions", text, tuple(lines))
 
 
-def _estimates(reduction: Reduction, outcome: Outcome) -> Iterator[Step]:
+def _estimates(reduction: IntegratedProgram, outcome: Outcome) -> Iterator[Step]:
     limits = estimate_limits(reduction, outcome.optimum)
     factor = 2 * outcome.penalty.weight * mu
     lines = tuple(

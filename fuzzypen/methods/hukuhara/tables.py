@@ -13,13 +13,13 @@ import sympy as sp
 from fuzzypen.core.derivation import Column, Table
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.iterative.run import Controls, Run, cell, real
-from fuzzypen.engine.iterative.semi_infinite import Penalised
-from fuzzypen.engine.iterative.sequential_penalty import newton
+from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
+from fuzzypen.engine.iterative.sequential_penalty import sequential_penalty
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Penalty, Schedule
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.expressions.compiled import Functions
-from fuzzypen.methods.hukuhara.integration import Reduction, at_corners
+from fuzzypen.methods.hukuhara.integration import IntegratedProgram, at_corners
 from fuzzypen.methods.shared.fuzzy_results import enclosing
 from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
@@ -34,10 +34,10 @@ _KEY = (
 class _Measures:
     """What the method's own columns hold at a point."""
 
-    def __init__(self, reduction: Reduction, penalty: Penalty) -> None:
+    def __init__(self, reduction: IntegratedProgram, penalty: Penalty) -> None:
         self._reduction, self._weight = reduction, penalty.weight
         self._program = reduction.program
-        self._penalised = Penalised(self._program, penalty, reduction.bands())
+        self._penalised = IntegralPenalty(self._program, penalty, reduction.bands())
         self._conditions = [c for c in reduction.conditions if c.rows and not c.rows[0].bound]
         corners = [end for c in self._conditions for end in at_corners(c.ends)]
         exprs = [reduction.modal, reduction.integrated, *corners]
@@ -79,7 +79,9 @@ class _Measures:
         return cells
 
 
-def iterates(reduction: Reduction, outcome: Outcome, schedule: Schedule, budget: Budget) -> Table:
+def iterates(
+    reduction: IntegratedProgram, outcome: Outcome, schedule: Schedule, budget: Budget
+) -> Table:
     """The engine finds x and when to stop. Each digit of μ costs c some, so x is found to more."""
     bare = replace(outcome, program=replace(outcome.program, rows=()))
     digits = schedule.digits + 2 * _SPARE_DIGITS
@@ -98,10 +100,14 @@ def iterates(reduction: Reduction, outcome: Outcome, schedule: Schedule, budget:
     return replace(table, columns=columns, rows=rows, caption=f"{measures.key} {table.caption}")
 
 
-def by_newton(reduction: Reduction, penalty: Penalty, controls: Controls, budget: Budget) -> Run:
+def by_newton(
+    reduction: IntegratedProgram, penalty: Penalty, controls: Controls, budget: Budget
+) -> Run:
     """Framework 4.1.1, with the method's columns in place of the engine's f and penalised value."""
     program, measures = reduction.program, _Measures(reduction, penalty)
-    run = newton(program, Penalised(program, penalty, reduction.bands()), controls, budget)
+    run = sequential_penalty(
+        program, IntegralPenalty(program, penalty, reduction.bands()), controls, budget
+    )
     table, size = run.table, 1 + len(program.variables)
     rows = tuple(
         (

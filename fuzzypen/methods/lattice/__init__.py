@@ -10,7 +10,7 @@ import sympy as sp
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.lattice import Lattice
-from fuzzypen.methods.lattice.coefficients import Ratio, closed_forms
+from fuzzypen.methods.lattice.coefficients import FuzzyRatio, closed_forms
 from fuzzypen.methods.lattice.spreads import Spreads, spreads_of
 from fuzzypen.methods.lattice.steps import steps
 from fuzzypen.methods.method import Claim, Method
@@ -27,7 +27,7 @@ _CONVENTION = (
 )
 
 
-def _misfit(problem: Problem) -> str | None:
+def _why_inapplicable(problem: Problem) -> str | None:
     if any(number.kind == "L" for number in problem.fuzzy_numbers):
         return "a number L(a, d) has no left spread"
     if problem.is_soft:
@@ -70,7 +70,7 @@ def _sides(spread: Lattice) -> dict[str, sp.Expr]:
     return {"left": spread.left, "right": spread.right}
 
 
-def _details(spreads: Spreads, ratios: dict[sp.Symbol, Ratio]) -> dict[str, object]:
+def _details(spreads: Spreads, ratios: dict[sp.Symbol, FuzzyRatio]) -> dict[str, object]:
     return {
         "spreads": {
             "x": {x.name: _sides(spread) for x, spread in spreads.x.items()},
@@ -95,4 +95,4 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
     return checked(problem, "lattice", _located(problem), claim, options, budget)
 
 
-METHOD = Method("lattice", _misfit, _solve, _check, frozenset(("algorithm",)))
+METHOD = Method("lattice", _why_inapplicable, _solve, _check, frozenset(("algorithm",)))

@@ -18,7 +18,7 @@ from flint import fmpq_mpoly_ctx
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.explain import is_small
 from fuzzypen.engine.outcome import Outcome
-from fuzzypen.engine.qp.quadratic_program import form_of
+from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.fuzzy.lattice import Lattice, join
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared.crisp import program_of
@@ -28,7 +28,7 @@ from fuzzypen.numerics.reals import from_fmpq, to_fmpq
 _VARIABLES, _TERMS = 8, 5000
 
 
-class Ratio(NamedTuple):
+class FuzzyRatio(NamedTuple):
     """Coefficients by power of μ, the highest first."""
 
     numerator: dict[int, Lattice]
@@ -39,12 +39,16 @@ class _TooLarge(Exception):
     pass
 
 
-def closed_forms(problem: Problem, outcome: Outcome) -> dict[sp.Symbol, Ratio]:
+def closed_forms(problem: Problem, outcome: Outcome) -> dict[sp.Symbol, FuzzyRatio]:
     """Empty unless x(μ) is the one solution of a small linear system."""
     variables, numbers = problem.variables, problem.fuzzy_numbers
     if not (outcome.trajectory.paths and outcome.penalty.power == 2):
         return {}
-    if len(variables) > _VARIABLES or not is_small(outcome.program) or not form_of(outcome.program):
+    if (
+        len(variables) > _VARIABLES
+        or not is_small(outcome.program)
+        or not as_quadratic(outcome.program)
+    ):
         return {}
     if not all(number.location.is_Rational for number in numbers):
         return {}
@@ -119,7 +123,7 @@ def _minors(system: Sequence[Sequence[Any]]) -> Any:
     return minor
 
 
-def _ratio(top: Any, bottom: Any, numbers: Sequence[FuzzyNumber]) -> Ratio:
+def _ratio(top: Any, bottom: Any, numbers: Sequence[FuzzyNumber]) -> FuzzyRatio:
     common = top.gcd(bottom)
     parts = [_coefficients(poly / common, numbers) for poly in (top, bottom)]
     locations = [c.location for part in parts for c in part.values() if c.location]
@@ -128,7 +132,7 @@ def _ratio(top: Any, bottom: Any, numbers: Sequence[FuzzyNumber]) -> Ratio:
     )
     if next((c.location for c in parts[1].values() if c.location), 0) < 0:
         size = -size
-    return Ratio(*({k: c.at(c.location / size) for k, c in part.items()} for part in parts))
+    return FuzzyRatio(*({k: c.at(c.location / size) for k, c in part.items()} for part in parts))
 
 
 def _coefficients(poly: Any, numbers: Sequence[FuzzyNumber]) -> dict[int, Lattice]:

@@ -12,7 +12,7 @@ from fuzzypen.core.symbols import beta, mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.fuzzy.lattice import Lattice, lattice
-from fuzzypen.methods.lattice.coefficients import Ratio
+from fuzzypen.methods.lattice.coefficients import FuzzyRatio
 from fuzzypen.methods.lattice.spreads import Spreads
 from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
@@ -24,7 +24,7 @@ def steps(
     problem: Problem,
     outcome: Outcome,
     spreads: Spreads,
-    ratios: Mapping[sp.Symbol, Ratio],
+    ratios: Mapping[sp.Symbol, FuzzyRatio],
     run: tuple[Step, ...],
 ) -> tuple[Step, ...]:
     """The steps of an iterative algorithm's `run`, if there was one, stand for the engine's."""

@@ -13,9 +13,9 @@ from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.program import Penalty
 from fuzzypen.methods.maxmin import verdicts
 from fuzzypen.methods.maxmin.decisive_set import bisection, halving
-from fuzzypen.methods.maxmin.goal_bounds import Goal, goal_of
+from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel, maxmin_model
 from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at, highest_degree, memberships
-from fuzzypen.methods.maxmin.ramps import applied, costs, misfit
+from fuzzypen.methods.maxmin.ramps import applied, costs, why_inapplicable
 from fuzzypen.methods.maxmin.steps import steps, trials_table
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
@@ -39,7 +39,7 @@ Start = dict[sp.Symbol, sp.Expr]
 
 def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     name = algorithms.chosen(options, "maxmin", _ALGORITHMS)
-    goal = goal_of(problem, options, budget.share(0.5))
+    goal = maxmin_model(problem, options, budget.share(0.5))
     if isinstance(goal, Solution):
         return goal
     best = highest_degree(
@@ -67,7 +67,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     return replace(solution, _explain=partial(steps, goal, best, phase_one, solution._explain))
 
 
-def _given_start(goal: Goal, options: Options) -> Start:
+def _given_start(goal: MaxMinModel, options: Options) -> Start:
     own = {v.name for v in goal.problem.variables}
     degrees = [value for name, value in options.start.items() if name not in own]
     return {
@@ -76,7 +76,7 @@ def _given_start(goal: Goal, options: Options) -> Start:
     }
 
 
-def _feasible_start(goal: Goal, given: Start, budget: Budget) -> tuple[Start, Table | None]:
+def _feasible_start(goal: MaxMinModel, given: Start, budget: Budget) -> tuple[Start, Table | None]:
     """The given point, at its own degree unless it has one; if that is infeasible, phase one's."""
     *x, degree = variables = goal.program.variables
     if all(v in given for v in x):
@@ -89,7 +89,7 @@ def _feasible_start(goal: Goal, given: Start, budget: Budget) -> tuple[Start, Ta
 
 
 def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    goal = goal_of(problem, options, budget.share(0.5))
+    goal = maxmin_model(problem, options, budget.share(0.5))
     if isinstance(goal, Solution):
         return goal
     best = highest_degree(goal.program, goal.ramps, costs(problem), budget.share(0.8))
@@ -97,7 +97,7 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
     return _solution(goal, best, verdicts.on_claim(goal, x, best), options)
 
 
-def _solution(goal: Goal, best: Degree, verdict: Optimum, options: Options) -> Solution:
+def _solution(goal: MaxMinModel, best: Degree, verdict: Optimum, options: Options) -> Solution:
     """The engine's objective is λ; the user's is put in its place."""
     problem, outcome = goal.problem, Outcome(goal.program, Penalty(), verdict)
     solution = solution_of(problem, "maxmin", outcome, _tabulate=None, _outcome=None)
@@ -118,7 +118,7 @@ def _solution(goal: Goal, best: Degree, verdict: Optimum, options: Options) -> S
     elif solution.x and verdict.status != "violated":
         details["memberships"] = memberships(goal.ramps, tuple(solution.x.values()))
     unused = algorithms.idle(options, ("power", "weight", "active", "order"), "This method")
-    hint = [_RESOURCES] * (best.value == 0 and relaxation.misfit(problem) is None)
+    hint = [_RESOURCES] * (best.value == 0 and relaxation.why_inapplicable(problem) is None)
     return replace(
         solution,
         notes=(*solution.notes, *hint, *goal.notes, *unused),
@@ -131,4 +131,4 @@ def _solution(goal: Goal, best: Degree, verdict: Optimum, options: Options) -> S
     )
 
 
-METHOD = Method("maxmin", misfit, _solve, _check, frozenset(("algorithm", "goal_bounds")))
+METHOD = Method("maxmin", why_inapplicable, _solve, _check, frozenset(("algorithm", "goal_bounds")))

@@ -23,7 +23,7 @@ _DATA = {"hardest": "(a + d)x ≤ b", "easiest": "ax ≤ b + p"}
 
 
 @dataclass(frozen=True)
-class Goal:
+class MaxMinModel:
     """`ramps` start with the goal's own. `bounding` is empty if the user gave the bounds."""
 
     problem: Problem
@@ -54,7 +54,7 @@ class Goal:
         )
 
 
-def goal_of(problem: Problem, options: Options, budget: Budget) -> Goal | Solution:
+def maxmin_model(problem: Problem, options: Options, budget: Budget) -> MaxMinModel | Solution:
     """The goal; or, if a bounding program has no optimum, the verdict that says so."""
     ramps, bounding = rows.ramps_of(problem), {}
     if options.goal_bounds is not None:
@@ -68,7 +68,9 @@ def goal_of(problem: Problem, options: Options, budget: Budget) -> Goal | Soluti
             bounding[name] = program, found
         low, high = sorted(p.reported(found.objective) for p, found in bounding.values())
     ramps = (rows.goal_ramp(problem, low, high), *ramps)
-    return Goal(problem, low, high, ramps, rows.degree_program(problem.variables, ramps), bounding)
+    return MaxMinModel(
+        problem, low, high, ramps, rows.degree_program(problem.variables, ramps), bounding
+    )
 
 
 def _given(bounds: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:

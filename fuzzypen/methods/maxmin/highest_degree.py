@@ -80,7 +80,7 @@ def highest_degree(
 ) -> Degree:
     """`program` is the one in (x, λ) that the ramps make, and `costs` are the objective's."""
     budget.doing("finding the highest degree")
-    search = _Search(program, ramps, costs, budget)
+    search = _Bisection(program, ramps, costs, budget)
     with contextlib.suppress(OutOfTime):
         return replace(search.finish(), trials=tuple(search.trials.items()))
     reason = f"Time ran out with the highest degree between {search.low} and {search.high}."
@@ -89,7 +89,7 @@ def highest_degree(
     return Degree("unknown", reason, search.best, degree_at(ramps, search.best))
 
 
-class _Search:
+class _Bisection:
     """Degrees up to `low` are reached at `best`, and `high` is out of reach."""
 
     def __init__(

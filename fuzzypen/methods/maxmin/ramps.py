@@ -58,7 +58,7 @@ def applied(affine: Sequence[sp.Expr], x: Sequence[sp.Expr]) -> sp.Expr:
     )
 
 
-def misfit(problem: Problem) -> str | None:
+def why_inapplicable(problem: Problem) -> str | None:
     for number in problem.fuzzy_numbers:
         if number.kind != "L":
             return f"it takes numbers written L(a, d), and {number} is not one"

@@ -9,7 +9,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Column, Group, Line, Step, Table
 from fuzzypen.engine.explain import is_small
 from fuzzypen.engine.program import Program
-from fuzzypen.methods.maxmin.goal_bounds import Goal
+from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
 from fuzzypen.methods.maxmin.highest_degree import Degree
 from fuzzypen.methods.maxmin.ramps import applied
 
@@ -17,7 +17,10 @@ _LONGEST_FORMULA = 60
 
 
 def steps(
-    goal: Goal, best: Degree, phase_one: Table | None, run: Callable[[], tuple[Step, ...]] | None
+    goal: MaxMinModel,
+    best: Degree,
+    phase_one: Table | None,
+    run: Callable[[], tuple[Step, ...]] | None,
 ) -> tuple[Step, ...]:
     found = [*_bounds(goal), _memberships(goal), _program(goal)]
     if phase_one is not None:
@@ -39,7 +42,7 @@ def _lines(program: Program) -> tuple[Line, ...]:
     return (Line(sense, "", program.reported(program.objective)), *rows)
 
 
-def _bounds(goal: Goal) -> Iterator[Step]:
+def _bounds(goal: MaxMinModel) -> Iterator[Step]:
     low, high = sp.symbols("z_l z_u")
     if not goal.bounding:
         given = Line(low, "=", goal.low), Line(high, "=", goal.high)
@@ -57,7 +60,7 @@ def _bounds(goal: Goal) -> Iterator[Step]:
         yield Step(f"The optimum with the {name} data", texts[name], tuple(lines))
 
 
-def _memberships(goal: Goal) -> Step:
+def _memberships(goal: MaxMinModel) -> Step:
     x = goal.problem.variables
     text = (
         "The goal and each fuzzy constraint hold to the degree given by these ratios, cut off "
@@ -75,7 +78,7 @@ def _memberships(goal: Goal) -> Step:
     return Step("The membership functions", text, tuple(lines))
 
 
-def _program(goal: Goal) -> Step:
+def _program(goal: MaxMinModel) -> Step:
     text = "Every membership is at least λ, with 0 ≤ λ ≤ 1 and the problem's own bounds."
     if any(any(ramp.spread[:-1]) for ramp in goal.ramps):
         text += (
@@ -84,7 +87,7 @@ def _program(goal: Goal) -> Step:
     return Step("The program in x and λ", text, _lines(goal.program))
 
 
-def _proof(goal: Goal, best: Degree) -> Iterator[Step]:
+def _proof(goal: MaxMinModel, best: Degree) -> Iterator[Step]:
     if best.margin is None or best.polynomial is None or best.x is None:
         return
     *x, degree = goal.program.variables
@@ -109,7 +112,7 @@ def _proof(goal: Goal, best: Degree) -> Iterator[Step]:
         yield Step("No higher degree is feasible", text, tuple(weights))
 
 
-def trials_table(goal: Goal, best: Degree, *_: object) -> Table:
+def trials_table(goal: MaxMinModel, best: Degree, *_: object) -> Table:
     columns = (
         Column("k", sp.Symbol("k")),
         Column("lambda", goal.program.variables[-1]),

@@ -11,7 +11,7 @@ from fuzzypen.engine.iterative.run import Controls, Run
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.engine.program import Point
 from fuzzypen.engine.rounding import with_rounding
-from fuzzypen.methods.maxmin.goal_bounds import Goal
+from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
 from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at
 from fuzzypen.methods.maxmin.ramps import applied
 from fuzzypen.numerics.reals import sign
@@ -28,7 +28,7 @@ def on_optimum(best: Degree) -> Optimum:
     return Optimum(best.status, best.reason, point, -best.value, best.multipliers, notes=notes)
 
 
-def on_point(goal: Goal, x: Point, best: Degree) -> Optimum:
+def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
     """The verdict on x, at the highest degree that it reaches. A missed goal is degree 0."""
     excesses = [(ramp, sp.expand(applied(ramp.base, x))) for ramp in goal.ramps]
     signs = [sign(excess) for _, excess in excesses]
@@ -58,7 +58,7 @@ def on_point(goal: Goal, x: Point, best: Degree) -> Optimum:
     return Optimum("unknown", best.reason, (*x, degree), -degree)
 
 
-def on_claim(goal: Goal, x: Point, best: Degree) -> Optimum:
+def on_claim(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
     """As `on_point`, but it says so if x is a rounding of the optimum."""
     verdict, optimum = on_point(goal, x, best), on_optimum(best)
     rounded = with_rounding(goal.program, replace(verdict, x=x), replace(optimum, x=best.x))
@@ -68,7 +68,7 @@ def on_claim(goal: Goal, x: Point, best: Degree) -> Optimum:
     return replace(verdict, reason=reason, rounds=Candidate(optimum.x, optimum.objective))
 
 
-def on_run(goal: Goal, run: Run, controls: Controls, best: Degree) -> Optimum:
+def on_run(goal: MaxMinModel, run: Run, controls: Controls, best: Degree) -> Optimum:
     """The exact optimum if the run has come close to it, and otherwise the last iterate."""
     optimum = on_optimum(best)
     if run.x is None:

@@ -54,12 +54,12 @@ def solved(
     if name == "exact":
         return solution_of(problem, method, engine.solve(program, settings, budget))
     from fuzzypen.engine.iterative.choice import run_by_name
-    from fuzzypen.engine.iterative.termination import settle
+    from fuzzypen.engine.iterative.termination import final_verdict
 
     followed = program.forced() if settings.force_all else program
     runner, controls = partial(run_by_name, name, followed, settings.penalty), controls_of(options)
     run = runner(controls, budget.share(0.5))
-    found = settle(program, run, controls, settings, budget)
+    found = final_verdict(program, run, controls, settings, budget)
     unused = idle(options, () if name == "newton" else ("power", "weight"), f"The algorithm {name}")
     found = replace(found, notes=(*found.notes, *unused))
     solution = solution_of(problem, method, Outcome(program, settings.penalty, found))

@@ -8,11 +8,11 @@ import sympy as sp
 
 from fuzzypen.model.problem import Problem
 
-Terms = dict[sp.Expr, sp.Expr]
+LinearTerms = dict[sp.Expr, sp.Expr]
 """The coefficient of each variable, and under the key 1 the constant."""
 
 
-def linear_terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> Terms | None:
+def linear_terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> LinearTerms | None:
     """An expression's coefficients, or None if it isn't linear. Nothing is expanded.
 
     >>> x, y, a = sp.symbols("x y a")
@@ -30,7 +30,7 @@ def linear_terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> Terms | Non
         return inner and {key: factor * value for key, value in inner.items()}
     if not expr.is_Add:
         return None
-    total: Terms = {}
+    total: LinearTerms = {}
     for terms in (linear_terms(arg, variables) for arg in expr.args):
         if terms is None:
             return None

@@ -14,11 +14,11 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha, fresh
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Outcome, weakest
-from fuzzypen.engine.parametric.solver import evaluate, highest_level, trace
+from fuzzypen.engine.parametric.solver import evaluate, highest_level, value_function
 from fuzzypen.engine.program import Point, Program, Row, Settings
-from fuzzypen.engine.qp.quadratic_program import form_of
+from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.expressions.breakpoints import is_near
-from fuzzypen.expressions.coefficients import ratio_of
+from fuzzypen.expressions.coefficients import as_rational_function
 from fuzzypen.methods.by_level.minima import fresh_symbol
 from fuzzypen.methods.soft.goals import Aims, value_at
 from fuzzypen.methods.soft.relaxation import Relaxation, loosened
@@ -141,11 +141,11 @@ def _is_met(value: sp.Expr, best: sp.Expr) -> bool:
 
 def _crossing(decision: Decision, budget: Budget) -> Optimum | None:
     (goal, *others), first = decision.aims.goals, decision.relaxed.hard[0]
-    bound = ratio_of(goal.best + (1 - alpha) * goal.width)
-    form = form_of(replace(first, rows=()))
+    bound = as_rational_function(goal.best + (1 - alpha) * goal.width)
+    form = as_quadratic(replace(first, rows=()))
     if others or bound is None or form is None or not form.q:
         return None
-    curve = budget.attempt(trace, decision.relaxed.program(alpha), budget)
+    curve = budget.attempt(value_function, decision.relaxed.program(alpha), budget)
     if curve is None or any(cell.answer.status == "unbounded" for cell in curve):
         return None
     found = highest_level(curve, bound)

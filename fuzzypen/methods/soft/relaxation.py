@@ -48,7 +48,7 @@ def _resource(constraint: Constraint) -> FuzzyNumber | None:
     return side if isinstance(side, FuzzyNumber) and side.kind == "L" else None
 
 
-def misfit(problem: Problem) -> str | None:
+def why_inapplicable(problem: Problem) -> str | None:
     """Why a problem has no place among soft constraints, whatever its objectives."""
     ramps = {number for number in problem.fuzzy_numbers if number.kind == "L"}
     if not ramps:
@@ -65,13 +65,13 @@ def has_tolerance(problem: Problem) -> bool:
     return any(c.tolerance is not None or _resource(c) is not None for c in problem.constraints)
 
 
-def single_misfit(problem: Problem) -> str | None:
+def why_not_single_objective(problem: Problem) -> str | None:
     """The same for a method that needs one objective and a tolerance."""
     if len(problem.objectives) > 1:
         return "it has several objectives, and this method takes one"
     if not has_tolerance(problem):
         return "no constraint has a tolerance, as in x + y <= 300 tolerance 100"
-    return misfit(problem)
+    return why_inapplicable(problem)
 
 
 def unused_goal(problem: Problem) -> tuple[str, ...]:

@@ -16,8 +16,8 @@ from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber, Kind, L, interval, trapezoidal, triangular
 from fuzzypen.model.assembly import check_counts
 from fuzzypen.readers import checked_arithmetic
-from fuzzypen.readers.text.grammar import Node, first_token, last_token
-from fuzzypen.readers.text.source import Source, comma_advice
+from fuzzypen.readers.text.grammar import ParseNode, first_token, last_token
+from fuzzypen.readers.text.source import SourceText, comma_advice
 
 _KINDS: dict[int, tuple[Kind, Callable[..., FuzzyNumber]]] = {
     2: ("interval", interval),
@@ -27,12 +27,12 @@ _KINDS: dict[int, tuple[Kind, Callable[..., FuzzyNumber]]] = {
 _CONSTANTS = {"pi": sp.pi, "~e": sp.E, "~0": sp.S.Zero}
 
 
-def kind_of(node: Node | None) -> str:
+def kind_of(node: ParseNode | None) -> str:
     """A token's type, or a tree's rule."""
     return node.type if isinstance(node, Token) else "" if node is None else str(node.data)
 
 
-def items_of(side: Any) -> list[Node]:
+def items_of(side: Any) -> list[ParseNode]:
     """What stands between the commas of a list."""
     return side.children[::2]
 
@@ -53,15 +53,15 @@ def _literal(text: str) -> tuple[Kind, tuple[sp.Expr, ...]]:
 class Builder:
     """`variables` has each variable's first use. `restricted` has each root, log and divisor."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceText) -> None:
         self.source = source
         self.defined: dict[str, sp.Expr] = {}
         self.variables: dict[str, Token] = {}
-        self.restricted: list[tuple[sp.Expr, Node]] = []
+        self.restricted: list[tuple[sp.Expr, ParseNode]] = []
         self._symbols: dict[str, sp.Symbol] = {}
         self._depth = 0
 
-    def build(self, node: Node) -> sp.Expr:
+    def build(self, node: ParseNode) -> sp.Expr:
         self._depth += 1
         try:
             if self._depth > 4 * input_limits.NESTING + 4:
@@ -74,7 +74,7 @@ class Builder:
         finally:
             self._depth -= 1
 
-    def constant(self, node: Node, what: str, *, crisp: bool = True) -> sp.Expr:
+    def constant(self, node: ParseNode, what: str, *, crisp: bool = True) -> sp.Expr:
         value = self.build(node)
         for symbol in sorted(value.free_symbols, key=str):
             if not isinstance(symbol, FuzzyNumber):
@@ -85,7 +85,7 @@ class Builder:
                 raise self.source.error(first_token(node), f"{what} can't be fuzzy; {advice}")
         return value
 
-    def text(self, first: Node, last: Node | None = None) -> str:
+    def text(self, first: ParseNode, last: ParseNode | None = None) -> str:
         return self.source.between(first_token(first), last_token(first if last is None else last))
 
     def _leaf(self, token: Token) -> sp.Expr:
@@ -116,10 +116,10 @@ class Builder:
             negative = False
         return checked_arithmetic.add(terms)
 
-    def _product(self, *items: Node) -> sp.Expr:
+    def _product(self, *items: ParseNode) -> sp.Expr:
         return checked_arithmetic.multiply(self._factors(items))
 
-    def _multiplied(self, node: Node, factors: list[sp.Expr]) -> sp.Expr:
+    def _multiplied(self, node: ParseNode, factors: list[sp.Expr]) -> sp.Expr:
         try:
             return factors[0] if len(factors) == 1 else checked_arithmetic.multiply(factors)
         except ProblemError as error:
@@ -176,15 +176,15 @@ class Builder:
         if not self.source.gap(left, right):
             self.source.note(f"{top}/{bottom}{last} was read as ({top}/{bottom})·{last}.")
 
-    def _signed(self, sign: Token, operand: Node) -> sp.Expr:
+    def _signed(self, sign: Token, operand: ParseNode) -> sp.Expr:
         if sign.value == "+" and self.source.gap(sign, first_token(operand)):
             raise ProblemError("two signs follow each other; remove one, and write x* as x")
         return -self.build(operand) if sign.value == "-" else self.build(operand)
 
-    def _power(self, base: Node, _: Token, exponent: Node) -> sp.Expr:
+    def _power(self, base: ParseNode, _: Token, exponent: ParseNode) -> sp.Expr:
         return self._raised(self.build(base), self.build(exponent), base)
 
-    def _raised(self, base: sp.Expr, exponent: sp.Expr, place: Node) -> sp.Expr:
+    def _raised(self, base: sp.Expr, exponent: sp.Expr, place: ParseNode) -> sp.Expr:
         if not (exponent.is_Integer and exponent.p >= 0):
             self.restricted.append((base, place))
         try:
@@ -192,7 +192,7 @@ class Builder:
         except ProblemError as error:
             raise self.source.located(error, first_token(place)) from None
 
-    def _fraction(self, _: Token, top: Node, bottom: Node) -> sp.Expr:
+    def _fraction(self, _: Token, top: ParseNode, bottom: ParseNode) -> sp.Expr:
         dividend = self.build(top)
         inverse = self._raised(self.build(bottom), sp.S.NegativeOne, bottom)
         return checked_arithmetic.multiply([dividend, inverse])
@@ -236,7 +236,7 @@ class Builder:
             "and with decimal commas (0,5; 1; 1,5)"
         )
 
-    def _points(self, items: list[Node]) -> list[sp.Expr]:
+    def _points(self, items: list[ParseNode]) -> list[sp.Expr]:
         for before, item in pairwise(items):
             left, right = last_token(before), first_token(item)
             if right.type == "NUMBER" and re.match("0[0-9]", right.value):

@@ -9,7 +9,7 @@ from lark import Token
 
 from fuzzypen.readers.text.layout import comma_parts
 from fuzzypen.readers.text.scanner import OPERAND_ENDS, OPERAND_STARTS
-from fuzzypen.readers.text.source import Source, token_at
+from fuzzypen.readers.text.source import SourceText, token_at
 
 _FREE = re.compile(
     r"(?i)(?:is |are )?(?:free|real|urs|unrestricted(?: in sign)?)|in R(?: \^ [({]? ?\w+ ?[)}]?)?"
@@ -18,7 +18,7 @@ _NAMES = ("NAME", "QUOTED")
 _LETTERS = {"NAME": "n", "QUOTED": "n", "OPEN": "(", "CLOSE": ")", "COMMA": ",", "RELATION": "="}
 
 
-def regular(source: Source, statements: list[list[Token]]) -> list[list[Token]]:
+def regular(source: SourceText, statements: list[list[Token]]) -> list[list[Token]]:
     """The statements in the forms that the grammar knows."""
     found: list[list[Token]] = []
     defining = any(tokens[0].type == "SENSE" for tokens in statements)
@@ -47,7 +47,7 @@ def _is_number_tag(tokens: list[Token]) -> bool:
     return bool(re.fullmatch(r"\((?:[1-9][0-9]{0,2}(?:\.[0-9]+)?|i{1,3}|iv)\)", text))
 
 
-def _without_number(source: Source, tokens: list[Token]) -> list[Token]:
+def _without_number(source: SourceText, tokens: list[Token]) -> list[Token]:
     """In `x <= 4 (2)` the (2) may number the equation, and must not silently double the 4."""
     if len(tokens) <= 3:
         return [] if _is_number_tag(tokens) else tokens
@@ -63,7 +63,7 @@ def _without_number(source: Source, tokens: list[Token]) -> list[Token]:
     return tokens[3:] if first and _is_set_apart(source, tokens[2:4], tokens[:3]) else tokens
 
 
-def _is_set_apart(source: Source, neighbours: list[Token], tag: list[Token]) -> bool:
+def _is_set_apart(source: SourceText, neighbours: list[Token], tag: list[Token]) -> bool:
     gap, text = source.gap(*neighbours), "".join(tag)
     if gap == " ":
         raise source.error(
@@ -139,7 +139,7 @@ def _bracketed(tokens: list[Token], start: int) -> list[Token]:
     return tokens[start + 1 : index]
 
 
-def _with_bounds(source: Source, tokens: list[Token]) -> list[Token]:
+def _with_bounds(source: SourceText, tokens: list[Token]) -> list[Token]:
     """x in [0, 1] as 0 <= x <= 1."""
     index = next((i for i, token in enumerate(tokens) if token.type == "IN"), 0)
     if not index:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 
 from fuzzypen.readers.text.names import GREEK
-from fuzzypen.readers.text.source import Source, comma_advice
+from fuzzypen.readers.text.source import SourceText, comma_advice
 
 _COMMANDS = {
     command: plain
@@ -62,7 +62,7 @@ _FONT = (
 )
 
 
-def translate(source: Source) -> None:
+def translate(source: SourceText) -> None:
     source.rewrite(r"(?<![0-9\\])%.*", "")
     _drop_layout(source)
     source.rewrite(r"(?<![0-9])([0-9]++)\{,\}([0-9]+)", lambda m: _decimal(source, m))
@@ -84,7 +84,7 @@ def translate(source: Source) -> None:
         )
 
 
-def _drop_layout(source: Source) -> None:
+def _drop_layout(source: SourceText) -> None:
     source.rewrite(r"\\\\\*?(?:\[ *[-0-9.]+ *[a-z]{2}\])?", "\n")
     source.rewrite(r"\\left\s*\\\{(?=\s*\\begin)", "")
     source.rewrite(
@@ -99,7 +99,7 @@ def _drop_layout(source: Source) -> None:
     source.rewrite(r"\\[{}_]", lambda m: m[0][1])
 
 
-def _decimal(source: Source, match: re.Match[str]) -> str:
+def _decimal(source: SourceText, match: re.Match[str]) -> str:
     if len(match[2]) == 3 and match[1] != "0":
         raise source.error(match.start(), comma_advice(f"{match[1]},{match[2]}"))
     return f"{match[1]}.{match[2]}"
@@ -116,7 +116,7 @@ def _space_before_word(match: re.Match[str]) -> str:
     return " " if match.string[match.end() : match.end() + 1].isalnum() else ""
 
 
-def _sense(source: Source, match: re.Match[str]) -> str:
+def _sense(source: SourceText, match: re.Match[str]) -> str:
     """The variables under min or max say nothing new, but a condition there would be lost."""
     below = re.sub(r"\bin\s+R(?:\s*\^\s*(?:\{\w+\}|\w+))?(?=\s*(?:,|\}$))", "", match[2])
     if not re.fullmatch(r"(?:min|max)(?:imi[sz]e)?", match[1].lower()):
@@ -132,7 +132,7 @@ def _tilde(match: re.Match[str]) -> str:
     return f"~{match[1] or match[2]}" + _space_before_word(match)
 
 
-def _subscripts(source: Source) -> None:
+def _subscripts(source: SourceText) -> None:
     """x_1 and x_{1} are x1, x_{1,2} is x1_2, and x_{ij} is x_ij."""
     below = r"_ *+(?:\{[\w, ]++\}|[0-9]++)"
     source.rewrite(rf"(\^(?:\{{[^{{}}]*+\}}|\w))({below})", lambda m: m[2] + m[1])

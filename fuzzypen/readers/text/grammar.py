@@ -13,7 +13,7 @@ from lark import Lark, Token, Tree, UnexpectedToken
 from lark.lexer import Lexer
 
 from fuzzypen.readers.text.scanner import OPERAND_ENDS
-from fuzzypen.readers.text.source import Source, brief, end_of
+from fuzzypen.readers.text.source import SourceText, brief, end_of
 
 _GRAMMAR = """
 ?start: LET (NAME | QUOTED) RELATION sum                   -> definition
@@ -39,7 +39,7 @@ group: OPEN side CLOSE
 %declare NUMBER NAME QUOTED FUZZY FUNCTION SHOULDER FRACTION OPEN CLOSE
 """
 
-Node = Tree[Token] | Token
+ParseNode = Tree[Token] | Token
 
 
 class _Scanned(Lexer):
@@ -55,7 +55,7 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer=_Scanned)
 
 
-def parse(source: Source, tokens: list[Token]) -> Tree[Token]:
+def parse(source: SourceText, tokens: list[Token]) -> Tree[Token]:
     try:
         return _parser().parse(tokens)
     except UnexpectedToken as error:
@@ -66,19 +66,19 @@ def parse(source: Source, tokens: list[Token]) -> Tree[Token]:
     raise source.error(found, _misplaced(tokens, index))
 
 
-def first_token(node: Node) -> Token:
+def first_token(node: ParseNode) -> Token:
     while isinstance(node, Tree):
         node = node.children[0]
     return node
 
 
-def last_token(node: Node) -> Token:
+def last_token(node: ParseNode) -> Token:
     while isinstance(node, Tree):
         node = node.children[-1]
     return node
 
 
-def _unfinished(source: Source, tokens: list[Token]) -> str:
+def _unfinished(source: SourceText, tokens: list[Token]) -> str:
     last = tokens[-1]
     if tokens[0].type == "LET":
         return "this definition is not finished; write it as let price = (1, 3, 4)"

@@ -13,7 +13,7 @@ from itertools import pairwise
 from lark import Token
 
 from fuzzypen.readers.text.scanner import OPERAND_ENDS, OPERAND_STARTS
-from fuzzypen.readers.text.source import Source, comma_advice, start_of, token_at
+from fuzzypen.readers.text.source import SourceText, comma_advice, start_of, token_at
 
 _BEFORE_DECIMALS = ["NUMBER", "COMMA"]
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -24,7 +24,7 @@ _UNFINISHED = _INFIX | _OPENERS | {"SIGN"}
 
 
 @dataclass
-class _Line:
+class _TokenLine:
     """`fresh` says that more than a line end parts it from the line before."""
 
     tokens: list[Token] = field(default_factory=list)
@@ -32,7 +32,7 @@ class _Line:
     related: bool = False
 
 
-def statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
+def statements(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
     """Each statement's tokens. The word `where` is a statement of its own."""
     tokens = _with_decimal_commas(source, without_inner_line_ends(source, tokens))
     return [
@@ -43,7 +43,7 @@ def statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
     ]
 
 
-def _with_decimal_commas(source: Source, tokens: list[Token]) -> list[Token]:
+def _with_decimal_commas(source: SourceText, tokens: list[Token]) -> list[Token]:
     """Outside brackets, 2,5 is refused, unless the fuzzy numbers have decimal commas too."""
     kept: list[Token] = []
     depth = 0
@@ -63,7 +63,7 @@ def _with_decimal_commas(source: Source, tokens: list[Token]) -> list[Token]:
     return kept
 
 
-def without_inner_line_ends(source: Source, tokens: list[Token]) -> list[Token]:
+def without_inner_line_ends(source: SourceText, tokens: list[Token]) -> list[Token]:
     """Check that brackets match. Inside them, a line end is a space."""
     kept: list[Token] = []
     opened: list[Token] = []
@@ -89,8 +89,8 @@ def without_inner_line_ends(source: Source, tokens: list[Token]) -> list[Token]:
     return kept
 
 
-def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
-    lines, before, depth = [_Line()], "NEWLINE", 0
+def _lines(source: SourceText, tokens: list[Token]) -> list[_TokenLine]:
+    lines, before, depth = [_TokenLine()], "NEWLINE", 0
     for token in tokens:
         kind = token.type
         depth += (kind == "OPEN") - (kind == "CLOSE")
@@ -109,10 +109,10 @@ def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
         if kind in _BREAKS and not depth:
             fresh = kind != "NEWLINE" or (lines[-1].fresh and not lines[-1].tokens)
             if kind == "WHERE":
-                lines.append(_Line([token]))
-            lines.append(_Line(fresh=fresh))
+                lines.append(_TokenLine([token]))
+            lines.append(_TokenLine(fresh=fresh))
         elif kind in _OPENERS and not depth and (before, kind) != ("SENSE", "LABEL"):
-            lines.append(_Line([token]))
+            lines.append(_TokenLine([token]))
         else:
             lines[-1].tokens.append(token)
             lines[-1].related |= kind in ("RELATION", "IN")
@@ -120,7 +120,7 @@ def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
     return [line for line in lines if line.tokens]
 
 
-def _check_objectives(source: Source, lines: list[_Line]) -> None:
+def _check_objectives(source: SourceText, lines: list[_TokenLine]) -> None:
     """Between an objective and 'subject to', z2 = x - y is likely a second objective."""
     above = [line.tokens for line in lines[-20:] if line.tokens]
     senses = [i for i, tokens in enumerate(above) if tokens[0].type == "SENSE"]
@@ -138,8 +138,8 @@ def _check_objectives(source: Source, lines: list[_Line]) -> None:
             )
 
 
-def _joined(source: Source, lines: list[_Line]) -> list[_Line]:
-    joined: list[_Line] = []
+def _joined(source: SourceText, lines: list[_TokenLine]) -> list[_TokenLine]:
+    joined: list[_TokenLine] = []
     for line in lines:
         if joined and not line.fresh and _continues(source, joined[-1], line):
             joined[-1].tokens += line.tokens
@@ -149,7 +149,7 @@ def _joined(source: Source, lines: list[_Line]) -> list[_Line]:
     return joined
 
 
-def _continues(source: Source, above: _Line, line: _Line) -> bool:
+def _continues(source: SourceText, above: _TokenLine, line: _TokenLine) -> bool:
     opening, last, first = above.tokens[0], above.tokens[-1].type, line.tokens[0]
     if last in _UNFINISHED or first.type in _INFIX:
         # After a relation, a line with its own more likely shows a missing side than a chain.
@@ -166,7 +166,7 @@ def _continues(source: Source, above: _Line, line: _Line) -> bool:
     return opening.type == "SENSE" or _indent(source, first) > _indent(source, opening)
 
 
-def _indent(source: Source, token: Token) -> int:
+def _indent(source: SourceText, token: Token) -> int:
     start = start_of(token)
     return start - source.text.rfind("\n", max(0, start - 200), start)
 
@@ -185,7 +185,7 @@ def comma_parts(tokens: list[Token]) -> list[list[Token]]:
     return [part for part in parts if part]
 
 
-def _split_at_commas(source: Source, tokens: list[Token]) -> list[list[Token]]:
+def _split_at_commas(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
     """A comma parts two statements, or the variables of a list such as y1, y2 >= 0."""
     found: list[list[Token]] = []
     waiting: list[Token] = []
@@ -214,7 +214,7 @@ def _ends_a_bound(tokens: list[Token]) -> bool:
     return kinds[-2:] == ["RELATION", "NAME"] and kinds.count("NAME") == 1 and tokens[-2] != "="
 
 
-def _shares_bounds(source: Source, before: list[Token], after: list[Token]) -> bool:
+def _shares_bounds(source: SourceText, before: list[Token], after: list[Token]) -> bool:
     """0 <= x, y, z <= 1 bounds all three on both sides. With two variables that isn't clear."""
     names = [token for token in after if token.type == "NAME"]
     relation = after[2 * len(names) - 1 : 2 * len(names)]
@@ -231,7 +231,7 @@ def _shares_bounds(source: Source, before: list[Token], after: list[Token]) -> b
     return after[0].type == "NAME"
 
 
-def _split_at_gaps(source: Source, tokens: list[Token]) -> list[list[Token]]:
+def _split_at_gaps(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
     """Only spaces may part two constraints, and `x >= 0  y >= 0` must not become a chain."""
     relations = [i for i, token in enumerate(tokens) if token.type == "RELATION"]
     found, start = [], 0

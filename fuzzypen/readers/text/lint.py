@@ -14,14 +14,14 @@ from fuzzypen.model.assembly import sides, symbols_in
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.text.builder import Builder
 from fuzzypen.readers.text.names import GREEK
-from fuzzypen.readers.text.source import Source, start_of
+from fuzzypen.readers.text.source import SourceText, start_of
 
 _BRACKETED = ("OPEN", "NAME", "CLOSE")
 _SLASHED = re.compile(r"\(((?: *-?[\d.]+ */){2,3} *-?[\d.]+ *)\)")
 _RANKING = ("R", "_R", "TFN", "TrFN")
 
 
-def check_remarks(source: Source, statements: list[list[Token]]) -> None:
+def check_remarks(source: SourceText, statements: list[list[Token]]) -> None:
     """A word that never stands as a term does is a unit or a remark: `x <= 40 (labour hours)`."""
     doubtful: dict[str, Token] = {}
     sure = {"pi", *GREEK.values()}
@@ -47,7 +47,7 @@ def check_remarks(source: Source, statements: list[list[Token]]) -> None:
             )
 
 
-def check_other_notations(source: Source, statements: list[list[Token]]) -> None:
+def check_other_notations(source: SourceText, statements: list[list[Token]]) -> None:
     """Buckley's (1/2/3), and a name such as R or TFN that only ever precedes a fuzzy number."""
     prefixes: dict[str, Token] = {}
     ordinary = {"pi"}
@@ -88,7 +88,7 @@ def _tail(tokens: list[Token]) -> int:
     return len(tokens) - 2 * after_operand
 
 
-def note_lists(source: Source, statements: list[list[Token]]) -> None:
+def note_lists(source: SourceText, statements: list[list[Token]]) -> None:
     """A comma may be missing from `x y >= 0`, and a dash may be the mark of a list."""
     for tokens in statements:
         names = tokens[:-2]
@@ -154,7 +154,7 @@ def _review_bounds(builder: Builder, problem: Problem, names: set[str]) -> None:
         builder.source.note(f"These variables appear only in bounds: {', '.join(idle)}.")
 
 
-def _review_indices(source: Source, names: set[str]) -> None:
+def _review_indices(source: SourceText, names: set[str]) -> None:
     """Copied from a PDF, x₁² becomes x21 or x12."""
     for name in sorted(names):
         if (parts := re.fullmatch(r"(\D+)(?:2([1-9])|([1-9])2)", name)) is None:

@@ -14,7 +14,7 @@ from collections.abc import Container
 from lark import Token
 
 from fuzzypen.readers.text.scanner import FUNCTIONS, KEYWORDS, OPERAND_STARTS
-from fuzzypen.readers.text.source import Source, end_of, start_of, token_at
+from fuzzypen.readers.text.source import SourceText, end_of, start_of, token_at
 
 _LOWER = {c: unicodedata.name(c).split()[-1].lower() for c in "αβγδεζηθικμνξρστυφχψω"}
 _LOWER["λ"] = "lambda"  # Unicode spells it without the b
@@ -60,7 +60,7 @@ def is_plain(name: str, known: Container[str]) -> bool:
     )
 
 
-def resolve(source: Source, statements: list[list[Token]]) -> list[list[Token]]:
+def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Token]]:
     """The statements with each name in one spelling, and each run-together product parted."""
     first: dict[str, Token] = {}
     for tokens in statements:
@@ -130,7 +130,7 @@ def _function_prefix(name: str, known: Container[str]) -> str:
     return ""
 
 
-def _usual_spellings(source: Source, names: list[str]) -> dict[str, str]:
+def _usual_spellings(source: SourceText, names: list[str]) -> dict[str, str]:
     first: dict[str, str] = {}
     usual = {name: first.setdefault(skeleton(name), name) for name in names}
     for name, other in usual.items():
@@ -144,7 +144,7 @@ def _usual_spellings(source: Source, names: list[str]) -> dict[str, str]:
     return usual
 
 
-def _check(source: Source, token: Token, name: str, known: set[str]) -> None:
+def _check(source: SourceText, token: Token, name: str, known: set[str]) -> None:
     keep = f'or "{name}" in quotation marks for one variable'
     if name[0] == "~":
         if name != "~0":
@@ -183,7 +183,7 @@ def _functions() -> str:
     return "write it with sqrt, exp, log, sin, cos, tan and powers"
 
 
-def _note_tildes(source: Source, names: list[str]) -> None:
+def _note_tildes(source: SourceText, names: list[str]) -> None:
     if names:
         listed = ", ".join(dict.fromkeys(names))
         source.note(f"A tilde with no definition marks a variable: {listed}.")
@@ -201,7 +201,7 @@ def _replaced(tokens: list[Token], changed: dict[str, list[str]]) -> list[Token]
     ]
 
 
-def _settle_e(source: Source, statements: list[list[Token]]) -> None:
+def _settle_e(source: SourceText, statements: list[list[Token]]) -> None:
     """e is a variable, unless it is only ever raised to a power, and once to a variable one."""
     uses = [
         (s, i) for s in statements for i, t in enumerate(s) if (t.type, t.value) == ("NAME", "e")
@@ -241,7 +241,7 @@ def _exponent(tokens: list[Token], index: int) -> list[Token]:
     return exponent
 
 
-def _check_calls(source: Source, statements: list[list[Token]], defined: set[str]) -> None:
+def _check_calls(source: SourceText, statements: list[list[Token]], defined: set[str]) -> None:
     """A name that only ever touches a bracket is a function, and one that we don't know."""
     uses: Counter[str] = Counter()
     calls: dict[str, list[Token]] = {}
@@ -267,7 +267,9 @@ def _check_calls(source: Source, statements: list[list[Token]], defined: set[str
             )
 
 
-def _check_exponent_marks(source: Source, statements: list[list[Token]], known: set[str]) -> None:
+def _check_exponent_marks(
+    source: SourceText, statements: list[list[Token]], known: set[str]
+) -> None:
     """Beside a variable e1, 2e1 may be 20 or 2·e1."""
     if not any(re.fullmatch("[eE][0-9]*", name) for name in known):
         return

@@ -7,7 +7,7 @@ from collections import Counter
 
 from fuzzypen.core import input_limits
 from fuzzypen.readers.text.scanner import SUBJECT
-from fuzzypen.readers.text.source import Source
+from fuzzypen.readers.text.source import SourceText
 
 _HEADINGS = (
     r"(?im)^[ \t]*+(?:(?:objective(?: function)?|constraints|bounds)[ \t]*+:?|end)[ \t]*+$"
@@ -28,7 +28,7 @@ _NONNEGATIVE = (
 )
 
 
-def respell_phrases(source: Source) -> None:
+def respell_phrases(source: SourceText) -> None:
     # Each pattern is tried only if the text has a word of it, as a long text seldom does.
     def has(*words: str) -> bool:
         return any(word in lowered for word in words)
@@ -57,7 +57,7 @@ def respell_phrases(source: Source) -> None:
         source.rewrite(r"\b([A-Za-z]_?)([0-9]{1,4}) *, *\.\.\. *, *\1([0-9]{1,4})\b", _run_of_names)
 
 
-def _drop_list_marks(source: Source) -> None:
+def _drop_list_marks(source: SourceText) -> None:
     """Lines that start 1. and 2., or (a) and (b), or a problem that is called (P)."""
     numbered = r"(?m)^[ \t]*+([0-9]{1,3})[.)][ \t]"
     numbers = [int(number) for number in re.findall(numbered, source.text)]
@@ -77,7 +77,7 @@ def _drop_list_marks(source: Source) -> None:
     source.rewrite(lettered, unless_a_name)
 
 
-def _for_each_index(source: Source, match: re.Match[str]) -> str:
+def _for_each_index(source: SourceText, match: re.Match[str]) -> str:
     stem, text = match["stem"], source.text
     opening = text[max(0, match.start() - 20) : match.start()].rstrip(" ")
     if opening[-1:] in tuple("+-*/^)=0123456789"):

@@ -14,7 +14,7 @@ from lark import Token
 
 from fuzzypen.core import input_limits
 from fuzzypen.model.assembly import too_many, too_many_objectives
-from fuzzypen.readers.text.source import Source, brief
+from fuzzypen.readers.text.source import SourceText, brief
 
 FUNCTIONS = frozenset({"sqrt", "exp", "log", "ln", "sin", "cos", "tan"})
 KEYWORDS = {
@@ -78,7 +78,7 @@ _ADVICE = {
 }
 
 
-def scan(source: Source) -> list[Token]:
+def scan(source: SourceText) -> list[Token]:
     text, position, kind = source.text, 0, "NEWLINE"
     tokens: list[Token] = []
     has_labels, depth, relations, objectives = ":" in text, 0, 0, 0
@@ -106,7 +106,7 @@ def scan(source: Source) -> list[Token]:
     return tokens
 
 
-def _next_token(source: Source, position: int) -> Token:
+def _next_token(source: SourceText, position: int) -> Token:
     match = _TOKEN.match(source.text, position)
     assert match is not None and match.lastgroup is not None  # OTHER takes any character
     kind = match.lastgroup
@@ -126,7 +126,7 @@ def _next_token(source: Source, position: int) -> Token:
     return Token(kind, value, start, end_pos=match.end())
 
 
-def _label(source: Source, position: int) -> Token | None:
+def _label(source: SourceText, position: int) -> Token | None:
     match = _LABEL.match(source.text, position)
     if match is None:
         return None
@@ -144,7 +144,7 @@ def _label(source: Source, position: int) -> Token | None:
     return Token("LABEL", name, match.start(1), end_pos=match.end())
 
 
-def _checked_name(source: Source, start: int, name: str) -> str:
+def _checked_name(source: SourceText, start: int, name: str) -> str:
     if len(name) > input_limits.NAME_LENGTH:
         raise source.past_limit(
             start, f"a name is past the limit of {input_limits.NAME_LENGTH} characters; shorten it"

@@ -17,7 +17,7 @@ from fuzzypen.errors import LimitError, ProblemError
 Replacement = str | Callable[[re.Match[str]], str]
 
 
-class Source:
+class SourceText:
     """`text` is the current spelling. `notes` say how unusual input was understood.
 
     In `text`, each quoted name is its index in `quoted`. `decimal_commas` says that a fuzzy number

@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from fuzzypen.readers.text.from_latex import translate
-from fuzzypen.readers.text.source import Source, comma_advice
+from fuzzypen.readers.text.source import SourceText, comma_advice
 
 _SIGNS = {
     sign: plain
@@ -35,7 +35,7 @@ _VAGUE = {"≈": "=", "≅": "=", "≃": "=", "≲": "<=", "≳": ">="}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣʸ"
 
 
-def respell(source: Source) -> None:
+def respell(source: SourceText) -> None:
     _set_quoted_names_aside(source)
     if re.search(r"[\\$]|_\{", source.text):
         translate(source)
@@ -45,7 +45,7 @@ def respell(source: Source) -> None:
         source.rewrite(r"[(\[][^()\[\];]*+;[^()\[\]]*+[)\]]", lambda m: _with_points(source, m))
 
 
-def _set_quoted_names_aside(source: Source) -> None:
+def _set_quoted_names_aside(source: SourceText) -> None:
     """Drop comments, and put a number in each quoted name's place, so no rewrite touches it."""
 
     def replace(match: re.Match[str]) -> str:
@@ -58,7 +58,7 @@ def _set_quoted_names_aside(source: Source) -> None:
         source.rewrite(r'(?m)"(?:[^"\n]|"")++"|“[^“”\n]++”|#.*|^[ \t]*+(?:%|```).*', replace)
 
 
-def _translate_signs(source: Source) -> None:
+def _translate_signs(source: SourceText) -> None:
     if garbled := re.search("Â[\xa0-\xbf]|â[‰ˆ€Š‚]", source.text):
         raise source.error(
             garbled.start(),
@@ -113,7 +113,7 @@ def _vulgar_fraction(match: re.Match[str]) -> str:
     return f"({match[1]}+{_plain(match[2])})" if match[1] else f"({_plain(match[2])})"
 
 
-def _with_points(source: Source, match: re.Match[str]) -> str:
+def _with_points(source: SourceText, match: re.Match[str]) -> str:
     """(0,5; 1; 1,5) as (0.5, 1, 1.5)."""
     text = match[0]
     if unclear := re.search(r"(?<![0-9.,])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", text):

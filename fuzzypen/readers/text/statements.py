@@ -17,12 +17,12 @@ from fuzzypen.model.problem import Constraint, Objective, Problem
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text import lint
 from fuzzypen.readers.text.builder import Builder, items_of, kind_of
-from fuzzypen.readers.text.grammar import Node, first_token, parse
-from fuzzypen.readers.text.source import Source
+from fuzzypen.readers.text.grammar import ParseNode, first_token, parse
+from fuzzypen.readers.text.source import SourceText
 
 
-def problem_of(source: Source, statements: list[list[Token]]) -> Problem:
-    reader = _Reader(source)
+def problem_of(source: SourceText, statements: list[list[Token]]) -> Problem:
+    reader = _StatementReader(source)
     lint.check_other_notations(source, statements)
     lint.check_remarks(source, statements)
     lint.note_lists(source, statements)
@@ -45,16 +45,16 @@ def problem_of(source: Source, statements: list[list[Token]]) -> Problem:
     return replace(problem, notes=tuple(source.notes))
 
 
-class _Reader:
+class _StatementReader:
     """One method for each kind of statement in the grammar."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceText) -> None:
         self.source, self.builder = source, Builder(source)
         self.objectives: list[Objective] = []
         self.constraints: list[Constraint] = []
         self._names: set[str] = set()
 
-    def definition(self, _: Token, name: Token, relation: Token, node: Node) -> None:
+    def definition(self, _: Token, name: Token, relation: Token, node: ParseNode) -> None:
         if relation.value != "=":
             raise self.source.error(relation, f"a definition takes =; write let {name} = …")
         if name.value in self._names or (name.type, name.value) == ("NAME", "pi"):
@@ -78,7 +78,7 @@ class _Reader:
         word: Any = "minimize" if sense.value.startswith("min") else "maximize"
         self.objectives.append(Objective(word, self._expression(items[-1]), name))
 
-    def goal(self, _: Token, node: Node, tolerance: Any = None) -> None:
+    def goal(self, _: Token, node: ParseNode, tolerance: Any = None) -> None:
         if not self.objectives or self.objectives[-1].goal is not None:
             raise ProblemError("each goal belongs to the objective above it; put one goal there")
         goal = self.builder.constant(node, "a goal")
@@ -101,7 +101,7 @@ class _Reader:
             ]
         self.constraints += rows if label is None else self._labelled(label, rows)
 
-    def _check_chain(self, lists: list[list[Node]], relations: list[Token]) -> None:
+    def _check_chain(self, lists: list[list[ParseNode]], relations: list[Token]) -> None:
         if {"<=", ">="} <= {relation.value for relation in relations}:
             raise self.source.error(
                 relations[1], "a chain runs one way, as 0 <= x <= 1; write two constraints instead"
@@ -123,7 +123,7 @@ class _Reader:
             self._names.add(f"{name}:")
         return [replace(row, name=name) for row, name in zip(rows, names, strict=True)]
 
-    def _expression(self, node: Node) -> sp.Expr:
+    def _expression(self, node: ParseNode) -> sp.Expr:
         value = self.builder.build(node)
         checked_arithmetic.check_degree(value)
         return value

@@ -20,7 +20,7 @@ from fuzzypen.report.math.numerals import isolating_interval
 from fuzzypen.report.math.typeset import RELATIONS, Typesetter, is_real_number
 from fuzzypen.report.style import Style
 
-Cell = Node | str
+GridCell = Node | str
 
 _ABRIDGED_LINES = 8
 _ABRIDGED_COLUMNS = 3
@@ -64,8 +64,8 @@ class Grid:
     """A table. Its first column is repeated in every part, if it has to be split."""
 
     title: str
-    headings: tuple[Cell, ...]
-    rows: tuple[tuple[Cell, ...], ...]
+    headings: tuple[GridCell, ...]
+    rows: tuple[tuple[GridCell, ...], ...]
 
 
 Block = Heading | Paragraph | Display | Grid
@@ -209,10 +209,10 @@ class Document:
                 shown.append(index)
         return shown
 
-    def _heading(self, heading: sp.Expr | str) -> Cell:
+    def _heading(self, heading: sp.Expr | str) -> GridCell:
         return self.worded(heading) if isinstance(heading, str) else self.math(heading)
 
-    def cell(self, cell: Any) -> Cell:
+    def cell(self, cell: Any) -> GridCell:
         if cell is None:
             return "–"
         if isinstance(cell, bool):

@@ -8,7 +8,7 @@ from fuzzypen.report.document import contents
 from fuzzypen.report.document.blocks import Block
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.formats import json
-from fuzzypen.report.formats.sympy_strings import Source
+from fuzzypen.report.formats.sympy_strings import SympyWriter
 from fuzzypen.report.style import Style
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def comparison_data(comparison: Comparison) -> json.Object:
     return {
         "format": json.FORMAT,
         "problem": str(comparison.problem),
-        "table": json.table_data(comparison.table(), Source(comparison.problem.variables)),
+        "table": json.table_data(comparison.table(), SympyWriter(comparison.problem.variables)),
         "remarks": list(comparison.remarks),
         "skipped": dict(comparison.skipped),
         "solutions": {
@@ -61,7 +61,7 @@ def audit_blocks(audit: Audit, style: Style) -> list[Block]:
 
 
 def audit_data(audit: Audit) -> json.Object:
-    source = Source(audit.problem.variables)
+    source = SympyWriter(audit.problem.variables)
     return {
         "format": json.FORMAT,
         "problem": str(audit.problem),

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 
 from fuzzypen.core.derivation import Table
-from fuzzypen.report.document.blocks import Cell, Document
+from fuzzypen.report.document.blocks import Document, GridCell
 from fuzzypen.report.formats.text import plain
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.characters import visible
@@ -29,7 +29,7 @@ def headers(table: Table) -> list[str]:
 
 def write(table: Table, style: Style) -> str:
     page = Document(style)
-    rows: list[list[Cell]] = [list(headers(table))]
+    rows: list[list[GridCell]] = [list(headers(table))]
     rows += [["" if cell is None else page.cell(cell) for cell in row] for row in table.rows]
     if table.remarks:
         remarks = ["remark", *(table.remarks.get(k, "") for k in range(len(table.rows)))]
@@ -37,13 +37,13 @@ def write(table: Table, style: Style) -> str:
     return lines(rows)
 
 
-def lines(rows: Iterable[Iterable[Cell]]) -> str:
+def lines(rows: Iterable[Iterable[GridCell]]) -> str:
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(_field, row) for row in rows)
     return buffer.getvalue()
 
 
-def _field(cell: Cell) -> str:
+def _field(cell: GridCell) -> str:
     text = visible(plain(cell)).replace("−", "-")
     numeric = isinstance(cell, n.Number) or re.fullmatch(r"-[0-9.]+(e-?[0-9]+)?", text)
     return text if numeric else _FORMULA.sub(r"\1'", text)

@@ -9,13 +9,13 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.extras import required
 from fuzzypen.report.formats.csv import headers
 from fuzzypen.report.formats.json import cell_data, corners
-from fuzzypen.report.formats.sympy_strings import Source
+from fuzzypen.report.formats.sympy_strings import SympyWriter
 
 
 def frame(table: Table, exact: bool) -> Any:
     """A fuzzy cell is the tuple of its corners, unless the cells are to stay `exact`."""
     pandas = required("pandas", "A data frame")
-    source = Source()
+    source = SympyWriter()
 
     def plain(cell: Any) -> Any:
         data = corners(cell) if isinstance(cell, FuzzyNumber) else cell_data(cell, source)

@@ -5,7 +5,15 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 
-from fuzzypen.report.document.blocks import Block, Cell, Display, Formula, Grid, Heading, Paragraph
+from fuzzypen.report.document.blocks import (
+    Block,
+    Display,
+    Formula,
+    Grid,
+    GridCell,
+    Heading,
+    Paragraph,
+)
 from fuzzypen.report.math import line_breaking
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.characters import visible
@@ -78,12 +86,12 @@ def _grid(grid: Grid) -> str:
     return f'{title}<div class="wide"><table>\n<tr>{head}</tr>\n{rows}\n</table></div>'
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: GridCell) -> str:
     words = ' class="words"' if isinstance(cell, str) and any(map(str.isalpha, cell)) else ""
     return f"<td{words}>{_content(cell)}</td>"
 
 
-def _content(cell: Cell) -> str:
+def _content(cell: GridCell) -> str:
     return _text(cell) if isinstance(cell, str) else _math(cell, display=False)
 
 
@@ -111,7 +119,7 @@ def _element(node: Node) -> str:
         case n.Sign(text, spaced):
             room = 'form="infix"' if spaced else 'lspace="0" rspace="0" stretchy="false"'
             return f"<mo {room}>{_text(text)}</mo>"
-        case n.Row(items):
+        case n.MathRow(items):
             return f"<mrow>{''.join(map(_element, items))}</mrow>"
         case n.Product(items):
             return f"<mrow>{_element(items[0])}{''.join(map(_beside, items[1:]))}</mrow>"
@@ -119,7 +127,7 @@ def _element(node: Node) -> str:
             return f"<mfrac>{_element(top)}{_element(bottom)}</mfrac>"
         case n.Power(base, exponent):
             return f"<msup>{_element(base)}{_element(exponent)}</msup>"
-        case n.Root(body):
+        case n.Radical(body):
             return f"<msqrt>{_element(body)}</msqrt>"
         case n.Fence(body, (brackets)):
             mark = "<mo>" if line_breaking.is_tall(body) else '<mo stretchy="false">'

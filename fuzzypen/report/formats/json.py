@@ -12,7 +12,7 @@ from fuzzypen.core.derivation import Cut, Group, Table
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.solution import Alternative, Piece, Solution
 from fuzzypen.report.document.working import Working
-from fuzzypen.report.formats.sympy_strings import Source
+from fuzzypen.report.formats.sympy_strings import SympyWriter
 from fuzzypen.report.math.numerals import as_float, isolating_interval
 from fuzzypen.report.math.typeset import is_real_number
 from fuzzypen.report.style import Style
@@ -27,7 +27,7 @@ def write(data: Any, style: Style) -> str:
 
 
 def number(
-    value: sp.Expr | None, source: Source, fuzzy: FuzzyNumber | None = None
+    value: sp.Expr | None, source: SympyWriter, fuzzy: FuzzyNumber | None = None
 ) -> Object | None:
     """A *number* of the contract. An infinite or missing one is null."""
     if isinstance(value, FuzzyNumber):
@@ -54,7 +54,7 @@ def corners(fuzzy: FuzzyNumber) -> list[float | None]:
 
 def solution_data(working: Working) -> Object:
     solution, problem = working.solution, working.solution.problem
-    source = Source(problem.variables)
+    source = SympyWriter(problem.variables)
     renamed = {old.name: new for old, new in source.names.items() if old.name != new}
     renamings = [
         f"The problem has a variable named {old}, so the formulas write {new} for the method's."
@@ -93,7 +93,7 @@ def solution_data(working: Working) -> Object:
     }
 
 
-def answer_data(solution: Solution, source: Source) -> Object:
+def answer_data(solution: Solution, source: SympyWriter) -> Object:
     return {
         "x": {
             v.name: number(solution.x.get(v), source, solution.fuzzy_x.get(v))
@@ -103,14 +103,14 @@ def answer_data(solution: Solution, source: Source) -> Object:
     }
 
 
-def _alternative(other: Alternative | None, source: Source) -> Object | None:
+def _alternative(other: Alternative | None, source: SympyWriter) -> Object | None:
     if other is None:
         return None
     x = {variable.name: number(value, source) for variable, value in other.x.items()}
     return {"x": x, "objective": number(other.objective, source)}
 
 
-def _paths(source: Source, *forms: Mapping[sp.Symbol, sp.Expr | None]) -> Object:
+def _paths(source: SympyWriter, *forms: Mapping[sp.Symbol, sp.Expr | None]) -> Object:
     plain = [dict(form) for form in forms]
     return {
         variable.name: {
@@ -121,7 +121,7 @@ def _paths(source: Source, *forms: Mapping[sp.Symbol, sp.Expr | None]) -> Object
     }
 
 
-def _piece(piece: Piece, source: Source) -> Object:
+def _piece(piece: Piece, source: SympyWriter) -> Object:
     return {
         "from": number(piece.start, source),
         "to": number(piece.stop, source),
@@ -134,7 +134,7 @@ def _piece(piece: Piece, source: Source) -> Object:
     }
 
 
-def table_data(table: Table, source: Source) -> list[Object]:
+def table_data(table: Table, source: SympyWriter) -> list[Object]:
     """One object a row. A fuzzy cell is its modal value, with its corners under "fuzzy"."""
     rows = []
     for index, cells in enumerate(table.rows):
@@ -153,7 +153,7 @@ def _within(row: Object, group: str) -> Object:
     return row.setdefault(group, {}) if group else row
 
 
-def cell_data(cell: Any, source: Source) -> Any:
+def cell_data(cell: Any, source: SympyWriter) -> Any:
     if cell is None or isinstance(cell, str | bool | int):
         return cell
     cell = sp.sympify(cell, strict=True)
@@ -164,7 +164,7 @@ def cell_data(cell: Any, source: Source) -> Any:
     return source(cell) if cell.free_symbols and not is_real_number(cell) else as_float(cell)
 
 
-def detail(value: Any, source: Source) -> Any:
+def detail(value: Any, source: SympyWriter) -> Any:
     """Anything that a method keeps: numbers become *numbers*, and formulas become strings."""
     if value is None or isinstance(value, str | bool | int):
         return value

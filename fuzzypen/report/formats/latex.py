@@ -6,7 +6,15 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from fuzzypen.report.document.blocks import Block, Cell, Display, Grid, Heading, Paragraph, parts
+from fuzzypen.report.document.blocks import (
+    Block,
+    Display,
+    Grid,
+    GridCell,
+    Heading,
+    Paragraph,
+    parts,
+)
 from fuzzypen.report.math import line_breaking
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.tex import Tex, segments
@@ -66,7 +74,7 @@ def _block(block: Block, room: float) -> str:
     return title + "".join(_tables(block, room))
 
 
-def _cell(cell: Cell, room: float) -> tuple[float, list[str]]:
+def _cell(cell: GridCell, room: float) -> tuple[float, list[str]]:
     """Its width and its lines."""
     if isinstance(cell, str):
         words = line_breaking.text_lines(cell, room)

@@ -5,7 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from fuzzypen.report.document.blocks import Block, Cell, Display, Grid, Heading, Paragraph, parts
+from fuzzypen.report.document.blocks import (
+    Block,
+    Display,
+    Grid,
+    GridCell,
+    Heading,
+    Paragraph,
+    parts,
+)
 from fuzzypen.report.formats.text import plain
 from fuzzypen.report.math import line_breaking
 from fuzzypen.report.math import notation as n
@@ -49,7 +57,7 @@ def _block(block: Block) -> str:
     return "\n\n".join([*title, *_tables(block)])
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: GridCell) -> str:
     if isinstance(cell, str):
         return _text(cell)
     if isinstance(cell, n.Number):

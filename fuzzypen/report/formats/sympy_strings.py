@@ -23,7 +23,7 @@ def _is_reserved(name: str) -> bool:
     return not usable or name in sp.__all__ or hasattr(builtins, name)
 
 
-class Source(StrPrinter):
+class SympyWriter(StrPrinter):
     """`names` says what μ and α are called: mu and alpha, unless the problem took those."""
 
     printmethod = "_source"

@@ -8,7 +8,15 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 
-from fuzzypen.report.document.blocks import Block, Cell, Display, Grid, Heading, Paragraph, parts
+from fuzzypen.report.document.blocks import (
+    Block,
+    Display,
+    Grid,
+    GridCell,
+    Heading,
+    Paragraph,
+    parts,
+)
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.characters import RAISED, to_ascii, visible
 from fuzzypen.report.math.notation import Node
@@ -22,7 +30,7 @@ _BREAKS = re.compile(r" (?=[-+−=≈≤≥<>→∈~]+ )|(?<=,) |(?<=\)/)|( )")
 Spell = Callable[[str], str]
 
 
-def plain(node: Cell) -> str:
+def plain(node: GridCell) -> str:
     """The notation on one line."""
     match node:
         case str(text) | n.Word(text) | n.Name(text):
@@ -31,7 +39,7 @@ def plain(node: Cell) -> str:
             return f"{digits}e{exponent}" if exponent else digits
         case n.Sign(text, spaced):
             return ", " if text == "," else f" {text} " if spaced else text
-        case n.Row(items):
+        case n.MathRow(items):
             return "".join(map(plain, items))
         case n.Product(items):
             return plain(items[0]) + "".join(map(_beside, items, items[1:]))
@@ -41,7 +49,7 @@ def plain(node: Cell) -> str:
             return plain(base) + digits.translate(RAISED)
         case n.Power(base, exponent):
             return f"{plain(base)}^{plain(_enclosed(exponent))}"
-        case n.Root(body):
+        case n.Radical(body):
             return "√" + plain(_enclosed(body))
         case n.Fence(body, brackets):
             return brackets[0] + plain(body) + brackets[1]
@@ -167,7 +175,7 @@ def _grid(grid: Grid, spell: Spell) -> Iterator[str]:
                 yield _INDENT + (" " * _GAP).join("-" * widths[k] for k in part)
 
 
-def _column(cells: Sequence[Cell], room: int, spell: Spell) -> list[list[str]]:
+def _column(cells: Sequence[GridCell], room: int, spell: Spell) -> list[list[str]]:
     """The lines of each cell, all of one width. Numbers stand right, and words left."""
     texts = [spell(plain(cell)) for cell in cells]
     numeric = any(isinstance(cell, n.Number) for cell in cells[1:])

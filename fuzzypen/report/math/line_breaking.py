@@ -41,13 +41,13 @@ def width(node: Node) -> float:
             return text_width(text) + 0.2
         case n.Sign(text, spaced):
             return 0.5 if text == "," else 1.25 + 0.35 * (text not in "+−") if spaced else 1.2
-        case n.Row(items) | n.Product(items):
+        case n.MathRow(items) | n.Product(items):
             return sum(map(width, items)) + (0.2 * len(items) if isinstance(node, n.Product) else 0)
         case n.Fraction(top, bottom):
             return max(width(top), width(bottom)) + 0.3
         case n.Power(base, exponent):
             return width(base) + 0.85 * width(exponent) + 0.1
-        case n.Root(body):
+        case n.Radical(body):
             return width(body) + 1.1
         case n.Fence(body):
             return width(body) + (2.0 if is_tall(body) else 0.85)
@@ -56,9 +56,9 @@ def width(node: Node) -> float:
 
 def is_tall(node: Node) -> bool:
     match node:
-        case n.Row(items) | n.Product(items):
+        case n.MathRow(items) | n.Product(items):
             return any(map(is_tall, items))
-        case n.Fence(body) | n.Root(body) | n.Power(body):
+        case n.Fence(body) | n.Radical(body) | n.Power(body):
             return is_tall(body)
     return isinstance(node, n.Fraction | n.Integral)
 
@@ -69,12 +69,12 @@ def _mark(text: str) -> n.Sign:
 
 def _atoms(node: Node, room: float) -> Iterator[Node]:
     """Parts, none wider than `room`, that spell the node when they are put side by side."""
-    if not isinstance(node, n.Row) and width(node) <= room:
+    if not isinstance(node, n.MathRow) and width(node) <= room:
         yield node
         return
     opened: tuple[Node, ...]
     match node:
-        case n.Row(items):
+        case n.MathRow(items):
             opened = items
         case n.Product(items):
             opened = tuple(part for item in items for part in (_mark("·"), item))[1:]
@@ -82,7 +82,7 @@ def _atoms(node: Node, room: float) -> Iterator[Node]:
             opened = (n.slashed(node),)
         case n.Fence(body, brackets):
             opened = _mark(brackets[0]), body, _mark(brackets[1])
-        case n.Root(body):
+        case n.Radical(body):
             opened = _mark("("), body, n.Power(_mark(")"), n.Word("1/2"))
         case n.Power(n.Fence(body, brackets), exponent) if width(exponent) < room - 2:
             opened = _mark(brackets[0]), body, n.Power(_mark(brackets[1]), exponent)
@@ -100,7 +100,7 @@ def _atoms(node: Node, room: float) -> Iterator[Node]:
         yield from _atoms(part, room)
 
 
-def runs(node: Node, room: float) -> list[n.Row]:
+def runs(node: Node, room: float) -> list[n.MathRow]:
     """The stretches between the places where a line may break, none wider than `room`."""
     found: list[list[Node]] = [[]]
     used = 0.0
@@ -112,7 +112,7 @@ def runs(node: Node, room: float) -> list[n.Row]:
             used = 0.0
         found[-1].append(atom)
         used += size
-    return [n.Row(tuple(run)) for run in found]
+    return [n.MathRow(tuple(run)) for run in found]
 
 
 def lines(node: Node, room: float) -> list[Node]:
@@ -127,7 +127,7 @@ def lines(node: Node, room: float) -> list[Node]:
             used = HANG
         found[-1].extend(run.items)
         used += width(run)
-    return [n.Row(tuple(line)) for line in found]
+    return [n.MathRow(tuple(line)) for line in found]
 
 
 def text_lines(text: str, room: float) -> list[str]:

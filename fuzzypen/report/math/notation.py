@@ -43,7 +43,7 @@ class Sign:
 
 
 @dataclass(frozen=True)
-class Row:
+class MathRow:
     items: tuple[Node, ...]
 
 
@@ -67,7 +67,7 @@ class Power:
 
 
 @dataclass(frozen=True)
-class Root:
+class Radical:
     body: Node
 
 
@@ -85,7 +85,9 @@ class Integral:
     upper: Node
 
 
-Node = Number | Name | Word | Sign | Row | Product | Fraction | Power | Root | Fence | Integral
+Node = (
+    Number | Name | Word | Sign | MathRow | Product | Fraction | Power | Radical | Fence | Integral
+)
 
 MINUS = Sign("−", spaced=False)
 COMMA = Sign(",")
@@ -94,8 +96,10 @@ DOTS = Sign("…", spaced=False)
 
 def row(*items: Node) -> Node:
     """The items in a row, with the rows among them opened out."""
-    flat = [part for item in items for part in (item.items if isinstance(item, Row) else (item,))]
-    return flat[0] if len(flat) == 1 else Row(tuple(flat))
+    flat = [
+        part for item in items for part in (item.items if isinstance(item, MathRow) else (item,))
+    ]
+    return flat[0] if len(flat) == 1 else MathRow(tuple(flat))
 
 
 def listed(items: Iterable[Node], brackets: str = "()") -> Fence:
@@ -106,7 +110,7 @@ def is_compound(node: Node) -> bool:
     """Whether it needs brackets to be a factor: a sum, or anything with a sign in front."""
     if isinstance(node, Number):
         return node.digits.startswith("−")
-    return isinstance(node, Row) and (
+    return isinstance(node, MathRow) and (
         node.items[0] == MINUS or any(isinstance(i, Sign) and i.spaced for i in node.items)
     )
 
@@ -124,11 +128,11 @@ def tight(node: Node) -> Node:
 def slashed(fraction: Fraction) -> Node:
     """The fraction on one line."""
     top = Fence(fraction.top) if isinstance(fraction.top, Fraction) else factor(fraction.top)
-    return Row((top, Sign("/", spaced=False), tight(fraction.bottom)))
+    return MathRow((top, Sign("/", spaced=False), tight(fraction.bottom)))
 
 
 def first(node: Node) -> Node:
     """What a reader meets first in a factor."""
-    if isinstance(node, Row | Product) and node.items:
+    if isinstance(node, MathRow | Product) and node.items:
         return first(node.items[0])
     return first(node.base) if isinstance(node, Power) else node

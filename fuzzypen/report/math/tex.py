@@ -61,7 +61,7 @@ class Tex:
                 return "{-}"
             case n.Sign(text):
                 return self._sign(text)
-            case n.Row(items):
+            case n.MathRow(items):
                 return " ".join(map(self, items))
             case n.Product(items):
                 return self(items[0]) + "".join(map(self._beside, items, items[1:]))
@@ -69,7 +69,7 @@ class Tex:
                 return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
             case n.Power(base, exponent):
                 return f"{self(base)}^{{{self(exponent)}}}"
-            case n.Root(body):
+            case n.Radical(body):
                 return rf"\sqrt{{{self(body)}}}"
             case n.Fence(body, brackets):
                 opening, closing = map(self._sign, brackets)

@@ -23,9 +23,9 @@ RELATIONS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "->": "→", "~":
 _LETTERS = {mu: "μ", alpha: "α", beta: "β"}
 _CONSTANTS: dict[sp.Basic, Node] = {
     sp.pi: n.Name("π", "π"),
-    sp.E: n.Row((n.Word("exp"), n.Fence(n.Number("1")))),
+    sp.E: n.MathRow((n.Word("exp"), n.Fence(n.Number("1")))),
     sp.oo: n.Sign("∞", spaced=False),
-    -sp.oo: n.Row((n.MINUS, n.Sign("∞", spaced=False))),
+    -sp.oo: n.MathRow((n.MINUS, n.Sign("∞", spaced=False))),
     sp.nan: n.Word("undefined"),
     sp.zoo: n.Word("undefined"),
     sp.true: n.Word("otherwise"),
@@ -89,7 +89,7 @@ class Typesetter:
     def fuzzy(self, number: FuzzyNumber, decimal: bool = False) -> Node:
         points = map(self.decimal if decimal else self, number.points)
         fence = n.listed(points, "[]" if number.kind == "interval" else "()")
-        return n.Row((n.Name("L", "L"), fence)) if number.kind == "L" else fence
+        return n.MathRow((n.Name("L", "L"), fence)) if number.kind == "L" else fence
 
     def name(self, text: str) -> n.Name:
         """A name with its index: y1, z_l and x1_2 have one, and lambda is λ."""
@@ -188,10 +188,12 @@ class Typesetter:
         if exponent is sp.S.One:
             return self(base)
         if exponent is sp.S.Half:
-            return n.Root(self(base))
+            return n.Radical(self(base))
         below = self(base)
         phrase = isinstance(below, n.Name) and " " in below.typed and below.typed[0] != "“"
-        below = n.Fence(below) if phrase or isinstance(below, n.Power | n.Root) else n.tight(below)
+        below = (
+            n.Fence(below) if phrase or isinstance(below, n.Power | n.Radical) else n.tight(below)
+        )
         if exponent.is_Rational:
             above = Typesetter(Style(values="exact"))(exponent)
             return n.Power(below, n.slashed(above) if isinstance(above, n.Fraction) else above)

@@ -18,7 +18,7 @@ _BETWEEN = 48
 
 
 @dataclass(frozen=True)
-class Step:
+class PlottedRow:
     """One row of the table. `at` is its μ, or its number where an algorithm counts steps."""
 
     at: float
@@ -35,11 +35,11 @@ class Iterates:
 
     by_mu: bool
     axis: str
-    rows: list[Step]
-    curve: list[Step]
+    rows: list[PlottedRow]
+    curve: list[PlottedRow]
 
 
-def steps_of(table: Table) -> list[Step]:
+def plotted_rows(table: Table) -> list[PlottedRow]:
     """The rows that have a point."""
     found = []
     for number, cells in enumerate(table.rows):
@@ -48,20 +48,20 @@ def steps_of(table: Table) -> list[Step]:
         counted = table.columns[0].key in ("mu", "k")
         at = floated(cells[0]) if counted else float(number + 1)
         if x and not any(map(math.isnan, (at, *map(floated, x.values())))):
-            found.append(Step(at, x, row.get(("", "objective"))))
+            found.append(PlottedRow(at, x, row.get(("", "objective"))))
     return found
 
 
 def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
     table = replace(solution, _spare_seconds=0.5 * budget.remaining).table()
-    if not (rows := steps_of(table)):
+    if not (rows := plotted_rows(table)):
         return None
     between, by_mu = [], table.columns[0].key == "mu"
     if by_mu and len(rows) > 1 and rows[0].at > 0 and len(rows[0].x) <= 12:
         span = min(rows[-1].at / rows[0].at, 1e6)
         growth = sp.Rational(math.ceil(100 * span ** (1 / _BETWEEN) + 0.5), 100)
         fine = replace(solution._schedule, growth=growth, steps=_BETWEEN, digits=6)
-        dense = steps_of(solution._table(fine, 0.7 * budget.remaining))
+        dense = plotted_rows(solution._table(fine, 0.7 * budget.remaining))
         between = [step for step in dense if rows[0].at < step.at < rows[-1].at]
     curve = sorted([*rows, *between], key=lambda step: step.at) if between else rows
     letter = str(table.columns[0].heading)

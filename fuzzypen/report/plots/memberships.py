@@ -18,7 +18,7 @@ from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish,
 
 _SAMPLES = 81
 
-Side = tuple[Any, Any]
+CutEnd = tuple[Any, Any]
 """Levels of α and the values there, with nan where the curve is broken."""
 
 
@@ -54,7 +54,7 @@ def _of_numbers(numbers: Mapping[Any, Any], title: str) -> list[Panel]:
     return [partial(_shapes, {name: _sides(v) for name, v in shown}, title)] if shown else []
 
 
-def _sides(number: Any) -> list[Side]:
+def _sides(number: Any) -> list[CutEnd]:
     if isinstance(number, FuzzyNumber):
         a, b, c, d = map(floated, number.corners)
         levels = np.array([0.0, 1.0])
@@ -63,7 +63,7 @@ def _sides(number: Any) -> list[Side]:
     return [(levels, np.array([floated(number.cut(a)[k]) for a in levels])) for k in (0, 1)]
 
 
-def _optimal_value(solution: Solution) -> list[Side]:
+def _optimal_value(solution: Solution) -> list[CutEnd]:
     if solution.cuts:
         sides = [_end(solution, "lower"), _end(solution, "upper")]
         return sides if any(np.isfinite(values).any() for _, values in sides) else []
@@ -74,7 +74,7 @@ def _optimal_value(solution: Solution) -> list[Side]:
     return [(np.array([0.0, 1.0]), np.full(2, floated(solution.objective)))] * 2
 
 
-def _end(solution: Solution, end: str) -> Side:
+def _end(solution: Solution, end: str) -> CutEnd:
     """One end of the optimal value: by its formulas if there are any, else by the cuts."""
     levels, values = [], []
     for piece in solution.pieces.get(end, ()):
@@ -90,7 +90,7 @@ def _end(solution: Solution, end: str) -> Side:
     return np.array([level for level, _ in pairs]), np.array([value for _, value in pairs])
 
 
-def _shapes(shapes: Mapping[Any, list[Side]], title: str, ax: Any) -> None:
+def _shapes(shapes: Mapping[Any, list[CutEnd]], title: str, ax: Any) -> None:
     """A side that has no finite value, as the left one of L(a, d), is out at infinity."""
     known = np.concatenate([values for sides in shapes.values() for _, values in sides])
     known = known[np.isfinite(known)] if np.isfinite(known).any() else np.zeros(1)
@@ -125,7 +125,7 @@ def cuts(solution: Solution, now: float | None = None) -> list[Panel]:
     return [partial(_by_level, solution, sides, now)] if sides else []
 
 
-def _by_level(solution: Solution, sides: list[Side], now: float | None, ax: Any) -> None:
+def _by_level(solution: Solution, sides: list[CutEnd], now: float | None, ax: Any) -> None:
     same = all(np.array_equal(a, b, equal_nan=True) for a, b in zip(*sides, strict=True))
     breaks = []
     for end, (levels, values) in zip(("lower", "upper")[same:], sides[same:], strict=True):

@@ -13,14 +13,16 @@ from matplotlib.ticker import MaxNLocator
 from fuzzypen.engine.program import Program
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish, floated, label
-from fuzzypen.report.plots.iterates import Iterates, Step
+from fuzzypen.report.plots.iterates import Iterates, PlottedRow
 
 _GRID = 301
 _REGION = "#cfe8cf"
 _BOUNDARIES = ("C2", "C4", "C5", "C9", "C6", "C8")
 
 
-def panels(solution: Solution, iterates: Iterates | None, now: Step | None = None) -> list[Panel]:
+def panels(
+    solution: Solution, iterates: Iterates | None, now: PlottedRow | None = None
+) -> list[Panel]:
     """`now` is an iterate to single out."""
     program = _planar(solution)
     if program is not None and (iterates or solution.x or solution.status == "unbounded"):
@@ -83,7 +85,7 @@ def _without_jumps(curve: Any, size: Any) -> Any:
 
 
 def _plane(
-    solution: Solution, program: Program, iterates: Iterates | None, now: Step | None, ax: Any
+    solution: Solution, program: Program, iterates: Iterates | None, now: PlottedRow | None, ax: Any
 ) -> None:
     curve = _places(program, [step.x for step in iterates.curve] if iterates else [])
     answer = _places(program, [solution.x])
@@ -152,7 +154,7 @@ def _landscape(program: Program, grids: dict[Any, Any], ax: Any) -> None:
         ax.contour(across, up, g, [0], colors=look["color"], linewidths=look["linewidth"])
 
 
-def _coordinates(solution: Solution, iterates: Iterates, now: Step | None, ax: Any) -> None:
+def _coordinates(solution: Solution, iterates: Iterates, now: PlottedRow | None, ax: Any) -> None:
     names = list(iterates.rows[0].x)
     for name in names[:MOST_CURVES]:
         curve, rows = (

@@ -14,16 +14,16 @@ import numpy as np
 import sympy as sp
 from flint import fmpq_mpoly
 
-from fuzzypen.engine.nlp.bounding.branch_and_bound import Tree
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.bounding.branch_and_bound import BranchAndBound
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.polynomials import Polynomials
 from fuzzypen.engine.program import Program, Row
-from fuzzypen.expressions.hc4 import Ranges
+from fuzzypen.expressions.hc4 import NodeRanges
 from fuzzypen.numerics.intervals import ROUNDED, Interval
 from fuzzypen.numerics.reals import from_fmpq, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
-Condition = tuple[fmpq_mpoly, bool]
+PolynomialRow = tuple[fmpq_mpoly, bool]
 """A polynomial that is at most zero, or with True equal to zero."""
 
 _EFFORT = 0.12
@@ -51,7 +51,7 @@ def weightings(
 
 
 def excluded(
-    conditions: Sequence[Condition],
+    conditions: Sequence[PolynomialRow],
     weights: Sequence[int],
     box: Interval,
     reach: float,
@@ -84,25 +84,27 @@ def excluded(
     high = np.tile(np.vstack([[reach], np.where(moving, 1, box[1])]), len(faces))
     for k, (j, side) in enumerate(faces):
         low[j, k] = high[j, k] = side
-    tree = Tree(Task(Program(symbols, sp.S.Zero, tuple(rows))), (low, high))
+    tree = BranchAndBound(CompiledProgram(Program(symbols, sp.S.Zero, tuple(rows))), (low, high))
     return tree.finish(_EFFORT, budget)
 
 
-def confined(task: Task, ranges: Ranges, cut: float, budget: Budget) -> Interval | None:
+def confined(
+    nlp: CompiledProgram, ranges: NodeRanges, cut: float, budget: Budget
+) -> Interval | None:
     """A finite box round the feasible points whose objective is at most `cut`, if one is proved."""
     low, high = (end.copy() for end in ranges.box)
     moving = np.flatnonzero(~np.isfinite(high - low)).tolist()
     if not moving:
         return low, high
-    if not task.is_expandable or len(moving) > 8:
+    if not nlp.is_expandable or len(moving) > 8:
         return None
-    polys = Polynomials(task)
+    polys = Polynomials(nlp)
     constants = ROUNDED.between(polys.constants, polys.constants)
     box = [
-        np.vstack([ranges[[*range(task.size), *polys.opaque]][k], constants[k][:, None]])
+        np.vstack([ranges[[*range(nlp.size), *polys.opaque]][k], constants[k][:, None]])
         for k in (0, 1)
     ]
-    conditions = [(p, row.equality) for p, row in zip(polys.functions[1:], task.rows, strict=True)]
+    conditions = [(p, row.equality) for p, row in zip(polys.functions[1:], nlp.rows, strict=True)]
     if math.isfinite(cut):
         conditions.insert(0, (polys.functions[0] - to_fmpq(sp.Rational(cut)), False))
     for weights in weightings([p for p, _ in conditions], moving, True) if conditions else ():
@@ -111,7 +113,7 @@ def confined(task: Task, ranges: Ranges, cut: float, budget: Budget) -> Interval
         for bits in (2, 5, 10, 20, 40):
             if excluded(conditions, weights, (box[0], box[1]), 2.0**-bits, True, budget):
                 radius = np.array(
-                    [[2.0 ** (bits * w) if w else math.inf] for w in weights[: task.size]]
+                    [[2.0 ** (bits * w) if w else math.inf] for w in weights[: nlp.size]]
                 )
                 return np.maximum(low, -radius), np.minimum(high, radius)
     return None

@@ -13,9 +13,9 @@ import math
 import numpy as np
 
 from fuzzypen.engine.nlp.bounding.dual_simplex import multipliers
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.expressions.affine_arithmetic import forms, middle
-from fuzzypen.expressions.hc4 import Ranges
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.expressions.affine_arithmetic import affine_forms, middle
+from fuzzypen.expressions.hc4 import NodeRanges
 from fuzzypen.numerics.intervals import ROUNDED, TINY, ULP, Array, Interval
 from fuzzypen.runtime.budget import Budget
 
@@ -23,23 +23,25 @@ _FULL_BATCH = 192
 _ENDLESS = 1e40
 
 
-class Tree:
+class BranchAndBound:
     """The boxes that may still hold a feasible point whose objective is at most `cut`.
 
     `cut` may be lowered between steps. A box whose bound is within `gap` of the cut is closed, and
     its centre is kept in `close`. `work` is roughly in seconds of an ordinary processor.
     """
 
-    def __init__(self, task: Task, box: Interval, cut: float = math.inf, gap: float = 0) -> None:
-        self.task, self.cut, self.gap = task, cut, gap
-        self.circuit = task.circuit(ROUNDED)
+    def __init__(
+        self, nlp: CompiledProgram, box: Interval, cut: float = math.inf, gap: float = 0
+    ) -> None:
+        self.nlp, self.cut, self.gap = nlp, cut, gap
+        self.hc4 = nlp.hc4(ROUNDED)
         self.low, self.high = box
         self.bound = np.full(self.low.shape[1], -math.inf)
-        self.general = [i for i in range(len(task.rows)) if i not in task.bounds]
+        self.general = [i for i in range(len(nlp.rows)) if i not in nlp.bounds]
         self.close: list[Array] = []
         self.work, self.stuck = 0.0, False
         self._widths: Array = None
-        self._batch = max(16, min(1024, 4_000_000 // ((task.size + 4) * (len(task.nodes) + 1))))
+        self._batch = max(16, min(1024, 4_000_000 // ((nlp.size + 4) * (len(nlp.nodes) + 1))))
 
     def __len__(self) -> int:
         return len(self.bound)
@@ -65,12 +67,12 @@ class Tree:
         self.low = np.hstack([self.low[:, later], low])
         self.high = np.hstack([self.high[:, later], high])
         self.bound = np.concatenate([self.bound[later], bound])
-        parts = sum(1 + len(self.task.tape.nodes[k].operands) / 4 for k in self.circuit.order)
-        self.work += (parts + 8) * (2e-4 + len(now) * 4e-8 * (14 + self.task.size))
+        parts = sum(1 + len(self.nlp.tape.nodes[k].operands) / 4 for k in self.hc4.order)
+        self.work += (parts + 8) * (2e-4 + len(now) * 4e-8 * (14 + self.nlp.size))
 
     def _treat(self, box: Interval) -> tuple[Array, Array, Array]:
         first = self._widths is None
-        ranges = self.circuit.narrowed(box, self.task.limits(self.cut), 5 if first else 1)
+        ranges = self.hc4.narrowed(box, self.nlp.limits(self.cut), 5 if first else 1)
         ranges.keep(~ranges.empty)
         if first:
             widths = (ranges.box[1] - ranges.box[0]).max(axis=1, initial=0)[:, None]
@@ -85,10 +87,10 @@ class Tree:
         keep = possible & ~close
         return self._divided(low[:, keep], high[:, keep], bound[keep], blame[:, keep])
 
-    def _linear(self, ranges: Ranges) -> tuple[Array, Array, Array, Array]:
+    def _linear(self, ranges: NodeRanges) -> tuple[Array, Array, Array, Array]:
         """Narrower boxes, a lower bound on each, and each variable's share of the error."""
-        found = forms(self.circuit, ranges)
-        outputs = [self.task.outputs[0], *(self.task.outputs[i + 1] for i in self.general)]
+        found = affine_forms(self.hc4, ranges)
+        outputs = [self.nlp.outputs[0], *(self.nlp.outputs[i + 1] for i in self.general)]
         centre, slopes, error, _, blame = map(
             np.array, zip(*(found[k] for k in outputs), strict=True)
         )
@@ -96,7 +98,7 @@ class Tree:
         usable = np.isfinite(centre + error + reach) & (reach > 1e-200)
         centre, error = np.where(usable, centre, 0), np.where(usable, error, 0)
         slopes, reach = np.where(usable[:, None], slopes, 0), np.where(usable, reach, 1)
-        equal = np.array([self.task.rows[i].equality for i in self.general], bool)[:, None]
+        equal = np.array([self.nlp.rows[i].equality for i in self.general], bool)[:, None]
         ceiling = np.clip(((error - centre) / reach)[1:], -2, 2)
         floor = np.where(equal, np.clip(((-error - centre) / reach)[1:], -2, 2), -3)
         scaled = (slopes / reach[:, None]).transpose(2, 0, 1)
@@ -167,10 +169,10 @@ class Tree:
     @property
     def _curved(self) -> Array:
         """1 for each variable that stands in a nonlinear term."""
-        task = self.task
-        inside = [k for k in self.circuit.order if task.tape.nodes[k].kind != "sum"]
-        used = frozenset().union(*(task.supports[k] for k in inside))
-        return np.array([[float(j in used)] for j in range(task.size)]).reshape(task.size, 1)
+        nlp = self.nlp
+        inside = [k for k in self.hc4.order if nlp.tape.nodes[k].kind != "sum"]
+        used = frozenset().union(*(nlp.supports[k] for k in inside))
+        return np.array([[float(j in used)] for j in range(nlp.size)]).reshape(nlp.size, 1)
 
 
 def _cutting_point(low: Array, high: Array) -> Array:

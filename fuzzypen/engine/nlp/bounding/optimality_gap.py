@@ -9,11 +9,11 @@ import sympy as sp
 from flint import arb
 
 from fuzzypen.engine.nlp.bounding.blowup import confined
-from fuzzypen.engine.nlp.bounding.branch_and_bound import Tree
-from fuzzypen.engine.nlp.local.multistart import TIES, Hunt
-from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.nlp.bounding.branch_and_bound import BranchAndBound
+from fuzzypen.engine.nlp.local.multistart import TIES, Multistart
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.reductions.monotone_transform import INNER
-from fuzzypen.engine.reductions.presolve import relaxed
+from fuzzypen.engine.reductions.presolve import presolved
 from fuzzypen.expressions.compiled import Functions, Routine
 from fuzzypen.numerics.arithmetics import BALLS, FLOATS
 from fuzzypen.numerics.intervals import ROUNDED, Array, float_ends
@@ -23,11 +23,11 @@ _FIRST_LOOK, _FREE_EFFORT, _MOST_EFFORT = 0.1, 0.8, 6.5
 _ORDINARY_LIMIT = 30
 
 
-class Bounding:
+class GapProver:
     """`outer` turns the objective that is searched into the one that was stated."""
 
-    def __init__(self, hunt: Hunt, outer: sp.Expr) -> None:
-        self.hunt, self.task, self.budget = hunt, hunt.task, hunt.budget
+    def __init__(self, multistart: Multistart, outer: sp.Expr) -> None:
+        self.multistart, self.nlp, self.budget = multistart, multistart.nlp, multistart.budget
         self._outer = Functions([outer], [INNER])
         self._spent = 0.0
         # Someone who allows more time than usual wants more tried.
@@ -39,10 +39,10 @@ class Bounding:
 
         With no witness, any number means that no point is feasible. The hunt's best may improve.
         """
-        if not 0 < self.task.size <= _VARIABLES or len(self.task.nodes) > _NODES:
+        if not 0 < self.nlp.size <= _VARIABLES or len(self.nlp.nodes) > _NODES:
             return None
         for _ in range(12):
-            best = self.hunt.best
+            best = self.multistart.best
             gap, stated = self._gaps(best) if best else (0, 0)
             if stated is None:
                 return None
@@ -52,21 +52,25 @@ class Bounding:
                 break
         return None
 
-    def _has_improved(self, old: Witness | None) -> bool:
-        new = self.hunt.best
+    def _has_improved(self, old: VerifiedPoint | None) -> bool:
+        new = self.multistart.best
         return new is not None and (old is None or (new.converged and new.value < old.value))
 
-    def _gaps(self, best: Witness) -> tuple[float, float | None]:
+    def _gaps(self, best: VerifiedPoint) -> tuple[float, float | None]:
         """A gap that rounding leaves room for, and a power of ten above it in the stated terms."""
-        task, x, value = self.task, best.floats, float(best.value)
+        nlp, x, value = self.nlp, best.floats, float(best.value)
         noise = 0.0
         for i, u in [(-1, arb(1)), *best.u.items()]:
-            terms = task.terms(task.outputs[i + 1])
-            values = Routine(task.tape, [k for _, k in terms])(x.tolist(), FLOATS)
+            terms = nlp.terms(nlp.outputs[i + 1])
+            values = Routine(nlp.tape, [k for _, k in terms])(x.tolist(), FLOATS)
             pairs = zip(terms, values, strict=True)
             noise += abs(float(u)) * sum(abs(FLOATS.constant(w) * v) for (w, _), v in pairs)
-        steps = self.hunt.search.scale(x) * np.sin(np.outer(range(1, 8), range(1, len(x) + 1))) / 10
-        changes = [abs(task.functions.values((x + step).tolist())[0] - value) for step in steps]
+        steps = (
+            self.multistart.search.scale(x)
+            * np.sin(np.outer(range(1, 8), range(1, len(x) + 1)))
+            / 10
+        )
+        changes = [abs(nlp.functions.values((x + step).tolist())[0] - value) for step in steps]
         variation = np.median([c for c in changes if c < math.inf] or [1])
         gap = max(1e-10 * abs(value), 1e-11 * noise, 1e-12 * min(variation, 1), 1e-200)
         for _ in range(8 if math.isfinite(gap) else 0):
@@ -80,24 +84,24 @@ class Bounding:
             gap /= 10
         return 0, None
 
-    def _close(self, best: Witness | None, gap: float) -> bool:
+    def _close(self, best: VerifiedPoint | None, gap: float) -> bool:
         cut = float_ends(best.value)[1] if best else math.inf
-        base = best.floats if best else self.hunt.home
-        centre = dict(zip(self.task.variables, base.tolist(), strict=True))
-        task = relaxed(self.task, cut, centre)
-        if not task.size or (gap and cut - (cut - gap) > gap * 1.01):
+        base = best.floats if best else self.multistart.home
+        centre = dict(zip(self.nlp.variables, base.tolist(), strict=True))
+        nlp = presolved(self.nlp, cut, centre)
+        if not nlp.size or (gap and cut - (cut - gap) > gap * 1.01):
             return False
-        ranges = task.ranges(ROUNDED, cut)
-        tree = Tree(task, confined(task, ranges, cut, self.budget) or ranges.box, cut, gap)
+        ranges = nlp.ranges(ROUNDED, cut)
+        tree = BranchAndBound(nlp, confined(nlp, ranges, cut, self.budget) or ranges.box, cut, gap)
 
         def restored(points: Array) -> list[Array]:
-            moved = (centre | dict(zip(task.variables, x, strict=True)) for x in points)
-            return [np.array([values[v] for v in self.task.variables]) for values in moved]
+            moved = (centre | dict(zip(nlp.variables, x, strict=True)) for x in points)
+            return [np.array([values[v] for v in self.nlp.variables]) for values in moved]
 
         effort, progress = _FIRST_LOOK, (math.inf, math.inf)
         try:
             while not tree.finish(effort, self.budget):
-                self.hunt.descend(self._fresh(restored(tree.promising(40)), 2))
+                self.multistart.descend(self._fresh(restored(tree.promising(40)), 2))
                 if self._has_improved(best) or tree.stuck:
                     return False
                 before, progress = progress, (cut - tree.bound.min(), len(tree))
@@ -109,17 +113,17 @@ class Bounding:
         finally:
             self._spent += tree.work
         if best and tree.close:
-            self.hunt.descend(self._fresh(restored(np.vstack(tree.close)), TIES))
+            self.multistart.descend(self._fresh(restored(np.vstack(tree.close)), TIES))
         return True
 
     def _fresh(self, points: list[Array], count: int) -> list[Array]:
         """Some of the points, apart from each other and from the best witnesses."""
         chosen: list[Array] = []
         rest = np.array(points)
-        known = [witness.floats for witness in self.hunt.leaders]
+        known = [verified.floats for verified in self.multistart.leaders]
         while len(chosen) < count:
             for x in known:
-                rest = rest[(np.abs(rest - x) > 1e-3 * self.hunt.search.scale(x)).any(axis=1)]
+                rest = rest[(np.abs(rest - x) > 1e-3 * self.multistart.search.scale(x)).any(axis=1)]
             if not len(rest):
                 break
             chosen += (known := [rest[0]])

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.intervals import ROUNDED, Array
 from fuzzypen.runtime.budget import Budget
@@ -46,27 +46,27 @@ class _Escaped(Exception):
     """The iterates have run off."""
 
 
-class Search:
+class LocalSearch:
     """The edge of a root's or a logarithm's domain is one more constraint here."""
 
-    def __init__(self, task: Task, budget: Budget) -> None:
-        self.task, self.budget = task, budget
-        low, high = (end[:, 0].copy() for end in task.box(ROUNDED))
+    def __init__(self, nlp: CompiledProgram, budget: Budget) -> None:
+        self.nlp, self.budget = nlp, budget
+        low, high = (end[:, 0].copy() for end in nlp.box(ROUNDED))
         self.low, self.high = low, np.maximum(low, high)
         edges = []
-        for expr, relation in dict.fromkeys(task.conditions()):
-            if expr in task.variables and self.low[j := task.variables.index(expr)] <= 0:
+        for expr, relation in dict.fromkeys(nlp.conditions()):
+            if expr in nlp.variables and self.low[j := nlp.variables.index(expr)] <= 0:
                 if relation != "!=" or self.low[j] == 0:
                     self.low[j] = min(1e-14, abs(self.high[j]) / 1e6)
                     self.high[j] = max(self.high[j], self.low[j])
-            elif relation != "!=" and expr not in task.variables:
+            elif relation != "!=" and expr not in nlp.variables:
                 edges.append(-expr)
-        self.functions = task.functions
+        self.functions = nlp.functions
         if edges:
-            self.functions = Functions([*task.functions.exprs, *edges], task.variables)
+            self.functions = Functions([*nlp.functions.exprs, *edges], nlp.variables)
         self.equal = np.zeros(len(self.functions.exprs), bool)
-        self.equal[[i + 1 for i in task.equalities]] = True
-        self.general = [k for k in range(1, len(self.equal)) if k - 1 not in task.bounds]
+        self.equal[[i + 1 for i in nlp.equalities]] = True
+        self.general = [k for k in range(1, len(self.equal)) if k - 1 not in nlp.bounds]
         self.random = np.random.default_rng(1981)
         self.evaluations = 0
 
@@ -86,8 +86,8 @@ class Search:
 
     def starts(self, hint: Sequence[float]) -> Iterator[Array]:
         """The hint with its gaps filled, then points of the feasible box at several scales."""
-        low, high = (end[:, 0] for end in self.task.region.box)
-        if self.task.region.empty[0]:
+        low, high = (end[:, 0] for end in self.nlp.region.box)
+        if self.nlp.region.empty[0]:
             low, high = self.low, self.high
         low, high = np.clip(low, -1e100, 1e100), np.clip(high, -1e100, 1e100)
         inset = np.minimum(high - low, 2) / 2
@@ -116,9 +116,9 @@ class Search:
 
     def descend(self, start: Array) -> Guess:
         best = self.guess(np.clip(start, self.low, self.high))
-        if not self.task.size:
+        if not self.nlp.size:
             return best
-        run = self._sequential if self.task.size <= _DENSE_VARIABLES else self._augmented
+        run = self._sequential if self.nlp.size <= _DENSE_VARIABLES else self._augmented
         x = best.x
         for attempt in range(4):
             found = self.guess(self._scaled_run(run, x))

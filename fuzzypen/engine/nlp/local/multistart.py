@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fuzzypen.engine.nlp.compiled_program import Task
-from fuzzypen.engine.nlp.local.local_search import Guess, Search
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.local.local_search import Guess, LocalSearch
 from fuzzypen.engine.nlp.optimality.higher_order import lower_nearby
-from fuzzypen.engine.nlp.verification.refinement import Site
-from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.nlp.verification.refinement import Refinement
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.numerics.intervals import Array
 from fuzzypen.runtime.budget import Budget
 
@@ -23,32 +23,32 @@ _REMOTE = 1e10
 _SEARCH_EFFORT = 600_000
 
 
-class Hunt:
+class Multistart:
     """`hint` has nan where the user gave no start."""
 
-    def __init__(self, task: Task, hint: Sequence[float], budget: Budget) -> None:
-        self.task, self.budget, self.home = task, budget, np.nan_to_num(np.array(hint, float))
-        self.search = Search(task, budget)
+    def __init__(self, nlp: CompiledProgram, hint: Sequence[float], budget: Budget) -> None:
+        self.nlp, self.budget, self.home = nlp, budget, np.nan_to_num(np.array(hint, float))
+        self.search = LocalSearch(nlp, budget)
         self.starts = self.search.starts(hint)
         self.guesses: list[Guess] = []
-        self.witnesses: list[Witness] = []
+        self.verified_points: list[VerifiedPoint] = []
         self._waiting: list[Guess] = []
         self._handled: list[Guess] = []
 
     @property
-    def leaders(self) -> list[Witness]:
+    def leaders(self) -> list[VerifiedPoint]:
         """The best witnesses: the nearest to the start first, and then in falling order of x."""
-        if not self.witnesses:
+        if not self.verified_points:
             return []
-        best = self.witnesses[0]
-        for witness in self.witnesses:
-            best = witness if witness.value < best.value else best
-        equal = [w for w in self.witnesses if not w.value > best.value]
+        best = self.verified_points[0]
+        for verified in self.verified_points:
+            best = verified if verified.value < best.value else best
+        equal = [w for w in self.verified_points if not w.value > best.value]
         equal = [w for w in equal if w.converged] or equal[:1]
         return sorted(equal, key=lambda w: (not w.is_exact, *self._order(w.floats)))
 
     @property
-    def best(self) -> Witness | None:
+    def best(self) -> VerifiedPoint | None:
         return next(iter(self.leaders), None)
 
     @property
@@ -63,9 +63,7 @@ class Hunt:
 
     def explore(self, count: int) -> None:
         """Search from more starts; from fewer in a program that is slow to evaluate."""
-        allowed = self.search.evaluations + _SEARCH_EFFORT * count / 24 / (
-            len(self.task.nodes) + 40
-        )
+        allowed = self.search.evaluations + _SEARCH_EFFORT * count / 24 / (len(self.nlp.nodes) + 40)
         starts = itertools.islice(self.starts, count)
         affordable = (x for k, x in enumerate(starts) if k < 2 or self.search.evaluations < allowed)
         self.descend(affordable)
@@ -75,7 +73,7 @@ class Hunt:
             guess = self.search.descend(start)
             self.guesses.append(guess)
             self._waiting.append(guess)
-        self._settle()
+        self._refine()
 
     def probe(
         self, centre: Array, radii: Sequence[float] = (0.3, 0.3, 0.03, 0.03, 1e-3, 1e-3)
@@ -84,36 +82,38 @@ class Hunt:
         scale = self.search.scale(centre)
         self.descend(self.search.scattered(centre - r * scale, centre + r * scale) for r in radii)
 
-    def step_down(self, witness: Witness) -> None:
+    def step_down(self, verified: VerifiedPoint) -> None:
         """Leave a stationary point by a fall that is too slight for floating point, if any."""
-        if self.leaders[0].value < witness.value:
+        if self.leaders[0].value < verified.value:
             return
-        if (lower := lower_nearby(self.task, witness, self.budget)) is not None:
+        if (lower := lower_nearby(self.nlp, verified, self.budget)) is not None:
             self.add(lower)
 
-    def add(self, witness: Witness) -> None:
-        for k, known in enumerate(self.witnesses):
-            if all(a.overlaps(b) for a, b in zip(known.x, witness.x, strict=True)):
-                if (witness.converged, witness.is_exact) > (known.converged, known.is_exact):
-                    self.witnesses[k] = witness
+    def add(self, verified: VerifiedPoint) -> None:
+        for k, known in enumerate(self.verified_points):
+            if all(a.overlaps(b) for a, b in zip(known.x, verified.x, strict=True)):
+                if (verified.converged, verified.is_exact) > (known.converged, known.is_exact):
+                    self.verified_points[k] = verified
                 return
-        self.witnesses.append(witness)
+        self.verified_points.append(verified)
 
-    def _settle(self) -> None:
+    def _refine(self) -> None:
         def rank(guess: Guess) -> tuple[float, ...]:
             first = (0, float(f"{guess.value:.7e}")) if guess.feasible else (1, guess.violation)
             return *first, *self._order(guess.x)
 
         failures = 0
         for guess in sorted(self._waiting, key=rank):
-            if failures >= _FAILURES or (self.witnesses and not guess.feasible):
+            if failures >= _FAILURES or (self.verified_points and not guess.feasible):
                 break
-            if self._is_worth_settling(guess):
+            if self._is_worth_refining(guess):
                 self._waiting.remove(guess)
-                failures += not self._settle_one(guess)
+                failures += not self._refine_one(guess)
 
-    def _is_worth_settling(self, guess: Guess) -> bool:
-        known = [g.x for g in self._handled] + [w.floats for w in self.witnesses if w.converged]
+    def _is_worth_refining(self, guess: Guess) -> bool:
+        known = [g.x for g in self._handled] + [
+            w.floats for w in self.verified_points if w.converged
+        ]
         if guess.violation > 0.1 or not math.isfinite(guess.value):
             return False
         if not (leaders := self.leaders):
@@ -129,24 +129,26 @@ class Hunt:
             return False
         return not any(guess.is_near(x) for x in known)
 
-    def _settle_one(self, guess: Guess) -> bool:
+    def _refine_one(self, guess: Guess) -> bool:
         self.budget.check()
         self._handled.append(guess)
-        site = Site(self.task, guess.x, self.search.scale(guess.x))
-        witness = site.settled()
-        if witness is not None:
-            self.add(witness)
-            if float(witness.value) <= guess.value + 1e-6 * abs(guess.value) + 1e-9:
-                return witness.converged
-        if (witness is None or guess.feasible) and (plain := site.feasible()) is not None:
+        refinement = Refinement(self.nlp, guess.x, self.search.scale(guess.x))
+        verified = refinement.refined()
+        if verified is not None:
+            self.add(verified)
+            if float(verified.value) <= guess.value + 1e-6 * abs(guess.value) + 1e-9:
+                return verified.converged
+        if (verified is None or guess.feasible) and (plain := refinement.feasible()) is not None:
             self.add(plain)
         return False
 
-    def resting(self) -> Iterable[Witness]:
+    def resting(self) -> Iterable[VerifiedPoint]:
         """Witnesses at which a search came to rest, though they may not be the best."""
         calm = [g for g in self._waiting if g.feasible and np.abs(g.x).max(initial=0) < _REMOTE]
         calm.sort(key=lambda g: g.value)
         for guess in calm[:2] + calm[2:][:: max(1, len(calm) // 4)]:
             if not any(guess.is_near(other.x) for other in self._handled):
-                self._settle_one(guess)
-        return sorted((w for w in self.witnesses if w.converged), key=lambda w: float(w.value))
+                self._refine_one(guess)
+        return sorted(
+            (w for w in self.verified_points if w.converged), key=lambda w: float(w.value)
+        )

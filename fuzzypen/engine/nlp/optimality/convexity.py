@@ -17,11 +17,11 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite
-from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.expressions.compiled import Routine
-from fuzzypen.expressions.hc4 import Circuit, Ranges
+from fuzzypen.expressions.hc4 import HC4, NodeRanges
 from fuzzypen.numerics.arithmetics import SYMBOLS
 from fuzzypen.numerics.intervals import EXACT
 from fuzzypen.numerics.reals import ball, sign
@@ -43,38 +43,38 @@ def _ball(weight: Any) -> arb:
     return weight if isinstance(weight, arb) else ball(weight, flint.ctx.prec)
 
 
-def lagrangian(task: Task, witness: Witness) -> dict[int, Any]:
+def lagrangian(nlp: CompiledProgram, verified: VerifiedPoint) -> dict[int, Any]:
     """Its terms, with exact weights where the multipliers are simple enough."""
-    exact = witness.exact_u.keys() == witness.u.keys() and not any(
-        u.has(sp.CRootOf) for u in witness.exact_u.values()
+    exact = verified.exact_u.keys() == verified.u.keys() and not any(
+        u.has(sp.CRootOf) for u in verified.exact_u.values()
     )
     convert = sp.S if exact else _ball
     weights: dict[int, Any] = {}
-    for i, u in [(-1, convert(1)), *(witness.exact_u if exact else witness.u).items()]:
-        for weight, k in task.terms(task.outputs[i + 1]):
+    for i, u in [(-1, convert(1)), *(verified.exact_u if exact else verified.u).items()]:
+        for weight, k in nlp.terms(nlp.outputs[i + 1]):
             weights[k] = weights.get(k, 0) + u * convert(weight)
     return weights
 
 
-def factors(task: Task, index: int) -> dict[int, sp.Expr]:
+def factors(nlp: CompiledProgram, index: int) -> dict[int, sp.Expr]:
     """A node as a product of powers of nodes that are no products."""
-    kind, operands, number, _ = task.tape.nodes[index]
+    kind, operands, number, _ = nlp.tape.nodes[index]
     if kind == "product":
-        left, right = (factors(task, k) for k in operands)
+        left, right = (factors(nlp, k) for k in operands)
         return {k: left.get(k, 0) + right.get(k, 0) for k in left | right}
     if kind == "power":
-        return {k: power * number for k, power in factors(task, operands[0]).items()}
+        return {k: power * number for k, power in factors(nlp, operands[0]).items()}
     return {index: sp.S.One}
 
 
-class Shapes:
+class Curvature:
     """Curvature by the rules of composition, and by the Hessian where they say nothing."""
 
-    def __init__(self, task: Task, rivals: Ranges) -> None:
-        self.task, self.nodes = task, task.tape.nodes
-        self._limits = [(k, *rivals[k]) for k in task.nodes if task.is_affine(k)]
+    def __init__(self, nlp: CompiledProgram, rivals: NodeRanges) -> None:
+        self.nlp, self.nodes = nlp, nlp.tape.nodes
+        self._limits = [(k, *rivals[k]) for k in nlp.nodes if nlp.is_affine(k)]
         self._box = rivals.box
-        self._ranges = task.circuit(EXACT).narrowed(self._box, self._limits, 0)
+        self._ranges = nlp.hc4(EXACT).narrowed(self._box, self._limits, 0)
         self.bends = functools.cache(self._bends)
         self.degree = functools.cache(self._degree)
 
@@ -128,7 +128,7 @@ class Shapes:
         """A positive combination of exponentials of convex nodes, or of squares of affine ones."""
         if self.nodes[index].kind == "sum" and sign(self.nodes[index].number) not in (0, 1):
             return False
-        for weight, k in self.task.terms(index):
+        for weight, k in self.nlp.terms(index):
             node = self.nodes[k]
             if node.kind != kind or sign(weight) != 1 or not self.bends(node.operands[0], 1):
                 return False
@@ -138,11 +138,11 @@ class Shapes:
 
     def _monomial_bends(self, index: int, side: int) -> bool:
         """Products of powers of affine nodes: geometric means, 1/(xy), x²/y."""
-        powers = factors(self.task, index)
+        powers = factors(self.nlp, index)
         rising = [k for k, power in powers.items() if power > 0]
         operands = self.nodes[index].operands if self.nodes[index].kind == "product" else ()
         for k, power in powers.items():
-            holders = [self.nodes[j][:3] for j in operands if k in factors(self.task, j)]
+            holders = [self.nodes[j][:3] for j in operands if k in factors(self.nlp, j)]
             unsigned = side > 0 and power == 2 and holders == [("power", (k,), 2)]
             if self.degree(k) > 1 or not (self._signed(k, 1) or unsigned):
                 return False
@@ -166,7 +166,7 @@ class Shapes:
         return awkward <= smooth and self._is_dominant(smooth, weights)
 
     def _hessian(self, index: int) -> dict[tuple[int, int], int]:
-        tape = self.task.tape
+        tape = self.nlp.tape
         slopes = tape.gradient(index).items()
         return {(i, j): k for i, slope in slopes for j, k in tape.gradient(slope).items()}
 
@@ -177,13 +177,13 @@ class Shapes:
         entries: dict[tuple[int, int], Any] = {}
         for k in terms:
             places = self._hessian(k)
-            values = Routine(self.task.tape, list(places.values()))([], SYMBOLS)
+            values = Routine(self.nlp.tape, list(places.values()))([], SYMBOLS)
             for place, value in zip(places, values, strict=True):
                 entries[place] = entries.get(place, 0) + weights[k] * convert(value)
         if _semidefinite(entries, exact):
             return True
-        outputs = [self.task.outputs[i + 1] for i in self.task.equalities]
-        lines = [self.task.terms(k) for k in outputs if self.task.is_affine(k)]
+        outputs = [self.nlp.outputs[i + 1] for i in self.nlp.equalities]
+        lines = [self.nlp.terms(k) for k in outputs if self.nlp.is_affine(k)]
         for line in lines:
             for place, value in (((i, j), a * b) for a, i in line for b, j in line):
                 entries[place] = entries.get(place, 0) + convert(_STIFF * value)
@@ -191,7 +191,7 @@ class Shapes:
 
     def _is_smooth(self, index: int) -> bool:
         """Whether a node has no pole or edge of its domain inside the set."""
-        for k in self.task.tape.needed([index]):
+        for k in self.nlp.tape.needed([index]):
             if self.nodes[k].has_edge:
                 (inner,) = self.nodes[k].operands
                 (low,), (high,) = self._ranges[inner]
@@ -202,21 +202,19 @@ class Shapes:
 
     def _is_dominant(self, terms: set[int], weights: Weights) -> bool:
         """Whether the Hessian's range over the set holds positive semidefinite matrices only."""
-        if len(self.task.nodes) > _HESSIAN_NODES or all(self.degree(k) == 2 for k in terms):
+        if len(self.nlp.nodes) > _HESSIAN_NODES or all(self.degree(k) == 2 for k in terms):
             return False
-        tape = self.task.tape
+        tape = self.nlp.tape
         parts: dict[tuple[int, int], dict[int, Any]] = {}
         for k in terms:
             for place, node in self._hessian(k).items():
-                for inner, j in [*self.task.terms(node), *_constant_of(tape.nodes[node])]:
+                for inner, j in [*self.nlp.terms(node), *_constant_of(tape.nodes[node])]:
                     found = parts.setdefault(place, {})
                     found[j] = found.get(j, 0) + _scaled(weights[k], inner)
         wanted = {j for found in parts.values() for j in found if j >= 0}
         if len(tape.needed(wanted)) > _HESSIAN_NODES:
             return False
-        ranges = Circuit(tape, [*wanted, *self.task.outputs], EXACT).narrowed(
-            self._box, self._limits, 0
-        )
+        ranges = HC4(tape, [*wanted, *self.nlp.outputs], EXACT).narrowed(self._box, self._limits, 0)
         entries: dict[tuple[int, int], Any] = {}
         for (i, j), found in parts.items():
             low, high = _combined(found, ranges)
@@ -237,7 +235,7 @@ def _scaled(weight: Any, number: sp.Expr) -> Any:
     return weight * (_ball(number) if isinstance(weight, arb) else number)
 
 
-def _combined(weights: Weights, ranges: Ranges) -> tuple[Any, Any]:
+def _combined(weights: Weights, ranges: NodeRanges) -> tuple[Any, Any]:
     """The range of a combination of nodes, in which −1 stands for the constant 1."""
     low = high = np.zeros(1, object)
     for k, weight in weights.items():
@@ -268,24 +266,24 @@ def _semidefinite(entries: Mapping[tuple[int, int], Any], exact: bool) -> bool:
     return True
 
 
-def is_geometric(task: Task, witness: Witness, rivals: Ranges) -> bool:
+def is_geometric(nlp: CompiledProgram, verified: VerifiedPoint, rivals: NodeRanges) -> bool:
     """Whether the objective and each row with a multiplier compare a posynomial with a monomial.
 
     Their ratio is convex in log x. The monomial must be positive at every rival, so that the ratio
     is continuous up to the faces where a variable is zero.
     """
-    for i, u in [(-1, arb(1)), *witness.u.items()]:
-        node = task.tape.nodes[output := task.outputs[i + 1]]
+    for i, u in [(-1, arb(1)), *verified.u.items()]:
+        node = nlp.tape.nodes[output := nlp.outputs[i + 1]]
         constant = _ball(node.number if node.kind == "sum" else sp.S.Zero)
-        constant = u * (constant - witness.value if i < 0 else constant)
-        terms = {k: _side(u * _ball(weight)) for weight, k in task.terms(output)}
-        for j in (j for k in terms for j in factors(task, k)):
-            if j >= task.size or not (rivals.low[j, 0] >= 0 and witness.x[j] > 0):
+        constant = u * (constant - verified.value if i < 0 else constant)
+        terms = {k: _side(u * _ball(weight)) for weight, k in nlp.terms(output)}
+        for j in (j for k in terms for j in factors(nlp, k)):
+            if j >= nlp.size or not (rivals.low[j, 0] >= 0 and verified.x[j] > 0):
                 return False
         sides = [*terms.values(), _side(constant)]
         if None in sides or sides.count(-1) > 1:
             return False
-        against = [j for k, side in terms.items() if side == -1 for j in factors(task, k)]
+        against = [j for k, side in terms.items() if side == -1 for j in factors(nlp, k)]
         if not (constant > 0 or all(rivals.low[j, 0] > 0 for j in against)):
             return False
     return True

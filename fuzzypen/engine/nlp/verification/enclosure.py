@@ -13,23 +13,29 @@ import flint
 import sympy as sp
 from flint import arb, fmpq_mat
 
-from fuzzypen.engine.nlp.verification.kkt_system import Part, System, Vector, magnitude, newton
+from fuzzypen.engine.nlp.verification.kkt_system import (
+    KKTSystem,
+    Subsystem,
+    Vector,
+    magnitude,
+    newton,
+)
 from fuzzypen.engine.nlp.verification.krawczyk import krawczyk
-from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.numerics.arithmetics import BALLS, SYMBOLS
-from fuzzypen.numerics.number_field import Field
+from fuzzypen.numerics.number_field import NumberField
 from fuzzypen.numerics.reals import ball, to_fmpq
 
 Pins = Mapping[int, sp.Expr]
 
 
-def regular_part(system: System, z: Vector, bits: float, held: Sequence[int] = ()) -> Part:
+def regular_part(system: KKTSystem, z: Vector, bits: float, held: Sequence[int] = ()) -> Subsystem:
     """A largest square part whose Jacobian is regular, if pivots below 2^−bits count as zero.
 
     The multipliers are taken first, so that what is left over is coordinates of x.
     """
     rows = dict(enumerate([entry.mid() for entry in row] for row in system.jacobian(z)))
-    size, least = system.task.size, arb(2) ** -int(bits)
+    size, least = system.nlp.size, arb(2) ** -int(bits)
     equations, unknowns = [], []
     for j in [*range(size, len(z)), *range(size)]:
         if j in held or not rows:
@@ -44,69 +50,73 @@ def regular_part(system: System, z: Vector, bits: float, held: Sequence[int] = (
             if not row[j].is_zero():
                 factor = row[j] / pivot[j]
                 rows[k] = [(a - factor * b).mid() for a, b in zip(row, pivot, strict=True)]
-    return Part(system, equations, unknowns)
+    return Subsystem(system, equations, unknowns)
 
 
-def enclosed(system: System, z: Vector) -> Witness | None:
+def enclosed(system: KKTSystem, z: Vector) -> VerifiedPoint | None:
     """The witness of a root that is right to the working precision."""
-    task = system.task
-    bounds = {task.bounds[i][0]: task.bounds[i][1] for i in system.rows if i in task.bounds}
-    field = Field(bits=0.4 * flint.ctx.prec)
-    found = {j: field.expression(field.find(z[j])) for j in range(task.size)}
+    nlp = system.nlp
+    bounds = {nlp.bounds[i][0]: nlp.bounds[i][1] for i in system.rows if i in nlp.bounds}
+    field = NumberField(bits=0.4 * flint.ctx.prec)
+    found = {j: field.expression(field.find(z[j])) for j in range(nlp.size)}
     rational = {j: value for j, value in found.items() if value is not None} | bounds
-    if len(rational) > len(bounds) and (witness := _pinned(system, z, rational)):
-        return witness
-    if system.kind == "kkt" and (box := krawczyk(Part.whole(system, z), z)):
-        return _witness(system, box, bounds, Part.whole(system, z).equations)
+    if len(rational) > len(bounds) and (verified := _pinned(system, z, rational)):
+        return verified
+    if system.kind == "kkt" and (box := krawczyk(Subsystem.whole(system, z), z)):
+        return _verified(system, box, bounds, Subsystem.whole(system, z).equations)
     return _pinned(system, z, bounds)
 
 
-def _pinned(system: System, z: Vector, pins: Pins) -> Witness | None:
+def _pinned(system: KKTSystem, z: Vector, pins: Pins) -> VerifiedPoint | None:
     z = [ball(pins[j], flint.ctx.prec) if j in pins else value for j, value in enumerate(z)]
     part = regular_part(system, z, flint.ctx.prec / 4, list(pins))
     root = newton(part, z)
     box = None if root is None else krawczyk(part, root)
-    return None if box is None else _witness(system, box, pins, part.equations)
+    return None if box is None else _verified(system, box, pins, part.equations)
 
 
-def _witness(system: System, z: Vector, pins: Pins, solved: Sequence[int]) -> Witness | None:
-    task = system.task
+def _verified(
+    system: KKTSystem, z: Vector, pins: Pins, solved: Sequence[int]
+) -> VerifiedPoint | None:
+    nlp = system.nlp
     z = [ball(pins[j], flint.ctx.prec) if j in pins else value for j, value in enumerate(z)]
-    x, values = z[: task.size], task.functions.values(z[: task.size], BALLS)
+    x, values = z[: nlp.size], nlp.functions.values(z[: nlp.size], BALLS)
     if not all(value.is_finite() for value in values):
         return None
-    active = [i for i, row in enumerate(task.rows) if row.equality or not values[i + 1] < 0]
+    active = [i for i, row in enumerate(nlp.rows) if row.equality or not values[i + 1] < 0]
     if not all(values[i + 1].contains(0) for i in active):
         return None
     known = {system.rows[k] for k in solved if k < len(system.rows)}
-    known |= {i for i, (j, value, _) in task.bounds.items() if pins.get(j) == value}
+    known |= {i for i, (j, value, _) in nlp.bounds.items() if pins.get(j) == value}
     rows = [i for i in active if i not in known]
-    slopes = [k for k in Part.whole(system, z).equations[len(system.rows) :] if k not in solved]
+    slopes = [
+        k for k in Subsystem.whole(system, z).equations[len(system.rows) :] if k not in solved
+    ]
     if not known.union(rows) >= set(system.rows):
         return None
     if (rows or slopes) and not _follow(system, pins, solved, rows, slopes):
         return None
-    u = dict(zip(system.rows, z[task.size :], strict=False))
-    stationary = system.kind == "kkt" and all(task.rows[i].equality or u[i] > 0 for i in u)
+    u = dict(zip(system.rows, z[nlp.size :], strict=False))
+    stationary = system.kind == "kkt" and all(nlp.rows[i].equality or u[i] > 0 for i in u)
     if stationary and magnitude(system.residual(z)) > 0:
         return None
-    exact = [pins.get(j) for j in range(task.size)]
-    if task.overflows(exact):
-        exact = [None] * task.size
-    return Witness(x, values[0], exact, active, None, stationary, u if stationary else {})
+    exact = [pins.get(j) for j in range(nlp.size)]
+    if nlp.overflows(exact):
+        exact = [None] * nlp.size
+    return VerifiedPoint(x, values[0], exact, active, None, stationary, u if stationary else {})
 
 
 def _follow(
-    system: System, pins: Pins, solved: Sequence[int], rows: list[int], slopes: list[int]
+    system: KKTSystem, pins: Pins, solved: Sequence[int], rows: list[int], slopes: list[int]
 ) -> bool:
     """Whether some rows, and some equations of the system, vanish wherever those solved do."""
-    task = system.task
-    if not task.is_expandable:
+    nlp = system.nlp
+    if not nlp.is_expandable:
         return False
-    x = [pins.get(j, symbol) for j, symbol in enumerate(task.variables)]
-    if task.overflows(x):
+    x = [pins.get(j, symbol) for j, symbol in enumerate(nlp.variables)]
+    if nlp.overflows(x):
         return False
-    values = task.functions.values(x, SYMBOLS)
+    values = nlp.functions.values(x, SYMBOLS)
     equations = [values[i + 1] for i in system.rows]
     if slopes:
         equations = system.residual([*x, *(sp.Dummy() for _ in system.rows)], SYMBOLS)

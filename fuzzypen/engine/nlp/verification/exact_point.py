@@ -11,12 +11,12 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.local.local_search import independent
-from fuzzypen.engine.nlp.verification.verified_point import Witness, supporting
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, estimate_multipliers
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS, Arithmetic
-from fuzzypen.numerics.number_field import Field
+from fuzzypen.numerics.number_field import NumberField
 from fuzzypen.numerics.reals import ball, sign
 from fuzzypen.runtime.budget import Budget
 
@@ -24,8 +24,8 @@ _SIMPLIFYING_SECONDS = 2
 ALLOWED = {">": (1,), ">=": (0, 1), "!=": (-1, 1)}
 
 
-class Closed(Arithmetic):
-    """SymPy's numbers, for closed forms with π, logarithms and the like. It mirrors `Field`."""
+class ClosedForms(Arithmetic):
+    """SymPy's numbers, for closed forms with π, logarithms and the like."""
 
     def enclosure(self, value: sp.Expr) -> arb:
         return ball(value, flint.ctx.prec)
@@ -55,17 +55,19 @@ def _close_sign(value: sp.Expr) -> int | None:
     return sign(value)
 
 
-CLOSED = Closed()
+CLOSED = ClosedForms()
 
 
 class ExactPoint:
     """A point whose coordinates are `Element`s of a field, or SymPy numbers with `CLOSED`."""
 
-    def __init__(self, task: Task, numbers: Field | Closed, x: Sequence[Any]) -> None:
-        self.task, self.numbers, self.x = task, numbers, list(x)
+    def __init__(
+        self, nlp: CompiledProgram, numbers: NumberField | ClosedForms, x: Sequence[Any]
+    ) -> None:
+        self.nlp, self.numbers, self.x = nlp, numbers, list(x)
         self.balls = [numbers.enclosure(value) for value in x]
-        self._values = task.functions.values(self.x, numbers)
-        self._enclosures = task.functions.values(self.balls, BALLS)
+        self._values = nlp.functions.values(self.x, numbers)
+        self._enclosures = nlp.functions.values(self.balls, BALLS)
 
     def enclosure(self, index: int) -> arb:
         """Of a function's value. At the edge of a root's domain only the exact value has one."""
@@ -88,17 +90,17 @@ class ExactPoint:
     def is_defined(self) -> bool | None:
         if all(value.is_finite() for value in self._enclosures):
             return True
-        conditions = list(self.task.conditions())
-        functions = Functions([expr for expr, _ in conditions], self.task.variables)
+        conditions = list(self.nlp.conditions())
+        functions = Functions([expr for expr, _ in conditions], self.nlp.variables)
         sides = [self.numbers.sign(value) for value in functions.values(self.x, self.numbers)]
         pairs = zip(sides, conditions, strict=True)
         if any(side is not None and side not in ALLOWED[kind] for side, (_, kind) in pairs):
             return False
         return None if None in sides else True
 
-    def witness(self, hint: Sequence[int] = ()) -> Witness | None:
+    def verified(self, hint: Sequence[int] = ()) -> VerifiedPoint | None:
         """None unless the point is proved feasible. `hint` guesses the rows with multipliers."""
-        rows, active = self.task.rows, []
+        rows, active = self.nlp.rows, []
         for i, row in enumerate(rows):
             side = self.side(i)
             if side is None or side > 0 or (side and row.equality):
@@ -108,7 +110,7 @@ class ExactPoint:
             return None
         stationary, u = self._multipliers(active, hint)
         exact_u = {i: self.numbers.expression(weight) for i, weight in u.items()}
-        return Witness(
+        return VerifiedPoint(
             self.balls,
             value,
             [self.numbers.expression(coordinate) for coordinate in self.x],
@@ -120,25 +122,25 @@ class ExactPoint:
         )
 
     def _multipliers(self, active: list[int], hint: Sequence[int]) -> tuple[bool, dict[int, Any]]:
-        task, numbers = self.task, self.numbers
-        balls = task.functions.jacobian(self.balls, BALLS)
+        nlp, numbers = self.nlp, self.numbers
+        balls = nlp.functions.jacobian(self.balls, BALLS)
         smooth = [all(entry.is_finite() for entry in row) for row in balls]
         if not smooth[0]:
             return False, {}
         active = [i for i in active if smooth[i + 1]]
         floats = np.array([[0.0 if b.contains(0) else float(b) for b in row] for row in balls])
-        floats = floats.reshape(len(balls), task.size)
-        gradients = task.functions.jacobian(self.x, numbers)
+        floats = floats.reshape(len(balls), nlp.size)
+        gradients = nlp.functions.jacobian(self.x, numbers)
         choices = [
             [i for i in hint if i in active],
-            list(supporting(task, floats, active)),
+            list(estimate_multipliers(nlp, floats, active)),
             [active[k] for k in independent(floats[[i + 1 for i in active]], 1e-14)],
         ]
         wrong: dict[int, Any] = {}
         for rows in dict.fromkeys(map(tuple, choices)):
             if (u := self._solve(gradients, rows)) is None:
                 continue
-            sides = {i: numbers.sign(u[i]) for i in rows if not task.rows[i].equality}
+            sides = {i: numbers.sign(u[i]) for i in rows if not nlp.rows[i].equality}
             if all(side in (0, 1) for side in sides.values()):
                 return True, {i: weight for i, weight in u.items() if sides.get(i) != 0}
             wrong = u
@@ -149,7 +151,7 @@ class ExactPoint:
         numbers = self.numbers
         zero = numbers.constant(sp.S.Zero)
         equations = [
-            [*(gradients[i + 1][j] for i in rows), gradients[0][j]] for j in range(self.task.size)
+            [*(gradients[i + 1][j] for i in rows), gradients[0][j]] for j in range(self.nlp.size)
         ]
         waiting, pivots = list(equations), []
         for k in range(len(rows)):

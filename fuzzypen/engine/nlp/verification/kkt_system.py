@@ -14,69 +14,69 @@ import flint
 import sympy as sp
 from flint import arb, arb_mat
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.numerics.arithmetics import BALLS, Arithmetic
 
 Vector = list[arb]
 
 
 @dataclass(frozen=True)
-class System:
+class KKTSystem:
     """Some rows as equations, in the unknowns x and then one multiplier a row.
 
     'feasible' is the rows alone, with no multipliers. 'kkt' adds ∇f + Σ u∇g = 0. 'abnormal' has
     Σ u∇g = 0 and Σ u² = 1 instead, which is what holds where no multipliers exist.
     """
 
-    task: Task
+    nlp: CompiledProgram
     rows: tuple[int, ...]
     kind: str = "kkt"
 
     def residual(self, z: Sequence[Any], arithmetic: Arithmetic = BALLS) -> list[Any]:
-        x, u = z[: self.task.size], z[self.task.size :]
-        values = self.task.functions.values(x, arithmetic)
+        x, u = z[: self.nlp.size], z[self.nlp.size :]
+        values = self.nlp.functions.values(x, arithmetic)
         found = [values[i + 1] for i in self.rows]
         if arithmetic is BALLS and not all(value.is_finite() for value in values):
             found = [arb("nan")] * (len(found) + (self.kind != "feasible"))
         if self.kind == "feasible":
             return found
-        gradients = self.task.functions.jacobian(x, arithmetic)
+        gradients = self.nlp.functions.jacobian(x, arithmetic)
         total = gradients[0] if self.kind == "kkt" else [arithmetic.constant(sp.S.Zero)] * len(x)
         for weight, i in zip(u, self.rows, strict=True):
             total = [a + weight * b for a, b in zip(total, gradients[i + 1], strict=True)]
         return found + total + ([sum(w * w for w in u) - 1] if self.kind == "abnormal" else [])
 
     def jacobian(self, z: Vector) -> list[Vector]:
-        x, u = z[: self.task.size], z[self.task.size :]
-        gradients = self.task.functions.jacobian(x, BALLS)
+        x, u = z[: self.nlp.size], z[self.nlp.size :]
+        gradients = self.nlp.functions.jacobian(x, BALLS)
         rows = [gradients[i + 1] for i in self.rows]
         found = [row + [arb(0)] * len(u) for row in rows]
         if self.kind == "feasible":
             return found
-        weights = weights_of(self.task, dict(zip(self.rows, u, strict=True)), self.kind == "kkt")
-        hessian = self.task.functions.hessian(x, weights, BALLS)
+        weights = weights_of(self.nlp, dict(zip(self.rows, u, strict=True)), self.kind == "kkt")
+        hessian = self.nlp.functions.hessian(x, weights, BALLS)
         found += [line + [row[j] for row in rows] for j, line in enumerate(hessian)]
         if self.kind == "abnormal":
             found.append([arb(0)] * len(x) + [2 * w for w in u])
         return found
 
 
-def weights_of(task: Task, u: dict[int, Any], objective: Any = 1) -> list[Any]:
+def weights_of(nlp: CompiledProgram, u: dict[int, Any], objective: Any = 1) -> list[Any]:
     """The Lagrangian's weight on each function."""
-    return [int(objective), *(u.get(i, 0) for i in range(len(task.rows)))]
+    return [int(objective), *(u.get(i, 0) for i in range(len(nlp.rows)))]
 
 
 @dataclass(frozen=True)
-class Part:
+class Subsystem:
     """Some equations of a system in some of its unknowns; the other unknowns are held."""
 
-    system: System
+    system: KKTSystem
     equations: Sequence[int]
     unknowns: Sequence[int]
 
     @classmethod
-    def whole(cls, system: System, z: Vector, held: Sequence[int] = ()) -> Part:
-        count = len(system.rows) + (system.kind != "feasible") * system.task.size
+    def whole(cls, system: KKTSystem, z: Vector, held: Sequence[int] = ()) -> Subsystem:
+        count = len(system.rows) + (system.kind != "feasible") * system.nlp.size
         count += system.kind == "abnormal"
         return cls(system, range(count), [j for j in range(len(z)) if j not in held])
 
@@ -108,7 +108,7 @@ def magnitude(values: Sequence[arb]) -> float:
     return largest
 
 
-def _relative(part: Part, z: Vector, step: Vector) -> float:
+def _relative(part: Subsystem, z: Vector, step: Vector) -> float:
     pairs = zip(part.unknowns, step, strict=True)
     return magnitude([change / (1 + abs(z[j])) for j, change in pairs])
 
@@ -121,7 +121,7 @@ def _solved(matrix: arb_mat, right: arb_mat) -> Vector | None:
     return step if magnitude(step) < math.inf else None
 
 
-def newton(part: Part, z: Vector) -> Vector | None:
+def newton(part: Subsystem, z: Vector) -> Vector | None:
     """The root of a square system, or None unless the convergence is quadratic."""
     last, slow = math.inf, 0
     while part.unknowns:
@@ -140,7 +140,7 @@ def newton(part: Part, z: Vector) -> Vector | None:
     return z
 
 
-def creep(part: Part, z: Vector, steps: int) -> tuple[Vector, float] | None:
+def levenberg_marquardt(part: Subsystem, z: Vector, steps: int) -> tuple[Vector, float] | None:
     """Levenberg and Marquardt's method, for a singular root: it, and the bits that are right.
 
     The damping is the squared residual, which converges to a root that isn't isolated too.

@@ -7,14 +7,10 @@ import math
 import flint
 from flint import arb, arb_mat
 
-from fuzzypen.engine.nlp.verification.kkt_system import (
-    Part,
-    Vector,
-    magnitude,
-)
+from fuzzypen.engine.nlp.verification.kkt_system import Subsystem, Vector, magnitude
 
 
-def krawczyk(part: Part, z: Vector) -> Vector | None:
+def krawczyk(part: Subsystem, z: Vector) -> Vector | None:
     """Balls that are proved to hold a root of a square system, for any values of those held."""
     if not part.unknowns:
         return z

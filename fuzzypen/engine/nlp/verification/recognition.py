@@ -10,112 +10,116 @@ import flint
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.verification.exact_point import CLOSED, ExactPoint
-from fuzzypen.engine.nlp.verification.verified_point import Witness
+from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.expressions.compiled import Routine
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.number_field import Field, minimal_polynomial, relation, root_near
+from fuzzypen.numerics.number_field import NumberField, minimal_polynomial, relation, root_near
 from fuzzypen.numerics.reals import ball
 
 _LONGEST = 40
 _CLOSED_VARIABLES = 20
 
 
-def recognised(task: Task, x: Sequence[arb], bits: float, hint: Sequence[int]) -> Witness | None:
+def recognised(
+    nlp: CompiledProgram, x: Sequence[arb], bits: float, hint: Sequence[int]
+) -> VerifiedPoint | None:
     """A feasible exact point that agrees with `x` to so many bits, if one is found."""
-    if (field := Field.holding(x, bits)) is not None:
-        field = Field.holding([*x, *_radicals(task, x)], bits) or field
+    if (field := NumberField.holding(x, bits)) is not None:
+        field = NumberField.holding([*x, *_radicals(nlp, x)], bits) or field
         elements = [field.find(value) for value in x]
         if all(element.poly is not None for element in elements):
-            if task.exponents and task.overflows(list(map(field.expression, elements))):
+            if nlp.exponents and nlp.overflows(list(map(field.expression, elements))):
                 return None
-            return _best(ExactPoint(task, field, elements), hint)
-    if task.size > _CLOSED_VARIABLES or not _is_transcendental(task):
+            return _best(ExactPoint(nlp, field, elements), hint)
+    if nlp.size > _CLOSED_VARIABLES or not _is_transcendental(nlp):
         return None
-    point = _closed_point(task, x, bits, hint)
-    if point is None or task.overflows(point):
+    point = _closed_point(nlp, x, bits, hint)
+    if point is None or nlp.overflows(point):
         return None
-    return ExactPoint(task, CLOSED, point).witness(hint)
+    return ExactPoint(nlp, CLOSED, point).verified(hint)
 
 
-def at(task: Task, point: Sequence[sp.Expr]) -> Witness | None:
+def verify_exact(nlp: CompiledProgram, point: Sequence[sp.Expr]) -> VerifiedPoint | None:
     """The witness of an exact point, if it is proved feasible."""
-    if task.overflows(point):
+    if nlp.overflows(point):
         return None
     bits = 0.9 * flint.ctx.prec
     x = [ball(value, flint.ctx.prec) for value in point]
     if all(value.is_Rational for value in point):
-        field: Field | None = Field.holding(_radicals(task, x), bits) or Field(bits=bits)
+        field: NumberField | None = NumberField.holding(_radicals(nlp, x), bits) or NumberField(
+            bits=bits
+        )
     else:
-        field = Field.holding([*x, *_radicals(task, x)], bits)
+        field = NumberField.holding([*x, *_radicals(nlp, x)], bits)
     if field is not None:
         elements = [field.constant(value) for value in point]
         if all(element.poly is not None for element in elements):
-            found = _best(ExactPoint(task, field, elements), ())
+            found = _best(ExactPoint(nlp, field, elements), ())
             return found and replace(found, exact=tuple(point))
-    return ExactPoint(task, CLOSED, point).witness()
+    return ExactPoint(nlp, CLOSED, point).verified()
 
 
-def _best(point: ExactPoint, hint: Sequence[int]) -> Witness | None:
+def _best(point: ExactPoint, hint: Sequence[int]) -> VerifiedPoint | None:
     """The field's witness, or SymPy's where a value that matters lies outside the field."""
-    found = point.witness(hint)
+    found = point.verified(hint)
     if found and found.stationary and found.objective is not None:
         return found
-    if not _is_transcendental(point.task) and point.is_inside_field:
+    if not _is_transcendental(point.nlp) and point.is_inside_field:
         return found
     exact = found.exact if found else [point.numbers.expression(value) for value in point.x]
     if any(value is None for value in exact):
         return found
     if found and found.stationary:
-        return replace(found, objective=ExactPoint(point.task, CLOSED, exact).expression(0))
-    return ExactPoint(point.task, CLOSED, exact).witness(hint) or found
+        return replace(found, objective=ExactPoint(point.nlp, CLOSED, exact).expression(0))
+    return ExactPoint(point.nlp, CLOSED, exact).verified(hint) or found
 
 
-def _constants(task: Task) -> list[sp.Expr]:
+def _constants(nlp: CompiledProgram) -> list[sp.Expr]:
     """The irrational numbers in a program."""
-    nodes = (task.tape.nodes[k] for k in task.nodes)
+    nodes = (nlp.tape.nodes[k] for k in nlp.nodes)
     numbers = {n for node in nodes for n in (node.number, *node.weights) if not n.is_Rational}
     terms = {term.as_coeff_Mul()[1] for n in numbers for term in sp.Add.make_args(n)}
     return list(sp.ordered(terms - {sp.S.One}))
 
 
-def _is_transcendental(task: Task) -> bool:
-    kinds = {task.tape.nodes[k].kind for k in task.nodes} - {"variable", "sum", "product", "power"}
-    return bool(kinds) or any(c.has(sp.pi, sp.E, sp.Function) for c in _constants(task))
+def _is_transcendental(nlp: CompiledProgram) -> bool:
+    kinds = {nlp.tape.nodes[k].kind for k in nlp.nodes} - {"variable", "sum", "product", "power"}
+    return bool(kinds) or any(c.has(sp.pi, sp.E, sp.Function) for c in _constants(nlp))
 
 
-def _radicals(task: Task, x: Sequence[arb]) -> list[arb]:
+def _radicals(nlp: CompiledProgram, x: Sequence[arb]) -> list[arb]:
     """The roots that evaluating the program at a point takes."""
-    nodes = task.tape.nodes
-    roots = [k for k in task.nodes if nodes[k].kind == "power" and not nodes[k].number.is_Integer]
-    values = Routine(task.tape, roots)(x, BALLS) if roots else []
-    parts = {part for c in _constants(task) for part in c.atoms(sp.Pow, sp.CRootOf)}
+    nodes = nlp.tape.nodes
+    roots = [k for k in nlp.nodes if nodes[k].kind == "power" and not nodes[k].number.is_Integer]
+    values = Routine(nlp.tape, roots)(x, BALLS) if roots else []
+    parts = {part for c in _constants(nlp) for part in c.atoms(sp.Pow, sp.CRootOf)}
     values += [ball(p, flint.ctx.prec) for p in sp.ordered(parts) if not p.has(sp.pi, sp.Function)]
     return [value for value in values if value.is_finite()]
 
 
 def _closed_point(
-    task: Task, x: Sequence[arb], bits: float, rows: Sequence[int]
+    nlp: CompiledProgram, x: Sequence[arb], bits: float, rows: Sequence[int]
 ) -> list[sp.Expr] | None:
     """Each coordinate by itself; then from the active rows, in which it may be the last unknown."""
-    constants = _constants(task)
+    constants = _constants(nlp)
     known = {}
-    for symbol, value in zip(task.variables, x, strict=True):
-        guesses = _closed_forms(task, value, min(bits, 500), constants)
+    for symbol, value in zip(nlp.variables, x, strict=True):
+        guesses = _closed_forms(nlp, value, min(bits, 500), constants)
         for guess in guesses:
             if _agrees(guess, value, bits) and len(str(guess)) <= _LONGEST:
                 known[symbol] = guess
                 break
     for _ in rows:
         for i in rows:
-            expr = task.rows[i].expr
+            expr = nlp.rows[i].expr
             if len(unknown := expr.free_symbols - known.keys()) == 1:
                 (symbol,) = unknown
                 guess = isolated(expr.xreplace(known), symbol)
-                if guess is not None and _agrees(guess, x[task.variables.index(symbol)], bits):
+                if guess is not None and _agrees(guess, x[nlp.variables.index(symbol)], bits):
                     known[symbol] = guess
-    return [known[v] for v in task.variables] if len(known) == task.size else None
+    return [known[v] for v in nlp.variables] if len(known) == nlp.size else None
 
 
 def isolated(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
@@ -143,7 +147,7 @@ def _agrees(guess: sp.Expr, value: arb, bits: float) -> bool:
 
 
 def _closed_forms(
-    task: Task, value: arb, bits: float, constants: list[sp.Expr]
+    nlp: CompiledProgram, value: arb, bits: float, constants: list[sp.Expr]
 ) -> Iterator[sp.Expr]:
     """Guesses at a number, the simplest first. Each is nan if its kind doesn't fit."""
 
@@ -156,7 +160,7 @@ def _closed_forms(
         found = relation([number, *(ball(b, flint.ctx.prec) for b in basis)], bits)
         return -sp.Add(*map(mul, found[1:], basis)) / found[0] if found else sp.nan
 
-    kinds = {task.tape.nodes[k].kind for k in task.nodes}
+    kinds = {nlp.tape.nodes[k].kind for k in nlp.nodes}
     yield algebraic(value, 4)
     yield combined(value, sp.pi)
     yield combined(value, *constants[:6])

@@ -10,14 +10,14 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.nlp.compiled_program import Task
+from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.local.local_search import independent
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.intervals import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Witness:
+class VerifiedPoint:
     """The balls `x` hold a feasible point, whose objective is in `value`.
 
     `exact` and `objective` are the same numbers where they are known exactly. `active` are the rows
@@ -46,10 +46,10 @@ class Witness:
         return None not in self.exact
 
     def point(self, digits: int) -> Point:
-        return tuple(shown(*pair, digits) for pair in zip(self.exact, self.x, strict=True))
+        return tuple(exact_or_float(*pair, digits) for pair in zip(self.exact, self.x, strict=True))
 
 
-def shown(exact: sp.Expr | None, enclosure: arb, digits: int) -> sp.Expr:
+def exact_or_float(exact: sp.Expr | None, enclosure: arb, digits: int) -> sp.Expr:
     """The exact number if there is one, else a `Float`."""
     if exact is not None:
         return exact
@@ -57,14 +57,16 @@ def shown(exact: sp.Expr | None, enclosure: arb, digits: int) -> sp.Expr:
     return sp.Float(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)), digits)
 
 
-def supporting(task: Task, gradients: Array, active: Sequence[int]) -> dict[int, float]:
+def estimate_multipliers(
+    nlp: CompiledProgram, gradients: Array, active: Sequence[int]
+) -> dict[int, float]:
     """A guess at multipliers, on independent rows, by least squares with the signs imposed."""
     from scipy.optimize import nnls
 
     gradients = np.nan_to_num(gradients, nan=0, posinf=0, neginf=0)
-    equal = [i for i in active if task.rows[i].equality]
+    equal = [i for i in active if nlp.rows[i].equality]
     equal = [equal[k] for k in independent(gradients[[i + 1 for i in equal]])]
-    unequal = [i for i in active if not task.rows[i].equality and gradients[i + 1].any()]
+    unequal = [i for i in active if not nlp.rows[i].equality and gradients[i + 1].any()]
     rows = equal + unequal
     if not rows or not gradients[0].any():
         return dict.fromkeys(equal, 0.0)
