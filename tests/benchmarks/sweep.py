@@ -8,8 +8,8 @@ import sys
 import traceback
 from collections import Counter
 
-from tests.quadratic.programs import KINDS, assert_agrees_with_scipy, random_case
-from tests.smooth.polynomials import assert_no_rival_is_better
+from tests.engine.nlp.polynomials import assert_no_rival_is_better
+from tests.engine.qp.programs import KINDS, assert_agrees_with_scipy, random_case
 
 
 def checked(seed, kind):
