@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
 import sympy as sp
 
 from fuzzypen.engine.program import Penalty, Point, Program
+from fuzzypen.engine.proofs import (
+    Argument,
+    Proof,
+)
 from fuzzypen.runtime.budget import Budget
 
 Status = Literal[
@@ -42,25 +46,34 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Optimum:
-    """A point and the verdict on it. `reason` is one sentence that says what proved the verdict.
+    """A point, the verdict on it, and the proof of that verdict.
 
     `multipliers` go by row name, with ∇f + Σ uᵢ∇gᵢ = 0; they are empty where none exist. `ties` are
-    other points that are as good. `unbounded` comes with `ray`: a direction from the feasible `x`.
-    `infeasible` comes with `certificate` where weights on the rows prove it. `rounds` is the
-    optimum of which a checked claim is a rounding.
+    other points that are as good. `rounds` is the optimum of which a checked claim is a rounding.
     """
 
     status: Status
-    reason: str
+    proof: Proof
     x: Point | None = None
     objective: sp.Expr | None = None
     multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
     better: Candidate | None = None
     ties: tuple[Point, ...] = ()
-    ray: Point | None = None
-    certificate: Mapping[str, sp.Expr] = field(default_factory=dict)
     rounds: Candidate | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def reason(self) -> str:
+        """The proof in words."""
+        return self.proof.reason
+
+    def argued(self, text: str) -> Optimum:
+        """The same verdict with a method's own reason, which rests on this proof."""
+        return replace(self, proof=Argument(text, premise=self.proof))
+
+    def noting(self, *notes: str) -> Optimum:
+        """The same verdict with these notes first."""
+        return replace(self, notes=(*notes, *self.notes))
 
 
 @dataclass(frozen=True)

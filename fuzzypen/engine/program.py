@@ -32,18 +32,24 @@ class Program:
     """Minimise `objective` subject to `rows`.
 
     `maximised` says that the user's objective is the negative of this one. It only changes wording
-    and the sign of reported values.
+    and the sign of reported values. `label` is how a sentence introduces a value of it.
     """
 
     variables: tuple[sp.Symbol, ...]
     objective: sp.Expr
     rows: tuple[Row, ...] = ()
     maximised: bool = False
+    label: str = field(default="the objective", compare=False)
 
     @property
     def exprs(self) -> list[sp.Expr]:
         """The objective and then the rows, in a new list."""
         return [self.objective, *(row.expr for row in self.rows)]
+
+    @property
+    def extremum(self) -> str:
+        """The word for an optimum in the user's own sense."""
+        return "maximum" if self.maximised else "minimum"
 
     def reported(self, value: sp.Expr) -> sp.Expr:
         """A value of `objective` in the user's own sense."""

@@ -8,8 +8,10 @@ import sympy as sp
 
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.engine.program import Point, Program
+from fuzzypen.engine.proofs import (
+    Rounding,
+)
 from fuzzypen.numerics.reals import ball
-from fuzzypen.numerics.wording import number_text, point_text
 
 
 def with_rounding(program: Program, verdict: Optimum, best: Optimum) -> Optimum:
@@ -22,12 +24,9 @@ def with_rounding(program: Program, verdict: Optimum, best: Optimum) -> Optimum:
     optimum = next((x for x in (best.x, *best.ties) if _rounds(claim, x)), None)
     if optimum is None:
         return verdict
-    reason = (
-        f"The claim is a rounding of the {best.status} optimum {point_text(optimum)}, with the "
-        f"objective {number_text(program.reported(best.objective))}; taken digit for digit, "
-        f"{verdict.reason[0].lower()}{verdict.reason[1:]}"
-    )
-    return replace(verdict, reason=reason, rounds=Candidate(optimum, best.objective), notes=())
+    value = program.reported(best.objective)
+    proof = Rounding(optimum, value, best.status, program.label, premise=verdict.proof)
+    return replace(verdict, proof=proof, rounds=Candidate(optimum, best.objective), notes=())
 
 
 def _places(value: sp.Expr) -> int | None:

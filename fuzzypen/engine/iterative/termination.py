@@ -33,20 +33,16 @@ def final_verdict(
         )
     best = optimum(program, settings, budget.share(0.5))
     if run.x is None or best.status in ("infeasible", "unbounded"):
-        return noted(best, unaided_note(run, best))
+        return best.noting(unaided_note(run, best))
     if best.x is not None and attains(program, run.x, best.x, controls):
         tie = min((best.x, *best.ties), key=lambda point: distance(run.x or (), point))
         found = best if tie == best.x else check(program, tie, settings, budget)
-        return noted(found, approach_note(run, tie))
+        return found.noting(approach_note(run, tie))
     nearby = _nearby(program, run.x, controls, settings, budget) if run.converged else None
     if nearby is not None and nearby.x is not None:
-        return noted(nearby, approach_note(run, nearby.x))
+        return nearby.noting(approach_note(run, nearby.x))
     verdict = check(program, decimals(run.x, controls.digits), settings, budget)
-    return noted(in_decimals(verdict, controls.digits), iterate_note(run))
-
-
-def noted(found: Optimum, note: str) -> Optimum:
-    return replace(found, notes=(note, *found.notes))
+    return in_decimals(verdict, controls.digits).noting(iterate_note(run))
 
 
 def unaided_note(run: Run, found: Optimum) -> str:

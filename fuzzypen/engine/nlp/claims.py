@@ -12,8 +12,9 @@ import numpy as np
 import sympy as sp
 from flint import arb, arb_mat
 
+from fuzzypen.engine import notes
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
-from fuzzypen.engine.nlp.solver import GAP, GlobalSolver
+from fuzzypen.engine.nlp.solver import GlobalSolver
 from fuzzypen.engine.nlp.verification.exact_point import CLOSED, ExactPoint
 from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite
 from fuzzypen.engine.nlp.verification.recognition import verify_exact
@@ -21,10 +22,18 @@ from fuzzypen.engine.nlp.verification.refinement import Refinement, precision
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.proofs import (
+    BetterPoint,
+    EqualValue,
+    Unproved,
+    Violation,
+)
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.reals import ball
-from fuzzypen.numerics.wording import listed, number_text, point_text
+from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
+
+_LATE = "The time limit ran out before the point was judged."
 
 
 def judge(
@@ -48,7 +57,7 @@ class _ClaimCheck:
 
     def __init__(self, program: Program, point: Point, best: Optimum, budget: Budget) -> None:
         self.program, self.point, self.best, self.budget = program, point, best, budget
-        self.verdict = Optimum("unknown", "The time limit ran out before the point was judged.")
+        self.verdict = Optimum("unknown", Unproved(_LATE))
 
     def run(self, settings: Settings) -> None:
         self.budget.doing("judging the point")
@@ -58,7 +67,7 @@ class _ClaimCheck:
         self.solver = solver = GlobalSolver(self.program, settings, self.budget)
         if (claim := self._verified(self.point)) is None:
             reason = "The point lies too near a boundary for its feasibility to be decided."
-            self.verdict = replace(self.verdict, reason=reason)
+            self.verdict = replace(self.verdict, proof=Unproved(reason))
             return
         self.verdict = solver.verdict_on(claim)
         solver.multistart.add(replace(claim, converged=claim.stationary))
@@ -70,9 +79,8 @@ class _ClaimCheck:
         if not self._refute(claim):
             self._support(claim, rival)
         if self.verdict.status == "not-optimal":
-            notes = [self._local_remark(claim)]
-            notes += ["The program is unbounded, so no point is optimal."] * self._is_unbounded
-            self.verdict = replace(self.verdict, notes=tuple(filter(None, notes)))
+            said = self._local_remark(claim), notes.UNBOUNDED_PROGRAM * self._is_unbounded
+            self.verdict = replace(self.verdict, notes=tuple(filter(None, said)))
 
     @property
     def _is_unbounded(self) -> bool:
@@ -86,23 +94,18 @@ class _ClaimCheck:
         if exact is not None and exact.is_defined() is False:
             names = ["the objective", *(row.name for row in nlp.rows)]
             names = [name for k, name in enumerate(names) if not exact.enclosure(k).is_finite()]
-            reason = f"The point is outside the domain of {listed(names or ['a function'])}."
-            return Optimum("violated", reason)
-        broken = []
+            return Optimum("violated", Violation({}, tuple(names or ["a function"])))
+        broken = {}
         for i, row in enumerate(nlp.rows):
             value = values[i + 1] if exact is None else exact.enclosure(i + 1)
             if value > 0 or (row.equality and value < 0):
                 size = exact_or_float(exact and exact.expression(i + 1), value, digits)
-                broken.append(f"{row.name} by {number_text(size if value > 0 else -size)}")
+                broken[row.name] = size if value > 0 else -size
         objective = None
         if values[0].is_finite():
             objective = exact_or_float(exact and exact.expression(0), values[0], digits)
         self.verdict = replace(self.verdict, objective=objective)
-        return (
-            Optimum("violated", f"The point breaks {listed(broken)}.", None, objective)
-            if broken
-            else None
-        )
+        return Optimum("violated", Violation(broken), None, objective) if broken else None
 
     def _verified(self, point: Point) -> VerifiedPoint | None:
         multistart = self.solver.multistart
@@ -127,30 +130,24 @@ class _ClaimCheck:
             better = (x and self._verified(tuple(x.exact))) or better
         if not better.value < claim.value:
             return False
-        found, rival = (
-            solver.words.optimum("not-optimal", "", claim),
-            solver.words.candidate(better),
-        )
-        theirs, ours = (self.program.reported(c.objective) for c in (rival, found))
-        texts = number_text(theirs), number_text(ours)
-        margin = number_text(exact_or_float(None, abs(ball(theirs - ours, flint.ctx.prec)), 15))
-        comparison = f"better than {texts[1]}" if texts[0] != texts[1] else "slightly better"
-        if texts[0] == texts[1] and abs(ball(theirs - ours, 200)) > 1e-25 * abs(ball(ours)):
-            comparison = f"better by {margin}"
-        reason = (
-            f"The feasible point {point_text(rival.x)} has the objective {texts[0]}, which is "
-            f"{comparison}."
-        )
-        self.verdict = replace(found, reason=reason, better=rival, notes=())
+        rival, own = solver.words.candidate(better), solver.words.candidate(claim)
+        theirs, ours = (self.program.reported(c.objective) for c in (rival, own))
+        margin = None
+        if number_text(theirs) == number_text(ours):
+            margin = exact_or_float(None, abs(ball(theirs - ours, flint.ctx.prec)), 15)
+            margin *= int(abs(ball(theirs - ours, 200)) > 1e-25 * abs(ball(ours)))
+        proof = BetterPoint(rival.x, theirs, ours, self.program.label, margin)
+        found = solver.words.optimum("not-optimal", proof, claim)
+        self.verdict = replace(found, better=rival, notes=())
         return True
 
     def _support(self, claim: VerifiedPoint, rival: VerifiedPoint | None) -> None:
         solver, best = self.solver, self.best
         level = rival is not None and not claim.value < rival.value
-        if rival and best.status == "global" and GAP not in best.reason and _equal(claim, rival):
-            reason = f"The point is as good as the proved optimum {point_text(best.x or ())}."
-            self.verdict = solver.words.optimum("global", reason, claim)
-        if solver.global_reason(claim):
+        if rival and best.status == "global" and best.proof.gap is None and _equal(claim, rival):
+            proof = EqualValue(best.x or (), premise=best.proof)
+            self.verdict = solver.words.optimum("global", proof, claim)
+        if solver.global_proof(claim):
             self.verdict = solver.verdict_on(claim)
         if self.verdict.status == "global":
             return
@@ -159,7 +156,7 @@ class _ClaimCheck:
             solver.prove_unbounded()
             if self._refute(claim):
                 return
-        if not solver.local_reason(claim):
+        if not solver.local_proof(claim):
             solver.multistart.descend([claim.floats])
             solver.multistart.probe(claim.floats)
             solver.multistart.step_down(claim)
@@ -167,37 +164,26 @@ class _ClaimCheck:
         if self._refute(claim):
             return
         if level and best.status == "global" and self.verdict.status == "local":
-            reason = self.verdict.reason[:-1]
-            reason += f", and it is as good as the optimum {point_text(best.x or ())}"
-            bound = best.reason[best.reason.find(GAP) :] if GAP in best.reason else ""
-            self.verdict = replace(
-                self.verdict, status="global", reason=f"{reason}{bound and '; '}{bound or '.'}"
-            )
+            proof = EqualValue(best.x or (), self.verdict.proof, premise=best.proof)
+            self.verdict = replace(self.verdict, status="global", proof=proof)
         elif not (level and best.status in ("global", "local")):
             self.budget.share(0.9).attempt(solver.run)
             if not self._refute(claim):
                 self.verdict = solver.verdict_on(claim)
 
     def _local_remark(self, claim: VerifiedPoint) -> str | None:
-        nlp, kind = self.solver.nlp, "maximum" if self.program.maximised else "minimum"
+        nlp = self.solver.nlp
         rows = nlp.functions.jacobian(claim.x, BALLS)
         active = [rows[i + 1] for i in claim.active]
         if _are_independent([rows[0], *active]):
-            return f"The point isn't even a local {kind}: a feasible direction improves on it."
-        wrong = [i for i, u in claim.u.items() if u < 0 and not nlp.rows[i].equality]
+            return notes.not_even_local(self.program, {})
+        wrong = [nlp.rows[i] for i, u in claim.u.items() if u < 0 and not nlp.rows[i].equality]
         if wrong and _are_independent(active):
-            name = nlp.rows[wrong[0]].name
-            return (
-                f"The point isn't even a local {kind}: the multiplier of {name} is "
-                f"{number_text(self.verdict.multipliers[name])}, so leaving that constraint gains."
-            )
-        if self.solver.local_reason(claim):
-            return f"The point is a local {kind}, but not the global one."
-        return (
-            "The point satisfies the KKT conditions, which is not enough."
-            if claim.stationary
-            else None
-        )
+            name = wrong[0].name
+            return notes.not_even_local(self.program, {name: self.verdict.multipliers[name]})
+        if self.solver.local_proof(claim):
+            return notes.only_local(self.program)
+        return "The point satisfies the KKT conditions, which is not enough." * claim.stationary
 
 
 def _is_numeric(point: Point) -> bool:

@@ -12,8 +12,13 @@ from fuzzypen.engine.nlp.optimality import sufficient_conditions
 from fuzzypen.engine.nlp.verification.verified_point import exact_or_float
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.proofs import (
+    KKT,
+    EmptyRanges,
+    Farkas,
+    ViolationBound,
+)
 from fuzzypen.numerics.intervals import EXACT, ROUNDED, IntervalArithmetic
-from fuzzypen.numerics.wording import listed, number_text
 
 _FILTERED_ROWS = 40
 
@@ -27,14 +32,8 @@ def by_ranges(nlp: CompiledProgram, arithmetic: IntervalArithmetic = EXACT) -> O
         fewer = [other for other in rows if other is not row]
         if CompiledProgram(replace(nlp.program, rows=tuple(fewer))).ranges(arithmetic).empty[0]:
             rows = fewer
-    if not rows:
-        return Optimum("infeasible", "There is no point at which every function has a real value.")
-    place = " where every function has a real value" if any(nlp.conditions()) else ""
-    verb = "can't hold" if len(rows) == 1 else "can't hold together"
-    names = listed([row.name for row in rows])
-    return Optimum(
-        "infeasible", f"Interval arithmetic shows that {names} {verb} at any point{place}."
-    )
+    proof = EmptyRanges(tuple(row.name for row in rows), any(nlp.conditions()))
+    return Optimum("infeasible", proof)
 
 
 def by_least_violation(multistart: Multistart, digits: int) -> Optimum | None:
@@ -54,7 +53,7 @@ def by_least_violation(multistart: Multistart, digits: int) -> Optimum | None:
     if not best.value > 0:
         multistart.descend([best.floats[:-1]])
         return None
-    if (reason := sufficient_conditions.global_proof(inner, best)) is None:
+    if (proof := sufficient_conditions.global_proof(inner, best)) is None:
         return None
     weights: dict[str, sp.Expr] = {}
     for k, u in best.u.items() if best.stationary else ():
@@ -62,12 +61,7 @@ def by_least_violation(multistart: Multistart, digits: int) -> Optimum | None:
         weights[name] = weights.get(name, 0) + origins[k][1] * exact_or_float(
             best.exact_u.get(k), u, digits
         )
-    least = number_text(exact_or_float(best.objective, best.value, digits))
-    if reason.startswith(sufficient_conditions.CONVEX):
-        reason = (
-            f"The constraints are convex, and a weighted sum of {listed(list(weights))}, each "
-            f"written as g ≤ 0 or g = 0, is everywhere at least {least}, so they can't all hold."
-        )
-        return Optimum("infeasible", reason, certificate=weights)
-    reason = f"The largest violation of a constraint is proved to be at least {least} everywhere."
-    return Optimum("infeasible", reason)
+    least = exact_or_float(best.objective, best.value, digits)
+    if isinstance(proof, KKT) and proof.condition == "convex":
+        return Optimum("infeasible", Farkas(weights, least, premise=proof))
+    return Optimum("infeasible", ViolationBound(least, premise=proof))

@@ -10,6 +10,9 @@ import sympy as sp
 from fuzzypen.engine.nlp.local.multistart import TIES
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
 from fuzzypen.engine.outcome import Candidate, Optimum, Status
+from fuzzypen.engine.proofs import (
+    Proof,
+)
 from fuzzypen.engine.reductions.monotone_transform import INNER, MonotoneTransform
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS
@@ -55,7 +58,7 @@ class Reporter:
     def optimum(
         self,
         status: Status,
-        reason: str,
+        proof: Proof,
         verified: VerifiedPoint,
         ties: Sequence[VerifiedPoint] = (),
     ) -> Optimum:
@@ -76,5 +79,5 @@ class Reporter:
             )
         multipliers = self.multipliers(verified)
         return Optimum(
-            status, reason, point.x, point.objective, multipliers, ties=others, notes=tuple(notes)
+            status, proof, point.x, point.objective, multipliers, ties=others, notes=tuple(notes)
         )

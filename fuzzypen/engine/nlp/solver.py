@@ -24,13 +24,20 @@ from fuzzypen.engine.nlp.verification.refinement import precision
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Settings
+from fuzzypen.engine.proofs import (
+    KKT,
+    BoxCover,
+    EmptyCover,
+    Inconclusive,
+    Proof,
+    Unproved,
+)
 from fuzzypen.engine.reductions.monotone_transform import monotone_transform
 from fuzzypen.numerics.intervals import ROUNDED
 from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
-GAP = "branch and bound in interval arithmetic shows that no feasible point is better by more than"
 LATE = "The time limit ran out before any feasible point was found."
 
 
@@ -39,7 +46,7 @@ def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
     with flint.ctx.workprec(precision(program, settings.digits)), np.errstate(all="ignore"):
         solver = budget.attempt(GlobalSolver, program, settings, budget)
         if solver is None:
-            return Optimum("unknown", LATE)
+            return Optimum("unknown", Unproved(LATE))
         finished = budget.attempt(solver.run)
         return solver.verdict(late=not finished)
 
@@ -58,8 +65,8 @@ class GlobalSolver:
         self.unbounded: UnboundedCurve | None = None
         self._final: Optimum | None = None
         self._gap: float | None = None
-        self._global: dict[VerifiedPoint, str | None] = {}
-        self._local: dict[VerifiedPoint, str | None] = {}
+        self._global: dict[VerifiedPoint, Proof | None] = {}
+        self._local: dict[VerifiedPoint, Proof | None] = {}
 
     def run(self) -> bool:
         """Each stage says whether the question is closed."""
@@ -75,12 +82,12 @@ class GlobalSolver:
             self._fall_back()
         return True
 
-    def global_reason(self, verified: VerifiedPoint) -> str | None:
+    def global_proof(self, verified: VerifiedPoint) -> Proof | None:
         if verified not in self._global:
             self._global[verified] = sufficient_conditions.global_proof(self.nlp, verified)
         return self._global[verified]
 
-    def local_reason(self, verified: VerifiedPoint) -> str | None:
+    def local_proof(self, verified: VerifiedPoint) -> Proof | None:
         if verified not in self._local:
             self._local[verified] = sufficient_conditions.local_proof(
                 self.nlp, verified, self.budget
@@ -93,7 +100,7 @@ class GlobalSolver:
         return self.unbounded is not None
 
     def _is_global(self) -> bool:
-        return any(self.global_reason(verified) for verified in self.multistart.leaders[:1])
+        return any(self.global_proof(verified) for verified in self.multistart.leaders[:1])
 
     def _solve_if_convex(self) -> bool:
         """A convex program needs one search, unless its optimum has ties to be named."""
@@ -102,7 +109,8 @@ class GlobalSolver:
             return True
         self.multistart.explore(1)
         best = self.multistart.best
-        convex = best and (self.global_reason(best) or "").startswith(sufficient_conditions.CONVEX)
+        proof = best and self.global_proof(best)
+        convex = isinstance(proof, KKT) and proof.condition == "convex"
         return bool(
             best and convex and sufficient_conditions.second_order_sufficient(self.nlp, best)
         )
@@ -126,7 +134,7 @@ class GlobalSolver:
         """Leave a point that isn't proved a local optimum, if searches round it find a better."""
         for _ in range(3):
             best = self.multistart.best
-            if best is None or self._is_global() or (best.converged and self.local_reason(best)):
+            if best is None or self._is_global() or (best.converged and self.local_proof(best)):
                 break
             self.multistart.probe(best.floats)
             self.multistart.step_down(best)
@@ -139,8 +147,7 @@ class GlobalSolver:
         before = self.multistart.best
         self._gap = GapProver(self.multistart, self.words.outer).gap()
         if self.multistart.best is None and self._gap is not None:
-            reason = "Branch and bound in interval arithmetic shows that no point is feasible."
-            self._final = Optimum("infeasible", reason)
+            self._final = Optimum("infeasible", EmptyCover())
             return True
         if self.multistart.best is not before and (self._leave_saddle() or self.prove_unbounded()):
             return True
@@ -149,7 +156,7 @@ class GlobalSolver:
     def _fall_back(self) -> None:
         """Where the best point is on the way to an infimum, look for a local optimum to report."""
         if (best := self.multistart.best) is not None and not best.converged:
-            next(filter(self.local_reason, self.multistart.resting()), None)
+            next(filter(self.local_proof, self.multistart.resting()), None)
 
     def verdict(self, late: bool) -> Optimum:
         if self._final is not None:
@@ -159,7 +166,7 @@ class GlobalSolver:
         best = next((w for w in leaders if self._global.get(w)), None)
         best = best or next((w for w in leaders if self._local.get(w)), leaders[0])
         found = self.verdict_on(best, [w for w in leaders if w is not best])
-        rests = [w for w, reason in self._local.items() if reason]
+        rests = {w: proof for w, proof in self._local.items() if proof}
         if found.status == "unknown" and not best.converged and rests:
             rest, better = min(rests, key=lambda w: float(w.value)), self.words.candidate(best)
             note = (
@@ -167,30 +174,29 @@ class GlobalSolver:
                 f"objective {number_text(self.program.reported(better.objective))}, and the best "
                 "value may not be attained."
             )
-            found = self.words.optimum("local", self._local[rest] or "", rest)
-            return replace(found, better=better, notes=(note, *found.notes))
+            found = self.words.optimum("local", rests[rest], rest)
+            return replace(found, better=better).noting(note)
         if found.status != "global" and late:
             note = "The time limit ran out; with more time the verdict may be stronger."
             return replace(found, notes=(*found.notes, note))
         return found
 
     def verdict_on(self, verified: VerifiedPoint, ties: Sequence[VerifiedPoint] = ()) -> Optimum:
-        """What has been proved so far of a witness that no other beats."""
-        if reason := self._global.get(verified):
-            return self.words.optimum("global", reason, verified, ties)
-        bound = self._gap and f"{GAP} {self._gap:.0e}"
-        if (reason := self._local.get(verified)) and bound:
-            return self.words.optimum("global", f"{reason[:-1]}, and {bound}.", verified, ties)
-        if reason:
-            found = self.words.optimum("local", reason, verified, ties)
+        """What has been proved so far of a point that no other beats."""
+        if proof := self._global.get(verified):
+            return self.words.optimum("global", proof, verified, ties)
+        local = self._local.get(verified)
+        cover = BoxCover(self._gap, premise=local) if self._gap else None
+        if local and cover:
+            return self.words.optimum("global", cover, verified, ties)
+        if local:
+            found = self.words.optimum("local", local, verified, ties)
             note = "No better point was found, but that none exists is not proved."
             return replace(found, notes=(*found.notes, note))
-        doubt = f"it is not proved an optimum, though {bound}" if bound else "no more is proved"
+        proof = Inconclusive(verified.stationary, verified.is_exact, premise=cover)
         if verified.stationary:
-            reason = f"The KKT conditions hold {sufficient_conditions.how(verified)}; {doubt}."
-            return self.words.optimum("stationary", reason, verified, ties)
-        reason = f"The point is feasible, and the best that was found; {doubt}."
-        found = self.words.optimum("unknown", reason, verified)
+            return self.words.optimum("stationary", proof, verified, ties)
+        found = self.words.optimum("unknown", proof, verified)
         note = "The search came to no rest: the best value may not be attained at any point."
         return found if verified.converged else replace(found, notes=(note,))
 
@@ -198,11 +204,11 @@ class GlobalSolver:
         guesses = [guess for guess in self.multistart.guesses if guess.feasible]
         if not guesses:
             reason = "No feasible point was found, and no proof that there is none."
-            return Optimum("unknown", LATE if late else reason)
+            return Optimum("unknown", Unproved(LATE if late else reason))
         guess = min(guesses, key=lambda g: g.value)
         which = "the time limit ran out before any" if late else "no"
         reason = (
             f"A search in floating point ended near {point_text([sp.Float(v) for v in guess.x])}, "
             f"but {which} point there was proved feasible."
         )
-        return Optimum("unknown", reason)
+        return Optimum("unknown", Unproved(reason))

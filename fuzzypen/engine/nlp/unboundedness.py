@@ -22,10 +22,13 @@ from fuzzypen.engine.nlp.verification.recognition import verify_exact
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program
+from fuzzypen.engine.proofs import (
+    Curve,
+    Ray,
+)
 from fuzzypen.errors import ProblemError
 from fuzzypen.numerics.intervals import EXACT
 from fuzzypen.numerics.reals import ball, root_balls, sign, to_fmpq
-from fuzzypen.numerics.wording import point_text
 from fuzzypen.runtime.budget import Budget
 
 _CURVES, _SECONDS_A_CURVE = 8, 4
@@ -55,29 +58,17 @@ class UnboundedCurve:
         return None
 
     def verdict(self) -> Optimum:
-        moves = "rises" if self.nlp.program.maximised else "falls"
+        """The verdict `unbounded`: by a ray if the curve is one, and else by the curve."""
+        maximised, whole = self.nlp.program.maximised, any(x.has(WHOLE) for x in self.curve)
         direction = tuple(x.diff(T) for x in self.curve)
-        straight = not any(x.has(WHOLE) for x in self.curve) and not any(
-            d.has(T) for d in direction
-        )
-        for start in _STARTS if straight else ():
+        for start in () if whole or any(d.has(T) for d in direction) else _STARTS:
             if all(_holds_from(start, *need) for need in self.needs):
                 x = self.point(start)
-                reason = (
-                    f"Every point of the ray from {point_text(x)} in the direction "
-                    f"{point_text(direction)} is feasible, and along it the objective {moves} "
-                    "without end."
-                )
-                return Optimum("unbounded", reason, x, ray=direction)
-        kind = "whole number " * any(x.has(WHOLE) for x in self.curve)
-        letter = sp.Symbol("s" if any(v.name == "t" for v in self.nlp.variables) else "t")
-        text = ", ".join(str(x.xreplace({T: letter, WHOLE: letter})) for x in self.curve)
-        reason = (
-            f"The point ({text.replace('**', '^')}) is feasible for every large enough "
-            f"{kind}{letter}, and as {letter} → ∞ its objective {moves} without end."
-        )
+                return Optimum("unbounded", Ray(x, direction, maximised), x)
+        t = sp.Symbol("s" if any(v.name == "t" for v in self.nlp.variables) else "t")
+        proof = Curve(tuple(x.xreplace({T: t, WHOLE: t}) for x in self.curve), t, whole, maximised)
         first = self.below()
-        return Optimum("unbounded", reason, tuple(first.exact) if first else None)
+        return Optimum("unbounded", proof, tuple(first.exact) if first else None)
 
 
 def unbounded_curve(multistart: Multistart, program: Program) -> UnboundedCurve | None:

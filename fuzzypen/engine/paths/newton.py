@@ -1,8 +1,8 @@
 """A local minimiser of the penalised function at one μ, by Newton's method with a line search.
 
 Every step goes downhill, so a saddle can only be reached by starting on it, and `minimise` tests
-for that. The Hessian is factored as LDLᵀ: a negative pivot is turned over, and a variable whose pivot
-and slope are both noise is left where it is, which picks one point of a flat valley.
+for that. The Hessian is factored as LDLᵀ: a negative pivot is turned over, and a variable whose
+pivot and slope are both noise is left where it is, which picks one point of a flat valley.
 """
 
 from __future__ import annotations

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import sympy as sp
 from flint import fmpq
 
+from fuzzypen.engine import notes
 from fuzzypen.engine.paths.newton import Newton
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, decimal, gap, log2, vector
 from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
@@ -14,12 +15,7 @@ from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.wording import listed, number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
-UNBOUNDED = "The penalised function is unbounded below at every μ, so there is no x(μ)."
-LATE = "The time limit ran out before x(μ) was found; raise it to get the formulas."
 NO_PATH = "No minimiser of the penalised function was found for large μ."
-NO_PATH_TO_IT = (
-    "No path of minimisers of the penalised function was found that tends to this point."
-)
 NO_SERIES = "No series in powers of 1/μ was found for x(μ), which may have no limit; see the table."
 NEVER_EXACT = (
     "The penalty of power 1 is exact at no μ here: the optimum isn't regular, and x(μ) only "
@@ -67,10 +63,7 @@ def on_unbounded_penalty(
 
 def on_limit(limit: Point, infeasible: bool, has_optimum: bool) -> str:
     if infeasible:
-        return (
-            f"x(μ) is drawn to the infeasible point {point_text(limit)}, "
-            "where the violation is stationary."
-        )
+        return notes.drawn_outside(limit, "violation is stationary")
     which = "not to the point that is reported" if has_optimum else "which isn't proved optimal"
     return f"x(μ) tends to the feasible point {point_text(limit)}, {which}."
 

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import sympy as sp
 from flint import arb
 
+from fuzzypen.engine import notes
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.optimality.sufficient_conditions import is_convex_program
 from fuzzypen.engine.outcome import Optimum, Path, Trajectory
@@ -55,12 +56,12 @@ _SHARE, _PATIENCE = 0.25, 20.0
 def follow(program: Program, optimum: Optimum, settings: Settings, budget: Budget) -> Trajectory:
     """The minimisers of the penalised function as μ grows. It never raises `OutOfTime`."""
     if optimum.status == "unbounded":
-        return Trajectory(notes=(remarks.UNBOUNDED,))
+        return Trajectory(notes=(notes.UNBOUNDED_PENALTY,))
     work = budget.attempt(_Follower, program, optimum, settings, budget)
     if work is None:
-        return Trajectory(notes=(remarks.LATE,))
+        return Trajectory(notes=(notes.LATE_PATH,))
     if not budget.attempt(work.run) and not work.found.paths:
-        work.note(remarks.LATE)
+        work.note(notes.LATE_PATH)
     return replace(work.found, tracer=work.tracer)
 
 
@@ -147,7 +148,7 @@ class _Follower:
         branch, budget = self._picked_up(), self._budget
         regime = None if branch is None else asymptotics.regime(branch, budget)
         if branch is None or regime is None:
-            return self.note(remarks.NO_PATH if self._goal is None else remarks.NO_PATH_TO_IT)
+            return self.note(remarks.NO_PATH if self._goal is None else notes.NO_PATH_TO_POINT)
         system = regime.system
         point = tuple(decimal(a, 400) for a in regime.z[: system.size])
         self.tracer = replace(self.tracer, seed=(regime.level, point, system.held))

@@ -9,6 +9,7 @@ import sympy as sp
 from flint import fmpq_poly
 
 from fuzzypen.core.symbols import mu
+from fuzzypen.engine import notes
 from fuzzypen.engine.outcome import Iterate, Path, Trajectory
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_subproblem
@@ -91,9 +92,8 @@ def follow(
         if found is not None:
             break
     else:
-        note = "No path of minimisers of the penalised function was found that tends to this point."
         tracer = _QuadraticTracer(qp, scale, answer.x)
-        return Followed(Trajectory(tracer=tracer, notes=(note,)), answer.x)
+        return Followed(Trajectory(tracer=tracer, notes=(notes.NO_PATH_TO_POINT,)), answer.x)
     branch, valid_from = found
     bottom = branch.denominator
     gaps = [top - bottom * end for top, end in zip(branch.numerators, x, strict=True)]

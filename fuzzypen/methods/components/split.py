@@ -56,8 +56,7 @@ def deciding(components: Sequence[Component], optima: Sequence[Optimum]) -> tupl
     status = weakest(found.status for found in optima)
     alike = [i for i, found in enumerate(optima) if found.status == status]
     index = min(alike, key=lambda i: not components[i].in_core)
-    reason = optima[index].reason
-    reason = f"For the {components[index].name} component, {reason[:1].lower()}{reason[1:]}"
+    reason = f"For the {components[index].name} component, {optima[index].proof.clause}."
     if others := [components[i].name for i in alike if i != index]:
         noun = "component has" if len(others) == 1 else "components have"
         reason += f" The {listed(others)} {noun} the same verdict."

@@ -121,7 +121,7 @@ def _cut(problem: Problem, level: sp.Expr, best: Minima, worst: Minima) -> Level
 def _verdict(modal: Optimum, sides: Sequence[Minima]) -> tuple[Status, str]:
     status = weakest([modal.status, *(side.status for side in sides)])
     if status == modal.status != "global":
-        return status, f"{_MODAL}, {modal.reason[:1].lower()}{modal.reason[1:]}"
+        return status, f"{_MODAL}, {modal.proof.clause}."
     ends = [end for side in sides for end in side.ends.values()]
     levels = pieces.levels_text(list(sides[0].ends))
     if any(end.value is None for end in ends):

@@ -18,7 +18,7 @@ from fuzzypen.methods.fully_fuzzy.steps import steps, table_by_penalty
 from fuzzypen.methods.method import Claim, Method
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.shared import algorithms, applicability
-from fuzzypen.methods.shared.crisp import by_variable
+from fuzzypen.methods.shared.crisp import by_variable, proof_details
 from fuzzypen.methods.solution import Alternative, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import number_text
@@ -76,7 +76,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
     found, least = best(model, d, budget.share(0.7)), None
     if d is None and found.status == "global" and found.x is not None:
         least = threshold(model, found.x, budget.share(0.8))
-    found = replace(found, notes=(*_notes(found, d, least), *found.notes))
+    found = found.noting(*_notes(found, d, least))
     solution = _solution(model, d, found, options, least)
     if options.violation != "corners" and any(
         len({*n.points}) > 1 for n in solution.fuzzy_x.values()
@@ -115,7 +115,7 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
         sums = (model.weighted(model.read(x, d)[2]) for x in (rival.x, point))
         reason = "Other corners have the weighted sum {}, which is better than {}."
         verdict = replace(
-            verdict, reason=reason.format(*map(number_text, sums)), notes=(), better=rival
+            verdict.argued(reason.format(*map(number_text, sums))), notes=(), better=rival
         )
     return _solution(model, d, verdict, options, None)
 
@@ -134,12 +134,7 @@ def _solution(
         return Alternative(by_variable(problem, plain), value.location)
 
     details: dict[str, Any] = {"weights": list(model.weights), "threshold": least}
-    if found.ray is not None and found.x is not None:
-        ray = {"from": found.x, "direction": found.ray}
-        names = [symbol.name for symbol in model.symbols]
-        details["ray"] = {key: dict(zip(names, v, strict=False)) for key, v in ray.items()}
-    if found.certificate:
-        details["certificate"] = dict(found.certificate)
+    details |= proof_details(found.proof, model.symbols)
     solution = Solution(
         problem,
         _NAME,

@@ -10,6 +10,7 @@ import sympy as sp
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty, SemiInfiniteTracer
 from fuzzypen.engine.iterative.termination import final_verdict
+from fuzzypen.engine.notes import FORCED
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Penalty, Settings
 from fuzzypen.errors import OptionError
@@ -120,10 +121,7 @@ def _solve_forced(
         found = at_every_level(stated, engine.check(stated.program, limit, settings, budget))
         found = replace(found, multipliers=outcome.optimum.multipliers)
         solution = _solution(forced, replace(outcome, optimum=found))
-        note = (
-            "Every constraint but the bounds is penalised as an equality; "
-            "the verdict is on the problem as it is stated."
-        )
+        note = FORCED
     return replace(solution, notes=(note, *solution.notes))
 
 
@@ -187,9 +185,6 @@ def _solution(reduction: IntegratedProgram, outcome: Outcome) -> Solution:
         )
     return replace(
         solution,
-        reason=solution.reason.replace("the objective ", "F = ")
-        if found.better or found.rounds
-        else solution.reason,
         notes=(*solution.notes, *notes),
         objective=value(reduction.modal, solution.x),
         fuzzy_objective=enclosing(four, problem) if defined and problem.fuzzy_numbers else None,

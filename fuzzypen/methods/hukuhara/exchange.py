@@ -19,6 +19,10 @@ from flint import fmpq, fmpq_poly
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.proofs import (
+    Argument,
+    Unproved,
+)
 from fuzzypen.engine.solve import optimum
 from fuzzypen.fuzzy.cut_arithmetic import signs
 from fuzzypen.methods.hukuhara.integration import IntegratedProgram, by_powers
@@ -52,17 +56,20 @@ def at_every_level(reduction: IntegratedProgram, found: Optimum) -> Optimum:
     if not any(c.curved for c in reduction.conditions) or found.status == "infeasible":
         return found
     if found.status == "unbounded":
-        return Optimum("unknown", "The objective has no bound at the levels α that were tried.")
+        why = "The objective has no bound at the levels α that were tried."
+        return Optimum("unknown", Unproved(why))
     if found.x is None or found.status == "violated":
         return found
-    bare = Optimum("unknown", "", found.x, found.objective)
+    point = found.x, found.objective
     if failure := _failure(reduction, found.x):
         name, level = reduction.conditions[failure[0]].name, failure[2]
-        if level is None:
-            return replace(bare, reason=f"The point was not shown to meet {name} at every α.")
-        return replace(bare, status="violated", reason=f"The point breaks {name} at α = {level}.")
+        if level is not None:
+            return Optimum("violated", Argument(f"The point breaks {name} at α = {level}."), *point)
+        why = f"The point was not shown to meet {name} at every α."
+        return Optimum("unknown", Unproved(why), *point)
     if any(other and _failure(reduction, other.x) for other in (found.better, found.rounds)):
-        return replace(bare, reason="The point is feasible; no better one was found that is.")
+        why = "The point is feasible; no better one was found that is."
+        return Optimum("unknown", Unproved(why), *point)
     return replace(found, ties=tuple(x for x in found.ties if not _failure(reduction, x)))
 
 
@@ -132,7 +139,7 @@ def blamed(reduction: IntegratedProgram, found: Optimum, budget: Budget) -> Opti
                     f"The equality {condition.name} cannot hold at every α: no point{words} makes "
                     f"both ends of all its cuts zero."
                 )
-                return replace(found, reason=reason, notes=(found.reason, *found.notes))
+                return found.argued(reason).noting(found.reason)
     names = ", ".join(c.name for c in split)
     reason = f"No point meets the constraints with {names} holding as an equality at every α."
-    return replace(found, reason=reason, notes=(found.reason, *found.notes))
+    return found.argued(reason).noting(found.reason)

@@ -140,7 +140,7 @@ class IntegratedProgram:
         maximised = self.problem.objective.sense == "maximize"
         rows = tuple(row for condition in self.conditions for row in condition.rows)
         objective = -self.integrated if maximised else self.integrated
-        return Program(self.problem.variables, objective, rows, maximised)
+        return Program(self.problem.variables, objective, rows, maximised, "F =")
 
     @property
     def modal(self) -> sp.Expr:

@@ -95,6 +95,6 @@ def _no_goal(
         f"The bounding program with the {name} data, {_DATA[name]}, is {found.status}, so the goal "
         "has no bound from it; give both with the option goal-bounds."
     )
-    found = replace(found, reason=reason, notes=(found.reason,))
+    found = replace(found.argued(reason), notes=(found.reason,))
     outcome = Outcome(program, options.settings.penalty, found)
     return solution_of(problem, "maxmin", outcome, _explain=None, _tabulate=None)

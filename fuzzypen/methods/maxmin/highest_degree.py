@@ -133,7 +133,7 @@ class _Bisection:
         if found.status not in ("global", "infeasible"):
             raise OutOfTime
         self.trials[degree] = found.x[-1] if found.status == "global" and found.x else None
-        return found if found.status == "global" else Optimum("infeasible", found.reason)
+        return found
 
     def _basis(self, degree: sp.Rational, probe: Optimum) -> Basis:
         return basis_of(self._ramps, degree, probe, self._budget)

@@ -153,4 +153,4 @@ def degree_program(variables: tuple[sp.Symbol, ...], ramps: Sequence[Ramp]) -> P
         Row(f"{degree} >= 0", -degree, bound=True),
         Row(f"{degree} <= 1", degree - 1, bound=True),
     )
-    return Program((*variables, degree), -degree, rows, maximised=True)
+    return Program((*variables, degree), -degree, rows, maximised=True, label="the degree")

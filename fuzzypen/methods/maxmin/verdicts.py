@@ -10,22 +10,31 @@ from fuzzypen.engine.iterative import termination
 from fuzzypen.engine.iterative.run import Controls, Run
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.engine.program import Point
+from fuzzypen.engine.proofs import (
+    Argument,
+    Unproved,
+    Violation,
+)
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
 from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at
 from fuzzypen.methods.maxmin.ramps import applied
 from fuzzypen.numerics.reals import sign
-from fuzzypen.numerics.wording import listed, number_text, point_text
+from fuzzypen.numerics.wording import number_text, point_text
+
+_UNDECIDED = "It could not be decided whether the point is feasible."
 
 
 def on_optimum(best: Degree) -> Optimum:
     if best.x is None or best.value is None:
-        return Optimum(best.status, best.reason)
+        return Optimum(best.status, Argument(best.reason))
     notes: tuple[str, ...] = ()
     if best.status == "global" and best.value == 0:
         notes = ("No point meets the goal and the constraints to any degree above 0.",)
     point = (*best.x, best.value)
-    return Optimum(best.status, best.reason, point, -best.value, best.multipliers, notes=notes)
+    return Optimum(
+        best.status, Argument(best.reason), point, -best.value, best.multipliers, notes=notes
+    )
 
 
 def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
@@ -33,7 +42,7 @@ def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
     excesses = [(ramp, sp.expand(applied(ramp.base, x))) for ramp in goal.ramps]
     signs = [sign(excess) for _, excess in excesses]
     if None in signs:
-        return Optimum("unknown", "It could not be decided whether the point is feasible.", x)
+        return Optimum("unknown", Unproved(_UNDECIDED), x)
     broken = {
         ramp.name: excess * found
         for (ramp, excess), found in zip(excesses, signs, strict=True)
@@ -42,9 +51,8 @@ def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
     missed = broken.pop(goal.ramps[0].name, None) is not None
     degree = sp.S.Zero if broken or missed else degree_at(goal.ramps, x)
     if broken or (missed and not best.value):
-        failures = [f"{name} by {number_text(size)}" for name, size in broken.items()]
-        reason = f"Even at the degree 0 the point breaks {listed(failures or ['the goal'])}."
-        return Optimum("violated", reason, (*x, degree), -degree)
+        reason = f"Even at the degree 0 the point breaks {Violation(broken).listing or 'the goal'}."
+        return Optimum("violated", Argument(reason), (*x, degree), -degree)
     optimum, gap = on_optimum(best), None if best.value is None else sign(best.value - degree)
     if gap == 0 and best.status == "global":
         return replace(optimum, x=(*x, best.value))
@@ -54,8 +62,8 @@ def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
             f"which is higher than {number_text(degree)}."
         )
         better = Candidate(optimum.x, optimum.objective)
-        return Optimum("not-optimal", reason, (*x, degree), -degree, better=better)
-    return Optimum("unknown", best.reason, (*x, degree), -degree)
+        return Optimum("not-optimal", Argument(reason), (*x, degree), -degree, better=better)
+    return Optimum("unknown", Unproved(best.reason), (*x, degree), -degree)
 
 
 def on_claim(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
@@ -64,18 +72,15 @@ def on_claim(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
     rounded = with_rounding(goal.program, replace(verdict, x=x), replace(optimum, x=best.x))
     if rounded.rounds is None or optimum.x is None:
         return verdict
-    reason = rounded.reason.replace("with the objective", "with the degree")
-    return replace(verdict, reason=reason, rounds=Candidate(optimum.x, optimum.objective))
+    return replace(verdict, proof=rounded.proof, rounds=Candidate(optimum.x, optimum.objective))
 
 
 def on_run(goal: MaxMinModel, run: Run, controls: Controls, best: Degree) -> Optimum:
     """The exact optimum if the run has come close to it, and otherwise the last iterate."""
     optimum = on_optimum(best)
     if run.x is None:
-        return termination.noted(optimum, termination.unaided_note(run, optimum))
+        return optimum.noting(termination.unaided_note(run, optimum))
     if optimum.x is not None and termination.attains(goal.program, run.x, optimum.x, controls):
-        return termination.noted(optimum, termination.approach_note(run, optimum.x))
+        return optimum.noting(termination.approach_note(run, optimum.x))
     verdict = on_point(goal, termination.decimals(run.x[:-1], controls.digits), best)
-    return termination.noted(
-        termination.in_decimals(verdict, controls.digits), termination.iterate_note(run)
-    )
+    return termination.in_decimals(verdict, controls.digits).noting(termination.iterate_note(run))

@@ -13,6 +13,11 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain
 from fuzzypen.engine.outcome import Candidate, Optimum, Outcome
 from fuzzypen.engine.program import Point, Program, Row
+from fuzzypen.engine.proofs import (
+    Farkas,
+    Proof,
+    Ray,
+)
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.errors import MethodError
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -66,6 +71,15 @@ def _placed(problem: Problem, program: Program, values: Any) -> ByVariable[Any]:
     return by_variable(problem, dict(zip(program.variables, values or (), strict=False)))
 
 
+def proof_details(proof: Proof, variables: Point) -> dict[str, Any]:
+    """The entries of `Solution.details` that hold a ray, or the weights that refute the rows."""
+    if ray := proof.find(Ray):
+        ends = {"from": ray.origin, "direction": ray.direction}
+        return {"ray": {key: named(variables, point) for key, point in ends.items()}}
+    farkas = proof.find(Farkas)
+    return {"certificate": dict(farkas.weights)} if farkas and farkas.weights else {}
+
+
 def _verdict_fields(problem: Problem, program: Program, optimum: Optimum) -> dict[str, Any]:
     def alternative(other: Candidate | None) -> Alternative | None:
         if other is None:
@@ -73,14 +87,9 @@ def _verdict_fields(problem: Problem, program: Program, optimum: Optimum) -> dic
         return Alternative(_placed(problem, program, other.x), program.reported(other.objective))
 
     ended = optimum.status == "unbounded"
-    details: dict[str, Any] = {}
-    if ended and optimum.ray is not None:
-        ray = {"from": optimum.x, "direction": optimum.ray}
-        details["ray"] = {key: _named(program, point) for key, point in ray.items()}
-    if optimum.certificate:
-        details["certificate"] = dict(optimum.certificate)
+    details = proof_details(optimum.proof, program.variables)
     if optimum.ties:
-        details["ties"] = [_named(program, tie) for tie in optimum.ties]
+        details["ties"] = [named(program.variables, tie) for tie in optimum.ties]
     value = None if ended else optimum.objective
     return {
         "status": optimum.status,
@@ -95,8 +104,9 @@ def _verdict_fields(problem: Problem, program: Program, optimum: Optimum) -> dic
     }
 
 
-def _named(program: Program, point: Point | None) -> dict[str, sp.Expr]:
-    return {x.name: value for x, value in zip(program.variables, point or (), strict=False)}
+def named(variables: Point, point: Point | None) -> dict[str, sp.Expr]:
+    """A point's coordinates by the names of the variables, as `details` holds them."""
+    return {x.name: value for x, value in zip(variables, point or (), strict=False)}
 
 
 def _solution(problem: Problem, method: str, fields: dict[str, Any], **overrides: Any) -> Solution:

@@ -16,6 +16,9 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Outcome, weakest
 from fuzzypen.engine.parametric.solver import evaluate, highest_level, value_function
 from fuzzypen.engine.program import Point, Program, Row, Settings
+from fuzzypen.engine.proofs import (
+    Argument,
+)
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.expressions.breakpoints import is_near
 from fuzzypen.expressions.coefficients import as_rational_function
@@ -129,7 +132,7 @@ def _evident(decision: Decision) -> Optimum | None:
         pairs = zip(row.values, decision.aims.goals, strict=True)
         if row.degree == 1 and all(_is_met(value, goal.best) for value, goal in pairs):
             reason = "One point meets every goal and every constraint in full."
-            return Optimum("global", reason, (*row.x, sp.S.One), sp.S.NegativeOne)
+            return Optimum("global", Argument(reason), (*row.x, sp.S.One), sp.S.NegativeOne)
     return None
 
 
@@ -150,13 +153,12 @@ def _crossing(decision: Decision, budget: Budget) -> Optimum | None:
         return None
     found = highest_level(curve, bound)
     if found is None:
-        return Optimum(
-            "infeasible", "The exact optimum at each λ misses the goal, or doesn't exist."
-        )
+        reason = "The exact optimum at each λ misses the goal, or doesn't exist."
+        return Optimum("infeasible", Argument(reason))
     root, answer = found
     point = (*(evaluate(ratio, root) for ratio in answer.x), root.expr())
     reason = "The exact global optimum at each higher λ misses the goal, or doesn't exist."
-    return Optimum("global", reason, point, -root.expr())
+    return Optimum("global", Argument(reason), point, -root.expr())
 
 
 def _second_phase(decision: Decision, degree: sp.Expr) -> Program:

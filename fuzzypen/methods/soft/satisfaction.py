@@ -11,6 +11,10 @@ import sympy as sp
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Candidate, Optimum, Outcome, weakest
 from fuzzypen.engine.program import Point, Settings
+from fuzzypen.engine.proofs import (
+    Argument,
+    Violation,
+)
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.expressions.breakpoints import is_near
 from fuzzypen.methods.method import Claim
@@ -23,7 +27,7 @@ from fuzzypen.methods.soft.steps import steps
 from fuzzypen.methods.solution import Alternative, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.reals import approximate, by_size, sign
-from fuzzypen.numerics.wording import listed, number_text, point_text
+from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
 Aiming = Callable[[Relaxation, Settings, Budget], Aims]
@@ -42,10 +46,10 @@ def solve(
     budget.doing("maximising the degree of satisfaction")
     best, outcome = solved(decision, settings, budget)
     if best.status == "global":
-        best = replace(best, reason=f"No point is satisfactory to a higher degree. {best.reason}")
+        best = best.argued(f"No point is satisfactory to a higher degree. {best.reason}")
     elif best.status == "infeasible":
         reason = "No point reaches the goal even with every tolerance used up."
-        best = replace(best, reason=f"{reason} {best.reason}")
+        best = best.argued(f"{reason} {best.reason}")
     return _solution(name, decision, best, outcome, settings)
 
 
@@ -65,9 +69,8 @@ def check(
     if best.x is not None:
         ties = tuple(tie[:-1] for tie in best.ties)
         alone = replace(verdict, x=x), replace(best, x=best.x[:-1], ties=ties)
-        verdict = replace(with_rounding(decision.program, *alone), x=verdict.x)
-        reason = verdict.reason.replace("with the objective", "with λ =", 1)
-        verdict = replace(verdict, reason=reason)
+        labelled = replace(decision.program, label="λ =")
+        verdict = replace(with_rounding(labelled, *alone), x=verdict.x)
     outcome = Outcome(decision.program, settings.penalty, verdict)
     return _solution(name, decision, verdict, outcome, settings)
 
@@ -76,26 +79,28 @@ def _judged(
     decision: Decision, point: Point, best: Optimum, settings: Settings, budget: Budget
 ) -> Optimum:
     program, degree = decision.program, point[-1]
-    broken, signs = [], []
+    broken, signs = {}, []
     for row in decision.rows(sp.S.Zero):
         excess = value_at(row.expr, program, point, settings.digits)
         signs.append(side := sign(excess))
         if side == 1 or (side and row.equality):
-            broken.append(f"{row.name} by {number_text(side * excess)}")
+            broken[row.name] = side * excess
     if broken:
-        reason = f"With every tolerance used up, the point still breaks {listed(broken)}."
-        return Optimum("violated", reason, point, -degree)
+        reason = (
+            f"With every tolerance used up, the point still breaks {Violation(broken).listing}."
+        )
+        return Optimum("violated", Argument(reason), point, -degree)
     if None not in signs and best.status in ("global", "local") and best.x is not None:
         gap = sign(best.x[-1] - degree)
         if gap == 0 and best.status == "global" and not best.x[-1].has(sp.Float):
-            return Optimum("global", best.reason, point, -degree)
+            return Optimum("global", best.proof, point, -degree)
         if gap == 1 and not (best.x[-1].has(sp.Float) and is_near(best.x[-1], degree)):
             reason = (
                 f"The point {point_text(best.x[:-1])} is satisfactory to the degree "
                 f"{number_text(best.x[-1])}, which is higher than {number_text(degree)}."
             )
             better = Candidate(best.x, -best.x[-1])
-            return Optimum("not-optimal", reason, point, -degree, better=better)
+            return Optimum("not-optimal", Argument(reason), point, -degree, better=better)
     return engine.check(program, point, settings, budget)
 
 

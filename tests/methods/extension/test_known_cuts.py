@@ -7,6 +7,9 @@ import sympy as sp
 import fuzzypen as fp
 from fuzzypen import alpha
 from fuzzypen.engine.outcome import Optimum
+from fuzzypen.engine.proofs import (
+    Inconclusive,
+)
 from fuzzypen.methods.extension import coefficient_search
 
 R = sp.Rational
@@ -75,7 +78,7 @@ def test_an_unproved_point_never_widens_the_worst_case(monkeypatch):
 
     def cut_short(program, settings, budget):
         side = sp.sqrt(-program.rows[0].expr.as_coeff_Add()[0] / 2)
-        return Optimum("stationary", "", (side, side), 2 * side)
+        return Optimum("stationary", Inconclusive(True, True), (side, side), 2 * side)
 
     monkeypatch.setattr(coefficient_search, "optimum", cut_short)
     solution = extension("min x + y s.t. x^2 + y^2 = (1,2,4)", alpha=0)

@@ -1,8 +1,9 @@
-"""The proofs that need no search, each giving its reason as a sentence, or None."""
+"""Proofs that a verified point is a global or a local minimiser, short of branch and bound."""
 
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Any
 
 import flint
 from flint import arb, arb_mat
@@ -18,46 +19,39 @@ from fuzzypen.engine.nlp.optimality.range_bounds import (
 )
 from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite, magnitude, weights_of
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
+from fuzzypen.engine.proofs import (
+    KKT,
+    Proof,
+    RangeBound,
+)
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.runtime.budget import Budget
 
-CONVEX = "The program is convex, and the KKT conditions hold"
+
+def _kkt(condition: Any, nlp: CompiledProgram, verified: VerifiedPoint) -> KKT:
+    return KKT(condition, verified.is_exact, nlp.program.maximised)
 
 
-def how(verified: VerifiedPoint) -> str:
-    return "exactly" if verified.is_exact else "at a point enclosed in ball arithmetic"
+def global_proof(nlp: CompiledProgram, verified: VerifiedPoint) -> Proof | None:
+    """A proof, with no gap, that no feasible point is better; None if none of these applies.
 
-
-def global_proof(nlp: CompiledProgram, verified: VerifiedPoint) -> str | None:
+    It tries convexity of the program, exact ranges, convexity of the Lagrangian on the sublevel
+    set, and the logarithmic change of variables of a geometric program.
+    """
     if verified.stationary and is_convex_program(nlp):
-        return f"{CONVEX} {how(verified)}."
+        return _kkt("convex", nlp, verified)
     ranges = sublevel_ranges(nlp, verified)
     if attains_bound(nlp, verified, ranges):
-        return (
-            "The ranges of the objective's terms over the feasible set give it a bound, and the "
-            "point attains that bound exactly."
-        )
+        return RangeBound("attained")
     if is_monotone_corner(nlp, verified, ranges):
-        return (
-            "The objective is monotone in each variable over the range that the constraints allow, "
-            "and the point is at the best end of each."
-        )
+        return RangeBound("monotone")
     if is_single_point(ranges):
-        return "The ranges that the constraints allow leave no other point that is as good."
+        return RangeBound("single-point")
     if not verified.stationary or ranges.empty[0]:
         return None
     if Curvature(nlp, ranges).is_convex(lagrangian(nlp, verified)):
-        shape = "concave" if nlp.program.maximised else "convex"
-        return (
-            f"The KKT conditions hold {how(verified)}, and the Lagrangian is {shape} on a convex "
-            "set that holds every feasible point that is as good."
-        )
-    if is_geometric(nlp, verified, ranges):
-        return (
-            f"The KKT conditions hold {how(verified)}, and the objective and the binding "
-            "constraints form a geometric program, which is convex in the logarithms."
-        )
-    return None
+        return _kkt("lagrangian", nlp, verified)
+    return _kkt("geometric", nlp, verified) if is_geometric(nlp, verified, ranges) else None
 
 
 def is_convex_program(nlp: CompiledProgram) -> bool:
@@ -67,27 +61,23 @@ def is_convex_program(nlp: CompiledProgram) -> bool:
     return all(shapes.bends(output, 1) for output in nlp.outputs)
 
 
-def local_proof(nlp: CompiledProgram, verified: VerifiedPoint, budget: Budget) -> str | None:
+def local_proof(nlp: CompiledProgram, verified: VerifiedPoint, budget: Budget) -> Proof | None:
+    """A proof that no feasible point nearby is better; None if none of these applies.
+
+    It tries the second-order sufficient condition, then the global arguments on a small box, and
+    last the terms of lowest order.
+    """
     if second_order_sufficient(nlp, verified):
-        return f"The KKT conditions and the second-order sufficient condition hold {how(verified)}."
+        return _kkt("second-order", nlp, verified)
     if second_order_sufficient(nlp, verified, binding_only=True):
-        return (
-            f"The KKT conditions hold {how(verified)}, and so does the second-order sufficient "
-            "condition in the variables of the objective and the binding constraints."
-        )
+        return _kkt("binding", nlp, verified)
     for radius in (Fraction(1, 2**8), Fraction(1, 2**40)):
         ranges = sublevel_ranges(nlp, verified, radius)
         if attains_bound(nlp, verified, ranges) or is_single_point(ranges):
-            return (
-                "Near the point the ranges of the objective's terms give it a bound, and the "
-                "point attains that bound exactly."
-            )
+            return RangeBound("nearby")
         if verified.stationary and Curvature(nlp, ranges).is_convex(lagrangian(nlp, verified)):
-            shape = "concave" if nlp.program.maximised else "convex"
-            return f"The KKT conditions hold {how(verified)}, and nearby the Lagrangian is {shape}."
-    if is_isolated(nlp, verified, budget):
-        return "The terms of lowest order about the point leave no other near it that is as good."
-    return None
+            return _kkt("local-lagrangian", nlp, verified)
+    return RangeBound("lowest-order") if is_isolated(nlp, verified, budget) else None
 
 
 def second_order_sufficient(

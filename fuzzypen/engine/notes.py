@@ -1,0 +1,40 @@
+"""The notes that more than one solver gives."""
+
+from __future__ import annotations
+
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.engine.proofs import Weights
+from fuzzypen.numerics.wording import number_text, point_text
+
+UNBOUNDED_PENALTY = "The penalised function is unbounded below at every μ, so there is no x(μ)."
+UNBOUNDED_PROGRAM = "The program is unbounded, so no point is optimal."
+LATE_PATH = "The time limit ran out before x(μ) was found; raise it to get the formulas."
+NO_PATH_TO_POINT = (
+    "No path of minimisers of the penalised function was found that tends to this point."
+)
+FORCED = (
+    "Every constraint but the bounds is penalised as an equality; "
+    "the verdict is on the problem as it is stated."
+)
+
+
+def drawn_outside(limit: Point, violation: str) -> str:
+    """That x(μ) tends to an infeasible point. `violation` says what is special about that point."""
+    return f"x(μ) is drawn to the infeasible point {point_text(limit)}, where the {violation}."
+
+
+def only_local(program: Program) -> str:
+    """That a claim is a local optimum and no more."""
+    return f"The point is a local {program.extremum}, but not the global one."
+
+
+def not_even_local(program: Program, multipliers: Weights) -> str:
+    """That a claim is no local optimum, by a multiplier of the wrong sign if there is one."""
+    start = f"The point isn't even a local {program.extremum}:"
+    for row in program.rows:
+        if not row.equality and multipliers.get(row.name, 0) < 0:
+            return (
+                f"{start} the multiplier of {row.name} is {number_text(multipliers[row.name])}, "
+                "so leaving that constraint gains."
+            )
+    return f"{start} a feasible direction improves on it."
