@@ -9,6 +9,7 @@ from fuzzypen.analysis.audit.cell import AuditCell
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
 from fuzzypen.api import audit, check, compare, solve
+from fuzzypen.core import display as _display
 from fuzzypen.core.display import plot
 from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
@@ -17,8 +18,15 @@ from fuzzypen.fuzzy.lattice import lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, L, interval, trapezoidal, triangular
 from fuzzypen.fuzzy.rankings import order, rank
 from fuzzypen.methods.solution import Solution
+from fuzzypen.model import problem as _problem
 from fuzzypen.model.problem import Problem
+from fuzzypen.readers import loading as _loading
+from fuzzypen.report import renderer as _renderer
 from fuzzypen.stages import differentiate, limit, minimizer, penalize
+
+# A lower layer never imports a higher one. These two declare what they need, and get it here.
+_display.renderer = _renderer
+_problem.language = _loading
 
 __version__ = "0.1.0"
 

@@ -1,11 +1,13 @@
-"""The one door from results up to the renderers, opened only when something is shown."""
+"""Base classes that let a result print, export and plot itself.
+
+The drawing is done in `report`, a higher layer, which this one can't import. So this module says
+what it needs, as `Renderer`, and the package's `__init__` supplies it.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, TypedDict, Unpack
-
-from fuzzypen.runtime.precision_lock import turn
+from typing import Any, Protocol, TypedDict, Unpack, cast
 
 
 class Styling(TypedDict, total=False):
@@ -22,12 +24,22 @@ class Styling(TypedDict, total=False):
     fragment: bool
 
 
+class Renderer(Protocol):
+    """What results need from the layer that draws them. `report.renderer` provides it."""
+
+    def render(self, thing: object, form: str, **style: Any) -> str: ...
+    def plot(self, thing: object, kind: str | None, output: Any, ax: Any) -> Any: ...
+    def frame(self, table: Any, exact: bool) -> Any: ...
+    def sliders(self, solution: Any) -> Any: ...
+
+
+renderer = cast(Renderer, None)
+"""Set by `fuzzypen/__init__.py`, which runs before any module of the package can be used."""
+
+
 def render(thing: object, form: str, **style: Any) -> str:
     """`thing` as text, json, latex, markdown, html or csv."""
-    from fuzzypen.report.rendering import render as draw
-
-    with turn():
-        return draw(thing, form, **style)
+    return renderer.render(thing, form, **style)
 
 
 def plot(thing: object, kind: str | None = None, output: Any = None, *, ax: Any = None) -> Any:
@@ -37,21 +49,17 @@ def plot(thing: object, kind: str | None = None, output: Any = None, *, ax: Any 
     a panel. `output` names a PNG, SVG or PDF file, and `ax` is matplotlib axes of your own to draw
     on. The matplotlib figure is returned.
     """
-    from fuzzypen.report.plots import plot as draw
-
-    return draw(thing, kind, output, ax)
+    return renderer.plot(thing, kind, output, ax)
 
 
 def frame(table: Any, exact: bool) -> Any:
-    from fuzzypen.report.formats.frames import frame as make
-
-    return make(table, exact)
+    """A table as a pandas data frame: of floats, or of the `exact` cells."""
+    return renderer.frame(table, exact)
 
 
 def sliders(solution: Any) -> Any:
-    from fuzzypen.report.sliders import sliders as make
-
-    return make(solution)
+    """A notebook widget that moves a solution along μ or α."""
+    return renderer.sliders(solution)
 
 
 class Shown:

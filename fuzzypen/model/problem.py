@@ -4,19 +4,35 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol, cast
 
 import sympy as sp
 
 from fuzzypen.core.display import Shown
 from fuzzypen.fuzzy.number import FuzzyNumber
 
+Sense = Literal["minimize", "maximize"]
+
+
+class Language(Protocol):
+    """How problems are read and written. `readers`, a higher layer, provides it."""
+
+    def parse(self, text: str) -> Problem: ...
+    def text_of(self, problem: Problem, *, objective_names: bool = True) -> str: ...
+    def problem_from(
+        self, sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any
+    ) -> Problem: ...
+
+
+language = cast(Language, None)
+"""Set by `fuzzypen/__init__.py`, which runs before any module of the package can be used."""
+
 
 @dataclass(frozen=True)
 class Objective:
     """`goal` and `tolerance` come from a line `goal 14 tolerance 2`."""
 
-    sense: Literal["minimize", "maximize"]
+    sense: Sense
     expr: sp.Expr
     name: str = "f"
     goal: sp.Expr | None = None
@@ -77,9 +93,7 @@ class Problem(Shown):
     @staticmethod
     def parse(text: str) -> Problem:
         """Read a problem in the problem language."""
-        from fuzzypen.readers.loading import parse
-
-        return parse(text)
+        return language.parse(text)
 
     @staticmethod
     def maximize(
@@ -98,23 +112,17 @@ class Problem(Shown):
         subject to
           land: x + y <= 3 tolerance 0.5
         """
-        from fuzzypen.readers.from_sympy import problem_from
-
-        return problem_from("maximize", objective, constraints, goal, tolerance)
+        return language.problem_from("maximize", objective, constraints, goal, tolerance)
 
     @staticmethod
     def minimize(
         objective: Any, constraints: Any = (), *, goal: Any = None, tolerance: Any = None
     ) -> Problem:
         """Build a problem from SymPy expressions, as `maximize` does."""
-        from fuzzypen.readers.from_sympy import problem_from
-
-        return problem_from("minimize", objective, constraints, goal, tolerance)
+        return language.problem_from("minimize", objective, constraints, goal, tolerance)
 
     def __str__(self) -> str:
-        from fuzzypen.readers.text.printing import text_of
-
-        return text_of(self)
+        return language.text_of(self)
 
     def __repr__(self) -> str:
         return f"Problem.parse({str(self)!r})"
@@ -127,9 +135,7 @@ class Problem(Shown):
 
     @functools.cached_property
     def _key(self) -> str:
-        from fuzzypen.readers.text.printing import text_of
-
-        return text_of(self, objective_names=False)
+        return language.text_of(self, objective_names=False)
 
     @property
     def objective(self) -> Objective:

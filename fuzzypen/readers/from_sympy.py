@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -17,7 +17,7 @@ from fuzzypen.core import input_limits
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber, exact
 from fuzzypen.model.assembly import assemble, check_counts, check_tolerance, turned
-from fuzzypen.model.problem import Constraint, Objective, Problem
+from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text.source import brief
 
@@ -26,13 +26,13 @@ _FUNCTION_NAMES = {function: name for name, function in checked_arithmetic.FUNCT
 
 
 def problem_from(
-    sense: Literal["minimize", "maximize"], objective: Any, constraints: Any, goal: Any, slack: Any
+    sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any
 ) -> Problem:
     converter = _Converter()
     named = _named(objective, "objectives")
     if not named:
         raise ProblemError("there is no objective; pass an expression such as x**2 + y")
-    goals, slacks = (_one_each(given, len(named)) for given in (goal, slack))
+    goals, slacks = (_one_each(given, len(named)) for given in (goal, tolerance))
     objectives = [
         Objective(sense, converter.expression(expr), name, *converter.aspiration(goal, slack))
         for (name, expr), goal, slack in zip(named, goals, slacks, strict=True)

@@ -1,4 +1,7 @@
-"""The ways in: a problem from text or a file, and the constants that options take."""
+"""Reading a problem from text or a file, and the constants that options take.
+
+With `problem_from` and `text_of`, this module is the `Language` behind `Problem`'s constructors.
+"""
 
 from __future__ import annotations
 
@@ -14,15 +17,17 @@ from fuzzypen.core import input_limits
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.decoding import check_size, decode, read_text
+from fuzzypen.readers.from_sympy import problem_from
 from fuzzypen.readers.text import clauses, grammar, layout, names
 from fuzzypen.readers.text.builder import Builder
 from fuzzypen.readers.text.phrases import respell_phrases
+from fuzzypen.readers.text.printing import text_of
 from fuzzypen.readers.text.scanner import scan
 from fuzzypen.readers.text.source import SourceText, brief, token_at
 from fuzzypen.readers.text.spelling import respell
 from fuzzypen.readers.text.statements import problem_of
 
-__all__ = ["decode", "load", "parse", "read_assignments", "read_value"]
+__all__ = ["decode", "load", "parse", "problem_from", "read_assignments", "read_value", "text_of"]
 
 # In a Python string that isn't raw, these start \begin, \frac, \text, \right and \approx.
 _ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right\\b|\x07(?:pp|lp)")
