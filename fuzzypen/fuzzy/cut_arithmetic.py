@@ -14,9 +14,9 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.curved import CurvedNumber, Stretch, zeros
-from fuzzypen.fuzzy.interval_arithmetic import CutArithmetic, Ends, below, from_corners, subtracted
+from fuzzypen.fuzzy.interval_arithmetic import CutArithmetic, below, from_corners, subtracted
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.shapes import CurvedNumber, Ends, Stretch, common_stretches, inside, zeros
 
 
 def by_extension(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
@@ -26,42 +26,38 @@ def by_extension(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
     end that its derivative points to.
     """
     numbers = expr.atoms(FuzzyNumber)
-    supports = CutArithmetic({n: n.cut(0) for n in numbers})
+    supports = CutArithmetic({n: n.support for n in numbers})
     supports.of(expr)  # refuses what is undefined on the supports
-    lowering, raising = {n: n.cut() for n in numbers}, {n: n.cut() for n in numbers}
     uses = Counter(node for node in sp.preorder_traversal(expr) if node in numbers)
-    for number in (n for n in numbers if uses[n] > 1):
-        first, last = number.cut()[:: _trend(expr, number, supports)]
-        lowering[number], raising[number] = (first, first), (last, last)
-    stretches = [
-        Stretch(upper.start, upper.stop, lower.lower, upper.upper)
-        for lower in _stretches(expr, lowering, False, sp.S.Zero, sp.S.One)
-        for upper in _stretches(expr, raising, False, lower.start, lower.stop)
-    ]
+    trends = {n: _trend(expr, n, supports) for n in numbers if uses[n] > 1}
+    stretches = []
+    for start, stop, cuts in _operand_cuts(expr):
+        lowering, raising = dict(cuts), dict(cuts)
+        for number, trend in trends.items():
+            first, last = cuts[number][::trend]
+            lowering[number], raising[number] = (first, first), (last, last)
+        stretches += [
+            Stretch(upper.start, upper.stop, lower.lower, upper.upper)
+            for lower in _stretches(expr, lowering, False, start, stop)
+            for upper in _stretches(expr, raising, False, lower.start, lower.stop)
+        ]
     return _number(stretches, numbers)
 
 
 def by_hukuhara(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
     """Interval arithmetic on the cuts, but a − b is the c with b + c = a, which must exist."""
     numbers = expr.atoms(FuzzyNumber)
-    leaves = {n: n.cut() for n in numbers}
     for part in sp.postorder_traversal(expr):
         if part.free_symbols and subtracted(part):
-            stretches = list(_stretches(part, leaves, True, sp.S.Zero, sp.S.One))
+            stretches = _hukuhara_stretches(part)
             if not _nested(stretches):
                 raise ProblemError(
                     f"the Hukuhara difference {part} does not exist: "
                     f"{CurvedNumber(tuple(stretches))} are not nested cuts; each side of the "
                     f"subtracted number must be no wider than that side of the other"
                 )
-    CutArithmetic({n: n.cut(0) for n in numbers}, hukuhara=True).of(expr)
-    return _number(list(_stretches(expr, leaves, True, sp.S.Zero, sp.S.One)), numbers)
-
-
-def inside(start: sp.Expr, stop: sp.Expr) -> sp.Rational:
-    """A rational level between two others."""
-    middle = (start + stop) / 2
-    return middle if middle.is_Rational else sp.Rational(sp.N(middle, 110))
+    CutArithmetic({n: n.support for n in numbers}, hukuhara=True).of(expr)
+    return _number(_hukuhara_stretches(expr), numbers)
 
 
 def signs(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> set[int]:
@@ -69,6 +65,16 @@ def signs(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> set[int]:
     parts = pairwise([start, *zeros(expr, start, stop), stop])
     values = [expr.subs(alpha, inside(a, b)) for a, b in parts]
     return {below(sp.S.Zero, value) - below(value, sp.S.Zero) for value in values}
+
+
+def _operand_cuts(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, dict[sp.Symbol, Ends]]]:
+    numbers = list(expr.atoms(FuzzyNumber))
+    for start, stop, cuts in common_stretches([n.shape for n in numbers]):
+        yield start, stop, dict(zip(numbers, cuts, strict=True))
+
+
+def _hukuhara_stretches(expr: sp.Expr) -> list[Stretch]:
+    return [s for a, b, cuts in _operand_cuts(expr) for s in _stretches(expr, cuts, True, a, b)]
 
 
 def _trend(expr: sp.Expr, number: FuzzyNumber, supports: CutArithmetic) -> int:
@@ -113,7 +119,7 @@ def _tidy(end: sp.Expr) -> sp.Expr:
 
 
 def _nested(stretches: list[Stretch]) -> bool:
-    low, high = CurvedNumber(tuple(stretches)).cut(1)
+    low, high = CurvedNumber(tuple(stretches)).core
     return not below(high, low) and all(
         -1 not in signs(side.diff(alpha), s.start, s.stop)
         for s in stretches

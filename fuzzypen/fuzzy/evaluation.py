@@ -6,12 +6,13 @@ from typing import Any
 
 import sympy as sp
 
+from fuzzypen.core.exact import exact
 from fuzzypen.errors import OptionError, ProblemError
-from fuzzypen.fuzzy.curved import CurvedNumber
 from fuzzypen.fuzzy.cut_arithmetic import by_extension, by_hukuhara
 from fuzzypen.fuzzy.interval_arithmetic import function_principle
 from fuzzypen.fuzzy.lattice import Lattice, join
-from fuzzypen.fuzzy.number import FuzzyNumber, exact
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.shapes import CurvedNumber
 
 
 def _by_lattice(expr: sp.Expr) -> Lattice:
@@ -52,6 +53,8 @@ def evaluate(expr: Any, arithmetic: str = "extension") -> FuzzyNumber | CurvedNu
     for symbol in sorted(expr.free_symbols, key=str):
         if not isinstance(symbol, FuzzyNumber):
             raise ProblemError(f"{symbol} has no value; put a number for it with subs")
-        if symbol.kind == "L":
-            raise ProblemError(f"{symbol} has no left end; write a triangular number (a, a, a + d)")
+        if side := symbol.shape.missing_end:
+            raise ProblemError(
+                f"{symbol} has no {side} end; write a triangular number (a, a, a + d)"
+            )
     return _ARITHMETICS[arithmetic](expr.xreplace({f: exact(f) for f in expr.atoms(sp.Float)}))

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.number import FuzzyNumber, straight
+from fuzzypen.fuzzy.shapes import Ends
 
-Ends = tuple[sp.Expr, sp.Expr]
 LessThan = Callable[[sp.Expr, sp.Expr], bool]
 
 
@@ -26,10 +26,6 @@ def below(a: sp.Expr, b: sp.Expr) -> bool:
         return gap.p > 0
     first, second = sp.N(a, 110), sp.N(b, 110)
     return bool(second - first > (abs(first) + abs(second)) / 10**100)
-
-
-def ascending(*values: sp.Expr) -> list[sp.Expr]:
-    return sorted(values, key=functools.cmp_to_key(lambda a, b: below(b, a) - below(a, b)))
 
 
 def from_corners(a: sp.Expr, b: sp.Expr, c: sp.Expr, d: sp.Expr, kinds: set[str]) -> FuzzyNumber:
@@ -117,6 +113,7 @@ def function_principle(expr: sp.Expr, less: LessThan = below) -> FuzzyNumber:
     (-6, 10, 18)
     """
     numbers = expr.atoms(FuzzyNumber)
-    a, d = CutArithmetic({n: n.corners[::3] for n in numbers}, less).of(expr)
-    b, c = CutArithmetic({n: n.corners[1:3] for n in numbers}, less).of(expr)
+    shapes = {n: straight(n.shape, "the function principle") for n in numbers}
+    a, d = CutArithmetic({n: shape.support for n, shape in shapes.items()}, less).of(expr)
+    b, c = CutArithmetic({n: shape.core for n, shape in shapes.items()}, less).of(expr)
     return from_corners(a, b, c, d, {n.kind for n in numbers})

@@ -13,9 +13,11 @@ from typing import Any
 
 import sympy as sp
 
+from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import beta
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.number import FuzzyNumber, exact
+from fuzzypen.fuzzy.number import FuzzyNumber, shape_of, straight
+from fuzzypen.fuzzy.shapes import Shape
 
 _Side = tuple[tuple[sp.Expr, sp.Expr], ...]
 """A spread: the greatest of these lines, each given by its values at β = 0 and β = 1."""
@@ -100,12 +102,13 @@ def lattice(number: Any) -> Lattice:
     """
     if isinstance(number, Lattice):
         return number
-    if not isinstance(number, FuzzyNumber):
+    if not isinstance(number, FuzzyNumber | Shape):
         return Lattice(exact(number), _top([]), _top([]))
-    if number.kind == "L":
+    shape = straight(shape_of(number), "the lattice arithmetic")
+    if not shape.is_bounded:
         raise ProblemError("L(a, d) has no left spread; write a triangular number (a, a, a + d)")
-    a, b, c, d = number.corners
-    middle = number.location
+    a, b, c, d = shape.corners
+    middle = shape.location
     return Lattice(middle, ((middle - a, middle - b),), ((d - middle, c - middle),))
 
 

@@ -6,20 +6,20 @@ Each ranking is defined on the α-cuts, so it serves curved numbers as well as s
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any, Literal
 
 import sympy as sp
 
+from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha as level
 from fuzzypen.errors import OptionError, ProblemError
-from fuzzypen.fuzzy.curved import CurvedNumber, Stretch
-from fuzzypen.fuzzy.cut_arithmetic import inside, signs
-from fuzzypen.fuzzy.interval_arithmetic import ascending, below
+from fuzzypen.fuzzy.cut_arithmetic import signs
+from fuzzypen.fuzzy.interval_arithmetic import below
 from fuzzypen.fuzzy.lattice import Lattice
-from fuzzypen.fuzzy.number import FuzzyNumber, exact, triangular
+from fuzzypen.fuzzy.number import FuzzyNumber, shape_of, triangular
+from fuzzypen.fuzzy.shapes import Shape, common_stretches
 
-Rankable = FuzzyNumber | CurvedNumber
+Rankable = FuzzyNumber | Shape
 
 RANKINGS = ("graded-mean", "median", "centroid", "yager", "adamo", "average", "vanaja")
 
@@ -40,18 +40,18 @@ def rank(number: Any, by: str | Callable[..., Any] = "graded-mean", alpha: Any =
         return _called(by, number)
     if by == "adamo":
         return number.cut(parameter)[1]
-    _require_bounded(number)
+    shape = _bounded(number)
     if by == "vanaja":
         low, high = number.cut(parameter)
         return (high - low + 4 * number.location) / 6
     if by == "graded-mean":
-        return _integral(number, lambda low, high: level * (low + high))
+        return _integral(shape, lambda low, high: level * (low + high))
     if by == "centroid":
-        area = _integral(number, lambda low, high: high - low)
-        moment = _integral(number, lambda low, high: (high**2 - low**2) / 2)
+        area = _integral(shape, lambda low, high: high - low)
+        moment = _integral(shape, lambda low, high: (high**2 - low**2) / 2)
         return number.location if area == 0 else moment / area
     optimism = sp.S.Half if parameter is None else parameter
-    return _integral(number, lambda low, high: (1 - optimism) * low + optimism * high)
+    return _integral(shape, lambda low, high: (1 - optimism) * low + optimism * high)
 
 
 def order(
@@ -71,7 +71,12 @@ def order(
         return "<" if below(a, b) else ">" if below(b, a) else "="
     if alpha is not None:
         raise OptionError("the order by cuts looks at every level; leave alpha out")
-    found = _gap_signs(_stretches(_fuzzy(first)), _stretches(_fuzzy(second))) - {0}
+    found: set[int] = set()
+    for start, stop, (one, other) in common_stretches(
+        [_bounded(_fuzzy(n)) for n in (first, second)]
+    ):
+        found |= signs(other[0] - one[0], start, stop) | signs(other[1] - one[1], start, stop)
+    found.discard(0)
     return None if len(found) == 2 else "=" if not found else "<" if 1 in found else ">"
 
 
@@ -101,7 +106,7 @@ def _called(ranking: Callable[..., Any], number: Rankable) -> sp.Expr:
 
 
 def _fuzzy(number: Any) -> Rankable:
-    if isinstance(number, FuzzyNumber | CurvedNumber):
+    if isinstance(number, FuzzyNumber | Shape):
         return number
     if isinstance(number, Lattice):
         return number.number()
@@ -110,35 +115,21 @@ def _fuzzy(number: Any) -> Rankable:
     return triangular(number, number, number)
 
 
-def _require_bounded(number: Rankable) -> None:
-    if isinstance(number, FuzzyNumber) and number.kind == "L":
-        raise ProblemError(f"{number} has no left end, so only the ranking adamo applies to it")
+def _bounded(number: Rankable) -> Shape:
+    shape = shape_of(number)
+    if side := shape.missing_end:
+        raise ProblemError(f"{number} has no {side} end, so only the ranking adamo applies to it")
+    return shape
 
 
-def _stretches(number: Rankable) -> tuple[Stretch, ...]:
-    _require_bounded(number)
-    if isinstance(number, CurvedNumber):
-        return number._stretches
-    return (Stretch(sp.S.Zero, sp.S.One, *number.cut()),)
-
-
-def _integral(number: Rankable, integrand: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
-    if isinstance(number, FuzzyNumber):
+def _integral(shape: Shape, integrand: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
+    if shape.has_corners:
         # Simpson's rule is exact on straight sides, and far quicker than symbolic integration.
-        formula = integrand(*number.cut())
+        formula = integrand(*shape.cut())
         a, b, c = (formula.xreplace({level: sp.Rational(k, 2)}) for k in range(3))
         return sp.expand(a + 4 * b + c) / 6
     parts = (
         sp.integrate(integrand(s.lower, s.upper), (level, s.start, s.stop))
-        for s in number._stretches
+        for s in shape.stretches()
     )
     return sp.expand(sp.Add(*parts))
-
-
-def _gap_signs(first: tuple[Stretch, ...], second: tuple[Stretch, ...]) -> set[int]:
-    found: set[int] = set()
-    for start, stop in pairwise(ascending(sp.S.Zero, *{s.stop for s in (*first, *second)})):
-        middle = inside(start, stop)
-        a, b = (next(s for s in side if not below(s.stop, middle)) for side in (first, second))
-        found |= signs(b.lower - a.lower, start, stop) | signs(b.upper - a.upper, start, stop)
-    return found

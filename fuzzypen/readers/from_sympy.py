@@ -14,8 +14,9 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.exact import exact
 from fuzzypen.errors import LimitError, ProblemError
-from fuzzypen.fuzzy.number import FuzzyNumber, exact
+from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import assemble, check_counts, check_tolerance, turned
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers import checked_arithmetic

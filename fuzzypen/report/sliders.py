@@ -15,9 +15,9 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core.derivation import Cut, Line, Step
+from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import OptionError
-from fuzzypen.fuzzy.number import exact
 from fuzzypen.methods.solution import Piece, Solution
 from fuzzypen.numerics.reals import sign
 from fuzzypen.report import plots

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -13,17 +12,14 @@ from lark import Token, Tree
 
 from fuzzypen.core import input_limits
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.number import FuzzyNumber, Kind, L, interval, trapezoidal, triangular
+from fuzzypen.fuzzy.number import FuzzyNumber, L, checked_shape
+from fuzzypen.fuzzy.shapes import CrispInterval, Shape, StraightShape, Trapezoid, Triangle
 from fuzzypen.model.assembly import check_counts
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text.grammar import ParseNode, first_token, last_token
 from fuzzypen.readers.text.source import SourceText, comma_advice
 
-_KINDS: dict[int, tuple[Kind, Callable[..., FuzzyNumber]]] = {
-    2: ("interval", interval),
-    3: ("triangular", triangular),
-    4: ("trapezoidal", trapezoidal),
-}
+_SHAPES: dict[int, type[StraightShape]] = {2: CrispInterval, 3: Triangle, 4: Trapezoid}
 _CONSTANTS = {"pi": sp.pi, "~e": sp.E, "~0": sp.S.Zero}
 
 
@@ -37,17 +33,16 @@ def items_of(side: Any) -> list[ParseNode]:
     return side.children[::2]
 
 
-def _fuzzy(points: list[sp.Expr]) -> FuzzyNumber:
-    kind, checked = _KINDS[len(points)]
+def _shape(points: list[sp.Expr]) -> Shape:
+    family = _SHAPES[len(points)]
     if all(a.is_Rational and b.is_Rational and a.p * b.q <= b.p * a.q for a, b in pairwise(points)):
-        return FuzzyNumber(kind, tuple(points))
-    return checked(*points)
+        return family(tuple(points))
+    return checked_shape(family, *points)
 
 
 @functools.lru_cache(maxsize=4096)
-def _literal(text: str) -> tuple[Kind, tuple[sp.Expr, ...]]:
-    number = _fuzzy([checked_arithmetic.numeral(point.strip()) for point in text[1:-1].split(",")])
-    return number.kind, number.points
+def _literal(text: str) -> Shape:
+    return _shape([checked_arithmetic.numeral(p.strip()) for p in text[1:-1].split(",")])
 
 
 class Builder:
@@ -93,7 +88,7 @@ class Builder:
         if token.type == "NUMBER":
             return checked_arithmetic.numeral(name)
         if token.type == "FUZZY":
-            return FuzzyNumber(*_literal(name))
+            return FuzzyNumber.of(_literal(name))
         if name in _CONSTANTS and token.type == "NAME" and name not in self.defined:
             return _CONSTANTS[name]
         if name in self.defined:
@@ -218,7 +213,7 @@ class Builder:
             return self.build(items[0])
         written = self.source.between(opening, closing)
         if (opening.value, len(items)) in (("(", 3), ("(", 4), ("[", 2)):
-            number = _fuzzy(self._points(items))
+            number = FuzzyNumber.of(_shape(self._points(items)))
             if len(items) == 4 and len(re.findall(",[0-9]", written)) == 1:
                 self.source.note(f"{written} was read as four points, with no decimal comma.")
             return number

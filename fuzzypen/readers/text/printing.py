@@ -201,8 +201,8 @@ class _Printer:
         return f"{low}^{high}"
 
     def _literal(self, number: FuzzyNumber) -> str:
-        points = ", ".join(map(self.sum, number.points))
-        return {"interval": "[{}]", "L": "L({})"}.get(number.kind, "({})").format(points)
+        """The language has no literal for curved sides, so their cut is shown but won't parse."""
+        return number.shape.written(self.sum if number.has_corners else str)
 
 
 def _rational(value: sp.Rational) -> str:

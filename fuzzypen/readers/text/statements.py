@@ -67,7 +67,7 @@ class _StatementReader:
                 "simplify it",
             )
         if isinstance(value, FuzzyNumber) and not value.label:
-            value = FuzzyNumber(value.kind, value.points, name.value)
+            value = FuzzyNumber.of(value.shape, name.value)
         self.builder.defined[name.value] = value
         self._names.add(name.value)
 

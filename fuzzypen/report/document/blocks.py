@@ -154,7 +154,7 @@ class Document:
         self.math.rounded = False
         decimal, rounded = self.math.decimal(value), self.math.rounded
         chain: tuple[Node, ...] = (n.Sign("≈" if rounded else "="), decimal)
-        parts = value.points if isinstance(value, FuzzyNumber) else (value,)
+        parts = value.shape.entries if isinstance(value, FuzzyNumber) else (value,)
         if any(part.has(sp.Float) for part in parts):
             remark = f"{remark} (numeric)".strip()
         elif self.style.values != "decimal" and self._is_short(parts, left is None):

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core.derivation import Cut, Group, Table
-from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.number import FuzzyNumber, straight
 from fuzzypen.methods.solution import Alternative, Piece, Solution
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.formats.sympy_strings import SympyWriter
@@ -40,8 +40,10 @@ def number(
         "exact": None if value.has(sp.Float) else source(value),
         "value": as_float(value),
     }
-    if fuzzy is not None:
+    if fuzzy is not None and fuzzy.has_corners:
         found["fuzzy"] = corners(fuzzy)
+    elif fuzzy is not None:
+        found["cut"] = list(map(source, fuzzy.cut()))
     if isinstance(value, sp.CRootOf):
         found["polynomial"] = source(value.poly.as_expr(sp.Symbol("x")))
         found["interval"] = list(map(source, isolating_interval(value)))
@@ -49,7 +51,7 @@ def number(
 
 
 def corners(fuzzy: FuzzyNumber) -> list[float | None]:
-    return list(map(as_float, fuzzy.points if fuzzy.kind == "triangular" else fuzzy.corners))
+    return list(map(as_float, straight(fuzzy.shape, "a list of corners").vertices))
 
 
 def solution_data(working: Working) -> Object:

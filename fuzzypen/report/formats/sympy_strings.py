@@ -51,7 +51,7 @@ class SympyWriter(StrPrinter):
     _print_Dummy = _print_Symbol
 
     def _print_FuzzyNumber(self, number: FuzzyNumber) -> str:
-        return f"({self.stringify(number.points, ', ')})"
+        return f"({self.stringify(number.shape.entries, ', ')})"
 
     def _print_Group(self, group: Group) -> str:
         return f"({self.stringify(group.args, ', ')})"

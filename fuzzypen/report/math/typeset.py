@@ -87,9 +87,10 @@ class Typesetter:
         return n.Number(shown.mantissa.replace("-", "−"), shown.exponent)
 
     def fuzzy(self, number: FuzzyNumber, decimal: bool = False) -> Node:
-        points = map(self.decimal if decimal else self, number.points)
-        fence = n.listed(points, "[]" if number.kind == "interval" else "()")
-        return n.MathRow((n.Name("L", "L"), fence)) if number.kind == "L" else fence
+        """The number written out, even if it has a label."""
+        shape = number.shape
+        fence = n.listed(map(self.decimal if decimal else self, shape.entries), shape.brackets)
+        return n.MathRow((n.Name(shape.prefix, shape.prefix), fence)) if shape.prefix else fence
 
     def name(self, text: str) -> n.Name:
         """A name with its index: y1, z_l and x1_2 have one, and lambda is λ."""

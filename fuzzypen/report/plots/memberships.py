@@ -12,6 +12,7 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.shapes import Shape
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish, floated, label
@@ -34,7 +35,7 @@ def membership(thing: object) -> list[Panel]:
     if not isinstance(thing, Mapping):
         several = thing if isinstance(thing, list | tuple) else [thing]
         thing = {getattr(number, "label", "") or str(number): number for number in several}
-    if not all(hasattr(number, "corners") for number in thing.values()):
+    if not all(isinstance(number, FuzzyNumber | Shape) for number in thing.values()):
         raise OptionError("plot takes a solution, a comparison, a problem or fuzzy numbers")
     return _of_numbers(thing, "Membership")
 
@@ -54,13 +55,10 @@ def _of_numbers(numbers: Mapping[Any, Any], title: str) -> list[Panel]:
     return [partial(_shapes, {name: _sides(v) for name, v in shown}, title)] if shown else []
 
 
-def _sides(number: Any) -> list[CutEnd]:
-    if isinstance(number, FuzzyNumber):
-        a, b, c, d = map(floated, number.corners)
-        levels = np.array([0.0, 1.0])
-        return [(levels, np.array([a, b])), (levels, np.array([d, c]))]
-    levels = np.linspace(0, 1, _SAMPLES)
-    return [(levels, np.array([floated(number.cut(a)[k]) for a in levels])) for k in (0, 1)]
+def _sides(number: FuzzyNumber | Shape) -> list[CutEnd]:
+    levels = np.linspace(0, 1, 2 if number.has_corners else _SAMPLES)
+    ends = np.array([[floated(end) for end in number.cut(level)] for level in levels])
+    return [(levels, side) for side in ends.T]
 
 
 def _optimal_value(solution: Solution) -> list[CutEnd]:

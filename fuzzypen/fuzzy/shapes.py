@@ -1,0 +1,297 @@
+"""The shapes of fuzzy numbers. A shape is its α-cut, and everything else follows from that.
+
+The α-cut is the interval of the values whose membership is at least α. The cuts determine the
+number (Zadeh's resolution identity). To add a shape, subclass `Shape` and write `stretches`.
+"""
+
+from __future__ import annotations
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, ClassVar, NamedTuple
+
+import sympy as sp
+
+from fuzzypen.core.exact import exact
+from fuzzypen.core.symbols import alpha
+from fuzzypen.errors import ProblemError
+
+Ends = tuple[sp.Expr, sp.Expr]
+Corners = tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]
+
+
+class Stretch(NamedTuple):
+    """The ends of the α-cut for start ≤ α ≤ stop, as formulas in α."""
+
+    start: sp.Expr
+    stop: sp.Expr
+    lower: sp.Expr
+    upper: sp.Expr
+
+
+class Shape(ABC):
+    """A fuzzy number that is known by its α-cut.
+
+    `kind` names the family. A shape is written as its `prefix`, then its `entries` in `brackets`.
+
+    >>> class Parabola(Shape):  # membership 1 − x²
+    ...     def stretches(self):
+    ...         return [Stretch(sp.S(0), sp.S(1), -sp.sqrt(1 - alpha), sp.sqrt(1 - alpha))]
+    >>> Parabola().support, Parabola().membership(0.5)
+    ((-1, 1), 3/4)
+    """
+
+    kind: ClassVar[str] = "curved"
+    has_corners: ClassVar[bool] = False
+    prefix: ClassVar[str] = ""
+    brackets: ClassVar[str] = "[]"
+
+    @abstractmethod
+    def stretches(self) -> Sequence[Stretch]:
+        """The α-cut in pieces, which run in order from α = 0 to α = 1.
+
+        The cuts must be nested and vary continuously. An end may be infinite at α = 0.
+        """
+
+    def cut(self, level: Any = alpha) -> Ends:
+        """The two ends of the α-cut. A formula is a `Piecewise` where the side has a kink."""
+        if not (isinstance(level, sp.Expr) and level.free_symbols):
+            level = exact(level)
+            if not 0 <= level <= 1:
+                raise ProblemError(f"a cut's level is between 0 and 1, not {level}")
+        return self._ends(level)
+
+    def _ends(self, level: sp.Expr) -> Ends:
+        if level.free_symbols:
+            return self._side("lower", level), self._side("upper", level)
+        low, high = (end.subs(alpha, level) for end in self._stretch_at(level)[2:])
+        # SymPy's 1/0 and log(0) have no sign.
+        return -sp.oo if low.is_infinite else low, sp.oo if high.is_infinite else high
+
+    def _side(self, name: str, level: sp.Expr) -> sp.Expr:
+        *early, last = [(getattr(s, name).subs(alpha, level), s.stop) for s in self.stretches()]
+        return sp.Piecewise(*((end, level <= stop) for end, stop in early), (last[0], True))
+
+    def _stretch_at(self, level: sp.Expr) -> Stretch:
+        return next(s for s in self.stretches() if not _below(s.stop, level))
+
+    @property
+    def support(self) -> Ends:
+        """The cut at α = 0."""
+        return self.cut(0)
+
+    @property
+    def core(self) -> Ends:
+        """The cut at α = 1."""
+        return self.cut(1)
+
+    @property
+    def location(self) -> sp.Expr:
+        """The modal value: the middle of the core."""
+        return sp.Add(*self.core) / 2
+
+    @property
+    def missing_end(self) -> str | None:
+        """The side, "left" or "right", on which the support is unbounded; None if neither."""
+        low, high = self.support
+        return "left" if low is -sp.oo else "right" if high is sp.oo else None
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the support has two finite ends."""
+        return self.missing_end is None
+
+    def membership(self, x: Any) -> sp.Expr:
+        """The degree to which the number x belongs: the highest level whose cut holds it."""
+        x, degree = exact(x), sp.S.Zero
+        for stretch in self.stretches():
+            low, high = self.cut(stretch.stop)
+            if _below(x, low) or _below(high, x):
+                side = stretch.lower if _below(x, low) else stretch.upper
+                return next(iter(zeros(side - x, stretch.start, stretch.stop)), degree)
+            degree = stretch.stop
+        return degree
+
+    @property
+    def entries(self) -> tuple[sp.Expr, ...]:
+        """What is written between the brackets: the ends of the α-cut."""
+        return self.cut()
+
+    def written(self, show: Callable[[sp.Expr], str], left: str = "", right: str = "") -> str:
+        """The shape as text. `show` prints an entry; `left` and `right` precede the brackets."""
+        opening, closing = self.brackets[0], self.brackets[1]
+        return f"{self.prefix}{left}{opening}{', '.join(map(show, self.entries))}{right}{closing}"
+
+    def __repr__(self) -> str:
+        return self.written(str)
+
+
+@dataclass(frozen=True, repr=False)
+class CurvedNumber(Shape):
+    """A shape with any given cuts, such as the exact product of two trapezoids from `evaluate`."""
+
+    _stretches: tuple[Stretch, ...]
+
+    def stretches(self) -> Sequence[Stretch]:
+        return self._stretches
+
+    @property
+    def corners(self) -> Corners:
+        """The ends of the support and of the core. They don't determine the sides."""
+        (a, d), (b, c) = self.support, self.core
+        return a, b, c, d
+
+    def _repr_latex_(self) -> str:
+        return r"$\left[{},\ {}\right]$".format(*map(sp.latex, self.cut()))
+
+
+@dataclass(frozen=True, repr=False)
+class StraightShape(Shape):
+    """A shape with straight sides, which its four corners fix. `points` are as they are written."""
+
+    points: tuple[sp.Expr, ...]
+
+    has_corners = True
+    brackets = "()"
+
+    @property
+    @abstractmethod
+    def corners(self) -> Corners:
+        """The ends of the support and of the core, from left to right."""
+
+    @property
+    def vertices(self) -> tuple[sp.Expr, ...]:
+        """The corners as data files list them: all four, or a triangle's three."""
+        return self.corners
+
+    def stretches(self) -> Sequence[Stretch]:
+        return [Stretch(sp.S.Zero, sp.S.One, *self.cut())]
+
+    def _ends(self, level: sp.Expr) -> Ends:
+        a, b, c, d = self.corners
+        return (a if a is -sp.oo else a + (b - a) * level), d - (d - c) * level
+
+    @property
+    def support(self) -> Ends:
+        return self.corners[::3]
+
+    @property
+    def core(self) -> Ends:
+        return self.corners[1:3]
+
+    @property
+    def entries(self) -> tuple[sp.Expr, ...]:
+        return self.points
+
+    def membership(self, x: Any) -> sp.Expr:
+        """The degree to which x belongs: a number, or a `Piecewise` if x is symbolic."""
+        if not (isinstance(x, sp.Expr) and x.free_symbols):
+            x = exact(x)
+        a, b, c, d = self.corners
+        pieces = [] if a is -sp.oo else [(0, x < a)]
+        if a != b:
+            pieces.append(((x - a) / (b - a), x < b))
+        pieces.append((1, x <= c))
+        if c != d:
+            pieces.append(((d - x) / (d - c), x < d))
+        return sp.Piecewise(*pieces, (0, True))
+
+
+class Triangle(StraightShape):
+    """(a, b, c): membership rises from a to 1 at b, and falls to 0 at c."""
+
+    kind = "triangular"
+
+    @property
+    def corners(self) -> Corners:
+        a, b, c = self.points
+        return a, b, b, c
+
+    @property
+    def vertices(self) -> tuple[sp.Expr, ...]:
+        return self.points
+
+    @property
+    def location(self) -> sp.Expr:
+        return self.points[1]
+
+
+class Trapezoid(StraightShape):
+    """(a, b, c, d): membership rises from a, is 1 from b to c, and falls to 0 at d."""
+
+    kind = "trapezoidal"
+
+    @property
+    def corners(self) -> Corners:
+        a, b, c, d = self.points
+        return a, b, c, d
+
+
+class CrispInterval(StraightShape):
+    """[a, b]: membership is 1 from a to b, and 0 elsewhere."""
+
+    kind, brackets = "interval", "[]"
+
+    @property
+    def corners(self) -> Corners:
+        a, b = self.points
+        return a, a, b, b
+
+
+class LeftShoulder(StraightShape):
+    """L(a, d): membership is 1 up to a, and falls to 0 at a + d. Its location is a."""
+
+    kind = prefix = "L"
+
+    @property
+    def corners(self) -> Corners:
+        a, d = self.points
+        return -sp.oo, -sp.oo, a, a + d
+
+    @property
+    def location(self) -> sp.Expr:
+        return self.points[0]
+
+
+def common_stretches(shapes: Sequence[Shape]) -> Iterator[tuple[sp.Expr, sp.Expr, list[Ends]]]:
+    """The ranges of α in which no shape changes its formulas: start, stop and each shape's cut."""
+    stops = {sp.S.Zero, sp.S.One, *(s.stop for shape in shapes for s in shape.stretches())}
+    for start, stop in pairwise(_ascending(stops)):
+        yield start, stop, [shape._stretch_at(inside(start, stop))[2:] for shape in shapes]
+
+
+def inside(start: sp.Expr, stop: sp.Expr) -> sp.Rational:
+    """A rational level between two others."""
+    middle = (start + stop) / 2
+    return middle if middle.is_Rational else sp.Rational(sp.N(middle, 110))
+
+
+def zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> list[sp.Expr]:
+    """The levels strictly between two others at which a formula in α is 0, unless it always is."""
+    top = sp.expand(sp.fraction(sp.together(expr))[0])
+    if not top.has(alpha):
+        return []
+    poly = top.as_poly(alpha)
+    if poly is not None and (poly.domain.is_ZZ or poly.domain.is_QQ):
+        roots = set(poly.real_roots())
+    else:
+        roots = sp.solveset(top, alpha, sp.Interval.open(start, stop))
+        if not (roots.is_FiniteSet or roots.is_empty):
+            raise ProblemError(
+                f"the exact cuts need the roots of {top}, which have no closed form; use the "
+                f"arithmetic function-principle"
+            )
+    return _ascending(root for root in roots if _below(start, root) and _below(root, stop))
+
+
+def _ascending(values: Iterable[sp.Expr]) -> list[sp.Expr]:
+    return sorted(values, key=functools.cmp_to_key(lambda a, b: _below(b, a) - _below(a, b)))
+
+
+def _below(a: sp.Expr, b: sp.Expr) -> bool:
+    from fuzzypen.fuzzy.interval_arithmetic import below  # which imports this module
+
+    return below(a, b)
