@@ -22,7 +22,7 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Path
-from fuzzypen.engine.program import Penalty, Program, Row
+from fuzzypen.engine.program import Program, Row
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import options_of, seconds_of
@@ -93,20 +93,17 @@ def penalize(
         )
     settings = options_of(problem, {"power": power, "weight": weight, "active": active}).settings
     own = {x: symbol for x, symbol in problem.user_symbols.items() if symbol != mu}
-    p, terms = settings.penalty.power, []
+    penalty, terms = settings.penalty, []
     for constraint in problem.constraints:
         g = constraint.excess.xreplace(own)
-        if constraint.relation != "=" and (constraint.is_bound or not settings.force_all):
-            terms.append(_positive_part(g) ** p)
-        elif p % 2 == 0:
-            terms.append(g**p)
-        elif _is_signed(g):
-            terms.append(Max(0, g) ** p + Max(0, -g) ** p)
+        equality = constraint.relation == "=" or (settings.force_all and not constraint.is_bound)
+        if equality and not penalty.is_even and _is_signed(g):
+            terms += [penalty.measure(Max(0, side)) for side in (g, -g)]
         else:
-            terms.append(sp.Pow(sp.Abs(g, evaluate=False), p, evaluate=p == 1))
+            terms.append(penalty.of_row(g, equality, _positive_part))
     objective = problem.objective.expr.xreplace(own)
     sense = -1 if problem.objective.sense == "maximize" else 1
-    return sense * objective + settings.penalty.weight * mu * sp.Add(*terms)
+    return sense * objective + penalty.rate * sp.Add(*terms)
 
 
 def _is_signed(g: sp.Expr) -> bool:
@@ -214,7 +211,7 @@ def _minimizer(given: Any, order: Any, budget: Budget) -> Minimizer:
         pairs = zip(program.rows, weights, strict=True)
         return replace(program, rows=tuple(replace(row, weight=w) for row, w in pairs))
 
-    settings = replace(settings, penalty=Penalty(power), order=settings.order + 1)
+    settings = replace(settings, order=settings.order + 1)
     outcome = engine.solve(weighted(program_of(problem, values)), settings, budget.share(0.7))
     trajectory, paths = outcome.trajectory, list(outcome.trajectory.paths)
     if not paths:

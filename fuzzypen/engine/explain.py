@@ -47,7 +47,7 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
 
 
 def _penalised(outcome: Outcome) -> Step:
-    program, power = outcome.program, outcome.penalty.power
+    program, penalty = outcome.program, outcome.penalty
     title = "The penalised function"
     if not program.rows:
         return Step(title, "There are no constraints, so it is the objective itself.")
@@ -62,19 +62,16 @@ def _penalised(outcome: Outcome) -> Step:
     for i, row in enumerate(program.rows):
         g = row_symbol(program, i)
         lines.append(Line(g, "=", row.expr, "" if g.name == row.name else row.name))
-        size = g if not power % 2 else sp.Abs(g, evaluate=False)
-        terms.append(
-            row.weight * (size if row.equality else Call(sp.Symbol("max"), sp.S.Zero, g)) ** power
-        )
-    total = program.objective + outcome.penalty.weight * mu * sp.Add(*terms)
+        terms.append(row.weight * penalty.of_row(g, row.equality))
+    total = program.objective + penalty.rate * sp.Add(*terms)
     return Step(title, text, (*lines, Line(program.reported(_P), "=", total)))
 
 
 def _stationarity(outcome: Outcome) -> Step:
-    program, power = outcome.program, outcome.penalty.power
+    program = outcome.program
     violated = [row for row in program.rows if row.name in outcome.trajectory.violated]
     title = "Stationarity"
-    if power == 1:
+    if outcome.penalty.is_exact:
         return Step(
             title,
             "At power 1 the penalty has a corner on each boundary. Once wμ outweighs the "
@@ -95,24 +92,16 @@ def _stationarity(outcome: Outcome) -> Step:
     return Step(title, text, tuple(lines))
 
 
-def _force(outcome: Outcome, row: Row, g: sp.Expr) -> sp.Expr:
-    """The derivative of a row's charge by its g, which tends to the row's multiplier."""
-    power = outcome.penalty.power
-    size = g ** (power - 1)
-    if row.equality and power % 2:
-        size = g ** (power - 2) * sp.Abs(g, evaluate=False)
-    return power * outcome.penalty.weight * row.weight * mu * size
+def _estimate(outcome: Outcome, row: Row, g: sp.Expr) -> sp.Expr:
+    return row.weight * outcome.penalty.multiplier(g, row.equality)
 
 
 def _derivative(outcome: Outcome, violated: list[Row], x: sp.Symbol) -> sp.Expr:
-    pull = sp.Add(*(_force(outcome, row, row.expr) * row.expr.diff(x) for row in violated))
-    if outcome.penalty.power == 2 and all(_is_linear(row.expr) for row in violated):
+    pull = sp.Add(*(_estimate(outcome, row, row.expr) * row.expr.diff(x) for row in violated))
+    slopes = (row.expr.diff(v) for row in violated for v in row.expr.free_symbols)
+    if outcome.penalty.is_quadratic and all(slope.is_Rational for slope in slopes):
         pull = sp.expand(pull)
     return outcome.program.objective.diff(x) + pull
-
-
-def _is_linear(expr: sp.Expr) -> bool:
-    return all(t.is_number or t.as_coeff_Mul()[1].is_Symbol for t in sp.Add.make_args(expr))
 
 
 def _minimiser(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr]) -> Step:
@@ -170,7 +159,7 @@ def _limit(outcome: Outcome) -> Step:
                 lines.append(Line(Call(x, mu), "~", value + error, "to the leading error term"))
     if program.reported(program.objective) not in program.variables:
         lines.append(Line(_F, "->", program.reported(optimum.objective)))
-    if is_small(program) and outcome.penalty.power > 1:
+    if is_small(program) and not outcome.penalty.is_exact:
         lines.extend(_multipliers(outcome))
     return Step("The limit as μ → ∞", text, tuple(lines))
 
@@ -178,5 +167,5 @@ def _limit(outcome: Outcome) -> Step:
 def _multipliers(outcome: Outcome) -> Iterator[Line]:
     for i, row in enumerate(outcome.program.rows):
         if multiplier := outcome.optimum.multipliers.get(row.name):
-            estimate = _force(outcome, row, row_symbol(outcome.program, i))
+            estimate = _estimate(outcome, row, row_symbol(outcome.program, i))
             yield Line(estimate, "->", multiplier, f"the multiplier of {row.name}")

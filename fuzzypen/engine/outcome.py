@@ -8,11 +8,9 @@ from typing import Literal, Protocol
 
 import sympy as sp
 
-from fuzzypen.engine.program import Penalty, Point, Program
-from fuzzypen.engine.proofs import (
-    Argument,
-    Proof,
-)
+from fuzzypen.engine.penalties.penalty import Penalty
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.engine.proofs import Argument, Proof
 from fuzzypen.runtime.budget import Budget
 
 Status = Literal[

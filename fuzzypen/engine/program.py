@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from fuzzypen.core.symbols import mu
+from fuzzypen.core.symbols import fresh
+from fuzzypen.engine.penalties.penalty import Penalty
+from fuzzypen.engine.penalties.power import QUADRATIC
+from fuzzypen.expressions.coefficients import Terms, coefficients, rational
+from fuzzypen.expressions.domains import DomainCondition, domain_of
 
 Point = tuple[sp.Expr, ...]
 """One number a variable. A `Float` is numeric, and anything else is exact."""
@@ -29,10 +34,13 @@ class Row:
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise `objective` subject to `rows`.
+    """Minimise `objective` subject to `rows`, with the variables in `integers` whole.
 
     `maximised` says that the user's objective is the negative of this one. It only changes wording
     and the sign of reported values. `label` is how a sentence introduces a value of it.
+
+    Derive one program from another with the methods here or with `replace`, so that nothing that
+    it carries is lost on the way.
     """
 
     variables: tuple[sp.Symbol, ...]
@@ -40,11 +48,32 @@ class Program:
     rows: tuple[Row, ...] = ()
     maximised: bool = False
     label: str = field(default="the objective", compare=False)
+    integers: frozenset[sp.Symbol] = frozenset()
 
     @property
     def exprs(self) -> list[sp.Expr]:
         """The objective and then the rows, in a new list."""
         return [self.objective, *(row.expr for row in self.rows)]
+
+    @functools.cached_property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        """The symbols that aren't variables, such as α."""
+        return frozenset().union(*(e.free_symbols for e in self.exprs)) - {*self.variables}
+
+    @functools.cached_property
+    def domain(self) -> tuple[DomainCondition, ...]:
+        """Where the functions have real values. A point outside it is not feasible."""
+        return tuple(condition for expr in self.exprs for condition in domain_of(expr))
+
+    @functools.cached_property
+    def terms(self) -> list[Terms] | None:
+        """The sparse coefficients of `exprs`, if this is a linear or quadratic program over ℚ."""
+        index, found = {x: j for j, x in enumerate(self.variables)}, list[Terms]()
+        for expr in self.exprs:
+            if (terms := coefficients(expr, index, 1 if found else 2, rational)) is None:
+                return None
+            found.append(terms)
+        return found
 
     @property
     def extremum(self) -> str:
@@ -59,22 +88,22 @@ class Program:
         """The program with every row but the bounds as an equality."""
         return replace(self, rows=tuple(replace(r, equality=not r.bound) for r in self.rows))
 
+    def substituted(self, values: Mapping[sp.Expr, sp.Expr]) -> Program:
+        """The program with values for some of its parameters, or for other parts of it."""
+        rows = tuple(replace(row, expr=row.expr.xreplace(values)) for row in self.rows)
+        return replace(self, objective=self.objective.xreplace(values), rows=rows)
 
-@dataclass(frozen=True)
-class Penalty:
-    """The penalised function is f + weight·μ·(Σ max(0, g)^power + Σ |h|^power)."""
+    def adding(self, *rows: Row, variables: tuple[sp.Symbol, ...] = ()) -> Program:
+        """The program with more rows and more variables, after its own."""
+        return replace(self, variables=(*self.variables, *variables), rows=(*self.rows, *rows))
 
-    power: int = 2
-    weight: sp.Rational = sp.S.One
+    def minimising(self, objective: sp.Expr) -> Program:
+        """The program with the same feasible set, and another objective to minimise."""
+        return replace(self, objective=objective, maximised=False, label=Program.label)
 
-    def term(self, row: Row) -> sp.Expr:
-        if not row.equality:
-            return row.weight * sp.Max(0, row.expr, evaluate=False) ** self.power
-        size = sp.Abs(row.expr, evaluate=False) if self.power % 2 else row.expr
-        return row.weight * size**self.power
-
-    def penalised(self, program: Program) -> sp.Expr:
-        return program.objective + self.weight * mu * sp.Add(*map(self.term, program.rows))
+    def fresh_symbol(self, name: str) -> sp.Symbol:
+        """A symbol of this name, primed until no variable has it."""
+        return sp.Symbol(fresh(name, {x.name for x in self.variables}))
 
 
 @dataclass(frozen=True)
@@ -84,7 +113,7 @@ class Settings:
     Numeric results are right to at least `digits` + 20 significant digits.
     """
 
-    penalty: Penalty = Penalty()
+    penalty: Penalty = QUADRATIC
     force_all: bool = False
     start: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     order: int = 3

@@ -85,7 +85,7 @@ def _solve(program: Program, settings: Settings, budget: Budget) -> tuple[Outcom
             if best.status != "unbounded"
             else None
         )
-    if not qp or not answer or settings.penalty.power != 2:
+    if not qp or not answer or not settings.penalty.is_quadratic:
         from fuzzypen.engine.paths.trajectory import follow
 
         trajectory = follow(program, best, settings, budget)

@@ -17,6 +17,8 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
 from fuzzypen.engine.program import Point, Program, Schedule
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.arithmetics import BALLS, RATIONALS
 from fuzzypen.numerics.reals import (
     approximate,
     ball,
@@ -41,6 +43,7 @@ class _Cells:
         self._program, self._penalty, self._tracer = outcome.program, outcome.penalty, tracer
         self._digits, self._budget = digits + _SPARE_DIGITS, budget
         self._qp = as_quadratic(outcome.program)
+        self._measure = Functions([self._penalty.measure(size := sp.Dummy())], [size])
         self._exprs = [*(row.expr for row in outcome.program.rows), outcome.program.objective]
 
     def at(self, level: sp.Rational) -> tuple[list[sp.Expr | None] | None, str]:
@@ -73,9 +76,6 @@ class _Cells:
         return values if all(value.is_Rational for value in values) else None
 
     def _numeric(self, x: Sequence[sp.Rational], digits: int) -> list[sp.Expr | None]:
-        from fuzzypen.expressions.compiled import Functions
-        from fuzzypen.numerics.arithmetics import BALLS
-
         bits = 4 * digits + 64
         with flint.ctx.workprec(bits):
             functions = Functions(self._exprs, self._program.variables)
@@ -103,11 +103,14 @@ class _Cells:
     def _row(self, level: sp.Rational, x: Point, values: Sequence[sp.Expr]) -> list[sp.Expr]:
         """The arithmetic is FLINT's, where None is a value that isn't known."""
         *excesses, objective = (None if value is sp.nan else to_fmpq(value) for value in values)
-        power, rate = self._penalty.power, to_fmpq(self._penalty.weight * level)
+        rows, measure = self._program.rows, self._measure.values
+        pairs = zip(rows, excesses, strict=True)
+        sizes = [g and (abs(g) if row.equality else max(g, 0)) for row, g in pairs]
         penalties = [
-            g and to_fmpq(row.weight) * (abs(g) if row.equality else max(g, 0)) ** power
-            for row, g in zip(self._program.rows, excesses, strict=True)
+            v and to_fmpq(row.weight) * measure([v], RATIONALS)[0]
+            for row, v in zip(rows, sizes, strict=True)
         ]
+        rate = to_fmpq(self._penalty.rate.xreplace({mu: level}))
         charges = [penalty and rate * penalty for penalty in penalties]
         parts = [part for part in (objective, *charges) if part is not None]
         total = sum(parts) if len(parts) > len(charges) else None
@@ -135,7 +138,7 @@ def _columns(outcome: Outcome) -> list[Column]:
         *(Column(name, symbol, "g") for name, symbol in names),
         *(Column(name, Call(penalty, symbol), "penalty") for name, symbol in names),
         *(
-            Column(name, outcome.penalty.weight * mu * Call(penalty, symbol), "mu_penalty")
+            Column(name, outcome.penalty.rate * Call(penalty, symbol), "mu_penalty")
             for name, symbol in names
         ),
         Column("objective", sp.Symbol("f")),

@@ -15,7 +15,8 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.expressions.coefficients import as_rational_function
-from fuzzypen.expressions.ranges import Endpoint, range_of, singular_parts
+from fuzzypen.expressions.domains import domain_of
+from fuzzypen.expressions.ranges import Endpoint, range_of
 from fuzzypen.numerics.reals import ball, real_roots, sign
 
 _HALVINGS, _DERIVATIVES = 5, 2
@@ -43,7 +44,7 @@ def breakpoints(
     """`start`, the marks of all the formulas after it in rising order, and `stop`."""
     found: set[sp.Expr] = set()
     for expr in exprs:
-        for part in (expr, *(inner for inner, _ in singular_parts(expr))):
+        for part in (expr, *(inner for inner, _ in domain_of(expr))):
             found.update(_zeros(part, start, stop, depth))
     inside = [mark for mark in found if compare(start, mark) < 0 < compare(stop, mark)]
     ordered = [start, *sorted(inside, key=functools.cmp_to_key(compare)), stop]
@@ -65,7 +66,7 @@ def _zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr, depth: int) -> list[sp.
     if depth >= _DERIVATIVES:
         raise Undecided
     turns = breakpoints(
-        [expr.diff(alpha), *(inner for inner, _ in singular_parts(expr))], start, stop, depth + 1
+        [expr.diff(alpha), *(inner for inner, _ in domain_of(expr))], start, stop, depth + 1
     )
     return [*turns, *(z for pair in itertools.pairwise(turns) for z in _crossing(expr, *pair))]
 

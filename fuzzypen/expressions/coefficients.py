@@ -1,9 +1,14 @@
-"""Reading the coefficients of an expression without expanding it."""
+"""Reading an expression as a polynomial of low degree, without SymPy's `expand`.
+
+Brackets are multiplied out on dictionaries, and the reading stops as soon as a degree is too high.
+The coefficients may be rationals, rational functions of α, or any SymPy expressions.
+"""
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 import sympy as sp
 
@@ -11,61 +16,88 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import to_fmpq
 
-Terms = dict[tuple[int, ...], RationalFunction]
+Terms = dict[tuple[int, ...], Any]
+"""Coefficients by monomial, which is the sorted positions of its variables. () is the constant."""
 
 
-class _NotQuadratic(Exception):
-    pass
+def coefficients(
+    expr: sp.Expr, index: Mapping[sp.Symbol, int], degree: int, constant: Callable[[sp.Expr], Any]
+) -> Terms | None:
+    """The terms in the variables of `index`, or None if it is no polynomial of at most this degree.
+
+    `constant` makes a coefficient of a part with no variable, or returns None to refuse it.
+
+    >>> x, y = sp.symbols("x y")
+    >>> coefficients((x + 2) * y, {x: 0, y: 1}, 2, rational)
+    {(1,): 2, (0, 1): 1}
+    """
+    if expr.is_Symbol and expr in index:
+        return {(index[expr],): constant(sp.S.One)}
+    if expr.is_Add or expr.is_Mul:
+        operands = expr.args
+    elif expr.is_Atom or not any(symbol in index for symbol in expr.free_symbols):
+        return None if (value := constant(expr)) is None else {(): value}
+    elif expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp <= degree:
+        operands = (expr.base,) * int(expr.exp)
+    else:
+        return None
+    total: Terms | None = None
+    for operand in operands:
+        if (terms := coefficients(operand, index, degree, constant)) is None:
+            return None
+        if total is None:
+            total = terms
+        elif expr.is_Add:
+            for key, value in terms.items():
+                total[key] = total[key] + value if key in total else value
+        elif (total := _product(total, terms, degree)) is None:
+            return None
+    return total
+
+
+def _product(left: Terms, right: Terms, degree: int) -> Terms | None:
+    product: Terms = {}
+    for one, a in left.items():
+        for other, b in right.items():
+            if len(key := tuple(sorted(one + other))) > degree:
+                return None
+            product[key] = product[key] + a * b if key in product else a * b
+    return product
+
+
+def rational(expr: sp.Expr) -> Any:
+    """A rational number as FLINT's; None for anything else."""
+    return to_fmpq(expr) if expr.is_Rational else None
 
 
 def as_rational_function(expr: sp.Expr) -> RationalFunction | None:
     """An expression in α alone, if it is a rational function with rational coefficients."""
-    try:
-        return _Reader(()).terms(expr, 0).get((), RationalFunction.of(0))
-    except _NotQuadratic:
+    if expr.is_Rational or expr == alpha:
+        return RationalFunction.of([to_fmpq(expr)] if expr.is_Rational else [0, 1])
+    if expr.is_Add or expr.is_Mul:
+        terms = coefficients(expr, {}, 0, as_rational_function)
+        return terms[()] if terms else None
+    base = as_rational_function(expr.base) if expr.is_Pow and expr.exp.is_Integer else None
+    if base is None or not (base.top or expr.exp > 0):
         return None
+    base = base if expr.exp > 0 else RationalFunction.of(base.bottom, base.top)
+    return math.prod([base] * abs(int(expr.exp)), start=RationalFunction.of(1))
 
 
-class _Reader:
-    """Multiplies out, and gives up as soon as a degree in the variables is too high."""
+def linear_terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr] | None:
+    """The coefficient of each variable, and under the key 1 the constant; None if it isn't linear.
 
-    def __init__(self, variables: Iterable[sp.Symbol]) -> None:
-        self.known: dict[sp.Expr, Terms] = {
-            v: {(j,): RationalFunction.of(1)} for j, v in enumerate(variables)
-        }
-        self.known[alpha] = {(): RationalFunction.of([0, 1])}
-
-    def terms(self, expr: sp.Expr, degree: int) -> Terms:
-        if expr.is_Rational:
-            return {(): RationalFunction.of([to_fmpq(expr)])}
-        if expr.is_Symbol and expr in self.known:
-            return self.known[expr]
-        if expr.is_Add:
-            return _sum(item for part in expr.args for item in self.terms(part, degree).items())
-        if expr.is_Mul:
-            factors = [self.terms(part, degree) for part in expr.args]
-        elif expr.is_Pow and expr.exp.is_Integer:
-            base = self.terms(expr.base, degree)
-            factors = [base if expr.exp > 0 else _reciprocal(base)] * abs(int(expr.exp))
-        else:
-            raise _NotQuadratic
-        return functools.reduce(functools.partial(_product, degree=degree), factors)
+    >>> x, y, a = sp.symbols("x y a")
+    >>> linear_terms(a * (x + 2), {x}) == {x: a, 1: 2 * a}, linear_terms(x * y, {x, y})
+    (True, None)
+    """
+    present = [symbol for symbol in expr.free_symbols if symbol in variables]
+    terms = coefficients(expr, {x: j for j, x in enumerate(present)}, 1, lambda part: part)
+    if terms is None:
+        return None
+    return {present[key[0]] if key else sp.S.One: value for key, value in terms.items()}
 
 
-def _sum(items: Iterable[tuple[tuple[int, ...], RationalFunction]]) -> Terms:
-    total: Terms = {}
-    for key, ratio in items:
-        total[key] = total[key] + ratio if key in total else ratio
-    return {key: ratio for key, ratio in total.items() if ratio.top}
-
-
-def _product(left: Terms, right: Terms, degree: int) -> Terms:
-    if max(map(len, left), default=0) + max(map(len, right), default=0) > degree:
-        raise _NotQuadratic
-    return _sum((tuple(sorted(i + j)), a * b) for i, a in left.items() for j, b in right.items())
-
-
-def _reciprocal(terms: Terms) -> Terms:
-    if set(terms) != {()}:
-        raise _NotQuadratic
-    return {(): RationalFunction.of(terms[()].bottom, terms[()].top)}
+def is_linear(expr: sp.Expr) -> bool:
+    """Whether it is a number plus numbers times symbols. The numbers may be irrational."""
+    return linear_terms(expr, expr.free_symbols) is not None

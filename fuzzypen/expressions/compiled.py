@@ -1,5 +1,7 @@
 """Fast values, gradients and Hessians of SymPy expressions, in any arithmetic.
 
+>>> from flint import arb
+>>> from fuzzypen.numerics.arithmetics import BALLS
 >>> x, y = sp.symbols("x y")
 >>> functions = Functions([x**2 * y, sp.log(x)], [x, y])
 >>> functions.values([1.0, 3.0]), functions.jacobian([1.0, 3.0])
@@ -20,10 +22,7 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.expressions.tape import Tape
-from fuzzypen.numerics.arithmetics import (
-    FLOATS,
-    Arithmetic,
-)
+from fuzzypen.numerics.arithmetics import FLOATS, Arithmetic
 
 _TERMS_A_LINE = 40
 

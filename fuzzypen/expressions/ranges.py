@@ -81,16 +81,6 @@ def is_continuous(expr: sp.Expr, box: Box, symbol: sp.Symbol) -> bool:
     return True
 
 
-def singular_parts(expr: sp.Expr) -> list[tuple[sp.Expr, bool]]:
-    """The parts at whose zeros the expression may not be smooth, and if it needs them positive."""
-    found = [(part.args[0], True) for part in expr.atoms(sp.log)]
-    found += [(sp.cos(part.args[0]), False) for part in expr.atoms(sp.tan)]
-    found += [(part.args[0], False) for part in expr.atoms(sp.Abs)]
-    powers = [p for p in expr.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0)]
-    found += [(power.base, not power.exp.is_Integer) for power in powers]
-    return [(inner, one_sided) for inner, one_sided in found if inner.free_symbols]
-
-
 def add(left: Range, right: Range) -> Range:
     low = -math.inf if -math.inf in (left[0], right[0]) else left[0] + right[0]
     return low, math.inf if math.inf in (left[1], right[1]) else left[1] + right[1]

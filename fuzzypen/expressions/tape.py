@@ -180,7 +180,7 @@ def _elementary(expr: sp.Expr) -> sp.Expr:
     if isinstance(expr, sp.Abs):
         return sp.Pow(sp.Pow(expr.args[0], 2, evaluate=False), sp.S.Half, evaluate=False)
     if isinstance(expr, sp.sinh | sp.cosh | sp.tanh):
-        return expr.rewrite(sp.exp)
+        return expr.rewrite(sp.exp, deep=False)
     if isinstance(expr, sp.cot):
         return sp.Mul(sp.cos(expr.args[0]), 1 / sp.sin(expr.args[0]), evaluate=False)
     raise ProblemError(

@@ -10,7 +10,8 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core import input_limits
-from fuzzypen.engine.program import Penalty, Schedule, Settings
+from fuzzypen.engine.penalties.power import PowerPenalty
+from fuzzypen.engine.program import Schedule, Settings
 from fuzzypen.errors import FuzzypenError, LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber, exact
 from fuzzypen.methods.options import Options
@@ -160,7 +161,9 @@ def options_of(problem: Problem, arguments: Mapping[str, Any]) -> Options:
     start = {key: _crisp("start", value) for key, value in start.items()}
     schedule = schedule_of(given, Schedule())
     settings = Settings(
-        Penalty(_power(given.get("power", 2)), _above("weight", given.get("weight", 1), 0, "1/2")),
+        PowerPenalty(
+            _power(given.get("power", 2)), weight=_above("weight", given.get("weight", 1), 0, "1/2")
+        ),
         force_all=given.get("active") == "all",
         start={x: start[x.name] for x in problem.variables if x.name in start},
         order=_count("order", given.get("order", Settings.order), 0, input_limits.SERIES_ORDER),

@@ -10,7 +10,7 @@ import mpmath
 import sympy as sp
 from flint import arb
 
-from fuzzypen.numerics.reals import ball
+from fuzzypen.numerics.reals import ball, to_fmpq
 
 
 class Arithmetic:
@@ -33,6 +33,13 @@ class Arithmetic:
     def call(self, name: str, operand: Any) -> Any:
         """One of exp, log, sin, cos and atan."""
         return getattr(sp, name)(operand)
+
+
+class _Rationals(Arithmetic):
+    """FLINT's rationals, which serve polynomials and their ratios."""
+
+    def constant(self, value: sp.Expr) -> Any:
+        return to_fmpq(value)
 
 
 class _Floats(Arithmetic):
@@ -110,4 +117,5 @@ class _Balls(Arithmetic):
         return getattr(operand, name)() if operand.is_finite() else arb("nan")
 
 
-SYMBOLS, FLOATS, MPMATH, BALLS = Arithmetic(), _Floats(), _Mpmath(), _Balls()
+SYMBOLS, RATIONALS = Arithmetic(), _Rationals()
+FLOATS, MPMATH, BALLS = _Floats(), _Mpmath(), _Balls()

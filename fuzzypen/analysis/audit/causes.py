@@ -11,6 +11,7 @@ import sympy as sp
 from fuzzypen.analysis.audit.cell import OPPOSITE, AuditCell, Printed, misprint, slip
 from fuzzypen.analysis.audit.computed import ComputedRow, row_from
 from fuzzypen.analysis.audit.headings import CHARGE, MU, OBJECTIVE, PENALISED, Key, name_of
+from fuzzypen.core.symbols import mu
 from fuzzypen.methods.solution import Solution
 from fuzzypen.runtime.budget import Budget
 
@@ -126,12 +127,12 @@ def _from_printed_cells(
         return []
     penalty = solution._outcome.penalty
     shown = {f.key: f.printed.value for f in findings if f.key and f.printed.value.is_Rational}
-    rate = penalty.weight * row.cells[MU]
+    rate = penalty.rate.subs(mu, row.cells[MU])
     from_g, from_p = dict[Key, sp.Expr](), dict[Key, sp.Expr]()
     for (group, name), value in shown.items():
         if group == "g":
-            from_g["penalty", name] = abs(value) ** penalty.power
-            from_g["mu_penalty", name] = rate * abs(value) ** penalty.power
+            from_g["penalty", name] = penalty.measure(abs(value))
+            from_g["mu_penalty", name] = rate * penalty.measure(abs(value))
         elif group == "penalty":
             from_p["mu_penalty", name] = rate * value
     if OBJECTIVE in shown:

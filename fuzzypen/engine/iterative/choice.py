@@ -7,7 +7,8 @@ from fuzzypen.engine.iterative.feasible_directions import feasible_directions
 from fuzzypen.engine.iterative.run import Controls, Run
 from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
 from fuzzypen.engine.iterative.sequential_penalty import sequential_penalty
-from fuzzypen.engine.program import Penalty, Program
+from fuzzypen.engine.penalties.penalty import Penalty
+from fuzzypen.engine.program import Program
 from fuzzypen.errors import OptionError
 from fuzzypen.runtime.budget import Budget
 
@@ -19,7 +20,7 @@ def run_by_name(
     if name != "newton":
         algorithm = method_of_multipliers if name == "multipliers" else feasible_directions
         return algorithm(program, controls, budget)
-    if penalty.power < 2:
+    if penalty.is_exact:
         raise OptionError(
             "at power 1 the penalty has corners, where Newton's method has no step; "
             "write a power of 2 or more"

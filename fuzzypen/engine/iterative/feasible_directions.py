@@ -32,6 +32,7 @@ from fuzzypen.engine.iterative.run import (
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.errors import OptionError
+from fuzzypen.expressions.coefficients import is_linear
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
@@ -51,7 +52,7 @@ _ALGORITHM = Algorithm(
 def feasible_directions(program: Program, controls: Controls, budget: Budget) -> Run:
     """Row k holds iterate k, with the direction and the step that led to it."""
     for row in program.rows:
-        if row.equality and not _is_linear(row, program):
+        if row.equality and not is_linear(row.expr):
             raise OptionError(
                 f"the algorithm directions moves along straight lines, and can't keep the "
                 f"nonlinear equality {row.name}; use multipliers or newton"
@@ -64,10 +65,6 @@ def feasible_directions(program: Program, controls: Controls, budget: Budget) ->
     )
     iterations = _iterations(program, controls, budget)
     return record(_ALGORITHM, program, columns, iterations, controls, budget)
-
-
-def _is_linear(row: Row, program: Program) -> bool:
-    return not any(row.expr.diff(v).free_symbols for v in program.variables)
 
 
 class _Walk:
@@ -161,7 +158,7 @@ def _feasible_point(program: Program, start: Vector, budget: Budget) -> Vector:
     walk = _Walk(program, budget)
     if walk.feasible(start) and not any(row.equality for row in program.rows):
         return start
-    linear = tuple(row for row in program.rows if _is_linear(row, program))
+    linear = tuple(row for row in program.rows if is_linear(row.expr))
     gaps = (v - _rational(a) for v, a in zip(program.variables, start, strict=True))
     distance = sp.Add(*(gap**2 for gap in gaps))
     nearest = optimum(Program(program.variables, distance, linear), Settings(), budget)

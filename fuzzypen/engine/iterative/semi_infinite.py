@@ -18,7 +18,10 @@ import sympy as sp
 from fuzzypen.engine.iterative.damped_newton import DampedNewtonResult, damped_newton
 from fuzzypen.engine.iterative.run import Real, Stuck, Vector, cell, largest, real
 from fuzzypen.engine.outcome import Iterate
-from fuzzypen.engine.program import Penalty, Point, Program
+from fuzzypen.engine.penalties.penalty import Penalty
+from fuzzypen.engine.penalties.power import PowerPenalty
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.errors import OptionError
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
@@ -39,6 +42,8 @@ class IntegralPenalty:
     def __init__(
         self, program: Program, penalty: Penalty, bands: Sequence[SemiInfiniteRow] | None = None
     ) -> None:
+        if not isinstance(penalty, PowerPenalty):
+            raise OptionError("this algorithm integrates a power of the violation, and no other")
         rows = [SemiInfiniteRow((row.expr,), row.equality, row.weight) for row in program.rows]
         self._bands, self._penalty = rows if bands is None else bands, penalty
         exprs = [program.objective, *(c for band in self._bands for c in band.coefficients)]
@@ -73,7 +78,7 @@ class IntegralPenalty:
         return parts
 
     def _outer(self, mu: Real, values: Vector) -> tuple[Real, Vector, dict[tuple[int, int], Real]]:
-        power, total, first, second = self._penalty.power, values[0], [mpmath.mpf(1)], {}
+        power, total, first, second = self._penalty.order, values[0], [mpmath.mpf(1)], {}
         for band, start, poly in self._split(values):
             weight, places = self._penalty.weight * band.weight, range(len(poly))
             factor = mu * weight.p / weight.q

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -97,22 +97,6 @@ class CompiledProgram:
         place = {x: v for x, v in zip(self.variables, point, strict=True) if v is not None}
         numbers = (r for e in self.exponents for r in e.xreplace(place).atoms(sp.Rational))
         return any(max(abs(number.p), number.q) > _LONGEST_EXPONENT for number in numbers)
-
-    def conditions(self) -> Iterator[tuple[sp.Expr, str]]:
-        """What the domain asks: expressions, each with '>', '>=' or '!=' zero."""
-        for expr in self.functions.exprs:
-            for part in sp.ordered(expr.atoms(sp.Pow, sp.log, sp.tan, sp.cot)):
-                inner = part.args[0]
-                if not part.free_symbols or not inner.free_symbols:
-                    continue
-                if isinstance(part, sp.tan | sp.cot):
-                    yield (sp.cos if isinstance(part, sp.tan) else sp.sin)(inner), "!="
-                elif isinstance(part, sp.log) or part.exp.free_symbols:
-                    yield inner, ">"
-                elif not part.exp.is_Integer:
-                    yield inner, ">=" if part.exp.is_positive else ">"
-                elif part.exp < 0:
-                    yield inner, "!="
 
     def hc4(self, arithmetic: IntervalArithmetic) -> HC4:
         if arithmetic not in self._propagators:

@@ -65,7 +65,7 @@ def _equations(multistart: Multistart, points: Sequence[Array]) -> Iterator[tupl
         yield (*equalities, *(row.expr for row in rows))
     for row in [row for row in nlp.rows if not row.equality and not row.bound][:4]:
         yield (*equalities, row.expr)
-    for expr, relation in list(nlp.conditions())[:6]:
+    for expr, relation in nlp.program.domain[:6]:
         for side in {">": (1,), "!=": (1, -1), ">=": ()}[relation]:
             yield (expr - side / T, *equalities)
 

@@ -12,12 +12,7 @@ from fuzzypen.engine.nlp.optimality import sufficient_conditions
 from fuzzypen.engine.nlp.verification.verified_point import exact_or_float
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Row
-from fuzzypen.engine.proofs import (
-    KKT,
-    EmptyRanges,
-    Farkas,
-    ViolationBound,
-)
+from fuzzypen.engine.proofs import KKT, EmptyRanges, Farkas, ViolationBound
 from fuzzypen.numerics.intervals import EXACT, ROUNDED, IntervalArithmetic
 
 _FILTERED_ROWS = 40
@@ -32,7 +27,7 @@ def by_ranges(nlp: CompiledProgram, arithmetic: IntervalArithmetic = EXACT) -> O
         fewer = [other for other in rows if other is not row]
         if CompiledProgram(replace(nlp.program, rows=tuple(fewer))).ranges(arithmetic).empty[0]:
             rows = fewer
-    proof = EmptyRanges(tuple(row.name for row in rows), any(nlp.conditions()))
+    proof = EmptyRanges(tuple(row.name for row in rows), bool(nlp.program.domain))
     return Optimum("infeasible", proof)
 
 

@@ -17,16 +17,13 @@ from flint import fmpq_poly
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.curve_candidates import WHOLE, T, candidate_curves
 from fuzzypen.engine.nlp.local.multistart import Multistart
-from fuzzypen.engine.nlp.verification.exact_point import ALLOWED
 from fuzzypen.engine.nlp.verification.recognition import verify_exact
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program
-from fuzzypen.engine.proofs import (
-    Curve,
-    Ray,
-)
+from fuzzypen.engine.proofs import Curve, Ray
 from fuzzypen.errors import ProblemError
+from fuzzypen.expressions.domains import domain_of
 from fuzzypen.numerics.intervals import EXACT
 from fuzzypen.numerics.reals import ball, root_balls, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget
@@ -92,8 +89,8 @@ def _proved(nlp: CompiledProgram, curve: Point) -> UnboundedCurve | None:
         return expr.xreplace(dict(zip(nlp.variables, curve, strict=True))).xreplace({WHOLE: T})
 
     coordinates = tuple(x.xreplace({WHOLE: T}) for x in curve)
-    needs = [(e, ALLOWED[kind]) for x in coordinates for e, kind in _line(x).conditions()]
-    needs += [(along(expr), ALLOWED[kind]) for expr, kind in nlp.conditions()]
+    needs = [(c.expr, c.signs) for x in coordinates for c in domain_of(x)]
+    needs += [(along(c.expr), c.signs) for c in nlp.program.domain]
     needs += [(along(row.expr), (0,) if row.equality else (-1, 0)) for row in nlp.rows]
     objective = along(nlp.program.objective)
     if any(e.has(sp.I, sp.zoo, sp.nan) for e in (objective, *coordinates, *(e for e, _ in needs))):
@@ -105,13 +102,9 @@ def _proved(nlp: CompiledProgram, curve: Point) -> UnboundedCurve | None:
     return UnboundedCurve(nlp, curve, tuple(needs)) if met else None
 
 
-def _line(expr: sp.Expr) -> CompiledProgram:
-    return CompiledProgram(Program((T,), expr))
-
-
 def _range(expr: sp.Expr, start: int) -> tuple[Any, Any]:
     """Of a function for t ≥ start, wherever it is defined."""
-    nlp = _line(expr)
+    nlp = CompiledProgram(Program((T,), expr))
     low, high = EXACT.between([sp.S(start)], [sp.oo])
     ranges = nlp.hc4(EXACT).over((low[:, None], high[:, None]))
     return (-np.inf, np.inf) if ranges.empty[0] else tuple(e[0] for e in ranges[nlp.outputs[0]])

@@ -15,6 +15,7 @@ from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.value_function import oracles
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.expressions import ranges
+from fuzzypen.expressions.domains import domain_of
 from fuzzypen.expressions.ranges import Box, Range, range_of, sign_over
 from fuzzypen.runtime.budget import Budget
 
@@ -95,9 +96,9 @@ def has_convex_domain(expr: sp.Expr, variables: Sequence[sp.Symbol], box: Box) -
 
     The curvature of 1/x² is positive on both sides of a pole that parts its domain.
     """
-    for inner, one_sided in ranges.singular_parts(expr):
+    for inner, relation in domain_of(expr):
         low, high = range_of(inner, box)
         flat = not any(inner.diff(x).has(*variables) for x in variables)
-        if not (low > 0 or high < 0 or (flat and (one_sided or low == 0 or high == 0))):
+        if not (low > 0 or high < 0 or (flat and (relation != "!=" or low == 0 or high == 0))):
             return False
     return True

@@ -10,7 +10,8 @@ from fuzzypen.engine.outcome import Status
 from fuzzypen.engine.parametric.parametric_path import path_on
 from fuzzypen.engine.parametric.solver import INFINITE
 from fuzzypen.engine.parametric.value_function import ValueFunction, continues
-from fuzzypen.engine.program import Penalty, Program
+from fuzzypen.engine.penalties.penalty import Penalty
+from fuzzypen.engine.program import Program
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget
 

@@ -26,11 +26,11 @@ from fuzzypen.engine.parametric.bound_tightening import (
     tightened_bounds,
 )
 from fuzzypen.engine.parametric.critical_regions import CriticalRegion
-from fuzzypen.engine.parametric.solver import substituted
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.breakpoints import Undecided, breakpoints, compare, is_near, solutions
-from fuzzypen.expressions.ranges import range_of, singular_parts
+from fuzzypen.expressions.domains import domain_of
+from fuzzypen.expressions.ranges import range_of
 from fuzzypen.numerics.reals import ball, by_size, sign
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -64,7 +64,7 @@ def _region_within(
     level = sp.Rational((low + (high - low) * _SAMPLE).limit_denominator(int(200 / (high - low))))
 
     def solved(family: Program, at: sp.Expr) -> Optimum:
-        return optimum(substituted(family, {alpha: at}), settings, budget.share(0.4))
+        return optimum(family.substituted({alpha: at}), settings, budget.share(0.4))
 
     found = solved(program, level)
     if found.status == "infeasible":
@@ -171,7 +171,7 @@ def _proved(
     floors = [u for row, u in branch.multipliers.items() if not row.equality]
     floors += [branch.along(-row.expr) for row in program.rows if row not in branch.multipliers]
     exprs = program.exprs
-    nonzero = [branch.along(inner) for expr in exprs for inner, _ in singular_parts(expr)]
+    nonzero = [branch.along(inner) for expr in exprs for inner, _ in domain_of(expr)]
     curvature = _convexity(branch, budget)
     if curvature is None:
         nonzero += [_kkt_determinant(branch), *(floor for floor in floors if floor != 0)]
@@ -187,7 +187,7 @@ def _proved(
             return False
         return signs(floors) <= {0, 1} and signs(positive) <= {1} and signs(nonzero) <= {-1, 1}
 
-    poles = [inner for formula in finite for inner, _ in singular_parts(formula)]
+    poles = [inner for formula in finite for inner, _ in domain_of(formula)]
     found = breakpoints([*floors, *positive, *nonzero, *poles], start, stop)
     k = next(i for i, mark in enumerate(found) if compare(mark, branch.level) >= 0)
     if not holds(branch.level) or not compare(found[k], branch.level):

@@ -17,7 +17,7 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.parametric.parametric_qp import ParametricQP, as_parametric_qp
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.parametric.value_function import ValuePiece
-from fuzzypen.engine.program import Penalty
+from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.numerics.polynomial_matrices import dot, eliminate, substitute_back
 from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
 from fuzzypen.numerics.reals import from_fmpq, to_fmpq
@@ -31,13 +31,13 @@ _MOST_VARIABLES = 10
 def path_on(cell: ValuePiece, penalty: Penalty, budget: Budget) -> tuple[sp.Expr, ...] | None:
     """For each α inside the cell, a local minimiser for all large μ that tends to x(α)."""
     program = cell.answer.program
-    if program is None or penalty.power != 2 or cell.start == cell.stop:
+    if program is None or not penalty.is_quadratic or cell.start == cell.stop:
         return None
     qp = as_parametric_qp(program) if len(program.variables) <= _MOST_VARIABLES else None
     if qp is None:
         return None
     system = _PenalisedSystem(
-        qp, cell, [2 * to_fmpq(penalty.weight * row.weight) for row in program.rows]
+        qp, cell, [to_fmpq(penalty.strength * row.weight) for row in program.rows]
     )
     violated = {i for i, slack in enumerate(system.excesses) if not slack}
     for _ in range(2 * len(qp.sides) + 1):

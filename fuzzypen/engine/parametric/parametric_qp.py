@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, replace
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.program import Program
-from fuzzypen.expressions.coefficients import (
-    Terms,
-    _NotQuadratic,
-    _Reader,
-)
+from fuzzypen.expressions.coefficients import Terms, as_rational_function, coefficients
 from fuzzypen.numerics.algebraic import START, STOP, roots_between
 from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot
 from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
@@ -81,12 +78,13 @@ def _semidefinite(matrix: Matrix, oracle: SignOracle) -> bool:
 
 def as_parametric_qp(program: Program) -> ParametricQP | None:
     """None unless the rows are linear and the objective at most quadratic, rationally in α."""
-    reader = _Reader(program.variables)
-    try:
-        objective, scale = _cleared(reader.terms(program.objective, 2))
-        rows = [_cleared(reader.terms(row.expr, 1)) for row in program.rows]
-    except _NotQuadratic:
-        return None
+    index, cleared = {x: j for j, x in enumerate(program.variables)}, list[Any]()
+    for expr in program.exprs:
+        terms = coefficients(expr, index, 1 if cleared else 2, as_rational_function)
+        if terms is None or (polynomials := _cleared(terms)) is None:
+            return None
+        cleared.append(polynomials)
+    (objective, scale), *rows = cleared
     columns = range(len(program.variables))
     return ParametricQP(
         [
@@ -103,13 +101,14 @@ def as_parametric_qp(program: Program) -> ParametricQP | None:
     )
 
 
-def _cleared(terms: Terms) -> tuple[dict[tuple[int, ...], fmpq_poly], fmpq_poly]:
+def _cleared(terms: Terms) -> tuple[Terms, fmpq_poly] | None:
+    """Polynomial terms and their common denominator; None if that vanishes in [0, 1]."""
     common = ONE
     for ratio in terms.values():
         if ratio.bottom != ONE:
             common *= ratio.bottom // common.gcd(ratio.bottom)
     if not common(0) or not common(1) or roots_between(common, START, STOP):
-        raise _NotQuadratic
+        return None
     common /= common(0)
     return {key: ratio.top * (common // ratio.bottom) for key, ratio in terms.items()}, common
 

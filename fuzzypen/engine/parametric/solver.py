@@ -32,11 +32,6 @@ INFINITE = {"infeasible": sp.oo, "unbounded": -sp.oo}
 """The minimum of a program that has no minimiser."""
 
 
-def substituted(program: Program, values: dict[sp.Symbol, sp.Expr]) -> Program:
-    rows = tuple(replace(row, expr=row.expr.xreplace(values)) for row in program.rows)
-    return replace(program, objective=program.objective.xreplace(values), rows=rows)
-
-
 def value_function(program: Program, budget: Budget) -> ValueFunction | None:
     """The minimum for every α. None for a program that isn't quadratic, or has too many faces."""
     qp = as_parametric_qp(program)
@@ -60,7 +55,7 @@ def value_function(program: Program, budget: Budget) -> ValueFunction | None:
 
 
 def _hint(program: Program, budget: Budget, level: fmpq) -> tuple[list[int], list[int]] | None:
-    found = optimum(substituted(program, {alpha: from_fmpq(level)}), Settings(), budget)
+    found = optimum(program.substituted({alpha: from_fmpq(level)}), Settings(), budget)
     if found.status != "global" or found.x is None:
         return None
     multipliers = [found.multipliers.get(row.name, 0) for row in program.rows]

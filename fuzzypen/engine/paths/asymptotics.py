@@ -118,7 +118,7 @@ def expansion(
     budget: Budget,
 ) -> Expansion | None:
     """The series to μ^(−order), or None if the path has none or runs off to infinity."""
-    root, unit = _least_root(branch, budget), branch.penalised.unit
+    root, unit = _least_root(branch, budget), branch.penalised.penalty.unit
     if root is None:
         return None
     for finer in dict.fromkeys((math.lcm(root, unit), 2 * root * unit, 3 * root * unit)):
@@ -145,8 +145,8 @@ def _least_root(branch: Continuation | SmoothedContinuation, budget: Budget) -> 
         seen = (log2(a - b) - log2(b - c)) / 4
         if not 0.01 < seen < math.inf:
             return None
-        exponent = Fraction(seen).limit_denominator(max(_FINEST_ROOT, penalised.unit))
-        root = math.lcm(root, (exponent / penalised.unit).denominator)
+        exponent = Fraction(seen).limit_denominator(max(_FINEST_ROOT, penalised.penalty.unit))
+        root = math.lcm(root, (exponent / penalised.penalty.unit).denominator)
     return root
 
 
@@ -159,9 +159,9 @@ def _interpolated(
     budget: Budget,
 ) -> Expansion | None:
     penalised = branch.penalised
-    reach = max(40, _DEPTH * penalised.unit // root)
+    reach = max(40, _DEPTH * penalised.penalty.unit // root)
     depth = reach + penalised.spread
-    kept = max(last + 3, min(root + 1, 2 * _FINEST_ROOT // penalised.unit))
+    kept = max(last + 3, min(root + 1, 2 * _FINEST_ROOT // penalised.penalty.unit))
     count = kept + 1 + math.ceil((bits + 64) / (0.7 * reach))
     accuracy = (depth + count // 2) * kept + 2 * bits + 128
     nodes, points = [], []

@@ -24,6 +24,7 @@ from fuzzypen.engine.paths.penalised_objective import (
     log2,
     vector,
 )
+from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.runtime.budget import Budget
@@ -62,8 +63,10 @@ class Continuation:
         """The branch that a descent from the optimum finds at a large μ, if it finds one."""
         for depth in (30, 70, 14):
             x, power = centre, 2
-            while power < penalised.power:  # A high power is too flat at the optimum to start on.
-                lower = replace(penalised, power=power)
+            while (
+                power < penalised.penalty.order
+            ):  # A high power is too flat at the optimum to start on.
+                lower = replace(penalised, penalty=PowerPenalty(power))
                 easier = Newton(lower, lower.large(depth), 8, budget)
                 x, power = easier.run(x, 30, -depth).x, power + 1 + power // 4
             newton = Newton(penalised, penalised.large(depth), 2 * _ROUGH_BITS, budget)
@@ -90,7 +93,11 @@ class Continuation:
         """The branch that the textbook iteration from x ends on, as μ rises step by step."""
         branch, nudge = None, [(a + 2.0**-6 / (i + 1)).mid() for i, a in enumerate(x)]
         for depth in (0, 3, 6, 10, 15, 22, 30):
-            mu = penalised.large(depth) if depth > 15 else fmpq(2) ** (depth * penalised.unit)
+            mu = (
+                penalised.large(depth)
+                if depth > 15
+                else fmpq(2) ** (depth * penalised.penalty.unit)
+            )
             found = cls.starting(penalised, x, mu, budget)
             if branch is None and isinstance(found, NewtonResult) and found.end == "stalled":
                 found = cls.starting(penalised, nudge, mu, budget)
@@ -102,7 +109,7 @@ class Continuation:
         """The minimiser at μ, or None if the branch ends before it gets there."""
         target = log2(mu)
         here = self._neighbours(target)[0]
-        stride = 4.0 * (self.penalised.power - 1)
+        stride = 4.0 * self.penalised.penalty.unit
         while self._lowest < target < self._highest:
             stride = min(stride, abs(target - here), self._longest(here, target))
             last = stride == abs(target - here)
@@ -125,7 +132,7 @@ class Continuation:
         if target > here or self._centre is None:
             return math.inf
         room = -gap(self._centre, self._points[here]) - 4
-        return max(room, 2.0) * (self.penalised.power - 1)
+        return max(room, 2.0) * self.penalised.penalty.unit
 
     def _refined(self, mu: fmpq, bits: int, budget: Budget) -> Vector | None:
         newton = Newton(self.penalised, mu, bits, budget, self.held)
@@ -161,7 +168,7 @@ class Continuation:
         if self._centre is None:
             return x
         if len(near) == 1:
-            shrink = arb(2) ** (arb(near[0] - position) / (self.penalised.power - 1))
+            shrink = arb(2) ** (arb(near[0] - position) / self.penalised.penalty.unit)
             return [(c + (a - c) * shrink).mid() for a, c in zip(x, self._centre, strict=True)]
         onwards, guess = arb(position - near[0]) / arb(near[0] - near[1]), []
         for a, b, c in zip(x, self._points[near[1]], self._centre, strict=True):
@@ -205,7 +212,7 @@ def is_local_minimiser(
         return True
     # A fall of lower order than the penalty may be too near for any descent to see.
     near = math.ceil(abs(log2(level))) + 40
-    bits = near * (min(penalised.power, 12) + 12)
+    bits = near * (min(penalised.penalty.order, 12) + 12)
     chance, centre = random.Random(0), vector(x, bits)
     axes = [[float(i == j) for j in range(len(x))] for i in range(len(x))]
     with flint.ctx.workprec(bits):

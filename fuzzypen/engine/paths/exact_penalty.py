@@ -18,6 +18,7 @@ from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, enclos
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.qp import convex, nonconvex
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
+from fuzzypen.expressions.coefficients import is_linear
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.arithmetics import BALLS, SYMBOLS
 from fuzzypen.numerics.matrices import ONE, ZERO, negated, unit
@@ -73,10 +74,6 @@ def threshold(
     if stated is not None and abs(reals.ball(stated) - least) <= arb(least) * 1e-18:
         value = stated
     return Threshold(value, independent or linear)
-
-
-def is_linear(expr: sp.Expr) -> bool:
-    return all(t.is_number or t.as_coeff_Mul()[1].is_Symbol for t in sp.Add.make_args(expr))
 
 
 def _stated(program: Program, penalised: PenalisedObjective, optimum: Optimum) -> sp.Expr | None:

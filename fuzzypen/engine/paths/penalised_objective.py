@@ -16,7 +16,9 @@ import sympy as sp
 from flint import arb, fmpq
 from mpmath.libmp import from_man_exp
 
-from fuzzypen.engine.program import Penalty, Point, Program
+from fuzzypen.engine.penalties.penalty import Penalty
+from fuzzypen.engine.penalties.power import QUADRATIC
+from fuzzypen.engine.program import Point, Program
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.reals import ball, to_fmpq
@@ -68,19 +70,21 @@ def gap(x: Sequence[arb], y: Sequence[arb]) -> float:
 
 @dataclass(frozen=True)
 class PenalisedObjective:
-    """f + μ·Σ weight·violation^power.
+    """f + Σ weight·term(violation), where the `weights` include that of the `penalty`.
 
-    With a `ceiling`, the power is 2 and a term's slope stops growing at ceiling·weight. As μ → ∞
-    that is the penalty of power 1 with μ = ceiling, which it rounds off at the kinks. `spread` is
-    how many more powers of 2 it takes for μ to be large, when the coefficients are far from 1.
-    `flat` says that f is stationary at the optimum, so that the path may near it unusually fast.
+    With a `ceiling` it is Huber's smoothing of the exact penalty at μ = ceiling: the square, until
+    its slope reaches ceiling·weight. Rows in `uncapped` keep the square beyond that.
+
+    `spread` is how many more powers of 2 it takes for μ to be large, when the coefficients are far
+    from 1. `flat` says that f is stationary at the optimum, so that the path may near it unusually
+    fast.
     """
 
     functions: Functions
     constraints: Functions
     equalities: tuple[bool, ...]
     weights: tuple[fmpq, ...]
-    power: int
+    penalty: Penalty
     spread: int = 0
     flat: bool = False
     ceiling: fmpq | None = None
@@ -96,18 +100,13 @@ class PenalisedObjective:
             Functions(exprs[1:], program.variables),
             tuple(row.equality for row in program.rows),
             tuple(to_fmpq(penalty.weight * row.weight) for row in program.rows),
-            penalty.power,
+            replace(penalty, weight=sp.S.One),
             max(0, 3 * widest - 24),
         )
 
-    @property
-    def unit(self) -> int:
-        """A regular path is a series in μ^(−1/unit)."""
-        return max(1, self.power - 1)
-
     def large(self, depth: int) -> fmpq:
         """The μ at which a regular path is about 2^−depth from its limit."""
-        return fmpq(2) ** ((depth + self.spread) * self.unit)
+        return fmpq(2) ** ((depth + self.spread) * self.penalty.unit)
 
     def keeping_on(self, x: Vector, mu: fmpq) -> PenalisedObjective:
         """With each row that x breaks at μ keeping its formula, so that a step may cross a seam."""
@@ -117,15 +116,15 @@ class PenalisedObjective:
         return replace(self, equalities=on, uncapped=frozenset(k for k in under if on[k]))
 
     def rounded(self, mu: fmpq) -> PenalisedObjective:
-        return replace(self, power=2, ceiling=mu)
+        return replace(self, penalty=QUADRATIC, ceiling=mu)
 
     def tolerance(self, mu: fmpq, bits: int) -> int:
         """The bits that resolve a violation, which may be as small as a power of 1/μ."""
-        return bits + 2 * math.ceil(abs(log2(mu)) / (1 if self.flat else self.unit))
+        return bits + 2 * math.ceil(abs(log2(mu)) / (1 if self.flat else self.penalty.unit))
 
     def precision(self, mu: fmpq, bits: int) -> Any:
         """A context with room for a minimum as flat as a fourth power, or as the penalty's."""
-        return flint.ctx.workprec(max(3, min(self.power, 8)) * self.tolerance(mu, bits))
+        return flint.ctx.workprec(max(3, min(self.penalty.order, 8)) * self.tolerance(mu, bits))
 
     def value(self, x: Vector, mu: fmpq) -> arb:
         total, *rows = self.functions.values(x, BALLS)
@@ -160,8 +159,7 @@ class PenalisedObjective:
         slopes = [terms[k][1] if k in terms else 0 for k in range(len(rows))]
         hessian = self.functions.hessian(x, [1, *slopes], BALLS)
         for k in walls:
-            stiffness = arb(2 * mu * self.weights[k])
-            terms[k] = arb(0), stiffness * rows[k], stiffness
+            terms[k] = self._uncapped_term(k, rows[k], mu)
         for k, (_, slope, curvature) in terms.items():
             entries = [(i, a) for i, a in enumerate(jacobian[k]) if not a.is_zero()]
             for i, a in entries:
@@ -175,7 +173,7 @@ class PenalisedObjective:
         self, x: Vector, step: Vector, mu: fmpq, edge: arb, walls: Sequence[int]
     ) -> int | None:
         """At power 2, the row whose square the step runs into first, as far as slopes tell."""
-        if self.power != 2:
+        if not self.penalty.is_quadratic:
             return None
         rows, normals = self.constraints.values(x, BALLS), self.constraints.jacobian(x, BALLS)
         met = []
@@ -191,13 +189,14 @@ class PenalisedObjective:
         return bool(self.ceiling and row not in self.uncapped and 2 * abs(g) * mu > self.ceiling)
 
     def _term(self, row: int, g: arb, mu: fmpq) -> tuple[arb, arb, arb]:
-        """A row's penalty with its first two derivatives by g."""
-        weight, p = arb(self.weights[row]), self.power
-        size, side = abs(g), -1 if g.mid() < 0 else 1
+        """A row's term, with its first two derivatives by g."""
         if self.ceiling and self._is_capped(row, g, mu):
-            slope = weight * self.ceiling
-            return slope * (size - arb(self.ceiling / (4 * mu))), side * slope, arb(0)
-        if p == 1:
-            return weight * mu * size, side * weight * mu, arb(0)
-        scale = weight * mu * BALLS.power(size, p - 2)
-        return scale * size * size, p * scale * g, p * (p - 1) * scale
+            slope = arb(self.weights[row] * self.ceiling)
+            value = slope * (abs(g) - arb(self.ceiling / (4 * mu)))
+            return value, -slope if g.mid() < 0 else slope, arb(0)
+        return self._uncapped_term(row, g, mu)
+
+    def _uncapped_term(self, row: int, g: arb, mu: fmpq) -> tuple[arb, arb, arb]:
+        weight, side = arb(self.weights[row]), -1 if g.mid() < 0 else 1
+        value, slope, curvature = self.penalty.derivatives((0, 1, 2), side * g, arb(mu), BALLS)
+        return weight * value, side * weight * slope, weight * curvature

@@ -81,16 +81,16 @@ def on_infeasible_attractor(
     """Run the textbook iteration from the user's start, and say if it ends infeasible."""
     x, before = vector(start, 64), None
     for depth in (0, 3, 6, 10, 15, 22, 30, 40):
-        mu = penalised.large(depth) if depth > 15 else fmpq(2) ** (depth * penalised.unit)
+        mu = penalised.large(depth) if depth > 15 else fmpq(2) ** (depth * penalised.penalty.unit)
         newton = Newton(penalised, mu, 24, budget)
-        if penalised.power == 1:
+        if penalised.penalty.is_exact:
             newton = Newton(penalised.rounded(mu), mu * 2**12, 24, budget)
         rest = newton.minimise(x, _TRAP_STEPS)
         if not rest.found:
             return None
         before, x = x, rest.x
         with penalised.precision(mu, 24):
-            if log2(penalised.penalty_value(x)) < -20 * penalised.power:
+            if log2(penalised.penalty_value(x)) < -20 * penalised.penalty.order:
                 return None
     with penalised.precision(mu, 24):
         stuck = (

@@ -89,10 +89,10 @@ def expanded(formula: sp.Expr, seen: Expansion) -> sp.Expr | None:
 def _start(
     tower: Tower, system: Stationarity, seen: Expansion, x: list[TowerElement]
 ) -> list[Series]:
-    unit, zero = system.penalised.unit, tower.convert(sp.S.Zero)
+    unit, zero = system.penalised.penalty.unit, tower.convert(sp.S.Zero)
     place = seen.root // unit
     violations = seen.violations
-    regular = seen.root == unit and system.penalised.power > 1
+    regular = seen.root == unit and not system.penalised.penalty.is_exact
     regular = regular and all(terms[0].is_zero() for terms in violations)
     pulls = _multipliers(tower, system, x, [not t[place].is_zero() for t in violations], regular)
     if pulls and all(pulls):
@@ -102,7 +102,7 @@ def _start(
     for i, (k, terms) in enumerate(zip(system.sides, violations, strict=True)):
         if pulls and pulls[i]:
             side = tower.convert(sp.Integer(system.sides[k]))
-            size = pulls[i] * side / tower.convert(abs(system.strength(k)))
+            size = pulls[i] * side / tower.convert(system.strength(k))
             z.append(Series(tower, place, [side * tower.root(size, sp.Rational(1, unit))]))
         else:
             z.append(_guessed(tower, terms, []))

@@ -37,17 +37,16 @@ class Stationarity:
     @property
     def pulling(self) -> list[int]:
         """The rows that have an unknown, which follows the variables in this order."""
-        return [*self.sides, *(self.tight if self.penalised.power == 1 else ())]
+        return [*self.sides, *(self.tight if self.penalised.penalty.is_exact else ())]
 
     @property
     def _stated(self) -> list[int]:
-        corner = self.penalised.power == 1
+        corner = self.penalised.penalty.is_exact
         return [*self.sides, *(k for k in self.tight if corner or self.penalised.equalities[k])]
 
     def strength(self, row: int) -> sp.Rational:
-        """The c of a violated row's pull c·μ·v^(p−1)."""
-        power = self.penalised.power
-        return power * self.sides[row] ** power * from_fmpq(self.penalised.weights[row])
+        """The c for which a row's multiplier estimate is like c·μ·|v|^(order − 1) in size."""
+        return self.penalised.penalty.strength * from_fmpq(self.penalised.weights[row])
 
     def residuals(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> list[Any]:
         x, functions = z[: self.size], self.penalised.functions
@@ -59,17 +58,14 @@ class Stationarity:
         return [*gradient, *(rows[k] - own[k] if k in own else rows[k] for k in self._stated)]
 
     def jacobian(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> list[list[Any]]:
-        x, functions, power = z[: self.size], self.penalised.functions, self.penalised.power
+        x, functions = z[: self.size], self.penalised.functions
         zero, one = arithmetic.constant(sp.S.Zero), arithmetic.constant(sp.S.One)
         normals = functions.jacobian(x, arithmetic)[1:]
         pulls = self._pulls(z, mu, arithmetic)
         weights = [one, *(pulls.get(k, 0) for k in range(len(normals)))]
         lines = functions.hessian(x, weights, arithmetic)
         for k, v in zip(self.pulling, z[self.size :], strict=True):
-            slope = one
-            if k in self.sides:
-                slope = arithmetic.constant((power - 1) * self.strength(k)) * mu
-                slope = slope * arithmetic.power(v, power - 2) if power > 2 else slope
+            slope = self._derivative(2, k, v, mu, arithmetic) if k in self.sides else one
             for line, entry in zip(lines, normals[k], strict=True):
                 line.append(slope * entry)
         for k in self._stated:
@@ -79,8 +75,10 @@ class Stationarity:
 
     def _pulls(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> dict[int, Any]:
         pulls = dict(zip(self.pulling, z[self.size :], strict=True))
-        power = self.penalised.power
-        for k in self.sides:
-            scale = arithmetic.constant(self.strength(k)) * mu
-            pulls[k] = scale * arithmetic.power(pulls[k], power - 1) if power > 1 else scale
-        return pulls
+        return pulls | {k: self._derivative(1, k, pulls[k], mu, arithmetic) for k in self.sides}
+
+    def _derivative(self, order: int, row: int, v: Any, mu: Any, arithmetic: Arithmetic) -> Any:
+        """Of a violated row's term by the row's value v."""
+        side, penalised = self.sides[row], self.penalised
+        (value,) = penalised.penalty.derivatives((order,), v if side > 0 else -v, mu, arithmetic)
+        return arithmetic.constant(side**order * from_fmpq(penalised.weights[row])) * value

@@ -30,17 +30,17 @@ def in_symbols(
     program: Program, values: Mapping[sp.Symbol, sp.Expr], outcome: Outcome, budget: Budget
 ) -> list[Path]:
     """`outcome` is that of the program at `values`, for a power above 1."""
-    power, tracer, variables = outcome.penalty.power, outcome.trajectory.tracer, program.variables
-    level = sp.Integer(2) ** (100 * (power - 1))
+    penalty, tracer, variables = outcome.penalty, outcome.trajectory.tracer, program.variables
+    level = sp.Integer(2) ** (100 * penalty.unit)
     x = tracer(level, _DIGITS, budget).x if tracer else None
     if x is None:
         return [Path()] * len(variables)
     at = {**values, **dict(zip(variables, x, strict=True))}
     function = program.objective
     for row in program.rows:
-        if row.name in outcome.trajectory.violated or (row.equality and power % 2 == 0):
-            side = -1 if power % 2 and approximate(row.expr.xreplace(at), 5) < 0 else 1
-            function += side * outcome.penalty.weight * row.weight * mu * row.expr**power
+        if row.name in outcome.trajectory.violated or (row.equality and penalty.is_even):
+            side = -1 if not penalty.is_even and approximate(row.expr.xreplace(at), 5) < 0 else 1
+            function += row.weight * penalty.term(side * row.expr)
     gradient = [function.diff(variable) for variable in variables]
     hessian = sp.Matrix(gradient).jacobian(variables)
     if hessian.has(*variables):

@@ -79,7 +79,7 @@ class SmoothTracer:
         level, x = reals.to_fmpq(mu), None
         if self.valid_from is not None and reals.sign(mu - self.valid_from) == 1:
             x = self._from_formulas(mu, digits)
-        elif self.qp and self.penalised.power == 1 and self._is_searchable(self.qp):
+        elif self.qp and self.penalised.penalty.is_exact and self._is_searchable(self.qp):
             found = least_point(self.qp, level, budget)
             if found.kind == "optimal":
                 return Iterate(tuple(map(reals.from_fmpq, found.x)))
@@ -114,14 +114,14 @@ class SmoothTracer:
         )
 
     def _stays(self, level: fmpq, budget: Budget) -> bool:
-        return self.penalised.power > 1 and is_local_minimiser(
+        return not self.penalised.penalty.is_exact and is_local_minimiser(
             self.penalised, self.centre, level, budget
         )
 
     @functools.cached_property
     def _branch(self) -> Continuation | SmoothedContinuation | None:
         centre = vector(self.centre, 400)
-        if self.penalised.power == 1:
+        if self.penalised.penalty.is_exact:
             return SmoothedContinuation(self.penalised, centre, self.anchored)
         if self.seed is None:
             return None
@@ -145,7 +145,7 @@ class SmoothTracer:
 
     def _minimiser(self, level: fmpq, bits: int, budget: Budget) -> Vector | None:
         x = self._branch.at(level, bits, budget) if self._branch else None
-        if x is not None and self.penalised.power == 1:
+        if x is not None and self.penalised.penalty.is_exact:
             return x
         if x is not None and self._branch is not None:
             newton = Newton(self.penalised, level, bits, budget, self._branch.held)
@@ -156,7 +156,7 @@ class SmoothTracer:
             stalled += rival.end == "stalled"
             if rival.end == "escaped" or (rival.end == "stalled" and stalled > _RESUMED):
                 continue
-            if self.penalised.power == 1:
+            if self.penalised.penalty.is_exact:
                 x = SmoothedContinuation(self.penalised, rival.x, False).at(level, bits, budget)
             else:
                 rest = Newton(self.penalised, level, bits, budget).minimise(rival.x, LONG_DESCENT)
@@ -186,7 +186,7 @@ class SmoothTracer:
 
     def _descended(self, starts: list[Vector], level: fmpq, budget: Budget) -> list[NewtonResult]:
         newton = Newton(self.penalised, level, _SEARCH_BITS, budget)
-        if self.penalised.power == 1:
+        if self.penalised.penalty.is_exact:
             newton = Newton(self.penalised.rounded(level), level * 2**8, _SEARCH_BITS, budget)
         valued = []
         for start in starts:

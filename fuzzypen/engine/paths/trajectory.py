@@ -28,7 +28,7 @@ from fuzzypen.engine.paths.continuation import (
     is_unconstrained_stationary,
 )
 from fuzzypen.engine.paths.elimination import eliminated
-from fuzzypen.engine.paths.exact_penalty import is_linear, threshold
+from fuzzypen.engine.paths.exact_penalty import threshold
 from fuzzypen.engine.paths.penalised_objective import (
     PenalisedObjective,
     Vector,
@@ -43,6 +43,7 @@ from fuzzypen.engine.paths.tracer import SmoothTracer
 from fuzzypen.engine.paths.unbounded_penalty import unbounded_penalty
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
+from fuzzypen.expressions.coefficients import is_linear
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
@@ -114,7 +115,7 @@ class _Follower:
         if x is None:
             return False
         proved, start = self._optimum.status in ("global", "local"), None
-        if penalised.power == 1:
+        if penalised.penalty.is_exact:
             least = threshold(self._program, penalised, self._optimum, self._budget)
             if least is not None and proved and (least.regular or convex):
                 start = least.value
@@ -166,7 +167,7 @@ class _Follower:
         penalised, centre = self._penalised, vector(self.tracer.centre, _CENTRE_BITS)
         if self._goal is None:
             centre = _in_domain(penalised, centre)
-        if penalised.power == 1:
+        if penalised.penalty.is_exact:
             return SmoothedContinuation(penalised, centre, self._goal is not None)
         branch = (
             None if self._goal is None else Continuation.towards(penalised, centre, self._budget)
@@ -192,7 +193,7 @@ class _Follower:
             self.found = replace(self.found, limit=limit)
             infeasible = any(not terms[0].is_zero() for terms in seen.violations)
             self.note(remarks.on_limit(limit, infeasible, goal is not None))
-        elif self._penalised.power == 1 and seen.rate:
+        elif self._penalised.penalty.is_exact and seen.rate:
             self.note(remarks.NEVER_EXACT)
         if system.held:
             self.note(remarks.on_free_variables([self._program.variables[i] for i in system.held]))

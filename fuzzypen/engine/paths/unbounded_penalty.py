@@ -122,7 +122,9 @@ def _proved(penalised: PenalisedObjective, point: Point) -> UnboundedPenalty | N
         for g, equality, weight in zip(rows, penalised.equalities, penalised.weights, strict=True):
             end = _at_infinity(g)  # A bounded violation changes nothing.
             if end is sp.oo or (equality and end is -sp.oo):
-                penalty_value += reals.from_fmpq(weight) * (sp.sign(end) * g) ** penalised.power
+                penalty_value += reals.from_fmpq(weight) * penalised.penalty.measure(
+                    sp.sign(end) * g
+                )
         below = _at_infinity(-objective / penalty_value)
         closed = below.is_finite and _at_infinity(objective + below * penalty_value) == -sp.oo
     except FuzzypenError:

@@ -19,6 +19,7 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.expressions.compiled import Functions
+from fuzzypen.expressions.domains import domain_of
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.tower import Tower, TowerElement, Undecided, slots
@@ -78,19 +79,18 @@ def _conditions(
     positive = [
         g if system.sides.get(k, -1) > 0 else -g
         for k, g in enumerate(rows)
-        if g and (penalised.power % 2 or not penalised.equalities[k])
+        if g and (not (penalised.penalty.is_even and penalised.equalities[k]))
     ]
     at = dict(zip(penalised.functions.variables, formulas, strict=True))
-    for expr in (*penalised.functions.exprs, *formulas):
-        for part in sp.ordered(expr.atoms(sp.Pow, sp.log, sp.tan)):
-            inner = sp.cos(part.args[0]) if isinstance(part, sp.tan) else part.args[0]
-            if not part.free_symbols or (part.is_Pow and part.exp.is_Integer and part.exp > 0):
-                continue
-            number = tower.convert(inner.xreplace(at))
-            if isinstance(part, sp.tan) or (part.is_Pow and part.exp.is_Integer):
-                finite.append(number**-1)
-            else:
-                positive.append(number)
+    domain = [c for expr in (*penalised.functions.exprs, *formulas) for c in domain_of(expr)]
+    for k, side in system.sides.items():
+        domain += penalised.penalty.domain(side * penalised.constraints.exprs[k])
+    for inner, relation in domain:
+        number = tower.convert(inner.xreplace(at))
+        if relation == "!=":
+            finite.append(number**-1)
+        else:
+            positive.append(number)
     return positive + ([] if convex else _minors(tower, system, z)), finite
 
 
@@ -102,8 +102,8 @@ def _minors(tower: Tower, system: Stationarity, z: list[TowerElement]) -> list[T
     normals = penalised.constraints.jacobian(z[:size], tower)
     pairs = [([line[size + j] for line in lines[:size]], k) for j, k in enumerate(system.sides)]
     for k in system.tight:
-        if penalised.equalities[k] and penalised.power == 2:
-            scale = level * tower.convert(2 * reals.from_fmpq(penalised.weights[k]))
+        if penalised.equalities[k] and penalised.penalty.order == 2:
+            scale = level * tower.convert(system.strength(k))
             pairs.append(([scale * entry for entry in normals[k]], k))
     for column, k in pairs:
         for i, entry in enumerate(column):

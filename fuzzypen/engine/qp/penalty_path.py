@@ -84,7 +84,7 @@ def follow(
     program: Program, qp: QuadraticProgram, answer: QPSolution, settings: Settings, budget: Budget
 ) -> Followed:
     """The path to the optimum, or to one of its ties if none leads to it. Raises `OutOfTime`."""
-    scale = 2 * to_fmpq(settings.penalty.weight)
+    scale = to_fmpq(settings.penalty.strength)
     for x in (answer.x, *answer.ties):
         found = rational_path(
             qp, answer if x is answer.x else QPSolution("optimal", x), scale, budget

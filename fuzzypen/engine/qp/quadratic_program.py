@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
-import sympy as sp
 from flint import fmpq, fmpq_mat
 
 from fuzzypen.engine.program import Program
@@ -17,7 +16,6 @@ from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
 _HEAVY = 10**8
-_Terms = dict[tuple[int, ...], Any]
 
 
 @dataclass(frozen=True)
@@ -147,18 +145,11 @@ class QPSolution:
 
 def as_quadratic(program: Program) -> QuadraticProgram | None:
     """The matrices, or None unless the rows are linear and the objective quadratic, over ℚ."""
-    index = {variable: i for i, variable in enumerate(program.variables)}
-    size = len(index)
-    objective = _terms(program.objective, index, 2)
-    if objective is None:
+    if program.terms is None:
         return None
-    a, b = [], []
-    for row in program.rows:
-        terms = _terms(row.expr, index, 1)
-        if terms is None:
-            return None
-        a.append([terms.get((i,), ZERO) for i in range(size)])
-        b.append(-terms.get((), ZERO))
+    size, (objective, *rows) = len(program.variables), program.terms
+    a = [[terms.get((i,), ZERO) for i in range(size)] for terms in rows]
+    b = [-terms.get((), ZERO) for terms in rows]
     products = [(key, value) for key, value in objective.items() if len(key) == 2 and value]
     q = [[ZERO] * size for _ in range(size if products else 0)]
     for (i, j), value in products:
@@ -167,41 +158,3 @@ def as_quadratic(program: Program) -> QuadraticProgram | None:
     c = [objective.get((i,), ZERO) for i in range(size)]
     equal, weights = [r.equality for r in program.rows], [to_fmpq(r.weight) for r in program.rows]
     return QuadraticProgram(q, c, a, b, equal, objective.get((), ZERO), weights)
-
-
-def _terms(expr: sp.Expr, index: Mapping[sp.Symbol, int], degree: int) -> _Terms | None:
-    """The coefficients by sorted variable indices, or None if the degree is higher."""
-    if expr.is_Rational:
-        return {(): to_fmpq(expr)}
-    if expr.is_Symbol:
-        return {(index[expr],): ONE} if expr in index else None
-    if expr.is_Pow and expr.exp == 2:
-        operands = (expr.base, expr.base)
-    elif expr.is_Add or expr.is_Mul:
-        operands = expr.args
-    else:
-        return None
-    total: _Terms | None = None
-    for operand in operands:
-        terms = _terms(operand, index, degree)
-        if terms is None:
-            return None
-        if total is None:
-            total = terms
-        elif expr.is_Add:
-            for key, value in terms.items():
-                total[key] = total.get(key, ZERO) + value
-        elif (total := _product(total, terms, degree)) is None:
-            return None
-    return total
-
-
-def _product(left: _Terms, right: _Terms, degree: int) -> _Terms | None:
-    product: _Terms = {}
-    for one, a in left.items():
-        for other, b in right.items():
-            key = one + other if one <= other else other + one
-            if len(key) > degree:
-                return None
-            product[key] = product.get(key, ZERO) + a * b
-    return product

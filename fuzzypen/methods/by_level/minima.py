@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from fuzzypen.core.symbols import alpha, fresh
+from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import Optimum, Status, weakest
 from fuzzypen.engine.parametric.critical_regions import CriticalRegion, regions_of
 from fuzzypen.engine.parametric.kkt_formulas import smooth_regions
@@ -79,10 +79,6 @@ def _agree(one: LevelMinimum, other: LevelMinimum) -> bool:
     if one.value is None or other.value is None or one.value.is_infinite:
         return False
     return is_near(one.value, other.value)
-
-
-def fresh_symbol(name: str, program: Program) -> sp.Symbol:
-    return sp.Symbol(fresh(name, {x.name for x in program.variables}))
 
 
 def minimum_from(found: Optimum, program: Program) -> LevelMinimum:

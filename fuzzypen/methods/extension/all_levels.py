@@ -11,7 +11,7 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.bound_tightening import is_convex
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
-from fuzzypen.engine.parametric.solver import critical_values, substituted, value_at, value_function
+from fuzzypen.engine.parametric.solver import critical_values, value_at, value_function
 from fuzzypen.engine.parametric.value_function import (
     ParametricSolution,
     ValueFunction,
@@ -43,7 +43,7 @@ def crisp_programs(reduced: EndPrograms, budget: Budget) -> tuple[Program, ...] 
     if not all(is_convex(program, budget) for program in joint):
         return None
     return tuple(
-        substituted(p, corner) for p in reduced.programs for corner in corners(reduced.open)
+        p.substituted(corner) for p in reduced.programs for corner in corners(reduced.open)
     )
 
 
@@ -60,7 +60,7 @@ def extreme_curve(programs: Iterable[Program], worst: bool, budget: Budget) -> V
 def with_value(reduced: EndPrograms, value: sp.Expr, budget: Budget) -> ValueFunction | None:
     """The curve for which the one open coefficient is this formula in α."""
     values = dict.fromkeys(reduced.open, value)
-    return extreme_curve((substituted(p, values) for p in reduced.programs), reduced.worst, budget)
+    return extreme_curve((p.substituted(values) for p in reduced.programs), reduced.worst, budget)
 
 
 def end_curve(reduced: EndPrograms, budget: Budget) -> ValueFunction | None:

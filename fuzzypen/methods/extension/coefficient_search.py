@@ -16,17 +16,17 @@ from fractions import Fraction
 import sympy as sp
 
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.engine.parametric.solver import INFINITE, substituted
+from fuzzypen.engine.parametric.solver import INFINITE
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.engine.solve import optimum
+from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.expressions.ranges import is_continuous, range_of, sign_over
 from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, minimum_from
 from fuzzypen.methods.extension.all_levels import exceeds
 from fuzzypen.methods.extension.corner_proof import MOST_NUMBERS, is_extreme
 from fuzzypen.methods.extension.end_programs import corners, monotone_ends
 from fuzzypen.methods.extension.monotonicity import Family, supports
-from fuzzypen.methods.shared.applicability import linear_terms
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -53,7 +53,7 @@ def searched(
         proved = False
     if search.best is None:
         return NOT_FOUND
-    end = minimum_from(search.best.found, substituted(search.program, search.best.choice))
+    end = minimum_from(search.best.found, search.program.substituted(search.best.choice))
     return end if proved else replace(end, status="unknown", inner=True)
 
 
@@ -129,7 +129,7 @@ class _CoefficientSearch:
 
     def attempt(self, choice: Choice) -> _Trial | None:
         self.budget.check()
-        found = optimum(substituted(self.program, choice), self.settings, self.budget.share(0.3))
+        found = optimum(self.program.substituted(choice), self.settings, self.budget.share(0.3))
         value = INFINITE.get(found.status, found.objective)
         # A feasible point bounds a minimum above, so only a proved one bounds the worst case below.
         proved = found.status == "global" or found.status in INFINITE

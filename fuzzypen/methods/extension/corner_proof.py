@@ -8,7 +8,6 @@ import sympy as sp
 
 from fuzzypen.engine.parametric.decision_rules import BoundProver
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
-from fuzzypen.engine.parametric.solver import substituted
 from fuzzypen.engine.parametric.value_function import ValuePiece
 from fuzzypen.engine.program import Program
 from fuzzypen.methods.extension.all_levels import extreme_curve
@@ -28,7 +27,7 @@ def _prover(program: Program, cuts: Cuts, worst: bool, budget: Budget) -> BoundP
     shares = {p: sp.Dummy() for p in cuts}
     values = {p: low + (high - low) * shares[p] for p, (low, high) in cuts.items()}
     with contextlib.suppress(ValueError):
-        return BoundProver(substituted(program, values), list(shares.values()), worst, budget)
+        return BoundProver(program.substituted(values), list(shares.values()), worst, budget)
     return None
 
 
@@ -45,7 +44,7 @@ def corner_cells(
 ) -> tuple[ValuePiece, ...]:
     """Those pieces of the most extreme corner's minimum that are proved to be the end's."""
     prover = _prover(program, cuts, worst, budget)
-    programs = (substituted(program, corner) for corner in corners(cuts))
+    programs = (program.substituted(corner) for corner in corners(cuts))
     curve = prover and extreme_curve(programs, worst, budget)
     if prover is None or not curve:
         return ()

@@ -21,12 +21,10 @@ from typing import TypeVar
 import sympy as sp
 
 from fuzzypen.engine.parametric.bound_tightening import is_convex
-from fuzzypen.engine.parametric.solver import substituted
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.by_level.minima import fresh_symbol
 from fuzzypen.methods.extension.monotonicity import Family, PlaceWeights
-from fuzzypen.methods.shared.applicability import linear_terms
 from fuzzypen.runtime.budget import Budget
 
 K = TypeVar("K")
@@ -55,7 +53,7 @@ def monotone_ends(family: Family, level: sp.Expr, worst: bool) -> tuple[Program,
             chosen[number] = high if (role.direction > 0) == worst else low
         else:
             cuts[number] = low, high
-    return substituted(family.program, chosen), cuts
+    return family.program.substituted(chosen), cuts
 
 
 def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) -> EndPrograms | None:
@@ -71,7 +69,7 @@ def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) ->
     rest = {number: cut for number, cut in cuts.items() if number not in products}
     if not products:
         return EndPrograms((program,), cuts, worst)
-    bare = substituted(program, dict.fromkeys(products, sp.S.Zero))
+    bare = program.substituted(dict.fromkeys(products, sp.S.Zero))
     if worst and not is_always_convex(bare, rest, budget):
         return EndPrograms((program,), cuts, worst)
     programs = (_worst_programs if worst else _best_programs)(family, bare, products, budget)
@@ -91,14 +89,14 @@ def is_always_convex(program: Program, cuts: Cuts, budget: Budget) -> bool:
         return False
     curved = {p: cut for p, cut in cuts.items() if program.objective.has(p)}
     alone = replace(program, rows=tuple(r for r in program.rows if not r.expr.has(FuzzyNumber)))
-    return all(is_convex(substituted(alone, corner), budget) for corner in corners(curved))
+    return all(is_convex(alone.substituted(corner), budget) for corner in corners(curved))
 
 
 def lifted(program: Program, cuts: Cuts) -> Program:
     """The program in which these coefficients are variables, within their cuts."""
     for number, (low, high) in cuts.items():
-        p = fresh_symbol(number.label or "p", program)
-        program = substituted(program, {number: p})
+        p = program.fresh_symbol(number.label or "p")
+        program = program.substituted({number: p})
         rows = Row(f"{p} from below", low - p), Row(f"{p} from above", p - high)
         program = replace(program, variables=(*program.variables, p), rows=program.rows + rows)
     return program
@@ -184,7 +182,7 @@ def _with_absolute_values(
         if rest.is_number:
             added[rest] = abs(rest)
         elif rest not in added:
-            added[rest] = t = fresh_symbol(f"t{len(added) + 1}", program)
+            added[rest] = t = program.fresh_symbol(f"t{len(added) + 1}")
             rows = tuple(Row(f"{t} >= {side}", side - t) for side in (rest, -rest))
             program = replace(program, variables=(*program.variables, t), rows=program.rows + rows)
         sizes[shape] = abs(scale) * added[rest]
@@ -201,7 +199,7 @@ def _with_products(program: Program, sums: Mapping[PlaceWeights, ProductRange]) 
             split[weights[0][0]] = low, high
             continue
         if low != high:
-            value = z = fresh_symbol(f"z{len(added) // 2 + 1}", program)
+            value = z = program.fresh_symbol(f"z{len(added) // 2 + 1}")
             program = replace(program, variables=(*program.variables, z))
             added += _limits(str(z), -z, low, high)
         for place, weight in weights:

@@ -13,7 +13,7 @@ from fuzzypen.engine.outcome import weakest
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.solver import critical_values
 from fuzzypen.engine.program import Program, Row, Settings
-from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, fresh_symbol, in_turn, minimum
+from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, in_turn, minimum
 from fuzzypen.methods.extension import all_levels
 from fuzzypen.methods.extension.coefficient_search import searched
 from fuzzypen.methods.extension.end_programs import (
@@ -112,7 +112,7 @@ def _by_duality(reduced: EndPrograms, settings: Settings, budget: Budget) -> Lev
 
 def _dual(program: Program, cuts: Cuts) -> Program:
     """Minimise −L over x, the multipliers and the coefficients, where ∇ₓL = 0."""
-    names = [fresh_symbol(f"u{i}_", program) for i in range(len(program.rows))]
+    names = [program.fresh_symbol(f"u{i}_") for i in range(len(program.rows))]
     pairs = list(zip(names, program.rows, strict=True))
     lagrangian = program.objective + sp.Add(*(u * row.expr for u, row in pairs))
     rows = [Row(f"L by {x}", lagrangian.diff(x), equality=True) for x in program.variables]

@@ -11,6 +11,7 @@ import sympy as sp
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.errors import OptionError, ProblemError
+from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model, coefficient_corners, model_of
 from fuzzypen.methods.fully_fuzzy.optimum import best, threshold
@@ -39,7 +40,7 @@ def _why_inapplicable(problem: Problem) -> str | None:
     variables = set(problem.variables)
     try:
         for _, expr in applicability.named_expressions(problem):
-            for coefficient in (applicability.linear_terms(expr, variables) or {}).values():
+            for coefficient in (linear_terms(expr, variables) or {}).values():
                 coefficient_corners(coefficient)
     except ProblemError as error:
         return error.message

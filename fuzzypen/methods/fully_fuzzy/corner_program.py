@@ -13,9 +13,9 @@ import sympy as sp
 
 from fuzzypen.core.sums import polynomial
 from fuzzypen.engine.program import Point, Program, Row
+from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.interval_arithmetic import function_principle
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.shared import applicability
 from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.numerics.reals import sign
 
@@ -155,7 +155,7 @@ def _corner_symbols(name: str, taken: set[str]) -> Four:
 def _corners(expr: sp.Expr, corners: dict[sp.Symbol, Four]) -> Four:
     """A linear expression's corners. A negative factor takes its variable's opposite corner."""
     four: list[list[tuple[sp.Expr, sp.Expr]]] = [[], [], [], []]
-    for key, coefficient in (applicability.linear_terms(expr, corners) or {}).items():
+    for key, coefficient in (linear_terms(expr, corners) or {}).items():
         for k, a in enumerate(coefficient_corners(coefficient)):
             four[k].append((a, key if key == 1 else corners[key][3 - k if sign(a) == -1 else k]))
     return tuple(map(_sum, four))

@@ -9,8 +9,8 @@ import sympy as sp
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
+from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model
-from fuzzypen.methods.shared import applicability
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget
 
@@ -49,7 +49,7 @@ def threshold(model: Model, point: Point, budget: Budget) -> sp.Expr | None:
     prices = {e.name: model.price(e, (sp.S.One,) * 4) for e in model.excesses}
     gradient: dict[sp.Expr, list[sp.Expr]] = {v: [] for v in program.variables}
     for expr, factor in ((program.objective, 1), *((row.expr, u) for row, u in binding.items())):
-        for key, coefficient in (applicability.linear_terms(expr, gradient) or {}).items():
+        for key, coefficient in (linear_terms(expr, gradient) or {}).items():
             gradient.get(key, []).append(coefficient * factor)
     rows = [Row(f"gradient {v}", sp.Add(*terms), equality=True) for v, terms in gradient.items()]
     rows += [Row(f"sign {i}", -u, bound=True) for i, u in enumerate((d, *binding.values()))]

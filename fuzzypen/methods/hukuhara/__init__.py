@@ -12,7 +12,7 @@ from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty, SemiInfinit
 from fuzzypen.engine.iterative.termination import final_verdict
 from fuzzypen.engine.notes import FORCED
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
-from fuzzypen.engine.program import Penalty, Settings
+from fuzzypen.engine.program import Settings
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.hukuhara.exchange import at_every_level, blamed, refined
@@ -57,10 +57,10 @@ def _why_inapplicable(problem: Problem) -> str | None:
 
 def _settings(options: Options) -> Settings:
     penalty = options.settings.penalty
-    if penalty.power != 2:
+    if not penalty.is_quadratic:
         raise OptionError("hukuhara is a quadratic penalty method; leave the power out")
     weight = penalty.weight if "weight" in options.given else sp.S.Half
-    return replace(options.settings, penalty=Penalty(2, weight), force_all=False)
+    return replace(options.settings, penalty=replace(penalty, weight=weight), force_all=False)
 
 
 def _reduction(problem: Problem, settings: Settings, budget: Budget) -> IntegratedProgram:

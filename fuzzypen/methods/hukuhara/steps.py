@@ -11,6 +11,7 @@ from fuzzypen.core.derivation import Call, Cut, Line, Partial, Step
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Optimum, Outcome
+from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.methods.hukuhara.integration import Condition, IntegratedProgram, by_powers
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
 from fuzzypen.numerics.wording import listed
@@ -65,16 +66,12 @@ def _cuts(reduction: IntegratedProgram, small: bool) -> Step:
     return Step("The ends of the α-cuts", text, tuple(lines) if small else ())
 
 
-def _square(expr: sp.Expr, equality: bool) -> sp.Expr:
-    return (expr if equality else Call(sp.Symbol("max"), sp.S.Zero, expr)) ** 2
-
-
 def _penalty(reduction: IntegratedProgram, weight: sp.Rational, small: bool) -> Iterator[Step]:
     sense = reduction.program.reported
     text = f"At each level, either end of f is charged ({weight})·μ for each squared violation."
     lines = []
     for side, name in enumerate(("Q_L", "Q_U")):
-        squares = (_square(c.ends[side], c.equality) for c in reduction.conditions)
+        squares = (QUADRATIC.of_row(c.ends[side], c.equality) for c in reduction.conditions)
         charge = sp.Mul(sense(weight), mu, sp.Add(*squares))
         lines.append(Line(sp.Symbol(name), "=", reduction.objective[side] + charge))
     yield Step("The fuzzy penalty function", text, tuple(lines) if small else ())
@@ -94,12 +91,12 @@ def _penalty(reduction: IntegratedProgram, weight: sp.Rational, small: bool) -> 
 
 def _integrals(condition: Condition) -> Iterator[sp.Expr]:
     if condition.factors is not None:
-        yield from (row.weight * _square(row.expr, row.equality) for row in condition.rows)
+        yield from (row.weight * QUADRATIC.of_row(row.expr, row.equality) for row in condition.rows)
         return
     for end in condition.ends:
         poly = by_powers(end)
         if len(poly) != 2 or poly[1] == 0:
-            yield sp.Integral(_square(end, False), (alpha, 0, 1))
+            yield sp.Integral(QUADRATIC.of_row(end, False), (alpha, 0, 1))
             continue
         first, last = (Call(sp.Symbol("max"), sp.S.Zero, g) ** 3 for g in (poly[0], sum(poly)))
         yield (last - first) / (3 * poly[1])
@@ -127,7 +124,7 @@ def _conditions(reduction: IntegratedProgram, optimum: Optimum) -> Step:
 
 def _estimates(reduction: IntegratedProgram, outcome: Outcome) -> Iterator[Step]:
     limits = estimate_limits(reduction, outcome.optimum)
-    factor = 2 * outcome.penalty.weight * mu
+    factor = outcome.penalty.multiplier(sp.S.One, False)
     lines = tuple(
         Line(factor * sp.Symbol(name), "->", Cut(*ends))
         for name, ends in limits.items()

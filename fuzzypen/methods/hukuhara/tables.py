@@ -16,7 +16,8 @@ from fuzzypen.engine.iterative.run import Controls, Run, cell, real
 from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
 from fuzzypen.engine.iterative.sequential_penalty import sequential_penalty
 from fuzzypen.engine.outcome import Outcome
-from fuzzypen.engine.program import Penalty, Schedule
+from fuzzypen.engine.penalties.penalty import Penalty
+from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.methods.hukuhara.integration import IntegratedProgram, at_corners
@@ -35,7 +36,7 @@ class _Measures:
     """What the method's own columns hold at a point."""
 
     def __init__(self, reduction: IntegratedProgram, penalty: Penalty) -> None:
-        self._reduction, self._weight = reduction, penalty.weight
+        self._reduction, self._strength = reduction, penalty.strength
         self._program = reduction.program
         self._penalised = IntegralPenalty(self._program, penalty, reduction.bands())
         self._conditions = [c for c in reduction.conditions if c.rows and not c.rows[0].bound]
@@ -45,7 +46,7 @@ class _Measures:
 
     @property
     def key(self) -> str:
-        return _KEY.format("" if 2 * self._weight == 1 else f"{2 * self._weight}·")
+        return _KEY.format("" if self._strength == 1 else f"{self._strength}·")
 
     @property
     def columns(self) -> list[Column]:
@@ -71,7 +72,7 @@ class _Measures:
                     cells.append(None)
                     continue
                 four = [g if condition.equality or g > 0 else sp.S.Zero for g in four]
-                estimates = [2 * self._weight * level * g for g in four]
+                estimates = [self._strength * level * g for g in four]
                 crisp = condition.ends[0] == condition.ends[1]
                 cells.append(
                     estimates[0] if crisp else enclosing(estimates, self._reduction.problem)

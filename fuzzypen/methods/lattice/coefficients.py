@@ -18,7 +18,6 @@ from flint import fmpq_mpoly_ctx
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.explain import is_small
 from fuzzypen.engine.outcome import Outcome
-from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.fuzzy.lattice import Lattice, join
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared.crisp import program_of
@@ -42,13 +41,9 @@ class _TooLarge(Exception):
 def closed_forms(problem: Problem, outcome: Outcome) -> dict[sp.Symbol, FuzzyRatio]:
     """Empty unless x(μ) is the one solution of a small linear system."""
     variables, numbers = problem.variables, problem.fuzzy_numbers
-    if not (outcome.trajectory.paths and outcome.penalty.power == 2):
+    if not (outcome.trajectory.paths and outcome.penalty.is_quadratic):
         return {}
-    if (
-        len(variables) > _VARIABLES
-        or not is_small(outcome.program)
-        or not as_quadratic(outcome.program)
-    ):
+    if len(variables) > _VARIABLES or not is_small(outcome.program) or not outcome.program.terms:
         return {}
     if not all(number.location.is_Rational for number in numbers):
         return {}
@@ -94,7 +89,7 @@ def _system(problem: Problem, outcome: Outcome) -> list[list[Any]]:
     total = read(program.objective)
     for row in program.rows:
         if row.name in outcome.trajectory.violated:
-            total += read(outcome.penalty.weight * mu) * read(row.expr) ** 2
+            total += read(outcome.penalty.term(row.expr))
     places = range(len(symbols) - len(problem.variables), len(symbols))
     origin = dict.fromkeys(places, 0)
     gradient = [total.derivative(j) for j in places]

@@ -10,7 +10,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Table
 from fuzzypen.engine.iterative.choice import run_by_name
 from fuzzypen.engine.outcome import Optimum, Outcome
-from fuzzypen.engine.program import Penalty
+from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.methods.maxmin import verdicts
 from fuzzypen.methods.maxmin.decisive_set import bisection, halving
 from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel, maxmin_model
@@ -53,7 +53,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
         start, phase_one = _feasible_start(goal, start, budget)
     defaults = _PAPERS_CHOICES if name == "multipliers" else {}
     controls = algorithms.controls_of(options, start=start, **defaults)
-    runner: algorithms.Runner = partial(run_by_name, name, goal.program, Penalty())
+    runner: algorithms.Runner = partial(run_by_name, name, goal.program, QUADRATIC)
     if name == "bisection":
         runner = partial(bisection, goal.program, goal.ramps)
     run = runner(controls, budget.share(0.8))
@@ -99,7 +99,7 @@ def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> 
 
 def _solution(goal: MaxMinModel, best: Degree, verdict: Optimum, options: Options) -> Solution:
     """The engine's objective is λ; the user's is put in its place."""
-    problem, outcome = goal.problem, Outcome(goal.program, Penalty(), verdict)
+    problem, outcome = goal.problem, Outcome(goal.program, QUADRATIC, verdict)
     solution = solution_of(problem, "maxmin", outcome, _tabulate=None, _outcome=None)
 
     def value(x: ByVariable[sp.Expr]) -> sp.Expr:

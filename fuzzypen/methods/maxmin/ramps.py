@@ -10,6 +10,7 @@ import sympy as sp
 from fuzzypen.core.sums import polynomial
 from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared import applicability
 from fuzzypen.model.problem import Constraint, Problem
@@ -80,7 +81,7 @@ class _Unfit(Exception):
 
 
 def costs(problem: Problem) -> Affine:
-    terms = applicability.linear_terms(problem.objective.expr, set(problem.variables)) or {}
+    terms = linear_terms(problem.objective.expr, set(problem.variables)) or {}
     return _rational([terms.get(key, sp.S.Zero) for key in (*problem.variables, 1)])
 
 
@@ -97,14 +98,14 @@ def _rational(values: Sequence[sp.Expr]) -> Affine:
 
 def _ramp(constraint: Constraint, variables: tuple[sp.Symbol, ...]) -> Ramp:
     name, equality = constraint.name, constraint.relation == "="
-    terms = applicability.linear_terms(constraint.excess, set(variables)) or {}
+    terms = linear_terms(constraint.excess, set(variables)) or {}
     base, spread, allowance = [], [], sp.S.Zero
     for key in (*variables, 1):
         if (coefficient := terms.get(key)) is None:
             base.append(sp.S.Zero)
             spread.append(sp.S.Zero)
             continue
-        factors = applicability.linear_terms(coefficient, coefficient.free_symbols)
+        factors = linear_terms(coefficient, coefficient.free_symbols)
         if factors is None:
             raise _Unfit(f"{name} has {coefficient}, which is not linear in the fuzzy numbers")
         base.append(factors.pop(sp.S.One, sp.S.Zero))

@@ -2,41 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import sympy as sp
 
+from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.model.problem import Problem
-
-LinearTerms = dict[sp.Expr, sp.Expr]
-"""The coefficient of each variable, and under the key 1 the constant."""
-
-
-def linear_terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> LinearTerms | None:
-    """An expression's coefficients, or None if it isn't linear. Nothing is expanded.
-
-    >>> x, y, a = sp.symbols("x y a")
-    >>> linear_terms(a * (x + 2), {x}) == {x: a, 1: 2 * a}, linear_terms(x * y, {x, y})
-    (True, None)
-    """
-    if expr in variables:
-        return {expr: sp.S.One}
-    moving = [arg for arg in expr.args if any(s in variables for s in arg.free_symbols)]
-    if not moving:
-        return {sp.S.One: expr}
-    if expr.is_Mul and len(moving) == 1:
-        inner = linear_terms(moving[0], variables)
-        factor = sp.Mul(*(arg for arg in expr.args if arg is not moving[0]))
-        return inner and {key: factor * value for key, value in inner.items()}
-    if not expr.is_Add:
-        return None
-    total: LinearTerms = {}
-    for terms in (linear_terms(arg, variables) for arg in expr.args):
-        if terms is None:
-            return None
-        for key, value in terms.items():
-            total[key] = total[key] + value if key in total else value
-    return total
 
 
 def named_expressions(problem: Problem) -> list[tuple[str, sp.Expr]]:

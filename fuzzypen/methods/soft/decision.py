@@ -16,13 +16,10 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Outcome, weakest
 from fuzzypen.engine.parametric.solver import evaluate, highest_level, value_function
 from fuzzypen.engine.program import Point, Program, Row, Settings
-from fuzzypen.engine.proofs import (
-    Argument,
-)
+from fuzzypen.engine.proofs import Argument
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.expressions.breakpoints import is_near
 from fuzzypen.expressions.coefficients import as_rational_function
-from fuzzypen.methods.by_level.minima import fresh_symbol
 from fuzzypen.methods.soft.goals import Aims, value_at
 from fuzzypen.methods.soft.relaxation import Relaxation, loosened
 from fuzzypen.numerics.reals import approximate, sign
@@ -57,7 +54,7 @@ class Decision:
     def program(self) -> Program:
         """Maximise λ, which is the last variable."""
         first = self.relaxed.hard[0]
-        degree = fresh_symbol("lambda", first)
+        degree = first.fresh_symbol("lambda")
         floor, ceiling = Row(f"{degree} >= 0", -degree), Row(f"{degree} <= 1", degree - 1)
         bounds = (replace(row, bound=True) for row in (floor, ceiling))
         return Program((*first.variables, degree), -degree, (*self.rows(degree), *bounds), True)

@@ -8,8 +8,9 @@ from flint import fmpq
 
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.parametric.critical_regions import regions_of
-from fuzzypen.engine.parametric.solver import INFINITE, substituted, value_at, value_function
-from fuzzypen.engine.program import Penalty, Program, Row, Settings
+from fuzzypen.engine.parametric.solver import INFINITE, value_at, value_function
+from fuzzypen.engine.penalties.power import QUADRATIC
+from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.numerics.algebraic import AlgebraicNumber
 from fuzzypen.runtime.budget import Budget
@@ -24,7 +25,7 @@ def program(objective, *rows, variables=(x,), equal=()):
 
 
 def spans(*args, **more):
-    return regions_of(value_function(program(*args, **more), Budget()), Penalty(), Budget())
+    return regions_of(value_function(program(*args, **more), Budget()), QUADRATIC, Budget())
 
 
 def outline(found):
@@ -90,7 +91,7 @@ def assert_agrees_level_by_level(family):
     curve = value_function(family, Budget())
     levels = {fmpq(k, 6) for k in range(7)} | {cell.stop.bounds()[0] for cell in curve}
     for level in levels:
-        crisp = substituted(family, {alpha: sp.Rational(str(level))})
+        crisp = family.substituted({alpha: sp.Rational(str(level))})
         alone = optimum(crisp, Settings(), Budget())
         assert value_at(curve, AlgebraicNumber.at(level)) == INFINITE.get(
             alone.status, alone.objective
@@ -99,7 +100,7 @@ def assert_agrees_level_by_level(family):
 
 
 def assert_paths_are_stationary(family, curve):
-    for span in regions_of(curve, Penalty(), Budget()):
+    for span in regions_of(curve, QUADRATIC, Budget()):
         if span.path:
             inside = sp.Rational(str(sp.N((3 * span.start + 4 * span.stop) / 7, 12)))
             at = {alpha: inside, mu: sp.S(10) ** 40}

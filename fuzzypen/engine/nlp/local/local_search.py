@@ -54,7 +54,7 @@ class LocalSearch:
         low, high = (end[:, 0].copy() for end in nlp.box(ROUNDED))
         self.low, self.high = low, np.maximum(low, high)
         edges = []
-        for expr, relation in dict.fromkeys(nlp.conditions()):
+        for expr, relation in dict.fromkeys(nlp.program.domain):
             if expr in nlp.variables and self.low[j := nlp.variables.index(expr)] <= 0:
                 if relation != "!=" or self.low[j] == 0:
                     self.low[j] = min(1e-14, abs(self.high[j]) / 1e6)

@@ -21,7 +21,6 @@ from fuzzypen.numerics.reals import ball, sign
 from fuzzypen.runtime.budget import Budget
 
 _SIMPLIFYING_SECONDS = 2
-ALLOWED = {">": (1,), ">=": (0, 1), "!=": (-1, 1)}
 
 
 class ClosedForms(Arithmetic):
@@ -90,11 +89,11 @@ class ExactPoint:
     def is_defined(self) -> bool | None:
         if all(value.is_finite() for value in self._enclosures):
             return True
-        conditions = list(self.nlp.conditions())
+        conditions = self.nlp.program.domain
         functions = Functions([expr for expr, _ in conditions], self.nlp.variables)
         sides = [self.numbers.sign(value) for value in functions.values(self.x, self.numbers)]
         pairs = zip(sides, conditions, strict=True)
-        if any(side is not None and side not in ALLOWED[kind] for side, (_, kind) in pairs):
+        if any(side is not None and side not in condition.signs for side, condition in pairs):
             return False
         return None if None in sides else True
 
