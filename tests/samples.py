@@ -35,9 +35,7 @@ def expression(rng, depth=3):
         calls = {type(call) for call in expr.atoms(sp.Function)}
         real = all(reference(part) is not None for part in _constants(expr))
         # A tape misreads a power or a wave inside a hyperbolic function.
-        inners = (call.args[0] for call in expr.atoms(sp.sinh, sp.cosh, sp.tanh))
-        plain = not any(inner.atoms(sp.Pow, sp.Function) for inner in inners)
-        if expr.free_symbols and calls <= set(FUNCTIONS) and real and plain:
+        if expr.free_symbols and calls <= set(FUNCTIONS) and real:
             return expr
 
 

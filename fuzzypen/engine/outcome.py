@@ -121,9 +121,13 @@ class Trajectory:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`program` is the one that was penalised; `optimum` is judged against the stated one."""
+    """`program` is the one that was penalised; `optimum` is judged against the stated one.
+
+    `limit` is where x(μ) ends, feasible or not; None if it has no end.
+    """
 
     program: Program
     penalty: Penalty
     optimum: Optimum
     trajectory: Trajectory = Trajectory()
+    limit: Point | None = None

@@ -58,7 +58,8 @@ class Program:
     @functools.cached_property
     def parameters(self) -> frozenset[sp.Symbol]:
         """The symbols that aren't variables, such as α."""
-        return frozenset().union(*(e.free_symbols for e in self.exprs)) - {*self.variables}
+        exprs = () if self.terms else self.exprs
+        return frozenset().union(*(expr.free_symbols for expr in exprs)) - {*self.variables}
 
     @functools.cached_property
     def domain(self) -> tuple[DomainCondition, ...]:

@@ -161,7 +161,7 @@ def _feasible_point(program: Program, start: Vector, budget: Budget) -> Vector:
     linear = tuple(row for row in program.rows if is_linear(row.expr))
     gaps = (v - _rational(a) for v, a in zip(program.variables, start, strict=True))
     distance = sp.Add(*(gap**2 for gap in gaps))
-    nearest = optimum(Program(program.variables, distance, linear), Settings(), budget)
+    nearest = optimum(replace(program.minimising(distance), rows=linear), Settings(), budget)
     if nearest.x is None or nearest.status != "global":
         raise Stuck("phase one found no point that meets the linear constraints")
     x, excess = [*map(real, nearest.x)], sp.Dummy("excess")
@@ -173,7 +173,9 @@ def _feasible_point(program: Program, start: Vector, budget: Budget) -> Vector:
         raise Stuck("a function is undefined at the start; give another --start")
     relaxed = [replace(row, expr=row.expr - excess) for row in curved]
     rows = (*linear, *relaxed, Row("floor", -excess - 1))
-    search = _Walk(Program((*program.variables, excess), excess, rows), budget)
+    search = _Walk(
+        replace(program.minimising(excess), rows=()).adding(*rows, variables=(excess,)), budget
+    )
     y = [*x, max(values) + 1]
     for _ in range(_PHASE_ONE_STEPS):
         d, z = search.direction(y)

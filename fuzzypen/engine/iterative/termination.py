@@ -117,7 +117,7 @@ def _nearby(
         for v, value in zip(program.variables, decimals(iterate, 6), strict=True)
         for s in (1, -1)
     ]
-    inner = optimum(replace(program, rows=(*program.rows, *box)), settings, budget.share(0.3))
+    inner = optimum(program.adding(*box), settings, budget.share(0.3))
     if inner.x is not None and distance(centre, inner.x) <= radius * (1 + max(map(abs, centre))):
         return check(program, inner.x, settings, budget.share(0.7))
     return snapped if snapped is not None and snapped.status != "violated" else None

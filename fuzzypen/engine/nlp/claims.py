@@ -14,7 +14,7 @@ from flint import arb, arb_mat
 
 from fuzzypen.engine import notes
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
-from fuzzypen.engine.nlp.solver import GlobalSolver
+from fuzzypen.engine.nlp.global_search import GlobalSolver
 from fuzzypen.engine.nlp.verification.exact_point import CLOSED, ExactPoint
 from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite
 from fuzzypen.engine.nlp.verification.recognition import verify_exact
@@ -22,12 +22,7 @@ from fuzzypen.engine.nlp.verification.refinement import Refinement, precision
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Settings
-from fuzzypen.engine.proofs import (
-    BetterPoint,
-    EqualValue,
-    Unproved,
-    Violation,
-)
+from fuzzypen.engine.proofs import BetterPoint, EqualValue, Unproved, Violation
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.wording import number_text
@@ -130,14 +125,14 @@ class _ClaimCheck:
             better = (x and self._verified(tuple(x.exact))) or better
         if not better.value < claim.value:
             return False
-        rival, own = solver.words.candidate(better), solver.words.candidate(claim)
+        rival, own = solver.reporter.candidate(better), solver.reporter.candidate(claim)
         theirs, ours = (self.program.reported(c.objective) for c in (rival, own))
         margin = None
         if number_text(theirs) == number_text(ours):
             margin = exact_or_float(None, abs(ball(theirs - ours, flint.ctx.prec)), 15)
             margin *= int(abs(ball(theirs - ours, 200)) > 1e-25 * abs(ball(ours)))
         proof = BetterPoint(rival.x, theirs, ours, self.program.label, margin)
-        found = solver.words.optimum("not-optimal", proof, claim)
+        found = solver.reporter.optimum("not-optimal", proof, claim)
         self.verdict = replace(found, better=rival, notes=())
         return True
 
@@ -146,7 +141,7 @@ class _ClaimCheck:
         level = rival is not None and not claim.value < rival.value
         if rival and best.status == "global" and best.proof.gap is None and _equal(claim, rival):
             proof = EqualValue(best.x or (), premise=best.proof)
-            self.verdict = solver.words.optimum("global", proof, claim)
+            self.verdict = solver.reporter.optimum("global", proof, claim)
         if solver.global_proof(claim):
             self.verdict = solver.verdict_on(claim)
         if self.verdict.status == "global":

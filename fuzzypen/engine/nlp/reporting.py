@@ -4,19 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import flint
 import sympy as sp
 
 from fuzzypen.engine.nlp.local.multistart import TIES
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
 from fuzzypen.engine.outcome import Candidate, Optimum, Status
-from fuzzypen.engine.proofs import (
-    Proof,
-)
-from fuzzypen.engine.reductions.monotone_transform import INNER, MonotoneTransform
-from fuzzypen.expressions.compiled import Functions
-from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.reals import ball
+from fuzzypen.engine.proofs import Proof
+from fuzzypen.engine.reductions.monotone_transform import MonotoneTransform
 from fuzzypen.numerics.wording import listed, point_text
 
 _NAMED_TIES = 3
@@ -26,26 +20,16 @@ class Reporter:
     """Numbers that aren't exact are given to `digits` digits."""
 
     def __init__(self, transform: MonotoneTransform, digits: int) -> None:
-        self.program, self.outer, self.digits = transform.program, transform.outer, digits
-        self._slope = transform.outer.diff(INNER)
-        self._functions = Functions([self.outer, self._slope], [INNER])
-
-    def _through(self, index: int, verified: VerifiedPoint) -> tuple[sp.Expr | None, flint.arb]:
-        """The outer function or its slope at the witness: exactly if it can be, and as a ball."""
-        expr = self._functions.exprs[index]
-        if verified.objective is None and expr.has(INNER):
-            return None, self._functions.values([verified.value], BALLS)[index]
-        exact = expr.xreplace({INNER: verified.objective})
-        return exact, ball(exact, flint.ctx.prec)
+        self.program, self.transform, self.digits = transform.source, transform, digits
 
     def candidate(self, verified: VerifiedPoint) -> Candidate:
-        return Candidate(
-            verified.point(self.digits), exact_or_float(*self._through(0, verified), self.digits)
-        )
+        """The point, with the stated objective there."""
+        value = self.transform.restore_value(verified.objective, verified.value)
+        return Candidate(verified.point(self.digits), exact_or_float(*value, self.digits))
 
     def multipliers(self, verified: VerifiedPoint) -> dict[str, sp.Expr]:
         """Empty where none exist, or the objective has no gradient."""
-        slope, enclosure = self._through(1, verified)
+        slope, enclosure = self.transform.restore_value(verified.objective, verified.value, 1)
         if not (verified.stationary or verified.u) or not enclosure.is_finite():
             return {}
         found = dict.fromkeys((row.name for row in self.program.rows), sp.S.Zero)
@@ -62,7 +46,7 @@ class Reporter:
         verified: VerifiedPoint,
         ties: Sequence[VerifiedPoint] = (),
     ) -> Optimum:
-        point = self.candidate(verified)
+        point, proof = self.candidate(verified), self.transform.restore_proof(proof)
         others = tuple(tie.point(self.digits) for tie in ties[: TIES - 1])
         notes = []
         if not verified.is_exact:

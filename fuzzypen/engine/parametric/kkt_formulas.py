@@ -27,6 +27,7 @@ from fuzzypen.engine.parametric.bound_tightening import (
 )
 from fuzzypen.engine.parametric.critical_regions import CriticalRegion
 from fuzzypen.engine.program import Program, Row, Settings
+from fuzzypen.engine.reductions.least_violation import LeastViolation
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.breakpoints import Undecided, breakpoints, compare, is_near, solutions
 from fuzzypen.expressions.domains import domain_of
@@ -68,7 +69,7 @@ def _region_within(
 
     found = solved(program, level)
     if found.status == "infeasible":
-        violation = _least_violation(program)
+        violation = LeastViolation.apply(program).target
         branch = _branch(violation, level, solved(violation, level))
         status, (start, stop), _ = _proved(branch, [branch.value], start, stop, budget)
         if status != "global":
@@ -81,14 +82,6 @@ def _region_within(
     ends = zip(holds, (start, stop), strict=True)
     first, last = (held or _agrees(region, end, solved(program, end)) for held, end in ends)
     return replace(region, open_start=not first, open_stop=not last)
-
-
-def _least_violation(program: Program) -> Program:
-    """Its minimum is positive only where the program is infeasible."""
-    excess = sp.Dummy("excess")
-    sides = [side for r in program.rows for side in (r.expr, -r.expr)[: 1 + r.equality]]
-    rows = (Row(f"g{i}", side - excess) for i, side in enumerate([*sides, sp.S.NegativeOne]))
-    return Program((*program.variables, excess), excess, tuple(rows))
 
 
 def _agrees(region: CriticalRegion, level: sp.Expr, found: Optimum) -> bool:

@@ -1,124 +1,77 @@
-"""Exact answers of quadratic programs, put into words."""
+"""The exact solver of linear and quadratic programs with rational data."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-import sympy as sp
-
 from fuzzypen.engine import notes
-from fuzzypen.engine.outcome import Candidate, Optimum
-from fuzzypen.engine.program import Point, Program
-from fuzzypen.engine.proofs import (
-    BetterPoint,
-    FaceEnumeration,
-    Farkas,
-    Multipliers,
-    Ray,
-    Violation,
-)
-from fuzzypen.engine.qp import convex, nonconvex
-from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
-from fuzzypen.numerics.matrices import ONE, Vector, along, negated, solve
-from fuzzypen.numerics.reals import from_fmpq, to_fmpq
-from fuzzypen.numerics.wording import listed, point_text
+from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
+from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.qp import nonconvex, penalty_path, verdicts
+from fuzzypen.engine.qp.quadratic_program import QPSolution, as_quadratic
+from fuzzypen.engine.solver import Solver
+from fuzzypen.numerics.reals import to_fmpq
 from fuzzypen.runtime.budget import Budget
 
-
-def point_of(x: Vector) -> Point:
-    return tuple(map(from_fmpq, x))
-
-
-def by_row(program: Program, values: Vector) -> dict[str, sp.Expr]:
-    return {row.name: from_fmpq(value) for row, value in zip(program.rows, values, strict=True)}
+# With more variables a polyhedron seldom has few enough faces to visit them all.
+_ENUMERABLE = 12
 
 
-def verdict(program: Program, qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Optimum:
-    """The verdict that an exact search has earned."""
-    if answer.kind == "infeasible":
-        return _infeasible(program, answer)
-    x = point_of(answer.x)
-    if answer.kind == "unbounded":
-        size = max(map(abs, answer.ray))
-        ray = point_of([entry / size for entry in answer.ray])
-        return Optimum("unbounded", Ray(x, ray, program.maximised), x)
-    ties, said = [point_of(tie) for tie in answer.ties], []
-    other = qp.attempt(budget, _along_a_face, qp, answer, budget)
-    if other is not None:
-        ties = ties or [point_of(other)]
-        said.append(
-            "The optimum isn't unique: a whole face is optimal, and this is one point of it. "
-            f"Another is {point_text(point_of(other))}."
-        )
-    elif ties:
-        said.append(f"Equally good: {listed([point_text(tie) for tie in ties])}.")
-    objective = from_fmpq(qp.value(answer.x))
-    u = by_row(program, answer.u)
-    proof = Multipliers(u, not qp.q, program.maximised) if qp.is_convex else FaceEnumeration()
-    return Optimum("global", proof, x, objective, u, ties=tuple(ties), notes=tuple(said))
+class QuadraticSolver(Solver):
+    """It hands on a search that runs out of time, an irrational claim, and other penalties."""
 
+    def __init__(self, program: Program, settings: Settings) -> None:
+        super().__init__(program, settings)
+        qp = as_quadratic(program)
+        assert qp is not None
+        self._qp = qp
+        self._solution: QPSolution | None = None
 
-def _along_a_face(qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Vector | None:
-    for tie in answer.ties:
-        middle = along(answer.x, ONE / 2, along(tie, -ONE, answer.x))
-        if qp.value(middle) == qp.value(tie):
-            return tie
-    return convex.another_optimum(qp, answer, budget)
+    @staticmethod
+    def accepts(program: Program) -> bool:
+        return not program.integers and program.terms is not None
 
+    def optimum(self, budget: Budget) -> Optimum | None:
+        qp = self._qp
+        budget.doing("solving the program exactly")
+        convex = not qp.q or qp.attempt(budget, getattr, qp, "is_convex")
+        share = budget.share(0.9 if convex else 0.6 if qp.size <= _ENUMERABLE else 0.1)
+        self._solution = found = qp.attempt(share, nonconvex.minimise, qp, share)
+        return None if found is None else verdicts.verdict(self.program, qp, found, budget)
 
-def _infeasible(program: Program, answer: QPSolution) -> Optimum:
-    least = min(abs(u) for u in answer.u if u)
-    weights = {name: w for name, w in by_row(program, [u / least for u in answer.u]).items() if w}
-    return Optimum("infeasible", Farkas(weights))
+    def judge(self, point: Point, best: Optimum, budget: Budget) -> Optimum | None:
+        if self._solution is None or not all(value.is_Rational for value in point):
+            return None
+        return verdicts.judge(self.program, self._qp, point, best, budget)
 
+    def follow(self, best: Optimum, budget: Budget) -> Outcome | None:
+        program, qp, found = self.program, self._qp, self._solution
+        rational = best.x and all(value.is_Rational for value in best.x)
+        if found is None and rational and best.status != "unbounded":
+            found = QPSolution("optimal", [to_fmpq(value) for value in best.x or ()])
+        if found is None or not self.settings.penalty.is_quadratic:
+            return None
+        bare = Outcome(program, self.settings.penalty, best)
+        if found.kind == "unbounded":
+            return replace(bare, trajectory=Trajectory(notes=(notes.UNBOUNDED_PENALTY,)))
+        if found.kind == "infeasible":
+            return self._follow_infeasible(bare, budget)
+        path = qp.attempt(budget, penalty_path.follow, program, qp, found, self.settings, budget)
+        if path is None:
+            return replace(bare, trajectory=Trajectory(notes=(notes.LATE_PATH,)), limit=best.x)
+        if path.limit != found.x:
+            ties = [x for x in (found.x, *found.ties) if x != path.limit]
+            found = replace(nonconvex.first_order(qp, path.limit, Budget()), ties=ties)
+            best = verdicts.verdict(program, qp, found, budget)
+        if path.multipliers is not None:
+            best = replace(best, multipliers=verdicts.by_row(program, path.multipliers))
+        return replace(bare, optimum=best, trajectory=path.trajectory, limit=best.x)
 
-def judge(
-    program: Program, qp: QuadraticProgram, point: Point, best: Optimum, budget: Budget
-) -> Optimum:
-    """The verdict on a rational point, beside a proved `best`."""
-    x = [to_fmpq(value) for value in point]
-    value = qp.value(x)
-    objective = from_fmpq(value)
-    violations = by_row(program, qp.violations(x))
-    if broken := {name: abs(size) for name, size in violations.items() if size}:
-        return Optimum("violated", Violation(broken), point, objective)
-    if best.status == "global" and objective == best.objective:
-        return replace(best, x=point, ties=(), notes=())
-    better = [to_fmpq(entry) for entry in best.x or ()]
-    if unbounded := best.proof.find(Ray):
-        ray, step = [to_fmpq(entry) for entry in unbounded.direction], ONE
-        while qp.value(along(better, step, ray)) >= value:
-            step *= 2
-        better = along(better, step, ray)
-    rival = Candidate(point_of(better), from_fmpq(qp.value(better)))
-    theirs, ours = program.reported(rival.objective), program.reported(objective)
-    proof = BetterPoint(rival.x, theirs, ours, program.label)
-    multipliers = _multipliers(program, qp, x)
-    remark = qp.attempt(budget, _local_remark, program, qp, x, multipliers, budget)
-    remarks = tuple(filter(None, (remark, notes.UNBOUNDED_PROGRAM if unbounded else None)))
-    return Optimum("not-optimal", proof, point, objective, multipliers, rival, notes=remarks)
-
-
-def _multipliers(program: Program, qp: QuadraticProgram, x: Vector) -> dict[str, sp.Expr]:
-    """Multipliers of any sign on the active rows, where stationarity has a solution."""
-    active = qp.active(x)
-    held = solve(qp.rows(active).transpose(), negated(qp.gradient(x)))
-    if held is None:
-        return {}
-    by_index = dict(zip(active, held, strict=True))
-    return by_row(program, [by_index.get(i, 0) for i in range(len(qp.a))])
-
-
-def _local_remark(
-    program: Program,
-    qp: QuadraticProgram,
-    x: Vector,
-    multipliers: dict[str, sp.Expr],
-    budget: Budget,
-) -> str:
-    if nonconvex.first_order(qp, x, budget).kind != "optimal":
-        return notes.not_even_local(program, multipliers)
-    if nonconvex.is_local_optimum(qp, x, budget):
-        return notes.only_local(program)
-    kind = program.extremum
-    return f"The point is stationary, but its curvature shows that it isn't a local {kind}."
+    def _follow_infeasible(self, bare: Outcome, budget: Budget) -> Outcome:
+        arguments = self.program, self._qp, self.settings, budget
+        path = self._qp.attempt(budget, penalty_path.follow_infeasible, *arguments)
+        if path is None or not path.trajectory.paths:
+            return bare
+        limit = verdicts.point_of(path.limit)
+        said = notes.drawn_outside(limit, "squared violation is least"), *path.trajectory.notes
+        return replace(bare, trajectory=replace(path.trajectory, notes=said), limit=limit)

@@ -5,39 +5,63 @@ What is left is better scaled, more often convex, and has algebraic multipliers 
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, replace
 
+import flint
 import sympy as sp
 
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.program import Program
+from fuzzypen.engine.reductions.reduction import Reduction
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.intervals import EXACT
-from fuzzypen.numerics.reals import sign
+from fuzzypen.numerics.reals import ball, sign
 
 INNER = sp.Dummy("inner")
 
 
 @dataclass(frozen=True)
-class MonotoneTransform:
-    """The objective of `program` is `outer`, with that of `nlp` in place of `INNER`."""
+class MonotoneTransform(Reduction):
+    """The source's objective is `outer`, with the target's in place of `INNER`.
 
-    program: Program
-    nlp: CompiledProgram
+    `outer` rises strictly, so the two programs have the same local and global minimisers.
+    """
+
     outer: sp.Expr
 
+    @classmethod
+    def apply(cls, program: Program) -> MonotoneTransform:
+        """Accepts a constant term, and exp, log or a power that is monotone on the feasible set."""
+        outer, inner = INNER, program.objective
+        while inner.free_symbols:
+            constant, rest = inner.as_independent(*program.variables, as_Add=True)
+            weight, core = rest.as_independent(*program.variables, as_Add=False)
+            outer, inner = outer.xreplace({INNER: INNER + constant}), rest
+            if not (side := sign(weight)) or not (direction := _direction(program, core)):
+                break
+            turned = side * direction
+            shell = core.func(turned * INNER, *core.args[1:])
+            outer, inner = outer.xreplace({INNER: weight * shell}), turned * core.args[0]
+        return cls(program, replace(program, objective=inner), outer)
 
-def monotone_transform(program: Program) -> MonotoneTransform:
-    outer, inner = INNER, program.objective
-    while inner.free_symbols:
-        constant, rest = inner.as_independent(*program.variables, as_Add=True)
-        weight, core = rest.as_independent(*program.variables, as_Add=False)
-        outer, inner = outer.xreplace({INNER: INNER + constant}), rest
-        if not (side := sign(weight)) or not (direction := _direction(program, core)):
-            break
-        turned = side * direction
-        shell = core.func(turned * INNER, *core.args[1:])
-        outer, inner = outer.xreplace({INNER: weight * shell}), turned * core.args[0]
-    return MonotoneTransform(program, CompiledProgram(replace(program, objective=inner)), outer)
+    @functools.cached_property
+    def _functions(self) -> Functions:
+        return Functions([self.outer, self.outer.diff(INNER)], [INNER])
+
+    def restore_value(
+        self, exact: sp.Expr | None, enclosure: flint.arb, order: int = 0
+    ) -> tuple[sp.Expr | None, flint.arb]:
+        """The source's objective from the target's, exactly if it can be, and as a ball.
+
+        With `order` 1 it is the derivative, which is the factor on the multipliers.
+        """
+        expr = self._functions.exprs[order]
+        if exact is None and expr.has(INNER):
+            return None, self._functions.values([enclosure], BALLS)[order]
+        exact = expr.xreplace({INNER: exact})
+        return exact, ball(exact, flint.ctx.prec)
 
 
 def _direction(program: Program, core: sp.Expr) -> int:

@@ -1,21 +1,23 @@
-"""Removing unbounded variables before branch and bound, without raising the least objective.
+"""Presolve: remove or bound the variables that have no bounds, ahead of branch and bound.
 
-Four things make a variable unbounded harmlessly: nothing else depends on it, a linear equality
-defines it, it stands only inside one subexpression whose range can take its place, or everything
-is periodic in it.
+There are four rules. A variable that only its own rows hold is dropped. A subexpression whose
+variables stand nowhere else becomes one variable with its range. A variable in which everything is
+periodic is held to one period. A variable that a linear equality defines is eliminated.
 """
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy as sp
 
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.reductions.reduction import Reduction
+from fuzzypen.expressions.coefficients import is_linear
 from fuzzypen.numerics.intervals import EXACT, ROUNDED
 from fuzzypen.numerics.reals import sign
 
@@ -23,42 +25,51 @@ _VARIABLES = 30
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
 
 
-def presolved(nlp: CompiledProgram, cut: float, centre: dict[sp.Symbol, float]) -> CompiledProgram:
-    """A task that reaches every objective that this one does. Periods are taken round `centre`."""
-    for _ in range(nlp.size if nlp.size <= _VARIABLES else 0):
-        low, high = nlp.ranges(ROUNDED, cut).box
-        endless = [v for v, w in zip(nlp.variables, (high - low)[:, 0], strict=True) if np.isinf(w)]
-        changes = (
-            change
-            for rule in (_idle, _lone, functools.partial(_periodic, centre=centre), _defined)
-            for variable in endless
-            for change in rule(nlp.program, variable)
-        )
-        if (program := next(changes, None)) is None:
-            break
-        nlp = CompiledProgram(program)
-    return nlp
+@dataclass(frozen=True)
+class Presolve(Reduction):
+    """The target takes every objective value that the source does, so its lower bounds carry over.
+
+    A point of the target is only a place to search from. `compiled` is the target.
+    """
+
+    compiled: CompiledProgram
+
+    @classmethod
+    def apply(cls, nlp: CompiledProgram, cut: float, centre: dict[sp.Symbol, float]) -> Presolve:
+        """Accepts variables with no bound where f ≤ `cut`. Periods are taken round `centre`."""
+        source, periodic = nlp.program, functools.partial(_one_period, centre=centre)
+        for _ in range(nlp.size if nlp.size <= _VARIABLES else 0):
+            low, high = nlp.ranges(ROUNDED, cut).box
+            changes = (
+                change
+                for rule in (_drop_unused, _replace_by_range, periodic, _eliminate)
+                for j in np.flatnonzero(np.isinf(high - low))
+                for change in rule(nlp.program, nlp.variables[j])
+            )
+            if (program := next(changes, None)) is None:
+                break
+            nlp = CompiledProgram(program)
+        return cls(source, nlp.program, nlp)
 
 
-def substituted(program: Program, values: dict[sp.Expr, sp.Expr], *extra: Row) -> Program:
+def _rewritten(program: Program, values: dict[sp.Expr, sp.Expr], *extra: Row) -> Program:
     """The program with some parts replaced, in those variables that are left."""
-    objective = program.objective.xreplace(values)
-    rows = [replace(row, expr=row.expr.xreplace(values)) for row in program.rows]
-    rows = [row for row in rows if row.expr != 0] + list(extra)
-    used = objective.free_symbols.union(*(row.expr.free_symbols for row in rows))
+    program = program.substituted(values)
+    rows = (*(row for row in program.rows if row.expr != 0), *extra)
+    used = program.objective.free_symbols.union(*(row.expr.free_symbols for row in rows))
     variables = [v for v in program.variables if v in used]
     variables += sorted(used - set(variables), key=lambda v: (v.name, getattr(v, "dummy_index", 0)))
-    return Program(tuple(variables), objective, tuple(rows), program.maximised)
+    return replace(program, variables=tuple(variables), rows=rows)
 
 
-def _idle(program: Program, variable: sp.Symbol) -> Iterator[Program]:
+def _drop_unused(program: Program, variable: sp.Symbol) -> Iterator[Program]:
     own = [row for row in program.rows if row.expr.has(variable)]
     alone = all(row.expr.free_symbols == {variable} for row in own)
     if alone and not program.objective.has(variable):
-        yield substituted(replace(program, rows=tuple(r for r in program.rows if r not in own)), {})
+        yield _rewritten(replace(program, rows=tuple(r for r in program.rows if r not in own)), {})
 
 
-def _lone(program: Program, variable: sp.Symbol) -> Iterator[Program]:
+def _replace_by_range(program: Program, variable: sp.Symbol) -> Iterator[Program]:
     holder = next((expr for expr in program.exprs if expr.has(variable)), sp.S.Zero)
     for part in sp.preorder_traversal(holder):
         if part.is_Symbol or not part.has(variable):
@@ -76,10 +87,10 @@ def _lone(program: Program, variable: sp.Symbol) -> Iterator[Program]:
             if abs(end) < np.inf
         ]
         if len(rows) == 2 or len(part.free_symbols) > 1:
-            yield substituted(program, {part: new}, *rows)
+            yield _rewritten(program, {part: new}, *rows)
 
 
-def _periodic(
+def _one_period(
     program: Program, variable: sp.Symbol, centre: dict[sp.Symbol, float]
 ) -> Iterator[Program]:
     waves = {w for e in program.exprs for w in e.atoms(*_WAVES) if w.has(variable)}
@@ -91,14 +102,14 @@ def _periodic(
     if rates[0].is_number and all(ratio.is_Rational for ratio in ratios):
         half = sp.pi * sp.ilcm(1, *(ratio.q for ratio in ratios)) / abs(rates[0])
         offset = variable - sp.Rational(centre.get(variable, 0))
-        yield substituted(program, {}, Row("", offset - half), Row("", -offset - half))
+        yield _rewritten(program, {}, Row("", offset - half), Row("", -offset - half))
 
 
-def _defined(program: Program, variable: sp.Symbol) -> Iterator[Program]:
+def _eliminate(program: Program, variable: sp.Symbol) -> Iterator[Program]:
     for row in program.rows:
-        if row.equality and all(row.expr.diff(v).is_number for v in row.expr.free_symbols):
+        if row.equality and is_linear(row.expr):
             rate = row.expr.diff(variable)
             if sign(rate):
-                changed = substituted(program, {variable: sp.expand(variable - row.expr / rate)})
+                changed = _rewritten(program, {variable: sp.expand(variable - row.expr / rate)})
                 if not any(e.has(sp.zoo, sp.nan, sp.I) for e in changed.exprs):
                     yield changed

@@ -18,7 +18,6 @@ import sympy as sp
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.parametric.solver import INFINITE
 from fuzzypen.engine.program import Program, Row, Settings
-from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.expressions.ranges import is_continuous, range_of, sign_over
@@ -114,11 +113,7 @@ class _CoefficientSearch:
             planes = [height - objective.xreplace(place) for place in places]
             rows = tuple(Row(f"g{i}", expr) for i, expr in enumerate(limits + planes))
             model = Program((*numbers, height), -height, rows)
-            top = (
-                optimum(model, Settings(), self.budget).x
-                if points and as_quadratic(model)
-                else None
-            )
+            top = optimum(model, Settings(), self.budget).x if points and model.terms else None
             if top is None or self.best is None or any(v.q > _FINEST for v in top[:-1]):
                 return False
             if top[-1] == self.best.value:

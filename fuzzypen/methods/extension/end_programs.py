@@ -98,7 +98,7 @@ def lifted(program: Program, cuts: Cuts) -> Program:
         p = program.fresh_symbol(number.label or "p")
         program = program.substituted({number: p})
         rows = Row(f"{p} from below", low - p), Row(f"{p} from above", p - high)
-        program = replace(program, variables=(*program.variables, p), rows=program.rows + rows)
+        program = program.adding(*rows, variables=(p,))
     return program
 
 
@@ -184,7 +184,7 @@ def _with_absolute_values(
         elif rest not in added:
             added[rest] = t = program.fresh_symbol(f"t{len(added) + 1}")
             rows = tuple(Row(f"{t} >= {side}", side - t) for side in (rest, -rest))
-            program = replace(program, variables=(*program.variables, t), rows=program.rows + rows)
+            program = program.adding(*rows, variables=(t,))
         sizes[shape] = abs(scale) * added[rest]
     return program, sizes
 
@@ -200,7 +200,7 @@ def _with_products(program: Program, sums: Mapping[PlaceWeights, ProductRange]) 
             continue
         if low != high:
             value = z = program.fresh_symbol(f"z{len(added) // 2 + 1}")
-            program = replace(program, variables=(*program.variables, z))
+            program = program.adding(variables=(z,))
             added += _limits(str(z), -z, low, high)
         for place, weight in weights:
             exprs[place] += weight * value

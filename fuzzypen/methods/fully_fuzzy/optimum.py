@@ -28,12 +28,12 @@ def best(model: Model, d: Four | None, budget: Budget) -> Optimum:
         return found
     violation = sp.Add(*program.variables[len(model.symbols) :])
     width = sp.Add(*(x[3] - x[0] for x in model.corners.values()))
-    x, face = found.x, (*program.rows, Row("optimal", program.objective - found.objective))
+    x, face = found.x, program.adding(Row("optimal", program.objective - found.objective))
     for wish in (violation, width):
-        tie = optimum(Program(program.variables, wish, face), Settings(), budget.share(0.5))
+        tie = optimum(face.minimising(wish), Settings(), budget.share(0.5))
         if tie.status != "global" or tie.objective is None:
             return replace(found, x=x, ties=(), notes=("The optimum isn't unique.",))
-        x, face = tie.x, (*face, Row(f"tie {len(face)}", wish - tie.objective))
+        x, face = tie.x, face.adding(Row(f"tie {len(face.rows)}", wish - tie.objective))
     return replace(found, x=x, ties=(), notes=(_TIED,))
 
 

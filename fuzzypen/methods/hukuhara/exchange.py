@@ -19,10 +19,7 @@ from flint import fmpq, fmpq_poly
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Settings
-from fuzzypen.engine.proofs import (
-    Argument,
-    Unproved,
-)
+from fuzzypen.engine.proofs import Argument, Unproved
 from fuzzypen.engine.solve import optimum
 from fuzzypen.fuzzy.cut_arithmetic import signs
 from fuzzypen.methods.hukuhara.integration import IntegratedProgram, by_powers
@@ -133,7 +130,7 @@ def blamed(reduction: IntegratedProgram, found: Optimum, budget: Budget) -> Opti
     bounds = tuple(row for row in program.rows if row.bound)
     for others, words in (((), ""), (bounds, " within the bounds")):
         for condition in split:
-            alone = Program(program.variables, sp.S.Zero, (*condition.rows, *others))
+            alone = replace(program.minimising(sp.S.Zero), rows=(*condition.rows, *others))
             if optimum(alone, Settings(), budget.share(0.3)).status == "infeasible":
                 reason = (
                     f"The equality {condition.name} cannot hold at every α: no point{words} makes "

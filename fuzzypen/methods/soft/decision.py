@@ -17,9 +17,8 @@ from fuzzypen.engine.outcome import Optimum, Outcome, weakest
 from fuzzypen.engine.parametric.solver import evaluate, highest_level, value_function
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.proofs import Argument
-from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.expressions.breakpoints import is_near
-from fuzzypen.expressions.coefficients import as_rational_function
+from fuzzypen.expressions.coefficients import as_rational_function, is_linear
 from fuzzypen.methods.soft.goals import Aims, value_at
 from fuzzypen.methods.soft.relaxation import Relaxation, loosened
 from fuzzypen.numerics.reals import approximate, sign
@@ -57,7 +56,8 @@ class Decision:
         degree = first.fresh_symbol("lambda")
         floor, ceiling = Row(f"{degree} >= 0", -degree), Row(f"{degree} <= 1", degree - 1)
         bounds = (replace(row, bound=True) for row in (floor, ceiling))
-        return Program((*first.variables, degree), -degree, (*self.rows(degree), *bounds), True)
+        bare = replace(first, objective=-degree, rows=(), maximised=True)
+        return bare.adding(*self.rows(degree), *bounds, variables=(degree,))
 
     def degrees(self, point: Point, digits: int) -> dict[str, sp.Expr]:
         """How well a point meets each goal and each soft constraint, from 0 to 1."""
@@ -142,8 +142,8 @@ def _is_met(value: sp.Expr, best: sp.Expr) -> bool:
 def _crossing(decision: Decision, budget: Budget) -> Optimum | None:
     (goal, *others), first = decision.aims.goals, decision.relaxed.hard[0]
     bound = as_rational_function(goal.best + (1 - alpha) * goal.width)
-    form = as_quadratic(replace(first, rows=()))
-    if others or bound is None or form is None or not form.q:
+    quadratic = replace(first, rows=()).terms and not is_linear(first.objective)
+    if others or bound is None or not quadratic:
         return None
     curve = budget.attempt(value_function, decision.relaxed.program(alpha), budget)
     if curve is None or any(cell.answer.status == "unbounded" for cell in curve):
@@ -165,7 +165,7 @@ def _second_phase(decision: Decision, degree: sp.Expr) -> Program:
         return relaxed.program(degree)
     pairs = zip(relaxed.hard, decision.aims.goals, strict=True)
     total = sp.Add(*(program.objective / (goal.width or 1) for program, goal in pairs))
-    return Program(relaxed.hard[0].variables, total, decision.rows(degree))
+    return replace(relaxed.hard[0].minimising(total), rows=decision.rows(degree))
 
 
 def _with_path(program: Program, best: Optimum, settings: Settings, budget: Budget) -> Outcome:

@@ -16,18 +16,19 @@ from tests.samples import XY, R, fraction, x, y
 
 
 def bounded(objective, rows, start, outer=INNER, trap=None):
-    """The best witness, and the gap, after one descent in the square of side 4.
+    """The best point, and the gap, after one descent in the square of side 4.
 
     With a `trap`, every later descent starts there.
     """
     rows = [*rows, x - 2, -x - 2, y - 2, -y - 2]
     program = Program(XY, objective, tuple(Row(f"g{i}", row) for i, row in enumerate(rows)))
-    hunt = Multistart(CompiledProgram(program), start, Budget())
-    hunt.descend([np.array(start, float)])
+    search = Multistart(CompiledProgram(program), start, Budget())
+    search.descend([np.array(start, float)])
     if trap is not None:
-        hunt.descend = lambda _: Multistart.descend(hunt, [np.array(trap, float)])
-    gap = GapProver(hunt, outer).gap()
-    return hunt.best, gap
+        search.descend = lambda _: Multistart.descend(search, [np.array(trap, float)])
+    stated = program.minimising(outer.subs(INNER, objective))
+    cover = GapProver(search, MonotoneTransform(stated, program, outer)).cover()
+    return search.best, cover and cover.gap
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 
 import numpy as np
-import sympy as sp
 from flint import arb
 
 from fuzzypen.engine.nlp.bounding.blowup import confined
 from fuzzypen.engine.nlp.bounding.branch_and_bound import BranchAndBound
 from fuzzypen.engine.nlp.local.multistart import TIES, Multistart
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
-from fuzzypen.engine.reductions.monotone_transform import INNER
-from fuzzypen.engine.reductions.presolve import presolved
-from fuzzypen.expressions.compiled import Functions, Routine
-from fuzzypen.numerics.arithmetics import BALLS, FLOATS
+from fuzzypen.engine.proofs import BoxCover
+from fuzzypen.engine.reductions.monotone_transform import MonotoneTransform
+from fuzzypen.engine.reductions.presolve import Presolve
+from fuzzypen.expressions.compiled import Routine
+from fuzzypen.numerics.arithmetics import FLOATS
 from fuzzypen.numerics.intervals import ROUNDED, Array, float_ends
 
 _VARIABLES, _NODES = 40, 2500
@@ -24,17 +24,17 @@ _ORDINARY_LIMIT = 30
 
 
 class GapProver:
-    """`outer` turns the objective that is searched into the one that was stated."""
+    """`transform` leads from the stated program to the one that the multistart searches."""
 
-    def __init__(self, multistart: Multistart, outer: sp.Expr) -> None:
+    def __init__(self, multistart: Multistart, transform: MonotoneTransform) -> None:
         self.multistart, self.nlp, self.budget = multistart, multistart.nlp, multistart.budget
-        self._outer = Functions([outer], [INNER])
+        self._transform = transform
         self._spent = 0.0
         # Someone who allows more time than usual wants more tried.
         self._patience = min(max(1, self.budget.remaining / _ORDINARY_LIMIT), 100)
         self._patience = self._patience if math.isfinite(self.budget.remaining) else 1
 
-    def gap(self) -> float | None:
+    def cover(self) -> BoxCover | None:
         """How much better than the best witness a point can be, if that is proved.
 
         With no witness, any number means that no point is feasible. The hunt's best may improve.
@@ -46,8 +46,8 @@ class GapProver:
             gap, stated = self._gaps(best) if best else (0, 0)
             if stated is None:
                 return None
-            if self._close(best, gap):
-                return stated
+            if presolve := self._close(best, gap):
+                return presolve.restore_proof(BoxCover(stated))
             if not self._has_improved(best):
                 break
         return None
@@ -76,7 +76,7 @@ class GapProver:
         for _ in range(8 if math.isfinite(gap) else 0):
             lower = arb(float_ends(best.value)[1]) - gap
             here, there = (
-                self._outer.values([v], BALLS)[0] for v in (best.value, lower - gap / 64)
+                self._transform.restore_value(None, v)[1] for v in (best.value, lower - gap / 64)
             )
             if here - there < 1e-8 * (1 + abs(here)):
                 stated = float_ends(here - there)[1]
@@ -84,37 +84,39 @@ class GapProver:
             gap /= 10
         return 0, None
 
-    def _close(self, best: VerifiedPoint | None, gap: float) -> bool:
+    def _close(self, best: VerifiedPoint | None, gap: float) -> Presolve | None:
+        """The presolve under which every box was closed, or None if some stayed open."""
         cut = float_ends(best.value)[1] if best else math.inf
         base = best.floats if best else self.multistart.home
         centre = dict(zip(self.nlp.variables, base.tolist(), strict=True))
-        nlp = presolved(self.nlp, cut, centre)
+        presolve = Presolve.apply(self.nlp, cut, centre)
+        nlp = presolve.compiled
         if not nlp.size or (gap and cut - (cut - gap) > gap * 1.01):
-            return False
+            return None
         ranges = nlp.ranges(ROUNDED, cut)
         tree = BranchAndBound(nlp, confined(nlp, ranges, cut, self.budget) or ranges.box, cut, gap)
 
         def restored(points: Array) -> list[Array]:
-            moved = (centre | dict(zip(nlp.variables, x, strict=True)) for x in points)
-            return [np.array([values[v] for v in self.nlp.variables]) for values in moved]
+            moved = (dict(zip(nlp.variables, x, strict=True)) for x in points)
+            return [np.array(presolve.restore_point(centre | values)) for values in moved]
 
         effort, progress = _FIRST_LOOK, (math.inf, math.inf)
         try:
             while not tree.finish(effort, self.budget):
                 self.multistart.descend(self._fresh(restored(tree.promising(40)), 2))
                 if self._has_improved(best) or tree.stuck:
-                    return False
+                    return None
                 before, progress = progress, (cut - tree.bound.min(), len(tree))
                 hopeful = progress[0] < before[0] / 6 or progress[1] < before[1]
                 allowed = _MOST_EFFORT if hopeful else _FREE_EFFORT
                 if self._spent + tree.work >= allowed * self._patience:
-                    return False
+                    return None
                 effort = 2 * tree.work
         finally:
             self._spent += tree.work
         if best and tree.close:
             self.multistart.descend(self._fresh(restored(np.vstack(tree.close)), TIES))
-        return True
+        return presolve
 
     def _fresh(self, points: list[Array], count: int) -> list[Array]:
         """Some of the points, apart from each other and from the best witnesses."""

@@ -1,0 +1,117 @@
+"""Exact answers of quadratic programs, put into words."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from fuzzypen.engine import notes
+from fuzzypen.engine.outcome import Candidate, Optimum
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.engine.proofs import BetterPoint, FaceEnumeration, Farkas, Multipliers, Ray, Violation
+from fuzzypen.engine.qp import convex, nonconvex
+from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
+from fuzzypen.numerics.matrices import ONE, Vector, along, negated, solve
+from fuzzypen.numerics.reals import from_fmpq, to_fmpq
+from fuzzypen.numerics.wording import listed, point_text
+from fuzzypen.runtime.budget import Budget
+
+
+def point_of(x: Vector) -> Point:
+    return tuple(map(from_fmpq, x))
+
+
+def by_row(program: Program, values: Vector) -> dict[str, sp.Expr]:
+    return {row.name: from_fmpq(value) for row, value in zip(program.rows, values, strict=True)}
+
+
+def verdict(program: Program, qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Optimum:
+    """The verdict that an exact search has earned."""
+    if answer.kind == "infeasible":
+        return _infeasible(program, answer)
+    x = point_of(answer.x)
+    if answer.kind == "unbounded":
+        size = max(map(abs, answer.ray))
+        ray = point_of([entry / size for entry in answer.ray])
+        return Optimum("unbounded", Ray(x, ray, program.maximised), x)
+    ties, said = [point_of(tie) for tie in answer.ties], []
+    other = qp.attempt(budget, _along_a_face, qp, answer, budget)
+    if other is not None:
+        ties = ties or [point_of(other)]
+        said.append(
+            "The optimum isn't unique: a whole face is optimal, and this is one point of it. "
+            f"Another is {point_text(point_of(other))}."
+        )
+    elif ties:
+        said.append(f"Equally good: {listed([point_text(tie) for tie in ties])}.")
+    objective = from_fmpq(qp.value(answer.x))
+    u = by_row(program, answer.u)
+    proof = Multipliers(u, not qp.q, program.maximised) if qp.is_convex else FaceEnumeration()
+    return Optimum("global", proof, x, objective, u, ties=tuple(ties), notes=tuple(said))
+
+
+def _along_a_face(qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Vector | None:
+    for tie in answer.ties:
+        middle = along(answer.x, ONE / 2, along(tie, -ONE, answer.x))
+        if qp.value(middle) == qp.value(tie):
+            return tie
+    return convex.another_optimum(qp, answer, budget)
+
+
+def _infeasible(program: Program, answer: QPSolution) -> Optimum:
+    least = min(abs(u) for u in answer.u if u)
+    weights = {name: w for name, w in by_row(program, [u / least for u in answer.u]).items() if w}
+    return Optimum("infeasible", Farkas(weights))
+
+
+def judge(
+    program: Program, qp: QuadraticProgram, point: Point, best: Optimum, budget: Budget
+) -> Optimum:
+    """The verdict on a rational point, beside a proved `best`."""
+    x = [to_fmpq(value) for value in point]
+    value = qp.value(x)
+    objective = from_fmpq(value)
+    violations = by_row(program, qp.violations(x))
+    if broken := {name: abs(size) for name, size in violations.items() if size}:
+        return Optimum("violated", Violation(broken), point, objective)
+    if best.status == "global" and objective == best.objective:
+        return replace(best, x=point, ties=(), notes=())
+    better = [to_fmpq(entry) for entry in best.x or ()]
+    if unbounded := best.proof.find(Ray):
+        ray, step = [to_fmpq(entry) for entry in unbounded.direction], ONE
+        while qp.value(along(better, step, ray)) >= value:
+            step *= 2
+        better = along(better, step, ray)
+    rival = Candidate(point_of(better), from_fmpq(qp.value(better)))
+    theirs, ours = program.reported(rival.objective), program.reported(objective)
+    proof = BetterPoint(rival.x, theirs, ours, program.label)
+    multipliers = _multipliers(program, qp, x)
+    remark = qp.attempt(budget, _local_remark, program, qp, x, multipliers, budget)
+    remarks = tuple(filter(None, (remark, notes.UNBOUNDED_PROGRAM if unbounded else None)))
+    return Optimum("not-optimal", proof, point, objective, multipliers, rival, notes=remarks)
+
+
+def _multipliers(program: Program, qp: QuadraticProgram, x: Vector) -> dict[str, sp.Expr]:
+    """Multipliers of any sign on the active rows, where stationarity has a solution."""
+    active = qp.active(x)
+    held = solve(qp.rows(active).transpose(), negated(qp.gradient(x)))
+    if held is None:
+        return {}
+    by_index = dict(zip(active, held, strict=True))
+    return by_row(program, [by_index.get(i, 0) for i in range(len(qp.a))])
+
+
+def _local_remark(
+    program: Program,
+    qp: QuadraticProgram,
+    x: Vector,
+    multipliers: dict[str, sp.Expr],
+    budget: Budget,
+) -> str:
+    if nonconvex.first_order(qp, x, budget).kind != "optimal":
+        return notes.not_even_local(program, multipliers)
+    if nonconvex.is_local_optimum(qp, x, budget):
+        return notes.only_local(program)
+    kind = program.extremum
+    return f"The point is stationary, but its curvature shows that it isn't a local {kind}."
