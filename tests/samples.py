@@ -34,7 +34,6 @@ def expression(rng, depth=3):
         expr = _grown(rng, depth)
         calls = {type(call) for call in expr.atoms(sp.Function)}
         real = all(reference(part) is not None for part in _constants(expr))
-        # A tape misreads a power or a wave inside a hyperbolic function.
         if expr.free_symbols and calls <= set(FUNCTIONS) and real:
             return expr
 

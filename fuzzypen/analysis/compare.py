@@ -15,7 +15,8 @@ from fuzzypen.methods.options import METHOD_OPTIONS, Options
 from fuzzypen.methods.registry import NAMES, method_named, run
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.numerics.reals import approximate, ball
+from fuzzypen.numerics.comparisons import is_near, less
+from fuzzypen.numerics.reals import approximate
 from fuzzypen.numerics.wording import listed, number_text
 from fuzzypen.runtime.budget import Budget
 
@@ -117,9 +118,7 @@ def _text(ends: ObjectiveRange) -> str:
 
 
 def _is_below(one: sp.Expr, other: sp.Expr) -> bool:
-    if one.is_infinite or other.is_infinite:
-        return one != other and (one == -sp.oo or other == sp.oo)
-    return bool(ball(other - one) > abs(ball(other)) / 10**15)
+    return less(one, other) and not is_near(one, other)
 
 
 def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]:

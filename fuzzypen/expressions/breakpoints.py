@@ -17,25 +17,10 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.expressions.coefficients import as_rational_function
 from fuzzypen.expressions.domains import domain_of
 from fuzzypen.expressions.ranges import Endpoint, range_of
-from fuzzypen.numerics.reals import ball, real_roots, sign
+from fuzzypen.numerics.comparisons import Undecided, compare
+from fuzzypen.numerics.reals import real_roots, sign
 
 _HALVINGS, _DERIVATIVES = 5, 2
-
-
-class Undecided(Exception):
-    """The zeros of a formula, or the order of two numbers, couldn't be found exactly."""
-
-
-def compare(left: sp.Expr, right: sp.Expr) -> int:
-    found = 0 if left == right else sign(left - right)
-    if found is None:
-        raise Undecided
-    return found
-
-
-def is_near(value: sp.Expr, other: sp.Expr) -> bool:
-    """Whether two finite numbers agree as far as the engine's numeric results can tell."""
-    return bool(abs(ball(value - other)) < (abs(ball(other)) + 1e-10) / 10**18)
 
 
 def breakpoints(

@@ -8,19 +8,16 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 
 import sympy as sp
-
-from fuzzypen.numerics.reals import ball, midpoint
 
 Endpoint = Fraction | float
 Range = tuple[Endpoint, Endpoint]
 Box = Mapping[sp.Symbol, Range]
 
 EVERYTHING: Range = (-math.inf, math.inf)
-_HUGE = 10**4
 
 
 def range_of(expr: sp.Expr, box: Box) -> Range:
@@ -34,25 +31,34 @@ def range_of(expr: sp.Expr, box: Box) -> Range:
         return (Fraction(expr.p, expr.q),) * 2
     if expr.is_Symbol:
         return box.get(expr, EVERYTHING)
-    if expr.is_number:
-        enclosure = ball(expr)
-        if not enclosure.is_finite():
+    if expr.is_Add or expr.is_Mul:
+        parts = (range_of(part, box) for part in expr.args)
+        return functools.reduce(add if expr.is_Add else multiply, parts)
+    if expr.is_Pow and expr.exp.free_symbols:
+        if range_of(expr.base, box)[0] < 0:
             return EVERYTHING
-        centre, radius = (midpoint(part) for part in (enclosure, enclosure.rad()))
-        low, high = (Fraction(int(q.p), int(q.q)) for q in (centre - radius, centre + radius))
-        return low, high
-    parts = [range_of(part, box) for part in expr.args]
-    if expr.is_Add:
-        return functools.reduce(add, parts)
-    if expr.is_Mul:
-        return functools.reduce(multiply, parts)
-    if expr.is_Pow:
-        return _power(parts[0], expr.exp, parts[1])
-    if isinstance(expr, sp.exp):
-        return _exp(parts[0])
-    if isinstance(expr, sp.log):
-        return _rising(sp.log, parts[0], -math.inf, 0)
-    return (Fraction(-1), Fraction(1)) if isinstance(expr, sp.sin | sp.cos) else EVERYTHING
+        return range_of(sp.exp(expr.exp * sp.log(expr.base), evaluate=False), box)
+    return _by_intervals(expr, box)
+
+
+def _by_intervals(expr: sp.Expr, box: Box) -> Range:
+    """Constants, powers and functions go to the interval kernel, which a linear row never loads."""
+    import numpy as np
+
+    from fuzzypen.numerics.intervals import EXACT
+
+    if expr.is_number:
+        return EXACT.ends(expr)
+    if not isinstance(expr, sp.Pow | sp.exp | sp.log | sp.sin | sp.cos):
+        return EVERYTHING
+    low, high = (np.array([end], object) for end in range_of(expr.args[0], box))
+    with np.errstate(all="ignore"):
+        if expr.is_Pow:
+            low, high = EXACT.power((low, high), expr.exp)
+        else:
+            low, high = EXACT.call(type(expr).__name__, (low, high))
+    first, last = (end if abs(end) == math.inf else Fraction(end) for end in (*low, *high))
+    return first, last
 
 
 def sign_over(expr: sp.Expr, box: Box) -> int:
@@ -105,35 +111,3 @@ def reciprocal(values: Range) -> Range:
         return EVERYTHING
     below, above = (Fraction(0) if isinstance(v, float) or not v else 1 / v for v in (high, low))
     return below if high else -math.inf, above if low else math.inf
-
-
-def _power(base: Range, exponent: sp.Expr, exponents: Range) -> Range:
-    if not exponent.is_Rational:
-        logarithms = _rising(sp.log, base, -math.inf, 0)
-        return _exp(multiply(logarithms, exponents)) if base[0] >= 0 else EVERYTHING
-    if exponent < 0:
-        return reciprocal(_power(base, -exponent, exponents))
-    if not exponent.is_Integer:
-        return _rising(lambda v: sp.Pow(v, exponent, evaluate=False), base, Fraction(0), 0)
-    low, high = sorted(end ** int(exponent) for end in base)
-    return Fraction(0) if exponent % 2 == 0 and base[0] < 0 < base[1] else low, high
-
-
-def _exp(values: Range) -> Range:
-    low, high = values
-    clipped = (
-        min(low, Fraction(_HUGE)),
-        math.inf if high > _HUGE else max(high, 1 - Fraction(_HUGE)),
-    )
-    return _rising(sp.exp, clipped, Fraction(0), -_HUGE)
-
-
-def _rising(
-    function: Callable[[sp.Expr], sp.Expr], values: Range, floor: Endpoint, edge: int
-) -> Range:
-    """The image under a rising function that is at least `floor`, and is evaluated above `edge`."""
-    low, high = values
-    return (
-        floor if low <= edge else range_of(function(sp.Rational(low)), {})[0],
-        range_of(function(sp.Rational(high)), {})[1] if edge < high < math.inf else math.inf,
-    )

@@ -15,7 +15,7 @@ import flint
 import sympy as sp
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from fuzzypen.numerics.reals import from_fmpq, midpoint, real_roots, root_balls
+from fuzzypen.numerics.reals import from_fmpq, midpoint, polynomial_expr, real_roots, root_balls
 
 _SHIFT = fmpq_poly([1, 1])
 
@@ -49,8 +49,17 @@ class AlgebraicNumber:
     def __lt__(self, other: AlgebraicNumber) -> bool:
         return self != other and between(self, other) is not None
 
-    def sign(self, poly: fmpq_poly) -> int:
-        """The sign of a polynomial here."""
+    @functools.cached_property
+    def minimal(self) -> fmpq_poly:
+        """Its minimal polynomial, with coprime whole coefficients."""
+        return fmpq_poly(fmpq_poly(list(self.coefficients)).numer())
+
+    def sign(self, poly: fmpq_poly, side: int = 0) -> int:
+        """The sign of a polynomial here, or just to the right (side 1) or the left (side −1)."""
+        found = self._sign(poly)
+        return side * self.sign(poly.derivative(), side) if side and poly and not found else found
+
+    def _sign(self, poly: fmpq_poly) -> int:
         if self.rational is not None or poly.degree() < 1:
             value = poly(self.rational or 0)
             return (value > 0) - (value < 0)
@@ -60,14 +69,21 @@ class AlgebraicNumber:
                 value = arb_poly(poly)(self.ball(bits))
             if value > 0 or value < 0:
                 return 1 if value > 0 else -1
-            if bits == 64 and not poly % fmpq_poly(list(self.coefficients)):
+            if bits == 64 and not poly % self.minimal:
                 return 0
             bits *= 4
 
+    @functools.cached_property
     def expr(self) -> sp.Expr:
+        """The number in SymPy: a rational, a short radical or a `CRootOf`."""
         if self.rational is not None:
             return from_fmpq(self.rational)
-        return real_roots(fmpq_poly(list(self.coefficients)))[self.index]
+        return real_roots(self.minimal)[self.index]
+
+    def evaluate(self, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
+        """top/bottom here, as a polynomial in this number. The bottom must not vanish."""
+        inverse = (bottom % self.minimal).xgcd(self.minimal)[1]
+        return sp.expand(polynomial_expr(top * inverse % self.minimal, self.expr))
 
 
 START, STOP = AlgebraicNumber.at(0), AlgebraicNumber.at(1)

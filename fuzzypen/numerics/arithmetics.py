@@ -104,10 +104,7 @@ class _Balls(Arithmetic):
         # FLINT's own power is nan on a ball that holds zero.
         if exponent < 0:
             return self.power(1 / base, -exponent)
-        if exponent <= 1:
-            return base if exponent else arb(1)
-        half = self.power(base, exponent // 2)
-        return half * half * base if exponent % 2 else half * half
+        return by_squaring(base, exponent) if exponent else arb(1)
 
     def root(self, base: arb, exponent: sp.Expr) -> arb:
         power = self.constant(exponent)
@@ -119,3 +116,11 @@ class _Balls(Arithmetic):
 
 SYMBOLS, RATIONALS = Arithmetic(), _Rationals()
 FLOATS, MPMATH, BALLS = _Floats(), _Mpmath(), _Balls()
+
+
+def by_squaring(base: Any, exponent: int) -> Any:
+    """A positive whole power of anything that multiplies, in about log₂(exponent) products."""
+    if exponent == 1:
+        return base
+    half = by_squaring(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
+
+from fuzzypen.runtime.budget import Budget
 
 Vector = list[Any]
 
@@ -134,4 +136,24 @@ def negative_curvature(m: fmpq_mat, basis: Sequence[Vector]) -> Vector | None:
         for w in rest:
             if cross := dot(image, w):
                 return along(w, -(abs(dot(apply(m, w), w)) + 1) / cross, v)
+    return None
+
+
+def interpolated(
+    sample: Callable[[fmpq], Vector | None], count: int, misses: int, budget: Budget
+) -> list[fmpq_poly] | None:
+    """The polynomials of degree below `count` that have the values `sample` gives at integers.
+
+    `sample` may refuse a node, as where a matrix is singular. After more than `misses` refusals
+    the answer is None. The nodes are 1, −1, 2, −2, …, and never 0.
+    """
+    nodes, samples = [], []
+    for k in range(count + misses):
+        budget.check()
+        if (values := sample(node := fmpq((k // 2 + 1) * (-1) ** k))) is not None:
+            nodes.append(node)
+            samples.append(values)
+        if len(nodes) == count:
+            powers = fmpq_mat([[node**j for j in range(count)] for node in nodes])
+            return list(map(fmpq_poly, (powers.inv() * fmpq_mat(samples)).transpose().tolist()))
     return None

@@ -21,14 +21,14 @@ import flint
 import sympy as sp
 from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly
 
-from fuzzypen.numerics.arithmetics import Arithmetic
+from fuzzypen.numerics.arithmetics import Arithmetic, by_squaring
 from fuzzypen.numerics.reals import ball, from_fmpq, midpoint, real_roots, root_balls, to_fmpq
 
 DEGREE = 12
 _STAGES = ((1, 160), (2, 320), (4, 640), (8, 900), (DEGREE, 1300))
 
 
-def relation(values: Sequence[arb], bits: float) -> list[int] | None:
+def integer_relation(values: Sequence[arb], bits: float) -> list[int] | None:
     """Integers, the first not zero, that weight the values to zero and are too small for chance."""
     count = len(values)
     size = max(map(abs, values), key=float).mid()
@@ -51,7 +51,7 @@ def minimal_polynomial(value: arb, bits: float, degree: int = DEGREE) -> fmpz_po
     for stage, needed in _STAGES:
         if stage > degree:
             break
-        found = relation([value**k for k in range(stage + 1)], min(bits, needed))
+        found = integer_relation([value**k for k in range(stage + 1)], min(bits, needed))
         for factor, _ in fmpz_poly(found or [1]).factor()[1]:
             size = fmpz_poly([abs(c) for c in factor.coeffs()])(abs(value))
             if abs(factor(value)) < size * arb(2) ** int(-0.85 * bits):
@@ -107,8 +107,7 @@ class FieldElement:
             return self if exponent else FieldElement(fmpq_poly(1), self.modulus)
         if self.poly.numer().height_bits() + self.poly.denom().bit_length() > 2e6 / exponent:
             return FieldElement(None, self.modulus)
-        half = self ** (exponent // 2)
-        return half * half * self if exponent % 2 else half * half
+        return by_squaring(self, exponent)
 
 
 class NumberField(Arithmetic):
@@ -154,7 +153,7 @@ class NumberField(Arithmetic):
         tries = [([value, arb(1)], self.element(1), min(self.bits, 200))]
         tries.append(([value * self.enclosure(slope), *powers], slope, self.bits))
         for values, divisor, bits in tries:
-            if found := relation(values, bits):
+            if found := integer_relation(values, bits):
                 guess = self.element(fmpq_poly(found[1:]) / -found[0]) / divisor
                 if abs(self.enclosure(guess) - value) < abs(value) * arb(2) ** int(
                     -0.8 * self.bits

@@ -6,12 +6,12 @@ ones are solved at integers by FLINT and interpolated, since the minors in betwe
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
+from fuzzypen.numerics.matrices import interpolated
 from fuzzypen.numerics.rational_function import ONE, ZERO
 from fuzzypen.runtime.budget import Budget
 
@@ -91,20 +91,14 @@ def _interpolated(
     degrees = [max(0, *(entry.degree() for entry in row)) for row in matrix]
     degree = sum(degrees) + max(0, *(entry.degree() for side in sides for entry in side))
     layers = [fmpq_mat([[e[k] for e in row] for row in matrix]) for k in range(max(degrees) + 1)]
-    points: list[int] = []
-    samples = []
-    for count in itertools.count():
-        budget.check()
-        if len(points) > degree:
-            break
-        if count - len(points) > sum(degrees):
-            return None
-        at = (count + 1) // 2 * (-1) ** count
+
+    def sample(at: fmpq) -> list[fmpq] | None:
         square = sum((layer * at**k for k, layer in enumerate(layers) if k), layers[0])
-        if determinant := square.det():
-            solved = square.solve(evaluated(sides, at).transpose()) * determinant
-            points.append(at)
-            samples.append([determinant, *solved.transpose().entries()])
-    powers = fmpq_mat([[at**k for k in range(degree + 1)] for at in points])
-    first, *rest = map(fmpq_poly, powers.solve(fmpq_mat(samples)).transpose().tolist())
-    return first, [rest[k * size : (k + 1) * size] for k in range(len(sides))]
+        if not (determinant := square.det()):
+            return None
+        solved = square.solve(evaluated(sides, at).transpose()) * determinant
+        return [determinant, *solved.transpose().entries()]
+
+    if (polys := interpolated(sample, degree + 1, sum(degrees), budget)) is None:
+        return None
+    return polys[0], [polys[1 + k * size : 1 + (k + 1) * size] for k in range(len(sides))]

@@ -13,6 +13,8 @@ from typing import Any, Protocol
 
 import sympy as sp
 
+from fuzzypen.numerics.arithmetics import by_squaring
+
 
 class NoExpansion(ArithmeticError):
     """The expression is not a series in powers of the variable."""
@@ -103,10 +105,7 @@ class Series:
 
     def __pow__(self, exponent: sp.Expr) -> Series:
         if exponent.is_Integer and exponent > 0:
-            if exponent == 1:
-                return self
-            half = self ** (exponent // 2)
-            return half * half * self if exponent % 2 else half * half
+            return by_squaring(self, int(exponent))
         field, lead, low = self.field, self.leading(), self.low * exponent
         if not low.is_Integer:
             raise Ramified(low.q) if low.is_Rational else NoExpansion()

@@ -15,10 +15,12 @@ from typing import Any
 
 import flint
 import sympy as sp
-from flint import arb, fmpq_mpoly_ctx, fmpz, fmpz_mat
+from flint import arb, fmpq_mpoly_ctx
 
 from fuzzypen.numerics import reals
-from fuzzypen.numerics.arithmetics import BALLS, Arithmetic
+from fuzzypen.numerics.arithmetics import BALLS, Arithmetic, by_squaring
+from fuzzypen.numerics.comparisons import Undecided
+from fuzzypen.numerics.number_field import integer_relation
 
 _SLOTS = 40
 _BITS = 2400
@@ -27,10 +29,6 @@ _SEARCHED_DEGREE = 24
 # Later generators come first in the order, so that a relation leads with its own generator.
 _RING = fmpq_mpoly_ctx.get(("a", _SLOTS + 1), "lex")
 _SPARE, _ONE = _RING.gens()[0], _RING.constant(1)
-
-
-class Undecided(ArithmeticError):
-    """The numbers have outgrown the tower, or hide a relation that it doesn't know."""
 
 
 class TowerElement:
@@ -69,10 +67,7 @@ class TowerElement:
     def __pow__(self, exponent: int) -> TowerElement:
         if exponent < 0:
             return self.tower.inverse(self) ** -exponent
-        if exponent <= 1:
-            return self if exponent else TowerElement(self.tower, _ONE)
-        half = self ** (exponent // 2)
-        return half * half * self if exponent % 2 else half * half
+        return by_squaring(self, exponent) if exponent else TowerElement(self.tower, _ONE)
 
 
 class Tower(Arithmetic):
@@ -331,16 +326,9 @@ def coefficients(poly: Any, slot: int) -> list[Any]:
     return [_RING.from_dict(part) for part in parts]
 
 
-def _relation(values: list[arb]) -> list[fmpz] | None:
-    """Integers that weigh the values to 0, by LLL, if they are too small to do so by chance."""
+def _relation(values: list[arb]) -> list[int] | None:
+    """An integer relation among balls, sought at few bits first since that is quicker."""
     most = min(_BITS, *(value.rel_accuracy_bits() for value in values)) - 32
-    size = len(values)
-    for bits in sorted({min(most, 40 * size + 60), most}) if most > 32 else ():
-        with flint.ctx.workprec(_BITS):
-            scale = arb(2) ** bits / max(abs(value.mid()) for value in values)
-            column = [reals.midpoint(value * scale).floor() for value in values]
-        rows = [[*(int(i == j) for j in range(size)), c] for i, c in enumerate(column)]
-        *found, miss = fmpz_mat(rows).lll().tolist()[0]
-        if found[0] and size * max(abs(c).bit_length() for c in (*found, miss)) < 0.85 * bits - 16:
-            return found
-    return None
+    with flint.ctx.workprec(_BITS):
+        tries = sorted({min(most, 40 * len(values) + 60), most}) if most > 32 else ()
+        return next(filter(None, (integer_relation(values, bits) for bits in tries)), None)

@@ -24,7 +24,7 @@ def test_roots_their_order_and_signs(seed):
     values = sorted(t for t in [*values, number(a), mp.cbrt(number(cube))] if 0 < t < 1)
     roots = roots_between(poly, START, STOP)
     for root, value in zip(roots, values, strict=True):
-        assert within(value, *root.bounds()) and is_close(reference(root.expr()), value)
+        assert within(value, *root.bounds()) and is_close(reference(root.expr), value)
         assert root.sign(poly) == 0
         assert root.sign(poly - fmpq(1, 10**60)) == -1
         assert root.sign(T**2 - cube) == mp.sign(value**2 - number(cube))

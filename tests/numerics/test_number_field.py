@@ -7,7 +7,12 @@ import pytest
 import sympy as sp
 from flint import arb
 
-from fuzzypen.numerics.number_field import NumberField, minimal_polynomial, relation, simplest
+from fuzzypen.numerics.number_field import (
+    NumberField,
+    integer_relation,
+    minimal_polynomial,
+    simplest,
+)
 from tests.samples import R, holds, is_close, mp, reference
 
 FIELDS = [
@@ -62,5 +67,8 @@ def test_a_field_is_found_for_several_numbers():
 def test_guesses():
     assert minimal_polynomial(arb(2).sqrt() + arb(3).sqrt(), 300).coeffs() == [1, 0, -10, 0, 1]
     assert minimal_polynomial(arb.pi(), 300) is None
-    assert relation([arb(12).log(), arb(2).log(), arb(3).log()], 200) in ([1, -2, -1], [-1, 2, 1])
+    assert integer_relation([arb(12).log(), arb(2).log(), arb(3).log()], 200) in (
+        [1, -2, -1],
+        [-1, 2, 1],
+    )
     assert simplest(0.428571, 1e-5) == R(3, 7)

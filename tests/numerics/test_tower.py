@@ -7,7 +7,8 @@ import sympy as sp
 from flint import arb
 from sympy import cbrt, cos, exp, log, sin, sqrt
 
-from fuzzypen.numerics.tower import Tower, Undecided
+from fuzzypen.numerics.comparisons import Undecided
+from fuzzypen.numerics.tower import Tower
 from tests.samples import R, fraction, holds, is_close, reference, x
 
 ROOT = sp.CRootOf(x**3 - x - 1, 0)

@@ -6,7 +6,7 @@ from fuzzypen.engine.iterative.augmented_lagrangian import method_of_multipliers
 from fuzzypen.engine.iterative.feasible_directions import feasible_directions
 from fuzzypen.engine.iterative.run import Controls, Run
 from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
-from fuzzypen.engine.iterative.sequential_penalty import sequential_penalty
+from fuzzypen.engine.iterative.sequential_penalty import adaptive_newton
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Program
 from fuzzypen.errors import OptionError
@@ -25,4 +25,4 @@ def run_by_name(
             "at power 1 the penalty has corners, where Newton's method has no step; "
             "write a power of 2 or more"
         )
-    return sequential_penalty(program, IntegralPenalty(program, penalty), controls, budget)
+    return adaptive_newton(program, IntegralPenalty(program, penalty), controls, budget)

@@ -50,7 +50,7 @@ _COLUMNS = (
 )
 
 
-def sequential_penalty(
+def adaptive_newton(
     program: Program, penalised: IntegralPenalty, controls: Controls, budget: Budget
 ) -> Run:
     """Follow the minimisers of `penalised`, whose power is at least 2."""

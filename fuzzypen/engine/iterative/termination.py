@@ -7,6 +7,7 @@ itself reported, with the verdict that it has earned.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import sympy as sp
@@ -33,46 +34,45 @@ def final_verdict(
         )
     best = optimum(program, settings, budget.share(0.5))
     if run.x is None or best.status in ("infeasible", "unbounded"):
-        return best.noting(unaided_note(run, best))
+        return _unaided(run, best)
     if best.x is not None and attains(program, run.x, best.x, controls):
         tie = min((best.x, *best.ties), key=lambda point: distance(run.x or (), point))
         found = best if tie == best.x else check(program, tie, settings, budget)
-        return found.noting(approach_note(run, tie))
+        return beside_run(run, found)
     nearby = _nearby(program, run.x, controls, settings, budget) if run.converged else None
     if nearby is not None and nearby.x is not None:
-        return nearby.noting(approach_note(run, nearby.x))
-    verdict = check(program, decimals(run.x, controls.digits), settings, budget)
-    return in_decimals(verdict, controls.digits).noting(iterate_note(run))
+        return beside_run(run, nearby)
+    return on_iterate(run, controls, lambda x: check(program, x, settings, budget))
 
 
-def unaided_note(run: Run, found: Optimum) -> str:
+def _unaided(run: Run, found: Optimum) -> Optimum:
     what = "verdict" if found.x is None or found.status == "unbounded" else "answer"
-    return f"{run.ending} The {what} was found without it."
+    return found.noting(f"{run.ending} The {what} was found without it.")
 
 
-def approach_note(run: Run, point: Point) -> str:
-    gap = distance(run.x or (), point)
-    return (
+def beside_run(run: Run, found: Optimum) -> Optimum:
+    """An exact answer, with a note on how near to it the run came."""
+    if run.x is None or found.x is None:
+        return _unaided(run, found)
+    return found.noting(
         f"{run.ending} The answer and the verdict are those of the exact point shown; the last "
-        f"iterate, in the table, is about {gap:.1g} from it."
+        f"iterate, in the table, is about {distance(run.x, found.x):.1g} from it."
     )
 
 
-def iterate_note(run: Run) -> str:
-    return f"{run.ending} The answer is its last iterate, and the verdict is on that very point."
+def on_iterate(run: Run, controls: Controls, judge: Callable[[Point], Optimum]) -> Optimum:
+    """The verdict on the last iterate as it prints, shown in decimals unless it is an optimum."""
+    verdict, digits = judge(decimals(run.x or (), controls.digits)), controls.digits + 20
+    if verdict.x is not None and verdict.objective is not None and verdict.status not in _PROVED:
+        x = tuple(approximate(value, digits) for value in verdict.x)
+        verdict = replace(verdict, x=x, objective=approximate(verdict.objective, digits))
+    note = "The answer is its last iterate, and the verdict is on that very point."
+    return verdict.noting(f"{run.ending} {note}")
 
 
 def decimals(point: Point, digits: int) -> Point:
     """The exact decimals that a point prints as."""
     return tuple(sp.Rational(str(sp.N(value, digits))) for value in point)
-
-
-def in_decimals(verdict: Optimum, digits: int) -> Optimum:
-    """A verdict on a decimal point, without the long fractions."""
-    if verdict.x is None or verdict.objective is None or verdict.status in _PROVED:
-        return verdict
-    x = tuple(approximate(value, digits + 20) for value in verdict.x)
-    return replace(verdict, x=x, objective=approximate(verdict.objective, digits + 20))
 
 
 def floats(point: Point) -> list[float]:

@@ -1,1 +1,39 @@
-"""Crisp programs in one parameter α on [0, 1], solved for every α at once."""
+"""Programs in one parameter α on [0, 1], solved for every α at once.
+
+Methods use these names, and none of the modules behind them.
+"""
+
+from fuzzypen.engine.parametric.bound_tightening import is_convex, tightened_bounds
+from fuzzypen.engine.parametric.critical_regions import CriticalRegion, regions_of
+from fuzzypen.engine.parametric.decision_rules import BoundProver
+from fuzzypen.engine.parametric.extremes import exceeds, extreme_curve, held_until, turning_points
+from fuzzypen.engine.parametric.kkt_formulas import smooth_regions
+from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
+from fuzzypen.engine.parametric.solver import (
+    INFINITE,
+    critical_values,
+    highest_level,
+    solve_parametric,
+)
+from fuzzypen.engine.parametric.value_function import ValueFunction, ValuePiece, envelope
+
+__all__ = [
+    "INFINITE",
+    "BoundProver",
+    "CriticalRegion",
+    "ValueFunction",
+    "ValuePiece",
+    "as_parametric_qp",
+    "critical_values",
+    "envelope",
+    "exceeds",
+    "extreme_curve",
+    "held_until",
+    "highest_level",
+    "is_convex",
+    "regions_of",
+    "smooth_regions",
+    "solve_parametric",
+    "tightened_bounds",
+    "turning_points",
+]

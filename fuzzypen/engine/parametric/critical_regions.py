@@ -51,8 +51,8 @@ def regions_of(
         path = budget.attempt(path_on, cell, penalty, budget)
         regions.append(
             CriticalRegion(
-                cell.start.expr(),
-                cell.stop.expr(),
+                cell.start.expr,
+                cell.stop.expr,
                 answer.status,
                 INFINITE[answer.status] if answer.value is None else answer.value.expr(inside),
                 tuple(ratio.expr(inside) for ratio in answer.x),

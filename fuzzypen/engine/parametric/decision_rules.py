@@ -21,9 +21,11 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.engine.parametric.value_function import ValuePiece
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.qp import nonconvex
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
+from fuzzypen.numerics.algebraic import START
 from fuzzypen.numerics.matrices import independent_rows, matrix, unit
 from fuzzypen.numerics.polynomial_matrices import eliminate, substitute_back
 from fuzzypen.numerics.rational_function import RationalFunction
@@ -33,6 +35,7 @@ from fuzzypen.runtime.budget import Budget
 UnitBox = tuple[tuple[fmpq, fmpq], ...]
 
 _MOST_VARIABLES, _MOST_BOXES, _NARROWEST = 8, 160, fmpq(1, 2**9)
+_MOST_STRETCHES = 12
 _JUST_AFTER = fmpq(1, 2**24)
 
 
@@ -75,6 +78,29 @@ class BoundProver:
         self.b = [read(-row.expr.xreplace(origin)) for row in program.rows]
         self.equal = [row.equality for row in program.rows]
         self._rules: dict[Any, _DecisionRule] = {}
+
+    def proves_constant(self, bound: sp.Rational) -> bool:
+        """`proves`, for a program and a bound that have no α in them."""
+        return self.proves(RationalFunction.of([to_fmpq(bound)]), SignOracle(START))
+
+    def proves_piece(self, piece: ValuePiece) -> bool:
+        """`proves`, with the piece's value as the bound, at every α of the piece."""
+        root, value = piece.start, piece.answer.value
+        if value is None:
+            return piece.answer.status == ("infeasible" if self.above else "unbounded")
+        for _ in range(_MOST_STRETCHES):
+            at_start, at_stop = root == piece.start, root == piece.stop
+            left_out = (at_start and piece.open_start) or (at_stop and piece.open_stop)
+            if not (left_out or self.proves(value, SignOracle(root))):
+                return False
+            if at_stop:
+                return True
+            stretch = SignOracle(root, after=True)
+            stretch.horizon = piece.stop
+            if not self.proves(value, stretch):
+                return False
+            root = stretch.horizon
+        return False
 
     def proves(self, bound: RationalFunction, oracle: SignOracle) -> bool:
         """Whether the minimum is at most, or at least, the bound over the whole box."""

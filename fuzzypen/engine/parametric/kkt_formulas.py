@@ -29,9 +29,10 @@ from fuzzypen.engine.parametric.critical_regions import CriticalRegion
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.reductions.least_violation import LeastViolation
 from fuzzypen.engine.solve import optimum
-from fuzzypen.expressions.breakpoints import Undecided, breakpoints, compare, is_near, solutions
+from fuzzypen.expressions.breakpoints import breakpoints, solutions
 from fuzzypen.expressions.domains import domain_of
 from fuzzypen.expressions.ranges import range_of
+from fuzzypen.numerics.comparisons import Undecided, compare, is_near
 from fuzzypen.numerics.reals import ball, by_size, sign
 from fuzzypen.runtime.budget import Budget, OutOfTime
 

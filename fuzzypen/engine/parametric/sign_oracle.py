@@ -15,11 +15,7 @@ class SignOracle:
 
     def sign(self, poly: fmpq_poly) -> int:
         """The sign here, with no promise of how far it lasts."""
-        found = self.root.sign(poly)
-        while self.after and not found and poly:
-            poly = poly.derivative()
-            found = self.root.sign(poly)
-        return found
+        return self.root.sign(poly, self.after)
 
     def rely(self, poly: fmpq_poly) -> int:
         """The sign here, which then lasts up to `horizon`."""

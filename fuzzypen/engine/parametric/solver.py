@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.criss_cross import CrissCross
@@ -25,14 +25,14 @@ from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.numerics.algebraic import AlgebraicNumber, roots_between
 from fuzzypen.numerics.rational_function import RationalFunction
-from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, sign
+from fuzzypen.numerics.reals import from_fmpq, sign
 from fuzzypen.runtime.budget import Budget
 
 INFINITE = {"infeasible": sp.oo, "unbounded": -sp.oo}
 """The minimum of a program that has no minimiser."""
 
 
-def value_function(program: Program, budget: Budget) -> ValueFunction | None:
+def solve_parametric(program: Program, budget: Budget) -> ValueFunction | None:
     """The minimum for every α. None for a program that isn't quadratic, or has too many faces."""
     qp = as_parametric_qp(program)
     if qp is None:
@@ -62,16 +62,13 @@ def _hint(program: Program, budget: Budget, level: fmpq) -> tuple[list[int], lis
     return [sign(value) or 0 for value in found.x], [sign(value) or 0 for value in multipliers]
 
 
-def evaluate(ratio: RationalFunction, root: AlgebraicNumber) -> sp.Expr:
-    """The exact value at a point that is no pole, as a polynomial in that point."""
-    modulus = fmpq_poly(list(root.coefficients))
-    _, inverse, _ = ratio.bottom.xgcd(modulus)
-    return sp.expand(polynomial_expr(ratio.top * inverse % modulus, root.expr()))
-
-
 def value_at(curve: ValueFunction, root: AlgebraicNumber) -> sp.Expr:
     answer = answer_at(curve, SignOracle(root))
-    return INFINITE[answer.status] if answer.value is None else evaluate(answer.value, root)
+    return (
+        INFINITE[answer.status]
+        if answer.value is None
+        else root.evaluate(answer.value.top, answer.value.bottom)
+    )
 
 
 def critical_values(curve: ValueFunction) -> Iterator[tuple[AlgebraicNumber, sp.Expr]]:
@@ -87,7 +84,7 @@ def critical_values(curve: ValueFunction) -> Iterator[tuple[AlgebraicNumber, sp.
         slope = value.top.derivative() * value.bottom - value.top * value.bottom.derivative()
         for root in (cell.start, *roots_between(slope, cell.start, cell.stop), cell.stop):
             if root.sign(value.bottom):
-                yield root, evaluate(value, root)
+                yield root, root.evaluate(value.top, value.bottom)
             else:
                 zeros = roots_between(value.top, cell.start, cell.stop)
                 near = zeros[-1] if zeros and root == cell.stop else cell.start

@@ -19,7 +19,8 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.radicals import described
-from fuzzypen.numerics.tower import Tower, TowerElement, Undecided, slots
+from fuzzypen.numerics.comparisons import Undecided
+from fuzzypen.numerics.tower import Tower, TowerElement, slots
 from fuzzypen.runtime.budget import Budget
 
 # A resultant that may have more terms than this isn't begun, and a longer result isn't kept.

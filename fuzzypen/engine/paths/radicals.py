@@ -17,8 +17,9 @@ from flint import acb_poly, arb
 
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.paths.penalised_objective import log2
+from fuzzypen.numerics.comparisons import Undecided
 from fuzzypen.numerics.reals import from_fmpq
-from fuzzypen.numerics.tower import Tower, TowerElement, Undecided, coefficients
+from fuzzypen.numerics.tower import Tower, TowerElement, coefficients
 
 _SHORT = 42
 _ORDINALS = ("least", "second least", "third least", "fourth least", "fifth least")

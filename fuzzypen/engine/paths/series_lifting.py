@@ -19,8 +19,9 @@ from fuzzypen.engine.paths.asymptotics import Expansion
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import Arithmetic
+from fuzzypen.numerics.comparisons import Undecided
 from fuzzypen.numerics.series import NoExpansion, Series, Substitution
-from fuzzypen.numerics.tower import Tower, TowerElement, Undecided
+from fuzzypen.numerics.tower import Tower, TowerElement
 
 _NEVER = 10**6
 _STEPS = 14

@@ -19,8 +19,9 @@ from fuzzypen.engine.outcome import Outcome, Path
 from fuzzypen.engine.paths.elimination import solved
 from fuzzypen.engine.paths.penalised_objective import enclosed
 from fuzzypen.engine.program import Point, Program
+from fuzzypen.numerics.comparisons import Undecided
 from fuzzypen.numerics.reals import approximate, ball
-from fuzzypen.numerics.tower import Tower, Undecided
+from fuzzypen.numerics.tower import Tower
 from fuzzypen.runtime.budget import Budget
 
 _DIGITS, _BITS = 400, 1400

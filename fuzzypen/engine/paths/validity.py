@@ -22,7 +22,8 @@ from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.domains import domain_of
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.tower import Tower, TowerElement, Undecided, slots
+from fuzzypen.numerics.comparisons import Undecided
+from fuzzypen.numerics.tower import Tower, TowerElement, slots
 
 
 def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:

@@ -23,6 +23,7 @@ from fuzzypen.numerics.matrices import (
     ZERO,
     Vector,
     apply,
+    interpolated,
     matrix,
     negated,
     nullspace,
@@ -125,7 +126,8 @@ def _stationary(
     """Solve the equations of one violated set. Where they leave x free, it stays at `anchor`."""
     size = qp.size
     if (drift := _linear_drift(qp, rows, anchor, scale)) is not None:
-        return _branch(qp, matrix([*map(list, zip(drift, anchor, strict=True)), [ZERO, ONE]], 2))
+        pairs = [*zip(drift, anchor, strict=True), (ZERO, ONE)]
+        return _path(qp, [fmpq_poly(list(pair)) for pair in pairs])
     hessian, gram, pin = _pencil(qp, rows)
     if any(apply(pin, qp.c)):
         return None  # f slopes along a direction that nothing resists
@@ -135,25 +137,16 @@ def _stationary(
     # μ^nullity divides the determinant, so a linear program needs two samples at any size.
     nullity = size - rank(fixed)
     count = rank(gram) - nullity + 2
-    nodes, samples = [], []
-    for node in range(1, 2 * count + 1):
-        budget.check()
+
+    def sample(node: fmpq) -> Vector | None:
         system = fixed + gram * (scale * node)
-        if determinant := system.det():
-            bottom = determinant / fmpq(node) ** (nullity - 1)
-            nodes.append(fmpq(node))
-            samples.append(
-                [*(system.solve(base + pull * (scale * node)) * bottom).entries(), bottom]
-            )
-        if len(nodes) == count:
-            break
-    else:
+        if not (bottom := system.det() / node ** (nullity - 1)):
+            return None
+        return [*(system.solve(base + pull * (scale * node)) * bottom).entries(), bottom]
+
+    if (polys := interpolated(sample, count, count, budget)) is None:
         return None
-    powers = matrix([[node**k for k in range(count)] for node in nodes], count)
-    coefficients = (powers.inv() * matrix(samples, size + 1)).transpose()
-    if _at_infinity(fmpq_poly([coefficients[size, k] for k in range(count)])) < 0:
-        coefficients = -coefficients
-    return _branch(qp, coefficients)
+    return _path(qp, polys if _at_infinity(polys[-1]) > 0 else [-poly for poly in polys])
 
 
 def _linear_drift(
@@ -176,12 +169,13 @@ def _linear_drift(
     return apply(normals.transpose(), solve(normals * normals.transpose(), excesses) or [])
 
 
-def _branch(qp: QuadraticProgram, coefficients: fmpq_mat) -> RationalPath:
-    """From a row of coefficients for each numerator, and a last one for the denominator."""
+def _path(qp: QuadraticProgram, polys: list[fmpq_poly]) -> RationalPath:
+    """From the numerators, and last the denominator."""
+    width = max(poly.degree() for poly in polys) + 1
+    coefficients = matrix([[poly[k] for k in range(width)] for poly in polys], width)
     augmented = matrix([[*row, -b] for row, b in zip(qp.a, qp.b, strict=True)], qp.size + 1)
-    *numerators, denominator = map(fmpq_poly, coefficients.tolist())
     excesses = list(map(fmpq_poly, (augmented * coefficients).tolist()))
-    return RationalPath(numerators, excesses, denominator)
+    return RationalPath(polys[:-1], excesses, polys[-1])
 
 
 def _last_crossing(polys: Sequence[fmpq_poly], floor: sp.Expr) -> sp.Expr:
@@ -217,7 +211,7 @@ def _curves_up_from(
     if len(touched) <= _TOUCHED_ROWS:
         for count in range(len(touched) + 1):
             for extra in itertools.combinations(touched, count):
-                determinants.append(_determinant(qp, [*broken, *extra], scale))
+                determinants.append(_determinant(qp, [*broken, *extra], scale, budget))
     if not determinants or not all(determinants):
         return next((from_fmpq(at) for k in (0, 1, 3, 9, 27) if holds(at := fmpq(10) ** k)), None)
     product = fmpq_poly([0, 1])
@@ -231,12 +225,13 @@ def _curves_up_from(
     return threshold
 
 
-def _determinant(qp: QuadraticProgram, rows: Sequence[int], scale: Any) -> fmpq_poly:
+def _determinant(
+    qp: QuadraticProgram, rows: Sequence[int], scale: Any, budget: Budget
+) -> fmpq_poly:
     hessian, gram, pin = _pencil(qp, rows)
-    nodes = [fmpq(node) for node in range(rank(gram) + 1)]
-    powers = matrix([[node**k for k in range(len(nodes))] for node in nodes], len(nodes))
-    values = [(hessian + pin + gram * (scale * node)).det() for node in nodes]
-    return fmpq_poly(apply(powers.inv(), values))
+    count, fixed = rank(gram) + 1, hessian + pin
+    polys = interpolated(lambda at: [(fixed + gram * (scale * at)).det()], count, 0, budget)
+    return polys[0] if polys else fmpq_poly()
 
 
 def _between(low: sp.Expr, high: sp.Expr | None) -> fmpq:

@@ -10,14 +10,18 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric.critical_regions import CriticalRegion, regions_of
-from fuzzypen.engine.parametric.kkt_formulas import smooth_regions
-from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
-from fuzzypen.engine.parametric.solver import INFINITE, value_function
-from fuzzypen.engine.parametric.value_function import ValueFunction
+from fuzzypen.engine.parametric import (
+    INFINITE,
+    CriticalRegion,
+    ValueFunction,
+    as_parametric_qp,
+    regions_of,
+    smooth_regions,
+    solve_parametric,
+)
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.expressions.breakpoints import is_near
+from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 GRID = tuple(sp.Rational(k, 4) for k in range(5))
@@ -119,5 +123,5 @@ def regions_for(program: Program, settings: Settings, budget: Budget) -> tuple[C
             # SymPy's `solve` may not come back from FLINT; it has a moment to hand over its pieces.
             arguments = program, replace(settings, force_all=False), share
             return share.extended(0.5).isolated(smooth_regions, *arguments) or ()
-        curve = value_function(program, budget)
+        curve = solve_parametric(program, budget)
     return formulas(curve, settings, budget) if curve else ()

@@ -11,7 +11,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Column, Line, Step, Table
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import is_small
-from fuzzypen.engine.parametric.critical_regions import CriticalRegion
+from fuzzypen.engine.parametric import CriticalRegion
 from fuzzypen.methods.by_level.minima import Minima
 from fuzzypen.methods.shared.crisp import by_variable
 from fuzzypen.methods.solution import ByVariable, Piece

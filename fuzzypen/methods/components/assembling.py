@@ -13,9 +13,10 @@ from fuzzypen.engine.program import Point
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, by_corner, deciding
 from fuzzypen.methods.shared.crisp import by_variable, solution_of
-from fuzzypen.methods.shared.fuzzy_results import enclosing, less, objective_at, rising
+from fuzzypen.methods.shared.fuzzy_results import enclosing, objective_at, rising
 from fuzzypen.methods.solution import ByVariable, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.comparisons import less
 from fuzzypen.numerics.wording import listed, number_text, point_text
 
 

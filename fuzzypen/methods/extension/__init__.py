@@ -15,11 +15,11 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric.critical_regions import CriticalRegion
+from fuzzypen.engine.parametric import CriticalRegion, exceeds
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.methods.by_level import pieces
 from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, formulas, in_turn, regions_for
-from fuzzypen.methods.extension.all_levels import end_curve, exceeds
+from fuzzypen.methods.extension.all_levels import end_curve
 from fuzzypen.methods.extension.corner_proof import corner_cells
 from fuzzypen.methods.extension.end_programs import end_programs, monotone_ends
 from fuzzypen.methods.extension.monotonicity import Family, family_of

@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import replace
-
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.parametric.bound_tightening import is_convex
-from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
-from fuzzypen.engine.parametric.sign_oracle import SignOracle
-from fuzzypen.engine.parametric.solver import critical_values, value_at, value_function
-from fuzzypen.engine.parametric.value_function import (
-    ParametricSolution,
+from fuzzypen.engine.parametric import (
     ValueFunction,
-    ValuePiece,
-    answer_at,
+    as_parametric_qp,
     envelope,
+    extreme_curve,
+    held_until,
+    is_convex,
+    turning_points,
 )
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.extension.end_programs import MOST_SIGNS, EndPrograms, corners, lifted
-from fuzzypen.numerics.algebraic import START, STOP, AlgebraicNumber
-from fuzzypen.numerics.reals import sign, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
 
@@ -47,16 +40,6 @@ def crisp_programs(reduced: EndPrograms, budget: Budget) -> tuple[Program, ...] 
     )
 
 
-def extreme_curve(programs: Iterable[Program], worst: bool, budget: Budget) -> ValueFunction | None:
-    curves = []
-    for program in programs:
-        curve = value_function(program, budget)
-        if curve is None:
-            return None
-        curves.append(curve)
-    return envelope(curves, worst, budget)
-
-
 def with_value(reduced: EndPrograms, value: sp.Expr, budget: Budget) -> ValueFunction | None:
     """The curve for which the one open coefficient is this formula in α."""
     values = dict.fromkeys(reduced.open, value)
@@ -77,46 +60,13 @@ def _over_one_cut(reduced: EndPrograms, budget: Budget) -> ValueFunction | None:
     ((number, ends),) = reduced.open.items()
     low, high = number.cut(0)
     profile = with_value(reduced, low + (high - low) * alpha, budget)
-    turns = None if profile is None else _turning_points(profile, reduced.worst)
+    turns = None if profile is None else turning_points(profile, reduced.worst)
     if turns is None:
         return None
     curves = [with_value(reduced, end, budget) for end in ends]
     curves += [_while_inside(reduced, number, low + (high - low) * t, budget) for t in turns]
     found = [curve for curve in curves if curve is not None]
     return envelope(found, reduced.worst, budget) if len(found) == len(curves) else None
-
-
-def _turning_points(profile: ValueFunction, worst: bool) -> list[sp.Expr] | None:
-    """The local extremes, or None unless they are rational and all that the ends can miss."""
-    beyond = "infeasible" if worst else "unbounded"
-    if any(c.answer.status == beyond and not _reaches_an_end(c) for c in profile):
-        return None
-    marks = list(dict.fromkeys(critical_values(profile)))
-    finite = [(root, value) for root, value in marks if not value.is_infinite]
-    if any(value != value_at(profile, root) for root, value in finite):
-        return None
-    extreme = sp.oo if worst else -sp.oo
-    if any(value == extreme != value_at(profile, root) for root, value in marks):
-        return None
-    turns = []
-    for (_, before), (root, value), (_, after) in zip(marks, marks[1:], marks[2:], strict=False):
-        if not (value.is_infinite or exceeds(before, value, worst) or exceeds(after, value, worst)):
-            turns.append(root.expr())
-    return turns if all(turn.is_Rational for turn in turns) else None
-
-
-def _reaches_an_end(cell: ValuePiece) -> bool:
-    return (cell.start == START and not cell.open_start) or (
-        cell.stop == STOP and not cell.open_stop
-    )
-
-
-def exceeds(value: sp.Expr, other: sp.Expr, worst: bool) -> bool:
-    """Whether a minimum is further out than another, on the worst or on the best side."""
-    high, low = (value, other) if worst else (other, value)
-    if high.is_infinite or low.is_infinite:
-        return high != low and (high == sp.oo or low == -sp.oo)
-    return sign(high - low) == 1
 
 
 def _while_inside(
@@ -126,10 +76,4 @@ def _while_inside(
     curve, degree = with_value(reduced, value, budget), number.membership(value)
     if curve is None or not degree.is_Rational:
         return None
-    inside = ValuePiece(
-        START, AlgebraicNumber.at(to_fmpq(degree)), answer_at(curve, SignOracle(START))
-    )
-    if degree == 1:
-        return (inside,)
-    neutral = ParametricSolution("unbounded" if reduced.worst else "infeasible")
-    return inside, replace(inside, start=inside.stop, stop=STOP, answer=neutral, open_start=True)
+    return held_until(curve, degree, reduced.worst)

@@ -16,13 +16,12 @@ from fractions import Fraction
 import sympy as sp
 
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.engine.parametric.solver import INFINITE
+from fuzzypen.engine.parametric import INFINITE, exceeds
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.expressions.ranges import is_continuous, range_of, sign_over
 from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, minimum_from
-from fuzzypen.methods.extension.all_levels import exceeds
 from fuzzypen.methods.extension.corner_proof import MOST_NUMBERS, is_extreme
 from fuzzypen.methods.extension.end_programs import corners, monotone_ends
 from fuzzypen.methods.extension.monotonicity import Family, supports

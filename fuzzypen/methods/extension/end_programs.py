@@ -20,7 +20,7 @@ from typing import TypeVar
 
 import sympy as sp
 
-from fuzzypen.engine.parametric.bound_tightening import is_convex
+from fuzzypen.engine.parametric import is_convex
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from fuzzypen.engine.parametric.bound_tightening import tightened_bounds
+from fuzzypen.engine.parametric import tightened_bounds
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.ranges import Range, is_continuous, range_of, sign_over
 from fuzzypen.fuzzy.number import FuzzyNumber

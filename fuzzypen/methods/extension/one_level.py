@@ -10,8 +10,7 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import weakest
-from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
-from fuzzypen.engine.parametric.solver import critical_values
+from fuzzypen.engine.parametric import as_parametric_qp, critical_values, exceeds
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, in_turn, minimum
 from fuzzypen.methods.extension import all_levels
@@ -70,9 +69,7 @@ def _extreme(ends: Iterable[LevelMinimum], worst: bool) -> LevelMinimum:
             return end
         if worst and status == "unknown" and end.status != "global":
             continue  # Its true minimum may be lower, so it is no inner estimate.
-        if end.value is not None and (
-            best.value is None or all_levels.exceeds(end.value, best.value, worst)
-        ):
+        if end.value is not None and (best.value is None or exceeds(end.value, best.value, worst)):
             best = end
     return replace(best, status=status, inner=status == "unknown" and best.value is not None)
 

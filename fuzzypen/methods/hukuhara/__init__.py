@@ -8,8 +8,7 @@ from functools import partial
 import sympy as sp
 
 from fuzzypen.engine import solve as engine
-from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty, SemiInfiniteTracer
-from fuzzypen.engine.iterative.termination import final_verdict
+from fuzzypen.engine.iterative import IntegralPenalty, SemiInfiniteTracer, final_verdict
 from fuzzypen.engine.notes import FORCED
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Settings

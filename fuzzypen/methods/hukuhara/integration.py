@@ -16,7 +16,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.iterative.semi_infinite import SemiInfiniteRow
+from fuzzypen.engine.iterative import SemiInfiniteRow
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.cut_arithmetic import signs
 from fuzzypen.fuzzy.interval_arithmetic import Ends

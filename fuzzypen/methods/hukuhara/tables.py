@@ -12,9 +12,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Column, Table
 from fuzzypen.core.symbols import mu
-from fuzzypen.engine.iterative.run import Controls, Run, cell, real
-from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
-from fuzzypen.engine.iterative.sequential_penalty import sequential_penalty
+from fuzzypen.engine.iterative import Controls, IntegralPenalty, Run, adaptive_newton, cell, real
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Schedule
@@ -106,7 +104,7 @@ def by_newton(
 ) -> Run:
     """Framework 4.1.1, with the method's columns in place of the engine's f and penalised value."""
     program, measures = reduction.program, _Measures(reduction, penalty)
-    run = sequential_penalty(
+    run = adaptive_newton(
         program, IntegralPenalty(program, penalty, reduction.bands()), controls, budget
     )
     table, size = run.table, 1 + len(program.variables)

@@ -8,7 +8,7 @@ from functools import partial
 import sympy as sp
 
 from fuzzypen.core.derivation import Table
-from fuzzypen.engine.iterative.choice import run_by_name
+from fuzzypen.engine.iterative import run_by_name
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.methods.maxmin import verdicts

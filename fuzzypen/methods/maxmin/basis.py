@@ -7,70 +7,29 @@ from exact solutions at whole numbers, which is far quicker than eliminating ove
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import flint
 import sympy as sp
-from flint import arb_poly, fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.methods.maxmin.ramps import Ramp
-from fuzzypen.numerics.reals import ball, from_fmpq, polynomial_expr, real_roots, sign, to_fmpq
+from fuzzypen.numerics.algebraic import AlgebraicNumber
+from fuzzypen.numerics.matrices import interpolated
+from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
 _SHORT_DEGREE = 4
 
 
-@dataclass(frozen=True)
-class Root:
-    """A real algebraic number and its minimal polynomial."""
-
-    value: sp.Expr
-    minimal: fmpq_poly
-
-    def split(self, poly: fmpq_poly) -> tuple[int, fmpq_poly]:
-        """The order to which a nonzero polynomial vanishes here, and its other factor."""
-        order = 0
-        while poly % self.minimal == 0:
-            poly, order = poly // self.minimal, order + 1
-        return order, poly
-
-    def sign(self, poly: fmpq_poly, side: int = 0) -> int:
-        """The sign of a polynomial here, or just to the right (side 1) or the left (side −1)."""
-        if poly == 0:
-            return 0
-        order, rest = self.split(poly)
-        crossing = side * self._nonzero_sign(self.minimal.derivative()) if order else 1
-        return crossing**order * self._nonzero_sign(rest)
-
-    def _nonzero_sign(self, poly: fmpq_poly) -> int:
-        bits = 128
-        while True:
-            with flint.ctx.workprec(bits):
-                value = arb_poly(poly)(ball(self.value, bits))
-            if value > 0 or value < 0:
-                return 1 if value > 0 else -1
-            bits *= 4
-
-    def ratio(self, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
-        """top/bottom here, as an exact number. The bottom doesn't vanish."""
-        top, bottom = top % self.minimal, bottom % self.minimal
-        if self.minimal.degree() <= _SHORT_DEGREE:
-            inverse = bottom.xgcd(self.minimal)[1]
-            return sp.expand(polynomial_expr(top * inverse % self.minimal, self.value))
-        common = top.gcd(bottom)
-        return polynomial_expr(top // common, self.value) / polynomial_expr(
-            bottom // common, self.value
-        )
-
-
-def roots_between(poly: fmpq_poly, low: sp.Rational, high: sp.Rational) -> Iterator[Root]:
-    for factor, _ in poly.numer().factor()[1] if poly != 0 else ():
-        for value in real_roots(factor):
-            if sign(value - low) != -1 and sign(high - value) != -1:
-                yield Root(value, fmpq_poly(factor))
+def ratio_at(root: AlgebraicNumber, top: fmpq_poly, bottom: fmpq_poly) -> sp.Expr:
+    """top/bottom at the root, exactly. At a high degree a quotient is the shorter form."""
+    if root.minimal.degree() <= _SHORT_DEGREE:
+        return root.evaluate(top, bottom)
+    top, bottom = top % root.minimal, bottom % root.minimal
+    common = top.gcd(bottom)
+    return polynomial_expr(top // common, root.expr) / polynomial_expr(bottom // common, root.expr)
 
 
 def in_lambda(ramp: Ramp) -> list[fmpq_poly]:
@@ -102,7 +61,7 @@ class Basis:
         pairs = zip(self.equations, self.weights, strict=True)
         return [(equation.ramp, weight) for equation, weight in pairs if equation.ramp]
 
-    def refutes_above(self, root: Root) -> bool:
+    def refutes_above(self, root: AlgebraicNumber) -> bool:
         """Whether the weights are a Farkas certificate for every λ just above the root."""
         orientation = root.sign(self.determinant, 1)
         for equation, weight in zip(self.equations, self.weights, strict=True):
@@ -112,16 +71,19 @@ class Basis:
                 return False
         return root.sign(self.margin, 1) * orientation < 0
 
-    def point(self, root: Root) -> list[fmpq_poly] | None:
+    def point(self, root: AlgebraicNumber) -> list[fmpq_poly] | None:
         """Numerators and then a denominator for the limit of x at the root, if that is finite."""
-        order, bottom = root.split(self.determinant)
-        common = root.minimal**order
-        if any(top % common != 0 for top in self.x):
-            return None
-        return [*(top // common for top in self.x), bottom]
+        polys = [*self.x, self.determinant]
+        while not root.sign(polys[-1]):
+            if any(map(root.sign, polys)):
+                return None
+            polys = [poly // root.minimal for poly in polys]
+        return polys
 
 
-def meets(ramps: Sequence[Ramp], point: Sequence[fmpq_poly], root: Root, side: int = 0) -> bool:
+def meets(
+    ramps: Sequence[Ramp], point: Sequence[fmpq_poly], root: AlgebraicNumber, side: int = 0
+) -> bool:
     """Whether a point of numerators and a denominator meets every row at the root, or beside it."""
     orientation = root.sign(point[-1], side)
     for ramp in ramps:
@@ -137,13 +99,13 @@ def combined(affine: Sequence[sp.Rational], point: Sequence[fmpq_poly]) -> fmpq_
     return sum((to_fmpq(a) * v for a, v in zip(affine, point, strict=True) if a), fmpq_poly())
 
 
-def membership(ramp: Ramp, point: Sequence[fmpq_poly], root: Root) -> sp.Expr:
+def membership(ramp: Ramp, point: Sequence[fmpq_poly], root: AlgebraicNumber) -> sp.Expr:
     """The degree to which a row holds at such a point, which meets it at the root."""
     base, spread = combined(ramp.base, point), combined(ramp.spread, point)
     if root.sign(base + spread) * root.sign(point[-1]) <= 0:
         return sp.S.One
     binds = root.sign(base + fmpq_poly([0, 1]) * spread) == 0
-    return root.value if binds else root.ratio(-base, spread)
+    return root.expr if binds else ratio_at(root, -base, spread)
 
 
 def basis_of(ramps: Sequence[Ramp], degree: sp.Rational, found: Optimum, budget: Budget) -> Basis:
@@ -178,20 +140,17 @@ def _solved(equations: list[_Equation], budget: Budget) -> Basis:
     size = len(equations)
     count = 1 + sum(row.ramp is not None and row.ramp.fuzzy for row in equations)
     last = fmpq_mat(size, 1, [0] * (size - 1) + [1])
-    powers: list[list[fmpq]] = []
-    samples: list[list[fmpq]] = []
-    for at in map(fmpq, itertools.count()):
-        if len(samples) == count:
-            break
-        budget.check()
+
+    def sample(at: fmpq) -> list[fmpq] | None:
         matrix = _matrix(equations, at, size)
-        if (determinant := matrix.det()) != 0:
-            x = matrix.solve(fmpq_mat(size, 1, [-row.entries[-1](at) for row in equations]))
-            y = matrix.transpose().solve(last)
-            samples.append([determinant * v for v in (1, *x.entries(), *y.entries())])
-            powers.append([at**k for k in range(count)])
-    coefficients = fmpq_mat(powers).solve(fmpq_mat(samples)).transpose().tolist()
-    polys = [fmpq_poly(row) for row in coefficients]
+        if not (determinant := matrix.det()):
+            return None
+        x = matrix.solve(fmpq_mat(size, 1, [-row.entries[-1](at) for row in equations]))
+        y = matrix.transpose().solve(last)
+        return [determinant * v for v in (1, *x.entries(), *y.entries())]
+
+    polys = interpolated(sample, count, count, budget)
+    assert polys is not None  # The matrix is regular at the degree that chose the basis.
     return Basis(equations, polys[0], polys[1:size], polys[size], polys[size + 1 :])
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from fuzzypen.core.derivation import Column, Table
-from fuzzypen.engine.iterative.run import Algorithm, Controls, Iteration, Run, record
+from fuzzypen.engine.iterative import Algorithm, Controls, Iteration, Run, record
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.methods.maxmin.ramps import Ramp

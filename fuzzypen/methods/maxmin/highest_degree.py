@@ -20,15 +20,15 @@ from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.methods.maxmin.basis import (
     Basis,
-    Root,
     basis_of,
     combined,
     formula,
     meets,
     membership,
-    roots_between,
+    ratio_at,
 )
 from fuzzypen.methods.maxmin.ramps import Affine, Ramp, applied
+from fuzzypen.numerics.algebraic import AlgebraicNumber, roots_between
 from fuzzypen.numerics.reals import polynomial_expr, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -140,38 +140,43 @@ class _Bisection:
 
     def _proved(self, below: Basis, above: Basis) -> Degree | None:
         for poly in (above.margin, below.margin, below.determinant):
-            for root in roots_between(poly, self.low, self.high):
+            for root in self._roots(poly):
                 self._budget.check()
                 refuting = next((b for b in (above, below) if b.refutes_above(root)), None)
                 point = refuting and self._point(root, (above, below))
                 if refuting and point:
                     return self._answer(root, point, refuting)
-                if (refuting or root.value == self.high) and self._escapes(root, below):
+                if (refuting or root.expr == self.high) and self._escapes(root, below):
                     return self._unattained(root)
         return None
 
-    def _point(self, root: Root, bases: Sequence[Basis]) -> list[fmpq_poly] | None:
+    def _roots(self, poly: fmpq_poly) -> list[AlgebraicNumber]:
+        """The roots in the bracket, its ends included."""
+        ends = [AlgebraicNumber.at(to_fmpq(end)) for end in (self.low, self.high)]
+        return roots_between(poly, *ends) + [end for end in ends if poly and not end.sign(poly)]
+
+    def _point(self, root: AlgebraicNumber, bases: Sequence[Basis]) -> list[fmpq_poly] | None:
         for point in (basis.point(root) for basis in bases):
             if point is not None and meets(self._ramps, point, root):
                 return point
-        if root.value.is_Rational and (x := self._probe(root.value).x) and x[-1] >= 0:
+        if root.expr.is_Rational and (x := self._probe(root.expr).x) and x[-1] >= 0:
             return [fmpq_poly([to_fmpq(value)]) for value in (*x[:-1], sp.S.One)]
         return None
 
-    def _escapes(self, root: Root, below: Basis) -> bool:
+    def _escapes(self, root: AlgebraicNumber, below: Basis) -> bool:
         """Whether the basis meets every row just below the root, and runs off to infinity there."""
         point = [*below.x, below.determinant]
         return below.point(root) is None and meets(self._ramps, point, root, side=-1)
 
-    def _unattained(self, root: Root) -> Degree:
+    def _unattained(self, root: AlgebraicNumber) -> Degree:
         reason = (
             "The degree comes as near as one likes to its supremum at points that run off to "
             "infinity, and no point was found that attains it."
         )
         best = self.best or ()
-        return Degree("unknown", reason, best, degree_at(self._ramps, best), supremum=root.value)
+        return Degree("unknown", reason, best, degree_at(self._ramps, best), supremum=root.expr)
 
-    def _answer(self, root: Root, point: list[fmpq_poly], basis: Basis) -> Degree:
+    def _answer(self, root: AlgebraicNumber, point: list[fmpq_poly], basis: Basis) -> Degree:
         *tops, bottom = point
         weighted = [(ramp, weight) for ramp, weight in basis.weighted if weight != 0]
         # Scaled so that the rows' derivatives by λ sum to 1, the weights are the multipliers.
@@ -179,18 +184,20 @@ class _Bisection:
         multipliers = {}
         if root.sign(scale) and root.sign(basis.determinant):
             multipliers = dict.fromkeys((ramp.name for ramp in self._ramps), sp.S.Zero)
-            multipliers |= {r.name: root.ratio(weight * bottom, scale) for r, weight in weighted}
+            multipliers |= {
+                r.name: ratio_at(root, weight * bottom, scale) for r, weight in weighted
+            }
         return Degree(
             "global",
             "The point meets the goal and every constraint to this degree in exact arithmetic, and "
             "a weighted sum of the rows shows that no higher degree is feasible.",
-            tuple(root.ratio(top, bottom) for top in tops),
-            root.value,
+            tuple(ratio_at(root, top, bottom) for top in tops),
+            root.expr,
             polynomial_expr(root.minimal, self._symbol),
             tuple(formula(top, bottom, self._symbol) for top in tops),
             formula(basis.margin, basis.determinant, self._symbol),
             {r.name: formula(weight, basis.determinant, self._symbol) for r, weight in weighted},
             multipliers,
-            root.ratio(combined(self._costs, point), bottom),
+            ratio_at(root, combined(self._costs, point), bottom),
             {ramp.name: membership(ramp, point, root) for ramp in self._ramps if ramp.fuzzy},
         )

@@ -6,15 +6,10 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fuzzypen.engine.iterative import termination
-from fuzzypen.engine.iterative.run import Controls, Run
+from fuzzypen.engine.iterative import Controls, Run, attains, beside_run, on_iterate
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.engine.program import Point
-from fuzzypen.engine.proofs import (
-    Argument,
-    Unproved,
-    Violation,
-)
+from fuzzypen.engine.proofs import Argument, Unproved, Violation
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
 from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at
@@ -78,9 +73,6 @@ def on_claim(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
 def on_run(goal: MaxMinModel, run: Run, controls: Controls, best: Degree) -> Optimum:
     """The exact optimum if the run has come close to it, and otherwise the last iterate."""
     optimum = on_optimum(best)
-    if run.x is None:
-        return optimum.noting(termination.unaided_note(run, optimum))
-    if optimum.x is not None and termination.attains(goal.program, run.x, optimum.x, controls):
-        return optimum.noting(termination.approach_note(run, optimum.x))
-    verdict = on_point(goal, termination.decimals(run.x[:-1], controls.digits), best)
-    return termination.in_decimals(verdict, controls.digits).noting(termination.iterate_note(run))
+    if run.x is None or (optimum.x and attains(goal.program, run.x, optimum.x, controls)):
+        return beside_run(run, optimum)
+    return on_iterate(run, controls, lambda x: on_point(goal, x[:-1], best))

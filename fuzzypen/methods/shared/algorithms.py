@@ -23,7 +23,7 @@ from fuzzypen.numerics.wording import listed
 from fuzzypen.runtime.budget import Budget
 
 if TYPE_CHECKING:
-    from fuzzypen.engine.iterative.run import Controls, Run
+    from fuzzypen.engine.iterative import Controls, Run
 
     Runner = Callable[[Controls, Budget], Run]
 
@@ -53,8 +53,7 @@ def solved(
     name, settings = chosen(options, method), options.settings
     if name == "exact":
         return solution_of(problem, method, engine.solve(program, settings, budget))
-    from fuzzypen.engine.iterative.choice import run_by_name
-    from fuzzypen.engine.iterative.termination import final_verdict
+    from fuzzypen.engine.iterative import final_verdict, run_by_name
 
     followed = program.forced() if settings.force_all else program
     runner, controls = partial(run_by_name, name, followed, settings.penalty), controls_of(options)
@@ -67,7 +66,7 @@ def solved(
 
 
 def controls_of(options: Options, **defaults: Any) -> Controls:
-    from fuzzypen.engine.iterative.run import Controls
+    from fuzzypen.engine.iterative import Controls
 
     given = {key: getattr(options.schedule, key) for key in _SCHEDULED if key in options.given}
     return Controls(**{"start": options.settings.start, **defaults, **given})

@@ -5,26 +5,13 @@ from __future__ import annotations
 import functools
 from collections.abc import Mapping, Sequence
 
-import flint
 import sympy as sp
 
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.interval_arithmetic import from_corners, function_principle
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Problem
-from fuzzypen.numerics.reals import ball
-
-_BITS = 512
-
-
-def less(a: sp.Expr, b: sp.Expr) -> bool:
-    """Whether a is clearly below b. Numeric values that differ in their last digits are equal."""
-    if a.is_Rational and b.is_Rational:
-        return bool(a < b)
-    right = min((f._prec - 16 for f in (*a.atoms(sp.Float), *b.atoms(sp.Float))), default=_BITS)
-    with flint.ctx.workprec(_BITS):
-        first, second = ball(a, _BITS), ball(b, _BITS)
-        return bool(second - first > (abs(first) + abs(second)) / 2**right)
+from fuzzypen.numerics.comparisons import less
 
 
 def rising(values: Sequence[sp.Expr]) -> bool:

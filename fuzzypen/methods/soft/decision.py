@@ -14,13 +14,13 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha, fresh
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Outcome, weakest
-from fuzzypen.engine.parametric.solver import evaluate, highest_level, value_function
+from fuzzypen.engine.parametric import highest_level, solve_parametric
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.proofs import Argument
-from fuzzypen.expressions.breakpoints import is_near
 from fuzzypen.expressions.coefficients import as_rational_function, is_linear
 from fuzzypen.methods.soft.goals import Aims, value_at
 from fuzzypen.methods.soft.relaxation import Relaxation, loosened
+from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.numerics.reals import approximate, sign
 from fuzzypen.numerics.wording import point_text
 from fuzzypen.runtime.budget import Budget
@@ -145,7 +145,7 @@ def _crossing(decision: Decision, budget: Budget) -> Optimum | None:
     quadratic = replace(first, rows=()).terms and not is_linear(first.objective)
     if others or bound is None or not quadratic:
         return None
-    curve = budget.attempt(value_function, decision.relaxed.program(alpha), budget)
+    curve = budget.attempt(solve_parametric, decision.relaxed.program(alpha), budget)
     if curve is None or any(cell.answer.status == "unbounded" for cell in curve):
         return None
     found = highest_level(curve, bound)
@@ -153,9 +153,9 @@ def _crossing(decision: Decision, budget: Budget) -> Optimum | None:
         reason = "The exact optimum at each λ misses the goal, or doesn't exist."
         return Optimum("infeasible", Argument(reason))
     root, answer = found
-    point = (*(evaluate(ratio, root) for ratio in answer.x), root.expr())
+    point = (*(root.evaluate(ratio.top, ratio.bottom) for ratio in answer.x), root.expr)
     reason = "The exact global optimum at each higher λ misses the goal, or doesn't exist."
-    return Optimum("global", Argument(reason), point, -root.expr())
+    return Optimum("global", Argument(reason), point, -root.expr)
 
 
 def _second_phase(decision: Decision, degree: sp.Expr) -> Program:

@@ -18,8 +18,8 @@ from fuzzypen.core.sums import difference
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.expressions.breakpoints import is_near
 from fuzzypen.methods.soft.relaxation import Relaxation
+from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.numerics.reals import approximate, sign
 from fuzzypen.runtime.budget import Budget
 

@@ -11,12 +11,8 @@ import sympy as sp
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Candidate, Optimum, Outcome, weakest
 from fuzzypen.engine.program import Point, Settings
-from fuzzypen.engine.proofs import (
-    Argument,
-    Violation,
-)
+from fuzzypen.engine.proofs import Argument, Violation
 from fuzzypen.engine.rounding import with_rounding
-from fuzzypen.expressions.breakpoints import is_near
 from fuzzypen.methods.method import Claim
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.shared.crisp import by_variable, solution_of
@@ -26,6 +22,7 @@ from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of
 from fuzzypen.methods.soft.steps import steps
 from fuzzypen.methods.solution import Alternative, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.numerics.reals import approximate, by_size, sign
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget

@@ -10,7 +10,7 @@ from fuzzypen.engine.nlp.bounding.optimality_gap import GapProver
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.local.multistart import Multistart
 from fuzzypen.engine.program import Program, Row
-from fuzzypen.engine.reductions.monotone_transform import INNER
+from fuzzypen.engine.reductions.monotone_transform import INNER, MonotoneTransform
 from fuzzypen.runtime.budget import Budget
 from tests.samples import XY, R, fraction, x, y
 

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.parametric.critical_regions import regions_of
-from fuzzypen.engine.parametric.solver import INFINITE, value_at, value_function
+from fuzzypen.engine.parametric.solver import INFINITE, solve_parametric, value_at
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
@@ -25,7 +25,7 @@ def program(objective, *rows, variables=(x,), equal=()):
 
 
 def spans(*args, **more):
-    return regions_of(value_function(program(*args, **more), Budget()), QUADRATIC, Budget())
+    return regions_of(solve_parametric(program(*args, **more), Budget()), QUADRATIC, Budget())
 
 
 def outline(found):
@@ -88,7 +88,7 @@ def random_program(seed, size=3, rows=4):
 
 
 def assert_agrees_level_by_level(family):
-    curve = value_function(family, Budget())
+    curve = solve_parametric(family, Budget())
     levels = {fmpq(k, 6) for k in range(7)} | {cell.stop.bounds()[0] for cell in curve}
     for level in levels:
         crisp = family.substituted({alpha: sp.Rational(str(level))})

@@ -15,7 +15,12 @@ from fuzzypen.engine.nlp.verification.exact_point import CLOSED, ExactPoint
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.expressions.compiled import Routine
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.number_field import NumberField, minimal_polynomial, relation, root_near
+from fuzzypen.numerics.number_field import (
+    NumberField,
+    integer_relation,
+    minimal_polynomial,
+    root_near,
+)
 from fuzzypen.numerics.reals import ball
 
 _LONGEST = 40
@@ -157,7 +162,7 @@ def _closed_forms(
 
     def combined(number: arb, *others: sp.Expr) -> sp.Expr:
         basis = [sp.S.One, *others]
-        found = relation([number, *(ball(b, flint.ctx.prec) for b in basis)], bits)
+        found = integer_relation([number, *(ball(b, flint.ctx.prec) for b in basis)], bits)
         return -sp.Add(*map(mul, found[1:], basis)) / found[0] if found else sp.nan
 
     kinds = {nlp.tape.nodes[k].kind for k in nlp.nodes}
