@@ -19,6 +19,7 @@ _VARIABLES, _TERMS = 12, 250
 
 
 def is_small(program: Program) -> bool:
+    """Whether the program is short enough for its formulas to be worth printing."""
     terms = sum(len(expr.args) for expr in program.exprs)
     return len(program.variables) <= _VARIABLES and terms <= _TERMS
 
@@ -36,7 +37,10 @@ def statement(program: Program, title: str, text: str = "") -> Step:
 
 
 def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) -> tuple[Step, ...]:
-    """`shown` gives a method's own way of writing some of the closed forms."""
+    """The steps from the penalised function to the limit.
+
+    `shown` gives a method's own way of writing some of the closed forms.
+    """
     steps = [_penalised(outcome)]
     if outcome.trajectory.paths:
         steps += [_stationarity(outcome), _minimiser(outcome, shown or {})]

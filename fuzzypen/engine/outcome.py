@@ -97,6 +97,8 @@ class Iterate:
 
 
 class Tracer(Protocol):
+    """Gives the rows of an iteration table."""
+
     def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
         """Minimise the true penalised function at this μ: exactly, or right to `digits` digits."""
 

@@ -8,14 +8,15 @@ import sympy as sp
 
 from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.engine.program import Point, Program
-from fuzzypen.engine.proofs import (
-    Rounding,
-)
+from fuzzypen.engine.proofs import Rounding
 from fuzzypen.numerics.reals import ball
 
 
 def with_rounding(program: Program, verdict: Optimum, best: Optimum) -> Optimum:
-    """The verdict stays on the point as it was typed; its reason first says what it rounds."""
+    """The verdict on a claim, saying first if the claim is the `best` point rounded.
+
+    The status stays that of the point as it was typed.
+    """
     claim = verdict.x
     if verdict.status in ("global", "local") or best.status not in ("global", "local"):
         return verdict

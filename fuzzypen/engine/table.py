@@ -147,7 +147,10 @@ def _columns(outcome: Outcome) -> list[Column]:
 
 
 def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Table:
-    """Rows at μ = mu_start·growthᵏ. A bound has columns only if some row breaks it."""
+    """The minimisers at μ = mu_start·growthᵏ, with g, the penalties, f and P at each.
+
+    A bound has columns only if some row breaks it. If time runs out, the caption says so.
+    """
     tracer, valid_from = outcome.trajectory.tracer, outcome.trajectory.valid_from
     if tracer is None:
         return Table(_TITLE, (), ())

@@ -1,8 +1,8 @@
-"""Linear enclosures of a program on many boxes at once (affine arithmetic).
+"""Linear enclosures of a program on many boxes at once, by affine arithmetic (Comba and Stolfi).
 
-On a box, x = centre + radius·ε with ε in [−1, 1]ⁿ, and each node lies within `error` of
-`centre + slopes·ε` at every feasible point. The error falls as the square of the box's width, where
-that of an interval falls only as the width; without that, boxes pile up round every optimum.
+On a box, x = centre + radius·ε with ε in [−1, 1]ⁿ, and each node lies within `error` of `centre +
+slopes·ε` at every feasible point. The error falls as the square of the box's width, where that of
+an interval falls only as the width; without that, boxes cluster round every optimum.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ def middle(interval: Interval) -> tuple[Array, Array]:
 
 
 def affine_forms(hc4: HC4, ranges: NodeRanges) -> dict[int, AffineForm]:
-    """The form of each node. Call it with NumPy's warnings off."""
+    """The affine form of each node on the boxes of `ranges`. Call it with NumPy's warnings off."""
     found, (centres, radii) = {}, middle(ranges.box)
     for j, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
         slopes, error = np.zeros_like(centres), np.where(np.isfinite(radius), 0, math.inf)

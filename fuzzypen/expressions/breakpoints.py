@@ -1,7 +1,7 @@
-"""The places where a formula in α can change its sign, or stop being defined.
+"""The breakpoints of a formula in α: where it can change its sign, or stop being defined.
 
-Between two neighbouring marks the sign is that of any one point, which proves it on the interval.
-A mark too many does no harm. Radicals are cleared by resultants. A sum with logarithms or
+Between two neighbouring breakpoints the sign is that of any one point, which proves it on the
+interval. One too many does no harm. Radicals are cleared by resultants. A sum with logarithms or
 exponentials is bounded away from zero, or split where it is monotone.
 """
 
@@ -26,12 +26,15 @@ _HALVINGS, _DERIVATIVES = 5, 2
 def breakpoints(
     exprs: Iterable[sp.Expr], start: sp.Expr, stop: sp.Expr, depth: int = 0
 ) -> list[sp.Expr]:
-    """`start`, the marks of all the formulas after it in rising order, and `stop`."""
+    """`start`, the breakpoints of all the formulas in rising order, and `stop`.
+
+    Raises `Undecided` if some zero can't be found exactly.
+    """
     found: set[sp.Expr] = set()
     for expr in exprs:
         for part in (expr, *(inner for inner, _ in domain_of(expr))):
             found.update(_zeros(part, start, stop, depth))
-    inside = [mark for mark in found if compare(start, mark) < 0 < compare(stop, mark)]
+    inside = [point for point in found if compare(start, point) < 0 < compare(stop, point)]
     ordered = [start, *sorted(inside, key=functools.cmp_to_key(compare)), stop]
     return [start, *(b for a, b in itertools.pairwise(ordered) if compare(a, b))]
 

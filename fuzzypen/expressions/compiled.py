@@ -1,4 +1,6 @@
-"""Fast values, gradients and Hessians of SymPy expressions, in any arithmetic.
+"""Fast values, gradients and Hessians of SymPy expressions, in any `Arithmetic`.
+
+The nodes of a tape are written out as one Python function, whose source holds indices only.
 
 >>> from flint import arb
 >>> from fuzzypen.numerics.arithmetics import BALLS
@@ -92,6 +94,7 @@ class Functions:
         return Functions, (self.exprs, self.variables)
 
     def values(self, x: Sequence[Any], arithmetic: Arithmetic = FLOATS) -> list[Any]:
+        """One value an expression; nan where it is undefined."""
         return self._values(x, arithmetic)
 
     def jacobian(self, x: Sequence[Any], arithmetic: Arithmetic = FLOATS) -> list[list[Any]]:

@@ -40,9 +40,11 @@ class NodeRanges:
 
     @property
     def box(self) -> Interval:
+        """The ranges of the variables."""
         return self[: self.size]
 
     def meet(self, index: Any, other: Interval) -> None:
+        """Intersect a node's range with another, and mark the boxes on which nothing is left."""
         low, high = np.fmax(self.low[index], other[0]), np.fmin(self.high[index], other[1])
         crossed = low > high
         if crossed.any():
@@ -52,6 +54,7 @@ class NodeRanges:
         self.low[index], self.high[index] = low, high
 
     def keep(self, chosen: Array) -> None:
+        """Drop all boxes but the chosen ones."""
         self.low, self.high = self.low[:, chosen], self.high[:, chosen]
         self.empty = self.empty[chosen]
 
@@ -77,6 +80,10 @@ class HC4:
         return ranges
 
     def narrowed(self, box: Interval, limits: Limits, rounds: int) -> NodeRanges:
+        """The ranges over the points of the boxes that obey the limits, after some rounds.
+
+        With no rounds the limits only cut the forward ranges, and the boxes stay as they are.
+        """
         ranges = NodeRanges(self, box)
         for index, low, high in limits:
             ranges.meet(index, (low, high))
@@ -92,11 +99,13 @@ class HC4:
         return ranges
 
     def forward(self, ranges: NodeRanges) -> None:
+        """Narrow each node to what its operands allow."""
         with np.errstate(all="ignore"):
             for k in self.order:
                 ranges.meet(k, self._value(k, ranges))
 
     def backward(self, ranges: NodeRanges) -> None:
+        """Narrow each node's operands to what its own range allows."""
         with np.errstate(all="ignore"):
             for k in reversed(self.order):
                 self._invert(k, ranges)

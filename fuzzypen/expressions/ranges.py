@@ -1,7 +1,8 @@
-"""Bounds on an expression over a box whose sides may be infinite.
+"""Bounds on a SymPy expression over one box, whose sides may be infinite.
 
 The ends are exact rationals, since a sign is often decided at an end: 3x − 1 ≥ 0 for x ≥ 1/3 is
-lost by any rounding. Only irrational values are rounded, outward, from FLINT balls.
+lost by any rounding. Sums and products are done here on plain fractions, which is quick on the
+thousands of terms of a linear program; all else goes to `numerics.intervals`.
 """
 
 from __future__ import annotations
@@ -88,11 +89,13 @@ def is_continuous(expr: sp.Expr, box: Box, symbol: sp.Symbol) -> bool:
 
 
 def add(left: Range, right: Range) -> Range:
+    """Encloses every sum."""
     low = -math.inf if -math.inf in (left[0], right[0]) else left[0] + right[0]
     return low, math.inf if math.inf in (left[1], right[1]) else left[1] + right[1]
 
 
 def multiply(left: Range, right: Range) -> Range:
+    """Encloses every product. 0·∞ counts as 0."""
     products = [_times(a, b) for a in left for b in right]
     return min(products), max(products)
 
@@ -106,6 +109,7 @@ def _times(a: Endpoint, b: Endpoint) -> Endpoint:
 
 
 def reciprocal(values: Range) -> Range:
+    """Encloses 1/v for v ≠ 0."""
     low, high = values
     if low < 0 < high or low == high == 0:
         return EVERYTHING

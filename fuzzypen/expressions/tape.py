@@ -32,6 +32,7 @@ class TapeNode(NamedTuple):
 
     @property
     def is_whole_power(self) -> bool:
+        """Whether it is a power with a positive integer exponent, which is defined everywhere."""
         return bool(self.kind == "power" and self.number.is_Integer and self.number > 0)
 
     @property

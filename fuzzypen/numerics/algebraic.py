@@ -1,8 +1,7 @@
-"""Exact places on [0, 1]: an algebraic number, or the stretch just after one.
+"""Real algebraic numbers, held as a minimal polynomial and the index of a root.
 
-At such a place every polynomial in α has a definite sign, so any algorithm that only adds,
-multiplies and compares can run there. It declares the signs that its answer relies on, and the
-answer then stands up to the first root of one of them. That is what proves a whole interval.
+Signs are decided in ball arithmetic at rising precision, and a zero by exact division, so every
+answer is proved. Roots are excluded from an interval by Descartes's rule of signs.
 """
 
 from __future__ import annotations
@@ -30,13 +29,16 @@ class AlgebraicNumber:
 
     @staticmethod
     def at(value: Any) -> AlgebraicNumber:
+        """A rational number."""
         return AlgebraicNumber((-fmpq(value), fmpq(1)))
 
     @property
     def rational(self) -> fmpq | None:
+        """Its value, if it is rational."""
         return -self.coefficients[0] if len(self.coefficients) == 2 else None
 
     def ball(self, bits: int) -> arb:
+        """An enclosure of about this precision, which holds no other root."""
         return _balls(self.coefficients, bits)[self.index]
 
     def bounds(self, bits: int = 64) -> tuple[fmpq, fmpq]:

@@ -1,4 +1,8 @@
-"""The kinds of number that compiled functions run on: SymPy's, floats, mpmath's and balls."""
+"""The kinds of number that compiled functions run on: SymPy's, rationals, floats and balls.
+
+Outside a function's domain the value is nan, never a complex number or an exception. `MPMATH` and
+`BALLS` work at the current precision of mpmath and of FLINT. Only `BALLS` gives enclosures.
+"""
 
 from __future__ import annotations
 
@@ -21,9 +25,11 @@ class Arithmetic:
         return 0
 
     def constant(self, value: sp.Expr) -> Any:
+        """A SymPy number in this arithmetic."""
         return value
 
     def power(self, base: Any, exponent: int) -> Any:
+        """A power whose exponent is an integer."""
         return base**exponent
 
     def root(self, base: Any, exponent: sp.Expr) -> Any:

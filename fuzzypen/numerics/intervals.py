@@ -49,10 +49,12 @@ class IntervalArithmetic:
         return x - np.abs(x) * (ulps * ULP)
 
     def up(self, x: Array, ulps: float = 1) -> Array:
+        """Above any number that `x` is a rounding of; the mirror of `down`."""
         x = np.maximum(x, -HUGE)
         return x + np.abs(x) * (ulps * ULP)
 
     def ends(self, number: sp.Expr) -> tuple[Any, Any]:
+        """A lower and an upper bound on a real number."""
         return _float_ends(number)
 
     def _call(self, name: str, x: Array, upward: bool) -> Array:
@@ -72,12 +74,14 @@ class IntervalArithmetic:
         return np.maximum(self.down(value, ulps) - TINY, 0)
 
     def between(self, lows: Sequence[sp.Expr], highs: Sequence[sp.Expr]) -> Interval:
+        """Intervals from each of `lows` to its partner in `highs`."""
         return (
             np.array([self.ends(low)[0] for low in lows], self.dtype),
             np.array([self.ends(high)[1] for high in highs], self.dtype),
         )
 
     def times(self, a: Interval, b: Interval) -> Interval:
+        """Encloses every product. 0·∞ counts as 0."""
         products = np.array([a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]], self.dtype)
         products[products != products] = 0  # 0·∞
         a_plus, a_minus, b_plus, b_minus = a[1] > 0, a[0] < 0, b[1] > 0, b[0] < 0
@@ -89,6 +93,7 @@ class IntervalArithmetic:
         )
 
     def reciprocal(self, a: Interval) -> Interval:
+        """Encloses 1/a for a ≠ 0: the whole line if 0 is strictly inside."""
         low, high = a
         plus, minus = (low >= 0) & (high > 0), (high <= 0) & (low < 0)
         least = self.down(self.one / np.where(high == 0, self.one, high)) - self.tiny
@@ -105,6 +110,7 @@ class IntervalArithmetic:
         return np.where(free, -math.inf, low), np.where(free, math.inf, high)
 
     def power(self, a: Interval, exponent: sp.Expr) -> Interval:
+        """Encloses a constant power. A fractional one is of the part of `a` that is ≥ 0."""
         if _float_ends(exponent)[0] < 0:
             return self.reciprocal(a if exponent == -1 else self.power(a, -exponent))
         low, high = a
@@ -137,6 +143,7 @@ class IntervalArithmetic:
         return np.where(has_minus, -minus[1], plus[0]), np.where(has_plus, plus[1], -minus[0])
 
     def call(self, name: str, a: Interval) -> Interval:
+        """Encloses exp, log, sin, cos or atan."""
         if name in ("sin", "cos"):
             return self._wave(name, a)
         if name == "log":
@@ -197,6 +204,7 @@ def _float_ends(number: sp.Expr) -> tuple[float, float]:
 
 
 def float_ends(enclosure: arb) -> tuple[float, float]:
+    """Two doubles between which the whole ball lies."""
     if not enclosure.is_finite():
         return -math.inf, math.inf
     low, high = float(enclosure.lower()), float(enclosure.upper())

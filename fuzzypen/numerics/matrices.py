@@ -16,26 +16,32 @@ _PRIME = 2**61 - 1
 
 
 def matrix(rows: Sequence[Vector], width: int) -> fmpq_mat:
+    """A matrix from its rows, of which there may be none."""
     return fmpq_mat(len(rows), width, [entry for row in rows for entry in row])
 
 
 def unit(size: int, index: int, value: Any = ONE) -> Vector:
+    """The vector with `value` at one index, and zeros elsewhere."""
     return [value if i == index else ZERO for i in range(size)]
 
 
 def apply(m: fmpq_mat, v: Vector) -> Vector:
+    """The product m·v."""
     return (m * fmpq_mat(len(v), 1, v)).entries()
 
 
 def dot(u: Vector, v: Vector) -> fmpq:
+    """The inner product."""
     return sum((a * b for a, b in zip(u, v, strict=True) if a), ZERO)
 
 
 def along(x: Vector, step: Any, direction: Vector) -> Vector:
+    """x + step·direction."""
     return [a + step * d for a, d in zip(x, direction, strict=True)]
 
 
 def negated(v: Vector) -> Vector:
+    """−v."""
     return [-entry for entry in v]
 
 
@@ -61,6 +67,7 @@ def independent_rows(m: fmpq_mat) -> list[int]:
 
 
 def rank(m: fmpq_mat) -> int:
+    """The exact rank. A full rank modulo a prime settles it without rational arithmetic."""
     if not m.nrows() or not m.ncols():
         return 0
     integers = m.numer_denom()[0]
@@ -122,7 +129,7 @@ def is_semidefinite(m: fmpq_mat) -> bool:
 
 
 def negative_curvature(m: fmpq_mat, basis: Sequence[Vector]) -> Vector | None:
-    """A d in the span of `basis` with dᵀ·m·d < 0, by Gram–Schmidt in the form m."""
+    """A d in the span of `basis` with dᵀ·m·d < 0, or None, by Gram–Schmidt in the form m."""
     rest = list(basis)
     while rest:
         v = rest.pop()
@@ -157,3 +164,9 @@ def interpolated(
             powers = fmpq_mat([[node**j for j in range(count)] for node in nodes])
             return list(map(fmpq_poly, (powers.inv() * fmpq_mat(samples)).transpose().tolist()))
     return None
+
+
+def bordered(q: Sequence[Sequence[Any]], normals: Sequence[Sequence[Any]], zero: Any) -> list[Any]:
+    """The rows of the KKT matrix [[Q, Aᵀ], [A, 0]], with entries of any kind."""
+    upper = [[*row, *(normal[j] for normal in normals)] for j, row in enumerate(q)]
+    return upper + [[*normal, *[zero] * len(normals)] for normal in normals]

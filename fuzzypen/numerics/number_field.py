@@ -29,7 +29,11 @@ _STAGES = ((1, 160), (2, 320), (4, 640), (8, 900), (DEGREE, 1300))
 
 
 def integer_relation(values: Sequence[arb], bits: float) -> list[int] | None:
-    """Integers, the first not zero, that weight the values to zero and are too small for chance."""
+    """Small integers, the first not 0, whose weighted sum of the values seems to be 0.
+
+    They come from LLL lattice reduction on values that are right to so many `bits`. This is a
+    guess, which the caller must prove.
+    """
     count = len(values)
     size = max(map(abs, values), key=float).mid()
     if not all(value.is_finite() for value in values) or not 1e-300 < float(size) < 1e300:
@@ -45,7 +49,7 @@ def integer_relation(values: Sequence[arb], bits: float) -> list[int] | None:
 
 
 def minimal_polynomial(value: arb, bits: float, degree: int = DEGREE) -> fmpz_poly | None:
-    """A guess at it, from a value that is right to so many bits."""
+    """A guess at a number's minimal polynomial, from a value that is right to so many bits."""
     if abs(value) < arb(2) ** int(-0.8 * bits):
         return fmpz_poly([0, 1])
     for stage, needed in _STAGES:
@@ -139,10 +143,11 @@ class NumberField(Arithmetic):
         return field
 
     def element(self, poly: Any) -> FieldElement:
+        """The element that is this polynomial in θ."""
         return FieldElement(None if poly is None else fmpq_poly(poly), self.modulus)
 
     def find(self, value: arb) -> FieldElement:
-        """The element that a value seems to be."""
+        """A guess at the element that a value stands for."""
         if not (value.is_finite() and self.theta.is_finite()):
             return self.element(None)
         if abs(value) < arb(2) ** int(-0.8 * self.bits):
@@ -162,17 +167,20 @@ class NumberField(Arithmetic):
         return self.element(None)
 
     def enclosure(self, value: FieldElement) -> arb:
+        """A ball that holds the element."""
         if value.poly is None:
             return arb("nan")
         return value.poly.numer()(self.theta) / value.poly.denom()
 
     def sign(self, value: FieldElement) -> int | None:
+        """The element's proved sign, or None if its ball is too wide."""
         if value.poly is not None and value.poly.is_zero():
             return 0
         enclosure = self.enclosure(value)
         return 1 if enclosure > 0 else -1 if enclosure < 0 else None
 
     def expression(self, value: FieldElement) -> sp.Expr | None:
+        """The element as a SymPy number, or None if its minimal polynomial is too long."""
         if value.poly is None:
             return None
         if value.poly.degree() < 1:
@@ -188,6 +196,7 @@ class NumberField(Arithmetic):
         return sum(root.overlaps(enclosure) for root in root_balls(poly)) == 1
 
     def constant(self, value: sp.Expr) -> FieldElement:
+        """A SymPy number as an element, where that is proved to be one."""
         if value.is_Rational:
             return self.element([to_fmpq(value)])
         if value.is_Add or value.is_Mul:
@@ -206,6 +215,7 @@ class NumberField(Arithmetic):
         return self.element(None)
 
     def root(self, base: FieldElement, exponent: sp.Expr) -> FieldElement:
+        """A fractional power, guessed numerically and confirmed by raising it back."""
         side = self.sign(base)
         if side is None or side < 0 or not exponent.is_Rational or exponent.q > 2 * DEGREE:
             return self.element(None)
@@ -215,6 +225,7 @@ class NumberField(Arithmetic):
         return guess**exponent.p
 
     def call(self, name: str, operand: FieldElement) -> FieldElement:
+        """A function's value at the one argument where it is algebraic, as exp is at 0."""
         if self.sign(operand - int(name == "log")) != 0:
             return self.element(None)
         return self.element(int(name in ("exp", "cos")))

@@ -22,6 +22,7 @@ _ELIMINATED_SIZE = 14
 
 
 def dot(left: Vector, right: Vector) -> fmpq_poly:
+    """The inner product of two vectors of polynomials."""
     return sum((a * b for a, b in zip(left, right, strict=True) if a and b), ZERO)
 
 
@@ -81,6 +82,7 @@ def solve(
 
 
 def evaluated(matrix: Matrix, at: Any) -> fmpq_mat:
+    """The matrix at one rational value of its variable."""
     return fmpq_mat([[entry(at) for entry in row] for row in matrix])
 
 

@@ -24,6 +24,7 @@ class RationalFunction:
 
     @staticmethod
     def of(top: Any, bottom: fmpq_poly = ONE) -> RationalFunction:
+        """top/bottom in lowest terms. `top` may be a number, or a list of coefficients."""
         top = fmpq_poly(top)
         if bottom == ONE:
             return RationalFunction(top, ONE)

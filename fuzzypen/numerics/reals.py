@@ -11,9 +11,9 @@ import math
 from typing import Any
 
 import flint
-import mpmath
 import sympy as sp
 from flint import arb, fmpq, fmpq_poly, fmpz_poly
+from mpmath.libmp import from_man_exp
 
 from fuzzypen.core.sums import polynomial
 
@@ -26,10 +26,12 @@ _FUNCTIONS = {
 
 
 def to_fmpq(value: sp.Rational) -> fmpq:
+    """A SymPy rational as FLINT's."""
     return fmpq(int(value.p), int(value.q))
 
 
 def from_fmpq(value: Any) -> sp.Rational:
+    """A FLINT rational or an integer as SymPy's, with no second reduction to lowest terms."""
     value = fmpq(value)
     return sp.Rational.from_coprime_ints(int(value.p), int(value.q))
 
@@ -177,12 +179,33 @@ def _vanishes(value: sp.Expr) -> bool:
 
 def approximate(value: sp.Expr, digits: int) -> sp.Expr:
     """The value as a `Float` that is right to `digits` significant digits; 0 and nan stay so."""
-    bits = math.ceil(digits * math.log2(10)) + 16
+    bits = bits_for(digits)
     for extra in (32, 256, 2048, 16384):
         enclosure = ball(value, bits + extra)
         if enclosure.is_finite() and enclosure != 0 and enclosure.rel_accuracy_bits() >= bits:
-            mantissa, exponent = enclosure.mid().man_exp()
-            return sp.Float(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)), digits + 3)
+            return decimal(enclosure, digits + 3)
         if extra == 256 and sign(value) == 0:
             return sp.S.Zero
     return sp.nan
+
+
+def decimal(enclosure: arb, digits: int) -> sp.Expr:
+    """A ball's midpoint as a `Float` of so many digits, or an exact 0."""
+    mantissa, exponent = map(int, enclosure.mid().man_exp())
+    return sp.Float(from_man_exp(mantissa, exponent), digits) if mantissa else sp.S.Zero
+
+
+def log2(value: Any) -> float:
+    """The logarithm of |value|, however large or small that is; −∞ for zero."""
+    middle = arb(value).mid()
+    if not middle.is_finite():
+        return math.inf
+    mantissa, exponent = middle.man_exp()
+    if not mantissa:
+        return -math.inf
+    return math.log2(abs(int(mantissa))) + max(min(int(exponent), 10**15), -(10**15))
+
+
+def bits_for(digits: int) -> int:
+    """The binary precision that carries so many decimal digits, with some to spare."""
+    return math.ceil(digits * math.log2(10)) + 16

@@ -31,13 +31,17 @@ class Ramified(NoExpansion):
 class CoefficientField(Protocol):
     """Exact numbers that add, multiply and divide. A plain zero among them is falsy."""
 
-    def convert(self, value: sp.Expr) -> Any: ...
+    def convert(self, value: sp.Expr) -> Any:
+        """A SymPy number as an element."""
 
-    def express(self, element: Any) -> sp.Expr: ...
+    def express(self, element: Any) -> sp.Expr:
+        """An element as a SymPy expression."""
 
-    def tidy(self, element: Any) -> Any: ...
+    def tidy(self, element: Any) -> Any:
+        """The same element in a normal form."""
 
-    def is_zero(self, element: Any) -> bool: ...
+    def is_zero(self, element: Any) -> bool:
+        """Whether the element is 0. It raises an error rather than guess."""
 
     def rests_on(self, element: Any) -> None:
         """Hear that a result holds only where this coefficient isn't zero."""
@@ -55,10 +59,12 @@ class Series:
 
     @classmethod
     def monomial(cls, field: CoefficientField, coefficient: Any, power: int, width: int) -> Series:
+        """coefficient·s^power, known to `width` terms."""
         return cls(field, power, [coefficient] + [field.convert(sp.S.Zero)] * (width - 1))
 
     @property
     def order(self) -> int:
+        """The first power whose coefficient isn't known."""
         return self.low + len(self.terms)
 
     def __getitem__(self, power: int) -> Any:
@@ -95,9 +101,11 @@ class Series:
         return self * other**sp.S.NegativeOne
 
     def scaled(self, factor: Any) -> Series:
+        """The series times an element of the field."""
         return Series(self.field, self.low, [term * factor for term in self.terms])
 
     def leading(self) -> Any:
+        """The first coefficient, which the field is told that a result rests on."""
         if not self.terms:
             raise TooShort
         self.field.rests_on(self.terms[0])

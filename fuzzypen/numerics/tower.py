@@ -1,9 +1,11 @@
-"""Exact arithmetic on radicals, algebraic numbers, constants such as log 10, and symbols.
+"""Exact arithmetic in a tower of field extensions: radicals, constants such as log 10, symbols.
 
-SymPy's algebraic fields need a primitive element, which is slow to find and unreadable, and they
-hold no logarithm. Here each new quantity is one more variable of a FLINT polynomial, with the monic
-relation that it satisfies if it has one. Every generator also has a value, as a ball. A number that
-reduces to 0 is zero, one whose ball leaves out 0 isn't, and anything else is `Undecided`.
+Each new quantity is one more variable of a FLINT polynomial, with the monic relation that it
+satisfies if it has one. Every generator also has a value, as a ball. A number that reduces to 0 is
+zero, one whose ball leaves out 0 isn't, and anything else is `Undecided`.
+
+`NumberField` has a single generator, so it can always decide a zero, but it holds no logarithm or
+symbol and its elements are unreadable. Formulas for people are worked out here.
 """
 
 from __future__ import annotations
@@ -83,14 +85,17 @@ class Tower(Arithmetic):
             self._known[symbol] = self._adjoin(symbol, value)
 
     def convert(self, value: sp.Expr) -> TowerElement:
+        """A SymPy expression as an element, adjoining what is new in it. Raises `Undecided`."""
         if value not in self._known:
             self._known[value] = self._translate(value)
         return self._known[value]
 
     def constant(self, value: sp.Expr) -> TowerElement:
+        """The same as `convert`, under the name that an `Arithmetic` has for it."""
         return self.convert(value)
 
     def root(self, base: TowerElement, exponent: sp.Expr) -> TowerElement:
+        """The positive fractional power of a positive element."""
         if not exponent.is_Rational:
             return self.convert(self.express(base) ** exponent)
         for prime in sp.factorint(exponent.q, multiple=True):
@@ -98,14 +103,17 @@ class Tower(Arithmetic):
         return base ** int(exponent.p)
 
     def call(self, name: str, operand: TowerElement) -> TowerElement:
+        """A function's value, which may become a new generator."""
         return self.convert(getattr(sp, name)(self.express(operand)))
 
     def express(self, element: TowerElement) -> sp.Expr:
+        """An element as a SymPy expression."""
         if element.bottom is _ONE:
             return self.written(element.top)
         return self.factored(element.top) / self.factored(element.bottom)
 
     def written(self, poly: Any) -> sp.Expr:
+        """A polynomial in the generators as a SymPy expression."""
         return sp.Add(
             *(
                 sp.Mul(reals.from_fmpq(c), *(self.exprs[i] ** k for i, k in _powers(monomial)))
@@ -118,12 +126,14 @@ class Tower(Arithmetic):
         return sp.Mul(reals.from_fmpq(size), *(self.written(f) ** int(k) for f, k in factors))
 
     def tidy(self, element: TowerElement) -> TowerElement:
+        """Elements are always in their normal form."""
         return element
 
     def rests_on(self, element: TowerElement) -> None:
         """There are no parameters, so nothing is assumed."""
 
     def is_zero(self, element: TowerElement) -> bool:
+        """Whether an element is 0, proved. Raises `Undecided`."""
         if len(element.top) <= 1 or not self.value(element.top).contains(0):
             return not element
         if reals.sign(self.written(element.top)) != 0:
@@ -131,6 +141,7 @@ class Tower(Arithmetic):
         return True
 
     def value(self, poly: Any, bits: int = _BITS) -> arb:
+        """A ball that holds a polynomial in the generators."""
         with flint.ctx.workprec(bits):
             total = arb(0)
             for monomial, c in poly.terms():
@@ -139,6 +150,7 @@ class Tower(Arithmetic):
             return total
 
     def ball(self, element: TowerElement) -> arb:
+        """A ball that holds an element."""
         with flint.ctx.workprec(_BITS):
             return self.value(element.top) / self.value(element.bottom)
 
@@ -147,6 +159,7 @@ class Tower(Arithmetic):
         return slots(self.convert(symbol).top)[0]
 
     def reduced(self, poly: Any) -> Any:
+        """A polynomial's remainder by the relations. Raises `Undecided` if it is too long."""
         if self.relations and not poly.is_constant():
             for relation in reversed(self.relations.values()):
                 poly %= relation
@@ -155,7 +168,7 @@ class Tower(Arithmetic):
         return poly
 
     def inverse(self, element: TowerElement) -> TowerElement:
-        """By Cayley and Hamilton: a number's characteristic polynomial has a multiple of 1/it."""
+        """1/element, from its characteristic polynomial by the Cayley–Hamilton theorem."""
         if self.is_zero(element):
             raise Undecided
         top = element.top

@@ -24,12 +24,14 @@ def number_text(value: sp.Expr) -> str:
 
 
 def point_text(point: Sequence[sp.Expr]) -> str:
+    """A point in brackets, cut short after its first eight coordinates."""
     shown = ", ".join(map(number_text, point[:_LISTED]))
     return f"({shown}{', …' if len(point) > _LISTED else ''})"
 
 
 def listed(items: Sequence[str]) -> str:
-    """
+    """Words joined by commas and 'and', cut short after eight.
+
     >>> listed(["a", "b", "c"])
     'a, b and c'
     """

@@ -5,10 +5,11 @@ import random
 
 import pytest
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from fuzzypen.numerics.matrices import (
     independent_rows,
+    interpolated,
     is_definite,
     is_semidefinite,
     matrix,
@@ -18,6 +19,7 @@ from fuzzypen.numerics.matrices import (
     solve,
     unit,
 )
+from fuzzypen.runtime.budget import Budget
 
 
 def drawn(rng, height, width):
@@ -71,3 +73,13 @@ def test_curvature_agrees_with_the_principal_minors():
         assert direction is None or column(direction).dot(m * column(direction)) < 0
         kinds.add(sp.sign(least))
     assert kinds == {-1, 0, 1}
+
+
+def test_interpolation_passes_over_the_nodes_that_are_refused():
+    cubic = fmpq_poly([5, 0, -2, fmpq(1, 3)])
+
+    def sample(node):
+        return None if node == -1 else [cubic(node), node]
+
+    assert interpolated(sample, 4, 1, Budget()) == [cubic, fmpq_poly([0, 1])]
+    assert interpolated(sample, 4, 0, Budget()) is None

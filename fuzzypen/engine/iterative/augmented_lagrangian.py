@@ -76,7 +76,7 @@ class _Lagrangian:
 
 
 def method_of_multipliers(program: Program, controls: Controls, budget: Budget) -> Run:
-    """Start from u = 0 and every μᵢ = `mu_start`."""
+    """Run the method from u = 0, with every μᵢ = `mu_start`."""
     numbered = [(row.name, sp.Integer(i)) for i, row in enumerate(program.rows, start=1)]
     columns = (
         Column("loop", "next loop"),

@@ -16,6 +16,7 @@ from fuzzypen.runtime.budget import Budget
 def run_by_name(
     name: str, program: Program, penalty: Penalty, controls: Controls, budget: Budget
 ) -> Run:
+    """Run the algorithm 'multipliers', 'directions' or 'newton' on the program."""
     budget.doing(f"running the algorithm {name}")
     if name != "newton":
         algorithm = method_of_multipliers if name == "multipliers" else feasible_directions

@@ -50,7 +50,7 @@ _ALGORITHM = Algorithm(
 
 
 def feasible_directions(program: Program, controls: Controls, budget: Budget) -> Run:
-    """Row k holds iterate k, with the direction and the step that led to it."""
+    """Run the method. Row k holds iterate k, with the direction and the step that led to it."""
     for row in program.rows:
         if row.equality and not is_linear(row.expr):
             raise OptionError(

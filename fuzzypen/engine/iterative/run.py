@@ -79,6 +79,7 @@ class Stuck(Exception):
 
 
 def real(value: sp.Expr) -> Real:
+    """A SymPy number in mpmath, at its current precision."""
     return MPMATH.constant(sp.S(value))
 
 

@@ -1,8 +1,8 @@
-"""Penalties of constraints that must hold for every value of a parameter t from 0 to 1.
+"""Penalties of semi-infinite constraints, which must hold for every t from 0 to 1.
 
-A band is a polynomial in t whose coefficients are functions of x; an ordinary row is a band of
-degree 0. Its penalty is ∫ max(0, g)^p dt. The integral and its derivatives are taken exactly,
-between the roots of g, because a quadrature rule would miss a violation on a short stretch of t.
+Such a row is a polynomial in t whose coefficients are functions of x; an ordinary row has degree 0.
+Its penalty is ∫ max(0, g)^p dt. The integral and its derivatives are taken exactly, between the
+roots of g, because a quadrature rule would miss a violation on a short interval of t.
 """
 
 from __future__ import annotations
@@ -37,55 +37,64 @@ class SemiInfiniteRow:
 
 
 class IntegralPenalty:
-    """f + weight·μ·Σ penalties, in mpmath. With no bands given, they are the program's rows."""
+    """f + weight·μ·Σ penalties, in mpmath. The constraints default to the program's rows."""
 
     def __init__(
-        self, program: Program, penalty: Penalty, bands: Sequence[SemiInfiniteRow] | None = None
+        self,
+        program: Program,
+        penalty: Penalty,
+        constraints: Sequence[SemiInfiniteRow] | None = None,
     ) -> None:
         if not isinstance(penalty, PowerPenalty):
             raise OptionError("this algorithm integrates a power of the violation, and no other")
         rows = [SemiInfiniteRow((row.expr,), row.equality, row.weight) for row in program.rows]
-        self._bands, self._penalty = rows if bands is None else bands, penalty
-        exprs = [program.objective, *(c for band in self._bands for c in band.coefficients)]
+        self._constraints, self._penalty = rows if constraints is None else constraints, penalty
+        exprs = [
+            program.objective,
+            *(c for constraint in self._constraints for c in constraint.coefficients),
+        ]
         self._functions = Functions(exprs, program.variables)
 
     def minimise(
         self, mu: Real, start: Vector, tolerance: Real, budget: Budget
     ) -> DampedNewtonResult:
+        """Run the damped Newton method at this μ, until the gradient is within the tolerance."""
         return damped_newton(
             self._functions, lambda v: self._outer(mu, v), start, tolerance, budget
         )
 
     def objective(self, x: Vector) -> Real:
+        """f at x."""
         return self._functions.values(x, MPMATH)[0]
 
     def value(self, mu: Real, x: Vector) -> Real:
+        """The penalised function at x."""
         return self._outer(mu, self._functions.values(x, MPMATH))[0]
 
     def violation(self, x: Vector) -> Real:
-        """The most by which any band fails, at any t."""
+        """The most by which any constraint fails, at any t."""
         worst: Vector = []
-        for band, _, poly in self._split(self._functions.values(x, MPMATH)):
+        for constraint, _, poly in self._split(self._functions.values(x, MPMATH)):
             peaks = [_at(poly, t) for t in (0, 1, *_crossings(_derivative(poly)))]
-            worst += peaks if band.equality else [max(mpmath.mpf(0), *peaks)]
+            worst += peaks if constraint.equality else [max(mpmath.mpf(0), *peaks)]
         return largest(worst)
 
     def _split(self, values: Vector) -> list[tuple[SemiInfiniteRow, int, Vector]]:
         parts, first = [], 1
-        for band in self._bands:
-            parts.append((band, first, values[first : first + len(band.coefficients)]))
-            first += len(band.coefficients)
+        for constraint in self._constraints:
+            parts.append((constraint, first, values[first : first + len(constraint.coefficients)]))
+            first += len(constraint.coefficients)
         return parts
 
     def _outer(self, mu: Real, values: Vector) -> tuple[Real, Vector, dict[tuple[int, int], Real]]:
         power, total, first, second = self._penalty.order, values[0], [mpmath.mpf(1)], {}
-        for band, start, poly in self._split(values):
-            weight, places = self._penalty.weight * band.weight, range(len(poly))
+        for constraint, start, poly in self._split(values):
+            weight, places = self._penalty.weight * constraint.weight, range(len(poly))
             factor = mu * weight.p / weight.q
-            if not band.equality and poly[0] + sum(c for c in poly[1:] if c > 0) <= 0:
+            if not constraint.equality and poly[0] + sum(c for c in poly[1:] if c > 0) <= 0:
                 first += [mpmath.mpf(0)] * len(poly)
                 continue
-            moments = [factor * m for m in _moments(poly, power - 2, band.equality)]
+            moments = [factor * m for m in _moments(poly, power - 2, constraint.equality)]
             slopes = [mpmath.fdot(poly, moments[k : k + len(poly)]) for k in places]
             total += mpmath.fdot(poly, slopes)
             first += [power * slope for slope in slopes]
@@ -97,7 +106,7 @@ class IntegralPenalty:
 
 @dataclass(frozen=True)
 class SemiInfiniteTracer:
-    """The minimisers of a penalised function with bands, found by descending from their limit."""
+    """The minimisers of an `IntegralPenalty`, by Newton's method from their limit."""
 
     penalised: IntegralPenalty
     limit: Point

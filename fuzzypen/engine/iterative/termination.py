@@ -76,10 +76,12 @@ def decimals(point: Point, digits: int) -> Point:
 
 
 def floats(point: Point) -> list[float]:
+    """A point in doubles."""
     return [float(approximate(value, 17)) for value in point]
 
 
 def distance(first: Point, second: Point) -> float:
+    """The distance in the maximum norm."""
     gaps = (abs(a - b) for a, b in zip(floats(first), floats(second), strict=True))
     return max(gaps, default=0.0)
 

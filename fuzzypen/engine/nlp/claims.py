@@ -1,6 +1,6 @@
 """The verdict on a claimed optimum of a smooth program.
 
-A claim is refuted only by a witness: a point that is proved feasible, and proved better.
+A claim is refuted only by a point that is proved feasible, and proved better.
 """
 
 from __future__ import annotations
@@ -34,9 +34,9 @@ _LATE = "The time limit ran out before the point was judged."
 def judge(
     program: Program, point: Point, best: Optimum, settings: Settings, budget: Budget
 ) -> Optimum:
-    """`best` is what a search found. A `Float` in the point stands for any number that it rounds.
+    """The verdict on a point, given the `best` that a search found. Never raises `OutOfTime`.
 
-    Never raises `OutOfTime`.
+    A `Float` in the point stands for any number that it is a rounding of.
     """
     if best.status in ("global", "local") and point == best.x and best.better is None:
         return best

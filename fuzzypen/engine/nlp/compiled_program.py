@@ -1,4 +1,4 @@
-"""A program with what every stage needs of it: compiled functions, bounds and ranges.
+"""A smooth program compiled for the solver: its functions on a tape, its bounds and its ranges.
 
 A point is feasible when the objective and every row have a real value there, and the rows hold.
 """
@@ -43,6 +43,7 @@ class CompiledProgram:
         return list(zip(node.weights, node.operands, strict=True))
 
     def is_affine(self, index: int) -> bool:
+        """Whether a node of the tape is a constant plus multiples of variables."""
         return all(k < self.size for _, k in self.terms(index))
 
     @functools.cached_property
@@ -93,12 +94,16 @@ class CompiledProgram:
         return [part.exp for part in parts if part.is_Pow and not part.exp.is_number]
 
     def overflows(self, point: Sequence[sp.Expr | None]) -> bool:
-        """Whether SymPy, which can't be stopped in it, would write out a vast power such as 2ˣ."""
+        """Whether substituting the point would make SymPy write out a vast power such as 2ˣ.
+
+        SymPy can't be interrupted while it does that.
+        """
         place = {x: v for x, v in zip(self.variables, point, strict=True) if v is not None}
         numbers = (r for e in self.exponents for r in e.xreplace(place).atoms(sp.Rational))
         return any(max(abs(number.p), number.q) > _LONGEST_EXPONENT for number in numbers)
 
     def hc4(self, arithmetic: IntervalArithmetic) -> HC4:
+        """The constraint propagator for the objective and the rows, in this arithmetic."""
         if arithmetic not in self._propagators:
             self._propagators[arithmetic] = HC4(self.tape, self.outputs, arithmetic)
         return self._propagators[arithmetic]

@@ -1,7 +1,8 @@
-"""Guessing curves x(t) along which the objective falls without end. `unbounded.py` decides.
+"""Guessing curves x(t) on which the objective has no bound. `unboundedness` proves them.
 
-Equalities are solved for some variables, and so are rows that a runaway search slid along and the
-approach to a pole. The other variables go as powers of t, read off where the search ended.
+Equalities are solved for some variables, and so are the rows that were active along a diverging
+search, and the approach to a pole. The other variables go as powers of t, read off where the search
+ended.
 """
 
 from __future__ import annotations
@@ -32,7 +33,10 @@ _TIMES = (1e2, 1e4, 1e6)
 
 
 def candidate_curves(multistart: Multistart) -> Iterator[Point]:
-    """Curves that look feasible and endless in floating point. One in `WHOLE` is a sequence."""
+    """Curves that look feasible and unbounded in floating point.
+
+    One in the symbol `WHOLE` is feasible at whole numbers only.
+    """
     nlp = multistart.nlp
     guesses = sorted(multistart.guesses, key=lambda g: (g.violation > 1e-3, g.value))
     points = [g.x for g in guesses[:3] + guesses[-1:] if np.isfinite(g.x).all()]

@@ -36,7 +36,10 @@ LATE = "The time limit ran out before any feasible point was found."
 
 
 def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
-    """Never raises `OutOfTime`."""
+    """The best point that is found, and the strongest verdict that is proved in the time.
+
+    It never raises `OutOfTime`.
+    """
     with flint.ctx.workprec(precision(program, settings.digits)), np.errstate(all="ignore"):
         solver = budget.attempt(GlobalSolver, program, settings, budget)
         if solver is None:
@@ -46,7 +49,7 @@ def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
 
 
 class GlobalSolver:
-    """A hunt for points, and the proofs that have been found about them."""
+    """Multistart local search, and the proofs that have been found about its points."""
 
     def __init__(self, program: Program, settings: Settings, budget: Budget) -> None:
         self.program, self.budget = program, budget
@@ -64,7 +67,7 @@ class GlobalSolver:
         self._local: dict[VerifiedPoint, Proof | None] = {}
 
     def run(self) -> bool:
-        """Each stage says whether the question is closed."""
+        """Go through the stages, cheapest first, until one settles the question. Returns True."""
         self.budget.doing("searching for the optimum")
         stages = (
             self._solve_if_convex,
@@ -78,11 +81,13 @@ class GlobalSolver:
         return True
 
     def global_proof(self, verified: VerifiedPoint) -> Proof | None:
+        """A proof with no gap that the point is a global minimiser. It is sought once."""
         if verified not in self._global:
             self._global[verified] = sufficient_conditions.global_proof(self.nlp, verified)
         return self._global[verified]
 
     def local_proof(self, verified: VerifiedPoint) -> Proof | None:
+        """A proof that the point is a local minimiser. It is sought once."""
         if verified not in self._local:
             self._local[verified] = sufficient_conditions.local_proof(
                 self.nlp, verified, self.budget
@@ -90,6 +95,7 @@ class GlobalSolver:
         return self._local[verified]
 
     def prove_unbounded(self) -> bool:
+        """Look for a feasible curve on which the objective has no bound."""
         self.unbounded = self.unbounded or unbounded_curve(self.multistart, self.program)
         self._final = self.unbounded.verdict() if self.unbounded else None
         return self.unbounded is not None
@@ -154,6 +160,7 @@ class GlobalSolver:
             next(filter(self.local_proof, self.multistart.resting()), None)
 
     def verdict(self, late: bool) -> Optimum:
+        """What has been proved so far. `late` says that `run` was cut short."""
         if self._final is not None:
             return self._final
         if not (leaders := self.multistart.leaders):

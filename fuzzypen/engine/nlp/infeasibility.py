@@ -17,7 +17,10 @@ _FILTERED_ROWS = 40
 
 
 def by_ranges(nlp: CompiledProgram, arithmetic: IntervalArithmetic = EXACT) -> Optimum | None:
-    """The ranges that the rows allow have nothing in common. Rows that aren't needed go unnamed."""
+    """Prove infeasibility by constraint propagation, or return None.
+
+    A deletion filter then drops the rows that the proof doesn't need.
+    """
     if not (nlp.region if arithmetic is ROUNDED else nlp.ranges(arithmetic)).empty[0]:
         return None
     rows = list(nlp.rows)
@@ -30,7 +33,10 @@ def by_ranges(nlp: CompiledProgram, arithmetic: IntervalArithmetic = EXACT) -> O
 
 
 def by_least_violation(multistart: Multistart, digits: int) -> Optimum | None:
-    """Phase one. If it reaches a feasible point, the search goes on from there instead."""
+    """Prove infeasibility by phase one: the least violation is proved to be positive.
+
+    If phase one reaches a feasible point instead, the multistart goes on from there.
+    """
     reduction = LeastViolation.apply(multistart.nlp.program, multistart.nlp.bounds)
     inner = CompiledProgram(reduction.target)
     nearest = min(multistart.guesses, key=lambda guess: guess.violation).x

@@ -11,9 +11,9 @@ from fuzzypen.numerics.reals import to_fmpq
 
 
 class Polynomials:
-    """`of[k]` is node k in the variables, then the `opaque` nodes, then the irrational `constants`.
+    """`of[k]` is node k in the variables, then the `opaque` nodes, then irrational `constants`.
 
-    The task must be expandable.
+    The program must be expandable.
     """
 
     def __init__(self, nlp: CompiledProgram) -> None:

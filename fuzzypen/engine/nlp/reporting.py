@@ -1,4 +1,4 @@
-"""Witnesses in the terms of the program as it was stated."""
+"""Verified points as verdicts on the program as it was stated, before the monotone transform."""
 
 from __future__ import annotations
 
@@ -46,6 +46,7 @@ class Reporter:
         verified: VerifiedPoint,
         ties: Sequence[VerifiedPoint] = (),
     ) -> Optimum:
+        """A verdict on a point, with its multipliers and notes on its ties and its exactness."""
         point, proof = self.candidate(verified), self.transform.restore_proof(proof)
         others = tuple(tie.point(self.digits) for tie in ties[: TIES - 1])
         notes = []

@@ -36,13 +36,14 @@ Need = tuple[sp.Expr, tuple[int, ...]]
 
 @dataclass(frozen=True)
 class UnboundedCurve:
-    """A curve of a task, on which each of the `needs` is met for large t."""
+    """A curve x(t) on which the objective tends to −∞, and all `needs` hold for large t."""
 
     nlp: CompiledProgram
     curve: Point
     needs: tuple[Need, ...]
 
     def point(self, t: int) -> Point:
+        """The curve's point at this t."""
         return tuple(x.xreplace({T: sp.S(t), WHOLE: sp.S(t)}) for x in self.curve)
 
     def below(self, value: Any = None) -> VerifiedPoint | None:
@@ -69,7 +70,11 @@ class UnboundedCurve:
 
 
 def unbounded_curve(multistart: Multistart, program: Program) -> UnboundedCurve | None:
-    """`program` is the hunt's as it was stated: exp(x) is bounded though x is not."""
+    """The first of the candidate curves that is proved to be unbounded, or None.
+
+    `program` is the one that was stated, and not the multistart's own: exp(x) is bounded below
+    though x is not.
+    """
     if multistart.nlp.region.low[multistart.nlp.outputs[0], 0] > -np.inf:
         return None
     nlp, seen = CompiledProgram(program), set()

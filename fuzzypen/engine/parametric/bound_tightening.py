@@ -28,7 +28,10 @@ _LARGEST_HESSIAN = 5
 
 
 def tightened_bounds(program: Program, parameters: Box) -> dict[sp.Symbol, Range]:
-    """Bounds on every point that is feasible for some values of the parameters."""
+    """A box that holds every point that is feasible for some values of the parameters.
+
+    It is feasibility-based bound tightening: each linear term gets the room that the others leave.
+    """
     box, variables = dict(parameters), set(program.variables)
     small = len(variables) * len(program.rows) <= _PROPAGATED_ENTRIES
     rows = [row for row in program.rows if small or len(row.expr.args) <= 2]

@@ -1,9 +1,9 @@
-"""Convex programs at a place, by the criss-cross method on their KKT conditions.
+"""Convex programs in α, by the criss-cross method on their KKT conditions.
 
-The conditions are the complementarity problem w = q + Mz, w, z ≥ 0, wᵀz = 0. The least-index
-criss-cross rule solves it from any basis, so the next piece is usually one pivot from the last. It
-ends on degenerate data too, and with a certificate either way: a basis whose values are
-nonnegative, or a row of the tableau that can't be made so.
+The conditions are the linear complementarity problem w = q + Mz, w, z ≥ 0, wᵀz = 0. The least-index
+criss-cross rule (Klafszky and Terlaky) solves it from any basis, so the next piece is usually one
+pivot from the last. It ends on degenerate data too, and with a certificate either way: a basis
+whose values are nonnegative, or a row of the tableau that can't be made so.
 """
 
 from __future__ import annotations
@@ -68,7 +68,7 @@ class _Tableau:
 
 
 class CrissCross:
-    """Decides a program at places where it is convex, each time from the last basis."""
+    """Solves a program where an oracle says that it is convex, each time from the last basis."""
 
     def __init__(self, qp: ParametricQP, budget: Budget, hint: Hint | None = None) -> None:
         self.qp, self.budget, self.hint = qp, budget, hint

@@ -35,6 +35,7 @@ class CriticalRegion:
     open_stop: bool = False
 
     def holds(self, level: sp.Expr) -> bool:
+        """Whether this α lies in the region."""
         after, before = sign(level - self.start) or 0, sign(self.stop - level) or 0
         return after >= self.open_start and before >= self.open_stop
 
@@ -42,24 +43,24 @@ class CriticalRegion:
 def regions_of(
     curve: ValueFunction, penalty: Penalty, budget: Budget
 ) -> tuple[CriticalRegion, ...]:
-    """A curve as formulas, with the penalty paths that can be had within the budget."""
+    """A value function as formulas, with the penalty paths that can be had within the budget."""
     regions = []
-    for k, cell in enumerate(curve):
-        answer = cell.answer
-        shared = k > 0 and answer.value is not None and continues(curve[k - 1], cell)
-        inside = (cell.start.bounds()[1] + cell.stop.bounds()[0]) / 2
-        path = budget.attempt(path_on, cell, penalty, budget)
+    for k, piece in enumerate(curve):
+        answer = piece.answer
+        shared = k > 0 and answer.value is not None and continues(curve[k - 1], piece)
+        inside = (piece.start.bounds()[1] + piece.stop.bounds()[0]) / 2
+        path = budget.attempt(path_on, piece, penalty, budget)
         regions.append(
             CriticalRegion(
-                cell.start.expr,
-                cell.stop.expr,
+                piece.start.expr,
+                piece.stop.expr,
                 answer.status,
                 INFINITE[answer.status] if answer.value is None else answer.value.expr(inside),
                 tuple(ratio.expr(inside) for ratio in answer.x),
                 answer.program,
                 path or (),
-                cell.open_start and not shared,
-                cell.open_stop,
+                piece.open_start and not shared,
+                piece.open_stop,
             )
         )
     return tuple(regions)

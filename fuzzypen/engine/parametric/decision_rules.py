@@ -1,11 +1,11 @@
 """Proving that a quadratic program's minimum stays on one side of a bound, over a box of data.
 
-The rows that are active at one point of the box give x and the multipliers as rational functions
-of the parameters: a policy. Wherever its x is feasible, its objective bounds the minimum above;
+The rows that are active at one point of the box give x and the multipliers as rational functions of
+the parameters: a decision rule. Wherever its x is feasible, its objective bounds the minimum above;
 wherever its multipliers are nonnegative, it bounds a convex program's minimum below. These are
 signs of polynomials, which Bernstein coefficients prove on a box, even where the bound is met at a
-corner. A box that no policy clears is halved. The coefficients are polynomials in α, so the proof
-runs at a place, and stands for a whole stretch.
+corner. A box that no rule settles is halved. The coefficients are polynomials in α, and their signs
+come from an oracle, so one proof stands for an interval of α.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from fuzzypen.engine.program import Program
 from fuzzypen.engine.qp import nonconvex
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics.algebraic import START
-from fuzzypen.numerics.matrices import independent_rows, matrix, unit
+from fuzzypen.numerics.matrices import bordered, independent_rows, matrix, unit
 from fuzzypen.numerics.polynomial_matrices import eliminate, substitute_back
 from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import to_fmpq
@@ -155,7 +155,7 @@ class BoundProver:
         normals = [*(a[i] for i in active), *(unit(size, j) for j in range(size))]
         chosen = independent_rows(matrix(normals, size))
         rows = [active[k] for k in chosen if k < len(active)]
-        regular = fmpq_mat(_kkt(q, [a[i] for i in rows], fmpq(0))).det() != 0
+        regular = fmpq_mat(bordered(q, [a[i] for i in rows], fmpq(0))).det() != 0
         pins = {j: found.x[j] for k in chosen if not regular and (j := k - len(active)) >= 0}
         key = tuple(rows), tuple(pins.items()), room
         if key not in self._rules:
@@ -166,7 +166,7 @@ class BoundProver:
         size, zero = len(self.c), self.ring.constant(0)
         normals = [*(self.a[i] for i in rows), *([zero + e for e in unit(size, j)] for j in pins)]
         right = [*(-c for c in self.c), *sides, *(zero + value for value in pins.values())]
-        system = [[*row, r] for row, r in zip(_kkt(self.q, normals, zero), right, strict=True)]
+        system = [[*row, r] for row, r in zip(bordered(self.q, normals, zero), right, strict=True)]
         eliminate(system, len(system))
         bottom, solved = system[-1][-2], substitute_back(system, range(len(system)), len(system))
 
@@ -212,10 +212,3 @@ class BoundProver:
         for key, c in self.ring.from_dict(mirrored).compose(first, *(t + 1 for t in ts)).terms():
             coefficients.setdefault(tuple(key[1:]), fmpq_poly([]))[int(key[0])] = c
         return list(coefficients.values())
-
-
-def _kkt(
-    q: Sequence[Sequence[Any]], normals: Sequence[Sequence[Any]], zero: Any
-) -> list[list[Any]]:
-    upper = [[*row, *(normal[j] for normal in normals)] for j, row in enumerate(q)]
-    return upper + [[*normal, *[zero] * len(normals)] for normal in normals]

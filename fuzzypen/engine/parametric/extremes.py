@@ -22,6 +22,10 @@ from fuzzypen.runtime.budget import Budget
 
 
 def extreme_curve(programs: Iterable[Program], worst: bool, budget: Budget) -> ValueFunction | None:
+    """The least of the programs' minima at each α, or with `worst` the greatest.
+
+    It is None unless every program can be solved for all α.
+    """
     curves = []
     for program in programs:
         curve = solve_parametric(program, budget)
@@ -32,7 +36,7 @@ def extreme_curve(programs: Iterable[Program], worst: bool, budget: Budget) -> V
 
 
 def turning_points(profile: ValueFunction, worst: bool) -> list[sp.Expr] | None:
-    """The local extremes, or None unless they are rational and all that the ends can miss."""
+    """The local extremes over α; None unless they are rational, and all that the ends miss."""
     beyond = "infeasible" if worst else "unbounded"
     if any(c.answer.status == beyond and not _reaches_an_end(c) for c in profile):
         return None
@@ -50,9 +54,9 @@ def turning_points(profile: ValueFunction, worst: bool) -> list[sp.Expr] | None:
     return turns if all(turn.is_Rational for turn in turns) else None
 
 
-def _reaches_an_end(cell: ValuePiece) -> bool:
-    return (cell.start == START and not cell.open_start) or (
-        cell.stop == STOP and not cell.open_stop
+def _reaches_an_end(piece: ValuePiece) -> bool:
+    return (piece.start == START and not piece.open_start) or (
+        piece.stop == STOP and not piece.open_stop
     )
 
 

@@ -1,9 +1,9 @@
-"""Nonconvex quadratic programs at a place, by listing every KKT point as a formula in α.
+"""Nonconvex quadratic programs in α, by listing every KKT point as a formula.
 
 On a polyhedron with a vertex, an attained minimum is attained at a point where some independent
 rows give a regular KKT system with nonnegative multipliers. Each set of rows is solved once for all
 α, and nearly all are ruled out on the whole of [0, 1]. A program is unbounded exactly when, with
-the added row "the slacks sum to at most M", such a point leans on that row for every large M.
+the added row "the slacks sum to at most M", such a point has that row active for every large M.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from fuzzypen.engine.parametric.parametric_qp import ParametricQP
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.parametric.value_function import ParametricSolution, order
 from fuzzypen.numerics.algebraic import may_vanish
+from fuzzypen.numerics.matrices import bordered
 from fuzzypen.numerics.polynomial_matrices import Matrix, dot, eliminate, solve
 from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
 from fuzzypen.runtime.budget import Budget
@@ -66,7 +67,7 @@ def _never(condition: SignCondition) -> bool:
 
 
 class KKTEnumeration:
-    """Decides any quadratic program of textbook size."""
+    """Solves any quadratic program of textbook size, at the α that an oracle stands for."""
 
     def __init__(self, qp: ParametricQP, budget: Budget) -> None:
         self.qp, self.budget = qp, budget
@@ -126,8 +127,7 @@ class KKTEnumeration:
         """The stationary point of one face, or None if it is a KKT point for no α."""
         qp, n = self.qp, self.qp.size
         rows = [qp.matrix[i] for i in active] + [self.inward] * far
-        square = [[*qp.hessian[j], *(row[j] for row in rows)] for j in range(n)]
-        square += [[*row, *[ZERO] * len(rows)] for row in rows]
+        square = bordered(qp.hessian, rows, ZERO)
         side = [-c for c in qp.cost] + [qp.sides[i] for i in active] + [ZERO] * far
         solved = solve(square, [[*[ZERO] * (len(side) - 1), ONE]] * far + [side], self.budget)
         if solved is None:

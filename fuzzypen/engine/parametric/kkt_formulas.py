@@ -33,6 +33,7 @@ from fuzzypen.expressions.breakpoints import breakpoints, solutions
 from fuzzypen.expressions.domains import domain_of
 from fuzzypen.expressions.ranges import range_of
 from fuzzypen.numerics.comparisons import Undecided, compare, is_near
+from fuzzypen.numerics.matrices import bordered
 from fuzzypen.numerics.reals import ball, by_size, sign
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -45,7 +46,7 @@ _ABOVE_ZERO = sp.Dummy("alpha", positive=True)
 def smooth_regions(
     program: Program, settings: Settings, budget: Budget
 ) -> tuple[CriticalRegion, ...]:
-    """The stretches of α that have a formula, in rising order. They may leave gaps."""
+    """The intervals of α on which a formula is proved, in rising order, perhaps with gaps."""
     regions: list[CriticalRegion] = []
     gaps = [(sp.S.Zero, sp.S.One)] if len(program.variables) <= _MOST_VARIABLES else []
     with contextlib.suppress(OutOfTime), budget.guard():
@@ -71,22 +72,22 @@ def _region_within(
     found = solved(program, level)
     if found.status == "infeasible":
         violation = LeastViolation.apply(program).target
-        branch = _branch(violation, level, solved(violation, level))
-        status, (start, stop), _ = _proved(branch, [branch.value], start, stop, budget)
+        kkt = _formulas_at(violation, level, solved(violation, level))
+        status, (start, stop), _ = _proved(kkt, [kkt.value], start, stop, budget)
         if status != "global":
             raise Undecided
         region, holds = CriticalRegion(start, stop, "infeasible", sp.oo), [False, False]
     else:
-        branch = _branch(program, level, found)
-        status, (start, stop), holds = _proved(branch, [], start, stop, budget)
-        region = CriticalRegion(start, stop, status, branch.value, branch.x, program)
+        kkt = _formulas_at(program, level, found)
+        status, (start, stop), holds = _proved(kkt, [], start, stop, budget)
+        region = CriticalRegion(start, stop, status, kkt.value, kkt.x, program)
     ends = zip(holds, (start, stop), strict=True)
     first, last = (held or _agrees(region, end, solved(program, end)) for held, end in ends)
     return replace(region, open_start=not first, open_stop=not last)
 
 
 def _agrees(region: CriticalRegion, level: sp.Expr, found: Optimum) -> bool:
-    """Whether a span's answer also stands at an end that its own proof doesn't reach."""
+    """Whether a region's answer also stands at an end that its own proof doesn't reach."""
     if region.status == "infeasible" or found.status != "global":
         return region.status == found.status == "infeasible"
     defined = all(ball(part.xreplace({alpha: level})).is_finite() for part in region.x)
@@ -131,7 +132,7 @@ def _tidy(expr: sp.Expr) -> sp.Expr:
     return min(forms, key=sp.count_ops)
 
 
-def _branch(program: Program, level: sp.Expr, found: Optimum) -> _KKTFormulas:
+def _formulas_at(program: Program, level: sp.Expr, found: Optimum) -> _KKTFormulas:
     if found.status not in ("global", "local") or found.x is None:
         raise Undecided
     active = {r: sp.Dummy("u") for r in program.rows if r.equality or found.multipliers.get(r.name)}
@@ -155,23 +156,23 @@ def _branch(program: Program, level: sp.Expr, found: Optimum) -> _KKTFormulas:
 
 
 def _proved(
-    branch: _KKTFormulas, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
+    kkt: _KKTFormulas, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
 ) -> tuple[Status, tuple[sp.Expr, sp.Expr], list[bool]]:
     """The verdict, the stretch about the branch's level where it holds, and if it does at the ends.
 
     The formulas in `positive` must stay so too.
     """
-    program = branch.program
-    floors = [u for row, u in branch.multipliers.items() if not row.equality]
-    floors += [branch.along(-row.expr) for row in program.rows if row not in branch.multipliers]
+    program = kkt.program
+    floors = [u for row, u in kkt.multipliers.items() if not row.equality]
+    floors += [kkt.along(-row.expr) for row in program.rows if row not in kkt.multipliers]
     exprs = program.exprs
-    nonzero = [branch.along(inner) for expr in exprs for inner, _ in domain_of(expr)]
-    curvature = _convexity(branch, budget)
+    nonzero = [kkt.along(inner) for expr in exprs for inner, _ in domain_of(expr)]
+    curvature = _convexity(kkt, budget)
     if curvature is None:
-        nonzero += [_kkt_determinant(branch), *(floor for floor in floors if floor != 0)]
-        nonzero += [u for row, u in branch.multipliers.items() if not row.equality]
+        nonzero += [_kkt_determinant(kkt), *(floor for floor in floors if floor != 0)]
+        nonzero += [u for row, u in kkt.multipliers.items() if not row.equality]
     floors += curvature or ()
-    finite = [*branch.point.values(), *(branch.along(expr) for expr in exprs)]
+    finite = [*kkt.point.values(), *(kkt.along(expr) for expr in exprs)]
 
     def holds(level: sp.Expr) -> bool:
         def signs(formulas: Sequence[sp.Expr]) -> set[int | None]:
@@ -183,8 +184,8 @@ def _proved(
 
     poles = [inner for formula in finite for inner, _ in domain_of(formula)]
     found = breakpoints([*floors, *positive, *nonzero, *poles], start, stop)
-    k = next(i for i, mark in enumerate(found) if compare(mark, branch.level) >= 0)
-    if not holds(branch.level) or not compare(found[k], branch.level):
+    k = next(i for i, point in enumerate(found) if compare(point, kkt.level) >= 0)
+    if not holds(kkt.level) or not compare(found[k], kkt.level):
         raise Undecided
     first, last = k - 1, k
     while first > 0 and holds(found[first]) and holds((found[first - 1] + found[first]) / 2):
@@ -195,31 +196,28 @@ def _proved(
     return "local" if curvature is None else "global", ends, [holds(end) for end in ends]
 
 
-def _convexity(branch: _KKTFormulas, budget: Budget) -> list[sp.Expr] | None:
+def _convexity(kkt: _KKTFormulas, budget: Budget) -> list[sp.Expr] | None:
     """Formulas in α that make the Lagrangian convex for as long as none is negative."""
-    program, variables = branch.program, branch.program.variables
+    program, variables = kkt.program, kkt.program.variables
     box = tightened_bounds(program, LEVELS)
 
     def convex(expr: sp.Expr) -> bool:
         return is_convex_on(expr, variables, box, budget)
 
-    sides = [(row.expr, u, branch.sign(u) or 1) for row, u in branch.multipliers.items()]
+    sides = [(row.expr, u, kkt.sign(u) or 1) for row, u in kkt.multipliers.items()]
     if convex(program.objective) and all(convex(side * g) for g, _, side in sides):
         return [side * u for g, u, side in sides if not convex(-side * g)]
-    minors = hessian_minors(branch.lagrangian, variables)
-    if minors is None or not has_convex_domain(branch.lagrangian, variables, box):
+    minors = hessian_minors(kkt.lagrangian, variables)
+    if minors is None or not has_convex_domain(kkt.lagrangian, variables, box):
         return None
     floors = list(map(_tidy, minors))
-    if any(floor.has(*variables) or branch.sign(floor) < 0 for floor in floors):
+    if any(floor.has(*variables) or kkt.sign(floor) < 0 for floor in floors):
         return None
     return floors
 
 
-def _kkt_determinant(branch: _KKTFormulas) -> sp.Expr:
-    variables, rows = branch.program.variables, [row.expr for row in branch.multipliers]
-    matrix = [
-        [*(branch.lagrangian.diff(x, y) for y in variables), *(g.diff(x) for g in rows)]
-        for x in variables
-    ]
-    matrix += [[*(g.diff(x) for x in variables), *[0] * len(rows)] for g in rows]
-    return branch.along(sp.Matrix(matrix).det(method="berkowitz"))
+def _kkt_determinant(kkt: _KKTFormulas) -> sp.Expr:
+    xs = kkt.program.variables
+    normals = [[row.expr.diff(x) for x in xs] for row in kkt.multipliers]
+    matrix = bordered(sp.hessian(kkt.lagrangian, xs).tolist(), normals, 0)
+    return kkt.along(sp.Matrix(matrix).det(method="berkowitz"))

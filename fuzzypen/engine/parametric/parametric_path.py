@@ -1,8 +1,8 @@
-"""The minimiser x(μ, α) of the quadratic penalty on one cell of a curve.
+"""The minimiser x(μ, α) of the quadratic penalty on one piece of a value function.
 
 With the violated rows V, the step d = x(μ, α) − x(α) solves (Q + 2wμ·AᵥᵀAᵥ)d = −∇f(x(α)). V starts
 as the active rows and changes one row at a time, until the leading powers of μ show that exactly
-those rows are violated. The formula is kept only if these signs last through the open cell.
+those rows are violated. The formula is kept only if these signs last through the open piece.
 """
 
 from __future__ import annotations
@@ -28,27 +28,27 @@ _MU = _RING.gen(0)
 _MOST_VARIABLES = 10
 
 
-def path_on(cell: ValuePiece, penalty: Penalty, budget: Budget) -> tuple[sp.Expr, ...] | None:
-    """For each α inside the cell, a local minimiser for all large μ that tends to x(α)."""
-    program = cell.answer.program
-    if program is None or not penalty.is_quadratic or cell.start == cell.stop:
+def path_on(piece: ValuePiece, penalty: Penalty, budget: Budget) -> tuple[sp.Expr, ...] | None:
+    """For each α inside the piece, a local minimiser for all large μ that tends to x(α)."""
+    program = piece.answer.program
+    if program is None or not penalty.is_quadratic or piece.start == piece.stop:
         return None
     qp = as_parametric_qp(program) if len(program.variables) <= _MOST_VARIABLES else None
     if qp is None:
         return None
     system = _PenalisedSystem(
-        qp, cell, [to_fmpq(penalty.strength * row.weight) for row in program.rows]
+        qp, piece, [to_fmpq(penalty.strength * row.weight) for row in program.rows]
     )
     violated = {i for i, slack in enumerate(system.excesses) if not slack}
     for _ in range(2 * len(qp.sides) + 1):
         budget.check()
-        oracle = SignOracle(cell.start, after=True)
+        oracle = SignOracle(piece.start, after=True)
         step = system.step(violated, oracle)
         if step is None:
             return None
         wrong = system.misplaced(violated, step, oracle)
         if wrong is None:
-            return system.formulas(step) if oracle.horizon >= cell.stop else None
+            return system.formulas(step) if oracle.horizon >= piece.stop else None
         violated ^= {wrong}
     return None
 
@@ -56,11 +56,11 @@ def path_on(cell: ValuePiece, penalty: Penalty, budget: Budget) -> tuple[sp.Expr
 class _PenalisedSystem:
     """x(α) is tops/bottom, and a step (minor, d) stands for x(μ, α) = x(α) + d/(minor·bottom)."""
 
-    def __init__(self, qp: ParametricQP, cell: ValuePiece, weights: list[Any]) -> None:
+    def __init__(self, qp: ParametricQP, piece: ValuePiece, weights: list[Any]) -> None:
         self.qp, self.weights, self.bottom = qp, weights, ONE
-        for ratio in cell.answer.x:
+        for ratio in piece.answer.x:
             self.bottom *= ratio.bottom // self.bottom.gcd(ratio.bottom)
-        self.tops = [ratio.top * (self.bottom // ratio.bottom) for ratio in cell.answer.x]
+        self.tops = [ratio.top * (self.bottom // ratio.bottom) for ratio in piece.answer.x]
         rows = zip(qp.matrix, qp.sides, strict=True)
         self.excesses = [dot(row, self.tops) - side * self.bottom for row, side in rows]
 

@@ -34,6 +34,7 @@ class ParametricQP:
 
     @property
     def size(self) -> int:
+        """The number of variables."""
         return len(self.cost)
 
     def value(self, tops: Vector, bottom: fmpq_poly) -> RationalFunction:
@@ -47,6 +48,7 @@ class ParametricQP:
         return replace(self, hessian=[[ZERO] * self.size] * self.size, cost=cost)
 
     def is_convex(self, oracle: SignOracle) -> bool:
+        """Whether the Hessian is positive semidefinite, up to the oracle's horizon."""
         if self._constant_convexity is not None:
             return self._constant_convexity
         return _semidefinite(self.hessian, oracle)
@@ -77,7 +79,7 @@ def _semidefinite(matrix: Matrix, oracle: SignOracle) -> bool:
 
 
 def as_parametric_qp(program: Program) -> ParametricQP | None:
-    """None unless the rows are linear and the objective at most quadratic, rationally in α."""
+    """The matrices, or None unless the program is linear or quadratic, and rational in α."""
     index, cleared = {x: j for j, x in enumerate(program.variables)}, list[Any]()
     for expr in program.exprs:
         terms = coefficients(expr, index, 1 if cleared else 2, as_rational_function)

@@ -1,4 +1,9 @@
-"""Signs of polynomials in α at an algebraic number, or on the stretch just after one."""
+"""Signs of polynomials in α, at an algebraic number or on the interval just after one.
+
+There every polynomial has a definite sign, so any algorithm that only adds, multiplies and compares
+can run. It declares the signs that its answer relies on, and the answer then stands up to the first
+root of one of them. That is what proves a whole interval.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +13,7 @@ from fuzzypen.numerics.algebraic import STOP, AlgebraicNumber, roots_between
 
 
 class SignOracle:
-    """The number `root`, or with `after` all numbers just above it, up to `horizon`."""
+    """Answers for α = `root`, or with `after` for all α just above it, up to `horizon`."""
 
     def __init__(self, root: AlgebraicNumber, after: bool = False) -> None:
         self.root, self.after, self.horizon = root, after, STOP

@@ -1,4 +1,4 @@
-"""A linear or quadratic program solved for every α, and questions about the resulting curve."""
+"""A linear or quadratic program solved for every α, and questions about its value function."""
 
 from __future__ import annotations
 
@@ -33,7 +33,10 @@ INFINITE = {"infeasible": sp.oo, "unbounded": -sp.oo}
 
 
 def solve_parametric(program: Program, budget: Budget) -> ValueFunction | None:
-    """The minimum for every α. None for a program that isn't quadratic, or has too many faces."""
+    """The exact minimum and a minimiser for every α in [0, 1].
+
+    It is None for a program that isn't quadratic, or is nonconvex with too many faces.
+    """
     qp = as_parametric_qp(program)
     if qp is None:
         return None
@@ -63,6 +66,7 @@ def _hint(program: Program, budget: Budget, level: fmpq) -> tuple[list[int], lis
 
 
 def value_at(curve: ValueFunction, root: AlgebraicNumber) -> sp.Expr:
+    """The minimum at one α: +∞ if the program is infeasible there, and −∞ if unbounded."""
     answer = answer_at(curve, SignOracle(root))
     return (
         INFINITE[answer.status]
@@ -76,18 +80,18 @@ def critical_values(curve: ValueFunction) -> Iterator[tuple[AlgebraicNumber, sp.
 
     At an open end the value is the limit from inside, which the curve doesn't take there.
     """
-    for cell in curve:
-        value = cell.answer.value
+    for piece in curve:
+        value = piece.answer.value
         if value is None:
-            yield from ((end, INFINITE[cell.answer.status]) for end in (cell.start, cell.stop))
+            yield from ((end, INFINITE[piece.answer.status]) for end in (piece.start, piece.stop))
             continue
         slope = value.top.derivative() * value.bottom - value.top * value.bottom.derivative()
-        for root in (cell.start, *roots_between(slope, cell.start, cell.stop), cell.stop):
+        for root in (piece.start, *roots_between(slope, piece.start, piece.stop), piece.stop):
             if root.sign(value.bottom):
                 yield root, root.evaluate(value.top, value.bottom)
             else:
-                zeros = roots_between(value.top, cell.start, cell.stop)
-                near = zeros[-1] if zeros and root == cell.stop else cell.start
+                zeros = roots_between(value.top, piece.start, piece.stop)
+                near = zeros[-1] if zeros and root == piece.stop else piece.start
                 yield root, sp.oo * SignOracle(near, after=True).sign(value.signed)
 
 

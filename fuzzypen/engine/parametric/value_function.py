@@ -47,7 +47,10 @@ ValueFunction = tuple[ValuePiece, ...]
 
 
 def oracles() -> Iterator[SignOracle]:
-    """Points and stretches that cover [0, 1]. Each stretch ends where its user's reliance does."""
+    """Oracles for points and open intervals that cover [0, 1], from left to right.
+
+    Each interval ends where the signs that its user relied on stop being sure.
+    """
     root = START
     while root != STOP:
         yield SignOracle(root)
@@ -61,7 +64,7 @@ def sweep(decide: Callable[[SignOracle], ParametricSolution], budget: Budget) ->
 
     It gives up early if, at its pace so far, it would end well past the deadline.
     """
-    cells: list[ValuePiece] = []
+    pieces: list[ValuePiece] = []
     began = time.monotonic()
     for oracle in oracles():
         budget.check()
@@ -70,12 +73,12 @@ def sweep(decide: Callable[[SignOracle], ParametricSolution], budget: Budget) ->
             raise OutOfTime
         answer = decide(oracle)
         stop = oracle.horizon if oracle.after else oracle.root
-        cell = ValuePiece(oracle.root, stop, answer, oracle.after, oracle.after)
-        while cells and (both := _joined(cells[-1], cell)):
-            cell = both
-            cells.pop()
-        cells.append(cell)
-    return tuple(cells)
+        piece = ValuePiece(oracle.root, stop, answer, oracle.after, oracle.after)
+        while pieces and (both := _joined(pieces[-1], piece)):
+            piece = both
+            pieces.pop()
+        pieces.append(piece)
+    return tuple(pieces)
 
 
 def _joined(left: ValuePiece, right: ValuePiece) -> ValuePiece | None:
@@ -106,12 +109,13 @@ def continues(left: ValuePiece, right: ValuePiece) -> bool:
 
 
 def answer_at(curve: ValueFunction, oracle: SignOracle) -> ParametricSolution:
-    for cell in curve:
-        if oracle.root < cell.stop or (
-            oracle.root == cell.stop and not (oracle.after or cell.open_stop)
+    """The solution where the oracle stands, whose horizon is cut to the end of that piece."""
+    for piece in curve:
+        if oracle.root < piece.stop or (
+            oracle.root == piece.stop and not (oracle.after or piece.open_stop)
         ):
-            oracle.horizon = min(oracle.horizon, cell.stop)
-            return cell.answer
+            oracle.horizon = min(oracle.horizon, piece.stop)
+            return piece.answer
     raise AssertionError("a curve covers [0, 1]")
 
 

@@ -19,9 +19,10 @@ from flint import arb, arb_mat, arb_poly, fmpq
 
 from fuzzypen.core import symbols
 from fuzzypen.engine.paths.continuation import Continuation, SmoothedContinuation
-from fuzzypen.engine.paths.penalised_objective import Vector, gap, log2
+from fuzzypen.engine.paths.penalised_objective import Vector, gap
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.numerics.reals import log2
 from fuzzypen.runtime.budget import Budget
 
 _DEPTH = 100
@@ -62,23 +63,28 @@ class Expansion:
 
     @property
     def limit(self) -> Vector:
+        """x at μ = ∞."""
         return [terms[0] for terms in self.terms]
 
     @property
     def rate(self) -> sp.Rational | None:
+        """The r for which the error falls as μ^(−r); None if x doesn't move."""
         powers = [k for terms in self.terms for k, c in enumerate(terms) if k and not c.is_zero()]
         return sp.Rational(min(powers), self.root) if powers else None
 
     def written(self, coefficients: Sequence[sp.Expr]) -> sp.Expr:
+        """A series in μ with these coefficients, to the last power that was asked for."""
         terms = enumerate(coefficients[: self.last + 1])
         return sp.Add(*(c * symbols.mu ** sp.Rational(-k, self.root) for k, c in terms))
 
     @property
     def terminates(self) -> bool:
+        """Whether the terms that were computed beyond `last` are all zero."""
         return all(c.is_zero() for terms in self.terms for c in terms[self.last + 1 :])
 
 
 def regime(branch: Continuation | SmoothedContinuation, budget: Budget) -> Regime | None:
+    """Which rows are violated and which stay zero, read from the minimiser at a huge μ."""
     penalised = branch.penalised
     mu, bits = penalised.large(_DEPTH), _REGIME_BITS + 8 * penalised.spread
     x = branch.at(mu, bits + 64, budget)
@@ -95,12 +101,12 @@ def regime(branch: Continuation | SmoothedContinuation, budget: Budget) -> Regim
         }
         system = Stationarity(penalised, sides, tight, branch.held)
         z = [*x, *(rows[k] for k in sides)]
-        return Regime(system, mu, z + _corner_pulls(system, z, mu))
+        return Regime(system, mu, z + _corner_multipliers(system, z, mu))
 
 
-def _corner_pulls(system: Stationarity, z: Vector, mu: fmpq) -> Vector:
+def _corner_multipliers(system: Stationarity, z: Vector, mu: fmpq) -> Vector:
     """At power 1, the multipliers of the tight rows; nan if their gradients are dependent."""
-    count = len(system.pulling) - len(system.sides)
+    count = len(system.with_unknown) - len(system.sides)
     if not count:
         return []
     slopes = system.residuals([*z, *[arb(0)] * count], arb(mu), BALLS)[: system.size]

@@ -1,7 +1,7 @@
-"""The branch of minimisers that tends to the optimum, followed in μ by continuation.
+"""The branch of minimisers that tends to the optimum, by predictor–corrector continuation in μ.
 
 It is picked up at a very large μ, where the minimiser is next to the optimum, and followed from
-there in either direction. A step in log μ doubles while Newton's method keeps up and halves when it
+there in either direction. A step in log μ grows while Newton's method keeps up and shrinks when it
 doesn't; where it becomes tiny, the branch ends.
 """
 
@@ -21,12 +21,12 @@ from fuzzypen.engine.paths.penalised_objective import (
     Vector,
     enclosed,
     gap,
-    log2,
     vector,
 )
 from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import BALLS
+from fuzzypen.numerics.reals import log2
 from fuzzypen.runtime.budget import Budget
 
 LONG_DESCENT = 400
@@ -42,7 +42,7 @@ def _power_of_two(exponent: float) -> fmpq:
 
 
 class Continuation:
-    """Minimisers by log₂ μ. `centre` is the point that they are expected to tend to."""
+    """One branch of minimisers, by log₂ μ. `centre` is where it is expected to end."""
 
     def __init__(
         self,
@@ -70,9 +70,9 @@ class Continuation:
                 easier = Newton(lower, lower.large(depth), 8, budget)
                 x, power = easier.run(x, 30, -depth).x, power + 1 + power // 4
             newton = Newton(penalised, penalised.large(depth), 2 * _ROUGH_BITS, budget)
-            rest = newton.minimise(x, LONG_DESCENT // 2, -depth)
-            if rest.found and (gap(centre, rest.x) < -2 or depth == 70):
-                x, held = _pinned(newton, rest, centre)
+            result = newton.minimise(x, LONG_DESCENT // 2, -depth)
+            if result.found and (gap(centre, result.x) < -2 or depth == 70):
+                x, held = _pinned(newton, result, centre)
                 return cls(penalised, newton.mu, x, centre, held)
         return None
 
@@ -82,10 +82,10 @@ class Continuation:
     ) -> Continuation | NewtonResult:
         """The branch through the minimiser below `x`, or the descent that found none."""
         newton = Newton(penalised, mu, 2 * _ROUGH_BITS, budget)
-        rest = newton.minimise(x, LONG_DESCENT, -2)
-        if not rest.found:
-            return rest
-        x, held = _pinned(newton, rest, rest.x)
+        result = newton.minimise(x, LONG_DESCENT, -2)
+        if not result.found:
+            return result
+        x, held = _pinned(newton, result, result.x)
         return cls(penalised, mu, x, None, held)
 
     @classmethod
@@ -114,12 +114,12 @@ class Continuation:
             stride = min(stride, abs(target - here), self._longest(here, target))
             last = stride == abs(target - here)
             there = target if last else here + math.copysign(stride, target - here)
-            rest = self._step(mu if last else _power_of_two(there), budget)
-            if rest.found:
-                self._points.setdefault(there, rest.x)
+            result = self._step(mu if last else _power_of_two(there), budget)
+            if result.found:
+                self._points.setdefault(there, result.x)
                 if last:
                     return self._refined(mu, bits, budget)
-                here, stride = there, stride * (3 if rest.steps < _CORRECTIONS // 2 else 1)
+                here, stride = there, stride * (3 if result.steps < _CORRECTIONS // 2 else 1)
             elif (stride := stride / 3) < _SHORTEST_STRIDE:
                 if target < here:
                     self._lowest = there
@@ -136,11 +136,11 @@ class Continuation:
 
     def _refined(self, mu: fmpq, bits: int, budget: Budget) -> Vector | None:
         newton = Newton(self.penalised, mu, bits, budget, self.held)
-        rest = newton.run(self._points[log2(mu)], LONG_DESCENT + 2 * bits, -8)
-        if not rest.found:
+        result = newton.run(self._points[log2(mu)], LONG_DESCENT + 2 * bits, -8)
+        if not result.found:
             return None
-        self._points[log2(mu)] = rest.x
-        return rest.x
+        self._points[log2(mu)] = result.x
+        return result.x
 
     def _neighbours(self, position: float) -> list[float]:
         return sorted(self._points, key=lambda known: abs(known - position))[:2]
@@ -153,14 +153,16 @@ class Continuation:
         newton = Newton(self.penalised, mu, _ROUGH_BITS, budget, self.held)
         with self.penalised.precision(mu, _ROUGH_BITS):
             guess = self._predicted(log2(mu), near)
-            smooth = replace(newton, penalised=self.penalised.keeping_on(x, _power_of_two(near[0])))
+            smooth = replace(
+                newton, penalised=self.penalised.with_fixed_pieces(x, _power_of_two(near[0]))
+            )
             start = guess if smooth.value(guess) < smooth.value(x) else x
             if smooth.penalised != self.penalised:
                 across = smooth.run(start, _CORRECTIONS)
                 start = across.x if newton.value(across.x) < newton.value(start) else start
-            rest = newton.run(start, _CORRECTIONS)
-            leapt = rest.found and gap(x, rest.x) > 0 and gap(guess, rest.x) > -1
-        return replace(rest, end="stalled") if leapt and abs(log2(mu) - near[0]) > 0.1 else rest
+            result = newton.run(start, _CORRECTIONS)
+            leapt = result.found and gap(x, result.x) > 0 and gap(guess, result.x) > -1
+        return replace(result, end="stalled") if leapt and abs(log2(mu) - near[0]) > 0.1 else result
 
     def _predicted(self, position: float, near: list[float]) -> Vector:
         """Each coordinate's distance from the centre, carried on as a power of μ."""
@@ -177,17 +179,18 @@ class Continuation:
         return guess
 
 
-def _pinned(newton: Newton, rest: NewtonResult, centre: Vector) -> tuple[Vector, tuple[int, ...]]:
+def _pinned(newton: Newton, result: NewtonResult, centre: Vector) -> tuple[Vector, tuple[int, ...]]:
     """In a flat valley, the point that has the centre's values of the variables left free."""
-    if not rest.loose:
-        return rest.x, ()
-    start = [centre[i] if i in rest.loose else a for i, a in enumerate(rest.x)]
-    pinned = replace(newton, held=rest.loose).run(start, LONG_DESCENT // 4, gap(start, rest.x))
-    stayed = pinned.found and all(pinned.x[i] == centre[i] for i in rest.loose)
-    return (pinned.x if stayed else rest.x), rest.loose
+    if not result.loose:
+        return result.x, ()
+    start = [centre[i] if i in result.loose else a for i, a in enumerate(result.x)]
+    pinned = replace(newton, held=result.loose).run(start, LONG_DESCENT // 4, gap(start, result.x))
+    stayed = pinned.found and all(pinned.x[i] == centre[i] for i in result.loose)
+    return (pinned.x if stayed else result.x), result.loose
 
 
 def active_rows(penalised: PenalisedObjective, x: Point) -> tuple[int, ...]:
+    """The equalities, and the inequalities that x isn't proved to meet strictly."""
     with flint.ctx.workprec(_STILL_BITS):
         rows = penalised.constraints.values(enclosed(x, _STILL_BITS), BALLS)
     return tuple(k for k, g in enumerate(rows) if penalised.equalities[k] or not g < 0)
@@ -204,9 +207,9 @@ def is_unconstrained_stationary(penalised: PenalisedObjective, x: Point) -> bool
 def is_local_minimiser(
     penalised: PenalisedObjective, x: Point, mu: fmpq | None, budget: Budget
 ) -> bool:
-    """For a flat x, whether no lower ground is found next to it: at this μ, or at a large one."""
+    """Whether a search finds no lower P next to a stationary x, at this μ or at a large one."""
     level = penalised.large(30) if mu is None else mu
-    if Newton(penalised, level, 2 * _ROUGH_BITS, budget).lower_nearby(vector(x, _STILL_BITS)):
+    if Newton(penalised, level, 2 * _ROUGH_BITS, budget).perturb_downhill(vector(x, _STILL_BITS)):
         return False
     if any(value.has(sp.Float) for value in x):
         return True
@@ -227,7 +230,7 @@ def is_local_minimiser(
 
 
 class SmoothedContinuation:
-    """Minimisers for power 1: at each μ, the end of a branch that sharpens the rounded kinks."""
+    """Minimisers of the exact penalty: at each μ, the limit of sharper and sharper smoothings."""
 
     held: tuple[int, ...] = ()
 
@@ -236,6 +239,7 @@ class SmoothedContinuation:
         self._branches: dict[fmpq, Continuation | NewtonResult] = {}
 
     def at(self, mu: fmpq, bits: int, budget: Budget) -> Vector | None:
+        """The minimiser at μ, or None if the smoothed ones don't converge."""
         if mu not in self._branches:
             self._branches[mu] = self._opened(mu, budget)
         branch, before = self._branches[mu], None

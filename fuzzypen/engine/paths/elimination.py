@@ -33,7 +33,7 @@ def eliminated(regime: Regime, held: dict[int, sp.Expr], budget: Budget) -> list
     """Polynomials, branches and closed forms, for the variables that have them in time."""
     system = regime.system
     variables = system.penalised.functions.variables
-    unknowns = [*variables, *(sp.Dummy() for _ in system.pulling)]
+    unknowns = [*variables, *(sp.Dummy() for _ in system.with_unknown)]
     try:
         tower = Tower({mu: arb(regime.level), **dict(zip(unknowns, regime.z, strict=True))})
         z = [tower.convert(unknown) for unknown in unknowns]

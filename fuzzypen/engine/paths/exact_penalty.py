@@ -41,7 +41,10 @@ class Threshold:
 def threshold(
     program: Program, penalised: PenalisedObjective, optimum: Optimum, budget: Budget
 ) -> Threshold | None:
-    """None where there are no multipliers, so that the penalty is exact at no μ."""
+    """The least μ at which the optimum is stationary for the exact penalty.
+
+    It is None where there are no multipliers, so that the penalty is exact at no μ.
+    """
     x = optimum.x or ()
     with flint.ctx.workprec(_BITS):
         balls = enclosed(x, _BITS)

@@ -1,8 +1,11 @@
 """A local minimiser of the penalised function at one μ, by Newton's method with a line search.
 
 Every step goes downhill, so a saddle can only be reached by starting on it, and `minimise` tests
-for that. The Hessian is factored as LDLᵀ: a negative pivot is turned over, and a variable whose
-pivot and slope are both noise is left where it is, which picks one point of a flat valley.
+for that. The Hessian is factored as LDLᵀ: a negative pivot has its sign changed, and a variable
+whose pivot and slope are both noise is left where it is, which picks one of many minimisers.
+
+It works in balls, at hundreds of digits. The plainer method of `iterative.damped_newton` is kept
+apart because its steps are themselves the rows of a paper's table.
 """
 
 from __future__ import annotations
@@ -14,11 +17,12 @@ from typing import Literal
 
 from flint import arb, fmpq
 
-from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, log2
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap
+from fuzzypen.numerics.reals import log2
 from fuzzypen.runtime.budget import Budget
 
 _ESCAPED = 200
-_KICKS = 4
+_PERTURBATIONS = 4
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class NewtonResult:
 
     @property
     def found(self) -> bool:
+        """Whether it ended at a minimiser."""
         return self.end == "minimum"
 
 
@@ -48,25 +53,26 @@ class Newton:
     def run(self, x: Vector, most: int, reach: float = 0.0) -> NewtonResult:
         """Descend for at most `most` steps, the first no longer than 2^reach."""
         with self.penalised.precision(self.mu, self.bits):
-            rest = self._newton(x, most, reach)
-            if not self.held or not rest.found:
-                return rest
-            freed = replace(self, held=())._newton(rest.x, most, reach)
-            if freed.found and gap(freed.x, rest.x) < 16 - self._tolerance:
-                return replace(rest, loose=freed.loose)
+            result = self._newton(x, most, reach)
+            if not self.held or not result.found:
+                return result
+            freed = replace(self, held=())._newton(result.x, most, reach)
+            if freed.found and gap(freed.x, result.x) < 16 - self._tolerance:
+                return replace(result, loose=freed.loose)
             return freed
 
     def minimise(self, x: Vector, most: int, reach: float = 0.0) -> NewtonResult:
-        """`run`, and where the Hessian doesn't show a minimum, look for lower ground nearby."""
-        rest = self.run(x, most, reach)
+        """`run`, and where the Hessian isn't definite, start again from any lower point nearby."""
+        result = self.run(x, most, reach)
         for _ in range(len(x) + 1):
-            lower = self.lower_nearby(rest.x) if rest.found and rest.loose else None
+            lower = self.perturb_downhill(result.x) if result.found and result.loose else None
             if lower is None:
-                return rest
-            rest = self.run(lower, most, gap(lower, rest.x))
-        return replace(rest, end="stalled")
+                return result
+            result = self.run(lower, most, gap(lower, result.x))
+        return replace(result, end="stalled")
 
     def value(self, x: Vector) -> arb:
+        """P at x."""
         with self.penalised.precision(self.mu, self.bits):
             return self.penalised.value(x, self.mu)
 
@@ -78,13 +84,14 @@ class Newton:
     def _edge(self) -> arb:
         return arb(2) ** -(self._tolerance + 32)
 
-    def lower_nearby(self, centre: Vector) -> Vector | None:
+    def perturb_downhill(self, centre: Vector) -> Vector | None:
+        """A point with a lower P, from short runs that start at random perturbations; or None."""
         free, chance = replace(self, held=()), random.Random(0)
         reach = -10 - self.penalised.tolerance(self.mu, 0) // 2
         with self.penalised.precision(self.mu, self.bits):
             floor = self.value(centre)
             floor -= (1 + abs(floor)) * arb(2) ** (16 - 2 * self._tolerance)
-            for _ in range(_KICKS):
+            for _ in range(_PERTURBATIONS):
                 push = [arb(2) ** reach * chance.uniform(-1, 1) for _ in centre]
                 for side in (1, -1):
                     x = free.run(_moved(centre, push, side), 6, reach).x
@@ -119,16 +126,16 @@ class Newton:
         return NewtonResult(x, "stalled")
 
     def _anticipate_rows(self, x: Vector, gradient: Vector, step: Vector, reach: float) -> Vector:
-        """The step that allows for the rows it would run into, which halving only creeps up to."""
-        walls: list[int] = []
-        while len(walls) < len(x):
-            wall = self.penalised.first_wall(x, step, self.mu, self._edge, walls)
-            if wall is None:
+        """The step that counts the rows it would violate; halving would only creep up to them."""
+        anticipated: list[int] = []
+        while len(anticipated) < len(x):
+            met = self.penalised.first_row_met(x, step, self.mu, self._edge, anticipated)
+            if met is None:
                 break
-            walls.append(wall)
-            model = self.penalised.model(x, self.mu, self._edge, walls)
+            anticipated.append(met)
+            model = self.penalised.model(x, self.mu, self._edge, anticipated)
             turned = self._direction(x, *model, reach)[0]
-            tiny = len(walls) == 1 and gap(x, _moved(x, turned, 1)) < -self._tolerance
+            tiny = len(anticipated) == 1 and gap(x, _moved(x, turned, 1)) < -self._tolerance
             if not (tiny or sum(a * b for a, b in zip(gradient, turned, strict=True)) < 0):
                 break
             step = turned

@@ -14,34 +14,19 @@ from typing import Any
 import flint
 import sympy as sp
 from flint import arb, fmpq
-from mpmath.libmp import from_man_exp
 
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.reals import ball, to_fmpq
+from fuzzypen.numerics.reals import ball, log2, to_fmpq
 
 Vector = list[arb]
 
 
-def log2(value: Any) -> float:
-    """The logarithm of |value|, however large or small that is; −∞ for zero."""
-    middle = arb(value).mid()
-    if not middle.is_finite():
-        return math.inf
-    mantissa, exponent = middle.man_exp()
-    if not mantissa:
-        return -math.inf
-    return math.log2(abs(int(mantissa))) + max(min(int(exponent), 10**15), -(10**15))
-
-
-def bits_for(digits: int) -> int:
-    return math.ceil(digits * math.log2(10)) + 16
-
-
 def vector(point: Point, bits: int) -> Vector:
+    """A point's coordinates as balls of no width, at this precision."""
     with flint.ctx.workprec(bits):
         return [ball(value, bits).mid() for value in point]
 
@@ -52,13 +37,6 @@ def enclosed(point: Point, bits: int) -> Vector:
     blur = arb(2) ** (12 - min([*floats, bits]))
     with flint.ctx.workprec(bits):
         return [a + arb(0, blur * (1 + abs(a))) for a in vector(point, bits)]
-
-
-def decimal(value: arb, digits: int) -> sp.Expr:
-    mantissa, exponent = value.mid().man_exp()
-    if not mantissa:
-        return sp.S.Zero
-    return sp.Float(from_man_exp(int(mantissa), int(exponent)), digits)
 
 
 def gap(x: Sequence[arb], y: Sequence[arb]) -> float:
@@ -92,6 +70,7 @@ class PenalisedObjective:
 
     @classmethod
     def of(cls, program: Program, penalty: Penalty) -> PenalisedObjective:
+        """The penalised function of a program."""
         exprs = program.exprs
         numbers = sp.Tuple(penalty.weight, *exprs).atoms(sp.Rational)
         widest = max((abs(r.p.bit_length() - r.q.bit_length()) for r in numbers), default=0)
@@ -108,14 +87,18 @@ class PenalisedObjective:
         """The μ at which a regular path is about 2^−depth from its limit."""
         return fmpq(2) ** ((depth + self.spread) * self.penalty.unit)
 
-    def keeping_on(self, x: Vector, mu: fmpq) -> PenalisedObjective:
-        """With each row that x breaks at μ keeping its formula, so that a step may cross a seam."""
+    def with_fixed_pieces(self, x: Vector, mu: fmpq) -> PenalisedObjective:
+        """The smooth function in which each row that x violates keeps its present formula.
+
+        A Newton step on it can cross a boundary where the true function changes formula.
+        """
         rows = self.constraints.values(x, BALLS)
         on = tuple(equal or g > 0 for equal, g in zip(self.equalities, rows, strict=True))
         under = (k for k, g in enumerate(rows) if self.ceiling and 2 * abs(g) * mu < self.ceiling)
         return replace(self, equalities=on, uncapped=frozenset(k for k in under if on[k]))
 
     def rounded(self, mu: fmpq) -> PenalisedObjective:
+        """Huber's smoothing of the exact penalty at this μ."""
         return replace(self, penalty=QUADRATIC, ceiling=mu)
 
     def tolerance(self, mu: fmpq, bits: int) -> int:
@@ -127,29 +110,31 @@ class PenalisedObjective:
         return flint.ctx.workprec(max(3, min(self.penalty.order, 8)) * self.tolerance(mu, bits))
 
     def value(self, x: Vector, mu: fmpq) -> arb:
+        """P(x, μ)."""
         total, *rows = self.functions.values(x, BALLS)
-        return self._charged(total, rows, mu)
+        return self._with_terms(total, rows, mu)
 
     def penalty_value(self, x: Vector) -> arb:
         """The penalty that μ multiplies."""
-        return self._charged(arb(0), self.constraints.values(x, BALLS), fmpq(1))
+        return self._with_terms(arb(0), self.constraints.values(x, BALLS), fmpq(1))
 
     def is_smooth_at(self, x: Vector) -> bool:
+        """Whether every function and its gradient are defined at x."""
         lines = [self.functions.values(x, BALLS), *self.functions.jacobian(x, BALLS)]
         return all(a.is_finite() for line in lines for a in line)
 
-    def _charged(self, total: arb, rows: Vector, mu: fmpq) -> arb:
+    def _with_terms(self, total: arb, rows: Vector, mu: fmpq) -> arb:
         for k, g in enumerate(rows):
             if self.equalities[k] or not g < 0:
                 total += self._term(k, g, mu)[0]
         return total
 
     def model(
-        self, x: Vector, mu: fmpq, edge: arb, walls: Sequence[int] = ()
+        self, x: Vector, mu: fmpq, edge: arb, anticipated: Sequence[int] = ()
     ) -> tuple[Vector, list[Vector]]:
         """The gradient and the Hessian. An inequality within `edge` of zero adds no curvature.
 
-        The `walls` are rows whose square is put in, linearised, though x is short of them.
+        The `anticipated` rows are counted as violated, though x has not yet reached them.
         """
         rows = self.constraints.values(x, BALLS)
         terms = {
@@ -158,7 +143,7 @@ class PenalisedObjective:
         gradient, *jacobian = self.functions.jacobian(x, BALLS)
         slopes = [terms[k][1] if k in terms else 0 for k in range(len(rows))]
         hessian = self.functions.hessian(x, [1, *slopes], BALLS)
-        for k in walls:
+        for k in anticipated:
             terms[k] = self._uncapped_term(k, rows[k], mu)
         for k, (_, slope, curvature) in terms.items():
             entries = [(i, a) for i, a in enumerate(jacobian[k]) if not a.is_zero()]
@@ -169,17 +154,17 @@ class PenalisedObjective:
                     line[j] += scaled * b
         return gradient, hessian
 
-    def first_wall(
-        self, x: Vector, step: Vector, mu: fmpq, edge: arb, walls: Sequence[int]
+    def first_row_met(
+        self, x: Vector, step: Vector, mu: fmpq, edge: arb, anticipated: Sequence[int]
     ) -> int | None:
-        """At power 2, the row whose square the step runs into first, as far as slopes tell."""
+        """For the quadratic penalty, the first row whose formula changes along the step."""
         if not self.penalty.is_quadratic:
             return None
         rows, normals = self.constraints.values(x, BALLS), self.constraints.jacobian(x, BALLS)
         met = []
         for k, (g, normal) in enumerate(zip(rows, normals, strict=True)):
             capped = self._is_capped(k, g, mu) and (self.equalities[k] or g > 0)
-            if k not in walls and (capped or not (self.equalities[k] or g > edge)):
+            if k not in anticipated and (capped or not (self.equalities[k] or g > edge)):
                 change = sum(a * b for a, b in zip(normal, step, strict=True))
                 if (g + change) * (g if capped else -1) < 0 and (capped or change > 0):
                     met.append(((-g / change).mid(), k))

@@ -16,9 +16,8 @@ import sympy as sp
 from flint import acb_poly, arb
 
 from fuzzypen.engine.outcome import Path
-from fuzzypen.engine.paths.penalised_objective import log2
 from fuzzypen.numerics.comparisons import Undecided
-from fuzzypen.numerics.reals import from_fmpq
+from fuzzypen.numerics.reals import from_fmpq, log2
 from fuzzypen.numerics.tower import Tower, TowerElement, coefficients
 
 _SHORT = 42
@@ -26,7 +25,10 @@ _ORDINALS = ("least", "second least", "third least", "fourth least", "fifth leas
 
 
 def described(tower: Tower, poly: Any, target: sp.Expr) -> Path:
-    """`target` is the variable or its exponential, and has its value in the tower."""
+    """A variable's polynomial, which root of it is meant, and its closed form if that is short.
+
+    `target` is the variable or its exponential, and has its value in the tower.
+    """
     slot = tower.slot(target)
     parts = coefficients(poly, slot)
     if tower.value(parts[-1]) < 0:

@@ -9,9 +9,10 @@ from flint import fmpq
 
 from fuzzypen.engine import notes
 from fuzzypen.engine.paths.newton import Newton
-from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, decimal, gap, log2, vector
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, gap, vector
 from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point, Program
+from fuzzypen.numerics.reals import decimal, log2
 from fuzzypen.numerics.wording import listed, number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
@@ -25,6 +26,7 @@ _TRAP_STEPS = 60
 
 
 def on_threshold(value: sp.Expr, proved: bool, convex: bool) -> str:
+    """The μ from which the penalty of power 1 is exact, and how much of that is proved."""
     where = "every μ > 0" if value == 0 else f"μ > {number_text(value)}"
     if not proved:
         return (
@@ -40,6 +42,7 @@ def on_threshold(value: sp.Expr, proved: bool, convex: bool) -> str:
 def on_unbounded_penalty(
     program: Program, unbounded_below: UnboundedPenalty | None, has_path: bool
 ) -> str | None:
+    """For which μ the penalised function has no lower bound, and along which curve."""
     if unbounded_below is None:
         return None
     sign = "≤" if unbounded_below.closed else "<"
@@ -62,6 +65,7 @@ def on_unbounded_penalty(
 
 
 def on_limit(limit: Point, infeasible: bool, has_optimum: bool) -> str:
+    """That x(μ) tends to some other point than the optimum that is reported."""
     if infeasible:
         return notes.drawn_outside(limit, "violation is stationary")
     which = "not to the point that is reported" if has_optimum else "which isn't proved optimal"
@@ -69,6 +73,7 @@ def on_limit(limit: Point, infeasible: bool, has_optimum: bool) -> str:
 
 
 def on_free_variables(held: Sequence[sp.Symbol]) -> str:
+    """Which variables were fixed, to choose among many minimisers."""
     names = listed([x.name for x in held])
     return (
         f"The minimiser of the penalised function isn't unique; x(μ) is the one with {names} fixed."
@@ -85,10 +90,10 @@ def on_infeasible_attractor(
         newton = Newton(penalised, mu, 24, budget)
         if penalised.penalty.is_exact:
             newton = Newton(penalised.rounded(mu), mu * 2**12, 24, budget)
-        rest = newton.minimise(x, _TRAP_STEPS)
-        if not rest.found:
+        result = newton.minimise(x, _TRAP_STEPS)
+        if not result.found:
             return None
-        before, x = x, rest.x
+        before, x = x, result.x
         with penalised.precision(mu, 24):
             if log2(penalised.penalty_value(x)) < -20 * penalised.penalty.order:
                 return None

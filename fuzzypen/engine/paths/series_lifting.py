@@ -47,7 +47,10 @@ class _OnSeries(Arithmetic):
 
 
 def lifted(system: Stationarity, seen: Expansion, limit: Point) -> list[list[sp.Expr]] | None:
-    """Each variable's coefficients up to s^last, or None if they can't be had exactly."""
+    """Each variable's exact coefficients up to s^last, or None if they can't be had.
+
+    They are checked against the numeric expansion `seen`.
+    """
     tower = Tower()
     try:
         roots = {root for value in limit for root in value.atoms(sp.CRootOf)}
@@ -95,19 +98,21 @@ def _start(
     violations = seen.violations
     regular = seen.root == unit and not system.penalised.penalty.is_exact
     regular = regular and all(terms[0].is_zero() for terms in violations)
-    pulls = _multipliers(tower, system, x, [not t[place].is_zero() for t in violations], regular)
-    if pulls and all(pulls):
+    estimates = _multipliers(
+        tower, system, x, [not t[place].is_zero() for t in violations], regular
+    )
+    if estimates and all(estimates):
         z = [Series(tower, 0, [value]) for value in x]
     else:
         z = [_guessed(tower, terms, [value]) for value, terms in zip(x, seen.terms, strict=False)]
     for i, (k, terms) in enumerate(zip(system.sides, violations, strict=True)):
-        if pulls and pulls[i]:
+        if estimates and estimates[i]:
             side = tower.convert(sp.Integer(system.sides[k]))
-            size = pulls[i] * side / tower.convert(system.strength(k))
+            size = estimates[i] * side / tower.convert(system.strength(k))
             z.append(Series(tower, place, [side * tower.root(size, sp.Rational(1, unit))]))
         else:
             z.append(_guessed(tower, terms, []))
-    return z + [Series(tower, 0, [zero])] * (len(system.pulling) - len(system.sides))
+    return z + [Series(tower, 0, [zero])] * (len(system.with_unknown) - len(system.sides))
 
 
 def _multipliers(
@@ -122,8 +127,8 @@ def _multipliers(
     found = _solve(lines, [Series(tower, 0, [-a]) for a in gradient], range(len(rows)))
     if len(found) < len(rows):
         return None
-    pulls = {k: found[j][0] for j, k in enumerate(rows)}
-    return [pulls.get(k, tower.convert(sp.S.Zero)) for k in system.sides]
+    estimates = {k: found[j][0] for j, k in enumerate(rows)}
+    return [estimates.get(k, tower.convert(sp.S.Zero)) for k in system.sides]
 
 
 def _guessed(tower: Tower, terms: list[arb], known: list[TowerElement], most: int = 24) -> Series:

@@ -32,10 +32,11 @@ class Stationarity:
 
     @property
     def size(self) -> int:
+        """The number of variables."""
         return len(self.penalised.functions.variables)
 
     @property
-    def pulling(self) -> list[int]:
+    def with_unknown(self) -> list[int]:
         """The rows that have an unknown, which follows the variables in this order."""
         return [*self.sides, *(self.tight if self.penalised.penalty.is_exact else ())]
 
@@ -49,33 +50,37 @@ class Stationarity:
         return self.penalised.penalty.strength * from_fmpq(self.penalised.weights[row])
 
     def residuals(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> list[Any]:
+        """The gradient of P, and then the equations g = v and g = 0."""
         x, functions = z[: self.size], self.penalised.functions
         gradient, *normals = functions.jacobian(x, arithmetic)
-        for k, pull in self._pulls(z, mu, arithmetic).items():
-            gradient = [a + pull * b for a, b in zip(gradient, normals[k], strict=True)]
+        for k, estimate in self._estimates(z, mu, arithmetic).items():
+            gradient = [a + estimate * b for a, b in zip(gradient, normals[k], strict=True)]
         rows = self.penalised.constraints.values(x, arithmetic)
         own = dict(zip(self.sides, z[self.size :], strict=False))
         return [*gradient, *(rows[k] - own[k] if k in own else rows[k] for k in self._stated)]
 
     def jacobian(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> list[list[Any]]:
+        """The derivatives of the residuals by x and the rows' unknowns."""
         x, functions = z[: self.size], self.penalised.functions
         zero, one = arithmetic.constant(sp.S.Zero), arithmetic.constant(sp.S.One)
         normals = functions.jacobian(x, arithmetic)[1:]
-        pulls = self._pulls(z, mu, arithmetic)
-        weights = [one, *(pulls.get(k, 0) for k in range(len(normals)))]
+        estimates = self._estimates(z, mu, arithmetic)
+        weights = [one, *(estimates.get(k, 0) for k in range(len(normals)))]
         lines = functions.hessian(x, weights, arithmetic)
-        for k, v in zip(self.pulling, z[self.size :], strict=True):
+        for k, v in zip(self.with_unknown, z[self.size :], strict=True):
             slope = self._derivative(2, k, v, mu, arithmetic) if k in self.sides else one
             for line, entry in zip(lines, normals[k], strict=True):
                 line.append(slope * entry)
         for k in self._stated:
-            own = [-one if j == k and k in self.sides else zero for j in self.pulling]
+            own = [-one if j == k and k in self.sides else zero for j in self.with_unknown]
             lines.append([*normals[k], *own])
         return lines
 
-    def _pulls(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> dict[int, Any]:
-        pulls = dict(zip(self.pulling, z[self.size :], strict=True))
-        return pulls | {k: self._derivative(1, k, pulls[k], mu, arithmetic) for k in self.sides}
+    def _estimates(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> dict[int, Any]:
+        estimates = dict(zip(self.with_unknown, z[self.size :], strict=True))
+        return estimates | {
+            k: self._derivative(1, k, estimates[k], mu, arithmetic) for k in self.sides
+        }
 
     def _derivative(self, order: int, row: int, v: Any, mu: Any, arithmetic: Arithmetic) -> Any:
         """Of a violated row's term by the row's value v."""

@@ -30,7 +30,10 @@ _DIGITS, _BITS = 400, 1400
 def in_symbols(
     program: Program, values: Mapping[sp.Symbol, sp.Expr], outcome: Outcome, budget: Budget
 ) -> list[Path]:
-    """`outcome` is that of the program at `values`, for a power above 1."""
+    """x(μ) in the program's parameters. `outcome` is that of the program at their `values`.
+
+    The penalty must be smooth. A variable with no short closed form gets an empty `Path`.
+    """
     penalty, tracer, variables = outcome.penalty, outcome.trajectory.tracer, program.variables
     level = sp.Integer(2) ** (100 * penalty.unit)
     x = tracer(level, _DIGITS, budget).x if tracer else None

@@ -1,7 +1,8 @@
 """The rows of the table: the minimiser of the true penalised function at one μ.
 
-A row comes from the formulas where they are proved, and else from the branch. Unless the function
-is convex, descents from other points then look for lower ground, and the row says if they find it.
+A row comes from the formulas where they are proved, and else from the continuation. Unless the
+function is convex, Newton's method from other points then looks for a lower value, and the row says
+so if one is found.
 """
 
 from __future__ import annotations
@@ -26,19 +27,12 @@ from fuzzypen.engine.paths.continuation import (
 )
 from fuzzypen.engine.paths.exact_penalty import least_point
 from fuzzypen.engine.paths.newton import Newton, NewtonResult
-from fuzzypen.engine.paths.penalised_objective import (
-    PenalisedObjective,
-    Vector,
-    bits_for,
-    decimal,
-    gap,
-    log2,
-    vector,
-)
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, vector
 from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics import reals
+from fuzzypen.numerics.reals import bits_for, decimal, log2
 from fuzzypen.runtime.budget import Budget
 
 UNBOUNDED = "the penalised function is unbounded below"
@@ -55,9 +49,9 @@ _LEVELS = (fmpq(1), fmpq(30))
 class SmoothTracer:
     """`centre` is the optimum if `anchored`, and else only a place to start from.
 
-    `seed` is a point of the branch with its μ and its held variables. `still` says that the path
+    `seed` is a point of the branch with its μ and its held variables. `constant` says that the path
     is the centre itself for large μ. `qp` is given for a quadratic program, with the weights of
-    the landscape.
+    `penalised`.
     """
 
     penalised: PenalisedObjective
@@ -67,7 +61,7 @@ class SmoothTracer:
     convex: bool = False
     qp: QuadraticProgram | None = None
     seed: tuple[fmpq, Point, tuple[int, ...]] | None = None
-    still: bool = False
+    constant: bool = False
     formulas: tuple[sp.Expr, ...] = ()
     valid_from: sp.Expr | None = None
     unbounded_below: UnboundedPenalty | None = None
@@ -85,7 +79,7 @@ class SmoothTracer:
                 return Iterate(tuple(map(reals.from_fmpq, found.x)))
             if self.convex:
                 return Iterate(None, f"no minimiser: {UNBOUNDED}")
-        if x is None and self.still and self._stays(level, budget):
+        if x is None and self.constant and self._stays(level, budget):
             x = self.centre
         if x is None or not _has_digits(x, digits):
             x = self._numeric(level, digits, budget)
@@ -93,7 +87,7 @@ class SmoothTracer:
         if x is None:
             if unbounded:
                 return Iterate(None, f"no minimiser: {UNBOUNDED}")
-            falls = any(rest.end == "escaped" for rest in self._rivals(level, budget))
+            falls = any(result.end == "escaped" for result in self._other_minimisers(level, budget))
             why = ": the penalised function keeps falling as x runs off" if falls else ""
             return Iterate(None, f"no minimiser was found{why}")
         if unbounded:
@@ -149,38 +143,38 @@ class SmoothTracer:
             return x
         if x is not None and self._branch is not None:
             newton = Newton(self.penalised, level, bits, budget, self._branch.held)
-            if (rest := newton.minimise(x, LONG_DESCENT + 2 * bits, -8)).found:
-                return rest.x
+            if (result := newton.minimise(x, LONG_DESCENT + 2 * bits, -8)).found:
+                return result.x
         stalled = 0
-        for rival in self._rivals(level, budget):
+        for rival in self._other_minimisers(level, budget):
             stalled += rival.end == "stalled"
             if rival.end == "escaped" or (rival.end == "stalled" and stalled > _RESUMED):
                 continue
             if self.penalised.penalty.is_exact:
                 x = SmoothedContinuation(self.penalised, rival.x, False).at(level, bits, budget)
             else:
-                rest = Newton(self.penalised, level, bits, budget).minimise(rival.x, LONG_DESCENT)
-                x = rest.x if rest.found else None
+                result = Newton(self.penalised, level, bits, budget).minimise(rival.x, LONG_DESCENT)
+                x = result.x if result.found else None
             if x is not None:
                 return x
         return None
 
     def _is_beaten(self, x: Point, level: fmpq, budget: Budget) -> bool:
-        rivals = self._rivals(level, budget)
+        rivals = self._other_minimisers(level, budget)
         with self.penalised.precision(level, 128):
             own = self.penalised.value(vector(x, flint.ctx.prec), level)
             floor = own - (1 + abs(own)) * 2.0**-40
             return any(self.penalised.value(rival.x, level) < floor for rival in rivals)
 
-    def _rivals(self, level: fmpq, budget: Budget) -> list[NewtonResult]:
+    def _other_minimisers(self, level: fmpq, budget: Budget) -> list[NewtonResult]:
         """Where short descents end, lowest first. They start afresh only where μ is small."""
         if level not in self._searched:
             given = [vector(point, 64) for point in (self.centre, *self.starts)]
             if level <= _LEVELS[0] or level in _LEVELS:
                 starts = given + _scattered(given[0], float(log2(level)))
             else:
-                ends = (rest for low in _LEVELS for rest in self._rivals(low, budget))
-                starts = given[1:] + [rest.x for rest in ends if rest.end != "escaped"]
+                ends = (result for low in _LEVELS for result in self._other_minimisers(low, budget))
+                starts = given[1:] + [result.x for result in ends if result.end != "escaped"]
             self._searched[level] = self._descended(_distinct(starts), level, budget)
         return self._searched[level]
 
@@ -190,11 +184,11 @@ class SmoothTracer:
             newton = Newton(self.penalised.rounded(level), level * 2**8, _SEARCH_BITS, budget)
         valued = []
         for start in starts:
-            rest = newton.run(start, _SEARCH_STEPS)
+            result = newton.run(start, _SEARCH_STEPS)
             with self.penalised.precision(level, _SEARCH_BITS):
-                if (value := self.penalised.value(rest.x, level)).is_finite():
-                    valued.append((value.mid(), rest))
-        return [rest for _, rest in sorted(valued, key=lambda pair: pair[0])]
+                if (value := self.penalised.value(result.x, level)).is_finite():
+                    valued.append((value.mid(), result))
+        return [result for _, result in sorted(valued, key=lambda pair: pair[0])]
 
 
 def _has_digits(x: Point, digits: int) -> bool:

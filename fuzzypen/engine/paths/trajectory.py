@@ -29,14 +29,7 @@ from fuzzypen.engine.paths.continuation import (
 )
 from fuzzypen.engine.paths.elimination import eliminated
 from fuzzypen.engine.paths.exact_penalty import threshold
-from fuzzypen.engine.paths.penalised_objective import (
-    PenalisedObjective,
-    Vector,
-    bits_for,
-    decimal,
-    gap,
-    vector,
-)
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, vector
 from fuzzypen.engine.paths.series_lifting import expanded, guessed_limit, lifted
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.engine.paths.tracer import SmoothTracer
@@ -44,6 +37,7 @@ from fuzzypen.engine.paths.unbounded_penalty import unbounded_penalty
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.expressions.coefficients import is_linear
+from fuzzypen.numerics.reals import bits_for, decimal
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
@@ -93,23 +87,23 @@ class _Follower:
             self.found = replace(self.found, notes=(*self.found.notes, sentence))
 
     def run(self) -> bool:
-        if not self._stands_still():
-            self._moves()
+        if not self._is_constant():
+            self._continue()
         if not self.tracer.convex:
-            found = self._briefly(unbounded_penalty, self._penalised, self.tracer.centre)
+            found = self._in_a_share(unbounded_penalty, self._penalised, self.tracer.centre)
             self.tracer = replace(self.tracer, unbounded_below=found)
             self.note(remarks.on_unbounded_penalty(self._program, found, bool(self.found.paths)))
             if self._goal is not None and self._settings.start and self._program.rows:
                 self.note(
-                    self._briefly(remarks.on_infeasible_attractor, self._penalised, self._start)
+                    self._in_a_share(remarks.on_infeasible_attractor, self._penalised, self._start)
                 )
         return True
 
-    def _briefly(self, work: Callable[..., T], *args: Any) -> T | None:
+    def _in_a_share(self, work: Callable[..., T], *args: Any) -> T | None:
         share = self._budget.share(_SHARE, _PATIENCE)
         return share.attempt(work, *args, share)
 
-    def _stands_still(self) -> bool:
+    def _is_constant(self) -> bool:
         """Whether the optimum itself is the minimiser for large μ."""
         x, penalised, convex = self._goal, self._penalised, self.tracer.convex
         if x is None:
@@ -129,9 +123,9 @@ class _Follower:
         else:
             regime = Regime(Stationarity(penalised, {}, tight), penalised.large(100), [])
             if validity.is_stationary(regime, x):
-                start = self._briefly(lambda _: validity.valid_from(regime, x, False))
+                start = self._in_a_share(lambda _: validity.valid_from(regime, x, False))
         self.found = replace(self.found, paths=tuple(Path(expr=c, series=c) for c in x))
-        self.tracer = replace(self.tracer, still=True)
+        self.tracer = replace(self.tracer, constant=True)
         self._holds(x, start)
         return True
 
@@ -145,8 +139,8 @@ class _Follower:
         self.found = replace(self.found, valid_from=start)
         self.tracer = replace(self.tracer, formulas=tuple(formulas), valid_from=start)
 
-    def _moves(self) -> None:
-        branch, budget = self._picked_up(), self._budget
+    def _continue(self) -> None:
+        branch, budget = self._continuation(), self._budget
         regime = None if branch is None else asymptotics.regime(branch, budget)
         if branch is None or regime is None:
             return self.note(remarks.NO_PATH if self._goal is None else notes.NO_PATH_TO_POINT)
@@ -163,7 +157,7 @@ class _Follower:
         self._formulas(regime, seen, limit)
         return None
 
-    def _picked_up(self) -> Continuation | SmoothedContinuation | None:
+    def _continuation(self) -> Continuation | SmoothedContinuation | None:
         penalised, centre = self._penalised, vector(self.tracer.centre, _CENTRE_BITS)
         if self._goal is None:
             centre = _in_domain(penalised, centre)
@@ -186,7 +180,7 @@ class _Follower:
         hoped = limit if arrives else guessed_limit(seen)
         if hoped is not None and not any(value.has(sp.Float) for value in hoped):
             self._budget.doing("expanding x(μ) in a series")
-            if exact := self._briefly(lambda _: lifted(system, seen, hoped)):
+            if exact := self._in_a_share(lambda _: lifted(system, seen, hoped)):
                 self._show(seen, exact)
                 limit = hoped
         if not arrives:
@@ -218,17 +212,17 @@ class _Follower:
             ):
                 own = None
                 if path.expr is not None and series[i].has(sp.Float):
-                    own = self._briefly(lambda _, e=path.expr: expanded(e, seen))
+                    own = self._in_a_share(lambda _, e=path.expr: expanded(e, seen))
                 paths[i] = replace(path, series=series[i] if own is None else own)
         self.found = replace(self.found, paths=tuple(paths))
         formulas = [path.expr for path in paths if path.expr is not None]
         if len(formulas) == len(paths) and self._is_stationary(regime, formulas):
             convex = self.tracer.convex
-            start = self._briefly(lambda _: validity.valid_from(regime, formulas, convex))
+            start = self._in_a_share(lambda _: validity.valid_from(regime, formulas, convex))
             self._holds(formulas, start)
 
     def _is_stationary(self, regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
-        return bool(self._briefly(lambda _: validity.is_stationary(regime, formulas)))
+        return bool(self._in_a_share(lambda _: validity.is_stationary(regime, formulas)))
 
 
 def _is_convex(program: Program) -> bool:

@@ -16,12 +16,13 @@ import flint
 import sympy as sp
 from flint import arb
 
-from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, log2
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective
 from fuzzypen.engine.program import Point
 from fuzzypen.errors import FuzzypenError
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.limits import limit
+from fuzzypen.numerics.reals import log2
 from fuzzypen.runtime.budget import Budget
 
 _RANDOM_CURVES = 160
@@ -42,6 +43,7 @@ class UnboundedPenalty:
     closed: bool = False
 
     def holds_at(self, mu: sp.Rational) -> bool:
+        """Whether the curve proves P unbounded below at this μ."""
         return self.below is sp.oo or reals.sign(self.below - mu) in (
             (0, 1) if self.closed else (1,)
         )
@@ -50,12 +52,12 @@ class UnboundedPenalty:
 def unbounded_penalty(
     penalised: PenalisedObjective, centre: Point, budget: Budget
 ) -> UnboundedPenalty | None:
-    """The curve that proves the most, of those that were tried."""
+    """A curve on which P is proved to tend to −∞, for some or all μ; None if none is found."""
     near = [c if c.is_Rational else sp.Rational(str(reals.approximate(c, 1))) for c in centre]
     scored = []
     for curve in dict.fromkeys(_curves(penalised, near)):
         budget.check()
-        if (score := _promise(penalised, curve)) > -40:
+        if (score := _score(penalised, curve)) > -40:
             scored.append((-min(round(score, 3), 40), sum(abs(e) for _, _, e in curve), curve))
     for *_, curve in sorted(scored, key=lambda entry: entry[:2])[:_PROVED]:
         point = tuple(offset + sign * _T**exponent for offset, sign, exponent in curve)
@@ -66,7 +68,7 @@ def unbounded_penalty(
 
 def _curves(penalised: PenalisedObjective, near: list[sp.Expr]) -> Iterator[_Curve]:
     variables, zero = penalised.functions.variables, sp.S.Zero
-    still = [(c, 0, 0) for c in near]
+    constant = [(c, 0, 0) for c in near]
     objective = penalised.functions.exprs[0]
     edges = [p.base for p in objective.atoms(sp.Pow) if p.exp.is_negative]
     edges = list(sp.ordered([*edges, *(part.args[0] for part in objective.atoms(sp.log))]))
@@ -79,17 +81,17 @@ def _curves(penalised: PenalisedObjective, near: list[sp.Expr]) -> Iterator[_Cur
                 moves.append((-line.TC() / line.LC(), -1))
         for offset, exponent in moves:
             for sign in (1, -1):
-                yield (*still[:i], (offset, sign, exponent), *still[i + 1 :])
+                yield (*constant[:i], (offset, sign, exponent), *constant[i + 1 :])
     for sign in (1, -1):
         yield ((zero, sign, 1),) * len(near)
     chance = random.Random(0)
     for count in range(min(_RANDOM_CURVES, 12 * len(near) ** 2)):
         exponents = (0, 1, 1) if count % 2 else (-1, 0, 1, 1, 2, 3)
-        drawn = ((rest, chance.choice((1, -1)), chance.choice(exponents)) for rest in still)
+        drawn = ((rest, chance.choice((1, -1)), chance.choice(exponents)) for rest in constant)
         yield tuple((zero, sign, e) if e else rest for rest, sign, e in drawn)
 
 
-def _promise(penalised: PenalisedObjective, curve: _Curve) -> float:
+def _score(penalised: PenalisedObjective, curve: _Curve) -> float:
     """log₂ of the fall of f over the rise of the penalty, between two far points."""
     ends: list[tuple[list[arb], arb]] = []
     with flint.ctx.workprec(600):

@@ -29,7 +29,7 @@ from fuzzypen.numerics.tower import Tower, TowerElement, slots
 def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
     """Whether substitution proves the formulas. At a corner of the penalty it proves nothing."""
     system = regime.system
-    if len(system.pulling) > len(system.sides):
+    if len(system.with_unknown) > len(system.sides):
         return False
     try:
         tower = Tower({mu: arb(regime.level)})

@@ -17,6 +17,7 @@ from fuzzypen.numerics.matrices import (
     Vector,
     along,
     apply,
+    bordered,
     dot,
     independent_rows,
     matrix,
@@ -42,9 +43,10 @@ def basis_of(qp: QuadraticProgram, rows: Sequence[int]) -> list[int]:
 
 
 def active_set(qp: QuadraticProgram, x: Vector, rows: Sequence[int], budget: Budget) -> QPSolution:
-    """Go downhill from a feasible x, holding `rows` active at first.
+    """Minimise from a feasible x by the primal active-set method, holding `rows` at first.
 
-    For a convex objective `optimal` is the global optimum; otherwise it is only a KKT point.
+    For a convex objective `optimal` is the global optimum; otherwise it is only a KKT point. See
+    Nocedal and Wright, *Numerical Optimization*, chapter 16.
     """
     working, stalled, steps = basis_of(qp, rows), False, 0
     while True:
@@ -76,11 +78,9 @@ def _edge_slopes(qp: QuadraticProgram, held: dict[int, Any]) -> dict[int, Any]:
 
 
 def kkt_matrix(qp: QuadraticProgram, working: Sequence[int]) -> Any:
-    normals = [qp.a[i] for i in working]
+    """The KKT matrix of the program with the working rows as equalities."""
     q = qp.q or [[ZERO] * qp.size] * qp.size
-    top = [[*row, *(normal[j] for normal in normals)] for j, row in enumerate(q)]
-    bottom = [[*normal, *[ZERO] * len(working)] for normal in normals]
-    return matrix(top + bottom, qp.size + len(working))
+    return matrix(bordered(q, [qp.a[i] for i in working], ZERO), qp.size + len(working))
 
 
 def _move(qp: QuadraticProgram, working: Sequence[int], gradient: Vector) -> _Move:

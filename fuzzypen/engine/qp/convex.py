@@ -1,4 +1,4 @@
-"""Linear and convex quadratic programs: floating point picks the start, exact descent decides."""
+"""Linear and convex quadratic programs: a floating-point start, then the exact active set."""
 
 from __future__ import annotations
 
@@ -36,6 +36,7 @@ def minimise(qp: QuadraticProgram, budget: Budget) -> QPSolution:
 
 
 def feasible_point(qp: QuadraticProgram, budget: Budget) -> QPSolution:
+    """Some feasible point, or Farkas weights that show there is none."""
     return minimise(qp.with_cost([ZERO] * qp.size), budget)
 
 
@@ -87,17 +88,17 @@ def _falling_ray(qp: QuadraticProgram, budget: Budget) -> Vector | None:
     return ray if dot(qp.c, ray) < 0 else None
 
 
-def another_optimum(qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Vector | None:
+def another_optimum(qp: QuadraticProgram, solution: QPSolution, budget: Budget) -> Vector | None:
     """A second point with the same value, joined to the first by a segment of such points.
 
     It lies in a direction with no curvature that keeps the rows with a multiplier active.
     """
-    active = qp.active(answer.x)
-    held = [qp.a[i] for i in active if qp.equal[i] or answer.u[i]]
+    active = qp.active(solution.x)
+    held = [qp.a[i] for i in active if qp.equal[i] or solution.u[i]]
     flat = matrix(nullspace(matrix([*qp.q, *held], qp.size)), qp.size)
     if not flat.nrows():
         return None
-    loose = [apply(flat, qp.a[i]) for i in active if not (qp.equal[i] or answer.u[i])]
+    loose = [apply(flat, qp.a[i]) for i in active if not (qp.equal[i] or solution.u[i])]
     free = nullspace(matrix(loose, flat.nrows()))
     if not free:
         inward = [sum(column, ZERO) for column in zip(*loose, strict=True)]
@@ -106,6 +107,6 @@ def another_optimum(qp: QuadraticProgram, answer: QPSolution, budget: Budget) ->
     direction = apply(flat.transpose(), free[0])
     if not any(direction):
         return None
-    rates = zip(qp.excesses(answer.x), apply(qp.normals, direction), strict=True)
+    rates = zip(qp.excesses(solution.x), apply(qp.normals, direction), strict=True)
     step = min((-g / rate for g, rate in rates if rate > 0), default=ONE)
-    return along(answer.x, step, direction)
+    return along(solution.x, step, direction)

@@ -1,7 +1,7 @@
-"""The faces of a polyhedron, from its vertices and rays by the double description method.
+"""The faces of a polyhedron, from its vertices and rays by Motzkin's double description method.
 
-A face is the bit mask of the rows that are active on it. Only real faces are visited, which are
-far fewer than the subsets of rows.
+A face is the bit mask of the rows that are active on it. Only real faces are visited, which are far
+fewer than the subsets of rows.
 """
 
 from __future__ import annotations
@@ -20,7 +20,11 @@ _PACING_SECONDS = 0.5
 
 
 def visit_faces(qp: QuadraticProgram, visit: Callable[[list[int]], bool], budget: Budget) -> None:
-    """Call `visit` with the active rows of each smallest face, and go on up while it says True."""
+    """Call `visit` with the active rows of each face, from the smallest faces upwards.
+
+    The faces that contain one are visited only if `visit` returned True for it. Raises `OutOfTime`
+    as soon as the pace shows that the budget won't suffice.
+    """
     count = len(qp.a)
     masks = {mask for _, mask in _generators(qp, budget)}
     at_infinity = 1 << count

@@ -1,4 +1,4 @@
-"""The penalty path of a quadratic program at power 2: formulas, series, multipliers and rows."""
+"""The quadratic penalty's path for a quadratic program: formulas, series, multipliers and rows."""
 
 from __future__ import annotations
 
@@ -81,28 +81,28 @@ def _iterate(x: Vector | None, remark: str = "") -> Iterate:
 
 
 def follow(
-    program: Program, qp: QuadraticProgram, answer: QPSolution, settings: Settings, budget: Budget
+    program: Program, qp: QuadraticProgram, solution: QPSolution, settings: Settings, budget: Budget
 ) -> Followed:
     """The path to the optimum, or to one of its ties if none leads to it. Raises `OutOfTime`."""
     scale = to_fmpq(settings.penalty.strength)
-    for x in (answer.x, *answer.ties):
+    for x in (solution.x, *solution.ties):
         found = rational_path(
-            qp, answer if x is answer.x else QPSolution("optimal", x), scale, budget
+            qp, solution if x is solution.x else QPSolution("optimal", x), scale, budget
         )
         if found is not None:
             break
     else:
-        tracer = _QuadraticTracer(qp, scale, answer.x)
-        return Followed(Trajectory(tracer=tracer, notes=(notes.NO_PATH_TO_POINT,)), answer.x)
-    branch, valid_from = found
-    bottom = branch.denominator
-    gaps = [top - bottom * end for top, end in zip(branch.numerators, x, strict=True)]
+        tracer = _QuadraticTracer(qp, scale, solution.x)
+        return Followed(Trajectory(tracer=tracer, notes=(notes.NO_PATH_TO_POINT,)), solution.x)
+    ratios, valid_from = found
+    bottom = ratios.denominator
+    gaps = [top - bottom * end for top, end in zip(ratios.numerators, x, strict=True)]
     rate = min((bottom.degree() - gap.degree() for gap in gaps if gap), default=None)
     writer = _Writer(bottom, settings.order)
-    violated = branch.violated(qp)
-    coefficients = tuple(poly.coeffs() for poly in (*branch.numerators, bottom))
+    violated = ratios.violated(qp)
+    coefficients = tuple(poly.coeffs() for poly in (*ratios.numerators, bottom))
     trajectory = Trajectory(
-        paths=tuple(map(writer.path, branch.numerators)),
+        paths=tuple(map(writer.path, ratios.numerators)),
         violated=tuple(program.rows[i].name for i in violated),
         valid_from=valid_from,
         rate=None if rate is None else sp.Integer(rate),
@@ -111,7 +111,7 @@ def follow(
     )
     multipliers = [ZERO] * len(qp.a)
     for i in violated:
-        multipliers[i] = branch.limit(branch.excesses[i] * _MU * scale * qp.weight(i))
+        multipliers[i] = ratios.limit(ratios.excesses[i] * _MU * scale * qp.weight(i))
     return Followed(trajectory, x, None if any(u is None for u in multipliers) else multipliers)
 
 

@@ -1,4 +1,4 @@
-"""The true penalised function f + ½·stiffness·Σ violation² at one μ, where stiffness = 2wμ.
+"""The penalised function f + ½ρ·Σ violation² of a quadratic program at one μ, where ρ = 2wμ.
 
 With a slack variable for each row it is a quadratic program again, and the exact solvers apply.
 """
@@ -29,11 +29,13 @@ from fuzzypen.runtime.budget import Budget
 
 
 def value(qp: QuadraticProgram, rho: Any, x: Vector) -> Any:
+    """The penalised function at x."""
     squares = (qp.weight(i) * v * v for i, v in enumerate(qp.violations(x)))
     return qp.value(x) + rho * sum(squares, ZERO) / 2
 
 
 def hessian(qp: QuadraticProgram, rho: Any, rows: Sequence[int]) -> fmpq_mat:
+    """Its Hessian where just these rows are violated."""
     return qp.hessian + qp.weighted_rows(rows).transpose() * qp.rows(rows) * rho
 
 
@@ -46,7 +48,7 @@ def _with_slacks(qp: QuadraticProgram, rho: Any) -> QuadraticProgram:
 
 
 def local_minimiser(qp: QuadraticProgram, rho: Any, x: Vector, budget: Budget) -> Vector | None:
-    """The stationary point reached downhill from x, or None if the function falls without end."""
+    """The stationary point that the active-set method reaches from x; None if unbounded."""
     if qp.is_convex and warm_start.worth_guessing(qp):
         rows = warm_start.violated_rows(qp, rho, x)
         pull = apply(qp.weighted_rows(rows).transpose(), [qp.b[i] for i in rows])
@@ -68,7 +70,7 @@ def global_minimiser(qp: QuadraticProgram, rho: Any, budget: Budget) -> QPSoluti
 def satisfies_second_order(
     qp: QuadraticProgram, rho: Any, broken: Sequence[int], touched: Sequence[int], budget: Budget
 ) -> bool:
-    """Whether a stationary point is a local minimiser, given the rows it breaks and touches."""
+    """The exact second-order test at a stationary point that breaks and touches these rows."""
     curvature = hessian(qp, rho, broken)
     if is_semidefinite(curvature):
         return True
@@ -80,7 +82,7 @@ def satisfies_second_order(
 
 
 def is_local_minimiser(qp: QuadraticProgram, rho: Any, x: Vector, budget: Budget) -> bool:
-    """For a stationary x."""
+    """Whether a stationary x of the penalised function is a local minimiser of it."""
     excesses = qp.excesses(x)
     broken = [i for i, g in enumerate(excesses) if g > 0 or qp.equal[i]]
     touched = [i for i, g in enumerate(excesses) if g == 0 and not qp.equal[i]]

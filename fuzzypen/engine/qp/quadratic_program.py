@@ -1,4 +1,4 @@
-"""A quadratic program as matrices, and reading one out of SymPy expressions without `expand`."""
+"""A linear or quadratic program as dense rational matrices."""
 
 from __future__ import annotations
 
@@ -47,18 +47,22 @@ class QuadraticProgram:
 
     @property
     def size(self) -> int:
+        """The number of variables."""
         return len(self.c)
 
     @cached_property
     def hessian(self) -> fmpq_mat:
+        """Q, which is zero for a linear program."""
         return matrix(self.q, self.size) if self.q else fmpq_mat(self.size, self.size)
 
     @cached_property
     def normals(self) -> fmpq_mat:
+        """The matrix A of all the rows."""
         return matrix(self.a, self.size)
 
     @cached_property
     def is_convex(self) -> bool:
+        """Whether Q is positive semidefinite, decided exactly."""
         dominant = (2 * row[i] >= sum(map(abs, filter(None, row))) for i, row in enumerate(self.q))
         return all(dominant) or is_semidefinite(self.hessian)
 
@@ -75,28 +79,36 @@ class QuadraticProgram:
 
     @property
     def equalities(self) -> list[int]:
+        """The positions of the equality rows."""
         return [i for i, equal in enumerate(self.equal) if equal]
 
     def rows(self, indices: Iterable[int]) -> fmpq_mat:
+        """These rows of A."""
         return matrix([self.a[i] for i in indices], self.size)
 
     def weight(self, index: int) -> Any:
+        """The factor on a row's penalty."""
         return self.weights[index] if index < len(self.weights) else ONE
 
     def weighted_rows(self, indices: Iterable[int]) -> fmpq_mat:
+        """These rows of A, each times its weight."""
         pairs = ((self.weight(i), self.a[i]) for i in indices)
         return matrix([row if w == 1 else [w * e for e in row] for w, row in pairs], self.size)
 
     def gradient(self, x: Vector) -> Vector:
+        """Qx + c."""
         return along(self.c, ONE, apply(self.hessian, x)) if self.q else self.c
 
     def value(self, x: Vector) -> fmpq:
+        """The objective at x."""
         return (dot(self.c, x) + dot(self.gradient(x), x)) / 2 + self.constant
 
     def excesses(self, x: Vector) -> Vector:
+        """Ax − b."""
         return along(apply(self.normals, x), -ONE, list(self.b))
 
     def violations(self, x: Vector) -> Vector:
+        """Ax − b, with 0 for each inequality that holds."""
         pairs = zip(self.excesses(x), self.equal, strict=True)
         return [g if equal or g > 0 else ZERO for g, equal in pairs]
 
@@ -105,6 +117,7 @@ class QuadraticProgram:
         return [i for i, g in enumerate(self.excesses(x)) if g >= 0 or self.equal[i]]
 
     def only(self, indices: Sequence[int]) -> QuadraticProgram:
+        """The program with just these rows."""
         return replace(
             self,
             a=[self.a[i] for i in indices],
@@ -114,6 +127,7 @@ class QuadraticProgram:
         )
 
     def adding(self, a: Sequence[Vector], b: Sequence[Any], equal: bool) -> QuadraticProgram:
+        """The program with the further rows a·x ≤ b, or a·x = b."""
         flags = [*self.equal, *[equal] * len(a)]
         return replace(self, a=[*self.a, *a], b=[*self.b, *b], equal=flags)
 

@@ -50,6 +50,7 @@ class RationalPath:
     denominator: fmpq_poly
 
     def limit(self, top: fmpq_poly) -> fmpq | None:
+        """The limit of top/denominator as μ → ∞, or None if it is infinite."""
         degree = self.denominator.degree()
         return None if top.degree() > degree else top[degree] / self.denominator[degree]
 
@@ -61,27 +62,30 @@ class RationalPath:
 def rational_path(
     qp: QuadraticProgram, optimum: QPSolution, scale: Any, budget: Budget
 ) -> tuple[RationalPath, sp.Expr] | None:
-    """The minimisers that tend to the optimum, and the μ from which they are; `scale` is 2w."""
+    """The minimisers that tend to the optimum, and the μ above which they are minimisers.
+
+    `scale` is 2w. The answer is None if no violated set that was tried leads to this optimum.
+    """
     tried = set()
     for rows in _violated_sets(qp, optimum, budget):
         if frozenset(rows) in tried:
             continue
         tried.add(frozenset(rows))
-        branch = _stationary(qp, rows, optimum.x, scale, budget)
-        if branch is None or [branch.limit(top) for top in branch.numerators] != optimum.x:
+        ratios = _stationary(qp, rows, optimum.x, scale, budget)
+        if ratios is None or [ratios.limit(top) for top in ratios.numerators] != optimum.x:
             continue
         inside = set(rows)
         conditions = [
-            g if i in inside else -g for i, g in enumerate(branch.excesses) if not qp.equal[i]
+            g if i in inside else -g for i, g in enumerate(ratios.excesses) if not qp.equal[i]
         ]
         if any(_at_infinity(condition) < 0 for condition in conditions):
             continue
         if qp.is_convex:
-            return branch, _last_crossing(conditions, sp.S.Zero)
-        curved = _curves_up_from(qp, branch, scale, budget)
+            return ratios, _last_crossing(conditions, sp.S.Zero)
+        curved = _minimiser_from(qp, ratios, scale, budget)
         if curved is not None:
-            poles = [factor for factor, _ in branch.denominator.factor_squarefree()[1]]
-            return branch, _last_crossing([*poles, *conditions], curved)
+            poles = [factor for factor, _ in ratios.denominator.factor_squarefree()[1]]
+            return ratios, _last_crossing([*poles, *conditions], curved)
     return None
 
 
@@ -194,15 +198,15 @@ def _last_crossing(polys: Sequence[fmpq_poly], floor: sp.Expr) -> sp.Expr:
     return floor
 
 
-def _curves_up_from(
-    qp: QuadraticProgram, branch: RationalPath, scale: Any, budget: Budget
+def _minimiser_from(
+    qp: QuadraticProgram, ratios: RationalPath, scale: Any, budget: Budget
 ) -> sp.Expr | None:
     """The μ above which the stationary points are local minimisers, or None if they never are.
 
     Curvature grows with μ, and can change sign only where the Hessian of some piece is singular.
     """
-    broken = branch.violated(qp)
-    touched = [i for i, g in enumerate(branch.excesses) if not g and not qp.equal[i]]
+    broken = ratios.violated(qp)
+    touched = [i for i, g in enumerate(ratios.excesses) if not g and not qp.equal[i]]
 
     def holds(at: Any) -> bool:
         return penalty_subproblem.satisfies_second_order(qp, scale * at, broken, touched, budget)

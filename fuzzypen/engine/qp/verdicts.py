@@ -1,4 +1,4 @@
-"""Exact answers of quadratic programs, put into words."""
+"""The exact solver's results as verdicts with proofs, on an optimum or on a claim."""
 
 from __future__ import annotations
 
@@ -19,24 +19,28 @@ from fuzzypen.runtime.budget import Budget
 
 
 def point_of(x: Vector) -> Point:
+    """A vector of FLINT rationals as a point."""
     return tuple(map(from_fmpq, x))
 
 
 def by_row(program: Program, values: Vector) -> dict[str, sp.Expr]:
+    """One value a row, by the rows' names."""
     return {row.name: from_fmpq(value) for row, value in zip(program.rows, values, strict=True)}
 
 
-def verdict(program: Program, qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Optimum:
-    """The verdict that an exact search has earned."""
-    if answer.kind == "infeasible":
-        return _infeasible(program, answer)
-    x = point_of(answer.x)
-    if answer.kind == "unbounded":
-        size = max(map(abs, answer.ray))
-        ray = point_of([entry / size for entry in answer.ray])
+def verdict(
+    program: Program, qp: QuadraticProgram, solution: QPSolution, budget: Budget
+) -> Optimum:
+    """The verdict for an exact solution: global, infeasible or unbounded, with any ties."""
+    if solution.kind == "infeasible":
+        return _infeasible(program, solution)
+    x = point_of(solution.x)
+    if solution.kind == "unbounded":
+        size = max(map(abs, solution.ray))
+        ray = point_of([entry / size for entry in solution.ray])
         return Optimum("unbounded", Ray(x, ray, program.maximised), x)
-    ties, said = [point_of(tie) for tie in answer.ties], []
-    other = qp.attempt(budget, _along_a_face, qp, answer, budget)
+    ties, said = [point_of(tie) for tie in solution.ties], []
+    other = qp.attempt(budget, _along_a_face, qp, solution, budget)
     if other is not None:
         ties = ties or [point_of(other)]
         said.append(
@@ -45,30 +49,30 @@ def verdict(program: Program, qp: QuadraticProgram, answer: QPSolution, budget: 
         )
     elif ties:
         said.append(f"Equally good: {listed([point_text(tie) for tie in ties])}.")
-    objective = from_fmpq(qp.value(answer.x))
-    u = by_row(program, answer.u)
+    objective = from_fmpq(qp.value(solution.x))
+    u = by_row(program, solution.u)
     proof = Multipliers(u, not qp.q, program.maximised) if qp.is_convex else FaceEnumeration()
     return Optimum("global", proof, x, objective, u, ties=tuple(ties), notes=tuple(said))
 
 
-def _along_a_face(qp: QuadraticProgram, answer: QPSolution, budget: Budget) -> Vector | None:
-    for tie in answer.ties:
-        middle = along(answer.x, ONE / 2, along(tie, -ONE, answer.x))
+def _along_a_face(qp: QuadraticProgram, solution: QPSolution, budget: Budget) -> Vector | None:
+    for tie in solution.ties:
+        middle = along(solution.x, ONE / 2, along(tie, -ONE, solution.x))
         if qp.value(middle) == qp.value(tie):
             return tie
-    return convex.another_optimum(qp, answer, budget)
+    return convex.another_optimum(qp, solution, budget)
 
 
-def _infeasible(program: Program, answer: QPSolution) -> Optimum:
-    least = min(abs(u) for u in answer.u if u)
-    weights = {name: w for name, w in by_row(program, [u / least for u in answer.u]).items() if w}
+def _infeasible(program: Program, solution: QPSolution) -> Optimum:
+    least = min(abs(u) for u in solution.u if u)
+    weights = {name: w for name, w in by_row(program, [u / least for u in solution.u]).items() if w}
     return Optimum("infeasible", Farkas(weights))
 
 
 def judge(
     program: Program, qp: QuadraticProgram, point: Point, best: Optimum, budget: Budget
 ) -> Optimum:
-    """The verdict on a rational point, beside a proved `best`."""
+    """The verdict on a rational point, given a proved `best`: violated, global or not-optimal."""
     x = [to_fmpq(value) for value in point]
     value = qp.value(x)
     objective = from_fmpq(value)

@@ -18,6 +18,7 @@ _NEWTON_STEPS = 400
 
 
 def worth_guessing(qp: QuadraticProgram) -> bool:
+    """Whether the program is large enough for a guess to repay importing SciPy."""
     return qp.size * (len(qp.a) - len(qp.equalities)) > _SMALL
 
 
@@ -48,7 +49,7 @@ def optimal_rows(qp: QuadraticProgram, budget: Budget) -> list[int] | None:
 
 
 def violated_rows(qp: QuadraticProgram, rho: Any, start: Vector) -> list[int]:
-    """The rows that seem broken at the least point of f + ½·stiffness·Σ violation²."""
+    """The rows that seem broken at the minimiser of f + ½ρ·Σ violation²."""
     import numpy as np
 
     try:

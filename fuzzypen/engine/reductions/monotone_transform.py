@@ -1,6 +1,6 @@
 """Taking an increasing function off the objective: exp(q) has the minimisers of q.
 
-What is left is better scaled, more often convex, and has algebraic multipliers more often.
+What is left is better scaled, more often convex, and more often has algebraic multipliers.
 """
 
 from __future__ import annotations

@@ -27,7 +27,7 @@ def sides(expr, span):
     """1 if the expression is called convex, and −1 if concave."""
     task = task_on(span, expr)
     shapes = Curvature(task, task.polyhedron)
-    return [side for side in (1, -1) if shapes.bends(task.outputs[0], side)]
+    return [side for side in (1, -1) if shapes.has_curvature(task.outputs[0], side)]
 
 
 def confirmed(rng, expr, span):

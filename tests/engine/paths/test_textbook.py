@@ -109,3 +109,10 @@ def test_a_limit_that_sympy_never_finishes_is_given_up():
         "s.t. exp(y^2/9) + 1 <= x + 2 exp(x/9); -3 <= x <= 3; -3 <= y <= 3"
     )
     assert solution.status == "global"
+
+
+def test_a_linear_row_with_an_irrational_coefficient_does_not_make_the_penalty_convex():
+    # P = x² − y² + 2μy² has a minimiser only for μ > 1/2.
+    assert fp.solve("minimize x^2 - y^2 subject to sqrt(2) y = 0").valid_from == sp.S.Half
+    notes = " ".join(fp.solve("minimize x^3 subject to pi x >= 1", power=1).notes)
+    assert "unbounded below" in notes and "itself then minimises" not in notes

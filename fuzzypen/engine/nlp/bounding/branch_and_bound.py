@@ -60,6 +60,7 @@ class BranchAndBound:
             return _cutting_point(self.low[:, chosen], self.high[:, chosen]).T
 
     def step(self) -> None:
+        """Narrow, bound and split one batch of the boxes with the least bounds."""
         order = np.argsort(self.bound, kind="stable")
         now, later = order[: self._batch], order[self._batch :]
         with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""Driving branch and bound: how small a gap to ask for, where to search, and when to give up."""
+"""Proving an optimality gap by branch and bound: the gap to ask for, and when to give up."""
 
 from __future__ import annotations
 
@@ -35,9 +35,10 @@ class GapProver:
         self._patience = self._patience if math.isfinite(self.budget.remaining) else 1
 
     def cover(self) -> BoxCover | None:
-        """How much better than the best witness a point can be, if that is proved.
+        """A proof that no point beats the best verified one by more than a gap, or None.
 
-        With no witness, any number means that no point is feasible. The hunt's best may improve.
+        With no verified point, a cover means that none is feasible. Local searches start from the
+        open boxes on the way, so the multistart's best point may improve.
         """
         if not 0 < self.nlp.size <= _VARIABLES or len(self.nlp.nodes) > _NODES:
             return None
@@ -119,7 +120,7 @@ class GapProver:
         return presolve
 
     def _fresh(self, points: list[Array], count: int) -> list[Array]:
-        """Some of the points, apart from each other and from the best witnesses."""
+        """Some of the points, apart from each other and from the best verified ones."""
         chosen: list[Array] = []
         rest = np.array(points)
         known = [verified.floats for verified in self.multistart.leaders]

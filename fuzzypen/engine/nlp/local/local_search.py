@@ -36,9 +36,11 @@ class Guess:
 
     @property
     def feasible(self) -> bool:
+        """Whether it is feasible to the tolerance of a floating-point search."""
         return self.violation <= NEARLY_FEASIBLE
 
     def is_near(self, x: Array, tolerance: float = 1e-4) -> bool:
+        """Whether x is within a relative tolerance of it, in every coordinate."""
         return bool((np.abs(self.x - x) <= tolerance * (1e-2 + np.abs(x))).all())
 
 
@@ -47,7 +49,7 @@ class _Escaped(Exception):
 
 
 class LocalSearch:
-    """The edge of a root's or a logarithm's domain is one more constraint here."""
+    """SciPy's local solvers on one program. The edge of a domain is one more constraint."""
 
     def __init__(self, nlp: CompiledProgram, budget: Budget) -> None:
         self.nlp, self.budget = nlp, budget
@@ -71,10 +73,12 @@ class LocalSearch:
         self.evaluations = 0
 
     def scale(self, x: Array) -> Array:
+        """The typical size of each variable near x."""
         width = self.high - self.low
         return np.minimum(np.maximum(np.abs(x), 1), np.where(width > 1e-12, width, 1))
 
     def guess(self, x: Array) -> Guess:
+        """x with its objective and violation, both ∞ where a function is undefined."""
         with np.errstate(all="ignore"):
             values, jacobian = self._values(x), self._jacobian(x)
             excess = np.where(self.equal, np.abs(values), np.maximum(values, 0))[1:]
@@ -115,6 +119,7 @@ class LocalSearch:
         return x
 
     def descend(self, start: Array) -> Guess:
+        """The best point of up to four runs from a start, each rescaled where the last ended."""
         best = self.guess(np.clip(start, self.low, self.high))
         if not self.nlp.size:
             return best

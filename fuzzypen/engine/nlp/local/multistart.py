@@ -1,4 +1,4 @@
-"""The points found so far: guesses from local searches, and the witnesses made of the best."""
+"""Multistart: local searches from many starts, and verified points made from the best of them."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _SEARCH_EFFORT = 600_000
 
 
 class Multistart:
-    """`hint` has nan where the user gave no start."""
+    """Holds the `guesses` and the `verified_points`. `hint` has nan where no start was given."""
 
     def __init__(self, nlp: CompiledProgram, hint: Sequence[float], budget: Budget) -> None:
         self.nlp, self.budget, self.home = nlp, budget, np.nan_to_num(np.array(hint, float))
@@ -37,7 +37,7 @@ class Multistart:
 
     @property
     def leaders(self) -> list[VerifiedPoint]:
-        """The best witnesses: the nearest to the start first, and then in falling order of x."""
+        """The best verified points: the nearest to the start first, then by falling x."""
         if not self.verified_points:
             return []
         best = self.verified_points[0]
@@ -49,10 +49,12 @@ class Multistart:
 
     @property
     def best(self) -> VerifiedPoint | None:
+        """The first of the leaders, if there is one."""
         return next(iter(self.leaders), None)
 
     @property
     def has_run_away(self) -> bool:
+        """Whether a search diverged while staying nearly feasible."""
         return any(
             g.violation < 1e-3 and np.abs(g.x).max(initial=0) > _REMOTE for g in self.guesses
         )
@@ -69,6 +71,7 @@ class Multistart:
         self.descend(affordable)
 
     def descend(self, starts: Iterable[Array]) -> None:
+        """Search from these starts, and verify the ends that could be the best."""
         for start in starts:
             guess = self.search.descend(start)
             self.guesses.append(guess)
@@ -90,6 +93,7 @@ class Multistart:
             self.add(lower)
 
     def add(self, verified: VerifiedPoint) -> None:
+        """Keep a verified point, unless the same one is known at least as well."""
         for k, known in enumerate(self.verified_points):
             if all(a.overlaps(b) for a, b in zip(known.x, verified.x, strict=True)):
                 if (verified.converged, verified.is_exact) > (known.converged, known.is_exact):
@@ -143,7 +147,7 @@ class Multistart:
         return False
 
     def resting(self) -> Iterable[VerifiedPoint]:
-        """Witnesses at which a search came to rest, though they may not be the best."""
+        """Verified points at which a search converged, though they may not be the best."""
         calm = [g for g in self._waiting if g.feasible and np.abs(g.x).max(initial=0) < _REMOTE]
         calm.sort(key=lambda g: g.value)
         for guess in calm[:2] + calm[2:][:: max(1, len(calm) // 4)]:

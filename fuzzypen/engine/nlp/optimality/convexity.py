@@ -1,8 +1,9 @@
 """Global optimality from convexity of the Lagrangian, in x or in log x.
 
 A stationary point minimises a convex Lagrangian L, and f ≥ L on the feasible set. That covers every
-convex program, and nonconvex ones whose awkward rows have no multiplier. Convexity is needed only
-on a convex set that holds the rivals: here, the ranges of the variables and of the affine nodes.
+convex program, and nonconvex ones whose nonconvex rows have no multiplier. Convexity is needed only
+on a convex set that holds the sublevel set: here, the ranges of the variables and of the affine
+nodes. The composition rules are those of Boyd and Vandenberghe, *Convex Optimization*, section 3.2.
 """
 
 from __future__ import annotations
@@ -44,7 +45,7 @@ def _ball(weight: Any) -> arb:
 
 
 def lagrangian(nlp: CompiledProgram, verified: VerifiedPoint) -> dict[int, Any]:
-    """Its terms, with exact weights where the multipliers are simple enough."""
+    """The Lagrangian as a weight on each node, exact where the multipliers are simple enough."""
     exact = verified.exact_u.keys() == verified.u.keys() and not any(
         u.has(sp.CRootOf) for u in verified.exact_u.values()
     )
@@ -68,14 +69,17 @@ def factors(nlp: CompiledProgram, index: int) -> dict[int, sp.Expr]:
 
 
 class Curvature:
-    """Curvature by the rules of composition, and by the Hessian where they say nothing."""
+    """Proves convexity by the composition rules, and by the Hessian where they say nothing.
 
-    def __init__(self, nlp: CompiledProgram, rivals: NodeRanges) -> None:
+    `has_curvature(node, side)` says if a node is convex (1) or concave (−1) on the set.
+    """
+
+    def __init__(self, nlp: CompiledProgram, sublevel: NodeRanges) -> None:
         self.nlp, self.nodes = nlp, nlp.tape.nodes
-        self._limits = [(k, *rivals[k]) for k in nlp.nodes if nlp.is_affine(k)]
-        self._box = rivals.box
+        self._limits = [(k, *sublevel[k]) for k in nlp.nodes if nlp.is_affine(k)]
+        self._box = sublevel.box
         self._ranges = nlp.hc4(EXACT).narrowed(self._box, self._limits, 0)
-        self.bends = functools.cache(self._bends)
+        self.has_curvature = functools.cache(self._has_curvature)
         self.degree = functools.cache(self._degree)
 
     def _signed(self, index: int, side: int) -> bool:
@@ -92,7 +96,7 @@ class Curvature:
             return max(map(self.degree, operands), default=0)
         return sum(map(self.degree, operands)) if kind == "product" else math.inf
 
-    def _bends(self, index: int, side: int) -> bool:
+    def _has_curvature(self, index: int, side: int) -> bool:
         """Whether a node is convex (1) or concave (−1), and its domain is convex."""
         kind, operands, number, weights = self.nodes[index]
         if self.degree(index) <= 1:
@@ -102,27 +106,27 @@ class Curvature:
         inner = operands[0]
         if kind == "product":
             entropy = self.nodes[operands[1]][:2] == ("log", (inner,)) and self.degree(inner) == 1
-            return side > 0 if entropy else self._monomial_bends(index, side)
+            return side > 0 if entropy else self._monomial_rule(index, side)
         if kind == "exp":
-            return side > 0 and self.bends(inner, 1)
+            return side > 0 and self.has_curvature(inner, 1)
         if kind == "log":
-            return self.bends(inner, -1) if side < 0 else self._is_sum_of(inner, "exp")
+            return self.has_curvature(inner, -1) if side < 0 else self._is_sum_of(inner, "exp")
         if kind == "power":
-            return self._power_bends(inner, number, side) or self._monomial_bends(index, side)
+            return self._power_rule(inner, number, side) or self._monomial_rule(index, side)
         return False
 
-    def _power_bends(self, inner: int, power: sp.Expr, side: int) -> bool:
+    def _power_rule(self, inner: int, power: sp.Expr, side: int) -> bool:
         affine, plus = self.degree(inner) <= 1, self._signed(inner, 1)
         if power.is_Integer and not plus:
             if power > 0 and power % 2 == 0 and affine:
                 return side > 0
             mirrored = side == (-1 if power % 2 else 1) and self._signed(inner, -1)
-            return mirrored and self.bends(inner, -1 if power > 0 else 1)
-        if power < 1 and self.bends(inner, -1) and side == (1 if power < 0 else -1):
+            return mirrored and self.has_curvature(inner, -1 if power > 0 else 1)
+        if power < 1 and self.has_curvature(inner, -1) and side == (1 if power < 0 else -1):
             return True
         if side > 0 and power >= sp.S.Half and self._is_sum_of(inner, "power"):
             return True
-        return bool(side > 0 and power > 1 and (affine or plus) and self.bends(inner, 1))
+        return bool(side > 0 and power > 1 and (affine or plus) and self.has_curvature(inner, 1))
 
     def _is_sum_of(self, index: int, kind: str) -> bool:
         """A positive combination of exponentials of convex nodes, or of squares of affine ones."""
@@ -130,13 +134,17 @@ class Curvature:
             return False
         for weight, k in self.nlp.terms(index):
             node = self.nodes[k]
-            if node.kind != kind or sign(weight) != 1 or not self.bends(node.operands[0], 1):
+            if (
+                node.kind != kind
+                or sign(weight) != 1
+                or not self.has_curvature(node.operands[0], 1)
+            ):
                 return False
             if kind == "power" and (node.number != 2 or self.degree(k) != 2):
                 return False
         return True
 
-    def _monomial_bends(self, index: int, side: int) -> bool:
+    def _monomial_rule(self, index: int, side: int) -> bool:
         """Products of powers of affine nodes: geometric means, 1/(xy), x²/y."""
         powers = factors(self.nlp, index)
         rising = [k for k, power in powers.items() if power > 0]
@@ -155,7 +163,9 @@ class Curvature:
         """Whether a combination of nodes is convex."""
         sides = {k: _side(weight) for k, weight in weights.items() if self.degree(k) > 1}
         awkward = {
-            k for k, side in sides.items() if side != 0 and not (side and self.bends(k, side))
+            k
+            for k, side in sides.items()
+            if side != 0 and not (side and self.has_curvature(k, side))
         }
         if not awkward:
             return not self._ranges.empty[0]
@@ -266,11 +276,11 @@ def _semidefinite(entries: Mapping[tuple[int, int], Any], exact: bool) -> bool:
     return True
 
 
-def is_geometric(nlp: CompiledProgram, verified: VerifiedPoint, rivals: NodeRanges) -> bool:
-    """Whether the objective and each row with a multiplier compare a posynomial with a monomial.
+def is_geometric(nlp: CompiledProgram, verified: VerifiedPoint, sublevel: NodeRanges) -> bool:
+    """Whether the objective and each row with a multiplier set a posynomial against a monomial.
 
-    Their ratio is convex in log x. The monomial must be positive at every rival, so that the ratio
-    is continuous up to the faces where a variable is zero.
+    Their ratio is convex in log x. The monomial must be positive on the whole sublevel set, so that
+    the ratio is continuous up to the faces where a variable is zero.
     """
     for i, u in [(-1, arb(1)), *verified.u.items()]:
         node = nlp.tape.nodes[output := nlp.outputs[i + 1]]
@@ -278,12 +288,12 @@ def is_geometric(nlp: CompiledProgram, verified: VerifiedPoint, rivals: NodeRang
         constant = u * (constant - verified.value if i < 0 else constant)
         terms = {k: _side(u * _ball(weight)) for weight, k in nlp.terms(output)}
         for j in (j for k in terms for j in factors(nlp, k)):
-            if j >= nlp.size or not (rivals.low[j, 0] >= 0 and verified.x[j] > 0):
+            if j >= nlp.size or not (sublevel.low[j, 0] >= 0 and verified.x[j] > 0):
                 return False
         sides = [*terms.values(), _side(constant)]
         if None in sides or sides.count(-1) > 1:
             return False
         against = [j for k, side in terms.items() if side == -1 for j in factors(nlp, k)]
-        if not (constant > 0 or all(rivals.low[j, 0] > 0 for j in against)):
+        if not (constant > 0 or all(sublevel.low[j, 0] > 0 for j in against)):
             return False
     return True

@@ -1,8 +1,8 @@
-"""Going further at a rational point where the second-order conditions are silent.
+"""Higher-order tests at a rational point where the second-order conditions are silent.
 
-A polynomial program is moved so that the point is the origin. A rival that is as good has
-f − f* ≤ 0 and L − f* ≤ 0, and satisfies the active rows. If the parts of lowest weighted degree
-can't do all of that on the surface of a cube, there is no rival in some neighbourhood.
+A polynomial program is moved so that the point is the origin. Another point that is as good has f −
+f* ≤ 0 and L − f* ≤ 0, and satisfies the active rows. If the parts of lowest weighted degree can't
+do all of that on the surface of a cube, some neighbourhood holds no such point.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ def _rational(verified: VerifiedPoint) -> list[sp.Rational] | None:
 
 
 def is_isolated(nlp: CompiledProgram, verified: VerifiedPoint, budget: Budget) -> bool:
-    """Whether the witness is proved to be a strict local minimiser."""
+    """Whether the point is proved to be a strict local minimiser."""
     if (point := _rational(verified)) is None or not nlp.is_expandable:
         return False
     if not (polys := Polynomials(nlp)).is_plain:

@@ -1,4 +1,4 @@
-"""Bounds that can be read off: a square isn't negative, a sine is at least −1, x is at most 1.
+"""Optimality from exact ranges: a square isn't negative, a sine is at least −1, x is at most 1.
 
 The ranges are exact fractions, so a bound that the point attains proves it optimal with no gap.
 """
@@ -21,7 +21,7 @@ _MONOTONE_NODES = 200
 def sublevel_ranges(
     nlp: CompiledProgram, verified: VerifiedPoint, radius: Fraction | None = None
 ) -> NodeRanges:
-    """Exact ranges over the feasible points that are as good, and within a radius if given."""
+    """Exact ranges over the feasible points that are as good, within a radius if given."""
     cut = verified.objective
     if cut is None or not cut.is_Rational:
         cut = from_fmpq(midpoint(verified.value.upper())) if abs(verified.value) < 1e200 else sp.oo
@@ -38,14 +38,14 @@ def _around(nlp: CompiledProgram, verified: VerifiedPoint, radius: Fraction | No
 
 
 def attains_bound(nlp: CompiledProgram, verified: VerifiedPoint, ranges: NodeRanges) -> bool:
-    """Whether no rival's objective is below the witness's."""
+    """Whether the point's objective is the lower end of the objective's range."""
     if verified.objective is None or ranges.empty[0]:
         return False
     return bool(ranges.low[nlp.outputs[0], 0] >= EXACT.ends(verified.objective)[1])
 
 
 def is_monotone_corner(nlp: CompiledProgram, verified: VerifiedPoint, ranges: NodeRanges) -> bool:
-    """Whether the objective is monotone on the rivals' box, and the witness at its lowest corner.
+    """Whether the objective is monotone on the box, and the point is at its lowest corner.
 
     Unlike `attains_bound`, this needs no rational objective.
     """

@@ -19,11 +19,7 @@ from fuzzypen.engine.nlp.optimality.range_bounds import (
 )
 from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite, magnitude, weights_of
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
-from fuzzypen.engine.proofs import (
-    KKT,
-    Proof,
-    RangeBound,
-)
+from fuzzypen.engine.proofs import KKT, Proof, RangeBound
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.runtime.budget import Budget
 
@@ -55,10 +51,14 @@ def global_proof(nlp: CompiledProgram, verified: VerifiedPoint) -> Proof | None:
 
 
 def is_convex_program(nlp: CompiledProgram) -> bool:
+    """Whether the equalities are affine, and the other functions proved convex.
+
+    The convexity is on the polyhedron of the linear rows, and not everywhere.
+    """
     if not all(nlp.is_affine(nlp.outputs[i + 1]) for i in nlp.equalities):
         return False
     shapes = Curvature(nlp, nlp.polyhedron)
-    return all(shapes.bends(output, 1) for output in nlp.outputs)
+    return all(shapes.has_curvature(output, 1) for output in nlp.outputs)
 
 
 def local_proof(nlp: CompiledProgram, verified: VerifiedPoint, budget: Budget) -> Proof | None:

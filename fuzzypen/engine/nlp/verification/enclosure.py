@@ -54,7 +54,7 @@ def regular_part(system: KKTSystem, z: Vector, bits: float, held: Sequence[int] 
 
 
 def enclosed(system: KKTSystem, z: Vector) -> VerifiedPoint | None:
-    """The witness of a root that is right to the working precision."""
+    """A verified point round a numeric root of the system, or None if the test fails."""
     nlp = system.nlp
     bounds = {nlp.bounds[i][0]: nlp.bounds[i][1] for i in system.rows if i in nlp.bounds}
     field = NumberField(bits=0.4 * flint.ctx.prec)

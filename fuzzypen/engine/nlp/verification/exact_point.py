@@ -24,12 +24,14 @@ _SIMPLIFYING_SECONDS = 2
 
 
 class ClosedForms(Arithmetic):
-    """SymPy's numbers, for closed forms with π, logarithms and the like."""
+    """Arithmetic on SymPy's numbers, for closed forms with π, logarithms and the like."""
 
     def enclosure(self, value: sp.Expr) -> arb:
+        """A ball that holds the number."""
         return ball(value, flint.ctx.prec)
 
     def sign(self, value: sp.Expr) -> int | None:
+        """The number's proved sign, or None."""
         if value.is_Rational:
             return sign(value)
         if (enclosure := self.enclosure(value)) > 0 or enclosure < 0:
@@ -39,6 +41,7 @@ class ClosedForms(Arithmetic):
         return Budget(_SIMPLIFYING_SECONDS).attempt(_close_sign, value)
 
     def expression(self, value: sp.Expr) -> sp.Expr | None:
+        """The number, expanded if that is shorter; None if it has no real value."""
         if value.is_Rational:
             return value
         if not self.enclosure(value).is_finite():
@@ -69,24 +72,28 @@ class ExactPoint:
         self._enclosures = nlp.functions.values(self.balls, BALLS)
 
     def enclosure(self, index: int) -> arb:
-        """Of a function's value. At the edge of a root's domain only the exact value has one."""
+        """A ball round a function's value. Index 0 is the objective, and i + 1 is row i."""
         direct = self.numbers.enclosure(self._values[index])
         return direct if direct.is_finite() else self._enclosures[index]
 
     def expression(self, index: int) -> sp.Expr | None:
+        """A function's exact value, or None if there is no short form of it."""
         return self.numbers.expression(self._values[index])
 
     @property
     def is_inside_field(self) -> bool:
+        """Whether the number field holds every function's value."""
         return all(value.poly is not None for value in self._values)
 
     def side(self, row: int) -> int | None:
+        """The proved sign of a row's value, or None."""
         enclosure = self._enclosures[row + 1]
         if enclosure > 0 or enclosure < 0:
             return 1 if enclosure > 0 else -1
         return self.numbers.sign(self._values[row + 1])
 
     def is_defined(self) -> bool | None:
+        """Whether the point is in the program's domain; None if that can't be decided."""
         if all(value.is_finite() for value in self._enclosures):
             return True
         conditions = self.nlp.program.domain
@@ -98,7 +105,10 @@ class ExactPoint:
         return None if None in sides else True
 
     def verified(self, hint: Sequence[int] = ()) -> VerifiedPoint | None:
-        """None unless the point is proved feasible. `hint` guesses the rows with multipliers."""
+        """The point with its exact multipliers, or None unless it is proved feasible.
+
+        `hint` guesses the rows that have multipliers.
+        """
         rows, active = self.nlp.rows, []
         for i, row in enumerate(rows):
             side = self.side(i)

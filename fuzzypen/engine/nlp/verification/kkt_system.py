@@ -1,6 +1,6 @@
-"""Roots of systems in ball arithmetic: Newton's method refines one, and Krawczyk's test proves it.
+"""The KKT equations in ball arithmetic, and Newton's and Levenberg–Marquardt's methods on them.
 
-Everything here works at FLINT's current precision.
+Everything here works at FLINT's current precision. A root is a guess until `krawczyk` proves it.
 """
 
 from __future__ import annotations
@@ -33,6 +33,7 @@ class KKTSystem:
     kind: str = "kkt"
 
     def residual(self, z: Sequence[Any], arithmetic: Arithmetic = BALLS) -> list[Any]:
+        """The rows' values, and then the gradient of the Lagrangian; nan outside the domain."""
         x, u = z[: self.nlp.size], z[self.nlp.size :]
         values = self.nlp.functions.values(x, arithmetic)
         found = [values[i + 1] for i in self.rows]
@@ -47,6 +48,7 @@ class KKTSystem:
         return found + total + ([sum(w * w for w in u) - 1] if self.kind == "abnormal" else [])
 
     def jacobian(self, z: Vector) -> list[Vector]:
+        """The derivatives of the residual by x and the multipliers."""
         x, u = z[: self.nlp.size], z[self.nlp.size :]
         gradients = self.nlp.functions.jacobian(x, BALLS)
         rows = [gradients[i + 1] for i in self.rows]
@@ -76,20 +78,24 @@ class Subsystem:
 
     @classmethod
     def whole(cls, system: KKTSystem, z: Vector, held: Sequence[int] = ()) -> Subsystem:
+        """All the equations, in all the unknowns but those held."""
         count = len(system.rows) + (system.kind != "feasible") * system.nlp.size
         count += system.kind == "abnormal"
         return cls(system, range(count), [j for j in range(len(z)) if j not in held])
 
     def residual(self, z: Vector) -> arb_mat:
+        """The chosen equations' values, as a column."""
         values = self.system.residual(z)
         return arb_mat(len(self.equations), 1, [values[i] for i in self.equations])
 
     def jacobian(self, z: Vector) -> arb_mat:
+        """Their derivatives by the chosen unknowns."""
         rows = self.system.jacobian(z)
         entries = [rows[i][j] for i in self.equations for j in self.unknowns]
         return arb_mat(len(self.equations), len(self.unknowns), entries)
 
     def moved(self, z: Vector, step: Vector) -> Vector:
+        """z − step in the chosen unknowns, rounded to midpoints."""
         z = list(z)
         for j, change in zip(self.unknowns, step, strict=True):
             z[j] = (z[j] - change).mid()
@@ -122,7 +128,7 @@ def _solved(matrix: arb_mat, right: arb_mat) -> Vector | None:
 
 
 def newton(part: Subsystem, z: Vector) -> Vector | None:
-    """The root of a square system, or None unless the convergence is quadratic."""
+    """A root of a square system by Newton's method; None unless it converges quadratically."""
     last, slow = math.inf, 0
     while part.unknowns:
         residual, matrix = part.residual(z), part.jacobian(z)
@@ -141,7 +147,7 @@ def newton(part: Subsystem, z: Vector) -> Vector | None:
 
 
 def levenberg_marquardt(part: Subsystem, z: Vector, steps: int) -> tuple[Vector, float] | None:
-    """Levenberg and Marquardt's method, for a singular root: it, and the bits that are right.
+    """A singular root by Levenberg and Marquardt's method, and how many bits are right.
 
     The damping is the squared residual, which converges to a root that isn't isolated too.
     """
@@ -169,7 +175,7 @@ def levenberg_marquardt(part: Subsystem, z: Vector, steps: int) -> tuple[Vector,
 
 
 def is_positive_definite(matrix: Sequence[Sequence[arb]]) -> bool:
-    """Whether every symmetric matrix in the balls is proved so, by elimination."""
+    """Whether every symmetric matrix in the balls is proved positive definite, by LDLᵀ."""
     rows = [list(row[: i + 1]) for i, row in enumerate(matrix)]
     for k, pivot_row in enumerate(rows):
         if not pivot_row[k] > 0:

@@ -1,4 +1,8 @@
-"""Krawczyk's test, which proves that a box holds a root of a square system."""
+"""Krawczyk's test, which proves that a box holds a root of a square system.
+
+With Y near the inverse Jacobian at z, let K = z − Y·F(z) + (I − Y·J(X))(X − z). If K lies inside
+the box X, then X holds exactly one root. See Neumaier, *Interval Methods for Systems of Equations*.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Guessing the exact point that some digits stand for. `exact.py` decides whether it is right."""
+"""Guessing the exact point that some digits stand for, by integer relations.
+
+A guess counts only once `ExactPoint` has substituted it.
+"""
 
 from __future__ import annotations
 
@@ -47,7 +50,7 @@ def recognised(
 
 
 def verify_exact(nlp: CompiledProgram, point: Sequence[sp.Expr]) -> VerifiedPoint | None:
-    """The witness of an exact point, if it is proved feasible."""
+    """An exact point as a verified one, if it is proved feasible."""
     if nlp.overflows(point):
         return None
     bits = 0.9 * flint.ctx.prec
@@ -67,7 +70,7 @@ def verify_exact(nlp: CompiledProgram, point: Sequence[sp.Expr]) -> VerifiedPoin
 
 
 def _best(point: ExactPoint, hint: Sequence[int]) -> VerifiedPoint | None:
-    """The field's witness, or SymPy's where a value that matters lies outside the field."""
+    """The point verified in the field, or in SymPy where the field lacks a value that matters."""
     found = point.verified(hint)
     if found and found.stationary and found.objective is not None:
         return found
@@ -128,7 +131,7 @@ def _closed_point(
 
 
 def isolated(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
-    """The zero of an expression in which the symbol stands once."""
+    """The zero of an expression in which the symbol stands once, by inverting each operation."""
     value = sp.S.Zero
     while expr != symbol:
         if expr.is_Add or expr.is_Mul:

@@ -1,4 +1,8 @@
-"""From a floating-point guess to a witness: find the active rows, refine, recognise, prove."""
+"""From a floating-point guess to a verified point.
+
+The active rows are guessed, and Newton's method solves their KKT equations at high precision. The
+root is then recognised as an exact point and substituted, or else enclosed by Krawczyk's test.
+"""
 
 from __future__ import annotations
 
@@ -39,7 +43,7 @@ def precision(program: Program, digits: int) -> int:
 
 
 class Refinement:
-    """The neighbourhood of a guess."""
+    """Ways to verify a point near the guess `x`, whose variables have the sizes `scale`."""
 
     def __init__(self, nlp: CompiledProgram, x: Array, scale: Array) -> None:
         self.nlp, self.x, self.scale = nlp, x, scale
@@ -59,7 +63,7 @@ class Refinement:
         return [i for i, row in rows if row.equality or not self.slack[i] > tolerance]
 
     def refined(self) -> VerifiedPoint | None:
-        """A stationary point near the guess, or else a point where multipliers fail."""
+        """A verified KKT point near the guess; or else a Fritz John point, or a short rational."""
         choices = dict.fromkeys(tuple(self._touching(t)) for t in (1e-7, 1e-4, 1e-2))
         fallback, tried = None, set()
         for rows in choices:
@@ -75,7 +79,7 @@ class Refinement:
         return fallback or self._rounded()
 
     def feasible(self, start: Vector | None = None) -> VerifiedPoint | None:
-        """A feasible point by the guess, or by a finer `start`; exact if rounding gives one."""
+        """A verified feasible point near the guess or a finer `start`, exact if it can be."""
         found = None if self.nlp.equalities or start else self._roundings((1e-9, 1e-13, 0))
         for tolerance in (1e-12, 1e-6):
             if found is None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import mpmath
 import numpy as np
 import sympy as sp
 from flint import arb
@@ -14,6 +13,7 @@ from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.local.local_search import independent
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.intervals import Array
+from fuzzypen.numerics.reals import decimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +39,16 @@ class VerifiedPoint:
 
     @property
     def floats(self) -> Array:
+        """The point in doubles."""
         return np.array([float(value) for value in self.x])
 
     @property
     def is_exact(self) -> bool:
+        """Whether every coordinate is known exactly."""
         return None not in self.exact
 
     def point(self, digits: int) -> Point:
+        """Each coordinate exactly if it is known, and else to so many digits."""
         return tuple(exact_or_float(*pair, digits) for pair in zip(self.exact, self.x, strict=True))
 
 
@@ -53,14 +56,13 @@ def exact_or_float(exact: sp.Expr | None, enclosure: arb, digits: int) -> sp.Exp
     """The exact number if there is one, else a `Float`."""
     if exact is not None:
         return exact
-    mantissa, exponent = (0, 0) if enclosure.contains(0) else enclosure.mid().man_exp()
-    return sp.Float(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)), digits)
+    return sp.Float(0, digits) if enclosure.contains(0) else decimal(enclosure, digits)
 
 
 def estimate_multipliers(
     nlp: CompiledProgram, gradients: Array, active: Sequence[int]
 ) -> dict[int, float]:
-    """A guess at multipliers, on independent rows, by least squares with the signs imposed."""
+    """A guess at multipliers on independent active rows, by nonnegative least squares."""
     from scipy.optimize import nnls
 
     gradients = np.nan_to_num(gradients, nan=0, posinf=0, neginf=0)
