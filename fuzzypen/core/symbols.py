@@ -10,9 +10,17 @@ mu = sp.Symbol("mu", positive=True)
 alpha = sp.Symbol("alpha", real=True)
 beta = sp.Symbol("beta", real=True)
 
+_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+GREEK = dict(zip(_NAMES.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
+"""The Greek letters that look unlike Latin ones, by name. `SPELLED` is the inverse."""
+SPELLED = {letter: name for name, letter in GREEK.items()}
 
-def fresh(name: str, taken: set[str]) -> str:
+
+def fresh(name: str, taken: set[str], mark: str = "'") -> str:
     """A name for something of a method's own, which none of the user's has."""
     while name in taken:
-        name += "'"
+        name += mark
     return name

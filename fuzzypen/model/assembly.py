@@ -31,9 +31,7 @@ def assemble(
         fuzzy += sorted(numbers, key=lambda number: number.dummy_index)
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
-    check_counts(len(variables), len(constraints))
-    if len(objectives) > input_limits.OBJECTIVES:
-        raise too_many_objectives()
+    check_counts(len(variables), len(constraints), len(objectives))
     objective_names = _completed([o.name for o in objectives], default_objective_names(objectives))
     names = _completed([c.name for c in constraints], default_names(constraints))
     return Problem(
@@ -45,23 +43,21 @@ def assemble(
     )
 
 
-def check_counts(variables: int, constraints: int) -> None:
-    if variables > input_limits.VARIABLES or constraints > input_limits.CONSTRAINTS:
-        raise too_many(variables=variables > input_limits.VARIABLES)
+def check_counts(variables: float, constraints: float, objectives: int = 0) -> None:
+    """Raise `LimitError` if a problem has too many of any of these."""
+    for count, limit, what in (
+        (variables, input_limits.VARIABLES, "variables"),
+        (constraints, input_limits.CONSTRAINTS, "constraints"),
+        (objectives, input_limits.OBJECTIVES, "objectives"),
+    ):
+        if count > limit:
+            raise LimitError(f"the problem is past the limit of {limit:,} {what}; use fewer")
 
 
-def too_many(*, variables: bool) -> LimitError:
-    limit = (
-        f"{input_limits.VARIABLES:,} variables"
-        if variables
-        else f"{input_limits.CONSTRAINTS:,} constraints"
-    )
-    return LimitError(f"the problem is past the limit of {limit}; use fewer")
-
-
-def too_many_objectives() -> LimitError:
+def name_too_long() -> LimitError:
+    """The error for a variable's name or a label that is past the limit."""
     return LimitError(
-        f"the problem is past the limit of {input_limits.OBJECTIVES} objectives; use fewer"
+        f"a name is past the limit of {input_limits.NAME_LENGTH} characters; shorten it"
     )
 
 

@@ -15,9 +15,9 @@ from sympy.core.relational import Relational
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.exact import exact
-from fuzzypen.errors import LimitError, ProblemError
+from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.model.assembly import assemble, check_counts, check_tolerance, turned
+from fuzzypen.model.assembly import assemble, check_counts, check_tolerance, name_too_long, turned
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text.source import brief
@@ -43,11 +43,9 @@ def problem_from(
         rows += converter.constraints(name, item, f"constraint {name or position}")
         check_counts(len(converter.symbols), len(rows))
     rows += converter.assumed_bounds(rows)
-    problem = assemble(objectives, rows, converter.notes)
     if converter.dropped and not converter.has_signs:
-        problem = replace(
-            problem, notes=(*problem.notes, "A constraint was True, and was dropped.")
-        )
+        converter.notes.append("A constraint was True, and was dropped.")
+    problem = assemble(objectives, rows, converter.notes)
     own = {v: converter.symbols[v.name] for v in problem.variables}
     return replace(problem, user_symbols={v: s for v, s in own.items() if s != v})
 
@@ -78,9 +76,7 @@ def _checked_name(name: Any) -> str:
     if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise ProblemError(f"{brief(repr(name))} can't be a name; use a line of text such as 'x1'")
     if len(name) > input_limits.NAME_LENGTH:
-        raise LimitError(
-            f"a name is past the limit of {input_limits.NAME_LENGTH} characters; shorten it"
-        )
+        raise name_too_long()
     return name
 
 

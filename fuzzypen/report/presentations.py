@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from fuzzypen.analysis.audit.result import Audit
+from fuzzypen.analysis.compare import Comparison
 from fuzzypen.core.derivation import Derivation, Step, Table
 from fuzzypen.methods.solution import ByVariable
 from fuzzypen.model.problem import Problem
-from fuzzypen.report.document import contents
+from fuzzypen.report.document import contents, overviews
 from fuzzypen.report.document.blocks import Block, Document
 from fuzzypen.report.document.mappings import by_variable
 from fuzzypen.report.document.working import Working
@@ -18,7 +20,7 @@ from fuzzypen.report.formats.sympy_strings import SympyWriter
 from fuzzypen.report.style import Style
 
 # So that a comparison's columns stand side by side.
-_COMPARISON_DIGITS = 6
+_NARROW_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -38,21 +40,13 @@ def presentation_of(thing: object) -> Presentation:
         return Presentation(contents.table_blocks, _rows, lambda table: table, thing.digits)
     if isinstance(thing, Problem | Step | Derivation | ByVariable):
         return Presentation(_part)
-    # `fuzzypen solve` has no use for these modules.
-    from fuzzypen.analysis.audit.result import Audit
-    from fuzzypen.analysis.compare import Comparison
-    from fuzzypen.report.document.overviews import (
-        audit_blocks,
-        audit_data,
-        comparison_blocks,
-        comparison_data,
-    )
-
     if isinstance(thing, Audit):
-        return Presentation(audit_blocks, audit_data, Audit.table, thing.table().digits)
+        return Presentation(
+            overviews.audit_blocks, overviews.audit_data, Audit.table, thing.table().digits
+        )
     if isinstance(thing, Comparison):
         return Presentation(
-            comparison_blocks, comparison_data, Comparison.table, _COMPARISON_DIGITS
+            overviews.comparison_blocks, overviews.comparison_data, Comparison.table, _NARROW_DIGITS
         )
     raise TypeError(f"a {type(thing).__name__} can't be rendered")
 

@@ -8,18 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.symbols import GREEK, SPELLED
 from fuzzypen.errors import OptionError
 
-GREEK = dict(
-    zip(
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "  # noqa: SIM905
-        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi "
-        "Omega".split(),
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
-        strict=True,
-    )
-)
-SPELLED = {letter: name for name, letter in GREEK.items()}
 THEORY = ("mu", "alpha", "beta")
 PLOTS = ("path", "convergence", "membership", "cuts")
 PICTURES = ("png", "svg", "pdf")

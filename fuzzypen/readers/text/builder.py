@@ -115,10 +115,8 @@ class Builder:
         return checked_arithmetic.multiply(self._factors(items))
 
     def _multiplied(self, node: ParseNode, factors: list[sp.Expr]) -> sp.Expr:
-        try:
+        with self.source.at(first_token(node)):
             return factors[0] if len(factors) == 1 else checked_arithmetic.multiply(factors)
-        except ProblemError as error:
-            raise self.source.located(error, first_token(node)) from None
 
     def _factors(self, items: Any) -> list[sp.Expr]:
         if len(items) == 2 and kind_of(items[1]) == "NAME":
@@ -182,10 +180,8 @@ class Builder:
     def _raised(self, base: sp.Expr, exponent: sp.Expr, place: ParseNode) -> sp.Expr:
         if not (exponent.is_Integer and exponent.p >= 0):
             self.restricted.append((base, place))
-        try:
+        with self.source.at(first_token(place)):
             return checked_arithmetic.power(base, exponent)
-        except ProblemError as error:
-            raise self.source.located(error, first_token(place)) from None
 
     def _fraction(self, _: Token, top: ParseNode, bottom: ParseNode) -> sp.Expr:
         dividend = self.build(top)

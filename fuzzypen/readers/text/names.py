@@ -7,18 +7,17 @@ settled on the tokens, so that in `x1x2^2` the power belongs to x2 alone.
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Container
 
 from lark import Token
 
+from fuzzypen.core.symbols import SPELLED
 from fuzzypen.readers.text.scanner import FUNCTIONS, KEYWORDS, OPERAND_STARTS
 from fuzzypen.readers.text.source import SourceText, end_of, start_of, token_at
 
-_LOWER = {c: unicodedata.name(c).split()[-1].lower() for c in "αβγδεζηθικμνξρστυφχψω"}
-_LOWER["λ"] = "lambda"  # Unicode spells it without the b
-GREEK = _LOWER | {letter.upper(): _LOWER[letter].title() for letter in "γδθλξσφψω"}
+GREEK = {letter: name for letter, name in SPELLED.items() if letter not in "πΠΥ"}
+"""The Greek letters that may be part of a name, each with its spelling."""
 UNSUPPORTED = {
     *("abs", "sign", "sgn", "floor", "ceil", "round", "mod", "sum", "prod", "norm", "cbrt", "pow"),
     *("log2", "log10", "cot", "sec", "csc", "sinh", "cosh", "tanh", "erf"),

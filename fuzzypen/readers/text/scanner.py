@@ -13,7 +13,7 @@ import unicodedata
 from lark import Token
 
 from fuzzypen.core import input_limits
-from fuzzypen.model.assembly import too_many, too_many_objectives
+from fuzzypen.model.assembly import check_counts, name_too_long
 from fuzzypen.readers.text.source import SourceText, brief
 
 FUNCTIONS = frozenset({"sqrt", "exp", "log", "ln", "sin", "cos", "tan"})
@@ -94,15 +94,14 @@ def scan(source: SourceText) -> list[Token]:
                 f"brackets are past the limit on nesting, {input_limits.NESTING} deep; use fewer",
             )
         tokens.append(token)
-        if kind == "NAME":
+        if is_new := kind == "NAME" and token.value not in names:
             names.add(token.value)
         relations += kind == "RELATION"
         objectives += kind == "SENSE"
-        if objectives > input_limits.OBJECTIVES:
-            raise source.located(too_many_objectives(), token)
         # The exact counts come later. Half as many again is past them, definitions and all.
-        if len(names) > 1.5 * input_limits.VARIABLES or relations > 1.5 * input_limits.CONSTRAINTS:
-            raise source.located(too_many(variables=kind == "NAME"), token)
+        if is_new or kind in ("RELATION", "SENSE"):
+            with source.at(token):
+                check_counts(len(names) / 1.5, relations / 1.5, objectives)
     return tokens
 
 
@@ -146,9 +145,7 @@ def _label(source: SourceText, position: int) -> Token | None:
 
 def _checked_name(source: SourceText, start: int, name: str) -> str:
     if len(name) > input_limits.NAME_LENGTH:
-        raise source.past_limit(
-            start, f"a name is past the limit of {input_limits.NAME_LENGTH} characters; shorten it"
-        )
+        raise source.located(name_too_long(), start)
     if not name.isprintable():
         raise source.error(start, f"the name {brief(name)} has an invisible character; remove it")
     return name

@@ -7,8 +7,9 @@ records its edits, so that a message still points into the text as the user wrot
 from __future__ import annotations
 
 import bisect
+import contextlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from lark import Token
 
@@ -58,6 +59,14 @@ class SourceText:
     def located(self, error: ProblemError, where: Token | int) -> ProblemError:
         """The same error, with a place if it had none."""
         return error if error.line else type(error)(error.message, *self._place(where))
+
+    @contextlib.contextmanager
+    def at(self, where: Token | int) -> Iterator[None]:
+        """An error from inside the block gets this place, if it has none."""
+        try:
+            yield
+        except ProblemError as error:
+            raise self.located(error, where) from None
 
     def between(self, first: Token, last: Token) -> str:
         """The text from one token to another, short enough for a message."""

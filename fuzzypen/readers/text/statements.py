@@ -28,19 +28,15 @@ def problem_of(source: SourceText, statements: list[list[Token]]) -> Problem:
     lint.note_lists(source, statements)
     for tokens in sorted(statements, key=lambda tokens: tokens[0].type != "LET"):
         tree = parse(source, tokens)
-        try:
+        with source.at(tokens[0]):
             getattr(reader, tree.data)(*tree.children)
-        except ProblemError as error:
-            raise source.located(error, tokens[0]) from None
     if not reader.objectives:
         raise source.error(
             statements[0][0] if statements else 0,
             "there is no objective; start with a line such as maximize 3 x + 2 y",
         )
-    try:
+    with source.at(statements[0][0]):
         problem = assemble(reader.objectives, reader.constraints)
-    except ProblemError as error:
-        raise source.located(error, statements[0][0]) from None
     lint.review(reader.builder, problem, {o.name for o in reader.objectives})
     return replace(problem, notes=tuple(source.notes))
 
@@ -131,7 +127,5 @@ class _StatementReader:
     def _tolerance(self, clause: Any) -> sp.Expr | None:
         if clause is None:
             return None
-        try:
+        with self.source.at(first_token(clause.children[1])):
             return check_tolerance(self.builder.constant(clause.children[1], "a tolerance"))
-        except ProblemError as error:
-            raise self.source.located(error, first_token(clause.children[1])) from None

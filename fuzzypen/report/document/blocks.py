@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,6 +67,15 @@ class Grid:
     headings: tuple[GridCell, ...]
     rows: tuple[tuple[GridCell, ...], ...]
 
+    @property
+    def columns(self) -> list[tuple[GridCell, ...]]:
+        """Each column's heading and cells."""
+        return list(zip(self.headings, *self.rows, strict=True))
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether the column holds a number, and so is aligned to the right."""
+        return any(isinstance(row[column], n.Number) for row in self.rows)
+
 
 Block = Heading | Paragraph | Display | Grid
 
@@ -108,9 +117,11 @@ class Document:
         self.math.abridged = True
         return [*items[:3], None, *items[-2:]]
 
-    def line(self, line: Line | None) -> Formula:
-        if line is None:
-            return Formula(n.DOTS)
+    def each(self, items: Sequence[Any], formula: Callable[[Any], Formula]) -> list[Formula]:
+        """A formula for each item; in an abridged document, dots stand for the middle ones."""
+        return [Formula(n.DOTS) if item is None else formula(item) for item in self.few(items)]
+
+    def line(self, line: Line) -> Formula:
         self.math.rounded = False
         right = sp.S(line.right)
         if line.relation == "~" and self.style.values is None:
@@ -180,7 +191,7 @@ class Document:
     def step(self, step: Step, number: int | None = None) -> None:
         self.heading(step.title if number is None else f"{number}. {step.title}", 2)
         self.say(step.text)
-        self.display(map(self.line, self.few(step.lines)))
+        self.display(self.each(step.lines, self.line))
         for table in step.tables:
             self.table(table, titled=table.title != step.title)
 
@@ -260,19 +271,3 @@ def _rows_named(numbers: list[int]) -> str:
     if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
         return f"Rows {numbers[0]} to {numbers[-1]}"
     return f"Rows {', '.join(map(str, numbers[:-1]))} and {numbers[-1]}"
-
-
-def parts(widths: Sequence[float], room: float, gap: float) -> list[list[int]]:
-    """The columns of each part of a table that is split to fit, the first column in all of them.
-
-    >>> parts([5, 30, 30, 30], room=80, gap=2)
-    [[0, 1, 2], [0, 3]]
-    """
-    found, used = [[0]], widths[0]
-    for index, width in enumerate(widths[1:], 1):
-        if used + gap + width > room and len(found[-1]) > 1:
-            found.append([0])
-            used = widths[0]
-        found[-1].append(index)
-        used += gap + width
-    return found

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column, Line, Step, Table
-from fuzzypen.core.symbols import alpha, mu
+from fuzzypen.core.symbols import SPELLED, alpha, mu
 from fuzzypen.methods.solution import Alternative, Piece, Solution
-from fuzzypen.model.problem import Problem
+from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.report.document.blocks import Block, Document, Formula
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.math import notation as n
-from fuzzypen.report.style import SPELLED, THEORY, Style
+from fuzzypen.report.style import THEORY, Style
 
 _MOST_VARIABLES = 24
 _MOST_CONSTRAINTS = 100
@@ -66,20 +67,17 @@ def restate(page: Document, problem: Problem) -> None:
 
 def _statement(page: Document, problem: Problem) -> Iterator[Formula]:
     math = page.math
-    for number in page.few([f for f in problem.fuzzy_numbers if f.label]):
-        if number is None:
-            yield Formula(n.DOTS)
-        else:
-            yield Formula(n.row(math(number), n.Sign("="), math.fuzzy(number)), "let")
+    yield from page.each(
+        [number for number in problem.fuzzy_numbers if number.label],
+        lambda number: Formula(n.row(math(number), n.Sign("="), math.fuzzy(number)), "let"),
+    )
     for objective in problem.objectives:
         named = n.row(math.name(objective.name), n.Sign("="), math(objective.expr))
         yield Formula(named, objective.sense)
         if objective.goal is not None:
             yield Formula(_tolerant(page, math(objective.goal), objective.tolerance), "goal")
-    label = "subject to"
-    for formula in page.few(list(_constraints(page, problem))):
-        yield replace(formula or Formula(n.DOTS), label=label)
-        label = ""
+    for k, formula in enumerate(page.each(list(_constraints(page, problem)), lambda f: f)):
+        yield replace(formula, label="" if k else "subject to")
 
 
 def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
@@ -91,16 +89,16 @@ def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
             bounds.setdefault((c.relation, c.right), []).append(c.left)
         else:
             others.append(c)
-    for c in page.few(others):
-        if c is None:
-            yield Formula(n.DOTS)
-            continue
-        sides = page.line(Line(c.left, c.relation, c.right)).math
-        name = "" if c.is_bound and c.relation[1:] in c.name else f"({c.name})"
-        yield Formula(_tolerant(page, sides, c.tolerance), remark=name)
+    yield from page.each(others, partial(_constraint, page))
     for (relation, bound), variables in bounds.items():
         names = n.listed(n.DOTS if v is None else page.math(v) for v in page.few(variables))
         yield Formula(n.row(names.body, page.line(Line("", relation, bound)).math))  # type: ignore[arg-type]
+
+
+def _constraint(page: Document, c: Constraint) -> Formula:
+    sides = page.line(Line(c.left, c.relation, c.right)).math
+    name = "" if c.is_bound and c.relation[1:] in c.name else f"({c.name})"
+    return Formula(_tolerant(page, sides, c.tolerance), remark=name)
 
 
 def _tolerant(page: Document, math: n.Node, tolerance: sp.Expr | None) -> n.Node:
@@ -128,8 +126,8 @@ def answer(page: Document, solution: Solution) -> None:
             _show_point(page, solution.problem, other)
     if solution.fuzzy_x or solution.fuzzy_objective is not None:
         page.say("As fuzzy numbers, by their corner points:")
-        pairs = page.few(list(solution.fuzzy_x.items()))
-        lines = [page.value(page.math(p[0]), p[1]) if p else Formula(n.DOTS) for p in pairs]
+        pairs = list(solution.fuzzy_x.items())
+        lines = page.each(pairs, lambda pair: page.value(page.math(pair[0]), pair[1]))
         page.display(lines + _objective(page, solution.problem, solution.fuzzy_objective))
     _pieces(page, solution)
     if solution.cuts:
@@ -168,10 +166,7 @@ def _multipliers(page: Document, multipliers: Mapping[str, sp.Expr]) -> None:
     binding = [(name, value) for name, value in multipliers.items() if value != 0]
     if binding:
         page.say("Multipliers" + " (the others are 0)" * (len(binding) < len(multipliers)) + ":")
-        page.display(
-            page.value(None, pair[1], f"{pair[0]}:") if pair else Formula(n.DOTS)
-            for pair in page.few(binding)
-        )
+        page.display(page.each(binding, lambda pair: page.value(None, pair[1], f"{pair[0]}:")))
 
 
 def _pieces(page: Document, solution: Solution) -> None:
@@ -179,14 +174,10 @@ def _pieces(page: Document, solution: Solution) -> None:
     same = len(ends) == 2 and ends["lower"] == ends["upper"]
     for end, pieces in list(ends.items())[: 1 if same else 2]:
         page.say("The optimal value by α:" if same else f"The {end} end of the optimal value:")
-        page.display(
-            formula
-            for piece in page.few(pieces)
-            for formula in (_piece(page, piece) if piece else [Formula(n.DOTS)])
-        )
+        page.display(page.each(pieces, partial(_piece, page)))
 
 
-def _piece(page: Document, piece: Piece) -> list[Formula]:
+def _piece(page: Document, piece: Piece) -> Formula:
     math = page.math
     after, before = (n.Sign("<" if end else "≤") for end in (piece.open_start, piece.open_stop))
     levels = n.row(math(piece.start), after, math(alpha), before, math(piece.stop))
@@ -194,7 +185,7 @@ def _piece(page: Document, piece: Piece) -> list[Formula]:
         levels = n.row(math(alpha), n.Sign("="), math(piece.start))
     value = n.Word(piece.status) if piece.objective is None else math(piece.objective)
     doubt = "" if piece.objective is None or piece.status == "global" else f"({piece.status})"
-    return [Formula(n.row(value, n.Word("   for "), levels), remark=doubt)]
+    return Formula(n.row(value, n.Word("   for "), levels), remark=doubt)
 
 
 def cuts_table(solution: Solution, merged: bool = False) -> Table:

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from fuzzypen.analysis.audit.result import Audit
+from fuzzypen.analysis.compare import Comparison
 from fuzzypen.report.document import contents
 from fuzzypen.report.document.blocks import Block
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.formats import json
 from fuzzypen.report.formats.sympy_strings import SympyWriter
 from fuzzypen.report.style import Style
-
-if TYPE_CHECKING:
-    from fuzzypen.analysis.audit.result import Audit
-    from fuzzypen.analysis.compare import Comparison
 
 
 def comparison_blocks(comparison: Comparison, style: Style) -> list[Block]:
@@ -27,8 +23,8 @@ def comparison_blocks(comparison: Comparison, style: Style) -> list[Block]:
     for method, reason in comparison.skipped.items():
         by_reason.setdefault(reason.rstrip("."), []).append(method)
     if by_reason:
-        misfits = (f"{', '.join(methods)} ({reason})" for reason, methods in by_reason.items())
-        page.say("; ".join(misfits) + ".", "Left out:")
+        reasons = (f"{', '.join(methods)} ({reason})" for reason, methods in by_reason.items())
+        page.say("; ".join(reasons) + ".", "Left out:")
     contents.restate(page, comparison.problem)
     return contents.finished(page)
 

@@ -6,17 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from fuzzypen.report.document.blocks import (
-    Block,
-    Display,
-    Grid,
-    GridCell,
-    Heading,
-    Paragraph,
-    parts,
-)
+from fuzzypen.report.document.blocks import Block, Display, Grid, GridCell, Heading, Paragraph
 from fuzzypen.report.math import line_breaking
-from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.tex import Tex, segments
 from fuzzypen.report.style import Style
 
@@ -86,14 +77,13 @@ def _cell(cell: GridCell, room: float) -> tuple[float, list[str]]:
 
 def _tables(grid: Grid, room: float) -> Iterator[str]:
     """A wide table goes in parts side by side, and a long one in parts that each fit a page."""
-    cells = list(zip(grid.headings, *grid.rows, strict=True))
+    cells = grid.columns
     columns = [[_cell(cell, room / 3 if cells[1:] else room) for cell in cells[0]]]
     rest = room - _COLUMN_GAP - max(size for size, _ in columns[0])
     columns += [[_cell(cell, rest) for cell in column] for column in cells[1:]]
     widths = [max(size for size, _ in column) for column in columns]
-    for part in parts(widths, room, _COLUMN_GAP):
-        numeric = (any(isinstance(cell, n.Number) for cell in cells[k][1:]) for k in part)
-        alignment = "".join("r" if right else "l" for right in numeric)
+    for part in line_breaking.table_parts(widths, room, _COLUMN_GAP):
+        alignment = "".join("r" if grid.is_numeric(k) else "l" for k in part)
         head, *rows = (
             [" & ".join(line) + r" \\" for line in zip_longest(*(c[1] for c in row), fillvalue="")]
             for row in zip(*(columns[k] for k in part), strict=True)

@@ -5,15 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from fuzzypen.report.document.blocks import (
-    Block,
-    Display,
-    Grid,
-    GridCell,
-    Heading,
-    Paragraph,
-    parts,
-)
+from fuzzypen.report.document.blocks import Block, Display, Grid, GridCell, Heading, Paragraph
 from fuzzypen.report.formats.text import plain
 from fuzzypen.report.math import line_breaking
 from fuzzypen.report.math import notation as n
@@ -66,11 +58,9 @@ def _cell(cell: GridCell) -> str:
 
 
 def _tables(grid: Grid) -> Iterator[str]:
-    columns = list(zip(grid.headings, *grid.rows, strict=True))
-    widths = [min(_ROOM / 2, 0.55 * max(len(plain(c)) for c in column)) for column in columns]
-    for part in parts(widths, _TABLE_ROOM, 1.5):
-        numeric = (any(isinstance(cell, n.Number) for cell in columns[k][1:]) for k in part)
-        rule = _row("--:" if right else ":--" for right in numeric)
+    widths = [min(_ROOM / 2, 0.55 * max(len(plain(c)) for c in column)) for column in grid.columns]
+    for part in line_breaking.table_parts(widths, _TABLE_ROOM, 1.5):
+        rule = _row("--:" if grid.is_numeric(k) else ":--" for k in part)
         head, *rows = (_row(_cell(row[k]) for k in part) for row in (grid.headings, *grid.rows))
         yield "\n".join([head, rule, *rows])
 

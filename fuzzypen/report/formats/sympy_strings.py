@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from fuzzypen.core.derivation import Cut, Group
-from fuzzypen.core.symbols import alpha, mu
+from fuzzypen.core.symbols import alpha, fresh, mu
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.math import ordering
 from fuzzypen.report.math.numerals import whole
@@ -31,12 +31,7 @@ class SympyWriter(StrPrinter):
     def __init__(self, variables: Iterable[sp.Symbol] = ()) -> None:
         super().__init__({"order": "none", "full_prec": False})
         taken = {variable.name for variable in variables}
-        self.names = {}
-        for symbol in (mu, alpha):
-            name = symbol.name
-            while name in taken:
-                name += "_"
-            self.names[symbol] = name
+        self.names = {symbol: fresh(symbol.name, taken, "_") for symbol in (mu, alpha)}
 
     def __call__(self, expr: sp.Expr | None) -> str | None:
         return None if expr is None else self.doprint(expr)

@@ -8,17 +8,10 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 
-from fuzzypen.report.document.blocks import (
-    Block,
-    Display,
-    Grid,
-    GridCell,
-    Heading,
-    Paragraph,
-    parts,
-)
+from fuzzypen.report.document.blocks import Block, Display, Grid, GridCell, Heading, Paragraph
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.characters import RAISED, to_ascii, visible
+from fuzzypen.report.math.line_breaking import table_parts
 from fuzzypen.report.math.notation import Node
 from fuzzypen.report.style import Style
 
@@ -159,12 +152,12 @@ def _grid(grid: Grid, spell: Spell) -> Iterator[str]:
         yield from _filled(spell(grid.title), WIDTH)
         yield ""
     room = WIDTH - len(_INDENT)
-    cells = list(zip(grid.headings, *grid.rows, strict=True))
-    columns = [_column(cells[0], room // 3 if cells[1:] else room, spell)]
+    cells = [(column, grid.is_numeric(k)) for k, column in enumerate(grid.columns)]
+    columns = [_column(*cells[0], room // 3 if cells[1:] else room, spell)]
     rest = room - _GAP - _width(columns[0][0][0])
-    columns += [_column(column, rest, spell) for column in cells[1:]]
+    columns += [_column(*column, rest, spell) for column in cells[1:]]
     widths = [_width(column[0][0]) for column in columns]
-    for number, part in enumerate(parts(widths, room, _GAP)):
+    for number, part in enumerate(table_parts(widths, room, _GAP)):
         if number:
             yield ""
         for index, row in enumerate(zip(*(columns[k] for k in part), strict=True)):
@@ -175,10 +168,9 @@ def _grid(grid: Grid, spell: Spell) -> Iterator[str]:
                 yield _INDENT + (" " * _GAP).join("-" * widths[k] for k in part)
 
 
-def _column(cells: Sequence[GridCell], room: int, spell: Spell) -> list[list[str]]:
+def _column(cells: Sequence[GridCell], numeric: bool, room: int, spell: Spell) -> list[list[str]]:
     """The lines of each cell, all of one width. Numbers stand right, and words left."""
     texts = [spell(plain(cell)) for cell in cells]
-    numeric = any(isinstance(cell, n.Number) for cell in cells[1:])
     lines = [
         _filled(text, room) if isinstance(cell, str) else _broken(text, room, hang=2)
         for cell, text in zip(cells, texts, strict=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from fuzzypen.report.style import SPELLED
+from fuzzypen.core.symbols import SPELLED
 
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᴸᵁᵀⁿᵖᵏ", "0123456789+-LUTnpk", strict=True))
 _SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₗᵤ", "0123456789ijklu", strict=True))

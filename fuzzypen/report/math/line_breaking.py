@@ -7,7 +7,7 @@ out: a fraction becomes (a)/(b), a root a power, and a long number runs on.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.characters import TEX_SIGNS, accented
@@ -142,4 +142,20 @@ def text_lines(text: str, room: float) -> list[str]:
                 used = 0.0
             found[-1] += c
             used += _character_width(c)
+    return found
+
+
+def table_parts(widths: Sequence[float], room: float, gap: float) -> list[list[int]]:
+    """The columns of each part of a table that is split to fit, the first column in all of them.
+
+    >>> table_parts([5, 30, 30, 30], room=80, gap=2)
+    [[0, 1, 2], [0, 3]]
+    """
+    found, used = [[0]], widths[0]
+    for index, width in enumerate(widths[1:], 1):
+        if used + gap + width > room and len(found[-1]) > 1:
+            found.append([0])
+            used = widths[0]
+        found[-1].append(index)
+        used += gap + width
     return found

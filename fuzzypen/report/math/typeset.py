@@ -9,14 +9,14 @@ from itertools import chain
 import sympy as sp
 
 from fuzzypen.core.derivation import Call, Cut, Group, Partial
-from fuzzypen.core.symbols import alpha, beta, mu
+from fuzzypen.core.symbols import GREEK, SPELLED, alpha, beta, mu
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math import ordering
 from fuzzypen.report.math.notation import Node
 from fuzzypen.report.math.numerals import numeral, whole
-from fuzzypen.report.style import GREEK, SPELLED, THEORY, Style
+from fuzzypen.report.style import THEORY, Style
 
 RELATIONS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "->": "→", "~": "≈", "in": "∈"}
 
@@ -211,10 +211,6 @@ class Typesetter:
                 for value, when in expr.args
             )
             return n.listed(cases, "{}")
-        if isinstance(expr, sp.Interval):
-            return n.listed(
-                map(self, expr.args[:2]), "[("[bool(expr.left_open)] + "])"[bool(expr.right_open)]
-            )
         parts = [self(part) for part in expr.args]
         if isinstance(expr, Group | sp.Tuple | Cut):
             return n.listed(parts, "[]" if isinstance(expr, Cut) else "()")

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from matplotlib.ticker import MaxNLocator
 
 from fuzzypen.methods.solution import Solution
 from fuzzypen.numerics.reals import approximate
@@ -56,9 +55,6 @@ def _draw(solution: Solution, iterates: Iterates, in_x: Errors, in_f: Errors, ax
         predicted = [0.5 * in_x[last] * (last / at) ** float(rate) for at in in_x]
         ax.plot(list(in_x), predicted, "--", color="0.3", label=f"predicted slope −{rate}")
     ax.set_yscale("log")
-    if iterates.by_mu:
-        ax.set_xscale("log")
-    else:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    iterates.scale(ax)
     ax.grid(alpha=0.3)
     finish(ax, "Convergence to the answer", iterates.axis, "error")

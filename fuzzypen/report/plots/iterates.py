@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
+from matplotlib.ticker import MaxNLocator
 
 from fuzzypen.core.derivation import Table
+from fuzzypen.core.symbols import GREEK
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.plots.drawing import floated
-from fuzzypen.report.style import GREEK
 from fuzzypen.runtime.budget import Budget
 
 _BETWEEN = 48
@@ -37,6 +38,13 @@ class Iterates:
     axis: str
     rows: list[PlottedRow]
     curve: list[PlottedRow]
+
+    def scale(self, ax: Any) -> None:
+        """Make the horizontal axis logarithmic for μ, and whole-numbered for iterations."""
+        if self.by_mu:
+            ax.set_xscale("log")
+        else:
+            ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
 def plotted_rows(table: Table) -> list[PlottedRow]:

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from fuzzypen.engine.program import Program
 from fuzzypen.methods.solution import Solution
@@ -167,9 +166,6 @@ def _coordinates(solution: Solution, iterates: Iterates, now: PlottedRow | None,
             ax.axhline(end, color=line.get_color(), linestyle=":", linewidth=0.8)
     if now is not None:
         ax.axvline(now.at, color="black", linewidth=0.8)
-    if iterates.by_mu:
-        ax.set_xscale("log")
-    else:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    iterates.scale(ax)
     part = f" (the first {MOST_CURVES} variables)" * (len(names) > MOST_CURVES)
     finish(ax, f"The iterates{part}", iterates.axis, "value")
