@@ -17,7 +17,7 @@ Relation = Literal["=", "<=", ">=", "<", ">", "->", "~", "in", ""]
 
 
 class Group(sp.Expr):
-    """Items in round brackets that stand as one factor, such as (70, 1 − β, 3 − 3β) or a point."""
+    """A tuple in round brackets that can be a factor, such as (70, 1 − β, 3 − 3β) or a point."""
 
     is_commutative = True
 

@@ -91,7 +91,7 @@ class Shown:
 
 
 class Tabulated(Shown):
-    """A result that is also data."""
+    """A result that also exports as JSON and CSV."""
 
     def json(self) -> str:
         """Strict JSON, as the command prints it."""

@@ -35,18 +35,20 @@ def polynomial(terms: Iterable[tuple[sp.Rational, sp.Expr]]) -> sp.Expr:
         else:
             built.append(sp.Mul._from_args((coefficient, *sp.Mul.make_args(monomial)), True))
     # The true comparison is slow, but a list that is nearly in order needs few of them.
-    built.sort(key=_rough_place)
+    built.sort(key=_presort_key)
     return sp.Add._from_args((*constant, *sorted(built, key=_CANONICAL)), True)
 
 
-def _rough_place(term: sp.Expr) -> tuple[Any, ...]:
+def _presort_key(term: sp.Expr) -> tuple[Any, ...]:
     first, last = (term.args[0], term.args[-1]) if term.is_Mul else (term, term)
     size = (first.q > 1, first.p, first.q) if first.is_Rational else ()
     return term.is_Mul, len(term.args), size, getattr(last, "name", "")
 
 
 def lessened(total: sp.Expr, part: sp.Expr) -> sp.Expr:
-    """total − part, with no sorting if `part` is a rational plus a multiple of a new symbol.
+    """total − part, as SymPy would build it.
+
+    It is quick, with no sorting, if `part` is a rational plus a multiple of a new symbol.
 
     >>> x, y, t = sp.symbols("x y t")
     >>> lessened(2 * x + y - 1, 3 - 3 * t) == 3 * t + 2 * x + y - 4
@@ -63,7 +65,7 @@ def lessened(total: sp.Expr, part: sp.Expr) -> sp.Expr:
 
 
 def difference(left: sp.Expr, right: sp.Expr, values: Mapping[Any, sp.Expr]) -> sp.Expr:
-    """left − right, with `values` put for their symbols.
+    """left − right, with `values` put for their symbols and like monomials collected.
 
     >>> x, a = sp.symbols("x a")
     >>> difference(a * x + sp.sin(a), x, {a: sp.S(3)})

@@ -20,7 +20,7 @@ SPELLED = {letter: name for name, letter in GREEK.items()}
 
 
 def fresh(name: str, taken: set[str], mark: str = "'") -> str:
-    """A name for something of a method's own, which none of the user's has."""
+    """The name, with `mark` appended until it differs from every name in `taken`."""
     while name in taken:
         name += mark
     return name

@@ -20,7 +20,7 @@ from fuzzypen.fuzzy.shapes import CurvedNumber, Ends, Stretch, common_stretches,
 
 
 def by_extension(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
-    """Every value that the expression takes as each number ranges over its cut.
+    """Zadeh's extension principle: all values that the expression takes over the numbers' cuts.
 
     Interval arithmetic is too wide for a number that occurs twice, so such a number is put at the
     end that its derivative points to.
@@ -29,7 +29,7 @@ def by_extension(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
     supports = CutArithmetic({n: n.support for n in numbers})
     supports.of(expr)  # refuses what is undefined on the supports
     uses = Counter(node for node in sp.preorder_traversal(expr) if node in numbers)
-    trends = {n: _trend(expr, n, supports) for n in numbers if uses[n] > 1}
+    trends = {n: _monotonicity(expr, n, supports) for n in numbers if uses[n] > 1}
     stretches = []
     for start, stop, cuts in _operand_cuts(expr):
         lowering, raising = dict(cuts), dict(cuts)
@@ -77,7 +77,7 @@ def _hukuhara_stretches(expr: sp.Expr) -> list[Stretch]:
     return [s for a, b, cuts in _operand_cuts(expr) for s in _stretches(expr, cuts, True, a, b)]
 
 
-def _trend(expr: sp.Expr, number: FuzzyNumber, supports: CutArithmetic) -> int:
+def _monotonicity(expr: sp.Expr, number: FuzzyNumber, supports: CutArithmetic) -> int:
     slope = expr.diff(number)
     for form in (slope, sp.factor(slope), sp.expand(slope)):
         try:

@@ -29,7 +29,10 @@ def below(a: sp.Expr, b: sp.Expr) -> bool:
 
 
 def from_corners(a: sp.Expr, b: sp.Expr, c: sp.Expr, d: sp.Expr, kinds: set[str]) -> FuzzyNumber:
-    """Corners in rising order as a fuzzy number, written like the operands, of these kinds."""
+    """The fuzzy number with these rising corners, in the form of operands of these `kinds`.
+
+    Intervals alone give an interval, triangles alone a triangle, and anything else a trapezoid.
+    """
     if kinds == {"interval"}:
         return FuzzyNumber("interval", (a, d))
     if kinds <= {"triangular"}:
@@ -44,13 +47,20 @@ def subtracted(expr: sp.Expr) -> list[sp.Expr]:
 
 @dataclass(frozen=True)
 class CutArithmetic:
-    """`leaves` gives each fuzzy number's interval. With `hukuhara`, a minus goes end by end."""
+    """Moore's interval arithmetic with exact ends: the natural interval extension.
+
+    `leaves` gives each fuzzy number's interval. With `hukuhara`, a difference is taken end by end.
+    """
 
     leaves: Mapping[sp.Symbol, Ends]
     below: LessThan = below
     hukuhara: bool = False
 
     def of(self, expr: sp.Expr) -> Ends:
+        """The range of the expression; an enclosure of it if a number occurs more than once.
+
+        Raises `ProblemError` where an operation is undefined on part of its operand's interval.
+        """
         if not expr.free_symbols:
             return expr, expr
         if expr.is_Symbol:
@@ -106,7 +116,10 @@ class CutArithmetic:
 
 
 def function_principle(expr: sp.Expr, less: LessThan = below) -> FuzzyNumber:
-    """Interval arithmetic on the supports and on the cores, joined by straight sides (Chen).
+    """Chen's function principle: interval arithmetic on the supports and on the cores.
+
+    The two results are joined by straight sides, so a product is only approximated. The operands
+    must have straight sides too. `less` compares two ends.
 
     >>> from fuzzypen.fuzzy.number import triangular
     >>> function_principle(triangular(-1, 2, 3) * triangular(4, 5, 6))

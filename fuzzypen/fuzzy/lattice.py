@@ -1,7 +1,10 @@
-"""The β-parametric form and its lattice arithmetic, as Vanaja et al. use them.
+"""The β-parametric form of a straight-sided fuzzy number, and its lattice arithmetic.
 
 A number is a location with a left and a right spread. Locations follow ordinary arithmetic, and the
 spreads of a result are the greater of its operands' spreads, whatever the operation.
+
+Source: Vanaja, Ganesan and Rathour, "Solving fuzzy nonlinear programming problems with exterior
+penalty fuzzy valued functions".
 """
 
 from __future__ import annotations
@@ -23,7 +26,7 @@ _Side = tuple[tuple[sp.Expr, sp.Expr], ...]
 """A spread: the greatest of these lines, each given by its values at β = 0 and β = 1."""
 
 
-def _top(lines: Iterable[tuple[sp.Expr, sp.Expr]]) -> _Side:
+def _undominated(lines: Iterable[tuple[sp.Expr, sp.Expr]]) -> _Side:
     """The lines that no other is above at both ends."""
     by_end: dict[sp.Expr, set[sp.Expr]] = {}
     for start, end in lines:
@@ -60,10 +63,12 @@ class Lattice:
 
     @property
     def left(self) -> sp.Expr:
+        """The distance from the location to the left end of the β-cut."""
         return _spread(self._left)
 
     @property
     def right(self) -> sp.Expr:
+        """The distance from the location to the right end of the β-cut."""
         return _spread(self._right)
 
     def at(self, location: sp.Expr) -> Lattice:
@@ -103,7 +108,7 @@ def lattice(number: Any) -> Lattice:
     if isinstance(number, Lattice):
         return number
     if not isinstance(number, FuzzyNumber | Shape):
-        return Lattice(exact(number), _top([]), _top([]))
+        return Lattice(exact(number), _undominated([]), _undominated([]))
     shape = straight(shape_of(number), "the lattice arithmetic")
     if not shape.is_bounded:
         raise ProblemError("L(a, d) has no left spread; write a triangular number (a, a, a + d)")
@@ -115,5 +120,5 @@ def lattice(number: Any) -> Lattice:
 def join(numbers: Iterable[Any]) -> Lattice:
     """The greatest left and right spreads of the numbers, about the location 0."""
     forms = [lattice(number) for number in numbers]
-    left = _top(line for form in forms for line in form._left)
-    return Lattice(sp.S.Zero, left, _top(line for form in forms for line in form._right))
+    left = _undominated(line for form in forms for line in form._left)
+    return Lattice(sp.S.Zero, left, _undominated(line for form in forms for line in form._right))

@@ -1,6 +1,8 @@
 """Rankings, which turn a fuzzy number into a real one, and the orders of fuzzy numbers.
 
-Each ranking is defined on the α-cuts, so it serves curved numbers as well as straight ones.
+Each ranking is an exact integral or value of the α-cut, so it serves every shape.
+docs/fuzzy-numbers.md has the formulas. The order by cuts is that of Akrami and Hosseini, "A
+quadratic fuzzy penalty method for solving a class of nonlinear fuzzy optimization problems".
 """
 
 from __future__ import annotations
@@ -81,7 +83,7 @@ def order(
 
 
 def checked_ranking(by: Any, alpha: Any) -> sp.Expr | None:
-    """The parameter of a ranking, or None if it has none. Raises if either is no good."""
+    """The ranking's parameter, or None if it has none. Raises if either is invalid."""
     if not callable(by) and by not in RANKINGS:
         raise OptionError(f"there is no ranking {by!r:.40}; write one of {', '.join(RANKINGS)}")
     if callable(by) or by not in DEFAULT_ALPHA:

@@ -15,13 +15,17 @@ from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Constraint, Objective, Problem
 
-_TURNED: dict[str, Literal["<=", ">=", "="]] = {"<=": ">=", ">=": "<=", "=": "="}
+_REVERSED: dict[str, Literal["<=", ">=", "="]] = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 def assemble(
     objectives: Sequence[Objective], constraints: Sequence[Constraint], notes: Iterable[str] = ()
 ) -> Problem:
-    """Objectives and constraints whose name is "" are given one."""
+    """A `Problem` of these parts, with its variables and fuzzy numbers collected.
+
+    Objectives and constraints whose name is "" are given one. Raises if there is no variable, or if
+    a count is past its limit.
+    """
     variables: set[sp.Symbol] = set()
     fuzzy: list[FuzzyNumber] = []
     for side in sides(objectives, constraints):
@@ -32,8 +36,8 @@ def assemble(
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
     check_counts(len(variables), len(constraints), len(objectives))
-    objective_names = _completed([o.name for o in objectives], default_objective_names(objectives))
-    names = _completed([c.name for c in constraints], default_names(constraints))
+    objective_names = _fill_names([o.name for o in objectives], default_objective_names(objectives))
+    names = _fill_names([c.name for c in constraints], default_names(constraints))
     return Problem(
         tuple(replace(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
         tuple(replace(c, name=name) for c, name in zip(constraints, names, strict=True)),
@@ -62,6 +66,7 @@ def name_too_long() -> LimitError:
 
 
 def sides(objectives: Iterable[Objective], constraints: Iterable[Constraint]) -> list[sp.Expr]:
+    """Every expression of a problem: the objectives, then both sides of each constraint."""
     return [o.expr for o in objectives] + [side for c in constraints for side in (c.left, c.right)]
 
 
@@ -82,17 +87,18 @@ def natural_order(symbol: sp.Symbol) -> tuple[list[str | int], str]:
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], symbol.name
 
 
-def turned(c: Constraint) -> Constraint:
+def with_sides_swapped(c: Constraint) -> Constraint:
     """The same constraint with its sides swapped."""
-    return replace(c, left=c.right, relation=_TURNED[c.relation], right=c.left)
+    return replace(c, left=c.right, relation=_REVERSED[c.relation], right=c.left)
 
 
 def default_objective_names(objectives: Sequence[Objective]) -> list[str]:
+    """The name f for a single objective, else f1, f2, …."""
     return ["f"] if len(objectives) == 1 else [f"f{i + 1}" for i in range(len(objectives))]
 
 
 def default_names(constraints: Iterable[Constraint]) -> list[str]:
-    """The text of each bound, and g1, g2, … for the rest."""
+    """The names of unlabelled constraints: the text of each bound, and g1, g2, … for the rest."""
     names = []
     seen: Counter[str] = Counter()
     for c in constraints:
@@ -101,7 +107,7 @@ def default_names(constraints: Iterable[Constraint]) -> list[str]:
         elif c.left.is_Symbol:
             stem = f"{c.left} {c.relation} {c.right}"
         else:
-            stem = f"{c.right} {_TURNED[c.relation]} {c.left}"
+            stem = f"{c.right} {_REVERSED[c.relation]} {c.left}"
         seen[stem] += 1
         if stem == "g":
             names.append(f"g{seen[stem]}")
@@ -110,12 +116,14 @@ def default_names(constraints: Iterable[Constraint]) -> list[str]:
     return names
 
 
-def _completed(given: list[str], defaults: list[str]) -> list[str]:
+def _fill_names(given: list[str], defaults: list[str]) -> list[str]:
     taken = set(given)
-    return [name or unused(default, taken) for name, default in zip(given, defaults, strict=True)]
+    return [
+        name or claim_name(default, taken) for name, default in zip(given, defaults, strict=True)
+    ]
 
 
-def unused(name: str, taken: set[str]) -> str:
+def claim_name(name: str, taken: set[str]) -> str:
     """`name`, else the first of name_2, name_3, … that is free. It is added to `taken`."""
     free, count = name, 1
     while free in taken:
@@ -126,6 +134,7 @@ def unused(name: str, taken: set[str]) -> str:
 
 
 def check_tolerance(tolerance: sp.Expr) -> sp.Expr:
+    """The tolerance, unless it is negative."""
     if tolerance.is_negative:
         raise ProblemError(f"a tolerance is a width; write {-tolerance} instead of {tolerance}")
     return tolerance

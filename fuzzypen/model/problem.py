@@ -30,7 +30,7 @@ language = cast(Language, None)
 
 @dataclass(frozen=True)
 class Objective:
-    """`goal` and `tolerance` come from a line `goal 14 tolerance 2`."""
+    """An expression to optimise. `goal` and `tolerance` come from a line `goal 14 tolerance 2`."""
 
     sense: Sense
     expr: sp.Expr

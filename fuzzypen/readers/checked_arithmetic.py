@@ -1,7 +1,7 @@
-"""SymPy's arithmetic, refused before it can run away or leave the real numbers.
+"""SymPy's arithmetic, with errors for results that would be too large or not real.
 
-SymPy evaluates as it builds: 9**9**9 and exp(10**9*log(9)) would never return. So each operation
-is sized up first. Nothing here expands a product or a power of a sum.
+SymPy evaluates as it builds: 9**9**9 and exp(10**9*log(9)) would never return. So the size of each
+result is estimated first. Nothing here expands a product or a power of a sum.
 """
 
 from __future__ import annotations
@@ -40,6 +40,7 @@ def _too_high() -> LimitError:
 
 
 def too_deep() -> LimitError:
+    """The error for an expression that is nested past the limit."""
     return LimitError(
         f"an expression is past the limit on nesting, {input_limits.NESTING} deep; write it flatter"
     )
@@ -79,8 +80,9 @@ def sized(value: sp.Expr) -> sp.Expr:
 
 
 def add(terms: Sequence[sp.Expr]) -> sp.Expr:
+    """The sum, unless a coefficient grows past the limit."""
     # SymPy sorts the terms with a slow comparison, but needs few when they are nearly in order.
-    terms = sorted(terms, key=_rough_place)
+    terms = sorted(terms, key=_presort_key)
     if sum(_coefficient(term).q.bit_length() - 1 for term in terms) > 20 * _BITS:
         # The common denominator may be vast, so the sum is sized as it grows.
         half = len(terms) // 2
@@ -94,13 +96,14 @@ def _is_plain(term: sp.Expr) -> bool:
     return all(part.is_Rational or type(part) is sp.Symbol for part in sp.Mul.make_args(term))
 
 
-def _rough_place(term: sp.Expr) -> tuple[int, str]:
+def _presort_key(term: sp.Expr) -> tuple[int, str]:
     args = term.args
     first = args[0] if args else term
     return len(args), first.name if first.is_Symbol else ""
 
 
 def multiply(factors: Sequence[sp.Expr]) -> sp.Expr:
+    """The product, unless its coefficient, its degree or a radicand would be past the limit."""
     if (term := _linear_term(factors)) is not None:
         return term
     if sum(_bits(_coefficient(factor)) - 1 for factor in factors) > 4 * _BITS:
@@ -141,6 +144,7 @@ def _check_radicand(bits: int, root: int) -> None:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """The power, unless it is past a limit, or is a constant that is not finite and real."""
     if base is sp.E:
         return call("exp", exponent)
     constant = sp.Add(*(term for term in sp.Add.make_args(exponent) if term.is_number))
@@ -222,6 +226,7 @@ def _checked(value: sp.Expr) -> sp.Expr:
 
 
 def check_degree(value: sp.Expr) -> None:
+    """Raise `LimitError` if expanding the expression might exceed the limit on degree."""
     if _degree(value) > input_limits.DEGREE:
         raise _too_high()
 

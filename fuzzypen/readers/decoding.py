@@ -22,6 +22,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
 def check_size(size: int) -> None:
+    """Raise `LimitError` if an input of this many bytes or characters is too large."""
     if size > input_limits.FILE_BYTES:
         raise LimitError(
             f"the input is past the limit on file size, {input_limits.FILE_BYTES:,} bytes; "

@@ -17,7 +17,13 @@ from fuzzypen.core import input_limits
 from fuzzypen.core.exact import exact
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.model.assembly import assemble, check_counts, check_tolerance, name_too_long, turned
+from fuzzypen.model.assembly import (
+    assemble,
+    check_counts,
+    check_tolerance,
+    name_too_long,
+    with_sides_swapped,
+)
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text.source import brief
@@ -29,6 +35,10 @@ _FUNCTION_NAMES = {function: name for name, function in checked_arithmetic.FUNCT
 def problem_from(
     sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any
 ) -> Problem:
+    """The problem that `Problem.minimize` or `Problem.maximize` describes.
+
+    Sign assumptions on the symbols become bounds, with a note.
+    """
     converter = _Converter()
     named = _named(objective, "objectives")
     if not named:
@@ -93,7 +103,7 @@ def _one_each(given: Any, count: int) -> list[Any]:
 
 
 class _Converter:
-    """`symbols` has the caller's symbol for each name."""
+    """Rebuilds one problem's expressions. `symbols` has the caller's symbol for each name."""
 
     def __init__(self) -> None:
         self.symbols: dict[str, sp.Symbol] = {}
@@ -140,7 +150,7 @@ class _Converter:
             for own, part in zip(names, parts, strict=True)
         ]
         # Python turns x <= c round when c is fuzzy, as its class derives from that of x.
-        return [turned(c) if isinstance(c.left, FuzzyNumber) else c for c in rows]
+        return [with_sides_swapped(c) if isinstance(c.left, FuzzyNumber) else c for c in rows]
 
     def _relation(self, item: Any, place: str) -> tuple[sp.Expr, Any, sp.Expr]:
         if isinstance(item, Relational) and item.rel_op in _RELATIONS:

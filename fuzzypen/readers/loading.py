@@ -50,6 +50,7 @@ def load(source: str | os.PathLike[str] | Problem) -> Problem:
 
 
 def check_not_file_name(text: str) -> None:
+    """Raise `ProblemError` if a string that should hold the content looks like a path."""
     is_name = re.fullmatch(
         r"[^\n<>=^+*,;]{1,250}\.[A-Za-z]\w{1,4}|[\w.~:/\\-]{0,250}[/\\]\w+", text
     )
@@ -58,6 +59,11 @@ def check_not_file_name(text: str) -> None:
 
 
 def parse(text: str) -> Problem:
+    """The problem that a text states. An error gives its line and column in that text.
+
+    The passes are: respell Unicode, LaTeX and stock phrases; scan; cut into statements; normalise
+    them; resolve names; parse and build each statement; and lint the result.
+    """
     source = _respelled(text)
     # A long text makes millions of objects and no cycles, so collecting would only cost time.
     pause = len(text) > _LONG and gc.isenabled()
@@ -72,7 +78,7 @@ def parse(text: str) -> Problem:
 
 def _parsed(source: SourceText) -> Problem:
     respell_phrases(source)
-    statements = clauses.regular(source, layout.statements(source, scan(source)))
+    statements = clauses.normalise(source, layout.statements(source, scan(source)))
     statements = names.resolve(source, statements)
     return problem_of(source, [names.bracket_arguments(tokens) for tokens in statements])
 

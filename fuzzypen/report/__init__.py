@@ -1,1 +1,1 @@
-"""Output: one file a form."""
+"""Showing results: typeset mathematics, documents in each format, plots and sliders."""

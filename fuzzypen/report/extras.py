@@ -7,6 +7,7 @@ from typing import Any
 
 
 def required(package: str, purpose: str) -> Any:
+    """Import an optional package, or raise an `ImportError` that says how to install it."""
     try:
         return importlib.import_module(package)
     except ImportError as error:

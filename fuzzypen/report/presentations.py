@@ -25,7 +25,10 @@ _NARROW_DIGITS = 6
 
 @dataclass(frozen=True)
 class Presentation:
-    """`digits` are shown unless the reader asks for others."""
+    """How one kind of result becomes document blocks, JSON data and a CSV table.
+
+    `digits` are shown unless the reader asks for others.
+    """
 
     blocks: Callable[[Any, Style], list[Block]]
     data: Callable[[Any], Any] | None = None
@@ -34,6 +37,7 @@ class Presentation:
 
 
 def presentation_of(thing: object) -> Presentation:
+    """The presentation that suits the object's type. Raises `TypeError` if there is none."""
     if isinstance(thing, Working):
         return Presentation(contents.solution_blocks, json.solution_data, contents.main_table)
     if isinstance(thing, Table):

@@ -1,4 +1,4 @@
-"""Any result in any form."""
+"""Rendering: from a result, through its document or its data, to the text of one format."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.solution import Solution
-from fuzzypen.report.document.working import Working, bare, worked
+from fuzzypen.report.document.working import Working, answer_only, work_out
 from fuzzypen.report.formats import csv, json
 from fuzzypen.report.presentations import presentation_of
 from fuzzypen.report.style import Style, style_of
@@ -34,12 +34,14 @@ def render(
         return _written(Working(thing, brief=True), form, chosen)
     if chosen.digits > thing._schedule.digits:
         thing = replace(thing, _schedule=replace(thing._schedule, digits=chosen.digits))
-    working = worked(thing, budget, derivation=form not in ("json", "csv"))
+    working = work_out(thing, budget, derivation=form not in ("json", "csv"))
     working = replace(working, answer_last=form == "latex")
     if budget is None:
         return _written(working, form, chosen)
     budget.doing("writing the result")
-    return budget.attempt(_written, working, form, chosen) or _written(bare(thing), form, chosen)
+    return budget.attempt(_written, working, form, chosen) or _written(
+        answer_only(thing), form, chosen
+    )
 
 
 def _written(thing: object, form: str, style: Style) -> str:

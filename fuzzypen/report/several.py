@@ -14,7 +14,10 @@ from fuzzypen.report.style import Style
 
 
 def gathered(results: Sequence[tuple[str, str, str]], form: str, style: Style) -> str:
-    """Each result is a file's name, its rendered fragment and its error, one of the two empty."""
+    """One document, JSON list or CSV of several results.
+
+    Each result is a file's name, its rendered fragment and its error; one of the last two is empty.
+    """
     if form == "json":
         objects = [
             {"file": name}

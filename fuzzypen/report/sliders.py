@@ -34,6 +34,7 @@ View = tuple[object, list[Panel]]
 
 
 def sliders(solution: Solution) -> Any:
+    """A widget with a slider for μ if there is a path, and one for α if there are cuts."""
     widgets = required("ipywidgets", "A slider")
     parts = []
     iterates = iterates_of(solution, Budget(_SECONDS))

@@ -18,7 +18,7 @@ PICTURES = ("png", "svg", "pdf")
 
 @dataclass(frozen=True)
 class Style:
-    """With no `values`, formulas are exact and tables are decimal.
+    """How results are shown. With no `values`, formulas are exact and tables are decimal.
 
     `letters` maps μ, α or β to the letter that stands for it. `fragment` leaves out what surrounds
     the body of a LaTeX or HTML document. `ascii` is for a terminal that has no Greek.
@@ -31,7 +31,7 @@ class Style:
     ascii: bool = False
 
     def worded(self, sentence: str) -> str:
-        """The sentence with the reader's letters."""
+        """The sentence with μ, α and β replaced by the letters that the reader chose."""
         if not self.letters:
             return sentence
         alone = r"(?<![A-Za-z_]{2})[μαβ](?![A-Za-z_]{2})"

@@ -38,7 +38,7 @@ _listener: contextvars.ContextVar[Callable[[str], None] | None] = contextvars.Co
 
 @contextlib.contextmanager
 def listening(listener: Callable[[str], None]) -> Iterator[None]:
-    """Inside the block, `listener` hears what each budget is being spent on."""
+    """Inside the block, `listener` is called with each activity given to `Budget.doing`."""
     token = _listener.set(listener)
     try:
         yield
@@ -47,16 +47,18 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
 
 
 class Budget:
-    """A deadline, and a place to say what is being worked on."""
+    """A deadline by the wall clock, with the means to enforce it and to report progress."""
 
     def __init__(self, seconds: float = math.inf) -> None:
         self._deadline = time.monotonic() + seconds
 
     @property
     def remaining(self) -> float:
+        """The seconds that are left; never negative."""
         return max(0.0, self._deadline - time.monotonic())
 
     def check(self) -> None:
+        """Raise `OutOfTime` if the deadline has passed. Waiting threads may run first."""
         precision_lock.give_way()
         if time.monotonic() >= self._deadline:
             raise OutOfTime
@@ -66,6 +68,7 @@ class Budget:
         return Budget(min(self.remaining * fraction, at_most))
 
     def extended(self, seconds: float) -> Budget:
+        """A budget whose deadline is that many seconds after this one's, or after now if later."""
         return Budget(self.remaining + seconds)
 
     def doing(self, activity: str) -> None:
@@ -142,14 +145,14 @@ def _forked(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> 
 
 
 def _fork() -> int:
-    """`watchdog` knows this function by its name, and doesn't interrupt it."""
+    """`os.fork`. The watchdog recognises this function by its name, and doesn't interrupt it."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about forking beside a timer thread
         return os.fork()
 
 
 def _confine(seconds: float) -> None:
-    """Bound a forked child's memory and life, and silence FLINT's last words when it aborts."""
+    """Limit a forked child's memory and time, and hide what FLINT prints when it aborts."""
     import resource
 
     with open("/proc/self/statm") as pages:

@@ -1,7 +1,8 @@
-"""Threads take turns, because FLINT and mpmath each keep one working precision for the process.
+"""A first-come, first-served lock on the working precision of FLINT and mpmath.
 
-The thread at the head of the queue works. It gives way at its checks of the time, and gets its own
-precisions back with its next turn. A lone thread never waits.
+Each library keeps one precision for the whole process, so only one thread may compute at a time:
+the one at the head of the queue. It yields when it checks its budget, and its own precisions are
+restored when it resumes. A lone thread never waits.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from collections.abc import Iterator
 import flint
 import mpmath
 
-_TURN_SECONDS, _NAP_SECONDS = 0.05, 0.002
+_TURN_SECONDS, _POLL_SECONDS = 0.05, 0.002
 _USUAL_BITS = 53
 
 _queue: list[int] = []
@@ -25,7 +26,10 @@ _since = 0.0
 
 @contextlib.contextmanager
 def turn(deadline: float = math.inf) -> Iterator[None]:
-    """Work in turn inside the block. The wait for the turn ends at the deadline, turn or none."""
+    """Hold the lock inside the block. It is re-entrant.
+
+    At the deadline the wait ends and the block runs without the lock, so that it can time out.
+    """
     me = threading.get_ident()
     if me in _queue:
         yield
@@ -40,7 +44,7 @@ def turn(deadline: float = math.inf) -> Iterator[None]:
 
 
 def give_way() -> None:
-    """Go to the back of the queue, if others are in it and this turn has been long enough."""
+    """Pass the lock on and queue for it again, if others wait and it was held long enough."""
     if len(_queue) < 2 or time.monotonic() - _since < _TURN_SECONDS:
         return
     me = threading.get_ident()
@@ -57,6 +61,7 @@ def give_way() -> None:
 
 
 def is_waiting(thread: int) -> bool:
+    """Whether this thread is queued for the lock."""
     return thread in _queue[1:]
 
 
@@ -65,7 +70,7 @@ def _wait(me: int, deadline: float) -> None:
     while _queue[0] != me:
         if time.monotonic() >= deadline:
             return
-        time.sleep(_NAP_SECONDS)
+        time.sleep(_POLL_SECONDS)
     _since = time.monotonic()
 
 

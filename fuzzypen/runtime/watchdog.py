@@ -1,8 +1,8 @@
-"""Interrupting any thread's Python code at a deadline.
+"""Interrupting any thread's Python code at a deadline, by `PyThreadState_SetAsyncExc`.
 
-One thread watches every deadline, and is started only while there is none. CPython gives a thread
-that is starting its creator's identity, so an exception meant for the creator could kill it, and
-leave the creator waiting for it for ever.
+One timer thread serves every deadline, and is started only when no other deadline is pending.
+CPython gives a thread that is starting its creator's identity, so an exception meant for the
+creator could kill it, and leave the creator waiting for it for ever.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from fuzzypen.runtime import precision_lock
 _RETRY_SECONDS = 0.2
 _LONGEST_SLEEP = 3600.0
 # An import or a fork that is cut short leaves a half-made module or a held lock, so it may finish.
-_FRAGILE = ("_find_and_load", "_fork")
+_UNINTERRUPTIBLE = ("_find_and_load", "_fork")
 
 
 class OutOfTime(BaseException):
@@ -41,8 +41,11 @@ class _Alarm:
     fragile: int
 
 
-class _Watch:
-    """Its lock and its queue are written in C, so an interruption can't leave them half-changed."""
+class _Watchdog:
+    """The pending alarms, and the timer thread that raises them.
+
+    Its lock and its queue are written in C, so an interruption can't leave them half-changed.
+    """
 
     def __init__(self) -> None:
         self.alarms: set[_Alarm] = set()
@@ -54,7 +57,7 @@ class _Watch:
             self.alarms.add(alarm)
             if not self._running:
                 self._running = True
-                threading.Thread(target=self._patrol, daemon=True).start()
+                threading.Thread(target=self._run, daemon=True).start()
         self._changes.put(None)
 
     def remove(self, alarm: _Alarm) -> None:
@@ -63,13 +66,13 @@ class _Watch:
             if not self.alarms:
                 self._changes.put(None)
 
-    def _patrol(self) -> None:
+    def _run(self) -> None:
         while True:
             with self._lock:
                 now = time.monotonic()
                 for alarm in [alarm for alarm in self.alarms if alarm.due <= now]:
                     alarm.due = now + _RETRY_SECONDS
-                    self._ring(alarm)
+                    self._interrupt(alarm)
                 if not self.alarms:
                     self._running = False
                     return
@@ -77,7 +80,7 @@ class _Watch:
             with contextlib.suppress(queue.Empty):
                 self._changes.get(timeout=min(sleep, _LONGEST_SLEEP))
 
-    def _ring(self, alarm: _Alarm) -> None:
+    def _interrupt(self, alarm: _Alarm) -> None:
         frames = list(_stack(sys._current_frames().get(alarm.thread)))
         if alarm.owner not in frames:
             self.alarms.discard(alarm)  # Its removal was itself interrupted.
@@ -86,7 +89,7 @@ class _Watch:
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)
 
 
-_watch = _Watch()
+_watch = _Watchdog()
 
 
 @contextlib.contextmanager
@@ -110,12 +113,12 @@ def _stack(frame: FrameType | None) -> Iterator[FrameType]:
 
 
 def _fragile(frames: Iterable[FrameType]) -> int:
-    return sum(frame.f_code.co_name in _FRAGILE for frame in frames)
+    return sum(frame.f_code.co_name in _UNINTERRUPTIBLE for frame in frames)
 
 
 def _start_afresh() -> None:
     global _watch
-    _watch = _Watch()
+    _watch = _Watchdog()
 
 
 if hasattr(os, "register_at_fork"):

@@ -46,7 +46,11 @@ def _literal(text: str) -> Shape:
 
 
 class Builder:
-    """`variables` has each variable's first use. `restricted` has each root, log and divisor."""
+    """Turns parse trees into SymPy expressions, with one method for each rule of the grammar.
+
+    `defined` has the value of each `let`, `variables` each variable's first use, and `restricted`
+    the argument of each root, logarithm and division.
+    """
 
     def __init__(self, source: SourceText) -> None:
         self.source = source
@@ -57,6 +61,7 @@ class Builder:
         self._depth = 0
 
     def build(self, node: ParseNode) -> sp.Expr:
+        """The expression of a parse tree. An error is placed at the innermost node at fault."""
         self._depth += 1
         try:
             if self._depth > 4 * input_limits.NESTING + 4:
@@ -70,6 +75,7 @@ class Builder:
             self._depth -= 1
 
     def constant(self, node: ParseNode, what: str, *, crisp: bool = True) -> sp.Expr:
+        """As `build`, but with no variables, and no fuzzy numbers if `crisp`. `what` names it."""
         value = self.build(node)
         for symbol in sorted(value.free_symbols, key=str):
             if not isinstance(symbol, FuzzyNumber):
@@ -81,6 +87,7 @@ class Builder:
         return value
 
     def text(self, first: ParseNode, last: ParseNode | None = None) -> str:
+        """The source text of a node, or from one node to another, for a message."""
         return self.source.between(first_token(first), last_token(first if last is None else last))
 
     def _leaf(self, token: Token) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""Statements made regular: numbering, `Z =`, `x in [0, 1]`, and definitions without let."""
+"""Normalising statements: numbering, `Z =`, `x in [0, 1]`, and definitions without let."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _NAMES = ("NAME", "QUOTED")
 _LETTERS = {"NAME": "n", "QUOTED": "n", "OPEN": "(", "CLOSE": ")", "COMMA": ",", "RELATION": "="}
 
 
-def regular(source: SourceText, statements: list[list[Token]]) -> list[list[Token]]:
+def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[Token]]:
     """The statements in the forms that the grammar knows."""
     found: list[list[Token]] = []
     defining = any(tokens[0].type == "SENSE" for tokens in statements)
@@ -29,7 +29,7 @@ def regular(source: SourceText, statements: list[list[Token]]) -> list[list[Toke
         opening = tokens[0].type if tokens else ""
         if opening in ("SENSE", "WHERE"):
             defining = opening == "WHERE"
-        if not tokens or opening == "WHERE" or _only_says_free(tokens):
+        if not tokens or opening == "WHERE" or _declares_free(tokens):
             continue
         if opening == "SENSE":
             tokens = _with_name_as_label(tokens)
@@ -75,7 +75,7 @@ def _is_set_apart(source: SourceText, neighbours: list[Token], tag: list[Token])
     return bool(gap)
 
 
-def _only_says_free(tokens: list[Token]) -> bool:
+def _declares_free(tokens: list[Token]) -> bool:
     """x, y free."""
     index = 1
     while index < len(tokens) - 1 and tokens[index].type == "COMMA":
@@ -121,7 +121,7 @@ def _defines(tokens: list[Token], defining: bool) -> bool:
 
 
 def with_shoulders(tokens: list[Token]) -> list[Token]:
-    """An L before a bracket with a comma in it is L(a, d), and any other L a variable."""
+    """Mark each L that opens a number L(a, d). Any other L stays a variable."""
     for index, token in enumerate(tokens[:-1]):
         opens = token.value == "L" and token.type == "NAME" and tokens[index + 1].value == "("
         if opens and len(comma_parts(_bracketed(tokens, index + 1))) > 1:

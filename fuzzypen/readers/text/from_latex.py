@@ -63,6 +63,7 @@ _FONT = (
 
 
 def translate(source: SourceText) -> None:
+    """Rewrite the LaTeX in the text, in place."""
     source.rewrite(r"(?<![0-9\\])%.*", "")
     _drop_layout(source)
     source.rewrite(r"(?<![0-9])([0-9]++)\{,\}([0-9]+)", lambda m: _decimal(source, m))

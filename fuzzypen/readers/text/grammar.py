@@ -56,6 +56,7 @@ def _parser() -> Lark:
 
 
 def parse(source: SourceText, tokens: list[Token]) -> Tree[Token]:
+    """The parse tree of one statement. A syntax error says what to write instead."""
     try:
         return _parser().parse(tokens)
     except UnexpectedToken as error:
@@ -67,12 +68,14 @@ def parse(source: SourceText, tokens: list[Token]) -> Tree[Token]:
 
 
 def first_token(node: ParseNode) -> Token:
+    """The leftmost token of a parse tree."""
     while isinstance(node, Tree):
         node = node.children[0]
     return node
 
 
 def last_token(node: ParseNode) -> Token:
+    """The rightmost token of a parse tree."""
     while isinstance(node, Tree):
         node = node.children[-1]
     return node

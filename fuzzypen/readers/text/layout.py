@@ -25,7 +25,10 @@ _UNFINISHED = _INFIX | _OPENERS | {"SIGN"}
 
 @dataclass
 class _TokenLine:
-    """`fresh` says that more than a line end parts it from the line before."""
+    """One line's tokens. `related` says that it holds a relation.
+
+    `fresh` says that it can't continue the line before, as more than a line end parts them.
+    """
 
     tokens: list[Token] = field(default_factory=list)
     fresh: bool = True
@@ -238,7 +241,10 @@ def _split_at_gaps(source: SourceText, tokens: list[Token]) -> list[list[Token]]
     for before, after in pairwise(relations):
         if not any(token.type in ("NAME", "QUOTED") for token in tokens[start:before]):
             continue
-        gaps = {i: source.gap(tokens[i - 1], tokens[i]) for i in _seams(tokens, before, after)}
+        gaps = {
+            i: source.gap(tokens[i - 1], tokens[i])
+            for i in _operand_boundaries(tokens, before, after)
+        }
         wide = [i for i, gap in gaps.items() if gap not in ("", " ")]
         if len(wide) == 1:
             found.append(tokens[start : wide[0]])
@@ -252,7 +258,7 @@ def _split_at_gaps(source: SourceText, tokens: list[Token]) -> list[list[Token]]
     return [*found, tokens[start:]]
 
 
-def _seams(tokens: list[Token], start: int, stop: int) -> Iterator[int]:
+def _operand_boundaries(tokens: list[Token], start: int, stop: int) -> Iterator[int]:
     """Where, outside brackets, one expression could end and another begin."""
     depth = 0
     for index in range(start + 1, stop):

@@ -1,4 +1,4 @@
-"""Text that is a valid problem, but likely not the one that was meant."""
+"""Lint: errors and notes for text that is a valid problem, but likely not the intended one."""
 
 from __future__ import annotations
 
@@ -22,11 +22,14 @@ _RANKING = ("R", "_R", "TFN", "TrFN")
 
 
 def check_remarks(source: SourceText, statements: list[list[Token]]) -> None:
-    """A word that never stands as a term does is a unit or a remark: `x <= 40 (labour hours)`."""
+    """Refuse a word that may be a unit or a remark, as in `x <= 40 (labour hours)`.
+
+    A word is accepted as a variable if it is also used somewhere as an ordinary term.
+    """
     doubtful: dict[str, Token] = {}
     sure = {"pi", *GREEK.values()}
     for tokens in statements:
-        tail = _tail(tokens)
+        tail = _trailing_words(tokens)
         for index, token in enumerate(tokens):
             if token.type != "NAME":
                 continue
@@ -48,7 +51,7 @@ def check_remarks(source: SourceText, statements: list[list[Token]]) -> None:
 
 
 def check_other_notations(source: SourceText, statements: list[list[Token]]) -> None:
-    """Buckley's (1/2/3), and a name such as R or TFN that only ever precedes a fuzzy number."""
+    """Refuse Buckley's (1/2/3), and a name such as TFN that only ever precedes a fuzzy number."""
     prefixes: dict[str, Token] = {}
     ordinary = {"pi"}
     for tokens in statements:
@@ -75,7 +78,7 @@ def check_other_notations(source: SourceText, statements: list[list[Token]]) -> 
             )
 
 
-def _tail(tokens: list[Token]) -> int:
+def _trailing_words(tokens: list[Token]) -> int:
     """Where the words start that trail a complete statement; its length if there are none."""
     start = len(tokens)
     while start and tokens[start - 1].type in ("NAME", "OPEN", "CLOSE"):
@@ -89,7 +92,7 @@ def _tail(tokens: list[Token]) -> int:
 
 
 def note_lists(source: SourceText, statements: list[list[Token]]) -> None:
-    """A comma may be missing from `x y >= 0`, and a dash may be the mark of a list."""
+    """Note that `x y >= 0` was read as a product, or a list's dashes as minus signs."""
     for tokens in statements:
         names = tokens[:-2]
         bounded = 1 < len(names) < 10 and tokens[-2:] == [">=", "0"]
@@ -103,7 +106,10 @@ def note_lists(source: SourceText, statements: list[list[Token]]) -> None:
 
 
 def review(builder: Builder, problem: Problem, headings: set[str]) -> None:
-    """`headings` are the names that the user gave to objectives."""
+    """Check the finished problem for unused variables, lost domains and likely misprints.
+
+    `headings` are the names that the user gave to objectives.
+    """
     source, names = builder.source, {symbol.name for symbol in problem.variables}
     for objective in problem.objectives:
         if objective.name in headings & names:

@@ -41,7 +41,7 @@ _RESERVED = {
 
 
 def skeleton(name: str) -> str:
-    """What is left of a name when its spelling is set aside: λ_1 and lambda1 have the same."""
+    """A name's canonical spelling: λ_1 and lambda1 have the same."""
     if re.match("~[0-9]", name):
         return name
     plain = re.sub(r"(?<=[^\W\d])_(?=[0-9])", "", name.lstrip("~"))
@@ -60,7 +60,7 @@ def is_plain(name: str, known: Container[str]) -> bool:
 
 
 def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Token]]:
-    """The statements with each name in one spelling, and each run-together product parted."""
+    """The statements with each name in one spelling, and each product such as x1x2 split."""
     first: dict[str, Token] = {}
     for tokens in statements:
         for token in tokens:
@@ -91,7 +91,7 @@ def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Toke
     if changed:
         statements = [_replaced(tokens, changed) for tokens in statements]
     if "e" in known - defined:
-        _settle_e(source, statements)
+        _resolve_e(source, statements)
     _check_calls(source, statements, defined)
     _check_exponent_marks(source, statements, known)
     return statements
@@ -200,7 +200,7 @@ def _replaced(tokens: list[Token], changed: dict[str, list[str]]) -> list[Token]
     ]
 
 
-def _settle_e(source: SourceText, statements: list[list[Token]]) -> None:
+def _resolve_e(source: SourceText, statements: list[list[Token]]) -> None:
     """e is a variable, unless it is only ever raised to a power, and once to a variable one."""
     uses = [
         (s, i) for s in statements for i, t in enumerate(s) if (t.type, t.value) == ("NAME", "e")

@@ -29,6 +29,8 @@ _NONNEGATIVE = (
 
 
 def respell_phrases(source: SourceText) -> None:
+    """Drop headings and list marks, and expand phrases such as 'x_j >= 0, j = 1, 2'."""
+
     # Each pattern is tried only if the text has a word of it, as a long text seldom does.
     def has(*words: str) -> bool:
         return any(word in lowered for word in words)

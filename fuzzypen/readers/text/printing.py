@@ -13,19 +13,20 @@ import sympy as sp
 
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import (
+    claim_name,
     default_names,
     default_objective_names,
     natural_order,
     sides,
     symbols_in,
-    turned,
-    unused,
+    with_sides_swapped,
 )
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.text.names import is_plain, skeleton
 
 
 def text_of(problem: Problem, *, objective_names: bool = True) -> str:
+    """The problem as text that `parse` reads back. Without `objective_names`, those are omitted."""
     printer = _Printer(problem)
     lines = printer.definitions()
     defaults = default_objective_names(problem.objectives)
@@ -33,16 +34,18 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
         name = _label(objective.name) if objective_names and objective.name != default else ""
         lines.append(f"{objective.sense} {name}{printer.sum(objective.expr)}")
         if objective.goal is not None:
-            lines.append(f"goal {printer.sum(objective.goal)}{printer.slack(objective.tolerance)}")
+            lines.append(
+                f"goal {printer.sum(objective.goal)}{printer.tolerance_clause(objective.tolerance)}"
+            )
     if problem.constraints:
         lines.append("subject to")
     defaults = default_names(problem.constraints)
     rows: list[tuple[list[str], str]] = []
     for c, default in zip(problem.constraints, defaults, strict=True):
         if c.is_bound and not c.left.is_Symbol:
-            c = turned(c)
+            c = with_sides_swapped(c)
         left = (_label(c.name) if c.name != default else "") + printer.sum(c.left)
-        rest = f"{c.relation} {printer.sum(c.right)}{printer.slack(c.tolerance)}"
+        rest = f"{c.relation} {printer.sum(c.right)}{printer.tolerance_clause(c.tolerance)}"
         listable = c.is_bound and c.name == default
         if listable and rows and rows[-1][1] == f" {rest}" and len(rows[-1][0]) < 12:
             rows[-1][0].append(left)
@@ -80,7 +83,7 @@ def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
     taken = set(names.values())
     for number in sorted(named, key=lambda number: not number.label):
         default = f"c{len(names) - len(problem.variables) + 1}"
-        names[number] = unused(number.label or default, taken)
+        names[number] = claim_name(number.label or default, taken)
     spellings = Counter(map(skeleton, taken))
     stems = {re.sub("_?[0-9]+$", "", name).lower() for name in taken if name[-1].isdigit()}
     # Beside x1, these would stand for all of x1, x2, ….
@@ -110,7 +113,7 @@ class _Printer:
     def definitions(self) -> list[str]:
         return sorted(f"let {self._names[n]} = {self._literal(n)}" for n in self._named)
 
-    def slack(self, tolerance: sp.Expr | None) -> str:
+    def tolerance_clause(self, tolerance: sp.Expr | None) -> str:
         return "" if tolerance is None else f" tolerance {self.sum(tolerance)}"
 
     def sum(self, value: sp.Expr) -> str:

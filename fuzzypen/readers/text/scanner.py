@@ -79,6 +79,7 @@ _ADVICE = {
 
 
 def scan(source: SourceText) -> list[Token]:
+    """The tokens of the text. It stops early at input that is plainly past a limit."""
     text, position, kind = source.text, 0, "NEWLINE"
     tokens: list[Token] = []
     has_labels, depth, relations, objectives = ":" in text, 0, 0, 0

@@ -1,4 +1,4 @@
-"""The user's text, rewritten step by step into the plain language, with a way back.
+"""The user's text as it is rewritten into the plain language, with a map to the original.
 
 Unicode signs and LaTeX are translated before scanning, so that there is one grammar. Each rewrite
 records its edits, so that a message still points into the text as the user wrote it.
@@ -19,10 +19,10 @@ Replacement = str | Callable[[re.Match[str]], str]
 
 
 class SourceText:
-    """`text` is the current spelling. `notes` say how unusual input was understood.
+    """The text being read. `text` is its current spelling, and `original` what was typed.
 
-    In `text`, each quoted name is its index in `quoted`. `decimal_commas` says that a fuzzy number
-    was written with them.
+    `notes` say how unusual input was understood. In `text`, each quoted name is its index in
+    `quoted`. `decimal_commas` says that a fuzzy number was written with them.
     """
 
     def __init__(self, text: str) -> None:
@@ -34,6 +34,7 @@ class SourceText:
         self._rewrites: list[list[tuple[int, int, int, int]]] = []
 
     def rewrite(self, pattern: str, replacement: Replacement) -> None:
+        """`re.sub` on the text, recording the edits so that offsets can be mapped back."""
         edits: list[tuple[int, int, int, int]] = []
 
         def replace(match: re.Match[str]) -> str:
@@ -48,12 +49,15 @@ class SourceText:
             self._rewrites.append(edits)
 
     def note(self, sentence: str) -> None:
+        """Tell the user, once, how something was understood."""
         self.notes[sentence] = None
 
     def error(self, where: Token | int, message: str) -> ProblemError:
+        """An error at a token or an offset, placed by line and column in the original."""
         return ProblemError(message, *self._place(where))
 
     def past_limit(self, where: Token | int, message: str) -> LimitError:
+        """As `error`, for input that is past a limit."""
         return LimitError(message, *self._place(where))
 
     def located(self, error: ProblemError, where: Token | int) -> ProblemError:
@@ -74,6 +78,7 @@ class SourceText:
         return brief(re.sub('"([0-9]+)"', lambda m: f'"{self.quoted[int(m[1])]}"', text))
 
     def gap(self, before: Token, after: Token) -> str:
+        """The text between two tokens."""
         return self.text[end_of(before) : start_of(after)]
 
     def _place(self, where: Token | int) -> tuple[int, int]:
@@ -89,10 +94,12 @@ class SourceText:
 
 
 def start_of(token: Token) -> int:
+    """The offset of the token's first character."""
     return token.start_pos or 0
 
 
 def end_of(token: Token) -> int:
+    """The offset just after the token's last character."""
     return token.end_pos or 0
 
 
@@ -109,6 +116,7 @@ def brief(thing: object, width: int = 60) -> str:
 
 
 def comma_advice(number: str) -> str:
+    """The message for a number such as 1,500, whose comma can be read in two ways."""
     whole, _, rest = number.partition(",")
     if "." in number:
         return f"{number} has a point and a comma; write one decimal point and no separators"

@@ -36,6 +36,7 @@ _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣʸ"
 
 
 def respell(source: SourceText) -> None:
+    """Drop comments, and translate LaTeX, Unicode signs and decimal commas, in place."""
     _set_quoted_names_aside(source)
     if re.search(r"[\\$]|_\{", source.text):
         translate(source)

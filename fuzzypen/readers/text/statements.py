@@ -22,6 +22,7 @@ from fuzzypen.readers.text.source import SourceText
 
 
 def problem_of(source: SourceText, statements: list[list[Token]]) -> Problem:
+    """Parse and build each statement, assemble the problem, and lint it."""
     reader = _StatementReader(source)
     lint.check_other_notations(source, statements)
     lint.check_remarks(source, statements)

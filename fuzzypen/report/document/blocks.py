@@ -1,4 +1,4 @@
-"""A document as blocks, which each form spells in its own way, and the means to write one."""
+"""The document model: headings, paragraphs, formulas and tables, which every format prints."""
 
 from __future__ import annotations
 
@@ -56,6 +56,8 @@ class Formula:
 
 @dataclass(frozen=True)
 class Display:
+    """Displayed formulas, aligned one below the other."""
+
     formulas: tuple[Formula, ...]
 
 
@@ -92,19 +94,22 @@ class Document:
         self._defined = 0
 
     def worded(self, text: str) -> str:
-        """A sentence with the reader's letters, and with signs where it has their ASCII."""
+        """A sentence with the reader's letters, and with ≤ and ≥ in place of <= and >=."""
         text = text.replace(" >= ", " ≥ ").replace(" <= ", " ≤ ")
         text = re.sub("(?<=[<>≤≥] )≈", "about ", text).replace("= ≈", "≈ ")
         return self.style.worded(re.sub("`(fuzzypen [^`]+)`", r"‘\1’", text))
 
     def heading(self, text: str, level: int = 1) -> None:
+        """Add a heading."""
         self.blocks.append(Heading(self.worded(text), level))
 
     def say(self, text: str, lead: str = "") -> None:
+        """Add a paragraph, unless it is empty."""
         if text or lead:
             self.blocks.append(Paragraph(self.worded(text), lead))
 
     def display(self, formulas: Iterable[Formula], define: bool = True) -> None:
+        """Add formulas. With `define`, the algebraic numbers that are new are defined below."""
         if shown := tuple(formulas):
             self.blocks.append(Display(shown))
         if define:
@@ -122,6 +127,7 @@ class Document:
         return [Formula(n.DOTS) if item is None else formula(item) for item in self.few(items)]
 
     def line(self, line: Line) -> Formula:
+        """A derivation's line, typeset. An = becomes ≈ if its right side was rounded."""
         self.math.rounded = False
         right = sp.S(line.right)
         if line.relation == "~" and self.style.values is None:
@@ -189,6 +195,7 @@ class Document:
         return self.style.values == "exact" or bits < (_MINOR_BITS if minor else _EXACT_BITS)
 
     def step(self, step: Step, number: int | None = None) -> None:
+        """Add a step of a derivation: its title, text, formulas and tables."""
         self.heading(step.title if number is None else f"{number}. {step.title}", 2)
         self.say(step.text)
         self.display(self.each(step.lines, self.line))
@@ -196,6 +203,7 @@ class Document:
             self.table(table, titled=table.title != step.title)
 
     def table(self, table: Table, titled: bool = True) -> None:
+        """Add a table, then its remarks and its caption."""
         shown = self._columns(table)
         headings = tuple(self._heading(table.columns[k].heading) for k in shown)
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
@@ -224,6 +232,7 @@ class Document:
         return self.worded(heading) if isinstance(heading, str) else self.math(heading)
 
     def cell(self, cell: Any) -> GridCell:
+        """A table's cell, typeset: in decimals, unless exact values were asked for."""
         if cell is None:
             return "–"
         if isinstance(cell, bool):
@@ -236,7 +245,7 @@ class Document:
         return self.math.fuzzy(cell) if isinstance(cell, FuzzyNumber) else self.math(cell)
 
     def define_roots(self) -> None:
-        """Say what the letters that are new stand for."""
+        """Add the polynomial and an isolating interval of each algebraic number not yet defined."""
         fresh = list(self.math.roots.items())[self._defined :]
         self._defined += len(fresh)
         lines: list[Formula] = []

@@ -28,11 +28,13 @@ _ABRIDGED = (
 
 
 def document_for(problem: Problem, style: Style) -> Document:
+    """An empty document about a problem, abridged if the problem is large."""
     large = len(problem.variables) > _MOST_VARIABLES or len(problem.constraints) > _MOST_CONSTRAINTS
     return Document(style, problem.variables, abridge=large)
 
 
 def table_blocks(table: Table, style: Style) -> list[Block]:
+    """The document of a table on its own."""
     page = Document(style, abridge=sum(c.group == "x" for c in table.columns) > _MOST_VARIABLES)
     page.table(table)
     if not table.rows and not table.caption:
@@ -41,13 +43,14 @@ def table_blocks(table: Table, style: Style) -> list[Block]:
 
 
 def finished(page: Document) -> list[Block]:
+    """The document's blocks, with a closing note if anything was abridged."""
     if page.math.abridged:
         page.say(_ABRIDGED)
     return page.blocks
 
 
 def state(page: Document, problem: Problem) -> None:
-    """The problem as it was understood."""
+    """Add the problem as it was understood, and the notes on its reading."""
     page.math.as_typed = True
     page.display(_statement(page, problem))
     page.math.as_typed = False
@@ -61,6 +64,7 @@ def state(page: Document, problem: Problem) -> None:
 
 
 def restate(page: Document, problem: Problem) -> None:
+    """As `state`, under a heading."""
     page.heading("The problem as understood")
     state(page, problem)
 
@@ -106,6 +110,7 @@ def _tolerant(page: Document, math: n.Node, tolerance: sp.Expr | None) -> n.Node
 
 
 def verdict(page: Document, solution: Solution, lead: str = "Verdict") -> None:
+    """Add the solution's status and its reason."""
     page.say(solution.reason, f"{lead}: {solution.status}.")
 
 
@@ -189,7 +194,7 @@ def _piece(page: Document, piece: Piece) -> Formula:
 
 
 def cuts_table(solution: Solution, merged: bool = False) -> Table:
-    """With `merged`, ends that are always equal share a column."""
+    """The optimal value's α-cuts. With `merged`, ends that are always equal share a column."""
     if merged and all(cut.lower == cut.upper for cut in solution.cuts):
         columns = Column("alpha", alpha), Column("objective", "optimal value")
         return Table("", columns, tuple((cut.alpha, cut.lower) for cut in solution.cuts))
@@ -199,6 +204,7 @@ def cuts_table(solution: Solution, merged: bool = False) -> Table:
 
 
 def solution_blocks(working: Working, style: Style) -> list[Block]:
+    """The document of a solution: the answer, the problem, the derivation and the table."""
     solution = working.solution
     page = document_for(solution.problem, style)
     if not working.answer_last:
@@ -241,6 +247,7 @@ def _formulas(page: Document, solution: Solution) -> None:
 
 
 def derive(page: Document, steps: tuple[Step, ...]) -> None:
+    """Add the steps of a derivation, numbered."""
     for number, step in enumerate(steps, 1):
         page.step(step, number)
 

@@ -19,7 +19,11 @@ from fuzzypen.report.math.typeset import is_real_number
 
 
 def by_variable(page: Document, values: Mapping[sp.Symbol, Any]) -> None:
-    """The results of the stages say what they are by their attributes."""
+    """Add a line for each variable.
+
+    The mapping's optional attributes say more: `valid_from` of a path, `function` of a gradient,
+    and `notes`.
+    """
     if (start := getattr(values, "valid_from", None)) is not None:
         page.say(f"For μ > {number_text(start)}:")
     if getattr(values, "function", None) is not None:

@@ -13,6 +13,7 @@ from fuzzypen.report.style import Style
 
 
 def comparison_blocks(comparison: Comparison, style: Style) -> list[Block]:
+    """The document of a comparison: its table, remarks, the methods left out, and the problem."""
     page = contents.document_for(comparison.problem, style)
     table = comparison.table()
     page.heading(table.title)
@@ -30,6 +31,7 @@ def comparison_blocks(comparison: Comparison, style: Style) -> list[Block]:
 
 
 def comparison_data(comparison: Comparison) -> json.Object:
+    """The JSON object of a comparison."""
     return {
         "format": json.FORMAT,
         "problem": str(comparison.problem),
@@ -44,6 +46,7 @@ def comparison_data(comparison: Comparison) -> json.Object:
 
 
 def audit_blocks(audit: Audit, style: Style) -> list[Block]:
+    """The document of an audit: its summary, the verdict, its steps, and the problem."""
     page = contents.document_for(audit.problem, style)
     page.heading(f"Audit (method {audit.solution.method})")
     page.say(audit.summary)
@@ -57,6 +60,7 @@ def audit_blocks(audit: Audit, style: Style) -> list[Block]:
 
 
 def audit_data(audit: Audit) -> json.Object:
+    """The JSON object of an audit."""
     source = SympyWriter(audit.problem.variables)
     return {
         "format": json.FORMAT,

@@ -14,7 +14,10 @@ _LATE = "Time ran out before the {} was ready; a higher time limit would show it
 
 @dataclass(frozen=True)
 class Working:
-    """`omissions` say what there was no time for. A paper has its answer last, a screen first."""
+    """A solution with as much of its derivation and table as is to be shown.
+
+    `omissions` say what there was no time for. `answer_last` is the order of a paper.
+    """
 
     solution: Solution
     steps: tuple[Step, ...] = ()
@@ -24,7 +27,8 @@ class Working:
     answer_last: bool = False
 
 
-def worked(solution: Solution, budget: Budget | None, derivation: bool = True) -> Working:
+def work_out(solution: Solution, budget: Budget | None, derivation: bool = True) -> Working:
+    """Compute the derivation and the table. What the budget doesn't allow is noted as omitted."""
     if budget is None:
         return Working(solution, solution.derivation if derivation else (), solution.table())
     budget.doing("writing the derivation")
@@ -38,6 +42,6 @@ def worked(solution: Solution, budget: Budget | None, derivation: bool = True) -
     return Working(solution, steps or (), NO_TABLE if table is None else table, omissions)
 
 
-def bare(solution: Solution) -> Working:
+def answer_only(solution: Solution) -> Working:
     """The answer alone, for when there is no time to print more."""
     return Working(solution, omissions=(_LATE.format("derivation"),))

@@ -19,7 +19,7 @@ _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[-+=@＝＋－＠])")
 
 
 def headers(table: Table) -> list[str]:
-    """A variable's column has its name, unless that is taken, and others have group/key."""
+    """The columns' unique names: a variable's own name unless it is taken, else group/key."""
     taken = {column.key for column in table.columns if not column.group} | {"remark"}
     return [
         c.key if not c.group or (c.group == "x" and c.key not in taken) else f"{c.group}/{c.key}"
@@ -28,6 +28,7 @@ def headers(table: Table) -> list[str]:
 
 
 def write(table: Table, style: Style) -> str:
+    """The table as CSV, with a last column for remarks if it has any."""
     page = Document(style)
     rows: list[list[GridCell]] = [list(headers(table))]
     rows += [["" if cell is None else page.cell(cell) for cell in row] for row in table.rows]
@@ -38,6 +39,7 @@ def write(table: Table, style: Style) -> str:
 
 
 def lines(rows: Iterable[Iterable[GridCell]]) -> str:
+    """Rows of cells as CSV. Text that a spreadsheet would run is escaped with an apostrophe."""
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(_field, row) for row in rows)
     return buffer.getvalue()

@@ -13,7 +13,7 @@ from fuzzypen.report.formats.sympy_strings import SympyWriter
 
 
 def frame(table: Table, exact: bool) -> Any:
-    """A fuzzy cell is the tuple of its corners, unless the cells are to stay `exact`."""
+    """The table as a data frame. A fuzzy cell is the tuple of its corners, unless `exact`."""
     pandas = required("pandas", "A data frame")
     source = SympyWriter()
 

@@ -23,13 +23,14 @@ Object = dict[str, Any]
 
 
 def write(data: Any, style: Style) -> str:
+    """The data as indented JSON, with no NaN or Infinity."""
     return json.dumps(data, indent=2, allow_nan=False, ensure_ascii=style.ascii)
 
 
 def number(
     value: sp.Expr | None, source: SympyWriter, fuzzy: FuzzyNumber | None = None
 ) -> Object | None:
-    """A *number* of the contract. An infinite or missing one is null."""
+    """A *number* object of docs/json.md. An infinite or missing one is null."""
     if isinstance(value, FuzzyNumber):
         value, fuzzy = None, value
     if value is None and fuzzy is not None:
@@ -51,10 +52,12 @@ def number(
 
 
 def corners(fuzzy: FuzzyNumber) -> list[float | None]:
+    """A straight-sided number's three or four corners as floats; None for an infinite one."""
     return list(map(as_float, straight(fuzzy.shape, "a list of corners").vertices))
 
 
 def solution_data(working: Working) -> Object:
+    """The JSON object of a solution."""
     solution, problem = working.solution, working.solution.problem
     source = SympyWriter(problem.variables)
     renamed = {old.name: new for old, new in source.names.items() if old.name != new}
@@ -96,6 +99,7 @@ def solution_data(working: Working) -> Object:
 
 
 def answer_data(solution: Solution, source: SympyWriter) -> Object:
+    """The keys "x" and "objective" of a solution's object."""
     return {
         "x": {
             v.name: number(solution.x.get(v), source, solution.fuzzy_x.get(v))
@@ -156,6 +160,7 @@ def _within(row: Object, group: str) -> Object:
 
 
 def cell_data(cell: Any, source: SympyWriter) -> Any:
+    """A table's cell as a float, a list or a string. A fuzzy cell is its modal value."""
     if cell is None or isinstance(cell, str | bool | int):
         return cell
     cell = sp.sympify(cell, strict=True)
@@ -167,7 +172,7 @@ def cell_data(cell: Any, source: SympyWriter) -> Any:
 
 
 def detail(value: Any, source: SympyWriter) -> Any:
-    """Anything that a method keeps: numbers become *numbers*, and formulas become strings."""
+    """A method's `details` as JSON data: numbers become *numbers*, and formulas strings."""
     if value is None or isinstance(value, str | bool | int):
         return value
     if isinstance(value, Mapping):

@@ -29,6 +29,7 @@ _tex = Tex()
 
 
 def write(blocks: Sequence[Block], style: Style) -> str:
+    """The blocks as a LaTeX document, or as a fragment if the style says so."""
     room = _FRAGMENT_ROOM if style.fragment else _DOCUMENT_ROOM
     body = "\n".join(_block(block, room) for block in blocks)
     body = f"{_OPENING}\n{body}\n\\par\\endgroup"
@@ -36,6 +37,7 @@ def write(blocks: Sequence[Block], style: Style) -> str:
 
 
 def standalone(body: str) -> str:
+    """The body within a preamble, ready for pdflatex."""
     return f"{_PREAMBLE}\n{body}\n\\end{{document}}"
 
 

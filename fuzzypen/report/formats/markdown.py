@@ -23,6 +23,7 @@ _tex = Tex(web=True)
 
 
 def write(blocks: Sequence[Block], style: Style) -> str:
+    """The blocks as Markdown. It has no preamble, so the style changes nothing."""
     return "\n\n".join(map(_block, blocks))
 
 

@@ -24,7 +24,10 @@ def _is_reserved(name: str) -> bool:
 
 
 class SympyWriter(StrPrinter):
-    """`names` says what μ and α are called: mu and alpha, unless the problem took those."""
+    """Prints expressions for `sympify`.
+
+    `names` says what μ and α are called: mu and alpha, unless the problem took those.
+    """
 
     printmethod = "_source"
 

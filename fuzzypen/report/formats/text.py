@@ -68,6 +68,7 @@ def _beside(left: Node, right: Node) -> str:
 
 
 def write(blocks: Sequence[Block], style: Style) -> str:
+    """The blocks as plain text, wrapped to `WIDTH`."""
     spell: Spell = (lambda text: to_ascii(visible(text))) if style.ascii else visible
     lines: list[str] = []
     for before, block in zip([None, *blocks], blocks, strict=False):

@@ -1,4 +1,4 @@
-"""Text for places that can't take every character."""
+"""Spelling Unicode text in ASCII and in TeX, and removing control characters."""
 
 from __future__ import annotations
 

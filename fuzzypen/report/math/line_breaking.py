@@ -18,6 +18,7 @@ _NARROW = dict.fromkeys("ijlt.,:;'![]| ", 0.42) | dict.fromkeys("0123456789/", 0
 
 
 def text_width(text: str) -> float:
+    """The estimated width of text, in ems."""
     return sum(map(_character_width, text))
 
 
@@ -32,6 +33,7 @@ def _character_width(c: str) -> float:
 
 
 def width(node: Node) -> float:
+    """The estimated width of a formula, in ems."""
     match node:
         case n.Number(digits, exponent):
             return text_width(digits) + (2.4 + 0.45 * len(str(exponent)) if exponent else 0)
@@ -55,6 +57,7 @@ def width(node: Node) -> float:
 
 
 def is_tall(node: Node) -> bool:
+    """Whether it holds a fraction or an integral, and so needs brackets that stretch."""
     match node:
         case n.MathRow(items) | n.Product(items):
             return any(map(is_tall, items))
@@ -131,6 +134,7 @@ def lines(node: Node, room: float) -> list[Node]:
 
 
 def text_lines(text: str, room: float) -> list[str]:
+    """Text wrapped greedily to `room` ems. A word that is longer than a line is split."""
     found, used = [""], 0.0
     for word in text.split():
         if found[-1] and used + text_width(" " + word) > room:

@@ -44,6 +44,8 @@ class Sign:
 
 @dataclass(frozen=True)
 class MathRow:
+    """Items from left to right, such as the terms and signs of a sum."""
+
     items: tuple[Node, ...]
 
 
@@ -56,23 +58,31 @@ class Product:
 
 @dataclass(frozen=True)
 class Fraction:
+    """A fraction with a horizontal bar."""
+
     top: Node
     bottom: Node
 
 
 @dataclass(frozen=True)
 class Power:
+    """A base with a superscript."""
+
     base: Node
     exponent: Node
 
 
 @dataclass(frozen=True)
 class Radical:
+    """A square root."""
+
     body: Node
 
 
 @dataclass(frozen=True)
 class Fence:
+    """A body between an opening and a closing bracket."""
+
     body: Node
     brackets: str = "()"
 
@@ -103,6 +113,7 @@ def row(*items: Node) -> Node:
 
 
 def listed(items: Iterable[Node], brackets: str = "()") -> Fence:
+    """The items between brackets, with commas."""
     return Fence(row(*[part for item in items for part in (COMMA, item)][1:]), brackets)
 
 
@@ -116,6 +127,7 @@ def is_compound(node: Node) -> bool:
 
 
 def factor(node: Node) -> Node:
+    """The node as a factor: in brackets if it is a sum or has a sign in front."""
     return Fence(node) if is_compound(node) else node
 
 
@@ -132,7 +144,7 @@ def slashed(fraction: Fraction) -> Node:
 
 
 def first(node: Node) -> Node:
-    """What a reader meets first in a factor."""
+    """The leftmost item of a factor, which decides the space or dot before it."""
     if isinstance(node, MathRow | Product) and node.items:
         return first(node.items[0])
     return first(node.base) if isinstance(node, Power) else node

@@ -1,4 +1,4 @@
-"""Numbers as digits, all of them right.
+"""Decimal numerals whose every digit is correct.
 
 Rationals are rounded once, by `decimal`. Other exact numbers come from a FLINT ball, because
 SymPy's `evalf` is heuristic, and slow on `CRootOf`. A `Float` never shows more digits than it has.

@@ -43,6 +43,8 @@ def _letter(character: str) -> str:
 
 
 class Tex:
+    """Spells notation as TeX. With `web` it is for MathJax and KaTeX, and else for pdflatex."""
+
     def __init__(self, web: bool = False) -> None:
         self._web = web
 
@@ -134,6 +136,7 @@ class Tex:
         return lines + [rf"\qquad {part}" for part in self._sentence(formula.remark, room - 2)]
 
     def continued(self, lines: list[Node]) -> list[str]:
+        """The lines of one formula as TeX, indented after the first."""
         return [self(lines[0]), *(rf"\qquad {{}} {self(line)}" for line in lines[1:])]
 
     def _sentence(self, text: str, room: float) -> Iterable[str]:

@@ -1,4 +1,4 @@
-"""From SymPy expressions to notation."""
+"""From SymPy expressions to the notation tree that every format prints."""
 
 from __future__ import annotations
 

@@ -52,7 +52,10 @@ class Picture(Figure):
 def plot(
     thing: object, kind: str | None, output: Any = None, ax: Any = None, seconds: float = _SECONDS
 ) -> Any:
-    """`seconds` bounds the work of following the path between the rows of the table."""
+    """Draw `thing`, as `fuzzypen.plot` describes, and return the figure.
+
+    `seconds` bounds the work of following the path between the rows of the table.
+    """
     named = isinstance(output, str | os.PathLike)
     form = Path(output).suffix[1:].lower() if named else ""
     if output is not None and form not in PICTURES:
@@ -69,6 +72,7 @@ def plot(
 
 
 def figure_of(panels: list[Panel]) -> Picture:
+    """A figure with the panels in a row, or in two columns if there are four or more."""
     across = len(panels) if len(panels) < 4 else 2
     down = -(-len(panels) // across)
     width, height = _PANEL_INCHES
@@ -79,6 +83,7 @@ def figure_of(panels: list[Panel]) -> Picture:
 
 
 def encoded(figure: Figure, form: str, dpi: int = 150) -> bytes:
+    """The figure as the bytes of a PNG, SVG or PDF file, the same on every run."""
     buffer = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "fuzzypen", "pdf.fonttype": 42}):
         figure.savefig(buffer, format=form, dpi=dpi, metadata=_METADATA.get(form))

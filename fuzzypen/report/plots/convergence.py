@@ -17,6 +17,7 @@ Errors = dict[float, float]
 
 
 def panels(solution: Solution, iterates: Iterates | None) -> list[Panel]:
+    """The panel of the errors in x and in the objective; none if no iterate has an error."""
     if iterates is None or not solution.x:
         return []
     limit = {x.name: value for x, value in solution.x.items()}

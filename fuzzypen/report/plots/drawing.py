@@ -52,14 +52,17 @@ def floated(value: Any) -> float:
 
 
 def label(text: object) -> str:
-    """Matplotlib sets mathematics between dollars, and hides a label that starts with _."""
+    """Text for a label, shortened and escaped.
+
+    Matplotlib sets mathematics between dollars, and hides a label that starts with _.
+    """
     shown = "λ" if text == "lambda" else visible(str(text))
     shown = shown if len(shown) <= 40 else shown[:39] + "…"
     return " " * shown.startswith("_") + shown.replace("$", r"\$")
 
 
 def finish(ax: Any, title: str, across: str, up: str, crowded: bool = False) -> None:
-    """The legend of a `crowded` panel goes beneath it."""
+    """Add the title, the axis labels and the legend, which goes beneath a `crowded` panel."""
     ax.set(title=title, xlabel=across, ylabel=up)
     beneath = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": 3, "frameon": False}
     if ax.get_legend_handles_labels()[0]:

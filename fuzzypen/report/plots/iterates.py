@@ -1,4 +1,4 @@
-"""A solution's iterates, as the plots want them."""
+"""A solution's iterates, extracted from its table for plotting."""
 
 from __future__ import annotations
 
@@ -61,6 +61,7 @@ def plotted_rows(table: Table) -> list[PlottedRow]:
 
 
 def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
+    """The table's iterates, with more values of μ between them for a smooth curve; else None."""
     table = replace(solution, _spare_seconds=0.5 * budget.remaining).table()
     if not (rows := plotted_rows(table)):
         return None

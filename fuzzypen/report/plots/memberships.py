@@ -24,6 +24,7 @@ CutEnd = tuple[Any, Any]
 
 
 def membership(thing: object) -> list[Panel]:
+    """Panels of the membership functions in a solution, a comparison, a problem or a collection."""
     if isinstance(thing, Solution):
         return _of_solution(thing)
     if isinstance(thing, Problem):
@@ -118,7 +119,7 @@ def _spans_decades(values: Any) -> bool:
 
 
 def cuts(solution: Solution, now: float | None = None) -> list[Panel]:
-    """`now` is a level to single out."""
+    """The panel of the optimal value by α, if there are cuts. `now` is a level to highlight."""
     sides = _optimal_value(solution) if solution.cuts else []
     return [partial(_by_level, solution, sides, now)] if sides else []
 

@@ -22,7 +22,7 @@ _BOUNDARIES = ("C2", "C4", "C5", "C9", "C6", "C8")
 def panels(
     solution: Solution, iterates: Iterates | None, now: PlottedRow | None = None
 ) -> list[Panel]:
-    """`now` is an iterate to single out."""
+    """The panel of the path, if there is anything to draw. `now` is an iterate to highlight."""
     program = _planar(solution)
     if program is not None and (iterates or solution.x or solution.status == "unbounded"):
         return [partial(_plane, solution, program, iterates, now)]
@@ -93,7 +93,7 @@ def _plane(
     if len(ray) == 2:
         ray[1] = ray[0] + ray[1] / np.abs(ray[1]).max() * max(4, np.abs(ray[0]).max())
     low, high = _window(program, np.vstack([curve, answer, better, ray]))
-    _landscape(program, _grids(program, low, high), ax)
+    _contours(program, _grids(program, low, high), ax)
     if len(ray) == 2:
         ax.annotate("", ray[1], ray[0], arrowprops={"arrowstyle": "->", "color": "C3", "lw": 2})
         ax.plot([], [], color="C3", label="a ray that improves without end")
@@ -123,7 +123,7 @@ def _plane(
     finish(ax, title, across, up, crowded=True)
 
 
-def _landscape(program: Program, grids: dict[Any, Any], ax: Any) -> None:
+def _contours(program: Program, grids: dict[Any, Any], ax: Any) -> None:
     across, up = grids.values()
     excess = _excess(program, grids)
     if any(not row.equality for row in program.rows) and (excess < 0).any():
