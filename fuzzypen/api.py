@@ -10,9 +10,9 @@ from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison, compared
 from fuzzypen.errors import LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.arguments import claim_of, options_of, seconds_of
+from fuzzypen.methods.arguments import SHARED_NAMES, claim_of, options_of, seconds_of
 from fuzzypen.methods.options import Options
-from fuzzypen.methods.registry import run
+from fuzzypen.methods.registry import declared_options, run
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.loading import load
@@ -45,6 +45,7 @@ def solve(
     weights: Sequence[Numeric] | str | None = None,
     penalty: Numeric = None,
     violation: str | None = None,
+    **others: Any,
 ) -> Solution:
     """Solve a problem, given as text, a `Path` or a `Problem`. docs/api.md lists the options.
 
@@ -52,11 +53,8 @@ def solve(
     >>> solution.status, solution.x["x"], solution.path["x"]
     ('global', 1, 2*mu/(2*mu + 1))
     """
-    options = {key: value for key, value in locals().items() if key in OPTIONS}
-    return _run(problem, method, options)
-
-
-OPTIONS = frozenset(solve.__kwdefaults__ or ())
+    options = {key: v for key, v in locals().items() if key not in ("problem", "method", "others")}
+    return _run(problem, method, options | others)
 
 
 def check(
@@ -101,15 +99,18 @@ def compare(problem: ProblemSource, **options: Any) -> Comparison:
 
 
 def _prepared(source: ProblemSource, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
-    if strangers := sorted(set(given) - OPTIONS):
+    named = {key for key, value in given.items() if value is not None}
+    declared = declared_options() if named - SHARED_NAMES else {}
+    known = SHARED_NAMES | {option.name for option in declared}
+    if strangers := sorted(named - known):
         raise OptionError(
-            f"there is no option {strangers[0]}; write one of {', '.join(sorted(OPTIONS))}"
+            f"there is no option {strangers[0]}; write one of {', '.join(sorted(known))}"
         )
     budget = Budget(seconds_of(given.get("time_limit")))
     problem = budget.extended(1).attempt(load, source)
     if problem is None:
         raise LimitError("reading the problem ran past the time limit; raise time-limit")
-    return problem, options_of(problem, given), budget
+    return problem, options_of(problem, given, declared), budget
 
 
 def _run(

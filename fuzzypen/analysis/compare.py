@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy as sp
 
 from fuzzypen.core import display
 from fuzzypen.core.derivation import Column, Table
 from fuzzypen.errors import FuzzypenError, MethodError
-from fuzzypen.methods.options import METHOD_OPTIONS, Options
-from fuzzypen.methods.registry import NAMES, method_named, run
+from fuzzypen.methods.arguments import ALPHA
+from fuzzypen.methods.method import ObjectiveRange
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.registry import NAMES, method_named, run, why_inapplicable
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import is_near, less
 from fuzzypen.numerics.reals import approximate
 from fuzzypen.numerics.wording import listed, number_text
 from fuzzypen.runtime.budget import Budget
-
-ObjectiveRange = tuple[sp.Expr | None, sp.Expr | None]
-
-# These solve many programs, so they go last and have the time that the others leave.
-_SLOWEST = ("verdegay", "extension")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,9 +53,8 @@ class Comparison(display.Tabulated):
         caption = ""
         if any(end is not None for ends in ranges for end in ends):
             level = number_text(self._level)
-            caption = f"From and to are the ends of the objective's cut at α = {level}."
-            if "verdegay" in self.solutions:
-                caption = "From and to are the least and the greatest objective over the levels α."
+            usual = f"From and to are the ends of the objective's cut at α = {level}."
+            caption = max(method_named(name).range_caption for name in self.solutions) or usual
         rows = tuple(zip(*cells.values(), strict=True))
         return Table("The methods compared", tuple(cells), rows, caption=caption)
 
@@ -68,8 +63,10 @@ class Comparison(display.Tabulated):
 
 
 def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
-    skipped = {name: why for name in NAMES if (why := method_named(name).why_inapplicable(problem))}
-    waiting = sorted((name for name in NAMES if name not in skipped), key=_SLOWEST.__contains__)
+    """Run each method that fits. The slow ones go last, and have the time that the others leave."""
+    skipped = why_inapplicable(problem)
+    fitting = [name for name in NAMES if name not in skipped]
+    waiting = sorted(fitting, key=lambda name: method_named(name).is_slow)
     if not waiting:
         reasons = "; ".join(f"{name}: {why}" for name, why in skipped.items())
         raise MethodError(f"no method fits this problem ({reasons})")
@@ -84,7 +81,7 @@ def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
             reason = f"The method failed, by a fault in fuzzypen ({type(fault).__name__})."
             found[name] = Solution(problem, name, "unknown", reason)
     solutions = {name: found[name] for name in NAMES if name in found}
-    level = sp.S.Zero if options.alpha is None else options.alpha
+    level = options.get(ALPHA, sp.S.Zero)
     return Comparison(problem, solutions, skipped, tuple(_remarks(solutions, level)), level)
 
 
@@ -92,20 +89,12 @@ def _solved(problem: Problem, name: str, options: Options, budget: Budget) -> So
     """A method is given only those of the methods' options that are its own."""
     if budget.remaining <= 0:
         return Solution(problem, name, "unknown", "The time limit ran out before its turn.")
-    foreign = METHOD_OPTIONS - method_named(name).options
-    unset: dict[str, Any] = dict.fromkeys(foreign)
-    own = replace(options, given=options.given - foreign, **unset)
-    return run(problem, name, own, budget)
+    own = {o.name: options.get(o) for o in method_named(name).declared if o.name in options.own}
+    return run(problem, name, replace(options, own=own), budget)
 
 
 def _range(solution: Solution, level: sp.Expr) -> ObjectiveRange:
-    if solution.method == "verdegay":
-        values = [cut.lower for cut in solution.cuts if cut.lower is not None] or [None]
-        ends = values[0], values[-1]
-        return ends[::-1] if solution.problem.objective.sense == "maximize" else ends
-    if solution.cuts:
-        return solution.cuts[0].lower, solution.cuts[0].upper
-    return (None, None) if solution.fuzzy_objective is None else solution.fuzzy_objective.cut(level)
+    return method_named(solution.method).objective_range(solution, level)
 
 
 def _text(ends: ObjectiveRange) -> str:
@@ -122,7 +111,7 @@ def _is_below(one: sp.Expr, other: sp.Expr) -> bool:
 
 
 def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]:
-    truth = solutions.get("extension")
+    truth = next((s for name, s in solutions.items() if method_named(name).has_true_range), None)
     low, high = true = (None, None) if truth is None else _range(truth, level)
     if truth is not None and low is not None and high is not None:
         proved = truth.status == "global"

@@ -5,13 +5,15 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
 from fuzzypen.cli import streams
 from fuzzypen.errors import OptionError
-from fuzzypen.methods.registry import NAMES
+from fuzzypen.methods.arguments import SHARED, SHARED_NAMES
+from fuzzypen.methods.options import Option
+from fuzzypen.methods.registry import NAMES, declared_options
 from fuzzypen.report.rendering import FORMS
 from fuzzypen.report.style import PICTURES, PLOTS, style_of
 
@@ -40,33 +42,7 @@ _COMMANDS = {
     "plot": "draw the path, the convergence, the fuzzy numbers or the cuts",
 }
 
-# The keyword arguments of `fuzzypen.solve`: name, placeholder, help.
-_OPTIONS = {
-    "the penalty and the search": [
-        ("power", "P", "the power of the penalty, a whole number (2)"),
-        ("weight", "W", "the factor in front of mu (1)"),
-        ("active", "all", "penalise every constraint but the bounds as an equality"),
-        ("start", "x1=2,x2=1", "where to start looking; a hint, not a fence"),
-        ("order", "N", "the last power of 1/mu in a series (3)"),
-        ("time_limit", "SECONDS", "for each file; the best result so far is kept (30)"),
-    ],
-    "the iteration table": [
-        ("mu_start", "MU", "mu in the first row (1)"),
-        ("growth", "G", "the factor from one mu to the next (10)"),
-        ("tolerance", "T", "stop when x or f changes by less (1e-4)"),
-        ("steps", "N", "this many rows instead"),
-        ("digits", "D", "significant digits (10)"),
-    ],
-    "options of one method": [
-        ("algorithm", "A", "iterate by newton, multipliers, directions or (maxmin) bisection"),
-        ("rank", "R", "ranking: graded-mean, median, centroid, yager, adamo, average or vanaja"),
-        ("alpha", "LEVEL", "one level from 0 to 1, for extension, verdegay and ranking"),
-        ("goal_bounds", "LOW,HIGH", "maxmin: the objective's bounds z_l and z_u"),
-        ("weights", "W1,W2,W3,W4", "fully-fuzzy: the weights of the four objectives"),
-        ("penalty", "D", "fully-fuzzy: the cost of a violation, crisp or fuzzy"),
-        ("violation", "sum|corners", "fully-fuzzy: how a violation is measured (sum)"),
-    ],
-}
+_PLAIN_FLAGS = ("-", "-o", "--output", "--format", "--method", "--at", "--jobs", "--kind")
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
 
 
@@ -104,7 +80,14 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _parser() -> _Parser:
+def _options(with_declared: bool) -> dict[str, Sequence[Option]]:
+    """The keyword arguments of `fuzzypen.solve`, under their headings in the help."""
+    declared = declared_options() if with_declared else {}
+    own = [replace(o, meaning=f"{', '.join(names)}: {o.meaning}") for o, names in declared.items()]
+    return {**SHARED, "options of some methods": own}
+
+
+def _parser(options: dict[str, Sequence[Option]]) -> _Parser:
     shared: dict[str, Any] = {
         "epilog": _EXAMPLE,
         "formatter_class": argparse.RawDescriptionHelpFormatter,
@@ -125,10 +108,10 @@ def _parser() -> _Parser:
         )
         _add_operands(command, name)
         _add_output(command, name)
-        for title, options in _OPTIONS.items():
-            group = command.add_argument_group(title)
-            for option, placeholder, meaning in options:
-                group.add_argument(_flag(option), metavar=placeholder, help=meaning)
+        for title, listed in options.items():
+            add = command.add_argument_group(title).add_argument
+            for option in listed:
+                add(_flag(option.name), metavar=option.placeholder, help=option.meaning)
     return parser
 
 
@@ -166,13 +149,17 @@ def _add_output(command: argparse.ArgumentParser, name: str) -> None:
 
 
 def parsed(arguments: Sequence[str]) -> Request:
-    parser = _parser()
-    given = vars(parser.parse_args(_with_negatives(arguments) or ["--help"]))
+    """The request that the words make. Raises `OptionError`, or exits after --help."""
+    words = _with_negatives(arguments) or ["--help"]
+    # Declared options need every method imported, which a plain command shouldn't wait for.
+    flags = {word.partition("=")[0] for word in words if word.startswith("-")}
+    groups = _options(not flags <= {*_PLAIN_FLAGS, *map(_flag, SHARED_NAMES)})
+    given = vars(_parser(groups).parse_args(words))
     files = tuple(given["files"])
     if files.count("-") > 1:
         raise OptionError("standard input can be read only once; give - once")
     output = None if given["output"] in (None, "-") else Path(given["output"])
-    names = ["method", *(option for group in _OPTIONS.values() for option, _, _ in group)]
+    names = ["method", *(option.name for group in groups.values() for option in group)]
     options = {name: given[name] for name in names if given.get(name) is not None}
     style = {name: given.get(name) for name in ("digits", "values", "letters")}
     style["fragment"] = given.get("fragment", False)

@@ -14,9 +14,10 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.interval_arithmetic import CutArithmetic, below, from_corners, subtracted
+from fuzzypen.fuzzy.interval_arithmetic import CutArithmetic, from_corners, subtracted
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.fuzzy.shapes import CurvedNumber, Ends, Stretch, common_stretches, inside, zeros
+from fuzzypen.numerics.comparisons import less
 
 
 def by_extension(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
@@ -64,7 +65,7 @@ def signs(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> set[int]:
     """The signs that a continuous formula in α takes between its zeros."""
     parts = pairwise([start, *zeros(expr, start, stop), stop])
     values = [expr.subs(alpha, inside(a, b)) for a, b in parts]
-    return {below(sp.S.Zero, value) - below(value, sp.S.Zero) for value in values}
+    return {less(sp.S.Zero, value) - less(value, sp.S.Zero) for value in values}
 
 
 def _operand_cuts(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, dict[sp.Symbol, Ends]]]:
@@ -84,9 +85,9 @@ def _monotonicity(expr: sp.Expr, number: FuzzyNumber, supports: CutArithmetic) -
             least, greatest = supports.of(form)
         except ProblemError:  # a root's slope is infinite at 0
             continue
-        if not below(least, sp.S.Zero):
+        if not less(least, sp.S.Zero):
             return 1
-        if not below(sp.S.Zero, greatest):
+        if not less(sp.S.Zero, greatest):
             return -1
     raise ProblemError(
         f"{number} occurs more than once, and the expression isn't known to be monotone in it; "
@@ -101,7 +102,7 @@ def _stretches(
 
     def compare(a: sp.Expr, b: sp.Expr) -> bool:
         gaps.append(b - a)
-        return below(a.xreplace(level), b.xreplace(level))
+        return less(a.xreplace(level), b.xreplace(level))
 
     lower, upper = CutArithmetic(leaves, compare, hukuhara).of(expr)
     changes = next(filter(None, (zeros(gap, start, stop) for gap in dict.fromkeys(gaps))), None)
@@ -120,7 +121,7 @@ def _tidy(end: sp.Expr) -> sp.Expr:
 
 def _nested(stretches: list[Stretch]) -> bool:
     low, high = CurvedNumber(tuple(stretches)).core
-    return not below(high, low) and all(
+    return not less(high, low) and all(
         -1 not in signs(side.diff(alpha), s.start, s.stop)
         for s in stretches
         for side in (s.lower, -s.upper)

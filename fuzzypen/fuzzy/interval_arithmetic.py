@@ -15,17 +15,9 @@ import sympy as sp
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber, straight
 from fuzzypen.fuzzy.shapes import Ends
+from fuzzypen.numerics.comparisons import less
 
 LessThan = Callable[[sp.Expr, sp.Expr], bool]
-
-
-def below(a: sp.Expr, b: sp.Expr) -> bool:
-    """Whether a < b, for two real numbers. Irrationals that agree to 100 digits are equal."""
-    gap = sp.S(b) - a
-    if gap.is_Rational:
-        return gap.p > 0
-    first, second = sp.N(a, 110), sp.N(b, 110)
-    return bool(second - first > (abs(first) + abs(second)) / 10**100)
 
 
 def from_corners(a: sp.Expr, b: sp.Expr, c: sp.Expr, d: sp.Expr, kinds: set[str]) -> FuzzyNumber:
@@ -53,7 +45,7 @@ class CutArithmetic:
     """
 
     leaves: Mapping[sp.Symbol, Ends]
-    below: LessThan = below
+    below: LessThan = less
     hukuhara: bool = False
 
     def of(self, expr: sp.Expr) -> Ends:
@@ -115,11 +107,11 @@ class CutArithmetic:
         return (sp.S.Zero if negative and positive and exponent.is_even else least), greatest
 
 
-def function_principle(expr: sp.Expr, less: LessThan = below) -> FuzzyNumber:
+def function_principle(expr: sp.Expr) -> FuzzyNumber:
     """Chen's function principle: interval arithmetic on the supports and on the cores.
 
     The two results are joined by straight sides, so a product is only approximated. The operands
-    must have straight sides too. `less` compares two ends.
+    must have straight sides too.
 
     >>> from fuzzypen.fuzzy.number import triangular
     >>> function_principle(triangular(-1, 2, 3) * triangular(4, 5, 6))
@@ -127,6 +119,6 @@ def function_principle(expr: sp.Expr, less: LessThan = below) -> FuzzyNumber:
     """
     numbers = expr.atoms(FuzzyNumber)
     shapes = {n: straight(n.shape, "the function principle") for n in numbers}
-    a, d = CutArithmetic({n: shape.support for n, shape in shapes.items()}, less).of(expr)
-    b, c = CutArithmetic({n: shape.core for n, shape in shapes.items()}, less).of(expr)
+    a, d = CutArithmetic({n: shape.support for n, shape in shapes.items()}).of(expr)
+    b, c = CutArithmetic({n: shape.core for n, shape in shapes.items()}).of(expr)
     return from_corners(a, b, c, d, {n.kind for n in numbers})

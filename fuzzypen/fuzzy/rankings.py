@@ -16,10 +16,10 @@ from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha as level
 from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.fuzzy.cut_arithmetic import signs
-from fuzzypen.fuzzy.interval_arithmetic import below
 from fuzzypen.fuzzy.lattice import Lattice
 from fuzzypen.fuzzy.number import FuzzyNumber, shape_of, triangular
 from fuzzypen.fuzzy.shapes import Shape, common_stretches
+from fuzzypen.numerics.comparisons import less
 
 Rankable = FuzzyNumber | Shape
 
@@ -70,7 +70,7 @@ def order(
     """
     if by != "cuts":
         a, b = rank(first, by, alpha), rank(second, by, alpha)
-        return "<" if below(a, b) else ">" if below(b, a) else "="
+        return "<" if less(a, b) else ">" if less(b, a) else "="
     if alpha is not None:
         raise OptionError("the order by cuts looks at every level; leave alpha out")
     found: set[int] = set()

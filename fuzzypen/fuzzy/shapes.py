@@ -18,6 +18,7 @@ import sympy as sp
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
+from fuzzypen.numerics.comparisons import less
 
 Ends = tuple[sp.Expr, sp.Expr]
 Corners = tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]
@@ -76,7 +77,7 @@ class Shape(ABC):
         return sp.Piecewise(*((end, level <= stop) for end, stop in early), (last[0], True))
 
     def _stretch_at(self, level: sp.Expr) -> Stretch:
-        return next(s for s in self.stretches() if not _below(s.stop, level))
+        return next(s for s in self.stretches() if not less(s.stop, level))
 
     @property
     def support(self) -> Ends:
@@ -109,8 +110,8 @@ class Shape(ABC):
         x, degree = exact(x), sp.S.Zero
         for stretch in self.stretches():
             low, high = self.cut(stretch.stop)
-            if _below(x, low) or _below(high, x):
-                side = stretch.lower if _below(x, low) else stretch.upper
+            if less(x, low) or less(high, x):
+                side = stretch.lower if less(x, low) else stretch.upper
                 return next(iter(zeros(side - x, stretch.start, stretch.stop)), degree)
             degree = stretch.stop
         return degree
@@ -284,14 +285,8 @@ def zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> list[sp.Expr]:
                 f"the exact cuts need the roots of {top}, which have no closed form; use the "
                 f"arithmetic function-principle"
             )
-    return _ascending(root for root in roots if _below(start, root) and _below(root, stop))
+    return _ascending(root for root in roots if less(start, root) and less(root, stop))
 
 
 def _ascending(values: Iterable[sp.Expr]) -> list[sp.Expr]:
-    return sorted(values, key=functools.cmp_to_key(lambda a, b: _below(b, a) - _below(a, b)))
-
-
-def _below(a: sp.Expr, b: sp.Expr) -> bool:
-    from fuzzypen.fuzzy.interval_arithmetic import below  # which imports this module
-
-    return below(a, b)
+    return sorted(values, key=functools.cmp_to_key(lambda a, b: less(b, a) - less(a, b)))

@@ -14,11 +14,31 @@ from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Schedule, Settings
 from fuzzypen.errors import FuzzypenError, LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber, exact
-from fuzzypen.methods.options import Options
+from fuzzypen.methods.options import Option, Options
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
 from fuzzypen.readers.loading import read_assignments, read_value
 from fuzzypen.readers.text.names import skeleton
+
+SHARED = {
+    "the penalty and the search": (
+        Option("power", "P", "the power of the penalty, a whole number (2)"),
+        Option("weight", "W", "the factor in front of mu (1)"),
+        Option("active", "all", "penalise every constraint but the bounds as an equality"),
+        Option("start", "x1=2,x2=1", "where to start looking; a hint, not a fence"),
+        Option("order", "N", "the last power of 1/mu in a series (3)"),
+        Option("time_limit", "SECONDS", "for each file; the best result so far is kept (30)"),
+    ),
+    "the iteration table": (
+        Option("mu_start", "MU", "mu in the first row (1)"),
+        Option("growth", "G", "the factor from one mu to the next (10)"),
+        Option("tolerance", "T", "stop when x or f changes by less (1e-4)"),
+        Option("steps", "N", "this many rows instead"),
+        Option("digits", "D", "significant digits (10)"),
+    ),
+}
+"""The options that every method takes, by topic. `options_of` reads them together."""
+SHARED_NAMES = frozenset(option.name for group in SHARED.values() for option in group)
 
 _DEFAULT_SECONDS = 30.0
 # The largest μ of a table has at most this many digits, above or below the line.
@@ -29,7 +49,8 @@ def _flag(name: str) -> str:
     return name.replace("_", "-")
 
 
-def _value(name: str, given: Any) -> sp.Expr:
+def number(name: str, given: Any) -> sp.Expr:
+    """The exact crisp or fuzzy number that is given for the option `name`."""
     try:
         if isinstance(given, FuzzyNumber):
             return given
@@ -39,22 +60,23 @@ def _value(name: str, given: Any) -> sp.Expr:
         raise kind(f"{_flag(name)}: {getattr(error, 'message', error)}") from None
 
 
-def _crisp(name: str, given: Any) -> sp.Expr:
-    value = _value(name, given)
+def crisp_number(name: str, given: Any) -> sp.Expr:
+    """As `number`, but a fuzzy one is refused."""
+    value = number(name, given)
     if not value.is_number:
         raise OptionError(f"{_flag(name)} takes a crisp number, such as 2 or 1/2")
     return value
 
 
 def _above(name: str, given: Any, floor: int, example: str) -> sp.Rational:
-    value = _crisp(name, given)
+    value = crisp_number(name, given)
     if not (value.is_Rational and value > floor):
         raise OptionError(f"{_flag(name)} takes a rational number above {floor}, such as {example}")
     return value
 
 
 def _count(name: str, given: Any, least: int, most: int) -> int:
-    value = _crisp(name, given)
+    value = crisp_number(name, given)
     if not value.is_Integer or value < least:
         raise OptionError(f"{_flag(name)} takes a whole number from {least} to {most}")
     if value > most:
@@ -63,7 +85,7 @@ def _count(name: str, given: Any, least: int, most: int) -> int:
 
 
 def _power(given: Any) -> int:
-    if _crisp("power", given) < 1:
+    if crisp_number("power", given) < 1:
         raise OptionError(
             "a power below 1 makes the penalty concave with an infinite slope at the boundary, or "
             "discontinuous, so the gradient says nothing of the minimiser; write 1, 2, 3, …"
@@ -71,14 +93,25 @@ def _power(given: Any) -> int:
     return _count("power", given, 1, input_limits.POWER)
 
 
-def _several(name: str, given: Any) -> tuple[sp.Expr, ...]:
+def crisp_numbers(name: str, given: Any) -> tuple[sp.Expr, ...]:
+    """Several crisp numbers, from a sequence or from text with commas."""
     parts = given.strip("()[] ").split(",") if isinstance(given, str) else given
     if not isinstance(parts, Iterable):
         raise OptionError(f"{_flag(name)} takes several numbers, with commas between them")
-    return tuple(_crisp(name, part) for part in parts)
+    return tuple(crisp_number(name, part) for part in parts)
+
+
+def _level(name: str, given: Any) -> sp.Expr:
+    if not 0 <= (level := crisp_number(name, given)) <= 1:
+        raise OptionError(f"{name} is a level of membership; write a number from 0 to 1")
+    return level
+
+
+ALPHA = Option("alpha", "LEVEL", "one level from 0 to 1", _level)
 
 
 def seconds_of(given: Any) -> float:
+    """The time limit, which may be infinite."""
     if given is None:
         return _DEFAULT_SECONDS
     if given in (math.inf, "inf"):
@@ -132,7 +165,7 @@ def _as_given(name: str, given: Any, problem: Problem) -> dict[str, sp.Expr]:
         given = dict(zip(problem.variables, given, strict=True))
     if not isinstance(given, Mapping):
         raise OptionError(f"{name} takes a value for each variable by name, such as {example}")
-    return {str(getattr(key, "name", key)): _value(name, value) for key, value in given.items()}
+    return {str(getattr(key, "name", key)): number(name, value) for key, value in given.items()}
 
 
 def _refuse_strangers(name: str, keys: Iterable[str], problem: Problem) -> None:
@@ -144,6 +177,7 @@ def _refuse_strangers(name: str, keys: Iterable[str], problem: Problem) -> None:
 
 
 def claim_of(given: Any, problem: Problem) -> dict[sp.Symbol, sp.Expr]:
+    """The point that `check` is given, with a value for every variable and for no other name."""
     values = _assignments("at", given, problem)
     _refuse_strangers("at", values, problem)
     if missing := [x.name for x in problem.variables if x.name not in values]:
@@ -151,14 +185,16 @@ def claim_of(given: Any, problem: Problem) -> dict[sp.Symbol, sp.Expr]:
     return {x: values[x.name] for x in problem.variables}
 
 
-def options_of(problem: Problem, arguments: Mapping[str, Any]) -> Options:
-    """The options from keyword arguments, where None means that one wasn't given."""
-    given = {key: value for key, value in arguments.items() if value is not None}
+def options_of(
+    problem: Problem, given: Mapping[str, Any], declared: Iterable[Option] = ()
+) -> Options:
+    """The options from keyword arguments. Those among `declared` are read as they declare."""
+    given = {key: value for key, value in given.items() if value is not None}
     if given.get("active", "auto") not in ("auto", "all"):
         raise OptionError("active takes all, to force every constraint, or auto")
     start = _assignments("start", given.get("start", {}), problem)
     _refuse_strangers("start", set(start) - {"lambda", "λ"}, problem)
-    start = {key: _crisp("start", value) for key, value in start.items()}
+    start = {key: crisp_number("start", value) for key, value in start.items()}
     schedule = schedule_of(given, Schedule())
     settings = Settings(
         PowerPenalty(
@@ -169,9 +205,5 @@ def options_of(problem: Problem, arguments: Mapping[str, Any]) -> Options:
         order=_count("order", given.get("order", Settings.order), 0, input_limits.SERIES_ORDER),
         digits=schedule.digits,
     )
-    readers = {"alpha": _crisp, "goal_bounds": _several, "weights": _several, "penalty": _value}
-    own = {key: read(key, given[key]) for key, read in readers.items() if key in given}
-    if not 0 <= own.get("alpha", 0) <= 1:
-        raise OptionError("alpha is a level of membership; write a number from 0 to 1")
-    words = {key: given.get(key) for key in ("algorithm", "rank", "violation")}
-    return Options(settings, schedule, frozenset(given), start, **own, **words)
+    own = {o.name: o.read(o.name, given[o.name]) for o in declared if o.name in given}
+    return Options(settings, schedule, frozenset(given), start, own)

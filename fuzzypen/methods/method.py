@@ -1,31 +1,80 @@
-"""What a method is."""
+"""What a method is: a reduction of a fuzzy problem to crisp programs, and the way back."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import sympy as sp
 
-from fuzzypen.methods.options import Options
-from fuzzypen.methods.solution import Solution
+from fuzzypen.engine.program import Program
+from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.shared import algorithms, applicability
+from fuzzypen.methods.shared.crisp import checked
+from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
 
-Claim = Mapping[sp.Symbol, sp.Expr]
-"""An exact or fuzzy number for every variable of the problem."""
+ObjectiveRange = tuple[sp.Expr | None, sp.Expr | None]
 
 
-@dataclass(frozen=True)
-class Method:
-    """A reduction of a problem to crisp programs. A method's file ends with `METHOD = Method(…)`.
+class Method(ABC):
+    """A method at work on one problem. `registry.register` makes a subclass known by its `name`.
 
-    `why_inapplicable` is cheap. It returns None, or why the problem doesn't fit, as a clause that
-    follows "doesn't fit this problem: ". `options` are the fields of `Options` that are its own.
+    `declared` are its own options. The other attributes tell `compare` and `audit` how to take its
+    results: `is_slow` if it solves many programs, `has_true_range` if its cuts are the exact range
+    of the optimal value, `sorts_corners` if it puts in order corners that a paper prints unsorted,
+    and `range_caption` if its `objective_range` is not a cut.
     """
 
-    name: str
-    why_inapplicable: Callable[[Problem], str | None]
-    solve: Callable[[Problem, Options, Budget], Solution]
-    check: Callable[[Problem, Claim, Options, Budget], Solution]
-    options: frozenset[str] = frozenset()
+    name: ClassVar[str]
+    declared: ClassVar[tuple[Option, ...]] = ()
+    is_slow = has_true_range = sorts_corners = False
+    range_caption = ""
+
+    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
+        self.problem, self.options, self.budget = problem, options, budget
+        self.settings = options.settings
+
+    @staticmethod
+    def why_inapplicable(problem: Problem) -> str | None:
+        """None, or a clause that follows "doesn't fit this problem: ". It must be cheap."""
+        return applicability.hard_with_corners(problem)
+
+    @abstractmethod
+    def solve(self) -> Solution:
+        """The optimum and its verdict. The registry fills in `Solution.method`."""
+
+    @abstractmethod
+    def check(self, claim: Claim) -> Solution:
+        """The verdict on a claimed optimum."""
+
+    @staticmethod
+    def objective_range(solution: Solution, level: sp.Expr) -> ObjectiveRange:
+        """The least and the greatest value that a solution of this method gives the objective."""
+        if solution.cuts:
+            return solution.cuts[0].lower, solution.cuts[0].upper
+        fuzzy = solution.fuzzy_objective
+        return (None, None) if fuzzy is None else fuzzy.cut(level)
+
+
+class SingleProgramMethod(Method):
+    """A method that comes down to one crisp program, which `solve` and `check` share."""
+
+    @property
+    @abstractmethod
+    def program(self) -> Program:
+        """The crisp program, in the problem's variables."""
+
+    def read_back(self, solution: Solution) -> Solution:
+        """The crisp program's solution, with the method's own results, notes and steps added."""
+        return solution
+
+    def solve(self) -> Solution:
+        name = algorithms.chosen(self.options, self.name)
+        found = algorithms.solved(self.problem, self.program, name, self.options, self.budget)
+        return self.read_back(found)
+
+    def check(self, claim: Claim) -> Solution:
+        found = checked(self.problem, self.program, claim, self.settings, self.budget)
+        return self.read_back(found)

@@ -1,4 +1,4 @@
-"""The options of `solve` and `check`, checked and made exact."""
+"""The options of `solve` and `check`: those that all methods share, and a method's own."""
 
 from __future__ import annotations
 
@@ -12,25 +12,32 @@ from fuzzypen.engine.program import Schedule, Settings
 
 
 @dataclass(frozen=True)
+class Option:
+    """An option that a method declares. It becomes a keyword of `solve` and a flag of the command.
+
+    `read` takes the name and the value as the user gave it, and returns the value checked and made
+    exact, or raises `OptionError`. `arguments.py` has readers for numbers.
+    """
+
+    name: str
+    placeholder: str
+    meaning: str
+    read: Callable[[str, Any], Any] = lambda name, given: given
+
+
+@dataclass(frozen=True)
 class Options:
     """`settings` and `schedule` serve every method. `given` names the options that the user set.
 
-    The rest belong to the methods that list them, and are None where they weren't given.
+    `own` holds the values of the declared options that were given, by name.
     """
 
     settings: Settings = field(default_factory=Settings)
     schedule: Schedule = field(default_factory=Schedule)
     given: frozenset[str] = frozenset()
     start: Mapping[str, sp.Expr] = field(default_factory=dict)
-    algorithm: str | None = None
-    rank: str | Callable[..., Any] | None = None
-    alpha: sp.Expr | None = None
-    goal_bounds: tuple[sp.Expr, ...] | None = None
-    weights: tuple[sp.Expr, ...] | None = None
-    penalty: sp.Expr | None = None
-    violation: str | None = None
+    own: Mapping[str, Any] = field(default_factory=dict)
 
-
-METHOD_OPTIONS = frozenset(
-    ("algorithm", "rank", "alpha", "goal_bounds", "weights", "penalty", "violation")
-)
+    def get(self, option: Option, default: Any = None) -> Any:
+        """The value of a declared option."""
+        return self.own.get(option.name, default)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import sympy as sp
 
@@ -13,22 +13,27 @@ from fuzzypen.engine.explain import is_small, statement
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.fuzzy.rankings import checked_ranking, rank
-from fuzzypen.methods.method import Claim, Method
-from fuzzypen.methods.options import Options
-from fuzzypen.methods.shared import algorithms, applicability
-from fuzzypen.methods.shared.crisp import checked, program_of
+from fuzzypen.methods.arguments import ALPHA
+from fuzzypen.methods.method import SingleProgramMethod
+from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.registry import register
+from fuzzypen.methods.shared import applicability
+from fuzzypen.methods.shared.algorithms import ALGORITHM
+from fuzzypen.methods.shared.crisp import preceded, program_of
 from fuzzypen.methods.shared.fuzzy_results import objective_at
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
 
+_CORNERS = ". Here (a, b, c, d) are its corners, and a triangle has b = c"
 _MEANINGS = {
-    "graded-mean": "its graded mean, (a + 2b + 2c + d)/6",
-    "median": "its value by the median rule, (a + b + c + d)/4",
+    "graded-mean": "its graded mean, (a + 2b + 2c + d)/6" + _CORNERS,
+    "median": "its value by the median rule, (a + b + c + d)/4" + _CORNERS,
     "centroid": "the centroid of the area under its membership function",
-    "yager": "Yager's index, the mean midpoint of its cuts, (a + b + c + d)/4",
+    "yager": "Yager's index, the mean midpoint of its cuts, (a + b + c + d)/4" + _CORNERS,
     "adamo": "Adamo's index, the upper end of its cut at the level {}",
-    "average": "the average index (1 − t)(a + b)/2 + t(c + d)/2 with the optimism t = {}",
+    "average": "the average index (1 − t)(a + b)/2 + t(c + d)/2 with the optimism t = {}"
+    + _CORNERS,
     "vanaja": "(left spread + 4·location + right spread)/6 at β = {}",
     "function": "the value that the given function has for it",
 }
@@ -36,69 +41,45 @@ _MEANINGS = {
 Ranks = Mapping[FuzzyNumber, sp.Expr]
 
 
-def _ranks(problem: Problem, options: Options) -> tuple[str, sp.Expr | None, Ranks]:
-    """The ranking's name, its parameter, and each number's rank."""
-    by = "graded-mean" if options.rank is None else options.rank
-    parameter = checked_ranking(by, options.alpha)
-    ranks = {number: rank(number, by, parameter) for number in problem.fuzzy_numbers}
-    return by if isinstance(by, str) else "function", parameter, ranks
+RANK = Option("rank", "R", "graded-mean, median, centroid, yager, adamo, average or vanaja")
 
 
-def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    name, parameter, ranks = _ranks(problem, options)
-    program = program_of(problem, ranks)
-    solution = algorithms.solved(problem, "ranking", program, options, budget)
-    return _ranked(solution, program, name, parameter, ranks)
+@register
+class Ranking(SingleProgramMethod):
+    """`details` has the ranking's name and each number's rank."""
+
+    name, declared = "ranking", (RANK, ALPHA, ALGORITHM)
+    why_inapplicable = staticmethod(applicability.hard_and_two_sided)
+
+    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
+        super().__init__(problem, options, budget)
+        by = options.get(RANK, "graded-mean")
+        self.by = by if isinstance(by, str) else "function"
+        self.parameter = checked_ranking(by, options.get(ALPHA))
+        self.ranks = {number: rank(number, by, self.parameter) for number in problem.fuzzy_numbers}
+
+    @cached_property
+    def program(self) -> Program:
+        return program_of(self.problem, self.ranks)
+
+    def read_back(self, solution: Solution) -> Solution:
+        problem, ranks, meaning = self.problem, self.ranks, _MEANINGS[self.by]
+        details = {"rank": self.by, "ranks": [{"number": n, "rank": r} for n, r in ranks.items()]}
+        solution = replace(solution, details={**solution.details, **details})
+        if not ranks:
+            return solution
+        note = f"The verdict is on the program with each number's rank ({self.by})."
+        own = partial(_steps, self.program, meaning.format(self.parameter), ranks)
+        solution = preceded(replace(solution, notes=(*solution.notes, note)), own)
+        if not solution.x or not problem.objective.expr.has(FuzzyNumber):
+            return solution
+        point = dict(zip(problem.variables, solution.x.values(), strict=True))
+        return replace(solution, fuzzy_objective=objective_at(problem, point))
 
 
-def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    name, parameter, ranks = _ranks(problem, options)
-    program = program_of(problem, ranks)
-    solution = checked(problem, "ranking", program, claim, options, budget)
-    return _ranked(solution, program, name, parameter, ranks)
-
-
-def _ranked(
-    solution: Solution, program: Program, name: str, parameter: sp.Expr | None, ranks: Ranks
-) -> Solution:
-    problem, meaning = solution.problem, _MEANINGS[name].format(parameter)
-    details = {"rank": name, "ranks": [{"number": n, "rank": r} for n, r in ranks.items()]}
-    solution = replace(solution, details={**solution.details, **details})
-    if not ranks:
-        return solution
-    solution = replace(
-        solution,
-        notes=(*solution.notes, f"The verdict is on the program with each number's rank ({name})."),
-        _explain=partial(_steps, program, meaning, ranks, solution._explain),
-    )
-    if not solution.x or not problem.objective.expr.has(FuzzyNumber):
-        return solution
-    point = dict(zip(problem.variables, solution.x.values(), strict=True))
-    return replace(solution, fuzzy_objective=objective_at(problem, point))
-
-
-def _steps(
-    program: Program, meaning: str, ranks: Ranks, rest: Callable[[], tuple[Step, ...]] | None
-) -> tuple[Step, ...]:
-    text = (
-        f"Each fuzzy number is replaced by {meaning}. "
-        "Here (a, b, c, d) are its corners, and a triangle has b = c."
-    )
-    if "(a + " not in meaning:
-        text = f"Each fuzzy number is replaced by {meaning}."
-    rows = {(n.kind, n.points): (FuzzyNumber(n.kind, n.points), r) for n, r in ranks.items()}
+def _steps(program: Program, meaning: str, ranks: Ranks) -> tuple[Step, ...]:
+    text = f"Each fuzzy number is replaced by {meaning}."
+    rows = {n.shape: (FuzzyNumber.of(n.shape), r) for n, r in ranks.items()}
     table = Table("Ranks", (Column("number", "number"), Column("rank", "rank")), (*rows.values(),))
-    return (
-        Step("Ranks", text, tables=(table,) if is_small(program) else ()),
-        statement(program, "The crisp program"),
-        *(rest() if rest else ()),
-    )
-
-
-METHOD = Method(
-    "ranking",
-    applicability.hard_and_two_sided,
-    _solve,
-    _check,
-    frozenset(("rank", "alpha", "algorithm")),
-)
+    tables = (table,) if is_small(program) else ()
+    return Step("Ranks", text, tables=tables), statement(program, "The crisp program")

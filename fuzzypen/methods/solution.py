@@ -19,6 +19,8 @@ from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
 
 V = TypeVar("V")
+Claim = Mapping[sp.Symbol, sp.Expr]
+"""An exact or fuzzy number for every variable of the problem."""
 
 
 class ByVariable(dict[sp.Symbol, V]):

@@ -7,38 +7,38 @@ They maximise a positive objective, whose degree is f/M. The same ramp, from M t
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 
 import sympy as sp
 
-from fuzzypen.engine.program import Settings
 from fuzzypen.errors import MethodError
-from fuzzypen.methods.method import Method
-from fuzzypen.methods.soft import satisfaction
+from fuzzypen.methods.registry import register
 from fuzzypen.methods.soft.goals import Aims, Goal, payoff, workable
 from fuzzypen.methods.soft.relaxation import Relaxation, unused_goal, why_not_single_objective
+from fuzzypen.methods.soft.satisfaction import SatisfactionMethod
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget
 
-
-def _aims(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
-    row = payoff(relaxed, 0, sp.S.Zero, settings, budget)
-    if not row.values:
-        return Aims((), (row,))
-    (scale,) = row.values
-    side = sign(scale)
-    if not side:
-        raise MethodError(
-            "tanaka divides by the optimum with every tolerance used up, which is 0 here; "
-            "use zimmermann or verdegay"
-        )
-    aims = workable([Goal(scale, side * scale)], [row], settings)
-    return replace(aims, notes=unused_goal(relaxed.problem))
-
-
-METHOD = Method(
-    "tanaka",
-    why_not_single_objective,
-    partial(satisfaction.solve, "tanaka", _aims),
-    partial(satisfaction.check, "tanaka", _aims),
+_ORIGIN = (
+    "The objective is scaled by its optimum with every tolerance used up. It is met in full at "
+    "that value, and not at all once it falls short by the whole size of that value."
 )
+
+
+@register
+class Tanaka(SatisfactionMethod):
+    name = "tanaka"
+    why_inapplicable = staticmethod(why_not_single_objective)
+
+    def aims(self, relaxed: Relaxation, budget: Budget) -> Aims:
+        row = payoff(relaxed, 0, sp.S.Zero, self.settings, budget)
+        if not row.values:
+            return Aims((), (row,))
+        (scale,) = row.values
+        side = sign(scale)
+        if not side:
+            raise MethodError(
+                "tanaka divides by the optimum with every tolerance used up, which is 0 here; "
+                "use zimmermann or verdegay"
+            )
+        aims = workable([Goal(scale, side * scale)], [row], self.settings)
+        return replace(aims, notes=unused_goal(self.problem), origin=_ORIGIN)

@@ -13,6 +13,7 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Optimum, Outcome, Status, weakest
+from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.by_level import pieces
 from fuzzypen.methods.by_level.minima import (
     GRID,
@@ -23,8 +24,9 @@ from fuzzypen.methods.by_level.minima import (
     minimum_from,
     regions_for,
 )
-from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.method import Method, ObjectiveRange
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared.crisp import checked, solution_of
 from fuzzypen.methods.soft.relaxation import (
     Relaxation,
@@ -32,43 +34,65 @@ from fuzzypen.methods.soft.relaxation import (
     unused_goal,
     why_not_single_objective,
 )
-from fuzzypen.methods.solution import Level, Solution
+from fuzzypen.methods.solution import Claim, Level, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
 
 
-def _level(options: Options) -> sp.Expr:
-    return sp.S.One if options.alpha is None else options.alpha
+@register
+class Verdegay(Method):
+    """The optimal value by α is in `cuts` and `pieces`, with both ends the same."""
 
+    name, declared, is_slow = "verdegay", (ALPHA,), True
+    range_caption = "From and to are the least and the greatest objective over the levels α."
+    why_inapplicable = staticmethod(why_not_single_objective)
 
-def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    relaxed, settings, level = relaxation_of(problem), options.settings, _level(options)
-    whole = options.alpha is None
-    outcome = engine.solve(relaxed.program(level), settings, budget.share(0.3 if whole else 1))
+    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
+        super().__init__(problem, options, budget)
+        self.relaxed, self.level = relaxation_of(problem), options.get(ALPHA, sp.S.One)
 
-    def at(other: sp.Expr, share: Budget) -> LevelMinimum:
-        if other == level and not settings.force_all:
-            return minimum_from(outcome.optimum, outcome.program)
-        return minimum(relaxed.program(other), settings, share)
+    def solve(self) -> Solution:
+        problem, settings, budget = self.problem, self.settings, self.budget
+        relaxed, level, whole = self.relaxed, self.level, self.options.get(ALPHA) is None
+        outcome = engine.solve(relaxed.program(level), settings, budget.share(0.3 if whole else 1))
 
-    levels = GRID if whole else (level,)
-    ends = in_turn([partial(at, other) for other in levels], budget.extended(0.1).share(0.6))
-    side = Minima(dict(zip(levels, ends, strict=True)))
-    if whole:
-        budget.doing("solving the program for every α")
-        side = side.with_regions(regions_for(relaxed.program(alpha), settings, budget.share(0.9)))
-    status, reason = _verdict(outcome.optimum, side, level)
-    solution = solution_of(problem, "verdegay", outcome, status=status, reason=reason)
-    values = (None if end.value == sp.oo else end.value for end in side.ends.values())
-    cuts = zip(levels, (pieces.reported(problem, value) for value in values), strict=True)
-    return replace(
-        solution,
-        notes=(*_notes(relaxed, side, level), *solution.notes),
-        cuts=tuple(Level(other, value, value) for other, value in cuts),
-        pieces=dict.fromkeys(("lower", "upper"), pieces.pieces_of(problem, side)),
-        _explain=partial(_steps, relaxed, side, level, outcome),
-    )
+        def at(other: sp.Expr, share: Budget) -> LevelMinimum:
+            if other == level and not settings.force_all:
+                return minimum_from(outcome.optimum, outcome.program)
+            return minimum(relaxed.program(other), settings, share)
+
+        levels = GRID if whole else (level,)
+        ends = in_turn([partial(at, other) for other in levels], budget.extended(0.1).share(0.6))
+        side = Minima(dict(zip(levels, ends, strict=True)))
+        if whole:
+            budget.doing("solving the program for every α")
+            side = side.with_regions(
+                regions_for(relaxed.program(alpha), settings, budget.share(0.9))
+            )
+        status, reason = _verdict(outcome.optimum, side, level)
+        solution = solution_of(problem, outcome, status=status, reason=reason)
+        values = (None if end.value == sp.oo else end.value for end in side.ends.values())
+        cuts = zip(levels, (pieces.reported(problem, value) for value in values), strict=True)
+        return replace(
+            solution,
+            notes=(*_notes(relaxed, side, level), *solution.notes),
+            cuts=tuple(Level(other, value, value) for other, value in cuts),
+            pieces=dict.fromkeys(("lower", "upper"), pieces.pieces_of(problem, side)),
+            _explain=partial(_steps, relaxed, side, level, outcome),
+        )
+
+    def check(self, claim: Claim) -> Solution:
+        program, level = self.relaxed.program(self.level), number_text(self.level)
+        solution = checked(self.problem, program, claim, self.settings, self.budget)
+        note = f"The claim is judged at α = {level}; the option alpha sets the level."
+        return replace(solution, notes=(note, *self.relaxed.notes, *solution.notes))
+
+    @staticmethod
+    def objective_range(solution: Solution, level: sp.Expr) -> ObjectiveRange:
+        values = [cut.lower for cut in solution.cuts if cut.lower is not None] or [None]
+        ends = values[0], values[-1]
+        return ends[::-1] if solution.problem.objective.sense == "maximize" else ends
 
 
 def _verdict(found: Optimum, side: Minima, level: sp.Expr) -> tuple[Status, str]:
@@ -119,13 +143,3 @@ def _steps(relaxed: Relaxation, side: Minima, level: sp.Expr, outcome: Outcome) 
     title = f"The program at α = {number_text(level)}"
     found.append(statement(outcome.program, title, "The remaining steps are for this program."))
     return *found, *explain(outcome)
-
-
-def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    relaxed, level = relaxation_of(problem), _level(options)
-    solution = checked(problem, "verdegay", relaxed.program(level), claim, options, budget)
-    note = f"The claim is judged at α = {number_text(level)}; the option alpha sets the level."
-    return replace(solution, notes=(note, *relaxed.notes, *solution.notes))
-
-
-METHOD = Method("verdegay", why_not_single_objective, _solve, _check, frozenset({"alpha"}))

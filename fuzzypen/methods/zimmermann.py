@@ -5,23 +5,23 @@ An objective with no goal takes Werners' bounds, or those of the payoff table if
 
 from __future__ import annotations
 
-from functools import partial
-
-from fuzzypen.methods.method import Method
-from fuzzypen.methods.soft import relaxation, satisfaction
-from fuzzypen.methods.soft.goals import aims_of
+from fuzzypen.methods.registry import register
+from fuzzypen.methods.soft import relaxation
+from fuzzypen.methods.soft.goals import Aims, aims_of
+from fuzzypen.methods.soft.satisfaction import SatisfactionMethod
 from fuzzypen.model.problem import Problem
+from fuzzypen.runtime.budget import Budget
 
 
-def _why_inapplicable(problem: Problem) -> str | None:
-    if not (problem.is_soft or relaxation.has_tolerance(problem)):
-        return "it has no tolerance, no goal and no second objective"
-    return relaxation.why_inapplicable(problem)
+@register
+class Zimmermann(SatisfactionMethod):
+    name = "zimmermann"
 
+    @staticmethod
+    def why_inapplicable(problem: Problem) -> str | None:
+        if not (problem.is_soft or relaxation.has_tolerance(problem)):
+            return "it has no tolerance, no goal and no second objective"
+        return relaxation.why_inapplicable(problem)
 
-METHOD = Method(
-    "zimmermann",
-    _why_inapplicable,
-    partial(satisfaction.solve, "zimmermann", aims_of),
-    partial(satisfaction.check, "zimmermann", aims_of),
-)
+    def aims(self, relaxed: relaxation.Relaxation, budget: Budget) -> Aims:
+        return aims_of(relaxed, self.settings, budget)

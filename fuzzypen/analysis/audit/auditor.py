@@ -35,7 +35,7 @@ from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import schedule_of
 from fuzzypen.methods.options import Options
-from fuzzypen.methods.registry import run
+from fuzzypen.methods.registry import method_named, run
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget, OutOfTime
@@ -214,7 +214,11 @@ class _Auditor:
             # Components that come out in falling order may be printed so, where ours are sorted.
             first, last = (Printed.read(text).value for text in (parts[0], parts[-1]))
             falling = first.is_Rational and last.is_Rational and first > last
-            return named[::-1] if falling and self.solution.method == "components" else named
+            return (
+                named[::-1]
+                if falling and method_named(self.solution.method).sorts_corners
+                else named
+            )
         if len(parts) == 3 and spreads and re.search("β|beta", "".join(parts[1:])):
             sides = zip(("left spread", "right spread"), spreads, strict=True)
             return [("", key, value), *((name, None, spread) for name, spread in sides)]

@@ -85,8 +85,8 @@ def row_from(
 
 
 def spreads_of(solution: Solution, key: Key) -> tuple[sp.Expr, sp.Expr] | None:
-    """A column's left and right spread by the lattice rule, if that is the method."""
-    if solution.method != "lattice" or not (spreads := solution.details.get("spreads")):
+    """A column's left and right spread by the lattice rule, if the solution has spreads."""
+    if not (spreads := solution.details.get("spreads")):
         return None
     group, name = key
     rows = list(spreads["g"].values())

@@ -38,12 +38,12 @@ def assembled(
 def combined(
     problem: Problem, components: Sequence[Component], outcomes: Sequence[Outcome]
 ) -> Solution:
-    parts = [solution_of(problem, "components", outcome) for outcome in outcomes]
+    parts = [solution_of(problem, outcome) for outcome in outcomes]
     index, reason = deciding(components, [outcome.optimum for outcome in outcomes])
     own = [_details(c, part) for c, part in zip(components, parts, strict=True)]
     solution = Solution(
         problem,
-        "components",
+        "",
         parts[index].status,
         reason,
         _notes(components, parts),

@@ -16,8 +16,8 @@ from fuzzypen.engine.program import Point
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, by_corner
-from fuzzypen.methods.method import Claim
 from fuzzypen.methods.shared.fuzzy_results import enclosing
+from fuzzypen.methods.solution import Claim
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import less
 from fuzzypen.numerics.reals import ball

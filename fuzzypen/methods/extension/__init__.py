@@ -16,7 +16,8 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Status, weakest
 from fuzzypen.engine.parametric import CriticalRegion, exceeds
-from fuzzypen.engine.program import Program, Settings
+from fuzzypen.engine.program import Settings
+from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.by_level import pieces
 from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, formulas, in_turn, regions_for
 from fuzzypen.methods.extension.all_levels import end_curve
@@ -25,11 +26,11 @@ from fuzzypen.methods.extension.end_programs import end_programs, monotone_ends
 from fuzzypen.methods.extension.monotonicity import Family, family_of
 from fuzzypen.methods.extension.one_level import end_at
 from fuzzypen.methods.extension.steps import CASES, steps
-from fuzzypen.methods.method import Claim, Method
-from fuzzypen.methods.options import Options
+from fuzzypen.methods.method import Method
+from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import applicability
-from fuzzypen.methods.shared.crisp import checked, program_of, solution_of
-from fuzzypen.methods.solution import Level, Solution
+from fuzzypen.methods.shared.crisp import checked, modal_program, program_of, solution_of
+from fuzzypen.methods.solution import Claim, Level, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -37,35 +38,46 @@ _CORNER_SECONDS = 5.0
 _MODAL = "With every coefficient at its modal value"
 
 
-def _modal(problem: Problem) -> Program:
-    return program_of(problem, {number: number.location for number in problem.fuzzy_numbers})
+@register
+class Extension(Method):
+    """The result is in `cuts` and `pieces`; the point and its path are those of the modal data."""
 
+    name, declared = "extension", (ALPHA,)
+    is_slow = has_true_range = True
+    why_inapplicable = staticmethod(applicability.hard_and_two_sided)
 
-def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    settings = options.settings
-    modal = engine.solve(_modal(problem), settings, budget.share(0.3))
-    levels = GRID if options.alpha is None else (options.alpha,)
-    family = budget.attempt(family_of, program_of(problem, {}), problem.fuzzy_numbers, budget)
-    sides = [Minima(dict.fromkeys(levels, NOT_FOUND))] * 2
-    if family is not None:
-        sides = _on_levels(family, levels, settings, budget.share(0.7 if levels[1:] else 0.95))
-        for worst in (False, True) if levels[1:] else ():
-            budget.doing(f"solving the {CASES[worst]} case for every α")
-            regions = _regions(family, worst, settings, budget.share(0.9 if worst else 0.45))
-            sides[worst] = _nested(sides[worst].with_regions(regions), worst)
-    lower, upper = sides[::-1] if modal.program.maximised else sides
-    status, reason = _verdict(modal.optimum, sides)
-    solution = solution_of(problem, "extension", modal, status=status, reason=reason)
-    return replace(
-        solution,
-        notes=(*_notes(problem, *sides), *solution.notes),
-        cuts=tuple(_cut(problem, level, *sides) for level in levels),
-        pieces={
-            "lower": pieces.pieces_of(problem, lower),
-            "upper": pieces.pieces_of(problem, upper),
-        },
-        _explain=partial(steps, problem, family, sides, options.alpha, modal),
-    )
+    def solve(self) -> Solution:
+        problem, settings, budget = self.problem, self.settings, self.budget
+        only = self.options.get(ALPHA)
+        modal = engine.solve(modal_program(problem), settings, budget.share(0.3))
+        levels = GRID if only is None else (only,)
+        family = budget.attempt(family_of, program_of(problem, {}), problem.fuzzy_numbers, budget)
+        sides = [Minima(dict.fromkeys(levels, NOT_FOUND))] * 2
+        if family is not None:
+            sides = _on_levels(family, levels, settings, budget.share(0.7 if levels[1:] else 0.95))
+            for worst in (False, True) if levels[1:] else ():
+                budget.doing(f"solving the {CASES[worst]} case for every α")
+                regions = _regions(family, worst, settings, budget.share(0.9 if worst else 0.45))
+                sides[worst] = _nested(sides[worst].with_regions(regions), worst)
+        lower, upper = sides[::-1] if modal.program.maximised else sides
+        status, reason = _verdict(modal.optimum, sides)
+        solution = solution_of(problem, modal, status=status, reason=reason)
+        return replace(
+            solution,
+            notes=(*_notes(problem, *sides), *solution.notes),
+            cuts=tuple(_cut(problem, level, *sides) for level in levels),
+            pieces={
+                "lower": pieces.pieces_of(problem, lower),
+                "upper": pieces.pieces_of(problem, upper),
+            },
+            _explain=partial(steps, problem, family, sides, only, modal),
+        )
+
+    def check(self, claim: Claim) -> Solution:
+        program = modal_program(self.problem)
+        solution = checked(self.problem, program, claim, self.settings, self.budget)
+        note = "The claim is judged with every coefficient at its modal value."
+        return replace(solution, notes=(note, *solution.notes))
 
 
 def _on_levels(
@@ -169,12 +181,3 @@ def _notes(problem: Problem, best: Minima, worst: Minima) -> Iterator[str]:
                 f"No formula was found for {'part of ' * bool(side.regions)}the {name} end, so it "
                 "is given on a grid of α; the option alpha gives any other level."
             )
-
-
-def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    solution = checked(problem, "extension", _modal(problem), claim, options, budget)
-    note = "The claim is judged with every coefficient at its modal value."
-    return replace(solution, notes=(note, *solution.notes))
-
-
-METHOD = Method("extension", applicability.hard_and_two_sided, _solve, _check, frozenset({"alpha"}))

@@ -52,7 +52,7 @@ class Family:
 
 
 def supports(numbers: Sequence[FuzzyNumber]) -> dict[sp.Symbol, Range]:
-    return {p: (range_of(p.corners[0], {})[0], range_of(p.corners[3], {})[1]) for p in numbers}
+    return {p: (range_of(p.support[0], {})[0], range_of(p.support[1], {})[1]) for p in numbers}
 
 
 def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) -> Family:

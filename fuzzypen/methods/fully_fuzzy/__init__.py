@@ -13,19 +13,23 @@ from fuzzypen.engine.outcome import Candidate, Optimum
 from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model, coefficient_corners, model_of
+from fuzzypen.methods.arguments import crisp_numbers, number
+from fuzzypen.methods.fully_fuzzy.corner_program import Four, coefficient_corners, model_of
 from fuzzypen.methods.fully_fuzzy.optimum import best, threshold
 from fuzzypen.methods.fully_fuzzy.steps import steps, table_by_penalty
-from fuzzypen.methods.method import Claim, Method
-from fuzzypen.methods.options import Options
+from fuzzypen.methods.method import Method
+from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms, applicability
 from fuzzypen.methods.shared.crisp import by_variable, proof_details
-from fuzzypen.methods.solution import Alternative, Solution
+from fuzzypen.methods.solution import Alternative, Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
 
-_NAME = "fully-fuzzy"
+WEIGHTS = Option("weights", "W1,W2,W3,W4", "the weights of the four objectives", crisp_numbers)
+PENALTY = Option("penalty", "D", "the cost of a violation, crisp or fuzzy", number)
+VIOLATION = Option("violation", "sum|corners", "how a violation is measured (sum)")
 _UNUSED = ("power", "weight", "active", "order", "start")
 _LOPSIDED = (
     "A constraint is judged by the sum of its corners, so room at the low corners pays for excess "
@@ -33,57 +37,119 @@ _LOPSIDED = (
 )
 
 
-def _why_inapplicable(problem: Problem) -> str | None:
-    why = applicability.hard_and_two_sided(problem) or applicability.nonlinearity(problem)
-    if why := why or applicability.unsigned(problem, problem.variables):
-        return why
-    variables = set(problem.variables)
-    try:
-        for _, expr in applicability.named_expressions(problem):
-            for coefficient in (linear_terms(expr, variables) or {}).values():
-                coefficient_corners(coefficient)
-    except ProblemError as error:
-        return error.message
-    return None
+@register
+class FullyFuzzy(Method):
+    """`d` is the penalty's four corners, or None for d → ∞. `details` has the threshold of d."""
 
+    name, declared = "fully-fuzzy", (WEIGHTS, PENALTY, VIOLATION)
 
-def _model(problem: Problem, options: Options) -> Model:
-    if options.violation not in (None, "sum", "corners"):
-        raise OptionError(
-            "violation takes sum, to judge a constraint by the sum of its four corners, or "
-            "corners, to judge each corner on its own"
-        )
-    weights = (sp.S.One,) * 4 if options.weights is None else options.weights
-    if len(weights) != 4 or min(weights) < 0 or max(weights) == 0:
-        raise OptionError(
-            "weights takes four numbers, none negative and not all 0, such as 0.1,0.4,0.4,0.1"
-        )
-    shares = tuple(weight / sum(weights) for weight in weights)
-    return model_of(problem, shares, options.violation == "corners")
+    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
+        super().__init__(problem, options, budget)
+        violation, weights = options.get(VIOLATION, "sum"), options.get(WEIGHTS, (sp.S.One,) * 4)
+        if violation not in ("sum", "corners"):
+            raise OptionError(
+                "violation takes sum, to judge a constraint by the sum of its four corners, or "
+                "corners, to judge each corner on its own"
+            )
+        if len(weights) != 4 or min(weights) < 0 or max(weights) == 0:
+            raise OptionError(
+                "weights takes four numbers, none negative and not all 0, such as 0.1,0.4,0.4,0.1"
+            )
+        self.by_corners = violation == "corners"
+        self.model = model_of(problem, tuple(w / sum(weights) for w in weights), self.by_corners)
+        d = options.get(PENALTY)
+        self.d = None if d is None else d.corners if isinstance(d, FuzzyNumber) else (d,) * 4
+        if self.d and not (self.d[0].is_number and self.d[0] >= 0):
+            raise OptionError("penalty takes a number that is 0 or more, such as 10 or (8,9,11,12)")
 
-
-def _penalty(options: Options) -> Four | None:
-    d = options.penalty
-    if d is None:
+    @staticmethod
+    def why_inapplicable(problem: Problem) -> str | None:
+        why = applicability.hard_with_corners(problem) or applicability.nonlinearity(problem)
+        if why := why or applicability.unsigned(problem, problem.variables):
+            return why
+        variables = set(problem.variables)
+        try:
+            for _, expr in applicability.named_expressions(problem):
+                for coefficient in (linear_terms(expr, variables) or {}).values():
+                    coefficient_corners(coefficient)
+        except ProblemError as error:
+            return error.message
         return None
-    four = d.corners if isinstance(d, FuzzyNumber) else (d,) * 4
-    if not (four[0].is_number and four[0] >= 0):
-        raise OptionError("penalty takes a number that is 0 or more, such as 10 or (8,9,11,12)")
-    return four
 
+    def solve(self) -> Solution:
+        model, d = self.model, self.d
+        found, least = best(model, d, self.budget.share(0.7)), None
+        if d is None and found.status == "global" and found.x is not None:
+            least = threshold(model, found.x, self.budget.share(0.8))
+        found = found.noting(*_notes(found, d, least))
+        solution = self._solution(found, least)
+        if not self.by_corners and any(len({*n.points}) > 1 for n in solution.fuzzy_x.values()):
+            solution = replace(solution, notes=(*solution.notes, _LOPSIDED))
+        return replace(solution, _tabulate=partial(table_by_penalty, model, d, least))
 
-def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    model, d = _model(problem, options), _penalty(options)
-    found, least = best(model, d, budget.share(0.7)), None
-    if d is None and found.status == "global" and found.x is not None:
-        least = threshold(model, found.x, budget.share(0.8))
-    found = found.noting(*_notes(found, d, least))
-    solution = _solution(model, d, found, options, least)
-    if options.violation != "corners" and any(
-        len({*n.points}) > 1 for n in solution.fuzzy_x.values()
-    ):
-        solution = replace(solution, notes=(*solution.notes, _LOPSIDED))
-    return replace(solution, _tabulate=partial(table_by_penalty, model, d, least))
+    def check(self, claim: Claim) -> Solution:
+        problem, model, d, budget = self.problem, self.model, self.d, self.budget
+        point: tuple[sp.Expr, ...] = ()
+        for variable in problem.variables:
+            value = claim[variable]
+            if isinstance(value, FuzzyNumber) and not value.is_bounded:
+                raise OptionError(f"at: {variable} is a trapezoid; write it as (a,b,c,d)")
+            point += value.corners if isinstance(value, FuzzyNumber) else (value,) * 4
+        point += () if d is None else model.violations(point)
+        verdict = engine.check(model.program(d), point, self.settings, budget.share(0.6))
+        if (rival := verdict.better) is not None and verdict.rounds is None:
+            if (found := best(model, d, budget)).status == "global" and found.x is not None:
+                rival = Candidate(found.x, found.objective)
+            sums = (model.weighted(model.read(x, d)[2]) for x in (rival.x, point))
+            reason = "Other corners have the weighted sum {}, which is better than {}."
+            verdict = replace(
+                verdict.argued(reason.format(*map(number_text, sums))), notes=(), better=rival
+            )
+        return self._solution(verdict, None)
+
+    def _solution(self, found: Optimum, least: sp.Expr | None) -> Solution:
+        problem, model, d = self.problem, self.model, self.d
+        point = None if found.status in ("unbounded", "infeasible") else found.x
+
+        def alternative(other: Candidate | None) -> Alternative | None:
+            if other is None:
+                return None
+            x, value, _ = model.read(other.x, d)
+            plain = {v: n if len(set(n.points)) > 1 else n.location for v, n in x.items()}
+            return Alternative(by_variable(problem, plain), value.location)
+
+        details: dict[str, Any] = {"weights": list(model.weights), "threshold": least}
+        details |= proof_details(found.proof, model.symbols)
+        solution = Solution(
+            problem,
+            self.name,
+            found.status,
+            found.reason,
+            (*found.notes, *algorithms.idle(self.options, _UNUSED, "This method")),
+            better=alternative(found.better),
+            rounds=alternative(found.rounds),
+            details=details,
+            _explain=partial(steps, model, self.by_corners, d, point, least),
+        )
+        if point is None:
+            return solution
+        x, value, four = model.read(point, d)
+        names = [excess.name for excess in model.excesses]
+        violations = dict(zip(names, model.violations(point), strict=True))
+        details |= {
+            "penalized": list(four),
+            "weighted": model.weighted(four),
+            "violations": violations,
+        }
+        return replace(
+            solution,
+            x=by_variable(problem, {v: n.location for v, n in x.items()}),
+            objective=value.location,
+            fuzzy_x=by_variable(problem, x),
+            fuzzy_objective=value,
+            details=details,
+            multipliers={name: u for name, u in found.multipliers.items() if name in violations},
+        )
 
 
 def _notes(found: Optimum, d: Four | None, least: sp.Expr | None) -> tuple[str, ...]:
@@ -98,72 +164,3 @@ def _notes(found: Optimum, d: Four | None, least: sp.Expr | None) -> tuple[str, 
             "A larger penalty may bound it; leave the penalty out to find the least that does.",
         )
     return ()
-
-
-def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    model, d = _model(problem, options), _penalty(options)
-    point: tuple[sp.Expr, ...] = ()
-    for variable in problem.variables:
-        value = claim[variable]
-        if isinstance(value, FuzzyNumber) and value.kind == "L":
-            raise OptionError(f"at: {variable} is a trapezoid; write it as (a,b,c,d)")
-        point += value.corners if isinstance(value, FuzzyNumber) else (value,) * 4
-    point += () if d is None else model.violations(point)
-    verdict = engine.check(model.program(d), point, options.settings, budget.share(0.6))
-    if (rival := verdict.better) is not None and verdict.rounds is None:
-        if (found := best(model, d, budget)).status == "global" and found.x is not None:
-            rival = Candidate(found.x, found.objective)
-        sums = (model.weighted(model.read(x, d)[2]) for x in (rival.x, point))
-        reason = "Other corners have the weighted sum {}, which is better than {}."
-        verdict = replace(
-            verdict.argued(reason.format(*map(number_text, sums))), notes=(), better=rival
-        )
-    return _solution(model, d, verdict, options, None)
-
-
-def _solution(
-    model: Model, d: Four | None, found: Optimum, options: Options, least: sp.Expr | None
-) -> Solution:
-    problem = model.problem
-    point = None if found.status in ("unbounded", "infeasible") else found.x
-
-    def alternative(other: Candidate | None) -> Alternative | None:
-        if other is None:
-            return None
-        x, value, _ = model.read(other.x, d)
-        plain = {v: n if len(set(n.points)) > 1 else n.location for v, n in x.items()}
-        return Alternative(by_variable(problem, plain), value.location)
-
-    details: dict[str, Any] = {"weights": list(model.weights), "threshold": least}
-    details |= proof_details(found.proof, model.symbols)
-    solution = Solution(
-        problem,
-        _NAME,
-        found.status,
-        found.reason,
-        (*found.notes, *algorithms.idle(options, _UNUSED, "This method")),
-        better=alternative(found.better),
-        rounds=alternative(found.rounds),
-        details=details,
-        _explain=partial(steps, model, options.violation == "corners", d, point, least),
-    )
-    if point is None:
-        return solution
-    x, value, four = model.read(point, d)
-    names = [excess.name for excess in model.excesses]
-    violations = dict(zip(names, model.violations(point), strict=True))
-    details |= {"penalized": list(four), "weighted": model.weighted(four), "violations": violations}
-    return replace(
-        solution,
-        x=by_variable(problem, {v: number.location for v, number in x.items()}),
-        objective=value.location,
-        fuzzy_x=by_variable(problem, x),
-        fuzzy_objective=value,
-        details=details,
-        multipliers={name: u for name, u in found.multipliers.items() if name in violations},
-    )
-
-
-METHOD = Method(
-    _NAME, _why_inapplicable, _solve, _check, frozenset(("weights", "penalty", "violation"))
-)

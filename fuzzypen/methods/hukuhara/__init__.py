@@ -24,68 +24,77 @@ from fuzzypen.methods.hukuhara.integration import (
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
 from fuzzypen.methods.hukuhara.steps import steps
 from fuzzypen.methods.hukuhara.tables import by_newton, iterates
-from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms, applicability
 from fuzzypen.methods.shared.crisp import checked, solution_of
 from fuzzypen.methods.shared.fuzzy_results import enclosing, rising
-from fuzzypen.methods.solution import Alternative, ByVariable, Solution
+from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.reals import sign
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
 
-_NAME = "hukuhara"
 _SAME_END = (
     "This method multiplies end by end even where a variable is negative, though the ends of a "
     "true product then change places. The method extension gives the true cuts."
 )
 
 
-def _why_inapplicable(problem: Problem) -> str | None:
-    if why := applicability.hard_and_two_sided(problem):
-        return why
-    for name, expr in applicability.named_expressions(problem):
-        if not is_polynomial(expr):
-            return (
-                f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, and "
-                "this method takes sums, products and whole powers of them"
-            )
-    return None
+@register
+class Hukuhara(Method):
+    """`stated` is the problem integrated over α. `details` has its value and the estimates."""
 
+    name, declared = "hukuhara", (algorithms.ALGORITHM,)
 
-def _settings(options: Options) -> Settings:
-    penalty = options.settings.penalty
-    if not penalty.is_quadratic:
-        raise OptionError("hukuhara is a quadratic penalty method; leave the power out")
-    weight = penalty.weight if "weight" in options.given else sp.S.Half
-    return replace(options.settings, penalty=replace(penalty, weight=weight), force_all=False)
-
-
-def _reduction(problem: Problem, settings: Settings, budget: Budget) -> IntegratedProgram:
-    return refined(
-        integrated_program(problem), lambda p: engine.optimum(p, settings, budget.share(0.12))
-    )
-
-
-def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    name, settings = algorithms.chosen(options, _NAME, ("exact", "newton")), _settings(options)
-    stated = _reduction(problem, settings, budget)
-    followed = integrated_program(problem, forced=True) if options.settings.force_all else stated
-    if name == "newton":
-        runner, controls = (
-            partial(by_newton, followed, settings.penalty),
-            algorithms.controls_of(options),
+    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
+        super().__init__(problem, options, budget)
+        penalty = options.settings.penalty
+        if not penalty.is_quadratic:
+            raise OptionError("hukuhara is a quadratic penalty method; leave the power out")
+        if "weight" not in options.given:
+            penalty = replace(penalty, weight=sp.S.Half)
+        self.settings = settings = replace(options.settings, penalty=penalty, force_all=False)
+        self.stated = refined(
+            integrated_program(problem), lambda p: engine.optimum(p, settings, budget.share(0.12))
         )
-        run = runner(controls, budget.share(0.4))
-        found = final_verdict(stated.program, run, controls, settings, budget.share(0.9))
-        outcome = _judged(stated, Outcome(stated.program, settings.penalty, found), budget)
-        solution = _solution(stated, outcome)
-        solution = algorithms.with_run(solution, stated.program, runner, controls, run)
-        return replace(solution, _explain=partial(steps, stated, outcome, solution._explain))
-    if followed.program == stated.program:
-        return _solution(stated, _judged(stated, _path(stated, settings, budget), budget))
-    return _solve_forced(stated, followed, settings, budget)
+
+    @staticmethod
+    def why_inapplicable(problem: Problem) -> str | None:
+        if why := applicability.hard_with_corners(problem):
+            return why
+        for name, expr in applicability.named_expressions(problem):
+            if not is_polynomial(expr):
+                return (
+                    f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, and "
+                    "this method takes sums, products and whole powers of them"
+                )
+        return None
+
+    def solve(self) -> Solution:
+        stated, options, settings, budget = self.stated, self.options, self.settings, self.budget
+        name = algorithms.chosen(options, self.name, ("exact", "newton"))
+        forced = options.settings.force_all
+        followed = integrated_program(self.problem, forced=True) if forced else stated
+        if name == "newton":
+            runner = partial(by_newton, followed, settings.penalty)
+            controls = algorithms.controls_of(options)
+            run = runner(controls, budget.share(0.4))
+            found = final_verdict(stated.program, run, controls, settings, budget.share(0.9))
+            outcome = _judged(stated, Outcome(stated.program, settings.penalty, found), budget)
+            solution = _solution(stated, outcome)
+            solution = algorithms.with_run(solution, stated.program, runner, controls, run)
+            return replace(solution, _explain=partial(steps, stated, outcome, solution._explain))
+        if followed.program == stated.program:
+            return _solution(stated, _judged(stated, _path(stated, settings, budget), budget))
+        return _solve_forced(stated, followed, settings, budget)
+
+    def check(self, claim: Claim) -> Solution:
+        stated, budget = self.stated, self.budget
+        outcome = checked(self.problem, stated.program, claim, self.settings, budget)._outcome
+        assert outcome is not None
+        return _solution(stated, _judged(stated, outcome, budget))
 
 
 def _path(reduction: IntegratedProgram, settings: Settings, budget: Budget) -> Outcome:
@@ -124,15 +133,6 @@ def _solve_forced(
     return replace(solution, notes=(note, *solution.notes))
 
 
-def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    settings = _settings(options)
-    reduction = _reduction(problem, settings, budget)
-    own = replace(options, settings=settings)
-    outcome = checked(problem, _NAME, reduction.program, claim, own, budget)._outcome
-    assert outcome is not None
-    return _solution(reduction, _judged(reduction, outcome, budget))
-
-
 def _has_negative_factor(problem: Problem, found: Optimum) -> bool:
     """Whether a constraint's fuzzy coefficient multiplies a variable that is or may be negative."""
     if found.x is not None:
@@ -153,7 +153,6 @@ def _solution(reduction: IntegratedProgram, outcome: Outcome) -> Solution:
     limits = estimate_limits(reduction, found)
     solution = solution_of(
         problem,
-        _NAME,
         outcome,
         multipliers=halved(found.multipliers),
         details={"estimates": {name: {"lower": a, "upper": b} for name, (a, b) in limits.items()}},
@@ -191,6 +190,3 @@ def _solution(reduction: IntegratedProgram, outcome: Outcome) -> Solution:
         rounds=modal(solution.rounds),
         details={**solution.details, "integrated": solution.objective},
     )
-
-
-METHOD = Method(_NAME, _why_inapplicable, _solve, _check, frozenset(("algorithm",)))

@@ -13,13 +13,12 @@ from fuzzypen.fuzzy.lattice import Lattice
 from fuzzypen.methods.lattice.coefficients import FuzzyRatio, closed_forms
 from fuzzypen.methods.lattice.spreads import Spreads, spreads_of
 from fuzzypen.methods.lattice.steps import steps
-from fuzzypen.methods.method import Claim, Method
-from fuzzypen.methods.options import Options
-from fuzzypen.methods.shared import algorithms
-from fuzzypen.methods.shared.crisp import by_variable, checked, program_of
+from fuzzypen.methods.method import SingleProgramMethod
+from fuzzypen.methods.registry import register
+from fuzzypen.methods.shared import algorithms, applicability
+from fuzzypen.methods.shared.crisp import by_variable, modal_program
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.runtime.budget import Budget
 
 _CONVENTION = (
     "The spreads follow the lattice rule, a convention; "
@@ -27,36 +26,46 @@ _CONVENTION = (
 )
 
 
-def _why_inapplicable(problem: Problem) -> str | None:
-    if any(number.kind == "L" for number in problem.fuzzy_numbers):
-        return "a number L(a, d) has no left spread"
-    if problem.is_soft:
-        return "it has no use for a tolerance, a goal or a second objective"
-    return None
+@register
+class LatticeMethod(SingleProgramMethod):
+    """`details` has the spreads in β, and the fuzzy coefficients of each closed form."""
 
+    name, declared = "lattice", (algorithms.ALGORITHM,)
 
-def _located(problem: Problem) -> Program:
-    return program_of(problem, {number: number.location for number in problem.fuzzy_numbers})
+    @staticmethod
+    def why_inapplicable(problem: Problem) -> str | None:
+        if any(not number.is_bounded for number in problem.fuzzy_numbers):
+            return "a number L(a, d) has no left spread"
+        if problem.is_soft:
+            return "it has no use for a tolerance, a goal or a second objective"
+        return applicability.curvedness(problem)
 
+    @property
+    def program(self) -> Program:
+        return modal_program(self.problem)
 
-def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    solution = algorithms.solved(problem, "lattice", _located(problem), options, budget)
-    if not problem.fuzzy_numbers or (outcome := solution._outcome) is None:
-        return solution
-    spreads = spreads_of(problem, _switched_on(outcome))
-    ratios = closed_forms(problem, outcome)
-    run = solution.derivation if "iterations" in solution.details else ()
-    solution = replace(solution, _explain=partial(steps, problem, outcome, spreads, ratios, run))
-    if not solution.x or solution.objective is None:
-        return solution
-    point = zip(problem.variables, solution.x.values(), strict=True)
-    return replace(
-        solution,
-        notes=(*solution.notes, _CONVENTION),
-        fuzzy_x=by_variable(problem, {x: spreads.x[x].at(value).number() for x, value in point}),
-        fuzzy_objective=spreads.value.at(solution.objective).number(),
-        details={**solution.details, **_details(spreads, ratios)},
-    )
+    def solve(self) -> Solution:
+        problem, solution = self.problem, super().solve()
+        if not problem.fuzzy_numbers or (outcome := solution._outcome) is None:
+            return solution
+        spreads = spreads_of(problem, _switched_on(outcome))
+        ratios = closed_forms(problem, outcome)
+        run = solution.derivation if "iterations" in solution.details else ()
+        solution = replace(
+            solution, _explain=partial(steps, problem, outcome, spreads, ratios, run)
+        )
+        if not solution.x or solution.objective is None:
+            return solution
+        point = zip(problem.variables, solution.x.values(), strict=True)
+        return replace(
+            solution,
+            notes=(*solution.notes, _CONVENTION),
+            fuzzy_x=by_variable(
+                problem, {x: spreads.x[x].at(value).number() for x, value in point}
+            ),
+            fuzzy_objective=spreads.value.at(solution.objective).number(),
+            details={**solution.details, **_details(spreads, ratios)},
+        )
 
 
 def _switched_on(outcome: Outcome) -> set[str]:
@@ -89,10 +98,3 @@ def _details(spreads: Spreads, ratios: dict[sp.Symbol, FuzzyRatio]) -> dict[str,
             for x, ratio in ratios.items()
         },
     }
-
-
-def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    return checked(problem, "lattice", _located(problem), claim, options, budget)
-
-
-METHOD = Method("lattice", _why_inapplicable, _solve, _check, frozenset(("algorithm",)))

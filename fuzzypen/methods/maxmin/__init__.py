@@ -13,17 +13,17 @@ from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.methods.maxmin import verdicts
 from fuzzypen.methods.maxmin.decisive_set import bisection, halving
-from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel, maxmin_model
+from fuzzypen.methods.maxmin.goal_bounds import GOAL_BOUNDS, MaxMinModel, maxmin_model
 from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at, highest_degree, memberships
 from fuzzypen.methods.maxmin.ramps import applied, costs, why_inapplicable
 from fuzzypen.methods.maxmin.steps import steps, trials_table
-from fuzzypen.methods.method import Claim, Method
+from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Options
+from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms
-from fuzzypen.methods.shared.crisp import solution_of
+from fuzzypen.methods.shared.crisp import modal_point, solution_of
 from fuzzypen.methods.soft import relaxation
-from fuzzypen.methods.solution import Alternative, ByVariable, Solution
-from fuzzypen.model.problem import Problem
+from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Solution
 from fuzzypen.runtime.budget import Budget
 
 _ALGORITHMS = ("exact", "multipliers", "directions", "bisection")
@@ -37,34 +37,51 @@ _RESOURCES = (
 Start = dict[sp.Symbol, sp.Expr]
 
 
-def _solve(problem: Problem, options: Options, budget: Budget) -> Solution:
-    name = algorithms.chosen(options, "maxmin", _ALGORITHMS)
-    goal = maxmin_model(problem, options, budget.share(0.5))
-    if isinstance(goal, Solution):
-        return goal
-    best = highest_degree(
-        goal.program, goal.ramps, costs(problem), budget.share(0.9 if name == "exact" else 0.5)
-    )
-    if name == "exact" or best.status == "infeasible":
-        solution = _solution(goal, best, verdicts.on_optimum(best), options)
-        return replace(solution, _tabulate=partial(trials_table, goal, best))
-    start, phase_one = _given_start(goal, options), None
-    if name == "directions":
-        start, phase_one = _feasible_start(goal, start, budget)
-    defaults = _PAPERS_CHOICES if name == "multipliers" else {}
-    controls = algorithms.controls_of(options, start=start, **defaults)
-    runner: algorithms.Runner = partial(run_by_name, name, goal.program, QUADRATIC)
-    if name == "bisection":
-        runner = partial(bisection, goal.program, goal.ramps)
-    run = runner(controls, budget.share(0.8))
-    solution = _solution(goal, best, verdicts.on_run(goal, run, controls, best), options)
-    solution = algorithms.with_run(solution, goal.program, runner, controls, run)
-    if phase_one is not None:
-        solution = replace(solution, details={**solution.details, "phase_one": phase_one})
-    if phase_one is not None and options.start:
-        note = "The start is not a whole feasible point, so phase one found another."
-        solution = replace(solution, notes=(*solution.notes, note))
-    return replace(solution, _explain=partial(steps, goal, best, phase_one, solution._explain))
+@register
+class MaxMin(Method):
+    """The degree is `satisfaction`. `details` has the goal's bounds and each membership."""
+
+    name, declared = "maxmin", (algorithms.ALGORITHM, GOAL_BOUNDS)
+    why_inapplicable = staticmethod(why_inapplicable)
+
+    def solve(self) -> Solution:
+        problem, options, budget = self.problem, self.options, self.budget
+        name = algorithms.chosen(options, self.name, _ALGORITHMS)
+        goal = maxmin_model(problem, options, budget.share(0.5))
+        if isinstance(goal, Solution):
+            return goal
+        best = highest_degree(
+            goal.program, goal.ramps, costs(problem), budget.share(0.9 if name == "exact" else 0.5)
+        )
+        if name == "exact" or best.status == "infeasible":
+            solution = _solution(goal, best, verdicts.on_optimum(best), options)
+            return replace(solution, _tabulate=partial(trials_table, goal, best))
+        start, phase_one = _given_start(goal, options), None
+        if name == "directions":
+            start, phase_one = _feasible_start(goal, start, budget)
+        defaults = _PAPERS_CHOICES if name == "multipliers" else {}
+        controls = algorithms.controls_of(options, start=start, **defaults)
+        runner: algorithms.Runner = partial(run_by_name, name, goal.program, QUADRATIC)
+        if name == "bisection":
+            runner = partial(bisection, goal.program, goal.ramps)
+        run = runner(controls, budget.share(0.8))
+        solution = _solution(goal, best, verdicts.on_run(goal, run, controls, best), options)
+        solution = algorithms.with_run(solution, goal.program, runner, controls, run)
+        if phase_one is not None:
+            solution = replace(solution, details={**solution.details, "phase_one": phase_one})
+        if phase_one is not None and options.start:
+            note = "The start is not a whole feasible point, so phase one found another."
+            solution = replace(solution, notes=(*solution.notes, note))
+        return replace(solution, _explain=partial(steps, goal, best, phase_one, solution._explain))
+
+    def check(self, claim: Claim) -> Solution:
+        problem, options, budget = self.problem, self.options, self.budget
+        goal = maxmin_model(problem, options, budget.share(0.5))
+        if isinstance(goal, Solution):
+            return goal
+        best = highest_degree(goal.program, goal.ramps, costs(problem), budget.share(0.8))
+        x = modal_point(claim, problem.variables)
+        return _solution(goal, best, verdicts.on_claim(goal, x, best), options)
 
 
 def _given_start(goal: MaxMinModel, options: Options) -> Start:
@@ -88,19 +105,10 @@ def _feasible_start(goal: MaxMinModel, given: Start, budget: Budget) -> tuple[St
     return dict(zip(variables, point or (), strict=False)), table
 
 
-def _check(problem: Problem, claim: Claim, options: Options, budget: Budget) -> Solution:
-    goal = maxmin_model(problem, options, budget.share(0.5))
-    if isinstance(goal, Solution):
-        return goal
-    best = highest_degree(goal.program, goal.ramps, costs(problem), budget.share(0.8))
-    x = tuple(getattr(claim[v], "location", claim[v]) for v in problem.variables)
-    return _solution(goal, best, verdicts.on_claim(goal, x, best), options)
-
-
 def _solution(goal: MaxMinModel, best: Degree, verdict: Optimum, options: Options) -> Solution:
     """The engine's objective is λ; the user's is put in its place."""
     problem, outcome = goal.problem, Outcome(goal.program, QUADRATIC, verdict)
-    solution = solution_of(problem, "maxmin", outcome, _tabulate=None, _outcome=None)
+    solution = solution_of(problem, outcome, _tabulate=None, _outcome=None)
 
     def value(x: ByVariable[sp.Expr]) -> sp.Expr:
         if best.objective is not None and best.x == tuple(x.values()):
@@ -129,6 +137,3 @@ def _solution(goal: MaxMinModel, best: Degree, verdict: Optimum, options: Option
         details=details,
         _explain=partial(steps, goal, best, None, None),
     )
-
-
-METHOD = Method("maxmin", why_inapplicable, _solve, _check, frozenset(("algorithm", "goal_bounds")))

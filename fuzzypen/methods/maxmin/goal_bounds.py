@@ -11,13 +11,16 @@ from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.errors import OptionError
+from fuzzypen.methods.arguments import crisp_numbers
 from fuzzypen.methods.maxmin import ramps as rows
 from fuzzypen.methods.maxmin.ramps import Ramp
-from fuzzypen.methods.options import Options
+from fuzzypen.methods.options import Option, Options
 from fuzzypen.methods.shared.crisp import solution_of
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
+
+GOAL_BOUNDS = Option("goal_bounds", "LOW,HIGH", "the goal's bounds z_l and z_u", crisp_numbers)
 
 _DATA = {"hardest": "(a + d)x ≤ b", "easiest": "ax ≤ b + p"}
 
@@ -57,8 +60,8 @@ class MaxMinModel:
 def maxmin_model(problem: Problem, options: Options, budget: Budget) -> MaxMinModel | Solution:
     """The goal; or, if a bounding program has no optimum, the verdict that says so."""
     ramps, bounding = rows.ramps_of(problem), {}
-    if options.goal_bounds is not None:
-        low, high = _given(options.goal_bounds)
+    if (given := options.get(GOAL_BOUNDS)) is not None:
+        low, high = _given(given)
     else:
         budget.doing("finding the goal's bounds")
         for name, program in zip(_DATA, rows.bounding_programs(problem, ramps), strict=True):
@@ -90,11 +93,11 @@ def _no_goal(
 ) -> Solution:
     if found.status not in ("infeasible", "unbounded"):
         reason = "The time limit ran out before the goal's bounds were found."
-        return Solution(problem, "maxmin", "unknown", reason)
+        return Solution(problem, "", "unknown", reason)
     reason = (
         f"The bounding program with the {name} data, {_DATA[name]}, is {found.status}, so the goal "
         "has no bound from it; give both with the option goal-bounds."
     )
     found = replace(found.argued(reason), notes=(found.reason,))
     outcome = Outcome(program, options.settings.penalty, found)
-    return solution_of(problem, "maxmin", outcome, _explain=None, _tabulate=None)
+    return solution_of(problem, outcome, _explain=None, _tabulate=None)

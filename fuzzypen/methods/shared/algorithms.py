@@ -15,7 +15,7 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
 from fuzzypen.errors import OptionError
-from fuzzypen.methods.options import Options
+from fuzzypen.methods.options import Option, Options
 from fuzzypen.methods.shared.crisp import solution_of
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
@@ -27,13 +27,15 @@ if TYPE_CHECKING:
 
     Runner = Callable[[Controls, Budget], Run]
 
+ALGORITHM = Option("algorithm", "A", "iterate by newton, multipliers, directions or bisection")
+
 _ALGORITHMS = ("exact", "multipliers", "directions", "newton")
 _SCHEDULED = ("mu_start", "growth", "tolerance", "steps", "digits")
 
 
 def chosen(options: Options, method: str, known: Sequence[str] = _ALGORITHMS) -> str:
-    name = "exact" if options.algorithm is None else options.algorithm
-    if name not in known:
+    """The algorithm that the options name, which must be among those `known` to the method."""
+    if (name := options.get(ALGORITHM, "exact")) not in known:
         raise OptionError(
             f"{method} has no algorithm {name!r:.40}; write one of {', '.join(known)}"
         )
@@ -47,12 +49,12 @@ def idle(options: Options, names: Sequence[str], user: str) -> tuple[str, ...]:
 
 
 def solved(
-    problem: Problem, method: str, program: Program, options: Options, budget: Budget
+    problem: Problem, program: Program, name: str, options: Options, budget: Budget
 ) -> Solution:
-    """Solve a method's one program by the algorithm that the options name."""
-    name, settings = chosen(options, method), options.settings
+    """Solve a method's one program by the algorithm `name`."""
+    settings = options.settings
     if name == "exact":
-        return solution_of(problem, method, engine.solve(program, settings, budget))
+        return solution_of(problem, engine.solve(program, settings, budget))
     from fuzzypen.engine.iterative import final_verdict, run_by_name
 
     followed = program.forced() if settings.force_all else program
@@ -61,11 +63,12 @@ def solved(
     found = final_verdict(program, run, controls, settings, budget)
     unused = idle(options, () if name == "newton" else ("power", "weight"), f"The algorithm {name}")
     found = replace(found, notes=(*found.notes, *unused))
-    solution = solution_of(problem, method, Outcome(program, settings.penalty, found))
+    solution = solution_of(problem, Outcome(program, settings.penalty, found))
     return with_run(solution, program, runner, controls, run)
 
 
 def controls_of(options: Options, **defaults: Any) -> Controls:
+    """The start and the schedule of an iterative run: the options given, else `defaults`."""
     from fuzzypen.engine.iterative import Controls
 
     given = {key: getattr(options.schedule, key) for key in _SCHEDULED if key in options.given}

@@ -17,10 +17,15 @@ def named_expressions(problem: Problem) -> list[tuple[str, sp.Expr]]:
 
 
 def hard_and_two_sided(problem: Problem) -> str | None:
-    return one_sidedness(problem) or softness(problem)
+    """As `softness`, for a method that also needs bounded fuzzy numbers."""
+    for number in problem.fuzzy_numbers:
+        if side := number.shape.missing_end:
+            return f"{number} has no {side} end, and this method needs both ends of every number"
+    return softness(problem)
 
 
 def softness(problem: Problem) -> str | None:
+    """Why the problem isn't one objective under hard constraints."""
     if len(problem.objectives) > 1:
         return "it has several objectives, and this method takes one"
     if problem.is_soft:
@@ -28,14 +33,19 @@ def softness(problem: Problem) -> str | None:
     return None
 
 
-def one_sidedness(problem: Problem) -> str | None:
-    for number in problem.fuzzy_numbers:
-        if number.kind == "L":
-            return f"{number} has no left end, and this method needs both ends of every number"
-    return None
+def hard_with_corners(problem: Problem) -> str | None:
+    """As `hard_and_two_sided`, for a method that also needs straight sides."""
+    return hard_and_two_sided(problem) or curvedness(problem)
+
+
+def curvedness(problem: Problem) -> str | None:
+    """Why one of the fuzzy numbers isn't fixed by its corners."""
+    curved = next((n for n in problem.fuzzy_numbers if not n.has_corners), None)
+    return curved and f"{curved} has curved sides, and this method needs corners"
 
 
 def nonlinearity(problem: Problem) -> str | None:
+    """Why the problem isn't linear in its variables."""
     variables = set(problem.variables)
     for name, expr in named_expressions(problem):
         if linear_terms(expr, variables) is None:

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 import sympy as sp
 
+from fuzzypen.core.derivation import Step
 from fuzzypen.core.sums import difference
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain
 from fuzzypen.engine.outcome import Candidate, Optimum, Outcome
-from fuzzypen.engine.program import Point, Program, Row
-from fuzzypen.engine.proofs import (
-    Farkas,
-    Proof,
-    Ray,
-)
+from fuzzypen.engine.program import Point, Program, Row, Settings
+from fuzzypen.engine.proofs import Farkas, Proof, Ray
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.errors import MethodError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.method import Claim
-from fuzzypen.methods.options import Options
-from fuzzypen.methods.solution import Alternative, ByVariable, Solution
+from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
 
@@ -55,6 +51,16 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
         for c in problem.constraints
     )
     return Program(problem.variables, objective, tuple(rows), maximised)
+
+
+def modal_program(problem: Problem) -> Program:
+    """The program with each fuzzy number at its modal value."""
+    return program_of(problem, {number: number.location for number in problem.fuzzy_numbers})
+
+
+def modal_point(claim: Claim, variables: Point) -> Point:
+    """A claim's coordinates, with a fuzzy one standing for its modal value."""
+    return tuple(getattr(claim[x], "location", claim[x]) for x in variables)
 
 
 def _plain(term: sp.Expr) -> bool:
@@ -109,12 +115,7 @@ def named(variables: Point, point: Point | None) -> dict[str, sp.Expr]:
     return {x.name: value for x, value in zip(variables, point or (), strict=False)}
 
 
-def _solution(problem: Problem, method: str, fields: dict[str, Any], **overrides: Any) -> Solution:
-    details = {**fields["details"], **overrides.get("details", {})}
-    return Solution(problem, method, **{**fields, **overrides, "details": details})
-
-
-def solution_of(problem: Problem, method: str, outcome: Outcome, **overrides: Any) -> Solution:
+def solution_of(problem: Problem, outcome: Outcome, **overrides: Any) -> Solution:
     """An outcome in the problem's terms. `details` are added to; other overrides replace fields."""
     program, trajectory = outcome.program, outcome.trajectory
     fields = _verdict_fields(problem, program, outcome.optimum)
@@ -128,23 +129,26 @@ def solution_of(problem: Problem, method: str, outcome: Outcome, **overrides: An
         _tabulate=partial(iteration_table, outcome),
         _outcome=outcome,
     )
-    return _solution(problem, method, fields, **overrides)
+    details = {**fields["details"], **overrides.get("details", {})}
+    return Solution(problem, "", **{**fields, **overrides, "details": details})
 
 
 def checked(
-    problem: Problem,
-    method: str,
-    program: Program,
-    claim: Claim,
-    options: Options,
-    budget: Budget,
-    **overrides: Any,
+    problem: Problem, program: Program, claim: Claim, settings: Settings, budget: Budget
 ) -> Solution:
     """The verdict on a claim, with a fuzzy coordinate standing for its modal value."""
-    point = tuple(getattr(claim[x], "location", claim[x]) for x in program.variables)
-    optimum = engine.check(program, point, options.settings, budget)
+    optimum = engine.check(program, modal_point(claim, program.variables), settings, budget)
     fields = _verdict_fields(problem, program, optimum)
     if any(isinstance(value, FuzzyNumber) for value in claim.values()):
         fields["notes"] += ("Only the modal values of the claim are judged.",)
-    fields["_outcome"] = Outcome(program, options.settings.penalty, optimum)
-    return _solution(problem, method, fields, **overrides)
+    fields["_outcome"] = Outcome(program, settings.penalty, optimum)
+    return Solution(problem, "", **fields)
+
+
+def preceded(solution: Solution, steps: Callable[[], tuple[Step, ...]]) -> Solution:
+    """The solution with a method's own steps, made on demand, at the head of its derivation."""
+    return replace(solution, _explain=partial(_joined, steps, solution._explain or tuple))
+
+
+def _joined(*parts: Callable[[], tuple[Step, ...]]) -> tuple[Step, ...]:
+    return tuple(step for part in parts for step in part())

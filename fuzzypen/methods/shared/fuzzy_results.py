@@ -15,6 +15,7 @@ from fuzzypen.numerics.comparisons import less
 
 
 def rising(values: Sequence[sp.Expr]) -> bool:
+    """Whether no value is clearly below the one before it."""
     return not any(map(less, values[1:], values))
 
 
@@ -29,7 +30,7 @@ def enclosing(four: Sequence[sp.Expr], problem: Problem) -> FuzzyNumber:
 def objective_at(problem: Problem, x: Mapping[sp.Symbol, sp.Expr]) -> FuzzyNumber | None:
     """The objective at a crisp or fuzzy point by the function principle, if that gives it one."""
     try:
-        value = function_principle(problem.objective.expr.xreplace(x), less)
+        value = function_principle(problem.objective.expr.xreplace(x))
     except ProblemError:
         return None
     return enclosing(value.corners, problem)

@@ -48,12 +48,16 @@ class Payoff:
 
 @dataclass(frozen=True)
 class Aims:
-    """`goals` is empty if the last payoff has no optimum. `rounded` marks numeric goals."""
+    """`goals` is empty if the last payoff has no optimum. `rounded` marks numeric goals.
+
+    `origin` explains goals that are neither stated nor read from the payoff table.
+    """
 
     goals: tuple[Goal, ...]
     payoffs: tuple[Payoff, ...] = ()
     rounded: bool = False
     notes: tuple[str, ...] = ()
+    origin: str = ""
 
 
 def value_at(expr: sp.Expr, program: Program, point: Point, digits: int) -> sp.Expr:

@@ -11,7 +11,7 @@ from fuzzypen.core.sums import lessened
 from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.shared.crisp import program_of
+from fuzzypen.methods.shared.crisp import modal_program
 from fuzzypen.model.problem import Constraint, Problem
 
 
@@ -81,12 +81,12 @@ def unused_goal(problem: Problem) -> tuple[str, ...]:
 
 
 def relaxation_of(problem: Problem) -> Relaxation:
-    modal = {number: number.location for number in problem.fuzzy_numbers}
-    first = program_of(problem, modal)
+    """The problem at its modal values, with a tolerance for each row. An equality has two."""
+    first = modal_program(problem)
     pairs = list(_soft_rows(problem, first))
     rows = tuple(row for row, _ in pairs)
     others = (
-        program_of(replace(problem, objectives=(objective,), constraints=()), modal)
+        modal_program(replace(problem, objectives=(objective,), constraints=()))
         for objective in problem.objectives[1:]
     )
     hard = tuple(replace(program, rows=rows) for program in (first, *others))

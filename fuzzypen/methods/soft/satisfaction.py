@@ -1,9 +1,9 @@
-"""`solve` and `check` for a method that maximises the degree of satisfaction."""
+"""Bellman and Zadeh's decision: the point whose least degree of satisfaction is the highest."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from abc import abstractmethod
 from dataclasses import replace
 
 import sympy as sp
@@ -13,63 +13,62 @@ from fuzzypen.engine.outcome import Candidate, Optimum, Outcome, weakest
 from fuzzypen.engine.program import Point, Settings
 from fuzzypen.engine.proofs import Argument, Violation
 from fuzzypen.engine.rounding import with_rounding
-from fuzzypen.methods.method import Claim
-from fuzzypen.methods.options import Options
-from fuzzypen.methods.shared.crisp import by_variable, solution_of
+from fuzzypen.methods.method import Method
+from fuzzypen.methods.shared.crisp import by_variable, modal_point, solution_of
 from fuzzypen.methods.soft.decision import Decision, highest, solved
 from fuzzypen.methods.soft.goals import Aims, value_at
 from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of
 from fuzzypen.methods.soft.steps import steps
-from fuzzypen.methods.solution import Alternative, Solution
-from fuzzypen.model.problem import Problem
+from fuzzypen.methods.solution import Alternative, Claim, Solution
 from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.numerics.reals import approximate, by_size, sign
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
-Aiming = Callable[[Relaxation, Settings, Budget], Aims]
-"""A method's own way of setting the goals."""
-
 _ROUNDED = "The bounds of the goal have no short exact form, so the answer is numeric."
 
 
-def solve(
-    name: str, aiming: Aiming, problem: Problem, options: Options, budget: Budget
-) -> Solution:
-    relaxed, settings = relaxation_of(problem), options.settings
-    decision = Decision(relaxed, aiming(relaxed, settings, budget.share(0.6)))
-    if not decision.aims.goals:
-        return _without_bounds(name, decision, settings)
-    budget.doing("maximising the degree of satisfaction")
-    best, outcome = solved(decision, settings, budget)
-    if best.status == "global":
-        best = best.argued(f"No point is satisfactory to a higher degree. {best.reason}")
-    elif best.status == "infeasible":
-        reason = "No point reaches the goal even with every tolerance used up."
-        best = best.argued(f"{reason} {best.reason}")
-    return _solution(name, decision, best, outcome, settings)
+class SatisfactionMethod(Method):
+    """A method that sets goals, and meets them and the soft constraints to the highest degree λ."""
 
+    @abstractmethod
+    def aims(self, relaxed: Relaxation, budget: Budget) -> Aims:
+        """The method's own way of setting the goals."""
 
-def check(
-    name: str, aiming: Aiming, problem: Problem, claim: Claim, options: Options, budget: Budget
-) -> Solution:
-    """A claim is a point x, and its λ is the least of its degrees."""
-    relaxed, settings = relaxation_of(problem), options.settings
-    decision = Decision(relaxed, aiming(relaxed, settings, budget.share(0.5)))
-    if not decision.aims.goals:
-        return _without_bounds(name, decision, settings)
-    x = tuple(getattr(claim[v], "location", claim[v]) for v in problem.variables)
-    degrees = [sp.S.One, *decision.degrees(x, settings.digits).values()]
-    degree = min(degrees, key=by_size)
-    best = highest(decision, settings, budget.share(0.6))
-    verdict = _judged(decision, (*x, degree), best, settings, budget)
-    if best.x is not None:
-        ties = tuple(tie[:-1] for tie in best.ties)
-        alone = replace(verdict, x=x), replace(best, x=best.x[:-1], ties=ties)
-        labelled = replace(decision.program, label="λ =")
-        verdict = replace(with_rounding(labelled, *alone), x=verdict.x)
-    outcome = Outcome(decision.program, settings.penalty, verdict)
-    return _solution(name, decision, verdict, outcome, settings)
+    def _decision(self, share: float) -> Decision:
+        relaxed = relaxation_of(self.problem)
+        return Decision(relaxed, self.aims(relaxed, self.budget.share(share)))
+
+    def solve(self) -> Solution:
+        decision, settings, budget = self._decision(0.6), self.settings, self.budget
+        if not decision.aims.goals:
+            return _without_bounds(decision, settings)
+        budget.doing("maximising the degree of satisfaction")
+        best, outcome = solved(decision, settings, budget)
+        if best.status == "global":
+            best = best.argued(f"No point is satisfactory to a higher degree. {best.reason}")
+        elif best.status == "infeasible":
+            reason = "No point reaches the goal even with every tolerance used up."
+            best = best.argued(f"{reason} {best.reason}")
+        return _solution(decision, best, outcome, settings)
+
+    def check(self, claim: Claim) -> Solution:
+        """A claim is a point x, and its λ is the least of its degrees."""
+        decision, settings, budget = self._decision(0.5), self.settings, self.budget
+        if not decision.aims.goals:
+            return _without_bounds(decision, settings)
+        x = modal_point(claim, self.problem.variables)
+        degrees = [sp.S.One, *decision.degrees(x, settings.digits).values()]
+        degree = min(degrees, key=by_size)
+        best = highest(decision, settings, budget.share(0.6))
+        verdict = _judged(decision, (*x, degree), best, settings, budget)
+        if best.x is not None:
+            ties = tuple(tie[:-1] for tie in best.ties)
+            alone = replace(verdict, x=x), replace(best, x=best.x[:-1], ties=ties)
+            labelled = replace(decision.program, label="λ =")
+            verdict = replace(with_rounding(labelled, *alone), x=verdict.x)
+        outcome = Outcome(decision.program, settings.penalty, verdict)
+        return _solution(decision, verdict, outcome, settings)
 
 
 def _judged(
@@ -101,7 +100,7 @@ def _judged(
     return engine.check(program, point, settings, budget)
 
 
-def _without_bounds(name: str, decision: Decision, settings: Settings) -> Solution:
+def _without_bounds(decision: Decision, settings: Settings) -> Solution:
     relaxed, row = decision.relaxed, decision.aims.payoffs[-1]
     problem, found = relaxed.problem, row.found
     held = "with every tolerance used up" if row.degree == 0 else "with no tolerance used"
@@ -114,13 +113,11 @@ def _without_bounds(name: str, decision: Decision, settings: Settings) -> Soluti
     if (row.degree, found.status) != (0, "infeasible"):
         notes += ("A line such as goal 14 tolerance 2 under the objective sets them instead.",)
     outcome = Outcome(relaxed.program(row.degree, row.objective), settings.penalty, found)
-    solution = solution_of(problem, name, outcome, reason=reason, notes=notes, _explain=None)
+    solution = solution_of(problem, outcome, reason=reason, notes=notes, _explain=None)
     return replace(solution, x=by_variable(problem, {}), objective=None)
 
 
-def _solution(
-    name: str, decision: Decision, best: Optimum, outcome: Outcome, settings: Settings
-) -> Solution:
+def _solution(decision: Decision, best: Optimum, outcome: Outcome, settings: Settings) -> Solution:
     relaxed, aims, digits = decision.relaxed, decision.aims, settings.digits
     problem = relaxed.problem
 
@@ -137,7 +134,7 @@ def _solution(
         x = dict(zip(problem.variables, map(shown, other.x), strict=False))
         return Alternative(by_variable(problem, x), values(other.x)[0])
 
-    solution = solution_of(problem, name, outcome)
+    solution = solution_of(problem, outcome)
     notes = (*relaxed.notes, *aims.notes, *[_ROUNDED] * aims.rounded, *solution.notes)
     status, reason = best.status, best.reason
     bounding = weakest(["global", *(row.found.status for row in aims.payoffs)])
@@ -158,7 +155,7 @@ def _solution(
         better=placed(best.better),
         rounds=placed(best.rounds),
         details=details,
-        _explain=functools.partial(steps, name, decision, outcome),
+        _explain=functools.partial(steps, decision, outcome),
     )
     found = None if best.x is None else placed(Candidate(best.x, sp.S.Zero))
     if best.x is None or found is None:

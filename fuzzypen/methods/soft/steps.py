@@ -14,10 +14,6 @@ from fuzzypen.methods.soft.goals import Aims
 from fuzzypen.methods.soft.relaxation import Relaxation
 
 _SHOWN_VARIABLES = 8
-_TANAKA = (
-    "The objective is scaled by its optimum with every tolerance used up. It is met in full at "
-    "that value, and not at all once it falls short by the whole size of that value."
-)
 _STATED = "The stated goal is met in full at its value, and not at all beyond its tolerance."
 _WERNERS = (
     "Werners' bounds: the objective is met in full at its optimum with every tolerance used up "
@@ -29,10 +25,11 @@ _PAYOFF = (
 )
 
 
-def steps(name: str, decision: Decision, outcome: Outcome) -> tuple[Step, ...]:
+def steps(decision: Decision, outcome: Outcome) -> tuple[Step, ...]:
+    """The goals, the degrees, the max–min program, and the engine's steps for it."""
     relaxed, aims = decision.relaxed, decision.aims
     text = _PAYOFF if relaxed.hard[1:] else _WERNERS
-    text = _TANAKA if name == "tanaka" else text if aims.payoffs else _STATED
+    text = aims.origin or (text if aims.payoffs else _STATED)
     lines = []
     for objective, program, goal in zip(
         relaxed.problem.objectives, relaxed.hard, aims.goals, strict=True
