@@ -1,7 +1,5 @@
 """The functions that users call."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,5 @@
 """The errors that fuzzypen raises. Each message says what to write instead."""
 
-from __future__ import annotations
-
 
 class FuzzypenError(ValueError):
     """Bad input of any kind. The command prints the message and exits with 2."""

@@ -10,8 +10,6 @@ mu*Max(0, 1 - x)**2 + x**2
 {x: mu/(mu + 1)}
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

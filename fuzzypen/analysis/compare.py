@@ -1,7 +1,5 @@
 """Every method that fits a problem, side by side, inside one time limit."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """The `fuzzypen` command. docs/command.md describes it."""
 
-from __future__ import annotations
-
 import gc
 import sys
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The flags. Their values go to the library as typed, and it checks them."""
 
-from __future__ import annotations
-
 import argparse
 import re
 from collections.abc import Sequence

@@ -3,8 +3,6 @@
 Each file has a process to itself, where a pool would lose every pending result to one crash.
 """
 
-from __future__ import annotations
-
 import contextlib
 import signal
 import threading

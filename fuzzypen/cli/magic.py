@@ -1,7 +1,5 @@
 """The cell magic `%%fuzzypen`: the command, with the cell as its file."""
 
-from __future__ import annotations
-
 import shlex
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Standard input, output and error, and the output file."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import shutil

@@ -4,8 +4,6 @@ Every `str` here is text, never markup. It may hold Greek letters, signs such as
 that the user chose; each renderer escapes it.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any, Literal
 

@@ -4,8 +4,6 @@ The drawing is done in `report`, a higher layer, which this one can't import. So
 what it needs, as `Renderer`, and the package's `__init__` supplies it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any, Protocol, TypedDict, Unpack, cast
 

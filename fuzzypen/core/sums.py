@@ -4,8 +4,6 @@ SymPy's constructors ask each new term whether it is zero or infinite, through i
 a rational times a monomial the answer is known, so only the canonical order is left to be done.
 """
 
-from __future__ import annotations
-
 import bisect
 import functools
 from collections.abc import Iterable, Mapping

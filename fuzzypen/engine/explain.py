@@ -1,7 +1,5 @@
 """The engine's work as steps: the penalised function, its gradient, x(μ) and the limit."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 import sympy as sp

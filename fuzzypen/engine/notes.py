@@ -1,7 +1,5 @@
 """The notes that more than one solver gives."""
 
-from __future__ import annotations
-
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.proofs import Weights
 from fuzzypen.numerics.wording import number_text, point_text

@@ -1,7 +1,5 @@
 """Recognising a claim such as 1.42857 as a rounding of an optimum."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import sympy as sp

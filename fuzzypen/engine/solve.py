@@ -5,8 +5,6 @@ and proved before the path is followed, so no verdict rests on a path. Running o
 an answer, and is never an error.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar

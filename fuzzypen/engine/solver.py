@@ -1,7 +1,5 @@
 """What a solver is."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 
 from fuzzypen.engine.outcome import Optimum, Outcome

@@ -4,8 +4,6 @@ Cells are exact where the minimiser is rational. Otherwise a row is computed at 
 the precision is raised until they agree: g(x(μ)) is a difference that loses a digit to each of μ's.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

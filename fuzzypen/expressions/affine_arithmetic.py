@@ -5,8 +5,6 @@ slopes·ε` at every feasible point. The error falls as the square of the box's 
 an interval falls only as the width; without that, boxes cluster round every optimum.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -5,8 +5,6 @@ interval. One too many does no harm. Radicals are cleared by resultants. A sum w
 exponentials is bounded away from zero, or split where it is monotone.
 """
 
-from __future__ import annotations
-
 import functools
 import itertools
 from collections.abc import Iterable

@@ -4,8 +4,6 @@ Brackets are multiplied out on dictionaries, and the reading stops as soon as a 
 The coefficients may be rationals, rational functions of α, or any SymPy expressions.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Collection, Mapping
 from typing import Any

@@ -15,8 +15,6 @@ Outside a function's domain the value is nan, never a complex number or an excep
 `BALLS` work at the current precision of mpmath and of FLINT.
 """
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Sequence
 from typing import Any

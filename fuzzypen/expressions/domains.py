@@ -1,7 +1,5 @@
 """Where an expression has a real value."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 

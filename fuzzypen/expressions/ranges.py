@@ -5,8 +5,6 @@ lost by any rounding. Sums and products are done here on plain fractions, which 
 thousands of terms of a linear program; all else goes to `numerics.intervals`.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Mapping

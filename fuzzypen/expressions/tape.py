@@ -5,8 +5,6 @@ its entries share most of their work. On a tape each distinct subexpression is o
 comes after its operands.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 

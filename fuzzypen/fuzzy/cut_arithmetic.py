@@ -4,8 +4,6 @@ Which product of ends is the least can change with α. So the expression is eval
 inside a stretch, every comparison is recorded, and the stretch is split where one changes sign.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """One expression of fuzzy numbers, in any of four arithmetics."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import sympy as sp

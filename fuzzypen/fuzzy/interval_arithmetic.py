@@ -4,8 +4,6 @@ An end may be a number or a formula in α. So the kernel never compares two ends
 `below`, which can record where in α the answer would change.
 """
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

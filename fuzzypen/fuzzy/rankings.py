@@ -5,8 +5,6 @@ docs/fuzzy-numbers.md has the formulas. The order by cuts is that of Akrami and 
 quadratic fuzzy penalty method for solving a class of nonlinear fuzzy optimization problems".
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, Literal
 

@@ -4,8 +4,6 @@ The α-cut is the interval of the values whose membership is at least α. The cu
 number (Zadeh's resolution identity). To add a shape, subclass `Shape` and write `stretches`.
 """
 
-from __future__ import annotations
-
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence

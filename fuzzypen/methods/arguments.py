@@ -1,7 +1,5 @@
 """Checking the arguments of `solve` and `check`, given as Python values or as typed text."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What a method is: a reduction of a fuzzy problem to crisp programs, and the way back."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from typing import ClassVar
 

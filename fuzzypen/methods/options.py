@@ -1,7 +1,5 @@
 """The options of `solve` and `check`: those that all methods share, and a method's own."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,7 +1,5 @@
 """Replace each fuzzy coefficient by its rank, and solve the crisp program that is left."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial

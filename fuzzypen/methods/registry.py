@@ -1,7 +1,5 @@
 """Finding a method by name, and running it inside the time limit."""
 
-from __future__ import annotations
-
 import difflib
 import importlib
 from dataclasses import replace

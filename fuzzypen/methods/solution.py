@@ -1,7 +1,5 @@
 """The result of `solve` and `check`."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace

@@ -4,8 +4,6 @@ They maximise a positive objective, whose degree is f/M. The same ramp, from M t
 |M|, serves a minimum or a negative optimum, as it does in the R package FuzzyLP.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """Verdegay's parametric model: the optimum for each degree α to which the constraints hold."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial

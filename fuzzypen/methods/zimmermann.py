@@ -3,8 +3,6 @@
 An objective with no goal takes Werners' bounds, or those of the payoff table if there are several.
 """
 
-from __future__ import annotations
-
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.soft import relaxation
 from fuzzypen.methods.soft.goals import Aims, aims_of

@@ -1,7 +1,5 @@
 """Objectives and constraints put together as a Problem: names, variables and fuzzy numbers."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

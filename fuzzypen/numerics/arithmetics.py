@@ -4,8 +4,6 @@ Outside a function's domain the value is nan, never a complex number or an excep
 `BALLS` work at the current precision of mpmath and of FLINT. Only `BALLS` gives enclosures.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

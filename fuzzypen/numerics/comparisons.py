@@ -4,8 +4,6 @@
 for display, but no proof of an exact result rests on them.
 """
 
-from __future__ import annotations
-
 import flint
 import sympy as sp
 

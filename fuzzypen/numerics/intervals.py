@@ -13,8 +13,6 @@ a bound which is attained comes out as itself.
 (0, Fraction(1, 9))
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Sequence

@@ -6,8 +6,6 @@ limit is worked out afresh where one vanishes. What has no such expansion, as ex
 haven't, goes to Gruntz's algorithm, and only if it has no parameter.
 """
 
-from __future__ import annotations
-
 import contextlib
 import numbers
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,5 @@
 """Exact linear algebra on FLINT's rational matrices. A vector is a list of `fmpq`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 

@@ -4,8 +4,6 @@ Small systems go by Bareiss's elimination, which serves polynomials in one varia
 ones are solved at integers by FLINT and interpolated, since the minors in between grow too long.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 

@@ -4,8 +4,6 @@ SymPy's `evalf` and `<` are heuristic, and slow on `CRootOf`. Here a number is e
 ball, and a ball that keeps containing zero is settled algebraically.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from typing import Any

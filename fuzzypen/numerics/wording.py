@@ -1,7 +1,5 @@
 """Numbers, points and lists as they stand inside a sentence."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

@@ -4,8 +4,6 @@ SymPy evaluates as it builds: 9**9**9 and exp(10**9*log(9)) would never return. 
 result is estimated first. Nothing here expands a product or a power of a sum.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Sequence

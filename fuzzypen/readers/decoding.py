@@ -1,7 +1,5 @@
 """Bytes as text: UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, or Windows-1252."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from pathlib import Path

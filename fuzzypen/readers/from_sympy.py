@@ -4,8 +4,6 @@ Each expression is built again from its leaves, with the same checked arithmetic
 makes symbols plain and floats exact, and refuses whatever the problem language couldn't say.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any

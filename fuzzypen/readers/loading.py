@@ -3,8 +3,6 @@
 With `problem_from` and `text_of`, this module is the `Language` behind `Problem`'s constructors.
 """
 
-from __future__ import annotations
-
 import gc
 import os
 import re

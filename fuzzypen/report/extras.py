@@ -1,7 +1,5 @@
 """The packages of the `notebook` extra, which may be absent."""
 
-from __future__ import annotations
-
 import importlib
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The kinds of thing that can be shown, each with its document, its JSON and its table."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Rendering: from a result, through its document or its data, to the text of one format."""
 
-from __future__ import annotations
-
 import importlib
 from dataclasses import replace
 from typing import Any

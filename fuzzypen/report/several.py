@@ -1,7 +1,5 @@
 """The results of several files as one output."""
 
-from __future__ import annotations
-
 import importlib
 import json
 from collections.abc import Sequence

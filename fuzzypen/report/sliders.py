@@ -4,8 +4,6 @@ What a slider shows is set as the state of an output widget, and not printed int
 same whichever cell is running. The mathematics is Markdown, and never HTML.
 """
 
-from __future__ import annotations
-
 import base64
 import math
 from collections.abc import Callable, Iterator

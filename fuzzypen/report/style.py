@@ -1,7 +1,5 @@
 """The choices that a reader has: digits, exact or decimal values, and the theory's letters."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field

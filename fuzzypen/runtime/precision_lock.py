@@ -5,8 +5,6 @@ the one at the head of the queue. It yields when it checks its budget, and its o
 restored when it resumes. A lone thread never waits.
 """
 
-from __future__ import annotations
-
 import contextlib
 import math
 import os

@@ -5,8 +5,6 @@ CPython gives a thread that is starting its creator's identity, so an exception 
 creator could kill it, and leave the creator waiting for it for ever.
 """
 
-from __future__ import annotations
-
 import contextlib
 import ctypes
 import math

@@ -1,7 +1,5 @@
 """A printed table laid over ours: rows are matched, cells compared, and differences explained."""
 
-from __future__ import annotations
-
 import contextlib
 import re
 from collections.abc import Iterator, Sequence

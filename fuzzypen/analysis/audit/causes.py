@@ -1,7 +1,5 @@
 """Why a cell may differ. Each cause is a guess that is tested: it must give the printed digits."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any

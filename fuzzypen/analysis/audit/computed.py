@@ -4,8 +4,6 @@ A penalty table is computed afresh at each printed μ, so that the μ may be any
 Other tables are matched by their first column, such as the number of the iteration.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any

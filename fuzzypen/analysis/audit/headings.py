@@ -4,8 +4,6 @@ A heading is tried as it stands, and then with more and more set aside: its mark
 such as (x), and its mark of the iteration such as ^k. So a variable named k or f always wins.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence

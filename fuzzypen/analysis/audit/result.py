@@ -1,7 +1,5 @@
 """The result of `audit`."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass, replace
 

@@ -4,8 +4,6 @@ The separator is the one that best cuts the text into a header and rows of numbe
 is settled for the whole file by the cells that can be read in one way only.
 """
 
-from __future__ import annotations
-
 import contextlib
 import csv
 import io

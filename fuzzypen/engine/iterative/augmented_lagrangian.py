@@ -5,8 +5,6 @@ piecewise linear membership function*, and adds equalities. They stop when the v
 A feasible iterate need not be optimal, so here the multipliers of slack rows must have died too.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass

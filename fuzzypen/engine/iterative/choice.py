@@ -1,7 +1,5 @@
 """The engine's iterative algorithms, by name."""
 
-from __future__ import annotations
-
 from fuzzypen.engine.iterative.augmented_lagrangian import method_of_multipliers
 from fuzzypen.engine.iterative.feasible_directions import feasible_directions
 from fuzzypen.engine.iterative.run import Controls, Run

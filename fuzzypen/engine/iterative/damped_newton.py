@@ -5,8 +5,6 @@ value falls. No direction of negative curvature is sought, so, as in the papers,
 on a line of symmetry can end at a saddle. The verdict is there to catch that.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

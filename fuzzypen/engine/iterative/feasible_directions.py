@@ -6,8 +6,6 @@ value z can then be trusted long after a floating-point solver would have called
 equalities are kept by moving within them; a nonlinear one leaves no feasible straight line.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace

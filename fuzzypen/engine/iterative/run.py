@@ -4,8 +4,6 @@ The algorithms compute in mpmath, with far more digits than are shown. The penal
 condition number grows with μ, and in double precision the late rows would be rounding noise.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple

@@ -5,8 +5,6 @@ Its penalty is ∫ max(0, g)^p dt. The integral and its derivatives are taken ex
 roots of g, because a quadrature rule would miss a violation on a short interval of t.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field

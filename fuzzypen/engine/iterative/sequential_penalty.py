@@ -5,8 +5,6 @@ class of nonlinear fuzzy optimization problems*. They leave the tolerances τₖ
 "expensive" open; here τₖ falls in proportion to 1/μₖ, and more than ten Newton steps is expensive.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator
 

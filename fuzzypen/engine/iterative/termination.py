@@ -5,8 +5,6 @@ that it approaches, and that point is judged and reported. Only where there is n
 itself reported, with the verdict that it has earned.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

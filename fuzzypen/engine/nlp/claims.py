@@ -3,8 +3,6 @@
 A claim is refuted only by a point that is proved feasible, and proved better.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import flint

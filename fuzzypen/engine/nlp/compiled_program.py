@@ -3,8 +3,6 @@
 A point is feasible when the objective and every row have a real value there, and the rows hold.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Sequence

@@ -5,8 +5,6 @@ search, and the approach to a pole. The other variables go as powers of t, read 
 ended.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Sequence

@@ -4,8 +4,6 @@ The cheap proofs are tried first, and a search goes on only while they fail. Wha
 proved is kept as it comes, so that running out of time at any moment leaves a true verdict.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Proofs that no point is feasible, short of branch and bound."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram

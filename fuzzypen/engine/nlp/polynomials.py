@@ -1,7 +1,5 @@
 """A program's functions as FLINT polynomials, with a new unknown for each part that is not one."""
 
-from __future__ import annotations
-
 import flint
 import sympy as sp
 from flint import fmpq_mpoly

@@ -1,7 +1,5 @@
 """Verified points as verdicts on the program as it was stated, before the monotone transform."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """The solver of smooth programs. Its parts load NumPy, so they are imported on first use."""
 
-from __future__ import annotations
-
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.solver import Solver

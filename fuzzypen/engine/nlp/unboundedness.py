@@ -5,8 +5,6 @@ and logarithms it comes from intervals on a half-line, or from Gruntz's algorith
 whose answer must also agree with ball arithmetic far out.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A box that holds every feasible point, and convexity on it, for all values of the parameters."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

@@ -1,7 +1,5 @@
 """The optimum by α as SymPy formulas: what the parametric engine gives back."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import sympy as sp

@@ -8,8 +8,6 @@ corner. A box that no rule settles is halved. The coefficients are polynomials i
 come from an oracle, so one proof stands for an interval of α.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """The least or the greatest of several value functions, and the extremes of one over α."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import sympy as sp

@@ -6,8 +6,6 @@ keep their signs. It is global there if the Lagrangian is convex. Otherwise it i
 matrix stays regular: the curvature on the active rows then keeps the signs that it had at that α.
 """
 
-from __future__ import annotations
-
 import contextlib
 import functools
 from collections.abc import Sequence

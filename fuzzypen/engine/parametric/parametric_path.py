@@ -5,8 +5,6 @@ as the active rows and changes one row at a time, until the leading powers of μ
 those rows are violated. The formula is kept only if these signs last through the open piece.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -5,8 +5,6 @@ can run. It declares the signs that its answer relies on, and the answer then st
 root of one of them. That is what proves a whole interval.
 """
 
-from __future__ import annotations
-
 from flint import fmpq_poly
 
 from fuzzypen.numerics.algebraic import STOP, AlgebraicNumber, roots_between

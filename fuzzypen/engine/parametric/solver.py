@@ -1,7 +1,5 @@
 """A linear or quadratic program solved for every α, and questions about its value function."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial

@@ -4,8 +4,6 @@ The sweep alternates between a point and the open stretch after it. Points are d
 own, because a value that depends on the matrix can jump, or turn infinite, at a single α.
 """
 
-from __future__ import annotations
-
 import functools
 import time
 from collections.abc import Callable, Iterable, Iterator

@@ -5,8 +5,6 @@ power series. Interpolation in s then gives its coefficients, and is repeated wi
 to see how many digits are right. This needs no regularity, so it serves degenerate optima too.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

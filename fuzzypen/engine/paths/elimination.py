@@ -6,8 +6,6 @@ of digits, is kept. That holds the degrees down, where a Gröbner basis would ca
 exp(x) and its like are eliminated as if they were variables, which works when they cancel.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 from typing import Any

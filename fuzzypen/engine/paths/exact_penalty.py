@@ -4,8 +4,6 @@ The optimum is stationary for the penalised function once μ·weight reaches eve
 the multipliers aren't unique the threshold is that of the least ones, which a linear program finds.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

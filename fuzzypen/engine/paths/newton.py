@@ -8,8 +8,6 @@ It works in balls, at hundreds of digits. The plainer method of `iterative.dampe
 apart because its steps are themselves the rows of a paper's table.
 """
 
-from __future__ import annotations
-
 import math
 import random
 from dataclasses import dataclass, replace

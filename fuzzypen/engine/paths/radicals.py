@@ -5,8 +5,6 @@ Only the shapes that stay short are solved here: after a shift, a polynomial of 
 power of x, and a cubic with one real root. A point of the path chooses among the roots.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Any

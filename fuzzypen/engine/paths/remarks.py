@@ -1,7 +1,5 @@
 """What a user is told about a path that isn't simply the way to the optimum."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

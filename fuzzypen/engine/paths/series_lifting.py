@@ -5,8 +5,6 @@ start enough. At a degenerate one the matrix is singular at s = 0 but not as a m
 the start needs leading terms: these are guessed from their digits, and convergence proves them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

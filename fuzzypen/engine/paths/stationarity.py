@@ -5,8 +5,6 @@ Each violated row has an unknown v of its own, which keeps the degrees low and t
 it has a multiplier as its unknown, since the penalty has a corner there.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -5,8 +5,6 @@ the symbols: by fraction-free elimination where they are linear, and else by res
 point at those values to choose among the factors.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import flint

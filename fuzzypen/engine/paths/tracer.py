@@ -5,8 +5,6 @@ function is convex, Newton's method from other points then looks for a lower val
 so if one is found.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 import random

@@ -5,8 +5,6 @@ violated, which factor of a resultant is ours, and what the exact series must ag
 improves on a trajectory that is already fit to return, so running out of time loses only the rest.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar

@@ -5,8 +5,6 @@ tried are monomial ones to infinity and straight ones to a pole. Two far points 
 promising, and the limit engine decides.
 """
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Iterator

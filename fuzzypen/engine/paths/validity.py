@@ -6,8 +6,6 @@ Each of these can change only at a real root of a norm, which is a polynomial in
 visited from the top, since some belong to other branches and change nothing on ours.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What a penalty function is. Everything else about it is derived from its one formula."""
 
-from __future__ import annotations
-
 import functools
 import math
 from abc import ABC, abstractmethod

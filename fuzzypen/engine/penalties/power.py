@@ -1,7 +1,5 @@
 """The exterior power penalty. Power 2 is Courant's quadratic penalty, and 1 the exact ℓ₁ one."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 

@@ -5,8 +5,6 @@ tableau. After a step of length zero the least index is chosen (Bland's rule), s
 A long run turns to the steepest edge, which is dearer but isn't led round a Klee–Minty cube.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

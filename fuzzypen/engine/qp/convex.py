@@ -1,7 +1,5 @@
 """Linear and convex quadratic programs: a floating-point start, then the exact active set."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from fuzzypen.engine.qp import warm_start

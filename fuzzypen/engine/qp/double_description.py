@@ -4,8 +4,6 @@ A face is the bit mask of the rows that are active on it. Only real faces are vi
 fewer than the subsets of rows.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable
 

@@ -6,8 +6,6 @@ when a feasible ray has negative curvature, or none and a falling slope at some 
 (Eaves). The least curvature over the rays is again a quadratic program, and is searched alike.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

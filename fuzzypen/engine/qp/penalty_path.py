@@ -1,7 +1,5 @@
 """The quadratic penalty's path for a quadratic program: formulas, series, multipliers and rows."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

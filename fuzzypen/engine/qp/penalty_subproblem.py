@@ -3,8 +3,6 @@
 With a slack variable for each row it is a quadratic program again, and the exact solvers apply.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

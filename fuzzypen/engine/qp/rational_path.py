@@ -6,8 +6,6 @@ integers. V is guessed, from the optimum or from one large μ, and is then prove
 rows along the formulas as μ → ∞.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The exact solver of linear and quadratic programs with rational data."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from fuzzypen.engine import notes

@@ -1,7 +1,5 @@
 """The exact solver's results as verdicts with proofs, on an optimum or on a claim."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import sympy as sp

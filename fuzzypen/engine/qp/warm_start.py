@@ -3,8 +3,6 @@
 A wrong guess costs exact steps and no more, so every failure is just "no guess".
 """
 
-from __future__ import annotations
-
 import warnings
 from typing import Any
 

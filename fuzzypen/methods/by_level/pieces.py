@@ -1,7 +1,5 @@
 """A side in the user's terms: its pieces, the ranges where it has no finite value, its steps."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

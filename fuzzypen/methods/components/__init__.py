@@ -1,7 +1,5 @@
 """The method of Nagoor Gani and Yogarani: one crisp program for each corner of the data."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """The components' answers, put together as fuzzy numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

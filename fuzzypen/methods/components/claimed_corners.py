@@ -4,8 +4,6 @@ A printed answer has its corners in rising order, even where the components fell
 may be read in either direction, and the claim is judged in the reading that suits it best.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """A problem as one crisp program for each corner of its numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar

@@ -1,7 +1,5 @@
 """The derivation of each component, and the table of fuzzy iterates."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

@@ -3,8 +3,6 @@
 The engine minimises, so the two ends are called the best case and the worst case here.
 """
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """One end of the optimal value for every α at once."""
 
-from __future__ import annotations
-
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha

@@ -6,8 +6,6 @@ after all if its coefficients are the most harmful ones at its own minimiser: th
 serves every other choice at no greater cost.
 """
 
-from __future__ import annotations
-
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Proving that a corner of the cuts is the extreme choice, where nothing is monotone."""
 
-from __future__ import annotations
-
 import contextlib
 
 import sympy as sp

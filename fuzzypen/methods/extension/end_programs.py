@@ -11,8 +11,6 @@ A monotone coefficient takes one end of its cut. For one that enters as a produc
 Any other coefficient stays in the programs as an open symbol.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace

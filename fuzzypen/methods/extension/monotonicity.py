@@ -6,8 +6,6 @@ If p enters only through one product p·φ(x), which is shared among the objecti
 fixed weights, then the sign of φ and the sign of one multiplier decide between its two ends.
 """
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """One end of the optimal value at one α, by the strongest argument that applies."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """The derivation of the α-cuts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """The method of Stanojević and Stanojević: trapezoidal variables under a linear penalty."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 from typing import Any

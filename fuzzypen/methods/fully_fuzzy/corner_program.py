@@ -4,8 +4,6 @@ The weighted sum of the four objectives is concave and piecewise linear, so one 
 each max(0, ·) makes it a linear program. The order of the corners is never penalised.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The optimum of the fully fuzzy program, and the penalty d from which it stays the same."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import sympy as sp

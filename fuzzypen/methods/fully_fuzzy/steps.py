@@ -1,7 +1,5 @@
 """The derivation of the fully fuzzy method, and its table by d."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

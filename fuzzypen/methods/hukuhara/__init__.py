@@ -1,7 +1,5 @@
 """The method of Akrami and Hosseini: both ends of every α-cut, penalised and integrated over α."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 
@@ -67,8 +65,8 @@ class Hukuhara(Method):
         for name, expr in applicability.named_expressions(problem):
             if not is_polynomial(expr):
                 return (
-                    f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, and "
-                    "this method takes sums, products and whole powers of them"
+                    f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, "
+                    "and this method takes sums, products and whole powers of them"
                 )
         return None
 

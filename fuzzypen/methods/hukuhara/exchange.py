@@ -6,8 +6,6 @@ the signs of its Bernstein coefficients. Where the point fails, that level joins
 work is repeated.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -3,8 +3,6 @@
 The engine's multiplier u of a row serves both ends of its cuts, so the theorem's λ is u/2.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """The derivation of the Hukuhara method."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The tables of the method: f, F, Q and the multiplier estimates at each iterate."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

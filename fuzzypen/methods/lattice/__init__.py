@@ -1,7 +1,5 @@
 """The method of Vanaja, Ganesan and Rathour: locations by the engine, spreads joined by max."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

@@ -5,8 +5,6 @@ and each coefficient of μ takes the join of the symbols in it. The work grows f
 done for small problems only.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Sequence

@@ -5,8 +5,6 @@ Those can be read off the pattern of the equations ∇f + Σ uᵢ∇gᵢ = 0 and
 unknown with an equation, and follow which equations lean on which.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The derivation of the lattice method: the engine's steps, between the two fuzzy ones."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 

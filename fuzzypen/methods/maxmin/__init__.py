@@ -1,7 +1,5 @@
 """The method of Effati and Abbasiyan: the highest degree to which goal and constraints all hold."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

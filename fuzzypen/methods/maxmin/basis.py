@@ -5,8 +5,6 @@ Cramer's rule makes x, t and the dual weights y ratios of polynomials in λ. Tho
 from exact solutions at whole numbers, which is far quicker than eliminating over polynomials.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

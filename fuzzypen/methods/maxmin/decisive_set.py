@@ -4,8 +4,6 @@ One is the fuzzy decisive set method of Sakawa and Yano, which bisects. The othe
 is feasible, and is how Effati and Abbasiyan start the method of feasible directions.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """The goal's bounds z_l and z_u, and with them the program in (x, λ)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

@@ -6,8 +6,6 @@ which the margin vanishes. That root is accepted when a basis gives a point that
 there, and a basis gives weights that refute every λ just above it.
 """
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """A linear problem with L(a, d) data as rows that tighten steadily as the degree λ rises."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The derivation of the max–min method."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """Verdicts on the program in (x, λ): on the exact optimum, on a claim, and on a last iterate."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """Cheap tests of a problem's shape, from which methods say why they don't fit it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import sympy as sp

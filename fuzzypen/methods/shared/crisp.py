@@ -1,7 +1,5 @@
 """The two ends that most methods share: a problem to a crisp program, and an outcome back."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial

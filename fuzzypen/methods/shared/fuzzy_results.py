@@ -1,7 +1,5 @@
 """Making fuzzy numbers out of the engine's answers, which may be algebraic or only numeric."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping, Sequence
 

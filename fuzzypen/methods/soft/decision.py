@@ -4,8 +4,6 @@ It is one program in x and λ, and a linear one if the problem is. A quadratic o
 one of its rows quadratic, so there the exact optimum by α is crossed with the goal instead.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 

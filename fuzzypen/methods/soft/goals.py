@@ -6,8 +6,6 @@ table has each row twice, once with them used up and once with none. For one obj
 Werners' bounds.
 """
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Constraints that may be broken by up to their tolerance, at a falling degree of satisfaction."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 

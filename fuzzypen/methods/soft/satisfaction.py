@@ -1,7 +1,5 @@
 """Bellman and Zadeh's decision: the point whose least degree of satisfaction is the highest."""
 
-from __future__ import annotations
-
 import functools
 from abc import abstractmethod
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The derivation of the highest degree of satisfaction."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import sympy as sp

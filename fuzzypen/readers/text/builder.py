@@ -1,7 +1,5 @@
 """A parsed expression as a SymPy expression. Where it could mean two things, it is refused."""
 
-from __future__ import annotations
-
 import functools
 import re
 from itertools import pairwise

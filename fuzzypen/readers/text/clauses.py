@@ -1,7 +1,5 @@
 """Normalising statements: numbering, `Z =`, `x in [0, 1]`, and definitions without let."""
 
-from __future__ import annotations
-
 import re
 from itertools import pairwise
 

@@ -3,8 +3,6 @@
 Only what a problem needs is known. Any other command stays, and the scanner refuses it by name.
 """
 
-from __future__ import annotations
-
 import re
 
 from fuzzypen.readers.text.names import GREEK

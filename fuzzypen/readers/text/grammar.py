@@ -3,8 +3,6 @@
 Sums and products are flat lists, so that a long row costs no depth and becomes one SymPy `Add`.
 """
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Iterator
 from typing import Any

@@ -4,8 +4,6 @@ A line end is no sure sign, as a line that starts with a minus may continue the 
 constraint of its own. What decides is which lines hold a relation.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Lint: errors and notes for text that is a valid problem, but likely not the intended one."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from itertools import pairwise

@@ -4,8 +4,6 @@
 settled on the tokens, so that in `x1x2^2` the power belongs to x2 alone.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Container

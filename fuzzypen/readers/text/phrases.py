@@ -1,7 +1,5 @@
 """Stock phrases of textbooks and papers, respelled as statements of the language."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 

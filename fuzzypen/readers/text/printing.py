@@ -4,8 +4,6 @@ The text doesn't depend on which SymPy symbol stands for which literal: terms ar
 print, and a literal that is used twice is given a name. So the text can also decide equality.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 

@@ -5,8 +5,6 @@ line. And a plain fuzzy literal is taken as one token, which makes a dense probl
 quicker to parse.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

@@ -4,8 +4,6 @@ Unicode signs and LaTeX are translated before scanning, so that there is one gra
 records its edits, so that a message still points into the text as the user wrote it.
 """
 
-from __future__ import annotations
-
 import bisect
 import contextlib
 import re

@@ -1,7 +1,5 @@
 """Text as it was typed or pasted, respelled in the plain language."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

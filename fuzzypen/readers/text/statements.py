@@ -1,7 +1,5 @@
 """Statements as a Problem: definitions first, then objectives, goals and constraints."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from itertools import product
 from typing import Any

@@ -1,7 +1,5 @@
 """The document model: headings, paragraphs, formulas and tables, which every format prints."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence

@@ -1,7 +1,5 @@
 """What is said about each kind of result, and in which order."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial

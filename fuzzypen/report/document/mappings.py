@@ -1,7 +1,5 @@
 """A value for each variable: a point, a path, its polynomials, a gradient or limits."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Comparisons and audits, as documents and as JSON."""
 
-from __future__ import annotations
-
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
 from fuzzypen.report.document import contents

@@ -1,7 +1,5 @@
 """A solution's derivation and table, which are made on demand, within the time that is left."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 from fuzzypen.core.derivation import Step, Table

@@ -1,7 +1,5 @@
 """Tables as CSV. Numbers are numbers, and no text can pass for a spreadsheet's formula."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -1,7 +1,5 @@
 """Tables as pandas frames."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from fuzzypen.core.derivation import Table

@@ -1,7 +1,5 @@
 """One HTML file with its mathematics in MathML: no script, no font and no network."""
 
-from __future__ import annotations
-
 import html
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Results as strict JSON. docs/json.md lists the keys."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Mapping
 from typing import Any

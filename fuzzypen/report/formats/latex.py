@@ -1,7 +1,5 @@
 """LaTeX for pdflatex, in ASCII and with the standard fonts: a document, or a fragment of one."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest

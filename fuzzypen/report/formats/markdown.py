@@ -1,7 +1,5 @@
 """Markdown with TeX mathematics, as Jupyter, Colab and GitHub show it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Expressions as strings that SymPy reads back, whatever the variables are called."""
 
-from __future__ import annotations
-
 import builtins
 import keyword
 from collections.abc import Iterable

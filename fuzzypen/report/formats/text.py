@@ -1,7 +1,5 @@
 """Plain text for a terminal of 80 columns."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 import unicodedata

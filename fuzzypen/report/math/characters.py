@@ -1,7 +1,5 @@
 """Spelling Unicode text in ASCII and in TeX, and removing control characters."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

@@ -5,8 +5,6 @@ are estimated here, in ems of Computer Modern and never too low, and whatever is
 out: a fraction becomes (a)/(b), a root a power, and a long number runs on.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from fuzzypen.report.math import notation as n

@@ -4,8 +4,6 @@ Rationals are rounded once, by `decimal`. Other exact numbers come from a FLINT 
 SymPy's `evalf` is heuristic, and slow on `CRootOf`. A `Float` never shows more digits than it has.
 """
 
-from __future__ import annotations
-
 import decimal
 import math
 from dataclasses import dataclass

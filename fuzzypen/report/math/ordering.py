@@ -4,8 +4,6 @@ A formula in μ alone goes by falling powers. Where there are variables the obje
 the penalty, higher degrees before lower, x2 before x10, and the constant last.
 """
 
-from __future__ import annotations
-
 import functools
 import re
 from typing import Any

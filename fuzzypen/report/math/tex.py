@@ -4,8 +4,6 @@ Text is spelled character by character from a list of what is safe, so that noth
 can become a command. On the web nothing special goes inside \\text, where the two differ.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator

@@ -1,7 +1,5 @@
 """From SymPy expressions to the notation tree that every format prints."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from itertools import chain

@@ -4,8 +4,6 @@ They are made without pyplot, so they need no screen, work in any thread, leave 
 behind and appear once in a notebook.
 """
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """The distance from the answer on log axes, beside the rate that the theory predicts."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 from typing import Any

@@ -1,7 +1,5 @@
 """What every panel needs: formulas on a grid of floats, and labels that stay text."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """A solution's iterates, extracted from its table for plotting."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,7 +1,5 @@
 """Membership functions, and the optimal value by α."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import partial
 from typing import Any

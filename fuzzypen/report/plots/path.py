@@ -1,7 +1,5 @@
 """The path of the iterates: over the feasible region for two variables, else one curve each."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial

@@ -5,8 +5,6 @@ of s. Infinity, or the origin, then becomes an ordinary compact set, which branc
 exclude. Any positive weights w give a valid proof; good ones balance the pure powers.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 

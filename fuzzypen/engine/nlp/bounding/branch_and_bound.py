@@ -6,8 +6,6 @@ blame for the enclosure's error. The effort is counted in work, not seconds, so 
 doesn't depend on the machine's load.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

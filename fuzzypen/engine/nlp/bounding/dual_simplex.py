@@ -4,8 +4,6 @@ Each is: minimise c·ε with low ≤ Aε ≤ high and ε in [−1, 1]ⁿ. One ca
 few hundred of these. Any multipliers give a valid bound, so nothing here needs to be accurate.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from fuzzypen.numerics.intervals import Array

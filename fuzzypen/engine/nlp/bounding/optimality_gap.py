@@ -1,7 +1,5 @@
 """Proving an optimality gap by branch and bound: the gap to ask for, and when to give up."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

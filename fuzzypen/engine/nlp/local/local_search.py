@@ -4,8 +4,6 @@ SLSQP is run on a problem scaled at its starting point, and again from where it 
 scale is the usual reason for its stopping early. Starts come from a fixed seed.
 """
 
-from __future__ import annotations
-
 import contextlib
 import math
 import warnings

@@ -1,7 +1,5 @@
 """Multistart: local searches from many starts, and verified points made from the best of them."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterable, Sequence

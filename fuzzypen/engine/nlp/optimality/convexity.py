@@ -6,8 +6,6 @@ on a convex set that holds the sublevel set: here, the ranges of the variables a
 nodes. The composition rules are those of Boyd and Vandenberghe, *Convex Optimization*, section 3.2.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Mapping

@@ -5,8 +5,6 @@ f* ≤ 0 and L − f* ≤ 0, and satisfies the active rows. If the parts of lowe
 do all of that on the surface of a cube, some neighbourhood holds no such point.
 """
 
-from __future__ import annotations
-
 import itertools
 from dataclasses import replace
 

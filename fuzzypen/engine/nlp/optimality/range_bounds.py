@@ -3,8 +3,6 @@
 The ranges are exact fractions, so a bound that the point attains proves it optimal with no gap.
 """
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """Proofs that a verified point is a global or a local minimiser, short of branch and bound."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from typing import Any
 

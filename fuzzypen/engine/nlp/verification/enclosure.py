@@ -5,8 +5,6 @@ multiplier, a regular part is enclosed, and each equation left over must be show
 the rational coordinates are put in, it is a linear combination of the others.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import flint

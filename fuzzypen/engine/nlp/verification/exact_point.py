@@ -1,7 +1,5 @@
 """Substituting an exact point: is it feasible, and which multipliers does it have."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from operator import mul
 from typing import Any

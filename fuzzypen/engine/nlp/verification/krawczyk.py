@@ -4,8 +4,6 @@ With Y near the inverse Jacobian at z, let K = z − Y·F(z) + (I − Y·J(X))(X
 the box X, then X holds exactly one root. See Neumaier, *Interval Methods for Systems of Equations*.
 """
 
-from __future__ import annotations
-
 import math
 
 import flint

@@ -3,8 +3,6 @@
 A guess counts only once `ExactPoint` has substituted it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import mul

@@ -4,8 +4,6 @@ The active rows are guessed, and Newton's method solves their KKT equations at h
 root is then recognised as an exact point and substituted, or else enclosed by Krawczyk's test.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A point that is proved feasible, with all that is proved about it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
