@@ -72,7 +72,7 @@ def test_the_command_writes_it_in_every_form(file, form, capsys):
     assert main(["solve", file, "--method=hurwicz", "--optimism", "3/4", "--format", form]) == 0
     written = capsys.readouterr().out
     assert "2.5" in written  # x at μ = 1
-    assert "Hurwicz criterion" in written or form == "csv"
+    assert "Hurwicz criterion" in written or form in ("csv", "json")  # these hold no steps
     assert form != "json" or json.loads(written)["method"] == "hurwicz"
 
 
