@@ -1,6 +1,9 @@
 """Zadeh's extension principle: the α-cut of the optimal value is its range over the cuts.
 
-The engine minimises, so the two ends are called the best case and the worst case here.
+The engine minimises, so the least minimum is called the best case, and the greatest the worst case.
+`monotonicity` finds how each coefficient acts, and `end_programs` reduces each case to crisp
+programs. `one_level` solves those at one α, and `all_levels` as formulas in α. An end that isn't
+proved is reported as an inner estimate. docs/extension.md has the theory.
 """
 
 import contextlib
@@ -106,7 +109,7 @@ def _regions(
 
 
 def _nested(side: Minima, worst: bool) -> Minima:
-    """What a cut allows, every wider one does: an estimate reaches as far as those above it."""
+    """Improve unproved ends by nesting: a value reached at one level is reached at all below it."""
     ends, above = dict(side.ends), NOT_FOUND
     for level in sorted(ends, reverse=True):
         end = ends[level]

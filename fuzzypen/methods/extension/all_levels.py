@@ -1,4 +1,4 @@
-"""One end of the optimal value for every α at once."""
+"""One end of the optimal value for every α at once, by exact parametric programming."""
 
 import sympy as sp
 
@@ -39,7 +39,7 @@ def crisp_programs(reduced: EndPrograms, budget: Budget) -> tuple[Program, ...] 
 
 
 def with_value(reduced: EndPrograms, value: sp.Expr, budget: Budget) -> ValueFunction | None:
-    """The curve for which the one open coefficient is this formula in α."""
+    """The extreme minimum as a function of α, with this formula put for the open coefficient."""
     values = dict.fromkeys(reduced.open, value)
     return extreme_curve((p.substituted(values) for p in reduced.programs), reduced.worst, budget)
 

@@ -42,6 +42,11 @@ class _Trial:
 def searched(
     family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget
 ) -> LevelMinimum:
+    """The best or worst minimum that a local search among the coefficients finds at one level.
+
+    It tries the centre and the corners of the cuts, then takes projected sign-gradient steps. The
+    result is marked as an inner estimate unless it is proved to be the end.
+    """
     search = _CoefficientSearch(family, level, worst, settings, budget)
     try:
         proved = search.run()
@@ -82,9 +87,11 @@ class _CoefficientSearch:
         return self.is_infinite()
 
     def is_infinite(self) -> bool:
+        """Whether the best trial is the infinity that no other could pass."""
         return self.best is not None and self.best.value == (sp.oo if self.worst else -sp.oo)
 
     def is_settled(self) -> bool:
+        """Whether it is proved that no other coefficients pass the best trial."""
         if self.best is None or self.best.found.status != "global":
             return False
         share = self.budget.share(0.5)
@@ -120,6 +127,7 @@ class _CoefficientSearch:
         return False
 
     def attempt(self, choice: Choice) -> _Trial | None:
+        """Solve the program at these coefficients, and record the trial if its value is usable."""
         self.budget.check()
         found = optimum(self.program.substituted(choice), self.settings, self.budget.share(0.3))
         value = INFINITE.get(found.status, found.objective)
@@ -133,6 +141,7 @@ class _CoefficientSearch:
         return trial
 
     def starts(self) -> Iterator[Choice]:
+        """Every corner of the cuts, or a seeded sample of them if there are many."""
         if len(self.cuts) <= MOST_NUMBERS:
             return corners(self.cuts)
         draw = random.Random(0).choice
@@ -153,6 +162,7 @@ class _CoefficientSearch:
         return None if choice == trial.choice else choice
 
     def reaches_saddle(self, trial: _Trial | None) -> bool:
+        """Whether best-response iteration reaches a saddle point, which proves the worst case."""
         if any(map(self.family.moves_equality, self.cuts)):
             return False
         for _ in range(_REPLIES):

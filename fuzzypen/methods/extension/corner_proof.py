@@ -31,7 +31,7 @@ def is_extreme(program: Program, cuts: Cuts, value: sp.Expr, worst: bool, budget
 def corner_cells(
     program: Program, cuts: Cuts, worst: bool, budget: Budget
 ) -> tuple[ValuePiece, ...]:
-    """Those pieces of the most extreme corner's minimum that are proved to be the end's."""
+    """The pieces of the extreme corner's value function that no other coefficients can pass."""
     prover = _prover(program, cuts, worst, budget)
     programs = (program.substituted(corner) for corner in corners(cuts))
     curve = prover and extreme_curve(programs, worst, budget)

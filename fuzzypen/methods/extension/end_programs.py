@@ -55,7 +55,10 @@ def monotone_ends(family: Family, level: sp.Expr, worst: bool) -> tuple[Program,
 
 
 def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) -> EndPrograms | None:
-    """None if there are too many signs to try. `level` is a number, or the symbol α."""
+    """Reduce the best or the worst case to crisp programs, by the rules in the module's docstring.
+
+    `level` is a number, or the symbol α. The result is None if there are too many signs to try.
+    """
     program, cuts = monotone_ends(family, level, worst)
     variables = set(program.variables)
     products = {
@@ -75,6 +78,7 @@ def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) ->
 
 
 def corners(cuts: Cuts) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    """Every way of putting each coefficient at one end of its cut."""
     return (dict(zip(cuts, ends, strict=True)) for ends in itertools.product(*cuts.values()))
 
 

@@ -46,14 +46,21 @@ class Family:
     roles: Mapping[FuzzyNumber, Role]
 
     def moves_equality(self, number: FuzzyNumber) -> bool:
+        """Whether this coefficient stands in an equality constraint."""
         return _moves_equality(self.program, self.roles[number].slopes)
 
 
 def supports(numbers: Sequence[FuzzyNumber]) -> dict[sp.Symbol, Range]:
+    """For each number, an interval with rational ends that contains its support."""
     return {p: (range_of(p.support[0], {})[0], range_of(p.support[1], {})[1]) for p in numbers}
 
 
 def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) -> Family:
+    """Find each coefficient's `Role`, from the signs of its partial derivatives.
+
+    The signs are proved by range analysis on a box that contains every feasible point, for all
+    values of the coefficients. A sign that can't be proved is left as 0.
+    """
     slopes: dict[FuzzyNumber, dict[int, sp.Expr]] = {number: {} for number in numbers}
     bent: dict[FuzzyNumber, list[sp.Expr]] = {}
     for place, expr in enumerate(program.exprs):

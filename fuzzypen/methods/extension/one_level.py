@@ -27,6 +27,11 @@ from fuzzypen.runtime.budget import Budget
 def end_at(
     family: Family, level: sp.Expr, worst: bool, settings: Settings, budget: Budget
 ) -> LevelMinimum:
+    """The least minimum over the coefficients' cuts at this level, or the greatest if `worst`.
+
+    It uses the end programs, parametric programming or duality where they apply. Otherwise it
+    searches among the coefficients, which may give only an inner estimate.
+    """
     reduced = end_programs(family, level, worst, budget)
     if reduced is None:
         return searched(family, level, worst, settings, budget)
@@ -59,7 +64,10 @@ def _minima(programs: Sequence[Program], settings: Settings, budget: Budget) -> 
 
 
 def _extreme(ends: Iterable[LevelMinimum], worst: bool) -> LevelMinimum:
-    """An infinity on the side that is sought settles it, whatever became of the other programs."""
+    """The least of these minima, or the greatest if `worst`, with the weakest of their verdicts.
+
+    A proved infinity on that side is the answer, whatever became of the other programs.
+    """
     ends = list(ends)
     best, status = NOT_FOUND, weakest(end.status for end in ends)
     for end in ends:

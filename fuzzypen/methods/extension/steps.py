@@ -26,6 +26,7 @@ def steps(
     level: sp.Expr | None,
     modal: Outcome,
 ) -> tuple[Step, ...]:
+    """The coefficients' cuts, the best and the worst case, and then the modal program's steps."""
     found = []
     if family is not None and family.roles:
         found.append(_cuts(family, alpha if level is None else level))
