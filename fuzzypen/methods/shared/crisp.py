@@ -150,3 +150,22 @@ def preceded(solution: Solution, steps: Callable[[], tuple[Step, ...]]) -> Solut
 
 def _joined(*parts: Callable[[], tuple[Step, ...]]) -> tuple[Step, ...]:
     return tuple(step for part in parts for step in part())
+
+
+def noted(solution: Solution, *notes: str, **fields: Any) -> Solution:
+    """The solution with these notes before its own, and with these fields replaced."""
+    return replace(solution, notes=(*notes, *solution.notes), **fields)
+
+
+def amended(solution: Solution, *notes: str, **fields: Any) -> Solution:
+    """The solution with these notes after its own. `details` are added to; other fields replace."""
+    fields["details"] = {**solution.details, **fields.get("details", {})}
+    return replace(solution, notes=(*solution.notes, *notes), **fields)
+
+
+def revalued(solution: Solution, objective: Callable[[Point], sp.Expr]) -> Solution:
+    """The solution with the user's objective at each of its points, in place of the program's."""
+    others = solution.better, solution.rounds
+    better, rounds = (o and Alternative(o.x, objective((*o.x.values(),))) for o in others)
+    value = objective((*solution.x.values(),)) if solution.x else None
+    return replace(solution, objective=value, better=better, rounds=rounds)
