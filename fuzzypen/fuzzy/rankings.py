@@ -72,9 +72,8 @@ def order(
     if alpha is not None:
         raise OptionError("the order by cuts looks at every level; leave alpha out")
     found: set[int] = set()
-    for start, stop, (one, other) in common_stretches(
-        [_bounded(_fuzzy(n)) for n in (first, second)]
-    ):
+    shapes = [_bounded(_fuzzy(n)) for n in (first, second)]
+    for start, stop, (one, other) in common_stretches(shapes):
         found |= signs(other[0] - one[0], start, stop) | signs(other[1] - one[1], start, stop)
     found.discard(0)
     return None if len(found) == 2 else "=" if not found else "<" if 1 in found else ">"

@@ -258,7 +258,7 @@ class LeftShoulder(StraightShape):
 def common_stretches(shapes: Sequence[Shape]) -> Iterator[tuple[sp.Expr, sp.Expr, list[Ends]]]:
     """The ranges of α in which no shape changes its formulas: start, stop and each shape's cut."""
     stops = {sp.S.Zero, sp.S.One, *(s.stop for shape in shapes for s in shape.stretches())}
-    for start, stop in pairwise(_ascending(stops)):
+    for start, stop in pairwise(ascending(stops)):
         yield start, stop, [shape._stretch_at(inside(start, stop))[2:] for shape in shapes]
 
 
@@ -283,8 +283,9 @@ def zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> list[sp.Expr]:
                 f"the exact cuts need the roots of {top}, which have no closed form; use the "
                 f"arithmetic function-principle"
             )
-    return _ascending(root for root in roots if less(start, root) and less(root, stop))
+    return ascending(root for root in roots if less(start, root) and less(root, stop))
 
 
-def _ascending(values: Iterable[sp.Expr]) -> list[sp.Expr]:
+def ascending(values: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """The values in rising order. Those that differ only by rounding keep their order."""
     return sorted(values, key=functools.cmp_to_key(lambda a, b: less(b, a) - less(a, b)))

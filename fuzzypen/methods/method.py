@@ -33,6 +33,14 @@ class Method(ABC):
     def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
         self.problem, self.options, self.budget = problem, options, budget
         self.settings = options.settings
+        self.prepare()
+
+    def prepare(self) -> None:  # noqa: B027
+        """Check the method's own options, and build what `solve` and `check` share."""
+
+    def checked(self, program: Program, claim: Claim) -> Solution:
+        """The verdict on a claim as an optimum of this crisp program."""
+        return checked(self.problem, program, claim, self.settings, self.budget)
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:
@@ -74,5 +82,4 @@ class SingleProgramMethod(Method):
         return self.read_back(found)
 
     def check(self, claim: Claim) -> Solution:
-        found = checked(self.problem, self.program, claim, self.settings, self.budget)
-        return self.read_back(found)
+        return self.read_back(self.checked(self.program, claim))

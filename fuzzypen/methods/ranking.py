@@ -1,7 +1,6 @@
 """Replace each fuzzy coefficient by its rank, and solve the crisp program that is left."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property, partial
 
 import sympy as sp
@@ -13,15 +12,13 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.fuzzy.rankings import checked_ranking, rank
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.method import SingleProgramMethod
-from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.options import Option
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import applicability
 from fuzzypen.methods.shared.algorithms import ALGORITHM
-from fuzzypen.methods.shared.crisp import preceded, program_of
+from fuzzypen.methods.shared.crisp import amended, preceded, program_of
 from fuzzypen.methods.shared.fuzzy_results import objective_at
 from fuzzypen.methods.solution import Solution
-from fuzzypen.model.problem import Problem
-from fuzzypen.runtime.budget import Budget
 
 _CORNERS = ". Here (a, b, c, d) are its corners, and a triangle has b = c"
 _MEANINGS = {
@@ -49,12 +46,11 @@ class Ranking(SingleProgramMethod):
     name, declared = "ranking", (RANK, ALPHA, ALGORITHM)
     why_inapplicable = staticmethod(applicability.hard_and_two_sided)
 
-    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
-        super().__init__(problem, options, budget)
-        by = options.get(RANK, "graded-mean")
+    def prepare(self) -> None:
+        by = self.options.get(RANK, "graded-mean")
         self.by = by if isinstance(by, str) else "function"
-        self.parameter = checked_ranking(by, options.get(ALPHA))
-        self.ranks = {number: rank(number, by, self.parameter) for number in problem.fuzzy_numbers}
+        self.parameter = checked_ranking(by, self.options.get(ALPHA))
+        self.ranks = {n: rank(n, by, self.parameter) for n in self.problem.fuzzy_numbers}
 
     @cached_property
     def program(self) -> Program:
@@ -63,16 +59,16 @@ class Ranking(SingleProgramMethod):
     def read_back(self, solution: Solution) -> Solution:
         problem, ranks, meaning = self.problem, self.ranks, _MEANINGS[self.by]
         details = {"rank": self.by, "ranks": [{"number": n, "rank": r} for n, r in ranks.items()]}
-        solution = replace(solution, details={**solution.details, **details})
+        solution = amended(solution, details=details)
         if not ranks:
             return solution
         note = f"The verdict is on the program with each number's rank ({self.by})."
         own = partial(_steps, self.program, meaning.format(self.parameter), ranks)
-        solution = preceded(replace(solution, notes=(*solution.notes, note)), own)
+        solution = preceded(amended(solution, note), own)
         if not solution.x or not problem.objective.expr.has(FuzzyNumber):
             return solution
         point = dict(zip(problem.variables, solution.x.values(), strict=True))
-        return replace(solution, fuzzy_objective=objective_at(problem, point))
+        return amended(solution, fuzzy_objective=objective_at(problem, point))
 
 
 def _steps(program: Program, meaning: str, ranks: Ranks) -> tuple[Step, ...]:

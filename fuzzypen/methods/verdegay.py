@@ -12,28 +12,14 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Optimum, Outcome, Status, weakest
 from fuzzypen.methods.arguments import ALPHA
-from fuzzypen.methods.by_level import pieces
-from fuzzypen.methods.by_level.minima import (
-    GRID,
-    LevelMinimum,
-    Minima,
-    in_turn,
-    minimum,
-    minimum_from,
-    regions_for,
-)
+from fuzzypen.methods.by_level import minima, pieces
+from fuzzypen.methods.by_level.minima import GRID, LevelMinimum, Minima, in_turn
 from fuzzypen.methods.method import Method, ObjectiveRange
-from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import register
-from fuzzypen.methods.shared.crisp import checked, solution_of
-from fuzzypen.methods.soft.relaxation import (
-    Relaxation,
-    relaxation_of,
-    unused_goal,
-    why_not_single_objective,
-)
+from fuzzypen.methods.shared.crisp import noted, solution_of
+from fuzzypen.methods.soft import relaxation
+from fuzzypen.methods.soft.relaxation import Relaxation
 from fuzzypen.methods.solution import Claim, Level, Solution
-from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
 
@@ -44,11 +30,13 @@ class Verdegay(Method):
 
     name, declared, is_slow = "verdegay", (ALPHA,), True
     range_caption = "From and to are the least and the greatest objective over the levels α."
-    why_inapplicable = staticmethod(why_not_single_objective)
+    why_inapplicable = staticmethod(relaxation.why_not_single_objective)
 
-    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
-        super().__init__(problem, options, budget)
-        self.relaxed, self.level = relaxation_of(problem), options.get(ALPHA, sp.S.One)
+    def prepare(self) -> None:
+        self.relaxed, self.level = (
+            relaxation.relaxation_of(self.problem),
+            self.options.get(ALPHA, sp.S.One),
+        )
 
     def solve(self) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget
@@ -57,34 +45,34 @@ class Verdegay(Method):
 
         def at(other: sp.Expr, share: Budget) -> LevelMinimum:
             if other == level and not settings.force_all:
-                return minimum_from(outcome.optimum, outcome.program)
-            return minimum(relaxed.program(other), settings, share)
+                return minima.minimum_from(outcome.optimum, outcome.program)
+            return minima.minimum(relaxed.program(other), settings, share)
 
         levels = GRID if whole else (level,)
         ends = in_turn([partial(at, other) for other in levels], budget.extended(0.1).share(0.6))
         side = Minima(dict(zip(levels, ends, strict=True)))
         if whole:
             budget.doing("solving the program for every α")
-            side = side.with_regions(
-                regions_for(relaxed.program(alpha), settings, budget.share(0.9))
-            )
+            regions = minima.regions_for(relaxed.program(alpha), settings, budget.share(0.9))
+            side = side.with_regions(regions)
         status, reason = _verdict(outcome.optimum, side, level)
         solution = solution_of(problem, outcome, status=status, reason=reason)
         values = (None if end.value == sp.oo else end.value for end in side.ends.values())
         cuts = zip(levels, (pieces.reported(problem, value) for value in values), strict=True)
-        return replace(
+        return noted(
             solution,
-            notes=(*_notes(relaxed, side, level), *solution.notes),
+            *_notes(relaxed, side, level),
             cuts=tuple(Level(other, value, value) for other, value in cuts),
             pieces=dict.fromkeys(("lower", "upper"), pieces.pieces_of(problem, side)),
             _explain=partial(_steps, relaxed, side, level, outcome),
         )
 
     def check(self, claim: Claim) -> Solution:
-        program, level = self.relaxed.program(self.level), number_text(self.level)
-        solution = checked(self.problem, program, claim, self.settings, self.budget)
+        level = number_text(self.level)
         note = f"The claim is judged at α = {level}; the option alpha sets the level."
-        return replace(solution, notes=(note, *self.relaxed.notes, *solution.notes))
+        return noted(
+            self.checked(self.relaxed.program(self.level), claim), note, *self.relaxed.notes
+        )
 
     @staticmethod
     def objective_range(solution: Solution, level: sp.Expr) -> ObjectiveRange:
@@ -113,7 +101,7 @@ def _verdict(found: Optimum, side: Minima, level: sp.Expr) -> tuple[Status, str]
 
 
 def _notes(relaxed: Relaxation, side: Minima, level: sp.Expr) -> Iterator[str]:
-    yield from (*relaxed.notes, *unused_goal(relaxed.problem))
+    yield from (*relaxed.notes, *relaxation.unused_goal(relaxed.problem))
     if len(side.ends) == 1:
         return
     if side.ends[level].x:

@@ -150,7 +150,7 @@ class NumberField(Arithmetic):
         """A guess at the element that a value stands for."""
         if not (value.is_finite() and self.theta.is_finite()):
             return self.element(None)
-        if abs(value) < arb(2) ** int(-0.8 * self.bits):
+        if abs(value) < (tolerance := arb(2) ** int(-0.8 * self.bits)):
             return self.element(0)
         # Over the derivative of the modulus, the coefficients are far smaller.
         slope = self.element(self.modulus.derivative())
@@ -160,9 +160,7 @@ class NumberField(Arithmetic):
         for values, divisor, bits in tries:
             if found := integer_relation(values, bits):
                 guess = self.element(fmpq_poly(found[1:]) / -found[0]) / divisor
-                if abs(self.enclosure(guess) - value) < abs(value) * arb(2) ** int(
-                    -0.8 * self.bits
-                ):
+                if abs(self.enclosure(guess) - value) < abs(value) * tolerance:
                     return guess
         return self.element(None)
 

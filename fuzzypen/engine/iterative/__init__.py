@@ -4,7 +4,8 @@ Methods use these names, and none of the modules behind them.
 """
 
 from fuzzypen.engine.iterative.choice import run_by_name
-from fuzzypen.engine.iterative.run import Algorithm, Controls, Iteration, Run, cell, real, record
+from fuzzypen.engine.iterative.multiprecision import cell, real
+from fuzzypen.engine.iterative.run import Algorithm, Controls, Iteration, Run, record
 from fuzzypen.engine.iterative.semi_infinite import (
     IntegralPenalty,
     SemiInfiniteRow,

@@ -14,20 +14,10 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column
 from fuzzypen.core.symbols import mu
+from fuzzypen.engine.iterative import run
 from fuzzypen.engine.iterative.damped_newton import damped_newton
-from fuzzypen.engine.iterative.run import (
-    Algorithm,
-    Controls,
-    Iteration,
-    Real,
-    Run,
-    Stuck,
-    Vector,
-    largest,
-    objective_column,
-    real,
-    record,
-)
+from fuzzypen.engine.iterative.multiprecision import Real, Vector, largest, real
+from fuzzypen.engine.iterative.run import Algorithm, Controls, Iteration, Run, Stuck
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import MPMATH
@@ -79,14 +69,14 @@ def method_of_multipliers(program: Program, controls: Controls, budget: Budget) 
     columns = (
         Column("loop", "next loop"),
         Column("violation", "violation"),
-        objective_column(program),
+        run.objective_column(program),
         Column("penalized", "Lagrangian"),
         Column("mu", Call(sp.Symbol("max"), mu)),
         *(Column(name, sp.Symbol(f"u{i}"), "u") for name, i in numbered),
         *(Column(name, sp.Symbol(f"mu{i}"), "mu_row") for name, i in numbered),
     )
     iterations = _iterations(program, controls, budget)
-    return record(_ALGORITHM, program, columns, iterations, controls, budget)
+    return run.record(_ALGORITHM, program, columns, iterations, controls, budget)
 
 
 def _iterations(program: Program, controls: Controls, budget: Budget) -> Iterator[Iteration]:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import mpmath
 
-from fuzzypen.engine.iterative.run import Real, Stuck, Vector, largest
+from fuzzypen.engine.iterative.multiprecision import FAR, Real, Vector, along, is_finite, largest
+from fuzzypen.engine.iterative.run import Stuck
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
@@ -21,7 +22,6 @@ Outer = Callable[[Vector], tuple[Real, Vector, dict[tuple[int, int], Real]]]
 """From the values of some functions: a value, and its first and second derivatives by them."""
 
 _MOST_STEPS = 400
-_FAR = 10**15
 
 
 @dataclass(frozen=True)
@@ -40,37 +40,32 @@ def damped_newton(
     functions: Functions, outer: Outer, start: Vector, tolerance: Real, budget: Budget
 ) -> DampedNewtonResult:
     """Minimise outer(functions(x)) until no entry of its gradient exceeds the tolerance."""
-    x, far = start, _FAR * (1 + largest(start))
+    x, far = start, FAR * (1 + largest(start))
     for steps in range(_MOST_STEPS + 1):
         budget.check()
         value, gradient, hessian = _expansion(functions, outer, x)
         size = largest(gradient)
         if size <= tolerance:
             slack = mpmath.sqrt(mpmath.eps) * (1 + largest(row[i] for i, row in enumerate(hessian)))
-            return DampedNewtonResult(
-                x, value, size, steps, convex=_factor(hessian, slack) is not None
-            )
+            convex = _cholesky(hessian, slack) is not None
+            return DampedNewtonResult(x, value, size, steps, convex=convex)
         if largest(x) > far:
             return DampedNewtonResult(x, value, size, steps, runaway=True)
-        moved = _searched(functions, outer, x, value, gradient, _direction(x, gradient, hessian))
+        moved = _armijo(functions, outer, x, value, gradient, _direction(x, gradient, hessian))
         if moved is None or steps == _MOST_STEPS:
             break
         x = moved
     return DampedNewtonResult(x, value, size, steps)
 
 
-def _finite(values: Vector) -> bool:
-    return all(map(mpmath.isfinite, values))
-
-
 def _expansion(functions: Functions, outer: Outer, x: Vector) -> tuple[Real, Vector, Matrix]:
     values, jacobian = functions.values(x, MPMATH), functions.jacobian(x, MPMATH)
-    if not _finite(values) or not all(map(_finite, jacobian)):
+    if not is_finite(values, *jacobian):
         raise Stuck("a function or its gradient is undefined at the point; give another --start")
     value, first, second = outer(values)
     gradient = [mpmath.fdot(first, column) for column in zip(*jacobian, strict=True)]
     hessian = functions.hessian(x, first, MPMATH)
-    if not all(map(_finite, hessian)):
+    if not is_finite(*hessian):
         raise Stuck("a second derivative is undefined at the point; give another --start")
     sparse = [[(j, entry) for j, entry in enumerate(row) if entry] for row in jacobian]
     for (a, b), factor in second.items():
@@ -80,7 +75,7 @@ def _expansion(functions: Functions, outer: Outer, x: Vector) -> tuple[Real, Vec
     return value, gradient, hessian
 
 
-def _factor(matrix: Matrix, shift: Real) -> Matrix | None:
+def _cholesky(matrix: Matrix, shift: Real) -> Matrix | None:
     """The Cholesky factor of matrix + shift·I, or None if that isn't clearly positive definite."""
     lower: Matrix = []
     for i, row in enumerate(matrix):
@@ -96,9 +91,9 @@ def _factor(matrix: Matrix, shift: Real) -> Matrix | None:
 
 def _direction(x: Vector, gradient: Vector, hessian: Matrix) -> Vector:
     reach = 1 + largest(x)
-    shift, lower = largest(gradient) / reach, _factor(hessian, 0)
+    shift, lower = largest(gradient) / reach, _cholesky(hessian, 0)
     while lower is None:
-        lower, shift = _factor(hessian, shift), 4 * shift
+        lower, shift = _cholesky(hessian, shift), 4 * shift
     step: Vector = []
     for i, row in enumerate(lower):
         step.append((-gradient[i] - mpmath.fdot(row[:i], step)) / row[i])
@@ -109,16 +104,16 @@ def _direction(x: Vector, gradient: Vector, hessian: Matrix) -> Vector:
     return [scale * entry for entry in step]
 
 
-def _searched(
+def _armijo(
     functions: Functions, outer: Outer, x: Vector, value: Real, gradient: Vector, step: Vector
 ) -> Vector | None:
     """The first of the points x + step/2ᵏ that passes Armijo's test."""
     slope, length = mpmath.fdot(gradient, step), mpmath.mpf(1)
     noise = (1 + abs(value)) * mpmath.eps * 1000
     while length * largest(step) > mpmath.eps * (1 + largest(x)):
-        trial = [a + length * b for a, b in zip(x, step, strict=True)]
+        trial = along(x, length, step)
         values = functions.values(trial, MPMATH)
-        if _finite(values) and outer(values)[0] <= value + length * slope / 10**4 + noise:
+        if is_finite(values) and outer(values)[0] <= value + length * slope / 10**4 + noise:
             return trial
         length /= 2
     return None

@@ -14,19 +14,9 @@ import mpmath
 import sympy as sp
 
 from fuzzypen.core.derivation import Column
-from fuzzypen.engine.iterative.run import (
-    Algorithm,
-    Controls,
-    Iteration,
-    Real,
-    Run,
-    Stuck,
-    Vector,
-    largest,
-    objective_column,
-    real,
-    record,
-)
+from fuzzypen.engine.iterative import multiprecision, run
+from fuzzypen.engine.iterative.multiprecision import FAR, Real, Vector, along, is_finite, real
+from fuzzypen.engine.iterative.run import Algorithm, Controls, Iteration, Run, Stuck
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.errors import OptionError
@@ -35,7 +25,6 @@ from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
 
-_FAR = 10**15
 _PHASE_ONE_STEPS = 100
 
 _ALGORITHM = Algorithm(
@@ -56,40 +45,37 @@ def feasible_directions(program: Program, controls: Controls, budget: Budget) ->
                 f"nonlinear equality {row.name}; use multipliers or newton"
             )
     columns = (
-        objective_column(program),
+        run.objective_column(program),
         *(Column(v.name, sp.Symbol(f"d{j}"), "d") for j, v in enumerate(program.variables, 1)),
         Column("z", sp.Symbol("z")),
         Column("step", "step"),
     )
     iterations = _iterations(program, controls, budget)
-    return record(_ALGORITHM, program, columns, iterations, controls, budget)
+    return run.record(_ALGORITHM, program, columns, iterations, controls, budget)
 
 
-class _Walk:
+class _Stepper:
     """A program in mpmath, and the two things that are done at each iterate."""
 
     def __init__(self, program: Program, budget: Budget) -> None:
         self._rows, self._budget = program.rows, budget
-        exprs = program.exprs
-        self._functions = Functions(exprs, program.variables)
+        self._functions = Functions(program.exprs, program.variables)
 
     def objective(self, x: Vector) -> Real:
         return self._functions.values(x, MPMATH)[0]
 
     def feasible(self, x: Vector) -> bool:
         f, *g = self._functions.values(x, MPMATH)
-        noise = mpmath.eps * 1000 * (1 + largest(x))
+        noise = mpmath.eps * 1000 * (1 + multiprecision.largest(x))
         inequalities = (v for v, row in zip(g, self._rows, strict=True) if not row.equality)
         return mpmath.isfinite(f) and all(v <= noise for v in inequalities)
 
     def direction(self, x: Vector) -> tuple[Vector, Real]:
         values, jacobian = self._functions.values(x, MPMATH), self._functions.jacobian(x, MPMATH)
-        if not all(mpmath.isfinite(entry) for row in jacobian for entry in row):
+        if not is_finite(*jacobian):
             raise Stuck("a gradient is undefined at the point")
         d, z = sp.symbols(f"d:{len(x)}"), sp.Symbol("z")
-        slopes = [
-            sp.Add(*(_rational(a) * b for a, b in zip(row, d, strict=True))) for row in jacobian
-        ]
+        slopes = [sp.Add(*(_rational(a) * d[j] for j, a in enumerate(row))) for row in jacobian]
         rows = [Row("objective", slopes[0] - z)]
         for i, row in enumerate(self._rows, start=1):
             excess = slopes[i] if row.equality else slopes[i] - z + _rational(min(values[i], 0))
@@ -104,30 +90,26 @@ class _Walk:
         """Where f stops falling along d, or the line leaves the feasible set, if that is sooner."""
 
         def onward(length: Real) -> bool:
-            point = _along(x, d, length)
+            point = along(x, length, d)
             if not self.feasible(point):
                 return False
             gradient = self._functions.jacobian(point, MPMATH)[0]
             return mpmath.fdot(gradient, d) < 0 and self.objective(point) <= here
 
         here = self.objective(x)
-        return _last(onward, self._budget)
+        return _bracketed_end(onward, self._budget)
 
 
 def _rational(value: Real) -> sp.Rational:
     return sp.Rational(sp.Float(value, mpmath.mp.dps))
 
 
-def _along(x: Vector, d: Vector, length: Real) -> Vector:
-    return [a + length * b for a, b in zip(x, d, strict=True)]
-
-
-def _last(holds: Callable[[Real], bool], budget: Budget) -> Real:
+def _bracketed_end(holds: Callable[[Real], bool], budget: Budget) -> Real:
     """The end of a stretch on which a test holds: by doubling from 1, and then by bisection."""
     low, high = mpmath.mpf(0), mpmath.mpf(1)
     while holds(high):
         low, high = high, 2 * high
-        if low > _FAR:
+        if low > FAR:
             raise Stuck("the objective improves without end along a feasible direction")
     for _ in range(mpmath.mp.prec):
         budget.check()
@@ -137,24 +119,24 @@ def _last(holds: Callable[[Real], bool], budget: Budget) -> Real:
 
 
 def _iterations(program: Program, controls: Controls, budget: Budget) -> Iterator[Iteration]:
-    walk, given = _Walk(program, budget), controls.first_point(program)
+    stepper, given = _Stepper(program, budget), controls.first_point(program)
     x = _feasible_point(program, given, budget)
-    moved = largest(a - b for a, b in zip(x, given, strict=True)) > mpmath.sqrt(mpmath.eps)
+    moved = multiprecision.separation(x, given) > mpmath.sqrt(mpmath.eps)
     remark = "the start is infeasible, and phase one leads from it to this point" if moved else ""
     blank = [None] * (len(x) + 2)
-    yield Iteration(0, x, (program.reported(walk.objective(x)), *blank), remark=remark)
+    yield Iteration(0, x, (program.reported(stepper.objective(x)), *blank), remark=remark)
     for k in itertools.count(1):
-        d, z = walk.direction(x)
-        length = walk.step(x, d) if z < -mpmath.eps * 10**8 else mpmath.mpf(0)
-        x = _along(x, d, length)
-        cells = (program.reported(walk.objective(x)), *d, z, length)
+        d, z = stepper.direction(x)
+        length = stepper.step(x, d) if z < -mpmath.eps * 10**8 else mpmath.mpf(0)
+        x = along(x, length, d)
+        cells = (program.reported(stepper.objective(x)), *d, z, length)
         yield Iteration(k, x, cells, converged=z >= -real(controls.tolerance), final=not length)
 
 
 def _feasible_point(program: Program, start: Vector, budget: Budget) -> Vector:
     """Phase one: meet the linear rows exactly, then lower the greatest excess of the others."""
-    walk = _Walk(program, budget)
-    if walk.feasible(start) and not any(row.equality for row in program.rows):
+    stepper = _Stepper(program, budget)
+    if stepper.feasible(start) and not any(row.equality for row in program.rows):
         return start
     linear = tuple(row for row in program.rows if is_linear(row.expr))
     gaps = (v - _rational(a) for v, a in zip(program.variables, start, strict=True))
@@ -163,23 +145,21 @@ def _feasible_point(program: Program, start: Vector, budget: Budget) -> Vector:
     if nearest.x is None or nearest.status != "global":
         raise Stuck("phase one found no point that meets the linear constraints")
     x, excess = [*map(real, nearest.x)], sp.Dummy("excess")
-    if walk.feasible(x):
+    if stepper.feasible(x):
         return x
     curved = [row for row in program.rows if row not in linear]
     values = Functions([row.expr for row in curved], program.variables).values(x, MPMATH)
-    if not all(map(mpmath.isfinite, [walk.objective(x), *values])):
+    if not is_finite([stepper.objective(x)], values):
         raise Stuck("a function is undefined at the start; give another --start")
     relaxed = [replace(row, expr=row.expr - excess) for row in curved]
     rows = (*linear, *relaxed, Row("floor", -excess - 1))
-    search = _Walk(
-        replace(program.minimising(excess), rows=()).adding(*rows, variables=(excess,)), budget
-    )
-    y = [*x, max(values) + 1]
+    auxiliary = replace(program.minimising(excess), rows=rows).adding(variables=(excess,))
+    search, y = _Stepper(auxiliary, budget), [*x, max(values) + 1]
     for _ in range(_PHASE_ONE_STEPS):
         d, z = search.direction(y)
         if z > -mpmath.sqrt(mpmath.eps):
             break
-        y = _along(y, d, search.step(y, d))
-        if walk.feasible(y[:-1]):
+        y = along(y, search.step(y, d), d)
+        if stepper.feasible(y[:-1]):
             return y[:-1]
     raise Stuck("phase one found no feasible point; give one with --start")

@@ -1,10 +1,6 @@
-"""What an iterative algorithm is told, and what it gives back.
+"""What an iterative algorithm is told, what it gives back, and the loop that runs it."""
 
-The algorithms compute in mpmath, with far more digits than are shown. The penalised Hessian's
-condition number grows with μ, and in double precision the late rows would be rounding noise.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,14 +8,9 @@ import mpmath
 import sympy as sp
 
 from fuzzypen.core.derivation import Column, Table
+from fuzzypen.engine.iterative.multiprecision import Vector, cell, real
 from fuzzypen.engine.program import Point, Program, Schedule
-from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget, OutOfTime
-
-Real = Any
-"""An mpmath number."""
-
-Vector = list[Real]
 
 _MOST_ROWS = 200
 
@@ -76,28 +67,6 @@ class Stuck(Exception):
     """The algorithm can't go on. The message is a clause that says why."""
 
 
-def real(value: sp.Expr) -> Real:
-    """A SymPy number in mpmath, at its current precision."""
-    return MPMATH.constant(sp.S(value))
-
-
-def cell(value: Any) -> Any:
-    """An mpmath number as a table's cell. Anything else stays as it is."""
-    if not isinstance(value, mpmath.mpf):
-        return sp.Integer(value) if isinstance(value, int) else value
-    if not mpmath.isfinite(value):
-        return None
-    # What is left of a zero after rounding has no right digit.
-    if abs(value) < mpmath.eps * 10**8:
-        return sp.S.Zero
-    return sp.Float(value, mpmath.mp.dps)
-
-
-def largest(values: Iterable[Real]) -> Real:
-    """The maximum norm."""
-    return max(map(abs, values), default=mpmath.mpf(0))
-
-
 def objective_column(program: Program) -> Column:
     """Headed f, unless the objective is one of the variables."""
     stated = program.reported(program.objective)
@@ -114,7 +83,7 @@ def record(
 ) -> Run:
     """Draw iterations until they converge, or steps or time run out, and tabulate them."""
     with mpmath.workdps(controls.precision):
-        made, ending = _drawn(iterations, controls, budget)
+        made, ending = _collected(iterations, controls, budget)
         rows = tuple(tuple(map(cell, (it.k, *it.x, *it.cells))) for it in made)
     points = (Column(v.name, v, "x") for v in program.variables)
     remarks = {index: it.remark for index, it in enumerate(made) if it.remark}
@@ -127,16 +96,15 @@ def record(
     return Run(table, last, made[-1].k, made[-1].converged, ending, algorithm.description)
 
 
-def _drawn(
+def _collected(
     iterations: Iterator[Iteration], controls: Controls, budget: Budget
 ) -> tuple[list[Iteration], str]:
     made: list[Iteration] = []
     try:
         for it in iterations:
             made.append(it)
-            if it.final or (it.converged and controls.steps is None):
-                break
-            if it.k >= (controls.steps or _MOST_ROWS):
+            done = it.final or (it.converged and controls.steps is None)
+            if done or it.k >= (controls.steps or _MOST_ROWS):
                 break
             budget.check()
     except Stuck as why:

@@ -8,13 +8,15 @@ roots of g, because a quadrature rule would miss a violation on a short interval
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 import mpmath
 import sympy as sp
 
 from fuzzypen.engine.iterative.damped_newton import DampedNewtonResult, damped_newton
-from fuzzypen.engine.iterative.run import Real, Stuck, Vector, cell, largest, real
+from fuzzypen.engine.iterative.multiprecision import Real, Vector, cell, largest, real
+from fuzzypen.engine.iterative.run import Stuck
 from fuzzypen.engine.outcome import Iterate
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.penalties.power import PowerPenalty
@@ -35,31 +37,24 @@ class SemiInfiniteRow:
 
 
 class IntegralPenalty:
-    """f + weight·μ·Σ penalties, in mpmath. The constraints default to the program's rows."""
+    """f + weight·μ·Σ penalties, in mpmath. The `rows` default to the program's own."""
 
     def __init__(
-        self,
-        program: Program,
-        penalty: Penalty,
-        constraints: Sequence[SemiInfiniteRow] | None = None,
+        self, program: Program, penalty: Penalty, rows: Sequence[SemiInfiniteRow] | None = None
     ) -> None:
         if not isinstance(penalty, PowerPenalty):
             raise OptionError("this algorithm integrates a power of the violation, and no other")
-        rows = [SemiInfiniteRow((row.expr,), row.equality, row.weight) for row in program.rows]
-        self._constraints, self._penalty = rows if constraints is None else constraints, penalty
-        exprs = [
-            program.objective,
-            *(c for constraint in self._constraints for c in constraint.coefficients),
-        ]
+        if rows is None:
+            rows = [SemiInfiniteRow((row.expr,), row.equality, row.weight) for row in program.rows]
+        self._constraints, self._penalty = rows, penalty
+        exprs = [program.objective, *(c for row in rows for c in row.coefficients)]
         self._functions = Functions(exprs, program.variables)
 
     def minimise(
         self, mu: Real, start: Vector, tolerance: Real, budget: Budget
     ) -> DampedNewtonResult:
         """Run the damped Newton method at this μ, until the gradient is within the tolerance."""
-        return damped_newton(
-            self._functions, lambda v: self._outer(mu, v), start, tolerance, budget
-        )
+        return damped_newton(self._functions, partial(self._outer, mu), start, tolerance, budget)
 
     def objective(self, x: Vector) -> Real:
         """f at x."""
@@ -118,8 +113,8 @@ class SemiInfiniteTracer:
             try:
                 end = self.penalised.minimise(real(mu), start, tolerance, budget)
             except Stuck:
-                return Iterate(None, "no minimiser was found")
-            if end.runaway or end.gradient > tolerance or not end.convex:
+                end = None
+            if end is None or end.runaway or end.gradient > tolerance or not end.convex:
                 return Iterate(None, "no minimiser was found")
             self._found[mu] = end.x
             return Iterate(tuple(cell(mpmath.chop(v, 100 * tolerance)) for v in end.x))

@@ -12,16 +12,8 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Column
 from fuzzypen.core.symbols import mu as mu_symbol
-from fuzzypen.engine.iterative.run import (
-    Algorithm,
-    Controls,
-    Iteration,
-    Run,
-    Stuck,
-    largest,
-    real,
-    record,
-)
+from fuzzypen.engine.iterative.multiprecision import real, separation
+from fuzzypen.engine.iterative.run import Algorithm, Controls, Iteration, Run, Stuck, record
 from fuzzypen.engine.iterative.semi_infinite import IntegralPenalty
 from fuzzypen.engine.program import Program
 from fuzzypen.runtime.budget import Budget
@@ -71,20 +63,10 @@ def _iterations(
             if runaways == _MOST_RUNAWAYS:
                 raise Stuck("the penalised function falls without bound at every μ that was tried")
             continue
-        violation, moved = (
-            penalised.violation(end.x),
-            largest(a - b for a, b in zip(x, end.x, strict=True)),
-        )
-        objective, reached = program.reported(penalised.objective(end.x)), end.gradient <= real(tau)
-        cells = (
-            mu,
-            objective,
-            program.reported(end.value),
-            violation,
-            end.gradient,
-            tau,
-            end.steps,
-        )
+        violation, moved = penalised.violation(end.x), separation(x, end.x)
+        values = map(program.reported, (penalised.objective(end.x), end.value))
+        cells = mu, *values, violation, end.gradient, tau, end.steps
+        reached = end.gradient <= real(tau)
         yield Iteration(k, end.x, cells, converged=reached and violation <= tolerance)
         if not reached:
             raise Stuck("Newton's method could not bring the gradient below τ")

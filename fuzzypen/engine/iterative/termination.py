@@ -27,9 +27,8 @@ def final_verdict(
 ) -> Optimum:
     """The point that the run approaches, or else its last iterate, and the verdict on that."""
     if run.x is not None:
-        settings = replace(
-            settings, start=dict(zip(program.variables, decimals(run.x, 15), strict=True))
-        )
+        start = dict(zip(program.variables, decimals(run.x, 15), strict=True))
+        settings = replace(settings, start=start)
     best = optimum(program, settings, budget.share(0.5))
     if run.x is None or best.status in ("infeasible", "unbounded"):
         return _unaided(run, best)

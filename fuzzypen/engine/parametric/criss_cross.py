@@ -16,9 +16,11 @@ from fuzzypen.engine.parametric.parametric_qp import ParametricQP, frozen
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.parametric.value_function import ParametricSolution
 from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot, evaluated, solve
-from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
+from fuzzypen.numerics.rational_function import ONE, ZERO
 from fuzzypen.runtime.budget import Budget
 
+Fractions = tuple[fmpq_poly, list[fmpq_poly]]
+"""A denominator, and the numerators over it."""
 BasicIndices = tuple[int, ...]
 Hint = Callable[[fmpq], tuple[list[int], list[int]] | None]
 """At one α, the signs of a minimiser's coordinates and of its multipliers."""
@@ -31,18 +33,18 @@ class _Tableau:
 
     def __init__(self, matrix: Matrix, shift: Vector, budget: Budget) -> None:
         self.matrix, self.shift, self.budget = matrix, shift, budget
-        self._values: dict[BasicIndices, tuple[fmpq_poly, list[fmpq_poly]] | None] = {}
+        self._values: dict[BasicIndices, Fractions | None] = {}
 
     def at(self, level: fmpq) -> _Tableau:
         matrix = [frozen(row, level) for row in self.matrix]
         return _Tableau(matrix, frozen(self.shift, level), self.budget)
 
-    def values(self, basis: BasicIndices) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+    def values(self, basis: BasicIndices) -> Fractions | None:
         if basis not in self._values:
             self._values = {basis: self._solved(self.matrix, basis, self.shift)}
         return self._values[basis]
 
-    def row(self, basis: BasicIndices, k: int) -> tuple[fmpq_poly, list[fmpq_poly]]:
+    def row(self, basis: BasicIndices, k: int) -> Fractions:
         """How the k-th basic variable grows with each of the others."""
         source = self.matrix[k]
         if k in basis:
@@ -52,9 +54,7 @@ class _Tableau:
         bottom, tops = solved
         return bottom, [-top if j in basis else top for j, top in enumerate(tops)]
 
-    def _solved(
-        self, matrix: Matrix, basis: BasicIndices, shift: Vector
-    ) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+    def _solved(self, matrix: Matrix, basis: BasicIndices, shift: Vector) -> Fractions | None:
         square = [[matrix[i][j] for j in basis] for i in basis]
         solved = solve(square, [[-shift[i] for i in basis]], self.budget)
         if solved is None:
@@ -108,8 +108,7 @@ class CrissCross:
         for k, (j, s) in enumerate(self.columns):
             if k in (self.basis or ()):
                 tops[j] += values[k] * s
-        x = tuple(RationalFunction.of(top, bottom) for top in tops)
-        return ParametricSolution("global", self.qp.value(tops, bottom), x)
+        return self.qp.solution(tops, bottom)
 
     def _is_feasible(self, oracle: SignOracle) -> bool:
         """Tells the two reasons apart for which the KKT conditions may have no solution."""
@@ -119,9 +118,7 @@ class CrissCross:
             self._feasibility = CrissCross(self.qp.with_cost([ZERO] * self.qp.size), self.budget)
         return self._feasibility(oracle).status == "global"
 
-    def _pivot(
-        self, tableau: _Tableau, oracle: SignOracle
-    ) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+    def _pivot(self, tableau: _Tableau, oracle: SignOracle) -> Fractions | None:
         basis = self.basis
         if basis is None or not (warm := tableau.values(basis)) or not oracle.sign(warm[0]):
             basis = self._cold_basis(oracle)

@@ -4,15 +4,10 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from fuzzypen.engine.parametric import value_function
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.parametric.solver import critical_values, solve_parametric, value_at
-from fuzzypen.engine.parametric.value_function import (
-    ParametricSolution,
-    ValueFunction,
-    ValuePiece,
-    answer_at,
-    envelope,
-)
+from fuzzypen.engine.parametric.value_function import ParametricSolution, ValueFunction, ValuePiece
 from fuzzypen.engine.program import Program
 from fuzzypen.numerics.algebraic import START, STOP, AlgebraicNumber
 from fuzzypen.numerics.reals import sign, to_fmpq
@@ -30,7 +25,7 @@ def extreme_curve(programs: Iterable[Program], worst: bool, budget: Budget) -> V
         if curve is None:
             return None
         curves.append(curve)
-    return envelope(curves, worst, budget)
+    return value_function.envelope(curves, worst, budget)
 
 
 def turning_points(profile: ValueFunction, worst: bool) -> list[sp.Expr] | None:
@@ -38,24 +33,24 @@ def turning_points(profile: ValueFunction, worst: bool) -> list[sp.Expr] | None:
     beyond = "infeasible" if worst else "unbounded"
     if any(c.answer.status == beyond and not _reaches_an_end(c) for c in profile):
         return None
-    marks = list(dict.fromkeys(critical_values(profile)))
-    finite = [(root, value) for root, value in marks if not value.is_infinite]
+    critical = list(dict.fromkeys(critical_values(profile)))
+    finite = [(root, value) for root, value in critical if not value.is_infinite]
     if any(value != value_at(profile, root) for root, value in finite):
         return None
     extreme = sp.oo if worst else -sp.oo
-    if any(value == extreme != value_at(profile, root) for root, value in marks):
+    if any(value == extreme != value_at(profile, root) for root, value in critical):
         return None
     turns = []
-    for (_, before), (root, value), (_, after) in zip(marks, marks[1:], marks[2:], strict=False):
+    for k, (root, value) in enumerate(critical[1:-1]):
+        before, after = critical[k][1], critical[k + 2][1]
         if not (value.is_infinite or exceeds(before, value, worst) or exceeds(after, value, worst)):
             turns.append(root.expr)
     return turns if all(turn.is_Rational for turn in turns) else None
 
 
 def _reaches_an_end(piece: ValuePiece) -> bool:
-    return (piece.start == START and not piece.open_start) or (
-        piece.stop == STOP and not piece.open_stop
-    )
+    holds_zero = piece.start == START and not piece.open_start
+    return holds_zero or (piece.stop == STOP and not piece.open_stop)
 
 
 def exceeds(value: sp.Expr, other: sp.Expr, worst: bool) -> bool:
@@ -69,6 +64,6 @@ def exceeds(value: sp.Expr, other: sp.Expr, worst: bool) -> bool:
 def held_until(curve: ValueFunction, level: sp.Rational, worst: bool) -> ValueFunction:
     """A constant value function up to this level, and beyond it one that no envelope takes."""
     stop = AlgebraicNumber.at(to_fmpq(level))
-    inside = ValuePiece(START, stop, answer_at(curve, SignOracle(START)))
+    inside = ValuePiece(START, stop, value_function.answer_at(curve, SignOracle(START)))
     neutral = ParametricSolution("unbounded" if worst else "infeasible")
     return (inside, ValuePiece(stop, STOP, neutral, open_start=True)) if level < 1 else (inside,)

@@ -12,6 +12,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cmp_to_key, partial
 
 from flint import fmpq_poly
 
@@ -22,7 +23,7 @@ from fuzzypen.engine.parametric.value_function import ParametricSolution, order
 from fuzzypen.numerics.algebraic import may_vanish
 from fuzzypen.numerics.matrices import bordered
 from fuzzypen.numerics.polynomial_matrices import Matrix, dot, eliminate, solve
-from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
+from fuzzypen.numerics.rational_function import ONE, ZERO
 from fuzzypen.runtime.budget import Budget
 
 _MOST_FACES = 30_000
@@ -72,9 +73,8 @@ class KKTEnumeration:
     def __init__(self, qp: ParametricQP, budget: Budget) -> None:
         self.qp, self.budget = qp, budget
         self.inequalities = [i for i, equality in enumerate(qp.equalities) if not equality]
-        self.inward = [
-            -sum((qp.matrix[i][j] for i in self.inequalities), ZERO) for j in range(qp.size)
-        ]
+        rows = [qp.matrix[i] for i in self.inequalities]
+        self.inward = [-sum((row[j] for row in rows), ZERO) for j in range(qp.size)]
         self._reach = CrissCross(qp.with_cost([-entry for entry in self.inward]), budget)
         self._listed: dict[tuple[tuple[int, ...], bool], list[_KKTPoint]] = {}
         self._halves: dict[int, list[KKTEnumeration]] = {}
@@ -139,13 +139,9 @@ class KKTEnumeration:
                 return None
             conditions.append(condition)
         if far:
-            leaning = tuple(column[-1] * bottom for column in columns)
-            return _KKTPoint(leaning, tuple(conditions), ParametricSolution("unbounded"))
-        tops = columns[0][:n]
-        answer = ParametricSolution(
-            "global", qp.value(tops, bottom), tuple(RationalFunction.of(t, bottom) for t in tops)
-        )
-        return _KKTPoint((bottom * bottom,), tuple(conditions), answer)
+            multiplier = tuple(column[-1] * bottom for column in columns)
+            return _KKTPoint(multiplier, tuple(conditions), ParametricSolution("unbounded"))
+        return _KKTPoint((bottom * bottom,), tuple(conditions), qp.solution(columns[0][:n], bottom))
 
     def _conditions(
         self, active: tuple[int, ...], bottom: fmpq_poly, columns: Matrix
@@ -163,8 +159,4 @@ class KKTEnumeration:
 
 
 def _least(answers: list[ParametricSolution], oracle: SignOracle) -> ParametricSolution:
-    best = answers[0]
-    for answer in answers[1:]:
-        if order(answer, best, oracle) < 0:
-            best = answer
-    return best
+    return min(answers, key=cmp_to_key(partial(order, oracle=oracle)))

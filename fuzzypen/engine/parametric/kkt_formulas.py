@@ -16,13 +16,8 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import Optimum, Status
-from fuzzypen.engine.parametric.bound_tightening import (
-    LEVELS,
-    has_convex_domain,
-    hessian_minors,
-    is_convex_on,
-    tightened_bounds,
-)
+from fuzzypen.engine.parametric import bound_tightening
+from fuzzypen.engine.parametric.bound_tightening import LEVELS, has_convex_domain, hessian_minors
 from fuzzypen.engine.parametric.critical_regions import CriticalRegion
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.reductions.least_violation import LeastViolation
@@ -52,9 +47,8 @@ def smooth_regions(
             start, stop = gaps.pop()
             with contextlib.suppress(Undecided):
                 regions.append(region := _region_within(program, start, stop, settings, budget))
-                gaps += [
-                    gap for gap in ((start, region.start), (region.stop, stop)) if compare(*gap)
-                ]
+                beside = (start, region.start), (region.stop, stop)
+                gaps += [gap for gap in beside if compare(*gap)]
     return tuple(sorted(regions, key=lambda region: by_size(region.start)))
 
 
@@ -156,9 +150,9 @@ def _formulas_at(program: Program, level: sp.Expr, found: Optimum) -> _KKTFormul
 def _proved(
     kkt: _KKTFormulas, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
 ) -> tuple[Status, tuple[sp.Expr, sp.Expr], list[bool]]:
-    """The verdict, the stretch about the branch's level where it holds, and if it does at the ends.
+    """The verdict, the interval about `kkt.level` on which it holds, and if it does at each end.
 
-    The formulas in `positive` must stay so too.
+    The formulas in `positive` must stay positive on that interval too.
     """
     program = kkt.program
     floors = [u for row, u in kkt.multipliers.items() if not row.equality]
@@ -197,10 +191,10 @@ def _proved(
 def _convexity(kkt: _KKTFormulas, budget: Budget) -> list[sp.Expr] | None:
     """Formulas in α that make the Lagrangian convex for as long as none is negative."""
     program, variables = kkt.program, kkt.program.variables
-    box = tightened_bounds(program, LEVELS)
+    box = bound_tightening.tightened_bounds(program, LEVELS)
 
     def convex(expr: sp.Expr) -> bool:
-        return is_convex_on(expr, variables, box, budget)
+        return bound_tightening.is_convex_on(expr, variables, box, budget)
 
     sides = [(row.expr, u, kkt.sign(u) or 1) for row, u in kkt.multipliers.items()]
     if convex(program.objective) and all(convex(side * g) for g, _, side in sides):

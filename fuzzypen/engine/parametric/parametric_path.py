@@ -34,9 +34,8 @@ def path_on(piece: ValuePiece, penalty: Penalty, budget: Budget) -> tuple[sp.Exp
     qp = as_parametric_qp(program) if len(program.variables) <= _MOST_VARIABLES else None
     if qp is None:
         return None
-    system = _PenalisedSystem(
-        qp, piece, [to_fmpq(penalty.strength * row.weight) for row in program.rows]
-    )
+    weights = [to_fmpq(penalty.strength * row.weight) for row in program.rows]
+    system = _PenalisedSystem(qp, piece, weights)
     violated = {i for i, slack in enumerate(system.excesses) if not slack}
     for _ in range(2 * len(qp.sides) + 1):
         budget.check()
@@ -138,16 +137,13 @@ def _quotient(top: Any, bottom: Any) -> sp.Expr:
     top, bottom = top // common, bottom // common
     *lower, lead = _by_power(bottom)
     if not any(lower):
-        layers = enumerate(_by_power(top), -len(lower))
-        return sp.Add(*(RationalFunction.of(layer, lead).expr() * mu**k for k, layer in layers))
+        return _collected(top, lead, -len(lower))
     (a, above), (b, below) = top.factor(), bottom.factor()
-    parts = [_collected(f) ** int(k) for f, k in above] + [
-        _collected(f) ** -int(k) for f, k in below
-    ]
-    return sp.Mul(from_fmpq(a / b), *parts)
+    factors = *above, *((f, -k) for f, k in below)
+    return sp.Mul(from_fmpq(a / b), *(_collected(f) ** int(k) for f, k in factors))
 
 
-def _collected(poly: Any) -> sp.Expr:
-    return sp.Add(
-        *(RationalFunction.of(layer).expr() * mu**k for k, layer in enumerate(_by_power(poly)))
-    )
+def _collected(poly: Any, divisor: fmpq_poly = ONE, shift: int = 0) -> sp.Expr:
+    """poly·μ^shift/divisor, written by powers of μ."""
+    layers = enumerate(_by_power(poly), shift)
+    return sp.Add(*(RationalFunction.of(layer, divisor).expr() * mu**k for k, layer in layers))

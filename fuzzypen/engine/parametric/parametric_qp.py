@@ -9,6 +9,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.engine.parametric.value_function import ParametricSolution
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.coefficients import Terms, as_rational_function, coefficients
 from fuzzypen.numerics.algebraic import START, STOP, roots_between
@@ -37,11 +38,12 @@ class ParametricQP:
         """The number of variables."""
         return len(self.cost)
 
-    def value(self, tops: Vector, bottom: fmpq_poly) -> RationalFunction:
-        """The objective at x = tops/bottom."""
+    def solution(self, tops: Vector, bottom: fmpq_poly) -> ParametricSolution:
+        """The minimiser x = tops/bottom, with its objective."""
         curved = dot(tops, [dot(row, tops) for row in self.hessian]) / 2
         top = curved + bottom * (dot(self.cost, tops) + bottom * self.constant)
-        return RationalFunction.of(top, bottom * bottom * self.scale)
+        x = tuple(RationalFunction.of(entry, bottom) for entry in tops)
+        return ParametricSolution("global", RationalFunction.of(top, bottom**2 * self.scale), x)
 
     def with_cost(self, cost: Vector) -> ParametricQP:
         """The linear program with these rows."""

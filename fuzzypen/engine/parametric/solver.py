@@ -2,23 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 from flint import fmpq
 
 from fuzzypen.core.symbols import alpha
+from fuzzypen.engine.parametric import value_function
 from fuzzypen.engine.parametric.criss_cross import CrissCross
 from fuzzypen.engine.parametric.kkt_enumeration import KKTEnumeration, TooManyFaces
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
-from fuzzypen.engine.parametric.value_function import (
-    ParametricSolution,
-    ValueFunction,
-    answer_at,
-    oracles,
-    sweep,
-)
+from fuzzypen.engine.parametric.value_function import ParametricSolution, ValueFunction, answer_at
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.numerics.algebraic import AlgebraicNumber, roots_between
@@ -38,19 +33,15 @@ def solve_parametric(program: Program, budget: Budget) -> ValueFunction | None:
     qp = as_parametric_qp(program)
     if qp is None:
         return None
-    convex, faces = CrissCross(qp, budget, partial(_hint, program, budget)), None
+    convex = CrissCross(qp, budget, partial(_hint, program, budget))
+    nonconvex = cache(partial(KKTEnumeration, qp, budget))  # built when it is first needed
 
     def decide(oracle: SignOracle) -> ParametricSolution:
-        nonlocal faces
-        if qp.is_convex(oracle):
-            answer = convex(oracle)
-        else:
-            faces = faces or KKTEnumeration(qp, budget)
-            answer = faces(oracle)
+        answer = convex(oracle) if qp.is_convex(oracle) else nonconvex()(oracle)
         return answer if answer.value is None else replace(answer, program=program)
 
     try:
-        return sweep(decide, budget)
+        return value_function.sweep(decide, budget)
     except TooManyFaces:
         return None
 
@@ -66,11 +57,9 @@ def _hint(program: Program, budget: Budget, level: fmpq) -> tuple[list[int], lis
 def value_at(curve: ValueFunction, root: AlgebraicNumber) -> sp.Expr:
     """The minimum at one α: +∞ if the program is infeasible there, and −∞ if unbounded."""
     answer = answer_at(curve, SignOracle(root))
-    return (
-        INFINITE[answer.status]
-        if answer.value is None
-        else root.evaluate(answer.value.top, answer.value.bottom)
-    )
+    if answer.value is None:
+        return INFINITE[answer.status]
+    return root.evaluate(answer.value.top, answer.value.bottom)
 
 
 def critical_values(curve: ValueFunction) -> Iterator[tuple[AlgebraicNumber, sp.Expr]]:
@@ -98,7 +87,7 @@ def highest_level(
 ) -> tuple[AlgebraicNumber, ParametricSolution] | None:
     """The last α at which the minimum is finite and at most bound(α)."""
     last = None
-    for oracle in oracles():
+    for oracle in value_function.oracles():
         answer = answer_at(curve, oracle)
         if answer.value is not None:
             met = oracle.rely((answer.value - bound).signed) <= 0

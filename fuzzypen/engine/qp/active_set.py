@@ -9,21 +9,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
-from fuzzypen.numerics.matrices import (
-    ONE,
-    ZERO,
-    Vector,
-    along,
-    apply,
-    bordered,
-    dot,
-    independent_rows,
-    matrix,
-    negated,
-    negative_curvature,
-    nullspace,
-    solve,
-)
+from fuzzypen.numerics import matrices
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, negated, nullspace
 from fuzzypen.runtime.budget import Budget
 
 
@@ -37,7 +24,7 @@ class _Move(NamedTuple):
 def basis_of(qp: QuadraticProgram, rows: Sequence[int]) -> list[int]:
     """An independent set that spans the equalities and these rows, the equalities first."""
     ordered = [*qp.equalities, *(i for i in rows if not qp.equal[i])]
-    return [ordered[k] for k in independent_rows(qp.rows(ordered))]
+    return [ordered[k] for k in matrices.independent_rows(qp.rows(ordered))]
 
 
 def active_set(qp: QuadraticProgram, x: Vector, rows: Sequence[int], budget: Budget) -> QPSolution:
@@ -52,7 +39,7 @@ def active_set(qp: QuadraticProgram, x: Vector, rows: Sequence[int], budget: Bud
         long_run, steps = steps > 2 * len(qp.a), steps + 1
         direction, multipliers = _move(qp, working, qp.gradient(x))
         if any(direction):
-            blocked = _first_block(qp, x, direction)
+            blocked = ratio_test(qp, x, direction)
             if blocked is None and multipliers is None:
                 return QPSolution("unbounded", x, ray=direction)
             if blocked is not None and (multipliers is None or blocked[0] < 1):
@@ -78,23 +65,25 @@ def _edge_slopes(qp: QuadraticProgram, held: dict[int, Any]) -> dict[int, Any]:
 def kkt_matrix(qp: QuadraticProgram, working: Sequence[int]) -> Any:
     """The KKT matrix of the program with the working rows as equalities."""
     q = qp.q or [[ZERO] * qp.size] * qp.size
-    return matrix(bordered(q, [qp.a[i] for i in working], ZERO), qp.size + len(working))
+    return matrices.matrix(
+        matrices.bordered(q, [qp.a[i] for i in working], ZERO), qp.size + len(working)
+    )
 
 
 def _move(qp: QuadraticProgram, working: Sequence[int], gradient: Vector) -> _Move:
     size = qp.size
     if not qp.q:
         normals = qp.rows(working)
-        multipliers = solve(normals.transpose(), negated(gradient))
+        multipliers = matrices.solve(normals.transpose(), negated(gradient))
         if multipliers is not None:
             return _Move([], multipliers)
         return _steepest(nullspace(normals), gradient)
     if not qp.is_convex:
-        bent = negative_curvature(qp.hessian, nullspace(qp.rows(working)))
+        bent = matrices.negative_curvature(qp.hessian, nullspace(qp.rows(working)))
         if bent is not None:
             return _steepest([bent], gradient)
     system = kkt_matrix(qp, working)
-    solution = solve(system, [*negated(gradient), *[ZERO] * len(working)])
+    solution = matrices.solve(system, [*negated(gradient), *[ZERO] * len(working)])
     if solution is None:
         return _steepest([flat[:size] for flat in nullspace(system)], gradient)
     if qp.is_convex and not dot(gradient, solution[:size]):
@@ -107,7 +96,7 @@ def _steepest(directions: Sequence[Vector], gradient: Vector) -> _Move:
     return _Move(negated(best) if dot(best, gradient) > 0 else best)
 
 
-def _first_block(qp: QuadraticProgram, x: Vector, direction: Vector) -> tuple[Any, int] | None:
-    """The longest feasible step along the direction, and the first row that ends it."""
+def ratio_test(qp: QuadraticProgram, x: Vector, direction: Vector) -> tuple[Any, int] | None:
+    """The longest feasible step along the direction and the first row that ends it, if any does."""
     rates = zip(qp.excesses(x), apply(qp.normals, direction), strict=True)
     return min(((-g / rate, i) for i, (g, rate) in enumerate(rates) if rate > 0), default=None)

@@ -3,21 +3,10 @@
 from collections.abc import Sequence
 
 from fuzzypen.engine.qp import warm_start
-from fuzzypen.engine.qp.active_set import active_set, basis_of, kkt_matrix
+from fuzzypen.engine.qp.active_set import active_set, basis_of, kkt_matrix, ratio_test
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
-from fuzzypen.numerics.matrices import (
-    ONE,
-    ZERO,
-    Vector,
-    along,
-    apply,
-    dot,
-    matrix,
-    negated,
-    nullspace,
-    solve,
-    unit,
-)
+from fuzzypen.numerics import matrices
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, matrix, negated, unit
 from fuzzypen.runtime.budget import Budget
 
 
@@ -25,7 +14,7 @@ def minimise(qp: QuadraticProgram, budget: Budget) -> QPSolution:
     """Solve a convex program exactly. Raises `OutOfTime`."""
     large = warm_start.worth_guessing(qp)
     rows = warm_start.optimal_rows(qp, budget) if large else ()
-    start = _feasible_from(qp, rows or (), budget, guided=rows is None)
+    start = _phase_one(qp, rows or (), budget, guided=rows is None)
     if start.kind == "infeasible":
         return start
     if rows is None and (ray := _falling_ray(qp, budget)) is not None:
@@ -41,12 +30,12 @@ def feasible_point(qp: QuadraticProgram, budget: Budget) -> QPSolution:
 def _point_on(qp: QuadraticProgram, basis: Sequence[int]) -> Vector:
     """A point where these independent rows are active: the stationary one if there is one."""
     right = [qp.b[i] for i in basis]
-    if qp.q and (both := solve(kkt_matrix(qp, basis), [*negated(qp.c), *right])):
+    if qp.q and (both := matrices.solve(kkt_matrix(qp, basis), [*negated(qp.c), *right])):
         return both[: qp.size]
-    return solve(qp.rows(basis), right) or []
+    return matrices.solve(qp.rows(basis), right) or []
 
 
-def _feasible_from(
+def _phase_one(
     qp: QuadraticProgram, rows: Sequence[int], budget: Budget, guided: bool
 ) -> QPSolution:
     """Phase one: scale the violations at a first point by t, and drive t from 1 to 0."""
@@ -56,32 +45,25 @@ def _feasible_from(
     if not any(violations):
         return QPSolution("optimal", x, working=basis)
     size = qp.size
-    relaxed = QuadraticProgram(
-        (),
-        unit(size + 1, size),
-        [[*row, -v] for row, v in zip(qp.a, violations, strict=True)],
-        qp.b,
-        qp.equal,
-    ).adding([unit(size + 1, size, -ONE)], [ZERO], equal=False)
+    t, a = unit(size + 1, size), [[*row, -v] for row, v in zip(qp.a, violations, strict=True)]
+    relaxed = QuadraticProgram((), t, a, qp.b, qp.equal).adding([negated(t)], [ZERO], equal=False)
     if guided and (hint := warm_start.optimal_rows(relaxed, budget)):
-        begin = _feasible_from(relaxed, hint, budget, guided=False)
+        begin = _phase_one(relaxed, hint, budget, guided=False)
     else:
         begin = QPSolution("optimal", [*x, ONE], working=basis)
     least = active_set(relaxed, begin.x, begin.working, budget)
     if least.x[size] > 0:
         return QPSolution("infeasible", u=least.u[:-1])
-    return QPSolution(
-        "optimal", least.x[:size], working=[i for i in least.working if i < len(qp.a)]
-    )
+    working = [i for i in least.working if i < len(qp.a)]
+    return QPSolution("optimal", least.x[:size], working=working)
 
 
 def _falling_ray(qp: QuadraticProgram, budget: Budget) -> Vector | None:
     """A direction that stays feasible, has no curvature, and lowers the cost."""
     cone = qp.cone().adding(qp.q, [ZERO] * len(qp.q), equal=True)
     capped = cone.with_cost(qp.c).adding([negated(qp.c)], [ONE], equal=False)
-    start = _feasible_from(
-        capped, warm_start.optimal_rows(capped, budget) or (), budget, guided=False
-    )
+    guess = warm_start.optimal_rows(capped, budget) or ()
+    start = _phase_one(capped, guess, budget, guided=False)
     ray = active_set(capped, start.x, start.working, budget).x
     return ray if dot(qp.c, ray) < 0 else None
 
@@ -93,11 +75,11 @@ def another_optimum(qp: QuadraticProgram, solution: QPSolution, budget: Budget) 
     """
     active = qp.active(solution.x)
     held = [qp.a[i] for i in active if qp.equal[i] or solution.u[i]]
-    flat = matrix(nullspace(matrix([*qp.q, *held], qp.size)), qp.size)
+    flat = matrix(matrices.nullspace(matrix([*qp.q, *held], qp.size)), qp.size)
     if not flat.nrows():
         return None
     loose = [apply(flat, qp.a[i]) for i in active if not (qp.equal[i] or solution.u[i])]
-    free = nullspace(matrix(loose, flat.nrows()))
+    free = matrices.nullspace(matrix(loose, flat.nrows()))
     if not free:
         inward = [sum(column, ZERO) for column in zip(*loose, strict=True)]
         cone = QuadraticProgram((), inward, loose, [ZERO] * len(loose), [False] * len(loose))
@@ -105,6 +87,5 @@ def another_optimum(qp: QuadraticProgram, solution: QPSolution, budget: Budget) 
     direction = apply(flat.transpose(), free[0])
     if not any(direction):
         return None
-    rates = zip(qp.excesses(solution.x), apply(qp.normals, direction), strict=True)
-    step = min((-g / rate for g, rate in rates if rate > 0), default=ONE)
-    return along(solution.x, step, direction)
+    blocked = ratio_test(qp, solution.x, direction)
+    return along(solution.x, blocked[0] if blocked else ONE, direction)

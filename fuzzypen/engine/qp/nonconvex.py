@@ -13,20 +13,8 @@ from fuzzypen.engine.qp import convex
 from fuzzypen.engine.qp.active_set import active_set
 from fuzzypen.engine.qp.double_description import visit_faces
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
-from fuzzypen.numerics.matrices import (
-    ONE,
-    ZERO,
-    Vector,
-    along,
-    apply,
-    dot,
-    is_definite,
-    matrix,
-    negated,
-    negative_curvature,
-    nullspace,
-    solve,
-)
+from fuzzypen.numerics import matrices
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, matrix, negated
 from fuzzypen.runtime.budget import Budget
 
 
@@ -68,20 +56,21 @@ def is_local_optimum(qp: QuadraticProgram, x: Vector, budget: Budget) -> bool:
 
 def is_copositive(cone: QuadraticProgram, budget: Budget) -> bool:
     """Whether dᵀQd ≥ 0 on a cone."""
-    return cone.is_convex or isinstance(
-        _without_flat_lines(cone, [ZERO] * cone.size, budget), QuadraticProgram
-    )
+    apex = [ZERO] * cone.size
+    return cone.is_convex or isinstance(_without_flat_lines(cone, apex, budget), QuadraticProgram)
 
 
 def _without_flat_lines(
     qp: QuadraticProgram, x: Vector, budget: Budget
 ) -> QuadraticProgram | QPSolution:
     """The program with the lines on which f is constant pinned at x; or proof it is unbounded."""
-    lines = nullspace(qp.normals)
-    if (bent := negative_curvature(qp.hessian, lines)) is not None:
+    lines = matrices.nullspace(qp.normals)
+    if (bent := matrices.negative_curvature(qp.hessian, lines)) is not None:
         return QPSolution("unbounded", x, ray=bent)
     span = matrix(lines, qp.size)
-    flat = [apply(span.transpose(), v) for v in nullspace(span * qp.hessian * span.transpose())]
+    flat = [
+        apply(span.transpose(), v) for v in matrices.nullspace(span * qp.hessian * span.transpose())
+    ]
     if (fall := _falls_along(qp, [*flat, *map(negated, flat)], budget)) is not None:
         return fall
     pinned = qp.adding(flat, [dot(line, x) for line in flat], equal=True)
@@ -117,13 +106,13 @@ def _candidates(qp: QuadraticProgram, budget: Budget) -> list[Vector]:
 
     def visit(rows: list[int]) -> bool:
         normals = qp.rows(rows)
-        x = solve(normals, [qp.b[i] for i in rows]) or []
-        if basis := nullspace(normals):
+        x = matrices.solve(normals, [qp.b[i] for i in rows]) or []
+        if basis := matrices.nullspace(normals):
             span = matrix(basis, qp.size)
             curvature = span * qp.hessian * span.transpose()
-            if not is_definite(curvature):
+            if not matrices.is_definite(curvature):
                 return False
-            step = solve(curvature, apply(span, qp.gradient(x))) or []
+            step = matrices.solve(curvature, apply(span, qp.gradient(x))) or []
             x = along(x, -ONE, apply(span.transpose(), step))
         if not any(qp.violations(x)):
             points[tuple(x)] = x

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
@@ -35,15 +35,8 @@ class QuadraticProgram:
     weights: Sequence[Any] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return QuadraticProgram, (
-            self.q,
-            self.c,
-            self.a,
-            self.b,
-            self.equal,
-            self.constant,
-            self.weights,
-        )
+        """Pickle the fields alone, and leave out the cached matrices."""
+        return QuadraticProgram, tuple(getattr(self, part.name) for part in fields(self))
 
     @property
     def size(self) -> int:

@@ -65,16 +65,9 @@ def _by_highs(c: Any, a: Any, b: Any, equal: Any, seconds: float) -> list[int] |
     import numpy as np
     from scipy.optimize import linprog
 
-    found = linprog(
-        c,
-        A_ub=a[~equal],
-        b_ub=b[~equal],
-        A_eq=a[equal],
-        b_eq=b[equal],
-        bounds=(None, None),
-        method="highs-ds",
-        options={"time_limit": min(seconds, 1e6)},
-    )
+    rows = {"A_ub": a[~equal], "b_ub": b[~equal], "A_eq": a[equal], "b_eq": b[equal]}
+    options = {"time_limit": min(seconds, 1e6)}
+    found = linprog(c, **rows, bounds=(None, None), method="highs-ds", options=options)
     if found.status != 0:
         return None
     slack, price = found.ineqlin.residual, np.abs(found.ineqlin.marginals)

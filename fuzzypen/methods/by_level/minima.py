@@ -9,16 +9,9 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha
+from fuzzypen.engine import parametric
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric import (
-    INFINITE,
-    CriticalRegion,
-    ValueFunction,
-    as_parametric_qp,
-    regions_of,
-    smooth_regions,
-    solve_parametric,
-)
+from fuzzypen.engine.parametric import INFINITE, CriticalRegion, ValueFunction
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.numerics.comparisons import is_near
@@ -111,17 +104,17 @@ def in_turn(
 def formulas(
     curve: ValueFunction, settings: Settings, budget: Budget
 ) -> tuple[CriticalRegion, ...]:
-    return regions_of(curve, settings.penalty, budget.share(0.5, _PATH_SECONDS))
+    return parametric.regions_of(curve, settings.penalty, budget.share(0.5, _PATH_SECONDS))
 
 
 def regions_for(program: Program, settings: Settings, budget: Budget) -> tuple[CriticalRegion, ...]:
     """The minimum of one program in α, by as many formulas as can be proved within the budget."""
     curve = None
     with contextlib.suppress(OutOfTime), budget.guard():
-        if as_parametric_qp(program) is None:
+        if parametric.as_parametric_qp(program) is None:
             share = budget.share(0.9, _CLOSED_FORM_SECONDS)
             # SymPy's `solve` may not come back from FLINT; it has a moment to hand over its pieces.
             arguments = program, replace(settings, force_all=False), share
-            return share.extended(0.5).isolated(smooth_regions, *arguments) or ()
-        curve = solve_parametric(program, budget)
+            return share.extended(0.5).isolated(parametric.smooth_regions, *arguments) or ()
+        curve = parametric.solve_parametric(program, budget)
     return formulas(curve, settings, budget) if curve else ()

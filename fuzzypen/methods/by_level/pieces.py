@@ -101,10 +101,8 @@ def side_step(problem: Problem, side: Minima, title: str, text: str) -> Step:
 
 
 def _lines(problem: Problem, region: CriticalRegion) -> Iterator[Line]:
-    value = reported(problem, region.value)
-    yield Line(
-        Call(sp.Symbol(problem.objective.name), alpha), "=", value, f"for {range_text(region)}"
-    )
+    name, value = sp.Symbol(problem.objective.name), reported(problem, region.value)
+    yield Line(Call(name, alpha), "=", value, f"for {range_text(region)}")
     for x, limit in zip(problem.variables, region.x, strict=False):
         yield Line(Call(x, alpha), "=", limit)
     for x, path in zip(problem.variables, region.path, strict=False):

@@ -1,7 +1,6 @@
 """The method of Nagoor Gani and Yogarani: one crisp program for each corner of the data."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -11,11 +10,11 @@ from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.assembling import combined
 from fuzzypen.methods.components.claimed_corners import points_of
-from fuzzypen.methods.components.split import Component, components_of
+from fuzzypen.methods.components.split import Component, Outcomes, components_of
 from fuzzypen.methods.components.steps import fuzzy_iterates, steps
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.registry import register
-from fuzzypen.methods.shared.crisp import checked, program_of, solution_of
+from fuzzypen.methods.shared.crisp import amended, program_of, solution_of
 from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.runtime.budget import Budget
 
@@ -24,10 +23,10 @@ T = TypeVar("T")
 
 def _each(
     components: Sequence[Component], work: Callable[[Component, Budget], T], budget: Budget
-) -> list[T]:
+) -> dict[Component, T]:
     """The work on each component, with an equal share of the time that is left."""
     count = len(components)
-    return [work(c, budget.share(1 / (count - i))) for i, c in enumerate(components)]
+    return {c: work(c, budget.share(1 / (count - i))) for i, c in enumerate(components)}
 
 
 @register
@@ -42,31 +41,32 @@ class Components(Method):
             return solution_of(problem, engine.solve(program_of(problem, {}), settings, budget))
         parts = components_of(problem)
         outcomes = _each(parts, lambda c, share: engine.solve(c.program, settings, share), budget)
-        table = partial(fuzzy_iterates, problem, parts, outcomes)
-        return replace(self._explained(parts, outcomes), _tabulate=table)
+        return amended(
+            self._combined(outcomes), _tabulate=partial(fuzzy_iterates, problem, outcomes)
+        )
 
     def check(self, claim: Claim) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget
         if not problem.fuzzy_numbers:
-            return checked(problem, program_of(problem, {}), claim, settings, budget)
+            return self.checked(program_of(problem, {}), claim)
         parts = components_of(problem)
         if not any(isinstance(value, FuzzyNumber) for value in claim.values()):
             return self._check_modal(parts, claim)
         best = _each(
             parts, lambda c, share: engine.optimum(c.program, settings, share).x, budget.share(0.4)
         )
-        points = dict(zip(parts, points_of(problem, parts, claim, best), strict=True))
+        points = dict(zip(parts, points_of(problem, parts, claim, [*best.values()]), strict=True))
 
         def judged(component: Component, share: Budget) -> Outcome:
             verdict = engine.check(component.program, points[component], settings, share)
             return Outcome(component.program, settings.penalty, verdict)
 
-        return self._explained(parts, _each(parts, judged, budget))
+        return self._combined(_each(parts, judged, budget))
 
-    def _explained(self, parts: Sequence[Component], outcomes: Sequence[Outcome]) -> Solution:
-        solution = combined(self.problem, parts, outcomes)
+    def _combined(self, outcomes: Outcomes) -> Solution:
+        solution = combined(self.problem, outcomes)
         x, objective = dict(solution.fuzzy_x), solution.fuzzy_objective
-        return replace(solution, _explain=partial(steps, parts, outcomes, x, objective))
+        return amended(solution, _explain=partial(steps, outcomes, x, objective))
 
     def _check_modal(self, parts: Sequence[Component], claim: Claim) -> Solution:
         modal = next((c for c in parts if c.name == "modal"), None)
@@ -76,6 +76,5 @@ class Components(Method):
                 "at: these data have no one modal program by which to judge a crisp point; give "
                 f"the corners, as in {self.problem.variables[0]}={example}"
             )
-        solution = checked(self.problem, modal.program, claim, self.settings, self.budget)
         note = "The claim is crisp, so it is judged by the modal component alone."
-        return replace(solution, notes=(*solution.notes, note))
+        return amended(self.checked(modal.program, claim), note)

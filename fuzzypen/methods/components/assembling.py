@@ -1,16 +1,15 @@
 """The components' answers, put together as fuzzy numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
-from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Point
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.components.split import Component, by_corner, deciding
-from fuzzypen.methods.shared.crisp import by_variable, solution_of
+from fuzzypen.methods.components.split import Component, Outcomes, by_corner, deciding
+from fuzzypen.methods.shared.crisp import by_variable, noted, solution_of
 from fuzzypen.methods.shared.fuzzy_results import enclosing, objective_at, rising
 from fuzzypen.methods.solution import ByVariable, Solution
 from fuzzypen.model.problem import Problem
@@ -19,56 +18,48 @@ from fuzzypen.numerics.wording import listed, number_text, point_text
 
 
 def assembled(
-    problem: Problem,
-    components: Sequence[Component],
-    points: Sequence[Point],
-    values: Sequence[sp.Expr | None],
+    problem: Problem, points: Mapping[Component, Point], values: Sequence[sp.Expr | None]
 ) -> tuple[dict[sp.Symbol, FuzzyNumber], FuzzyNumber | None]:
-    """The fuzzy point and its objective. `values` stand in where the function principle can't."""
-    columns = zip(*by_corner(components, points), strict=True)
+    """The fuzzy point that has the components' points as corners, and its fuzzy objective.
+
+    The objective is by the function principle; where that fails, it spans the components' `values`.
+    """
+    columns = zip(*by_corner(points, points.values()), strict=True)
     x = {v: enclosing(four, problem) for v, four in zip(problem.variables, columns, strict=True)}
     objective = objective_at(problem, x)
     if objective is None and None not in values:
-        objective = enclosing(by_corner(components, values), problem)
+        objective = enclosing(by_corner(points, values), problem)
     return x, objective
 
 
-def combined(
-    problem: Problem, components: Sequence[Component], outcomes: Sequence[Outcome]
-) -> Solution:
-    parts = [solution_of(problem, outcome) for outcome in outcomes]
-    index, reason = deciding(components, [outcome.optimum for outcome in outcomes])
-    own = [_details(c, part) for c, part in zip(components, parts, strict=True)]
-    solution = Solution(
-        problem,
-        "",
-        parts[index].status,
-        reason,
-        _notes(components, parts),
-        better=parts[index].better,
-        rounds=parts[index].rounds,
-        details={**parts[index].details, "components": own},
-    )
-    if not all(part.x for part in parts):
+def combined(problem: Problem, outcomes: Outcomes) -> Solution:
+    """One solution from those of the components. Its verdict is the weakest of theirs."""
+    parts = {c: solution_of(problem, outcome) for c, outcome in outcomes.items()}
+    chosen, reason = deciding(outcomes)
+    weakest = parts[chosen]
+    details = {**weakest.details, "components": [_details(*pair) for pair in parts.items()]}
+    solution = Solution(problem, "", weakest.status, reason, _notes(parts), details=details)
+    solution = replace(solution, better=weakest.better, rounds=weakest.rounds)
+    if not all(part.x for part in parts.values()):
         return solution
-    points = [tuple(part.x.values()) for part in parts]
-    x, objective = assembled(problem, components, points, [part.objective for part in parts])
-    if (better := solution.better) is not None and components[index].name != "modal":
+    points = {c: tuple(part.x.values()) for c, part in parts.items()}
+    x, objective = assembled(problem, points, [part.objective for part in parts.values()])
+    if (better := solution.better) is not None and chosen.name != "modal":
         note = (
-            f"The better point is the {components[index].name} component's: its objective "
+            f"The better point is the {chosen.name} component's: its objective "
             f"{number_text(better.objective)} is to be set against that component's "
-            f"{number_text(parts[index].objective)}."
+            f"{number_text(weakest.objective)}."
         )
-        solution = replace(solution, notes=(note, *solution.notes))
-    columns = dict(zip(problem.variables, zip(*points, strict=True), strict=True))
-    unordered = {v.name: column for v, column in columns.items() if not rising(column)}
-    return replace(
+        solution = noted(solution, note)
+    columns = zip(problem.variables, zip(*points.values(), strict=True), strict=True)
+    unordered = {v.name: column for v, column in columns if not rising(column)}
+    return noted(
         solution,
-        notes=(*_disorder(unordered), *solution.notes),
+        *_disorder(unordered),
         fuzzy_x=by_variable(problem, x),
         fuzzy_objective=objective,
-        details={**solution.details, "out_of_order": list(unordered)},
-        **_crisp_fields(by_corner(components, parts)[1:3], objective),
+        details={**details, "out_of_order": list(unordered)},
+        **_crisp_fields(by_corner(parts, parts.values())[1:3], objective),
     )
 
 
@@ -91,9 +82,9 @@ def _details(component: Component, part: Solution) -> dict[str, Any]:
     }
 
 
-def _notes(components: Sequence[Component], parts: Sequence[Solution]) -> tuple[str, ...]:
+def _notes(parts: Mapping[Component, Solution]) -> tuple[str, ...]:
     holders: dict[str, list[str]] = {}
-    for component, part in zip(components, parts, strict=True):
+    for component, part in parts.items():
         for note in part.notes:
             holders.setdefault(note, []).append(component.name)
     return tuple(

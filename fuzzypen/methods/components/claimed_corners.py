@@ -6,15 +6,12 @@ may be read in either direction, and the claim is judged in the reading that sui
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-import sympy as sp
-
-from fuzzypen.engine.program import Point
+from fuzzypen.engine.program import Point, Program
 from fuzzypen.errors import OptionError
-from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, by_corner
-from fuzzypen.methods.shared.fuzzy_results import enclosing
+from fuzzypen.methods.shared.fuzzy_results import corners_of, enclosing
 from fuzzypen.methods.solution import Claim
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import less
@@ -30,24 +27,20 @@ def points_of(
     """One point a component. `best` holds their optima, where those are known."""
     known = [x for x in best if x is not None] if None not in best else []
     readings = [
-        _readings(problem, components, claim[v], v, [x[j] for x in known])
-        for j, v in enumerate(problem.variables)
+        _readings(problem, components, claim, j, known) for j in range(len(problem.variables))
     ]
     if sum(len(ways) > 1 for ways in readings) > _MOST_SEARCHED:
         readings = [ways[:1] for ways in readings]
     candidates = [list(zip(*ways, strict=True)) for ways in itertools.product(*readings)]
-    return min(candidates, key=_Misfit(components))
+    return min(candidates, key=_merit([c.program for c in components]))
 
 
 def _readings(
-    problem: Problem,
-    components: Sequence[Component],
-    value: sp.Expr,
-    variable: sp.Symbol,
-    optimal: Sequence[sp.Expr],
+    problem: Problem, components: Sequence[Component], claim: Claim, j: int, optima: list[Point]
 ) -> list[Point]:
-    """A variable's values by component, the likeliest reading first."""
-    corners = value.corners if isinstance(value, FuzzyNumber) else (value,) * 4
+    """Variable j's values by component, the likeliest reading first."""
+    variable, optimal = problem.variables[j], [x[j] for x in optima]
+    corners = corners_of(value := claim[variable])
     forward = tuple(corners[c.corners[0]] for c in components)
     if list(corners) != by_corner(components, forward):
         raise OptionError(
@@ -63,18 +56,15 @@ def _readings(
     return list(dict.fromkeys(ways))
 
 
-class _Misfit:
-    """How far a reading is from feasible, and then how poor its objectives are."""
+def _merit(programs: Sequence[Program]) -> Callable[[Sequence[Point]], tuple[float, float]]:
+    """A sort key for readings: their total violation, and then the sum of their objectives."""
+    from fuzzypen.expressions.compiled import Functions
 
-    def __init__(self, components: Sequence[Component]) -> None:
-        from fuzzypen.expressions.compiled import Functions
+    compiled = [Functions(p.exprs, p.variables) for p in programs]
 
-        self._programs = [c.program for c in components]
-        self._functions = [Functions(p.exprs, p.variables) for p in self._programs]
-
-    def __call__(self, points: Sequence[Point]) -> tuple[float, float]:
+    def merit(points: Sequence[Point]) -> tuple[float, float]:
         violation = total = 0.0
-        for program, functions, x in zip(self._programs, self._functions, points, strict=True):
+        for program, functions, x in zip(programs, compiled, points, strict=True):
             value, *excesses = functions.values([float(ball(v)) for v in x])
             pairs = zip(program.rows, excesses, strict=True)
             violation += sum(abs(g) if row.equality else max(g, 0) for row, g in pairs)
@@ -82,3 +72,5 @@ class _Misfit:
         if math.isnan(violation + total):
             return math.inf, math.inf
         return max(violation, _ROUNDING), total
+
+    return merit

@@ -1,10 +1,10 @@
 """A problem as one crisp program for each corner of its numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-from fuzzypen.engine.outcome import Optimum, weakest
+from fuzzypen.engine.outcome import Outcome, weakest
 from fuzzypen.engine.program import Program
 from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
@@ -21,9 +21,9 @@ class Component:
     corners: tuple[int, ...]
     program: Program
 
-    @property
-    def in_core(self) -> bool:
-        return 1 in self.corners or 2 in self.corners
+
+Outcomes = Mapping[Component, Outcome]
+"""Each component's outcome, from left to right."""
 
 
 def components_of(problem: Problem) -> tuple[Component, ...]:
@@ -36,26 +36,24 @@ def components_of(problem: Problem) -> tuple[Component, ...]:
         places = {"lower": (0, 1), "upper": (2, 3)}
     else:
         places = {"lower": (0,), "left core": (1,), "right core": (2,), "upper": (3,)}
+    data = [{n: n.corners[k] for n in problem.fuzzy_numbers} for k in range(4)]
     return tuple(
-        Component(
-            name, at, program_of(problem, {n: n.corners[at[0]] for n in problem.fuzzy_numbers})
-        )
-        for name, at in places.items()
+        Component(name, at, program_of(problem, data[at[0]])) for name, at in places.items()
     )
 
 
-def by_corner(components: Sequence[Component], values: Sequence[T]) -> list[T]:
+def by_corner(components: Iterable[Component], values: Iterable[T]) -> list[T]:
     """One value a component, as one a corner."""
     return [value for c, value in zip(components, values, strict=True) for _ in c.corners]
 
 
-def deciding(components: Sequence[Component], optima: Sequence[Optimum]) -> tuple[int, str]:
-    """The component whose verdict is the weakest, from the core if one there is, and the reason."""
-    status = weakest(found.status for found in optima)
-    alike = [i for i, found in enumerate(optima) if found.status == status]
-    index = min(alike, key=lambda i: not components[i].in_core)
-    reason = f"For the {components[index].name} component, {optima[index].proof.clause}."
-    if others := [components[i].name for i in alike if i != index]:
+def deciding(outcomes: Outcomes) -> tuple[Component, str]:
+    """The component whose verdict is the weakest, one of the core if possible, and the reason."""
+    status = weakest(outcome.optimum.status for outcome in outcomes.values())
+    alike = [c for c, outcome in outcomes.items() if outcome.optimum.status == status]
+    chosen = next((c for c in alike if {1, 2} & {*c.corners}), alike[0])
+    reason = f"For the {chosen.name} component, {outcomes[chosen].optimum.proof.clause}."
+    if others := [c.name for c in alike if c is not chosen]:
         noun = "component has" if len(others) == 1 else "components have"
         reason += f" The {listed(others)} {noun} the same verdict."
-    return index, reason
+    return chosen, reason

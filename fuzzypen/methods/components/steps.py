@@ -1,6 +1,6 @@
 """The derivation of each component, and the table of fuzzy iterates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,53 +9,43 @@ import sympy as sp
 from fuzzypen.core.derivation import Column, Line, Step, Table
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.explain import explain, is_small, statement
-from fuzzypen.engine.outcome import Outcome
-from fuzzypen.engine.program import Schedule
+from fuzzypen.engine.program import Point, Schedule
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.assembling import assembled
-from fuzzypen.methods.components.split import Component, by_corner
+from fuzzypen.methods.components.split import Component, Outcomes, by_corner
 from fuzzypen.methods.shared.fuzzy_results import enclosing, rising
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
 
+FuzzyPoint = Mapping[sp.Symbol, FuzzyNumber]
+
 _F = sp.Symbol("f")
 
 
-def steps(
-    components: Sequence[Component],
-    outcomes: Sequence[Outcome],
-    x: dict[sp.Symbol, FuzzyNumber],
-    objective: FuzzyNumber | None,
-) -> tuple[Step, ...]:
+def steps(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -> tuple[Step, ...]:
     text = (
-        f"Each of the {len(components)} components is a crisp program, in which every fuzzy "
+        f"Each of the {len(outcomes)} components is a crisp program, in which every fuzzy "
         "number stands at the same one of its corners."
     )
     found = [Step("The components", text)]
-    for component, outcome in zip(components, outcomes, strict=True):
+    for component, outcome in outcomes.items():
         name = f"{component.name.capitalize()} component"
         own = explain(outcome) if outcome.trajectory.paths else ()
         found.append(statement(component.program, f"{name}: the program"))
         found += [replace(s, title=f"{name}: {s.title[0].lower()}{s.title[1:]}") for s in own]
-    return (*found, _summary(components, outcomes, x, objective))
+    return (*found, _summary(outcomes, x, objective))
 
 
-def _summary(
-    components: Sequence[Component],
-    outcomes: Sequence[Outcome],
-    x: dict[sp.Symbol, FuzzyNumber],
-    objective: FuzzyNumber | None,
-) -> Step:
-    program = components[0].program
+def _summary(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -> Step:
+    program = next(iter(outcomes)).program
     variables = program.variables if is_small(program) else ()
     rows = []
-    for component, outcome in zip(components, outcomes, strict=True):
+    for component, outcome in outcomes.items():
         found = outcome.optimum
-        ended = found.x is None or found.objective is None or found.status == "unbounded"
         cells = [None] * (len(variables) + 1)
-        if not ended:
-            cells = [*(found.x or ())[: len(variables)], program.reported(found.objective)]
+        if found.x is not None and found.objective is not None and found.status != "unbounded":
+            cells = [*found.x[: len(variables)], program.reported(found.objective)]
         rows.append((component.name, *cells, found.status))
     columns = (
         Column("component", "component"),
@@ -75,27 +65,25 @@ def _summary(
 
 
 def fuzzy_iterates(
-    problem: Problem,
-    components: Sequence[Component],
-    outcomes: Sequence[Outcome],
-    schedule: Schedule,
-    budget: Budget,
+    problem: Problem, outcomes: Outcomes, schedule: Schedule, budget: Budget
 ) -> Table:
     """It runs until every component has met the stopping rule."""
-    tables = [iteration_table(outcome, schedule, budget.share(0.25)) for outcome in outcomes]
+    tables = [
+        iteration_table(outcome, schedule, budget.share(0.25)) for outcome in outcomes.values()
+    ]
     if not all(table.rows for table in tables):
         return Table("Iterations", (), ())
     count = max(len(table.rows) for table in tables)
     longer = replace(schedule, steps=count)
     tables = [
         table if len(table.rows) == count else iteration_table(outcome, longer, budget.share(0.5))
-        for table, outcome in zip(tables, outcomes, strict=True)
+        for table, outcome in zip(tables, outcomes.values(), strict=True)
     ]
     rows, remarks = [], {}
     for k, cells in enumerate(zip(*(table.rows for table in tables), strict=False)):
-        row, unordered = _row(problem, components, cells)
+        row, unordered = _row(problem, dict(zip(outcomes, cells, strict=True)))
         rows.append(row)
-        pairs = zip(components, tables, strict=True)
+        pairs = zip(outcomes, tables, strict=True)
         said = [f"{c.name} component: {t.remarks[k]}" for c, t in pairs if k in t.remarks]
         said += ["the components are out of order, and are shown in rising order"] * unordered
         if said:
@@ -112,16 +100,13 @@ def fuzzy_iterates(
     return Table("Fuzzy iterates", columns, tuple(rows), remarks, caption)
 
 
-def _row(
-    problem: Problem, components: Sequence[Component], cells: Sequence[Sequence[Any]]
-) -> tuple[tuple[Any, ...], bool]:
-    """One row from the components' own, which are μ, then x, and at the end f and P."""
-    level, size = cells[0][0], len(problem.variables)
-    points = [tuple(row[1 : 1 + size]) for row in cells]
-    if any(None in (*point, row[-1]) for point, row in zip(points, cells, strict=True)):
+def _row(problem: Problem, rows: Mapping[Component, Point]) -> tuple[tuple[Any, ...], bool]:
+    """One fuzzy row, and whether it had to be sorted. Each of `rows` is μ, x, …, f and P."""
+    level, size = next(iter(rows.values()))[0], len(problem.variables)
+    points = {c: row[1 : 1 + size] for c, row in rows.items()}
+    if any(None in (*points[c], row[-1]) for c, row in rows.items()):
         return (level, *[None] * (size + 2)), False
-    x, objective = assembled(problem, components, points, [row[-2] for row in cells])
-    penalised = enclosing(by_corner(components, [row[-1] for row in cells]), problem)
-    return (level, *x.values(), objective, penalised), not all(
-        map(rising, zip(*points, strict=True))
-    )
+    x, objective = assembled(problem, points, [row[-2] for row in rows.values()])
+    penalised = enclosing(by_corner(rows, [row[-1] for row in rows.values()]), problem)
+    ordered = all(map(rising, zip(*points.values(), strict=True)))
+    return (level, *x.values(), objective, penalised), not ordered

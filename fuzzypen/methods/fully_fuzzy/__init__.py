@@ -1,5 +1,6 @@
 """The method of Stanojević and Stanojević: trapezoidal variables under a linear penalty."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,14 +17,14 @@ from fuzzypen.methods.fully_fuzzy.corner_program import Four, coefficient_corner
 from fuzzypen.methods.fully_fuzzy.optimum import best, threshold
 from fuzzypen.methods.fully_fuzzy.steps import steps, table_by_penalty
 from fuzzypen.methods.method import Method
-from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.options import Option
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms, applicability
-from fuzzypen.methods.shared.crisp import by_variable, proof_details
+from fuzzypen.methods.shared.crisp import amended, by_variable, proof_details
+from fuzzypen.methods.shared.fuzzy_results import corners_of
 from fuzzypen.methods.solution import Alternative, Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import number_text
-from fuzzypen.runtime.budget import Budget
 
 WEIGHTS = Option("weights", "W1,W2,W3,W4", "the weights of the four objectives", crisp_numbers)
 PENALTY = Option("penalty", "D", "the cost of a violation, crisp or fuzzy", number)
@@ -41,8 +42,8 @@ class FullyFuzzy(Method):
 
     name, declared = "fully-fuzzy", (WEIGHTS, PENALTY, VIOLATION)
 
-    def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:
-        super().__init__(problem, options, budget)
+    def prepare(self) -> None:
+        problem, options = self.problem, self.options
         violation, weights = options.get(VIOLATION, "sum"), options.get(WEIGHTS, (sp.S.One,) * 4)
         if violation not in ("sum", "corners"):
             raise OptionError(
@@ -53,10 +54,8 @@ class FullyFuzzy(Method):
             raise OptionError(
                 "weights takes four numbers, none negative and not all 0, such as 0.1,0.4,0.4,0.1"
             )
-        self.by_corners = violation == "corners"
-        self.model = model_of(problem, tuple(w / sum(weights) for w in weights), self.by_corners)
-        d = options.get(PENALTY)
-        self.d = None if d is None else d.corners if isinstance(d, FuzzyNumber) else (d,) * 4
+        self.model = model_of(problem, tuple(w / sum(weights) for w in weights), violation != "sum")
+        self.d = None if (d := options.get(PENALTY)) is None else corners_of(d)
         if self.d and not (self.d[0].is_number and self.d[0] >= 0):
             raise OptionError("penalty takes a number that is 0 or more, such as 10 or (8,9,11,12)")
 
@@ -79,11 +78,10 @@ class FullyFuzzy(Method):
         found, least = best(model, d, self.budget.share(0.7)), None
         if d is None and found.status == "global" and found.x is not None:
             least = threshold(model, found.x, self.budget.share(0.8))
-        found = found.noting(*_notes(found, d, least))
-        solution = self._solution(found, least)
-        if not self.by_corners and any(len({*n.points}) > 1 for n in solution.fuzzy_x.values()):
-            solution = replace(solution, notes=(*solution.notes, _LOPSIDED))
-        return replace(solution, _tabulate=partial(table_by_penalty, model, d, least))
+        solution = self._solution(found.noting(*_notes(found, d, least)), least)
+        if not model.by_corners and any(len({*n.points}) > 1 for n in solution.fuzzy_x.values()):
+            solution = amended(solution, _LOPSIDED)
+        return amended(solution, _tabulate=partial(table_by_penalty, model, d, least))
 
     def check(self, claim: Claim) -> Solution:
         problem, model, d, budget = self.problem, self.model, self.d, self.budget
@@ -92,7 +90,7 @@ class FullyFuzzy(Method):
             value = claim[variable]
             if isinstance(value, FuzzyNumber) and not value.is_bounded:
                 raise OptionError(f"at: {variable} is a trapezoid; write it as (a,b,c,d)")
-            point += value.corners if isinstance(value, FuzzyNumber) else (value,) * 4
+            point += corners_of(value)
         point += () if d is None else model.violations(point)
         verdict = engine.check(model.program(d), point, self.settings, budget.share(0.6))
         if (rival := verdict.better) is not None and verdict.rounds is None:
@@ -100,9 +98,8 @@ class FullyFuzzy(Method):
                 rival = Candidate(found.x, found.objective)
             sums = (model.weighted(model.read(x, d)[2]) for x in (rival.x, point))
             reason = "Other corners have the weighted sum {}, which is better than {}."
-            verdict = replace(
-                verdict.argued(reason.format(*map(number_text, sums))), notes=(), better=rival
-            )
+            verdict = verdict.argued(reason.format(*map(number_text, sums)))
+            verdict = replace(verdict, notes=(), better=rival)
         return self._solution(verdict, None)
 
     def _solution(self, found: Optimum, least: sp.Expr | None) -> Solution:
@@ -127,19 +124,15 @@ class FullyFuzzy(Method):
             better=alternative(found.better),
             rounds=alternative(found.rounds),
             details=details,
-            _explain=partial(steps, model, self.by_corners, d, point, least),
+            _explain=partial(steps, model, d, point, least),
         )
         if point is None:
             return solution
         x, value, four = model.read(point, d)
         names = [excess.name for excess in model.excesses]
         violations = dict(zip(names, model.violations(point), strict=True))
-        details |= {
-            "penalized": list(four),
-            "weighted": model.weighted(four),
-            "violations": violations,
-        }
-        return replace(
+        details = {"penalized": [*four], "weighted": model.weighted(four), "violations": violations}
+        return amended(
             solution,
             x=by_variable(problem, {v: n.location for v, n in x.items()}),
             objective=value.location,
@@ -150,15 +143,10 @@ class FullyFuzzy(Method):
         )
 
 
-def _notes(found: Optimum, d: Four | None, least: sp.Expr | None) -> tuple[str, ...]:
+def _notes(found: Optimum, d: Four | None, least: sp.Expr | None) -> Iterator[str]:
     if least is not None:
-        return (
-            f"With no penalty given, d → ∞. This is optimal for every d ≥ {number_text(least)}.",
-        )
-    if found.status == "infeasible":
-        return ("As d → ∞ no violation is allowed; give a penalty to allow some at a price.",)
-    if found.status == "unbounded" and d is not None:
-        return (
-            "A larger penalty may bound it; leave the penalty out to find the least that does.",
-        )
-    return ()
+        yield f"With no penalty given, d → ∞. This is optimal for every d ≥ {number_text(least)}."
+    elif found.status == "infeasible":
+        yield "As d → ∞ no violation is allowed; give a penalty to allow some at a price."
+    elif found.status == "unbounded" and d is not None:
+        yield "A larger penalty may bound it; leave the penalty out to find the least that does."

@@ -4,7 +4,7 @@ The weighted sum of the four objectives is concave and piecewise linear, so one 
 each max(0, ·) makes it a linear program. The order of the corners is never penalised.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -40,6 +40,7 @@ class Model:
     residuals: dict[str, Four]
     excesses: tuple[Excess, ...]
     weights: Four
+    by_corners: bool
 
     @property
     def maximised(self) -> bool:
@@ -60,20 +61,17 @@ class Model:
     def weighted(self, four: Sequence[sp.Expr]) -> sp.Expr:
         return sp.Add(*(w * z for w, z in zip(self.weights, four, strict=True)))
 
-    def charges(self, d: Four) -> Four:
-        """What a unit of violation adds to each corner. The worst corner gets the largest d."""
-        return tuple(-rate for rate in d[::-1]) if self.maximised else d
-
-    def price(self, excess: Excess, d: Four) -> sp.Expr:
-        """What a unit of this violation costs in the weighted sum."""
-        return sp.Add(*(abs(self.charges(d)[k]) * self.weights[k] for k in excess.corners))
+    def price(self, excess: Excess) -> sp.Expr:
+        """What a unit of this violation costs in the weighted sum when d = 1."""
+        return sp.Add(*(self.weights[k] for k in excess.corners))
 
     def penalised(self, d: Four, violations: Sequence[sp.Expr]) -> Four:
-        """The four objectives, given the size of each violation."""
+        """The four objectives, given the size of each violation. The worst gets the largest d."""
         pairs = list(zip(self.excesses, violations, strict=True))
+        charges = tuple(-rate for rate in d[::-1]) if self.maximised else d
         return tuple(
             z + charge * sp.Add(*(size for excess, size in pairs if k in excess.corners))
-            for k, (z, charge) in enumerate(zip(self.value, self.charges(d), strict=True))
+            for k, (z, charge) in enumerate(zip(self.value, charges, strict=True))
         )
 
     def violations(self, point: Point) -> Point:
@@ -81,37 +79,43 @@ class Model:
         sizes = (sp.expand(excess.expr.xreplace(at)) for excess in self.excesses)
         return tuple(size if sign(size) == 1 else sp.S.Zero for size in sizes)
 
-    def number(self, four: Sequence[sp.Expr]) -> FuzzyNumber:
-        return FuzzyNumber("trapezoidal", tuple(four))
+    def violation_symbols(self) -> list[sp.Symbol]:
+        """A new variable for the size of each violation."""
+        return [sp.Dummy(f"v{i}") for i in range(1, len(self.excesses) + 1)]
 
     def read(
         self, point: Point, d: Four | None
     ) -> tuple[dict[sp.Symbol, FuzzyNumber], FuzzyNumber, Four]:
         """The variables, the objective C·X and the four penalised objectives at a point."""
         at = dict(zip(self.symbols, point, strict=False))
-        x = {v: self.number([at[s] for s in four]) for v, four in self.corners.items()}
+        x = {v: trapezoid(at[s] for s in four) for v, four in self.corners.items()}
         four = self.value if d is None else self.penalised(d, self.violations(point))
-        value = self.number([sp.expand(z.xreplace(at)) for z in self.value])
+        value = trapezoid(sp.expand(z.xreplace(at)) for z in self.value)
         return x, value, tuple(sp.expand(z.xreplace(at)) for z in four)
 
     def program(self, d: Four | None) -> Program:
         """With a penalty, the violations follow the corners. With none, no violation is allowed."""
-        direction = -1 if self.maximised else 1
+        sense = -1 if self.maximised else 1
         if d is None:
-            paid = (e for e in self.excesses if self.price(e, (sp.S.One,) * 4) != 0)
-            rows = (*(Row(e.name, e.expr) for e in paid), *self.order)
-            return Program(
-                self.symbols, direction * self.weighted(self.value), rows, self.maximised
+            rows = (
+                *(Row(e.name, e.expr) for e in self.excesses if self.price(e) != 0),
+                *self.order,
             )
-        sizes = [sp.Dummy(f"v{i}") for i in range(1, len(self.excesses) + 1)]
+            return Program(self.symbols, sense * self.weighted(self.value), rows, self.maximised)
+        sizes = self.violation_symbols()
         pairs = list(zip(self.excesses, sizes, strict=True))
         rows = (
             *(Row(e.name, e.expr - size) for e, size in pairs),
             *(Row(f"violation of {e.name} >= 0", -size, bound=True) for e, size in pairs),
             *self.order,
         )
-        objective = direction * self.weighted(self.penalised(d, sizes))
+        objective = sense * self.weighted(self.penalised(d, sizes))
         return Program((*self.symbols, *sizes), objective, rows, self.maximised)
+
+
+def trapezoid(four: Iterable[sp.Expr]) -> FuzzyNumber:
+    """The fuzzy number with these corners."""
+    return FuzzyNumber("trapezoidal", tuple(four))
 
 
 def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
@@ -135,7 +139,7 @@ def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
             else:
                 excesses.append(Excess(name, sp.Add(*four) / 4, (0, 1, 2, 3)))
     value = _corners(problem.objective.expr, corners)
-    return Model(problem, corners, value, residuals, tuple(excesses), weights)
+    return Model(problem, corners, value, residuals, tuple(excesses), weights, by_corners)
 
 
 def _is_sign(constraint: Constraint) -> bool:

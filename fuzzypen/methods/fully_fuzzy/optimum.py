@@ -44,7 +44,7 @@ def threshold(model: Model, point: Point, budget: Budget) -> sp.Expr | None:
     program, d = model.program(None), sp.Dummy("d")
     at = dict(zip(program.variables, point, strict=True))
     binding = {row: sp.Dummy("u") for row in program.rows if sign(row.expr.xreplace(at)) == 0}
-    prices = {e.name: model.price(e, (sp.S.One,) * 4) for e in model.excesses}
+    prices = {e.name: model.price(e) for e in model.excesses}
     gradient: dict[sp.Expr, list[sp.Expr]] = {v: [] for v in program.variables}
     for expr, factor in ((program.objective, 1), *((row.expr, u) for row, u in binding.items())):
         for key, coefficient in (linear_terms(expr, gradient) or {}).items():

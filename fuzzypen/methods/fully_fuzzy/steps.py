@@ -1,13 +1,12 @@
 """The derivation of the fully fuzzy method, and its table by d."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column, Group, Line, Step, Table
 from fuzzypen.engine.program import Point, Schedule
-from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model
+from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model, trapezoid
 from fuzzypen.methods.fully_fuzzy.optimum import best
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
@@ -17,10 +16,10 @@ _MOST_VARIABLES, _MOST_ROWS = 6, 12
 
 
 def steps(
-    model: Model, by_corners: bool, d: Four | None, point: Point | None, threshold: sp.Expr | None
+    model: Model, d: Four | None, point: Point | None, threshold: sp.Expr | None
 ) -> tuple[Step, ...]:
     small = len(model.corners) <= _MOST_VARIABLES and len(model.residuals) <= 2 * _MOST_VARIABLES
-    found = [_corners(model, small), _violations(model, by_corners, small), _sum(model, d, small)]
+    found = [_corners(model, small), _violations(model, small), _sum(model, d, small)]
     if point is not None:
         found.append(_answer(model, d, point, threshold, small))
     return tuple(found)
@@ -37,25 +36,21 @@ def _corners(model: Model, small: bool) -> Step:
     return Step("The corners", text, tuple(lines) if small else ())
 
 
-def _violations(model: Model, by_corners: bool, small: bool) -> Step:
+def _violations(model: Model, small: bool) -> Step:
     text = (
         "A constraint g ≤ 0 is violated when the sum of the four corners of g is positive, and "
         "their mean is charged to every corner of the objective."
     )
-    if by_corners:
+    if model.by_corners:
         text = (
             "Each corner of a constraint g ≤ 0 is violated on its own, and the greatest is "
             "charged to the worst corner of the objective."
         )
     lines = (
         Line(symbol, "=", Call(sp.Symbol("max"), sp.S.Zero, excess.expr), excess.name)
-        for symbol, excess in zip(_sizes(model), model.excesses, strict=True)
+        for symbol, excess in zip(model.violation_symbols(), model.excesses, strict=True)
     )
     return Step("The violations", text, tuple(lines) if small else ())
-
-
-def _sizes(model: Model) -> list[sp.Symbol]:
-    return [sp.Dummy(f"v{i}") for i in range(1, len(model.excesses) + 1)]
 
 
 def _sum(model: Model, d: Four | None, small: bool) -> Step:
@@ -63,7 +58,7 @@ def _sum(model: Model, d: Four | None, small: bool) -> Step:
         f"The four objectives are added with the weights {point_text(model.weights)}. With a "
         "variable for each violation, that is a linear program."
     )
-    four = model.penalised(d or (_D,) * 4, _sizes(model))
+    four = model.penalised(d or (_D,) * 4, model.violation_symbols())
     lines = [Line(sp.Symbol(f"z{k}"), "=", z) for k, z in enumerate(four, start=1)]
     lines.append(Line(model.problem.objective.sense, "", model.weighted(four)))
     return Step("The four objectives", text, tuple(lines) if small else ())
@@ -88,9 +83,13 @@ def _answer(
 def table_by_penalty(
     model: Model, d: Four | None, threshold: sp.Expr | None, schedule: Schedule, budget: Budget
 ) -> Table:
-    """The optimum at d = mu_start·growthᵏ. A given d is multiplied by those factors."""
+    """The optimum at d = mu_start·growthᵏ. A given d is multiplied by those factors.
+
+    Unless `steps` says how many, the rows end just past the threshold, or with the first.
+    """
     rows, remarks = [], {}
-    for k, factor in enumerate(_factors(schedule, threshold)):
+    for k in range(schedule.steps or (1 if threshold is None else _MOST_ROWS)):
+        factor = schedule.mu_start * schedule.growth**k
         level = tuple(factor * corner for corner in d or (sp.S.One,) * 4)
         found = budget.attempt(best, model, level, budget)
         if found is None:
@@ -101,7 +100,9 @@ def table_by_penalty(
             cells = [*x.values(), value, model.weighted(four)]
         else:
             remarks[k] = f"the program is {found.status}"
-        rows.append((level[0] if len(set(level)) == 1 else model.number(level), *cells))
+        rows.append((level[0] if len(set(level)) == 1 else trapezoid(level), *cells))
+        if not schedule.steps and threshold is not None and factor > threshold:
+            break
     columns = (
         Column("mu", _D),
         *(Column(v.name, v, "x") for v in model.corners),
@@ -109,12 +110,3 @@ def table_by_penalty(
         Column("penalized", "weighted sum"),
     )
     return Table("The optimum by d", columns, tuple(rows), remarks)
-
-
-def _factors(schedule: Schedule, threshold: sp.Expr | None) -> Iterator[sp.Expr]:
-    """Unless `steps` says how many, they end just past the threshold, or with the first."""
-    for k in range(schedule.steps or (1 if threshold is None else _MOST_ROWS)):
-        factor = schedule.mu_start * schedule.growth**k
-        yield factor
-        if not schedule.steps and threshold is not None and factor > threshold:
-            return

@@ -7,7 +7,6 @@ work is repeated.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -16,7 +15,7 @@ from flint import fmpq, fmpq_poly
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.program import Point, Settings
 from fuzzypen.engine.proofs import Argument, Unproved
 from fuzzypen.engine.solve import optimum
 from fuzzypen.fuzzy.cut_arithmetic import signs
@@ -33,10 +32,10 @@ Failure = tuple[int, int, sp.Rational | None]
 """A condition, its side, and a level at which it fails, which is None if that is unsure."""
 
 
-def refined(reduction: IntegratedProgram, solve: Callable[[Program], Optimum]) -> IntegratedProgram:
+def refined(reduction: IntegratedProgram, settings: Settings, budget: Budget) -> IntegratedProgram:
     """The reduction with rows for the levels at which its optimum has been seen to fail."""
     for _ in range(_ROUNDS if any(c.curved for c in reduction.conditions) else 0):
-        found = solve(reduction.program)
+        found = optimum(reduction.program, settings, budget.share(0.12))
         failure = None if found.x is None else _failure(reduction, found.x)
         if failure is None or failure[2] is None:
             break
@@ -119,7 +118,7 @@ def _at(poly: list[sp.Expr], level: sp.Expr) -> sp.Expr:
     return sp.Add(*(c * level**k for k, c in enumerate(poly)))
 
 
-def blamed(reduction: IntegratedProgram, found: Optimum, budget: Budget) -> Optimum:
+def explain_infeasibility(reduction: IntegratedProgram, found: Optimum, budget: Budget) -> Optimum:
     """An infeasible verdict that names the equality which can't hold at every α, if one is why."""
     program = reduction.program
     split = [c for c in reduction.conditions if c.equality and len(c.rows) > 1]

@@ -16,7 +16,8 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.iterative import SemiInfiniteRow
+from fuzzypen.engine.iterative import IntegralPenalty, SemiInfiniteRow
+from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.fuzzy.cut_arithmetic import signs
 from fuzzypen.fuzzy.interval_arithmetic import Ends
@@ -115,7 +116,7 @@ class Condition:
         name = f"{self.name} ({'' if shared else SIDES[side] + ', '}α = {level})"
         return replace(self, rows=(*self.rows, Row(name, expr, weight=_TWO)))
 
-    def bands(self) -> list[SemiInfiniteRow]:
+    def semi_infinite_rows(self) -> list[SemiInfiniteRow]:
         """The terms of the integrated penalty, for numerical work."""
         if self.factors is not None:
             return [SemiInfiniteRow((row.expr,), self.equality, row.weight) for row in self.rows]
@@ -152,8 +153,10 @@ class IntegratedProgram:
         """Whether the program's own penalised function is the integral of Q."""
         return all(condition.factors is not None for condition in self.conditions)
 
-    def bands(self) -> list[SemiInfiniteRow]:
-        return [band for condition in self.conditions for band in condition.bands()]
+    def penalised(self, penalty: Penalty) -> IntegralPenalty:
+        """Q, the penalised function integrated over α, for numerical work."""
+        rows = [row for condition in self.conditions for row in condition.semi_infinite_rows()]
+        return IntegralPenalty(self.program, penalty, rows)
 
 
 def integrated_program(problem: Problem, forced: bool = False) -> IntegratedProgram:

@@ -37,12 +37,8 @@ def estimate_limits(reduction: IntegratedProgram, optimum: Optimum) -> dict[str,
         if condition.factors is None or not known or any(row.bound for row in condition.rows):
             continue
         shares = [multipliers[row.name] / row.weight for row in condition.rows]
-        lower, upper = (
-            sp.expand(
-                sp.Add(*(q[side] * s for q, s in zip(condition.factors, shares, strict=True)))
-            )
-            for side in (0, 1)
-        )
+        pairs = list(zip(condition.factors, shares, strict=True))
+        lower, upper = (sp.expand(sp.Add(*(q[side] * s for q, s in pairs))) for side in (0, 1))
         found[condition.name] = lower, upper
     return found
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Column, Table
 from fuzzypen.core.symbols import mu
-from fuzzypen.engine.iterative import Controls, IntegralPenalty, Run, adaptive_newton, cell, real
+from fuzzypen.engine.iterative import Controls, Run, adaptive_newton, cell, real
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Schedule
@@ -22,31 +22,25 @@ from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
 
 _SPARE_DIGITS = 20
-_KEY = (
+_LEGEND = (
     "f is the modal objective, and F and Q are integrated over α. An estimate spans the values "
     "that {}μ·c has at the ends of the support and of the core."
 )
 
 
-class _Measures:
+class _OwnColumns:
     """What the method's own columns hold at a point."""
 
     def __init__(self, reduction: IntegratedProgram, penalty: Penalty) -> None:
-        self._reduction, self._strength = reduction, penalty.strength
+        self._problem, self._strength = reduction.problem, penalty.strength
         self._program = reduction.program
-        self._penalised = IntegralPenalty(self._program, penalty, reduction.bands())
+        self._penalised = reduction.penalised(penalty)
         self._conditions = [c for c in reduction.conditions if c.rows and not c.rows[0].bound]
         corners = [end for c in self._conditions for end in at_corners(c.ends)]
         exprs = [reduction.modal, reduction.integrated, *corners]
         self._functions = Functions(exprs, self._program.variables)
-
-    @property
-    def key(self) -> str:
-        return _KEY.format("" if self._strength == 1 else f"{self._strength}·")
-
-    @property
-    def columns(self) -> list[Column]:
-        return [
+        self.legend = _LEGEND.format("" if self._strength == 1 else f"{self._strength}·")
+        self.columns = [
             Column("objective", sp.Symbol("f")),
             Column("integrated", sp.Symbol("F")),
             Column("penalized", sp.Symbol("Q")),
@@ -70,9 +64,7 @@ class _Measures:
                 four = [g if condition.equality or g > 0 else sp.S.Zero for g in four]
                 estimates = [self._strength * level * g for g in four]
                 crisp = condition.ends[0] == condition.ends[1]
-                cells.append(
-                    estimates[0] if crisp else enclosing(estimates, self._reduction.problem)
-                )
+                cells.append(estimates[0] if crisp else enclosing(estimates, self._problem))
         return cells
 
 
@@ -91,31 +83,24 @@ def iterates(
         finer = replace(schedule, digits=digits, steps=len(table.rows))
         again = iteration_table(bare, finer, budget)
         table = replace(again, caption=again.caption or table.caption)
-    measures, size = _Measures(reduction, outcome.penalty), 1 + len(outcome.program.variables)
-    rows = tuple((*row[:size], *measures.at(row[0], row[1:size], digits)) for row in table.rows)
-    columns = (Column("mu", mu), *table.columns[1:size], *measures.columns)
-    return replace(table, columns=columns, rows=rows, caption=f"{measures.key} {table.caption}")
+    own, size = _OwnColumns(reduction, outcome.penalty), 1 + len(outcome.program.variables)
+    rows = tuple((*row[:size], *own.at(row[0], row[1:size], digits)) for row in table.rows)
+    columns = (Column("mu", mu), *table.columns[1:size], *own.columns)
+    return replace(table, columns=columns, rows=rows, caption=f"{own.legend} {table.caption}")
 
 
 def by_newton(
     reduction: IntegratedProgram, penalty: Penalty, controls: Controls, budget: Budget
 ) -> Run:
     """Framework 4.1.1, with the method's columns in place of the engine's f and penalised value."""
-    program, measures = reduction.program, _Measures(reduction, penalty)
-    run = adaptive_newton(
-        program, IntegralPenalty(program, penalty, reduction.bands()), controls, budget
-    )
+    program, own = reduction.program, _OwnColumns(reduction, penalty)
+    run = adaptive_newton(program, reduction.penalised(penalty), controls, budget)
     table, size = run.table, 1 + len(program.variables)
-    rows = tuple(
-        (
-            *row[: size + 1],
-            *measures.at(
-                row[size], row[1:size] if row[size + 1] is not None else [None], controls.precision
-            ),
-            *row[size + 3 :],
-        )
-        for row in table.rows
-    )
-    columns = (*table.columns[: size + 1], *measures.columns, *table.columns[size + 3 :])
-    caption = f"{measures.key} {table.caption}"
-    return replace(run, table=replace(table, columns=columns, rows=rows, caption=caption))
+    rows = []
+    for row in table.rows:  # k, x, μ, f, the penalised value, and the algorithm's own cells
+        point = row[1:size] if row[size + 1] is not None else [None]
+        cells = own.at(row[size], point, controls.precision)
+        rows.append((*row[: size + 1], *cells, *row[size + 3 :]))
+    columns = (*table.columns[: size + 1], *own.columns, *table.columns[size + 3 :])
+    caption = f"{own.legend} {table.caption}"
+    return replace(run, table=replace(table, columns=columns, rows=(*rows,), caption=caption))

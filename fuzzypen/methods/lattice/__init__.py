@@ -1,6 +1,5 @@
 """The method of Vanaja, Ganesan and Rathour: locations by the engine, spreads joined by max."""
 
-from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -14,7 +13,7 @@ from fuzzypen.methods.lattice.steps import steps
 from fuzzypen.methods.method import SingleProgramMethod
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms, applicability
-from fuzzypen.methods.shared.crisp import by_variable, modal_program
+from fuzzypen.methods.shared.crisp import amended, by_variable, modal_program
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 
@@ -46,27 +45,24 @@ class LatticeMethod(SingleProgramMethod):
         problem, solution = self.problem, super().solve()
         if not problem.fuzzy_numbers or (outcome := solution._outcome) is None:
             return solution
-        spreads = spreads_of(problem, _switched_on(outcome))
+        spreads = spreads_of(problem, _penalised_rows(outcome))
         ratios = closed_forms(problem, outcome)
         run = solution.derivation if "iterations" in solution.details else ()
-        solution = replace(
-            solution, _explain=partial(steps, problem, outcome, spreads, ratios, run)
-        )
+        explain = partial(steps, problem, outcome, spreads, ratios, run)
         if not solution.x or solution.objective is None:
-            return solution
+            return amended(solution, _explain=explain)
         point = zip(problem.variables, solution.x.values(), strict=True)
-        return replace(
+        return amended(
             solution,
-            notes=(*solution.notes, _CONVENTION),
-            fuzzy_x=by_variable(
-                problem, {x: spreads.x[x].at(value).number() for x, value in point}
-            ),
+            _CONVENTION,
+            fuzzy_x=by_variable(problem, {x: spreads.x[x].at(v).number() for x, v in point}),
             fuzzy_objective=spreads.value.at(solution.objective).number(),
-            details={**solution.details, **_details(spreads, ratios)},
+            details=_details(spreads, ratios),
+            _explain=explain,
         )
 
 
-def _switched_on(outcome: Outcome) -> set[str]:
+def _penalised_rows(outcome: Outcome) -> set[str]:
     """The rows in the stationarity equations; with no path, those that have a multiplier."""
     carrying = {name for name, multiplier in outcome.optimum.multipliers.items() if multiplier != 0}
     equalities = {row.name for row in outcome.program.rows if row.equality}
@@ -75,6 +71,10 @@ def _switched_on(outcome: Outcome) -> set[str]:
 
 def _sides(spread: Lattice) -> dict[str, sp.Expr]:
     return {"left": spread.left, "right": spread.right}
+
+
+def _terms(polynomial: dict[int, Lattice]) -> list[dict[str, sp.Expr]]:
+    return [{"power": k, "location": c.location, **_sides(c)} for k, c in polynomial.items()]
 
 
 def _details(spreads: Spreads, ratios: dict[sp.Symbol, FuzzyRatio]) -> dict[str, object]:
@@ -86,13 +86,7 @@ def _details(spreads: Spreads, ratios: dict[sp.Symbol, FuzzyRatio]) -> dict[str,
             "g": {name: _sides(spread) for name, spread in spreads.rows.items()},
         },
         "coefficients": {
-            x.name: {
-                part: [
-                    {"power": power, "location": number.location, **_sides(number)}
-                    for power, number in terms.items()
-                ]
-                for part, terms in ratio._asdict().items()
-            }
-            for x, ratio in ratios.items()
+            x.name: {"numerator": _terms(top), "denominator": _terms(bottom)}
+            for x, (top, bottom) in ratios.items()
         },
     }

@@ -45,10 +45,9 @@ def closed_forms(problem: Problem, outcome: Outcome) -> dict[sp.Symbol, FuzzyRat
         return {}
     if not all(number.location.is_Rational for number in numbers):
         return {}
+    size = len(variables)
     try:
-        system = _system(problem, outcome)
-        size = len(variables)
-        minor = _minors(system)
+        minor = _minors(_system(problem, outcome))
         bottom = minor(tuple(range(size)))
         tops = [
             minor(tuple(k for k in range(size + 1) if k != j)) * (-1) ** (size - j)
@@ -56,11 +55,9 @@ def closed_forms(problem: Problem, outcome: Outcome) -> dict[sp.Symbol, FuzzyRat
         ]
     except _TooLarge:
         return {}
-    ratios = (
-        {x: _ratio(top, bottom, numbers) for x, top in zip(variables, tops, strict=True)}
-        if bottom
-        else {}
-    )
+    if not bottom:
+        return {}
+    ratios = {x: _ratio(top, bottom, numbers) for x, top in zip(variables, tops, strict=True)}
     # Where the locations are degenerate, the formula in symbols may be 0/0 at them.
     sound = all(any(c.location for c in ratio.denominator.values()) for ratio in ratios.values())
     return ratios if sound else {}
@@ -120,9 +117,7 @@ def _ratio(top: Any, bottom: Any, numbers: Sequence[FuzzyNumber]) -> FuzzyRatio:
     common = top.gcd(bottom)
     parts = [_coefficients(poly / common, numbers) for poly in (top, bottom)]
     locations = [c.location for part in parts for c in part.values() if c.location]
-    size = sp.Rational(
-        math.gcd(*(v.p for v in locations)) or 1, math.lcm(*(v.q for v in locations))
-    )
+    size = sp.S(math.gcd(*(v.p for v in locations)) or 1) / math.lcm(*(v.q for v in locations))
     if next((c.location for c in parts[1].values() if c.location), 0) < 0:
         size = -size
     return FuzzyRatio(*({k: c.at(c.location / size) for k, c in part.items()} for part in parts))

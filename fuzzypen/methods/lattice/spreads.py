@@ -72,39 +72,38 @@ def _reach(unknowns_of: Sequence[Sequence[int]]) -> list[int]:
     size = len(unknowns_of)
     equation_of: dict[int, int] = {}
     for equation in range(size):
-        _match(equation, unknowns_of, equation_of)
+        _augment(equation, unknowns_of, equation_of)
     reach = []
     for unknown in range(size):
         # An unknown that no equation fixes is left to all the equations that hold it.
         holders = (k for k in range(size) if unknown in unknowns_of[k])
-        reach.append(
-            sum(1 << k for k in ([equation_of[unknown]] if unknown in equation_of else holders))
-        )
-    leans = [0] * size
+        own = [equation_of[unknown]] if unknown in equation_of else holders
+        reach.append(sum(1 << k for k in own))
+    depends = [0] * size
     for equation, unknowns in enumerate(unknowns_of):
         for unknown in unknowns:
-            leans[equation] |= reach[unknown]
+            depends[equation] |= reach[unknown]
     for k in range(size):
-        leans = [mask | leans[k] if mask >> k & 1 else mask for mask in leans]
+        depends = [mask | depends[k] if mask >> k & 1 else mask for mask in depends]
     for unknown, direct in enumerate(reach):
         while direct:
-            reach[unknown] |= leans[direct.bit_length() - 1]
+            reach[unknown] |= depends[direct.bit_length() - 1]
             direct ^= 1 << direct.bit_length() - 1
     return reach
 
 
-def _match(first: int, unknowns_of: Sequence[Sequence[int]], equation_of: dict[int, int]) -> None:
+def _augment(first: int, unknowns_of: Sequence[Sequence[int]], equation_of: dict[int, int]) -> None:
     """Give an equation an unknown of its own by the shortest chain of exchanges, if any."""
-    asked_by: dict[int, tuple[int, int | None]] = {}
-    waiting: list[tuple[int, int | None]] = [(first, None)]
-    for equation, given_up in waiting:
+    reached_from: dict[int, tuple[int, int | None]] = {}
+    queue: list[tuple[int, int | None]] = [(first, None)]
+    for equation, given_up in queue:
         for unknown in unknowns_of[equation]:
-            if unknown in asked_by:
+            if unknown in reached_from:
                 continue
-            asked_by[unknown] = equation, given_up
+            reached_from[unknown] = equation, given_up
             if unknown not in equation_of:
                 free: int | None = unknown
                 while free is not None:
-                    equation_of[free], free = asked_by[free]
+                    equation_of[free], free = reached_from[free]
                 return
-            waiting.append((equation_of[unknown], unknown))
+            queue.append((equation_of[unknown], unknown))

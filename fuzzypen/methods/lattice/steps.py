@@ -71,33 +71,23 @@ def _in_place(side: sp.Expr | str, written: Mapping[sp.Expr, sp.Expr]) -> sp.Exp
 
 def _fuzzy_optimum(outcome: Outcome, spreads: Spreads) -> Step:
     program, optimum = outcome.program, outcome.optimum
-    numbers = {_F: spreads.value.at(program.reported(optimum.objective))}
-    if is_small(program):
-        point = zip(program.variables, optimum.x or (), strict=False)
-        pairs = [*((x, spreads.x[x].at(value)) for x, value in point), *numbers.items()]
-    else:
-        pairs = [*numbers.items()]
+    point = zip(program.variables, optimum.x or (), strict=False) if is_small(program) else ()
+    pairs = [(x, spreads.x[x].at(value)) for x, value in point]
+    pairs.append((_F, spreads.value.at(program.reported(optimum.objective))))
     text = (
         "A variable takes the greatest spreads among the coefficients in its x(μ), at every μ and "
         "so in the limit. The optimal value takes those of the objective and of its variables."
     )
-    rows = []
-    for level in (sp.Rational(k, 4) for k in range(5)):
-        ends = (
-            Group(
-                n.location - n.left.subs(beta, level),
-                n.location,
-                n.location + n.right.subs(beta, level),
-            )
-            for _, n in pairs
-        )
-        rows.append((level, *ends))
-    columns = [Column(x.name, x, "x") for x, _ in pairs[:-1]]
-    table = Table(
-        "The solution by β",
-        (Column("beta", beta), *columns, Column("objective", _F)),
-        tuple(rows),
-        caption="Each entry is (lower end, location, upper end).",
-    )
+    levels = (sp.Rational(k, 4) for k in range(5))
+    rows = tuple((level, *(_at_level(n, level) for _, n in pairs)) for level in levels)
+    variables = (Column(x.name, x, "x") for x, _ in pairs[:-1])
+    columns = Column("beta", beta), *variables, Column("objective", _F)
+    caption = "Each entry is (lower end, location, upper end)."
+    table = Table("The solution by β", columns, rows, caption=caption)
     lines = tuple(Line(x, "=", _written(number)) for x, number in pairs)
     return Step("The fuzzy solution", text, lines, (table,))
+
+
+def _at_level(number: Lattice, level: sp.Expr) -> Group:
+    left, right = (spread.subs(beta, level) for spread in (number.left, number.right))
+    return Group(number.location - left, number.location, number.location + right)

@@ -9,6 +9,7 @@ from fuzzypen.core.derivation import Table
 from fuzzypen.engine.iterative import run_by_name
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.penalties.power import QUADRATIC
+from fuzzypen.engine.program import Point
 from fuzzypen.methods.maxmin import verdicts
 from fuzzypen.methods.maxmin.decisive_set import bisection, halving
 from fuzzypen.methods.maxmin.goal_bounds import GOAL_BOUNDS, MaxMinModel, maxmin_model
@@ -19,9 +20,9 @@ from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms
-from fuzzypen.methods.shared.crisp import modal_point, solution_of
+from fuzzypen.methods.shared.crisp import amended, modal_point, revalued, solution_of
 from fuzzypen.methods.soft import relaxation
-from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Solution
+from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.runtime.budget import Budget
 
 _ALGORITHMS = ("exact", "multipliers", "directions", "bisection")
@@ -48,12 +49,10 @@ class MaxMin(Method):
         goal = maxmin_model(problem, options, budget.share(0.5))
         if isinstance(goal, Solution):
             return goal
-        best = highest_degree(
-            goal.program, goal.ramps, costs(problem), budget.share(0.9 if name == "exact" else 0.5)
-        )
+        best = highest_degree(goal, budget.share(0.9 if name == "exact" else 0.5))
         if name == "exact" or best.status == "infeasible":
             solution = _solution(goal, best, verdicts.on_optimum(best), options)
-            return replace(solution, _tabulate=partial(trials_table, goal, best))
+            return amended(solution, _tabulate=partial(trials_table, goal, best))
         start, phase_one = _given_start(goal, options), None
         if name == "directions":
             start, phase_one = _feasible_start(goal, start, budget)
@@ -61,23 +60,22 @@ class MaxMin(Method):
         controls = algorithms.controls_of(options, start=start, **defaults)
         runner: algorithms.Runner = partial(run_by_name, name, goal.program, QUADRATIC)
         if name == "bisection":
-            runner = partial(bisection, goal.program, goal.ramps)
+            runner = partial(bisection, goal)
         run = runner(controls, budget.share(0.8))
         solution = _solution(goal, best, verdicts.on_run(goal, run, controls, best), options)
         solution = algorithms.with_run(solution, goal.program, runner, controls, run)
         if phase_one is not None:
-            solution = replace(solution, details={**solution.details, "phase_one": phase_one})
-        if phase_one is not None and options.start:
             note = "The start is not a whole feasible point, so phase one found another."
-            solution = replace(solution, notes=(*solution.notes, note))
-        return replace(solution, _explain=partial(steps, goal, best, phase_one, solution._explain))
+            notes = [note] if options.start else []
+            solution = amended(solution, *notes, details={"phase_one": phase_one})
+        return amended(solution, _explain=partial(steps, goal, best, phase_one, solution._explain))
 
     def check(self, claim: Claim) -> Solution:
         problem, options, budget = self.problem, self.options, self.budget
         goal = maxmin_model(problem, options, budget.share(0.5))
         if isinstance(goal, Solution):
             return goal
-        best = highest_degree(goal.program, goal.ramps, costs(problem), budget.share(0.8))
+        best = highest_degree(goal, budget.share(0.8))
         x = modal_point(claim, problem.variables)
         return _solution(goal, best, verdicts.on_claim(goal, x, best), options)
 
@@ -85,10 +83,8 @@ class MaxMin(Method):
 def _given_start(goal: MaxMinModel, options: Options) -> Start:
     own = {v.name for v in goal.problem.variables}
     degrees = [value for name, value in options.start.items() if name not in own]
-    return {
-        **options.settings.start,
-        **dict(zip(goal.program.variables[-1:], degrees, strict=False)),
-    }
+    degree = {goal.program.variables[-1]: degrees[0]} if degrees else {}
+    return {**options.settings.start, **degree}
 
 
 def _feasible_start(goal: MaxMinModel, given: Start, budget: Budget) -> tuple[Start, Table | None]:
@@ -99,7 +95,7 @@ def _feasible_start(goal: MaxMinModel, given: Start, budget: Budget) -> tuple[St
         excesses = ((row, row.expr.xreplace(at)) for row in goal.program.rows)
         if all(g == 0 if row.equality else g.is_nonpositive for row, g in excesses):
             return at, None
-    table, point = halving(goal.program, goal.ramps, budget)
+    table, point = halving(goal, budget)
     return dict(zip(variables, point or (), strict=False)), table
 
 
@@ -108,13 +104,10 @@ def _solution(goal: MaxMinModel, best: Degree, verdict: Optimum, options: Option
     problem, outcome = goal.problem, Outcome(goal.program, QUADRATIC, verdict)
     solution = solution_of(problem, outcome, _tabulate=None, _outcome=None)
 
-    def value(x: ByVariable[sp.Expr]) -> sp.Expr:
-        if best.objective is not None and best.x == tuple(x.values()):
+    def value(x: Point) -> sp.Expr:
+        if best.objective is not None and best.x == x:
             return best.objective
-        return sp.expand(applied(costs(problem), list(x.values())))
-
-    def valued(other: Alternative | None) -> Alternative | None:
-        return other and Alternative(other.x, value(other.x))
+        return sp.expand(applied(costs(problem), x))
 
     details = {**goal.details, "polynomial": best.polynomial}
     if best.supremum is not None:
@@ -125,13 +118,6 @@ def _solution(goal: MaxMinModel, best: Degree, verdict: Optimum, options: Option
         details["memberships"] = memberships(goal.ramps, tuple(solution.x.values()))
     unused = algorithms.idle(options, ("power", "weight", "active", "order"), "This method")
     hint = [_RESOURCES] * (best.value == 0 and relaxation.why_inapplicable(problem) is None)
-    return replace(
-        solution,
-        notes=(*solution.notes, *hint, *goal.notes, *unused),
-        objective=value(solution.x) if solution.x else None,
-        satisfaction=solution.objective,
-        better=valued(solution.better),
-        rounds=valued(solution.rounds),
-        details=details,
-        _explain=partial(steps, goal, best, None, None),
-    )
+    notes, explain = (*solution.notes, *hint, *goal.notes, *unused), partial(steps, goal, best)
+    solution = replace(solution, satisfaction=solution.objective, notes=notes, details=details)
+    return replace(revalued(solution, value), _explain=explain)

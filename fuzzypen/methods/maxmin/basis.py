@@ -14,8 +14,8 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.methods.maxmin.ramps import Ramp
 from fuzzypen.numerics.algebraic import AlgebraicNumber
-from fuzzypen.numerics.matrices import interpolated
-from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, to_fmpq
+from fuzzypen.numerics.matrices import independent_rows, interpolated
+from fuzzypen.numerics.reals import polynomial_expr, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
 _SHORT_DEGREE = 4
@@ -97,15 +97,6 @@ def combined(affine: Sequence[sp.Rational], point: Sequence[fmpq_poly]) -> fmpq_
     return sum((to_fmpq(a) * v for a, v in zip(affine, point, strict=True) if a), fmpq_poly())
 
 
-def membership(ramp: Ramp, point: Sequence[fmpq_poly], root: AlgebraicNumber) -> sp.Expr:
-    """The degree to which a row holds at such a point, which meets it at the root."""
-    base, spread = combined(ramp.base, point), combined(ramp.spread, point)
-    if root.sign(base + spread) * root.sign(point[-1]) <= 0:
-        return sp.S.One
-    binds = root.sign(base + fmpq_poly([0, 1]) * spread) == 0
-    return root.expr if binds else ratio_at(root, -base, spread)
-
-
 def basis_of(ramps: Sequence[Ramp], degree: sp.Rational, found: Optimum, budget: Budget) -> Basis:
     """The basis at an optimum (x, t) of the margin's program."""
     at, point = to_fmpq(degree), [*map(to_fmpq, found.x or ()), fmpq(1)]
@@ -125,9 +116,7 @@ def basis_of(ramps: Sequence[Ramp], degree: sp.Rational, found: Optimum, budget:
         if sum(entry(at) * v for entry, v in zip(row.entries, point, strict=True)) == 0
     ]
     binding += [fixing(j, point[j], True) for j in range(size)]
-    reduced, _ = _matrix(binding, at, size).transpose().rref()
-    pivots = [next(j for j, entry in enumerate(row) if entry != 0) for row in reduced.tolist()]
-    return _solved([binding[j] for j in pivots], budget)
+    return _solved([binding[j] for j in independent_rows(_matrix(binding, at, size))], budget)
 
 
 def _matrix(equations: Sequence[_Equation], at: fmpq, size: int) -> fmpq_mat:
@@ -158,5 +147,5 @@ def formula(top: fmpq_poly, bottom: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
     top, bottom = top // common, bottom // common
     scale = fmpq(top.denom().lcm(bottom.denom()))
     scale /= (top * scale).numer().content().gcd((bottom * scale).numer().content())
-    scale *= 1 if from_fmpq(bottom.coeffs()[-1]) > 0 else -1
+    scale *= 1 if bottom.leading_coefficient() > 0 else -1
     return polynomial_expr(top * scale, symbol) / polynomial_expr(bottom * scale, symbol)

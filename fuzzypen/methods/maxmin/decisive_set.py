@@ -5,7 +5,7 @@ is feasible, and is how Effati and Abbasiyan start the method of feasible direct
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import sympy as sp
 
@@ -13,7 +13,7 @@ from fuzzypen.core.derivation import Column, Table
 from fuzzypen.engine.iterative import Algorithm, Controls, Iteration, Run, record
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.methods.maxmin.ramps import Ramp
+from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _HALVINGS = 30
@@ -26,15 +26,15 @@ _ALGORITHM = Algorithm(
 
 
 def _phase_one(
-    x: Sequence[sp.Symbol], ramps: Sequence[Ramp], degree: sp.Rational, budget: Budget
+    goal: MaxMinModel, degree: sp.Rational, budget: Budget
 ) -> tuple[sp.Expr | None, Point | None]:
     """The least sum of artificial variables, and a feasible point if that is 0.
 
     As in the simplex method, only an inequality that fails at the origin gets one.
     """
-    artificial = {
-        r.name: sp.Dummy("a") for r in ramps if not (r.bound or r.equality) and r.at(degree)[-1] > 0
-    }
+    x, ramps = goal.problem.variables, goal.ramps
+    general = (r for r in ramps if not (r.bound or r.equality))
+    artificial = {r.name: sp.Dummy("a") for r in general if r.at(degree)[-1] > 0}
     rows = [r.row(x, degree, artificial.get(r.name, sp.S.Zero)) for r in ramps]
     rows += [Row(f"artificial for {name}", -a, bound=True) for name, a in artificial.items()]
     program = Program((*x, *artificial.values()), sp.Add(*artificial.values()), tuple(rows))
@@ -46,38 +46,35 @@ def _phase_one(
     return found.objective, found.x[: len(x)] if found.objective == 0 else None
 
 
-def halving(program: Program, ramps: Sequence[Ramp], budget: Budget) -> tuple[Table, Point | None]:
+def halving(goal: MaxMinModel, budget: Budget) -> tuple[Table, Point | None]:
     """The trials λ = 1, ½, ¼, …, and the first feasible (x, λ)."""
-    *x, symbol = program.variables
     rows, start = [], None
     for degree in [*(sp.S.Half**k for k in range(_HALVINGS)), sp.S.Zero]:
-        total, point = _phase_one(x, ramps, degree, budget)
+        total, point = _phase_one(goal, degree, budget)
         rows.append((degree, total, "no" if point is None else "yes"))
         if point is not None:
             start = (*point, degree)
             break
-    columns = (Column("lambda", symbol), *_VERDICT)
+    columns = (Column("lambda", goal.program.variables[-1]), *_VERDICT)
     return Table("Phase one", columns, tuple(rows)), start
 
 
 _VERDICT = (Column("artificial", "artificial sum"), Column("feasible", "feasible"))
 
 
-def bisection(program: Program, ramps: Sequence[Ramp], controls: Controls, budget: Budget) -> Run:
+def bisection(goal: MaxMinModel, controls: Controls, budget: Budget) -> Run:
     """Each row has the trial λ, and a point that meets it if there is one."""
     columns = (*_VERDICT, Column("lower", "lower λ"), Column("upper", "upper λ"))
-    trials = _trials(program.variables[:-1], ramps, controls, budget)
-    return record(_ALGORITHM, program, columns, trials, controls, budget)
+    trials = _trials(goal, controls, budget)
+    return record(_ALGORITHM, goal.program, columns, trials, controls, budget)
 
 
-def _trials(
-    x: Sequence[sp.Symbol], ramps: Sequence[Ramp], controls: Controls, budget: Budget
-) -> Iterator[Iteration]:
+def _trials(goal: MaxMinModel, controls: Controls, budget: Budget) -> Iterator[Iteration]:
     low, high, degree = sp.S.Zero, sp.S.One, sp.S.One
     for k in itertools.count(1):
-        total, point = _phase_one(x, ramps, degree, budget)
+        total, point = _phase_one(goal, degree, budget)
         low, high = (low, degree) if point is None else (degree, high)
         cells = (total, "no" if point is None else "yes", low, high)
-        shown = [*(point or [None] * len(x)), degree]
+        shown = [*(point or [None] * len(goal.problem.variables)), degree]
         yield Iteration(k, shown, cells, bool(high - low <= controls.tolerance), low == high)
         degree = (low + high) / 2

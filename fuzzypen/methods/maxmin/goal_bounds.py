@@ -13,7 +13,7 @@ from fuzzypen.methods.arguments import crisp_numbers
 from fuzzypen.methods.maxmin import ramps as rows
 from fuzzypen.methods.maxmin.ramps import Ramp
 from fuzzypen.methods.options import Option, Options
-from fuzzypen.methods.shared.crisp import solution_of
+from fuzzypen.methods.shared.crisp import named, solution_of
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
@@ -37,10 +37,7 @@ class MaxMinModel:
     @property
     def details(self) -> dict[str, Any]:
         solved = {
-            name: {
-                "x": {v.name: value for v, value in zip(p.variables, found.x or (), strict=True)},
-                "objective": p.reported(found.objective),
-            }
+            name: {"x": named(p.variables, found.x), "objective": p.reported(found.objective)}
             for name, (p, found) in self.bounding.items()
         }
         return {"z_l": self.low, "z_u": self.high, "bounding": solved}
@@ -69,9 +66,8 @@ def maxmin_model(problem: Problem, options: Options, budget: Budget) -> MaxMinMo
             bounding[name] = program, found
         low, high = sorted(p.reported(found.objective) for p, found in bounding.values())
     ramps = (rows.goal_ramp(problem, low, high), *ramps)
-    return MaxMinModel(
-        problem, low, high, ramps, rows.degree_program(problem.variables, ramps), bounding
-    )
+    program = rows.degree_program(problem.variables, ramps)
+    return MaxMinModel(problem, low, high, ramps, program, bounding)
 
 
 def _given(bounds: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:

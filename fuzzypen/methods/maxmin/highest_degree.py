@@ -16,16 +16,9 @@ from flint import fmpq_poly
 from fuzzypen.engine.outcome import Optimum, Status
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
-from fuzzypen.methods.maxmin.basis import (
-    Basis,
-    basis_of,
-    combined,
-    formula,
-    meets,
-    membership,
-    ratio_at,
-)
-from fuzzypen.methods.maxmin.ramps import Affine, Ramp, applied
+from fuzzypen.methods.maxmin.basis import Basis, basis_of, combined, formula, meets, ratio_at
+from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
+from fuzzypen.methods.maxmin.ramps import Ramp, applied, costs
 from fuzzypen.numerics.algebraic import AlgebraicNumber, roots_between
 from fuzzypen.numerics.reals import polynomial_expr, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget, OutOfTime
@@ -73,33 +66,29 @@ def degree_at(ramps: Sequence[Ramp], x: Point) -> sp.Expr:
     return least
 
 
-def highest_degree(
-    program: Program, ramps: Sequence[Ramp], costs: Affine, budget: Budget
-) -> Degree:
+def highest_degree(goal: MaxMinModel, budget: Budget) -> Degree:
     """`program` is the one in (x, λ) that the ramps make, and `costs` are the objective's."""
     budget.doing("finding the highest degree")
-    search = _Bisection(program, ramps, costs, budget)
+    search = _Bisection(goal, budget)
     with contextlib.suppress(OutOfTime):
-        return replace(search.finish(), trials=tuple(search.trials.items()))
+        return replace(search.run(), trials=tuple(search.trials.items()))
     reason = f"Time ran out with the highest degree between {search.low} and {search.high}."
     if search.best is None:
         return Degree("unknown", reason)
-    return Degree("unknown", reason, search.best, degree_at(ramps, search.best))
+    return Degree("unknown", reason, search.best, degree_at(goal.ramps, search.best))
 
 
 class _Bisection:
     """Degrees up to `low` are reached at `best`, and `high` is out of reach."""
 
-    def __init__(
-        self, program: Program, ramps: Sequence[Ramp], costs: Affine, budget: Budget
-    ) -> None:
-        *self._variables, self._symbol = program.variables
-        self._ramps, self._costs, self._budget = ramps, costs, budget
+    def __init__(self, goal: MaxMinModel, budget: Budget) -> None:
+        *self._variables, self._symbol = goal.program.variables
+        self._ramps, self._costs, self._budget = goal.ramps, costs(goal.problem), budget
         self.low, self.high = sp.S.Zero, sp.S.One
         self.best: Point | None = None
         self.trials: dict[sp.Rational, sp.Expr | None] = {}
 
-    def finish(self) -> Degree:
+    def run(self) -> Degree:
         top = self._probe(self.high)
         if top.x is not None and top.x[-1] >= 0:
             reason = "The goal and every constraint hold fully, and no degree is higher than 1."
@@ -182,9 +171,7 @@ class _Bisection:
         multipliers = {}
         if root.sign(scale) and root.sign(basis.determinant):
             multipliers = dict.fromkeys((ramp.name for ramp in self._ramps), sp.S.Zero)
-            multipliers |= {
-                r.name: ratio_at(root, weight * bottom, scale) for r, weight in weighted
-            }
+            multipliers |= {r.name: ratio_at(root, w * bottom, scale) for r, w in weighted}
         return Degree(
             "global",
             "The point meets the goal and every constraint to this degree in exact arithmetic, and "
@@ -197,5 +184,14 @@ class _Bisection:
             {r.name: formula(weight, basis.determinant, self._symbol) for r, weight in weighted},
             multipliers,
             ratio_at(root, combined(self._costs, point), bottom),
-            {ramp.name: membership(ramp, point, root) for ramp in self._ramps if ramp.fuzzy},
+            {ramp.name: _membership_at(ramp, point, root) for ramp in self._ramps if ramp.fuzzy},
         )
+
+
+def _membership_at(ramp: Ramp, point: Sequence[fmpq_poly], root: AlgebraicNumber) -> sp.Expr:
+    """The degree to which a row holds at a feasible point, given as for `meets`."""
+    base, spread = combined(ramp.base, point), combined(ramp.spread, point)
+    if root.sign(base + spread) * root.sign(point[-1]) <= 0:
+        return sp.S.One
+    binds = root.sign(base + fmpq_poly([0, 1]) * spread) == 0
+    return root.expr if binds else ratio_at(root, -base, spread)

@@ -11,6 +11,7 @@ from fuzzypen.engine.program import Program, Row
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared import applicability
+from fuzzypen.methods.soft.relaxation import degree_bounds
 from fuzzypen.model.problem import Constraint, Problem
 
 Affine = tuple[sp.Rational, ...]
@@ -36,9 +37,8 @@ class Ramp:
         return any(self.spread)
 
     def at(self, degree: sp.Expr) -> Affine:
-        return tuple(
-            a + degree * d if d else a for a, d in zip(self.base, self.spread, strict=True)
-        )
+        pairs = zip(self.base, self.spread, strict=True)
+        return tuple(a + degree * d if d else a for a, d in pairs)
 
     def row(self, x: Sequence[sp.Symbol], degree: sp.Expr, slack: sp.Expr = sp.S.Zero) -> Row:
         """The row at that degree, eased by `slack`: a number, or a multiple of another variable."""
@@ -52,9 +52,8 @@ class Ramp:
 
 
 def applied(affine: Sequence[sp.Expr], x: Sequence[sp.Expr]) -> sp.Expr:
-    return sp.Add(
-        *(a * v for a, v in zip(affine[:-1], x, strict=True) if a is not sp.S.Zero), affine[-1]
-    )
+    pairs = zip(affine[:-1], x, strict=True)
+    return sp.Add(*(a * v for a, v in pairs if a is not sp.S.Zero), affine[-1])
 
 
 def why_inapplicable(problem: Problem) -> str | None:
@@ -68,13 +67,13 @@ def why_inapplicable(problem: Problem) -> str | None:
     try:
         costs(problem)
         ramps = ramps_of(problem)
-    except _Unfit as unfit:
-        return str(unfit)
+    except _Inapplicable as why_not:
+        return str(why_not)
     spread = (v for j, v in enumerate(problem.variables) if any(r.spread[j] for r in ramps))
     return applicability.unsigned(problem, spread)
 
 
-class _Unfit(Exception):
+class _Inapplicable(Exception):
     """Why a row is outside the method's class."""
 
 
@@ -90,7 +89,7 @@ def ramps_of(problem: Problem) -> tuple[Ramp, ...]:
 def _rational(values: Sequence[sp.Expr]) -> Affine:
     for value in values:
         if not value.is_Rational:
-            raise _Unfit(f"it takes rational data, so write {value} as a decimal")
+            raise _Inapplicable(f"it takes rational data, so write {value} as a decimal")
     return tuple(values)
 
 
@@ -99,20 +98,23 @@ def _ramp(constraint: Constraint, variables: tuple[sp.Symbol, ...]) -> Ramp:
     terms = linear_terms(constraint.excess, set(variables)) or {}
     base, spread, allowance = [], [], sp.S.Zero
     for key in (*variables, 1):
+        base.append(sp.S.Zero)
+        spread.append(sp.S.Zero)
         if (coefficient := terms.get(key)) is None:
-            base.append(sp.S.Zero)
-            spread.append(sp.S.Zero)
             continue
         factors = linear_terms(coefficient, coefficient.free_symbols)
         if factors is None:
-            raise _Unfit(f"{name} has {coefficient}, which is not linear in the fuzzy numbers")
-        base.append(factors.pop(sp.S.One, sp.S.Zero))
-        spread.append(sp.S.Zero)
+            raise _Inapplicable(
+                f"{name} has {coefficient}, which is not linear in the fuzzy numbers"
+            )
+        base[-1] = factors.pop(sp.S.One, sp.S.Zero)
         for number, factor in factors.items():
             if equality:
-                raise _Unfit(f"the equality {name} has fuzzy data, and only inequalities may")
+                raise _Inapplicable(
+                    f"the equality {name} has fuzzy data, and only inequalities may"
+                )
             if factor < 0 and key != 1:
-                raise _Unfit(
+                raise _Inapplicable(
                     f"in {name}, {number} multiplies {key} on the greater side or with a minus "
                     f"sign; the method defines rows such as L(-2, 1) x + L(1, 1) y <= L(4, 2) only"
                 )
@@ -147,9 +149,5 @@ def goal_ramp(problem: Problem, low: sp.Rational, high: sp.Rational) -> Ramp:
 def degree_program(variables: tuple[sp.Symbol, ...], ramps: Sequence[Ramp]) -> Program:
     """Maximise λ, which is the last variable. The products λ·x make the rows nonconvex."""
     degree = sp.Symbol(fresh("lambda", {v.name for v in variables}))
-    rows = (
-        *(ramp.row(variables, degree) for ramp in ramps),
-        Row(f"{degree} >= 0", -degree, bound=True),
-        Row(f"{degree} <= 1", degree - 1, bound=True),
-    )
+    rows = *(ramp.row(variables, degree) for ramp in ramps), *degree_bounds(degree)
     return Program((*variables, degree), -degree, rows, maximised=True, label="the degree")

@@ -17,8 +17,8 @@ _LONGEST_FORMULA = 60
 def steps(
     goal: MaxMinModel,
     best: Degree,
-    phase_one: Table | None,
-    run: Callable[[], tuple[Step, ...]] | None,
+    phase_one: Table | None = None,
+    run: Callable[[], tuple[Step, ...]] | None = None,
 ) -> tuple[Step, ...]:
     found = [*_bounds(goal), _memberships(goal), _program(goal)]
     if phase_one is not None:
@@ -31,11 +31,8 @@ def steps(
 def _lines(program: Program) -> tuple[Line, ...]:
     if not is_small(program):
         return ()
-    rows = (
-        Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, r.name)
-        for r in program.rows
-        if not r.bound
-    )
+    general = (row for row in program.rows if not row.bound)
+    rows = (Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, r.name) for r in general)
     sense = "maximize" if program.maximised else "minimize"
     return (Line(sense, "", program.reported(program.objective)), *rows)
 
@@ -64,15 +61,10 @@ def _memberships(goal: MaxMinModel) -> Step:
         "The goal and each fuzzy constraint hold to the degree given by these ratios, cut off "
         "below at 0 and above at 1. The decision is the x at which the least of them is greatest."
     )
-    lines = (
-        Line(
-            Call(sp.Symbol("m"), sp.Symbol(ramp.name)),
-            "=",
-            sp.Mul(-applied(ramp.base, x), sp.Pow(applied(ramp.spread, x), -1), evaluate=False),
-        )
-        for ramp in goal.ramps
-        if ramp.fuzzy and is_small(goal.program)
-    )
+    lines = []
+    for ramp in (r for r in goal.ramps if r.fuzzy and is_small(goal.program)):
+        ratio = sp.Mul(-applied(ramp.base, x), sp.Pow(applied(ramp.spread, x), -1), evaluate=False)
+        lines.append(Line(Call(sp.Symbol("m"), sp.Symbol(ramp.name)), "=", ratio))
     return Step("The membership functions", text, tuple(lines))
 
 
@@ -103,10 +95,7 @@ def _proof(goal: MaxMinModel, best: Degree) -> Iterator[Step]:
             "Just above that λ, the rows with these weights add up to −t, which is positive there, "
             "whatever x is. So they can't all hold, and a higher λ only tightens them."
         )
-        weights = [
-            Line(sp.Symbol("w"), "=", weight, f"for {name}")
-            for name, weight in best.weights.items()
-        ]
+        weights = (Line(sp.Symbol("w"), "=", w, f"for {name}") for name, w in best.weights.items())
         yield Step("No higher degree is feasible", text, tuple(weights))
 
 

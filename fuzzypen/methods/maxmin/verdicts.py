@@ -19,15 +19,14 @@ _UNDECIDED = "It could not be decided whether the point is feasible."
 
 
 def on_optimum(best: Degree) -> Optimum:
+    """The result of `highest_degree`, as an optimum of the program in (x, λ)."""
+    proof = Argument(best.reason)
     if best.x is None or best.value is None:
-        return Optimum(best.status, Argument(best.reason))
-    notes: tuple[str, ...] = ()
+        return Optimum(best.status, proof)
+    found = Optimum(best.status, proof, (*best.x, best.value), -best.value, best.multipliers)
     if best.status == "global" and best.value == 0:
-        notes = ("No point meets the goal and the constraints to any degree above 0.",)
-    point = (*best.x, best.value)
-    return Optimum(
-        best.status, Argument(best.reason), point, -best.value, best.multipliers, notes=notes
-    )
+        return found.noting("No point meets the goal and the constraints to any degree above 0.")
+    return found
 
 
 def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:

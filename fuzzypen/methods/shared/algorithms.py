@@ -16,7 +16,7 @@ from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.options import Option, Options
-from fuzzypen.methods.shared.crisp import solution_of
+from fuzzypen.methods.shared.crisp import amended, named, solution_of
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
@@ -82,11 +82,11 @@ def with_run(
     details = {
         "iterations": run.iterations,
         "converged": run.converged,
-        "iterate": {x.name: v for x, v in zip(program.variables, run.x or (), strict=False)},
+        "iterate": named(program.variables, run.x),
     }
-    return replace(
+    return amended(
         solution,
-        details={**solution.details, **details},
+        details=details,
         _explain=partial(_steps, run),
         _tabulate=partial(_table, runner, controls, run.table),
         _schedule=controls,

@@ -1,6 +1,5 @@
 """Making fuzzy numbers out of the engine's answers, which may be algebraic or only numeric."""
 
-import functools
 from collections.abc import Mapping, Sequence
 
 import sympy as sp
@@ -8,6 +7,7 @@ import sympy as sp
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.interval_arithmetic import from_corners, function_principle
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.shapes import ascending
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import less
 
@@ -19,10 +19,13 @@ def rising(values: Sequence[sp.Expr]) -> bool:
 
 def enclosing(four: Sequence[sp.Expr], problem: Problem) -> FuzzyNumber:
     """The number whose core spans the middle two values, and whose support spans all four."""
-    key = functools.cmp_to_key(lambda a, b: less(b, a) - less(a, b))
-    low, *_, high = sorted(four, key=key)
-    left, right = sorted(four[1:3], key=key)
+    (low, *_, high), (left, right) = ascending(four), ascending(four[1:3])
     return from_corners(low, left, right, high, {n.kind for n in problem.fuzzy_numbers})
+
+
+def corners_of(value: sp.Expr) -> tuple[sp.Expr, ...]:
+    """The four corners of a fuzzy number, or a crisp one four times."""
+    return value.corners if isinstance(value, FuzzyNumber) else (value,) * 4
 
 
 def objective_at(problem: Problem, x: Mapping[sp.Symbol, sp.Expr]) -> FuzzyNumber | None:

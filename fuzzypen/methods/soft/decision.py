@@ -17,7 +17,7 @@ from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.proofs import Argument
 from fuzzypen.expressions.coefficients import as_rational_function, is_linear
 from fuzzypen.methods.soft.goals import Aims, value_at
-from fuzzypen.methods.soft.relaxation import Relaxation, loosened
+from fuzzypen.methods.soft.relaxation import Relaxation, degree_bounds, loosened
 from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.numerics.reals import approximate, sign
 from fuzzypen.numerics.wording import point_text
@@ -43,6 +43,21 @@ class Decision:
             for name, program, goal in zip(names, hard, self.aims.goals, strict=True)
         ]
 
+    @property
+    def soft_rows(self) -> list[tuple[Row, sp.Expr]]:
+        """The goals and the constraints that have a tolerance, each with that tolerance."""
+        constraints = zip(self.relaxed.hard[0].rows, self.relaxed.tolerances, strict=True)
+        return [(row, width) for row, width in (*self.goal_rows, *constraints) if width != 0]
+
+    @property
+    def goal_bounds(self) -> dict[str, dict[str, sp.Expr]]:
+        """Each objective's best and worst value, in the user's own sense."""
+        objectives = zip(self.relaxed.problem.objectives, self.relaxed.hard, strict=True)
+        return {
+            o.name: {"best": p.reported(goal.best), "worst": p.reported(goal.best + goal.width)}
+            for (o, p), goal in zip(objectives, self.aims.goals, strict=True)
+        }
+
     def rows(self, degree: sp.Expr) -> tuple[Row, ...]:
         goals = (loosened(row, width, degree) for row, width in self.goal_rows)
         return *goals, *self.relaxed.rows(degree)
@@ -52,32 +67,29 @@ class Decision:
         """Maximise λ, which is the last variable."""
         first = self.relaxed.hard[0]
         degree = first.fresh_symbol("lambda")
-        floor, ceiling = Row(f"{degree} >= 0", -degree), Row(f"{degree} <= 1", degree - 1)
-        bounds = (replace(row, bound=True) for row in (floor, ceiling))
         bare = replace(first, objective=-degree, rows=(), maximised=True)
-        return bare.adding(*self.rows(degree), *bounds, variables=(degree,))
+        return bare.adding(*self.rows(degree), *degree_bounds(degree), variables=(degree,))
 
     def degrees(self, point: Point, digits: int) -> dict[str, sp.Expr]:
         """How well a point meets each goal and each soft constraint, from 0 to 1."""
         first = self.relaxed.hard[0]
         found = {}
-        for row, width in (*self.goal_rows, *zip(first.rows, self.relaxed.tolerances, strict=True)):
-            if width != 0:
-                excess = value_at(row.expr, first, point, digits)
-                degree = value_at(1 - excess / width, first, (), digits)
-                low, high = sign(degree) != 1, sign(degree - 1) != -1
-                found[row.name] = sp.S.Zero if low else sp.S.One if high else degree
+        for row, width in self.soft_rows:
+            excess = value_at(row.expr, first, point, digits)
+            degree = value_at(1 - excess / width, first, (), digits)
+            low, high = sign(degree) != 1, sign(degree - 1) != -1
+            found[row.name] = sp.S.Zero if low else sp.S.One if high else degree
         return found
 
 
 def highest(decision: Decision, settings: Settings, budget: Budget) -> Optimum:
     """The optimum of the program in x and λ, with no path."""
-    known = _known(decision, budget)
-    return known or engine.optimum(decision.program, _started(decision, settings), budget)
+    known = _without_search(decision, budget)
+    return known or engine.optimum(decision.program, _seeded(decision, settings), budget)
 
 
-def _known(decision: Decision, budget: Budget) -> Optimum | None:
-    return _evident(decision) or _crossing(decision, budget.share(0.5))
+def _without_search(decision: Decision, budget: Budget) -> Optimum | None:
+    return _fully_satisfied(decision) or _crossing(decision, budget.share(0.5))
 
 
 def solved(decision: Decision, settings: Settings, budget: Budget) -> tuple[Optimum, Outcome]:
@@ -86,9 +98,9 @@ def solved(decision: Decision, settings: Settings, budget: Budget) -> tuple[Opti
     Where many points reach the highest λ, that outcome is of a second program, which optimises the
     objectives among them.
     """
-    best, outcome = None if settings.force_all else _known(decision, budget), None
+    best, outcome = None if settings.force_all else _without_search(decision, budget), None
     if best is None:
-        outcome = engine.solve(decision.program, _started(decision, settings), budget.share(0.8))
+        outcome = engine.solve(decision.program, _seeded(decision, settings), budget.share(0.8))
         best = outcome.optimum
     degree = best.x[-1] if best.status in ("global", "local") and best.x else sp.nan
     if degree.is_Rational and (degree == 1 or best.ties) and not settings.force_all:
@@ -105,23 +117,22 @@ def solved(decision: Decision, settings: Settings, budget: Budget) -> tuple[Opti
     return best, outcome
 
 
-def _started(decision: Decision, settings: Settings) -> Settings:
+def _seeded(decision: Decision, settings: Settings) -> Settings:
     """With no start from the user, the search begins between the optima of the payoff table."""
     points = [row.found.x for row in decision.aims.payoffs if row.found.x]
     if settings.start or not points or all(v.is_Rational for x in points for v in x):
         return settings
-    middle = [
-        sum(approximate(v, 8) for v in column) / len(points) for column in zip(*points, strict=True)
-    ]
-    return _from(decision.program, (*middle, sp.S.Half), settings)
+    columns = zip(*points, strict=True)
+    middle = [sum(approximate(v, 8) for v in column) / len(points) for column in columns]
+    return _starting_at(decision.program, (*middle, sp.S.Half), settings)
 
 
-def _from(program: Program, point: Point, settings: Settings) -> Settings:
+def _starting_at(program: Program, point: Point, settings: Settings) -> Settings:
     start = (sp.Rational(str(approximate(value, 8))) for value in point)
     return replace(settings, start=dict(zip(program.variables, start, strict=True)))
 
 
-def _evident(decision: Decision) -> Optimum | None:
+def _fully_satisfied(decision: Decision) -> Optimum | None:
     """λ = 1 at an optimum of the payoff table that uses no tolerance and meets every goal."""
     for row in decision.aims.payoffs:
         pairs = zip(row.values, decision.aims.goals, strict=True)
@@ -169,7 +180,7 @@ def _second_phase(decision: Decision, degree: sp.Expr) -> Program:
 def _with_path(program: Program, best: Optimum, settings: Settings, budget: Budget) -> Outcome:
     """An optimum that was proved another way, with the engine's path if that has the same limit."""
     if best.x is not None:
-        start = _from(program, best.x, settings)
+        start = _starting_at(program, best.x, settings)
         outcome = engine.solve(program, start, budget.share(0.9, _PATH_SECONDS))
         if outcome.optimum.x is not None and all(map(is_near, outcome.optimum.x, best.x)):
             return replace(outcome, optimum=replace(best, multipliers=outcome.optimum.multipliers))

@@ -40,6 +40,11 @@ def loosened(row: Row, tolerance: sp.Expr, degree: sp.Expr) -> Row:
     return row if slack == 0 else replace(row, expr=lessened(row.expr, slack))
 
 
+def degree_bounds(degree: sp.Symbol) -> tuple[Row, Row]:
+    """The rows 0 ≤ λ ≤ 1."""
+    return Row(f"{degree} >= 0", -degree, bound=True), Row(f"{degree} <= 1", degree - 1, bound=True)
+
+
 def _resource(constraint: Constraint) -> FuzzyNumber | None:
     """The L(a, d) that is the whole greater side, which means a with the tolerance d."""
     side = {"<=": constraint.right, ">=": constraint.left}.get(constraint.relation)
@@ -73,9 +78,8 @@ def why_not_single_objective(problem: Problem) -> str | None:
 
 
 def unused_goal(problem: Problem) -> tuple[str, ...]:
-    return ("This method has no use for the goal; zimmermann has.",) * (
-        problem.objective.goal is not None
-    )
+    note = "This method has no use for the goal; zimmermann has."
+    return () if problem.objective.goal is None else (note,)
 
 
 def relaxation_of(problem: Problem) -> Relaxation:

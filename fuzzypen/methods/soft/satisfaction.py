@@ -12,12 +12,12 @@ from fuzzypen.engine.program import Point, Settings
 from fuzzypen.engine.proofs import Argument, Violation
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.methods.method import Method
-from fuzzypen.methods.shared.crisp import by_variable, modal_point, solution_of
+from fuzzypen.methods.shared.crisp import amended, by_variable, modal_point, solution_of
 from fuzzypen.methods.soft.decision import Decision, highest, solved
 from fuzzypen.methods.soft.goals import Aims, value_at
 from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of
 from fuzzypen.methods.soft.steps import steps
-from fuzzypen.methods.solution import Alternative, Claim, Solution
+from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Solution
 from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.numerics.reals import approximate, by_size, sign
 from fuzzypen.numerics.wording import number_text, point_text
@@ -80,9 +80,8 @@ def _judged(
         if side == 1 or (side and row.equality):
             broken[row.name] = side * excess
     if broken:
-        reason = (
-            f"With every tolerance used up, the point still breaks {Violation(broken).listing}."
-        )
+        listing = Violation(broken).listing
+        reason = f"With every tolerance used up, the point still breaks {listing}."
         return Optimum("violated", Argument(reason), point, -degree)
     if None not in signs and best.status in ("global", "local") and best.x is not None:
         gap = sign(best.x[-1] - degree)
@@ -123,14 +122,14 @@ def _solution(decision: Decision, best: Optimum, outcome: Outcome, settings: Set
         simple = value.is_Rational and value.q < 10**9
         return approximate(value, digits + 15) if aims.rounded and not simple else value
 
-    def values(point: Point) -> list[sp.Expr]:
-        return [shown(p.reported(value_at(p.objective, p, point, digits))) for p in relaxed.hard]
+    def values(x: Point) -> list[sp.Expr]:
+        return [shown(p.reported(value_at(p.objective, p, x, digits))) for p in relaxed.hard]
+
+    def point(x: Point) -> ByVariable[sp.Expr]:
+        return by_variable(problem, dict(zip(problem.variables, map(shown, x), strict=False)))
 
     def placed(other: Candidate | None) -> Alternative | None:
-        if other is None:
-            return None
-        x = dict(zip(problem.variables, map(shown, other.x), strict=False))
-        return Alternative(by_variable(problem, x), values(other.x)[0])
+        return None if other is None else Alternative(point(other.x), values(other.x)[0])
 
     solution = solution_of(problem, outcome)
     notes = (*relaxed.notes, *aims.notes, *[_ROUNDED] * aims.rounded, *solution.notes)
@@ -140,24 +139,20 @@ def _solution(decision: Decision, best: Optimum, outcome: Outcome, settings: Set
         status = weakest([status, bounding]) if status in ("global", "local") else status
         notes = ("The goal's bounds rest on optima that aren't proved to be global.", *notes)
         reason = f"With the goal's bounds as they were found: {reason}"
-    names = [objective.name for objective in problem.objectives]
-    details = {**solution.details, "goals": {}}
-    for key, program, goal in zip(names, relaxed.hard, aims.goals, strict=True):
-        ends = (shown(program.reported(end)) for end in (goal.best, goal.best + goal.width))
-        details["goals"][key] = dict(zip(("best", "worst"), ends, strict=True))
-    solution = replace(
-        solution,
-        status=status,
-        reason=reason,
-        notes=notes,
+    goals = {k: {end: shown(v) for end, v in e.items()} for k, e in decision.goal_bounds.items()}
+    solution = amended(
+        replace(solution, status=status, reason=reason, notes=notes),
         better=placed(best.better),
         rounds=placed(best.rounds),
-        details=details,
+        details={"goals": goals},
         _explain=functools.partial(steps, decision, outcome),
     )
-    found = None if best.x is None else placed(Candidate(best.x, sp.S.Zero))
-    if best.x is None or found is None:
+    if best.x is None:
         return solution
-    details["objectives"] = dict(zip(names, values(best.x), strict=True))
-    details["degrees"] = {k: shown(v) for k, v in decision.degrees(best.x, digits).items()}
-    return replace(solution, x=found.x, objective=found.objective, satisfaction=shown(best.x[-1]))
+    objectives = values(best.x)
+    details = {
+        "objectives": dict(zip(goals, objectives, strict=True)),
+        "degrees": {k: shown(v) for k, v in decision.degrees(best.x, digits).items()},
+    }
+    x, degree = point(best.x), shown(best.x[-1])
+    return amended(solution, x=x, objective=objectives[0], satisfaction=degree, details=details)

@@ -1,7 +1,5 @@
 """The derivation of the highest degree of satisfaction."""
 
-from collections.abc import Iterator
-
 import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column, Line, Step, Table
@@ -28,12 +26,15 @@ def steps(decision: Decision, outcome: Outcome) -> tuple[Step, ...]:
     relaxed, aims = decision.relaxed, decision.aims
     text = _PAYOFF if relaxed.hard[1:] else _WERNERS
     text = aims.origin or (text if aims.payoffs else _STATED)
-    lines = []
-    for objective, program, goal in zip(
-        relaxed.problem.objectives, relaxed.hard, aims.goals, strict=True
-    ):
-        for end, value in (("best", goal.best), ("worst", goal.best + goal.width)):
-            lines.append(Line(sp.Symbol(f"{objective.name}_{end}"), "=", program.reported(value)))
+    lines = [
+        Line(sp.Symbol(f"{name}_{end}"), "=", value)
+        for name, ends in decision.goal_bounds.items()
+        for end, value in ends.items()
+    ]
+    memberships = (
+        Line(Call(sp.Symbol("m"), sp.Symbol(row.name)), "=", 1 - row.expr / width)
+        for row, width in decision.soft_rows
+    )
     tables = (_payoff_table(relaxed, aims),) if aims.payoffs else ()
     found = [
         Step("The goal" + "s" * bool(relaxed.hard[1:]), text, tuple(lines), tables),
@@ -41,7 +42,7 @@ def steps(decision: Decision, outcome: Outcome) -> tuple[Step, ...]:
             "The degrees of satisfaction",
             "Each degree is 1 where its goal or constraint holds in full, and falls linearly to 0 "
             "across the tolerance; these formulas are cut off at 0 and at 1.",
-            tuple(_memberships(decision)) if is_small(decision.program) else (),
+            tuple(memberships) if is_small(decision.program) else (),
         ),
         statement(decision.program, "The max–min program", "λ is the least of the degrees."),
     ]
@@ -52,14 +53,6 @@ def steps(decision: Decision, outcome: Outcome) -> tuple[Step, ...]:
         )
         found.append(statement(outcome.program, "The second phase", text))
     return *found, *(explain(outcome) if outcome.trajectory.paths else ())
-
-
-def _memberships(decision: Decision) -> Iterator[Line]:
-    relaxed = decision.relaxed
-    soft = zip(relaxed.hard[0].rows, relaxed.tolerances, strict=True)
-    for row, width in (*decision.goal_rows, *soft):
-        if width != 0:
-            yield Line(Call(sp.Symbol("m"), sp.Symbol(row.name)), "=", 1 - row.expr / width)
 
 
 def _payoff_table(relaxed: Relaxation, aims: Aims) -> Table:

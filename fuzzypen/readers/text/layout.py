@@ -6,7 +6,7 @@ constraint of its own. What decides is which lines hold a relation.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from lark import Token
 
@@ -123,11 +123,9 @@ def _lines(source: SourceText, tokens: list[Token]) -> list[_TokenLine]:
 
 def _check_objectives(source: SourceText, lines: list[_TokenLine]) -> None:
     """Between an objective and 'subject to', z2 = x - y is likely a second objective."""
-    above = [line.tokens for line in lines[-20:] if line.tokens]
-    senses = [i for i, tokens in enumerate(above) if tokens[0].type == "SENSE"]
-    parts = (
-        [part for tokens in above[senses[0] :] for part in comma_parts(tokens)] if senses else []
-    )
+    recent = (line.tokens for line in lines[-20:] if line.tokens)
+    above = dropwhile(lambda tokens: tokens[0].type != "SENSE", recent)
+    parts = [part for tokens in above for part in comma_parts(tokens)]
     if any(part[0].type in ("WHERE", "LET") for part in parts):
         return
     for before, part in pairwise(parts):

@@ -22,6 +22,7 @@ UNSUPPORTED = {
     *("asin", "acos", "atan", "arcsin", "arccos", "arctan"),
 }
 DISCRETE = frozenset({"integer", "integers", "int", "binary"})
+_USE_KNOWN = "write it with sqrt, exp, log, sin, cos, tan and powers"
 _INFINITE = frozenset({"inf", "infinity", "oo", "nan"})
 _WORDS = frozenset({"cost", "costs", "sink", "tank", "logs", "expr"})
 _LOOKALIKES = str.maketrans(
@@ -79,15 +80,15 @@ def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Toke
             source.note(f"{name} was read as the product {'·'.join(split)}.")
         elif split[0] not in defined:
             _check(source, first[name], split[0], known)
-    _note_tildes(
-        source, [p[0] for n, p in parts.items() if n != spelled[n] and p[0] not in defined]
-    )
+    if marked := [p[0] for n, p in parts.items() if n != spelled[n] and p[0] not in defined]:
+        listed = ", ".join(dict.fromkeys(marked))
+        source.note(f"A tilde with no definition marks a variable: {listed}.")
     for name, plain in spelled.items():
         if name != plain and plain in first:
             source.note(f"{plain} with and without a tilde or a bar was read as one name.")
     changed = {name: split for name, split in parts.items() if split != [name]}
     if changed:
-        statements = [_replaced(tokens, changed) for tokens in statements]
+        statements = [[new for t in s for new in _respelled(t, changed)] for s in statements]
     if "e" in known - defined:
         _resolve_e(source, statements)
     _check_calls(source, statements, defined)
@@ -158,7 +159,7 @@ def _check(source: SourceText, token: Token, name: str, known: set[str]) -> None
     elif name == "_":
         raise source.error(token, "this subscript follows no name; remove it")
     elif skeleton(name).lower() in UNSUPPORTED:
-        raise source.error(token, f"{name} is not supported; {_functions()}, {keep}")
+        raise source.error(token, f"{name} is not supported; {_USE_KNOWN}, {keep}")
     elif name.lower() in DISCRETE:
         raise source.error(token, f"variables are continuous; remove '{name}' to solve without it")
     elif name.lower() in _INFINITE:
@@ -176,26 +177,10 @@ def _check(source: SourceText, token: Token, name: str, known: set[str]) -> None
         raise source.error(token, f"{name} is ambiguous; write {function}({argument}), {keep}")
 
 
-def _functions() -> str:
-    return "write it with sqrt, exp, log, sin, cos, tan and powers"
-
-
-def _note_tildes(source: SourceText, names: list[str]) -> None:
-    if names:
-        listed = ", ".join(dict.fromkeys(names))
-        source.note(f"A tilde with no definition marks a variable: {listed}.")
-
-
-def _replaced(tokens: list[Token], changed: dict[str, list[str]]) -> list[Token]:
-    return [
-        new
-        for token in tokens
-        for new in (
-            [token_at(token, "NAME", part) for part in changed[token.value]]
-            if token.type == "NAME" and token.value in changed
-            else [token]
-        )
-    ]
+def _respelled(token: Token, changed: dict[str, list[str]]) -> list[Token]:
+    if token.type == "NAME" and token.value in changed:
+        return [token_at(token, "NAME", part) for part in changed[token.value]]
+    return [token]
 
 
 def _resolve_e(source: SourceText, statements: list[list[Token]]) -> None:
@@ -260,7 +245,7 @@ def _check_calls(source: SourceText, statements: list[list[Token]], defined: set
         if len(places) == uses[name] and name not in defined and name != "L":
             raise source.error(
                 places[0],
-                f"{name}(…) is not a known function; {_functions()}, or {name}*(…) for a product",
+                f"{name}(…) is not a known function; {_USE_KNOWN}, or {name}*(…) for a product",
             )
 
 

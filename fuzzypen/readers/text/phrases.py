@@ -45,11 +45,8 @@ def respell_phrases(source: SourceText) -> None:
             r"(?im)^(.{1,2000}?)(?:→|->) *+(m(?:in|ax)[a-z]*+)", lambda m: f"{m[2]} {m[1]}"
         )
     _drop_list_marks(source)
-    if (
-        has("st")
-        and len(re.findall(r"\bst\b", lowered)) == 1
-        and not re.search(SUBJECT, source.text)
-    ):
+    lone_st = has("st") and len(re.findall(r"\bst\b", lowered)) == 1
+    if lone_st and not re.search(SUBJECT, source.text):
         source.rewrite(r"(?i)(?<![^\s,;])st\b\.?(?=[\s:])(?! *[-+*/^<>=] )", "s.t.")
     if len(re.findall(r"[ijk] *[<>]=", source.text)) in range(1, 20):
         source.rewrite(_INDEXED, lambda match: _for_each_index(source, match))

@@ -9,6 +9,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -104,9 +105,8 @@ class LocalSearch:
                     size = np.where(high - low < 1e12, high - low, 5 * size)
                 else:
                     size = reach * size
-                yield self.scattered(
-                    np.maximum(low, middle - size), np.minimum(high, middle + size)
-                )
+                box = np.maximum(low, middle - size), np.minimum(high, middle + size)
+                yield self.scattered(*box)
 
     def scattered(self, low: Array, high: Array) -> Array:
         """A random point of a box, where the functions are defined if a few draws find one."""
@@ -118,15 +118,15 @@ class LocalSearch:
 
     def descend(self, start: Array) -> Guess:
         """The best point of up to four runs from a start, each rescaled where the last ended."""
-        best = self.guess(np.clip(start, self.low, self.high))
+        best = self.guess(self._clipped(start))
         if not self.nlp.size:
             return best
-        run = self._sequential if self.nlp.size <= _DENSE_VARIABLES else self._augmented
-        x = best.x
+        run = self._slsqp if self.nlp.size <= _DENSE_VARIABLES else self._augmented
+        x, restore = best.x, partial(self._augmented, restoring=True)
         for attempt in range(4):
             found = self.guess(self._scaled_run(run, x))
             if not found.feasible and attempt < 2 and self.general:
-                found = self.guess(self._scaled_run(self._restoration, found.x if attempt else x))
+                found = self.guess(self._scaled_run(restore, found.x if attempt else x))
             elif found.feasible and attempt and found.is_near(x, 1e-6):
                 return found
             if _rank(found) <= _rank(best) or (found.feasible and best.violation > 0):
@@ -135,6 +135,9 @@ class LocalSearch:
             if np.abs(x).max() > FAR or not math.isfinite(found.value):
                 break
         return best
+
+    def _clipped(self, x: Array) -> Array:
+        return np.clip(x, self.low, self.high)
 
     def _values(self, x: Array) -> Array:
         self.evaluations += 1
@@ -154,7 +157,7 @@ class LocalSearch:
         def remembered(function: Any, y: Array) -> Array:
             if last.get(function, (None,))[0] != y.tobytes():
                 self.budget.check()
-                last[function] = y.tobytes(), function(np.clip(y * scale, self.low, self.high))
+                last[function] = y.tobytes(), function(self._clipped(y * scale))
             return last[function][1]
 
         def values(y: Array) -> Array:
@@ -163,7 +166,7 @@ class LocalSearch:
 
         def jacobian(y: Array) -> Array:
             if np.isfinite(remembered(self._values, y)).all():
-                reached[0] = np.clip(y * scale, self.low, self.high)
+                reached[0] = self._clipped(y * scale)
                 if np.abs(reached[0]).max() > FAR * max(1, np.abs(start).max() / 1e6):
                     raise _Escaped
             return remembered(self._jacobian, y) * scale / sizes[:, None]
@@ -172,9 +175,7 @@ class LocalSearch:
             warnings.simplefilter("ignore")
             sizes = np.abs(self._jacobian(start) * scale).max(axis=1)
             # At a stationary point the slope nearby is the better measure of size.
-            beside = np.clip(
-                start + 0.01 * scale * np.cos(np.arange(len(start))), self.low, self.high
-            )
+            beside = self._clipped(start + 0.01 * scale * np.cos(np.arange(len(start))))
             nearby = np.abs(self._jacobian(beside) * scale).max(axis=1)
             sizes = np.maximum(sizes, np.minimum(nearby, 1e12 * sizes + 1))
             sizes[~(sizes > 1e-200)] = 1
@@ -184,7 +185,7 @@ class LocalSearch:
                 jacobian(end)
         return reached[0]
 
-    def _sequential(self, values: Any, jacobian: Any, y: Array, bounds: Array) -> Array:
+    def _slsqp(self, values: Any, jacobian: Any, y: Array, bounds: Array) -> Array:
         from scipy.optimize import minimize
 
         equal = [k for k in self.general if self.equal[k]]
@@ -195,55 +196,45 @@ class LocalSearch:
         if len(equal) > len(y):
             return self._augmented(values, jacobian, y, bounds)
         groups = {"eq": equal, "ineq": [k for k in self.general if not self.equal[k]]}
-        constraints = [
-            {
-                "type": kind,
-                "fun": lambda y, r=r: -values(y)[r],
-                "jac": lambda y, r=r: -jacobian(y)[r],
-            }
-            for kind, r in groups.items()
-            if r
-        ]
+
+        def constraint(kind: str, r: list[int]) -> dict[str, Any]:
+            return {"type": kind, "fun": lambda y: -values(y)[r], "jac": lambda y: -jacobian(y)[r]}
+
         return minimize(
             lambda y: values(y)[0],
             y,
             jac=lambda y: jacobian(y)[0],
             method="SLSQP",
             bounds=bounds,
-            constraints=constraints,
+            constraints=[constraint(kind, r) for kind, r in groups.items() if r],
             options={"maxiter": 80 + 4 * len(y), "ftol": 1e-13},
         ).x
 
-    def _restoration(self, values: Any, jacobian: Any, y: Array, bounds: Array) -> Array:
-        return self._augmented(values, jacobian, y, bounds, weight=0.0, rounds=1)
-
     def _augmented(
-        self,
-        values: Any,
-        jacobian: Any,
-        y: Array,
-        bounds: Array,
-        weight: float = 1,
-        rounds: int = 9,
+        self, values: Any, jacobian: Any, y: Array, bounds: Array, restoring: bool = False
     ) -> Array:
-        """The method of multipliers, for programs too large or too overdetermined for SLSQP."""
+        """The method of multipliers, for programs too large or too overdetermined for SLSQP.
+
+        With `restoring` it ignores the objective, and only lowers the violation.
+        """
         from scipy.optimize import minimize
 
         rows, u, rate = self.general, np.zeros(len(self.general)), 10.0
+        weight, rounds = (0.0, 1) if restoring else (1.0, 9)
 
-        def forces(y: Array) -> Array:
-            pull = u + rate * values(y)[rows]
-            return np.where(self.equal[rows], pull, np.maximum(pull, 0))
+        def multipliers(y: Array) -> Array:
+            estimate = u + rate * values(y)[rows]
+            return np.where(self.equal[rows], estimate, np.maximum(estimate, 0))
 
         def merit(y: Array) -> tuple[float, Array]:
-            pull, slopes = forces(y), jacobian(y)
-            value = weight * values(y)[0] + pull @ pull / (2 * rate)
-            return value, weight * slopes[0] + pull @ slopes[rows]
+            estimate, slopes = multipliers(y), jacobian(y)
+            value = weight * values(y)[0] + estimate @ estimate / (2 * rate)
+            return value, weight * slopes[0] + estimate @ slopes[rows]
 
         options = {"maxiter": 60 + 2 * len(y), "ftol": 1e-18, "gtol": 1e-11}
         for _ in range(rounds if rows else 1):
             y = minimize(merit, y, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
-            u, rate = forces(y), rate * 4
+            u, rate = multipliers(y), rate * 4
         return y
 
 
