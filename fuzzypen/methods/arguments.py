@@ -166,18 +166,18 @@ def _as_given(name: str, given: Any, problem: Problem) -> dict[str, sp.Expr]:
     return {str(getattr(key, "name", key)): number(name, value) for key, value in given.items()}
 
 
-def _refuse_strangers(name: str, keys: Iterable[str], problem: Problem) -> None:
+def _refuse_unknown_names(name: str, keys: Iterable[str], problem: Problem) -> None:
     known = [x.name for x in problem.variables]
-    if strangers := sorted(set(keys) - set(known)):
+    if unknown := sorted(set(keys) - set(known)):
         raise OptionError(
-            f"{name} names {listed(strangers)}, but the problem's variables are {listed(known)}"
+            f"{name} names {listed(unknown)}, but the problem's variables are {listed(known)}"
         )
 
 
 def claim_of(given: Any, problem: Problem) -> dict[sp.Symbol, sp.Expr]:
     """The point that `check` is given, with a value for every variable and for no other name."""
     values = _assignments("at", given, problem)
-    _refuse_strangers("at", values, problem)
+    _refuse_unknown_names("at", values, problem)
     if missing := [x.name for x in problem.variables if x.name not in values]:
         raise OptionError(f"at has no value for {listed(missing)}; add {missing[0]}=…")
     return {x: values[x.name] for x in problem.variables}
@@ -191,7 +191,7 @@ def options_of(
     if given.get("active", "auto") not in ("auto", "all"):
         raise OptionError("active takes all, to force every constraint, or auto")
     start = _assignments("start", given.get("start", {}), problem)
-    _refuse_strangers("start", set(start) - {"lambda", "λ"}, problem)
+    _refuse_unknown_names("start", set(start) - {"lambda", "λ"}, problem)
     start = {key: crisp_number("start", value) for key, value in start.items()}
     schedule = schedule_of(given, Schedule())
     settings = Settings(

@@ -1,4 +1,7 @@
-"""Replace each fuzzy coefficient by its rank, and solve the crisp program that is left."""
+"""The method `ranking`: put its rank for each fuzzy coefficient, and solve the crisp program.
+
+The verdict is on the ranked program alone. The rankings are in `fuzzy/rankings.py`.
+"""
 
 from collections.abc import Mapping
 from functools import cached_property, partial

@@ -10,7 +10,7 @@ import sympy as sp
 
 from fuzzypen.errors import MethodError
 from fuzzypen.methods.registry import register
-from fuzzypen.methods.soft.goals import Aims, Goal, payoff, workable
+from fuzzypen.methods.soft.goals import Aims, Goal, payoff, rationalised
 from fuzzypen.methods.soft.relaxation import Relaxation, unused_goal, why_not_single_objective
 from fuzzypen.methods.soft.satisfaction import SatisfactionMethod
 from fuzzypen.numerics.reals import sign
@@ -24,6 +24,8 @@ _ORIGIN = (
 
 @register
 class Tanaka(SatisfactionMethod):
+    """One goal, met in full at the optimum with every tolerance used up."""
+
     name = "tanaka"
     why_inapplicable = staticmethod(why_not_single_objective)
 
@@ -38,5 +40,5 @@ class Tanaka(SatisfactionMethod):
                 "tanaka divides by the optimum with every tolerance used up, which is 0 here; "
                 "use zimmermann or verdegay"
             )
-        aims = workable([Goal(scale, side * scale)], [row], self.settings)
+        aims = rationalised([Goal(scale, side * scale)], [row], self.settings)
         return replace(aims, notes=unused_goal(self.problem), origin=_ORIGIN)

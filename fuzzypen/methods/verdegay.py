@@ -1,4 +1,8 @@
-"""Verdegay's parametric model: the optimum for each degree α to which the constraints hold."""
+"""Verdegay's parametric model: the optimum for each degree α to which the constraints hold.
+
+The program is solved on a grid of α, and then by parametric programming, which proves formulas on
+whole intervals. docs/soft-constraints.md has the model.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -33,10 +37,8 @@ class Verdegay(Method):
     why_inapplicable = staticmethod(relaxation.why_not_single_objective)
 
     def prepare(self) -> None:
-        self.relaxed, self.level = (
-            relaxation.relaxation_of(self.problem),
-            self.options.get(ALPHA, sp.S.One),
-        )
+        self.relaxed = relaxation.relaxation_of(self.problem)
+        self.level = self.options.get(ALPHA, sp.S.One)
 
     def solve(self) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget
@@ -68,11 +70,9 @@ class Verdegay(Method):
         )
 
     def check(self, claim: Claim) -> Solution:
-        level = number_text(self.level)
-        note = f"The claim is judged at α = {level}; the option alpha sets the level."
-        return noted(
-            self.checked(self.relaxed.program(self.level), claim), note, *self.relaxed.notes
-        )
+        relaxed, level = self.relaxed, self.level
+        note = f"The claim is judged at α = {number_text(level)}; the option alpha sets the level."
+        return noted(self.checked(relaxed.program(level), claim), note, *relaxed.notes)
 
     @staticmethod
     def objective_range(solution: Solution, level: sp.Expr) -> ObjectiveRange:

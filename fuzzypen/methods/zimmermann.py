@@ -13,6 +13,8 @@ from fuzzypen.runtime.budget import Budget
 
 @register
 class Zimmermann(SatisfactionMethod):
+    """A goal for each objective: its stated one, or else one from the payoff table."""
+
     name = "zimmermann"
 
     @staticmethod

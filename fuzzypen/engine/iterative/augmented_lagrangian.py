@@ -111,7 +111,7 @@ def _iterations(program: Program, controls: Controls, budget: Budget) -> Iterato
         if largest(failures) <= max(previous / 4, tolerance):
             state.u, previous, repeats = state.updated(g), largest(failures) or previous, 0
         else:
-            blamed = zip(state.mus, failures, strict=True)
-            state.mus = [m * controls.growth if abs(v) > previous / 4 else m for m, v in blamed]
+            pairs = zip(state.mus, failures, strict=True)
+            state.mus = [m * controls.growth if abs(v) > previous / 4 else m for m, v in pairs]
             repeats += 1
         yield Iteration(k, x, cells("inner" if repeats else "outer", x, end.value), converged)

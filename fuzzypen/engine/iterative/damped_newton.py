@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import mpmath
 
-from fuzzypen.engine.iterative.multiprecision import FAR, Real, Vector, along, is_finite, largest
+from fuzzypen.engine.iterative.multiprecision import FAR, Real, Vector, is_finite, largest
 from fuzzypen.engine.iterative.run import Stuck
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import MPMATH
+from fuzzypen.numerics.matrices import along
 from fuzzypen.runtime.budget import Budget
 
 Matrix = list[Vector]

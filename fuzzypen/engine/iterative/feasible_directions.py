@@ -15,7 +15,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Column
 from fuzzypen.engine.iterative import multiprecision, run
-from fuzzypen.engine.iterative.multiprecision import FAR, Real, Vector, along, is_finite, real
+from fuzzypen.engine.iterative.multiprecision import FAR, Real, Vector, is_finite, real
 from fuzzypen.engine.iterative.run import Algorithm, Controls, Iteration, Run, Stuck
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.engine.solve import optimum
@@ -23,6 +23,7 @@ from fuzzypen.errors import OptionError
 from fuzzypen.expressions.coefficients import is_linear
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import MPMATH
+from fuzzypen.numerics.matrices import along
 from fuzzypen.runtime.budget import Budget
 
 _PHASE_ONE_STEPS = 100
@@ -55,7 +56,7 @@ def feasible_directions(program: Program, controls: Controls, budget: Budget) ->
 
 
 class _Stepper:
-    """A program in mpmath, and the two things that are done at each iterate."""
+    """A program in mpmath, with the direction-finding program and the line search."""
 
     def __init__(self, program: Program, budget: Budget) -> None:
         self._rows, self._budget = program.rows, budget

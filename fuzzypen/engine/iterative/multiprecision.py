@@ -42,11 +42,6 @@ def largest(values: Iterable[Real]) -> Real:
     return max(map(abs, values), default=mpmath.mpf(0))
 
 
-def along(x: Vector, length: Real, direction: Vector) -> Vector:
-    """x + length·direction."""
-    return [a + length * b for a, b in zip(x, direction, strict=True)]
-
-
 def separation(x: Vector, y: Vector) -> Real:
     """The distance in the maximum norm."""
     return largest(a - b for a, b in zip(x, y, strict=True))

@@ -31,7 +31,7 @@ def final_verdict(
         settings = replace(settings, start=start)
     best = optimum(program, settings, budget.share(0.5))
     if run.x is None or best.status in ("infeasible", "unbounded"):
-        return _unaided(run, best)
+        return _without_run(run, best)
     if best.x is not None and attains(program, run.x, best.x, controls):
         tie = min((best.x, *best.ties), key=lambda point: distance(run.x or (), point))
         found = best if tie == best.x else check(program, tie, settings, budget)
@@ -42,7 +42,7 @@ def final_verdict(
     return on_iterate(run, controls, lambda x: check(program, x, settings, budget))
 
 
-def _unaided(run: Run, found: Optimum) -> Optimum:
+def _without_run(run: Run, found: Optimum) -> Optimum:
     what = "verdict" if found.x is None or found.status == "unbounded" else "answer"
     return found.noting(f"{run.ending} The {what} was found without it.")
 
@@ -50,7 +50,7 @@ def _unaided(run: Run, found: Optimum) -> Optimum:
 def beside_run(run: Run, found: Optimum) -> Optimum:
     """An exact answer, with a note on how near to it the run came."""
     if run.x is None or found.x is None:
-        return _unaided(run, found)
+        return _without_run(run, found)
     return found.noting(
         f"{run.ending} The answer and the verdict are those of the exact point shown; the last "
         f"iterate, in the table, is about {distance(run.x, found.x):.1g} from it."

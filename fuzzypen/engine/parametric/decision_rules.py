@@ -109,7 +109,7 @@ class BoundProver:
             box = boxes.pop()
             for rule in self._rules_for(box, level):
                 margin = top * rule.bottom**2 - rule.top * bottom
-                if self._clears(rule, margin if self.above else -margin, box, oracle):
+                if self._verify(rule, margin if self.above else -margin, box, oracle):
                     break
             else:
                 k = max(range(self.count), key=lambda i: box[i][1] - box[i][0])
@@ -182,7 +182,8 @@ class BoundProver:
             conditions += [s * u for u in solved[size + len(rows) :] for s in (1, -1)]
         return _DecisionRule(bottom, top, tuple(filter(None, conditions)))
 
-    def _clears(self, rule: _DecisionRule, margin: Any, box: UnitBox, oracle: SignOracle) -> bool:
+    def _verify(self, rule: _DecisionRule, margin: Any, box: UnitBox, oracle: SignOracle) -> bool:
+        """Whether Bernstein coefficients prove the rule valid, and `margin` ≥ 0, on the box."""
         relied = self._bernstein(rule.bottom, box)
         side, *others = set(map(oracle.sign, relied)) or {0}
         full = math.prod(int(degree) + 1 for degree in rule.bottom.degrees()[1:])

@@ -62,7 +62,7 @@ def _rely(condition: SignCondition, oracle: SignOracle) -> None:
     any(map(oracle.rely, condition))
 
 
-def _never(condition: SignCondition) -> bool:
+def _fails_everywhere(condition: SignCondition) -> bool:
     lead = next(filter(None, condition), ZERO)
     return lead(0) < 0 and lead(1) < 0 and not may_vanish(lead)
 
@@ -75,24 +75,25 @@ class KKTEnumeration:
         self.inequalities = [i for i, equality in enumerate(qp.equalities) if not equality]
         rows = [qp.matrix[i] for i in self.inequalities]
         self.inward = [-sum((row[j] for row in rows), ZERO) for j in range(qp.size)]
-        self._reach = CrissCross(qp.with_cost([-entry for entry in self.inward]), budget)
-        self._listed: dict[tuple[tuple[int, ...], bool], list[_KKTPoint]] = {}
+        self._slack_program = CrissCross(qp.with_cost([-entry for entry in self.inward]), budget)
+        self._cache: dict[tuple[tuple[int, ...], bool], list[_KKTPoint]] = {}
         self._halves: dict[int, list[KKTEnumeration]] = {}
 
     def __call__(self, oracle: SignOracle) -> ParametricSolution:
         qp = self.qp
-        reach = self._reach(oracle)
-        if reach.status == "infeasible":
-            return reach
+        slacks = self._slack_program(oracle)
+        if slacks.status == "infeasible":
+            return slacks
         loose = set(range(qp.size)) - {j for _, j in self._pivots(qp.matrix, oracle)}
         if loose:
             return _least([half(oracle) for half in self._split(min(loose))], oracle)
         equalities = [i for i, equality in enumerate(qp.equalities) if equality]
         pivots = self._pivots([qp.matrix[i] for i in equalities], oracle)
         kept = tuple(sorted(equalities[i] for i, _ in pivots))
-        if reach.status == "unbounded" and any(c.holds(oracle) for c in self._list(kept, True)):
+        far = self._kkt_points(kept, True) if slacks.status == "unbounded" else ()
+        if any(point.holds(oracle) for point in far):
             return ParametricSolution("unbounded")
-        return _least([c.answer for c in self._list(kept, False) if c.holds(oracle)], oracle)
+        return _least([c.answer for c in self._kkt_points(kept, False) if c.holds(oracle)], oracle)
 
     def _pivots(self, matrix: Matrix, oracle: SignOracle) -> list[tuple[int, int]]:
         return eliminate([list(row) for row in matrix], self.qp.size, oracle.rely)
@@ -108,11 +109,12 @@ class KKTEnumeration:
             ]
         return self._halves[j]
 
-    def _list(self, equalities: tuple[int, ...], far: bool) -> list[_KKTPoint]:
-        if (equalities, far) not in self._listed:
+    def _kkt_points(self, equalities: tuple[int, ...], far: bool) -> list[_KKTPoint]:
+        """The faces' KKT points. With `far`, those on the row that caps the slacks' sum at M."""
+        if (equalities, far) not in self._cache:
             found = (self._candidate(rows, far) for rows in self._row_sets(equalities, far))
-            self._listed[equalities, far] = [candidate for candidate in found if candidate]
-        return self._listed[equalities, far]
+            self._cache[equalities, far] = [candidate for candidate in found if candidate]
+        return self._cache[equalities, far]
 
     def _row_sets(self, equalities: tuple[int, ...], far: bool) -> Iterator[tuple[int, ...]]:
         sizes = range(self.qp.size - len(equalities) - far + 1)
@@ -135,7 +137,7 @@ class KKTEnumeration:
         bottom, columns = solved
         conditions = []
         for condition in self._conditions(active, bottom, columns):
-            if _never(condition):
+            if _fails_everywhere(condition):
                 return None
             conditions.append(condition)
         if far:

@@ -80,7 +80,7 @@ def sweep(decide: Callable[[SignOracle], ParametricSolution], budget: Budget) ->
 
 
 def _joined(left: ValuePiece, right: ValuePiece) -> ValuePiece | None:
-    """One cell for both. A point that two formulas reach goes to the left one."""
+    """One piece for both, if one formula serves. A point that two reach goes to the left one."""
     if left.start == left.stop and _reaches(right.answer, left):
         return replace(right, open_start=False)
     if right.start == right.stop and _reaches(left.answer, right):

@@ -65,9 +65,8 @@ def _edge_slopes(qp: QuadraticProgram, held: dict[int, Any]) -> dict[int, Any]:
 def kkt_matrix(qp: QuadraticProgram, working: Sequence[int]) -> Any:
     """The KKT matrix of the program with the working rows as equalities."""
     q = qp.q or [[ZERO] * qp.size] * qp.size
-    return matrices.matrix(
-        matrices.bordered(q, [qp.a[i] for i in working], ZERO), qp.size + len(working)
-    )
+    rows = matrices.bordered(q, [qp.a[i] for i in working], ZERO)
+    return matrices.matrix(rows, len(rows))
 
 
 def _move(qp: QuadraticProgram, working: Sequence[int], gradient: Vector) -> _Move:
@@ -79,9 +78,9 @@ def _move(qp: QuadraticProgram, working: Sequence[int], gradient: Vector) -> _Mo
             return _Move([], multipliers)
         return _steepest(nullspace(normals), gradient)
     if not qp.is_convex:
-        bent = matrices.negative_curvature(qp.hessian, nullspace(qp.rows(working)))
-        if bent is not None:
-            return _steepest([bent], gradient)
+        concave = matrices.negative_curvature(qp.hessian, nullspace(qp.rows(working)))
+        if concave is not None:
+            return _steepest([concave], gradient)
     system = kkt_matrix(qp, working)
     solution = matrices.solve(system, [*negated(gradient), *[ZERO] * len(working)])
     if solution is None:

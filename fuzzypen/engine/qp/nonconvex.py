@@ -14,7 +14,17 @@ from fuzzypen.engine.qp.active_set import active_set
 from fuzzypen.engine.qp.double_description import visit_faces
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics import matrices
-from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, matrix, negated
+from fuzzypen.numerics.matrices import (
+    ONE,
+    ZERO,
+    Vector,
+    along,
+    apply,
+    dot,
+    matrix,
+    negated,
+    nullspace,
+)
 from fuzzypen.runtime.budget import Budget
 
 
@@ -64,13 +74,11 @@ def _without_flat_lines(
     qp: QuadraticProgram, x: Vector, budget: Budget
 ) -> QuadraticProgram | QPSolution:
     """The program with the lines on which f is constant pinned at x; or proof it is unbounded."""
-    lines = matrices.nullspace(qp.normals)
-    if (bent := matrices.negative_curvature(qp.hessian, lines)) is not None:
-        return QPSolution("unbounded", x, ray=bent)
+    lines = nullspace(qp.normals)
+    if (concave := matrices.negative_curvature(qp.hessian, lines)) is not None:
+        return QPSolution("unbounded", x, ray=concave)
     span = matrix(lines, qp.size)
-    flat = [
-        apply(span.transpose(), v) for v in matrices.nullspace(span * qp.hessian * span.transpose())
-    ]
+    flat = [apply(span.transpose(), v) for v in nullspace(span * qp.hessian * span.transpose())]
     if (fall := _falls_along(qp, [*flat, *map(negated, flat)], budget)) is not None:
         return fall
     pinned = qp.adding(flat, [dot(line, x) for line in flat], equal=True)
@@ -84,7 +92,7 @@ def _without_flat_lines(
     curvatures = [(rays.value(d), d) for d in _candidates(rays, budget)]
     if curvatures and min(curvatures)[0] < 0:
         return QPSolution("unbounded", x, ray=min(curvatures)[1])
-    return _falls_along(qp, [d for bend, d in curvatures if bend == 0], budget) or pinned
+    return _falls_along(qp, [d for curvature, d in curvatures if curvature == 0], budget) or pinned
 
 
 def _falls_along(qp: QuadraticProgram, rays: Sequence[Vector], budget: Budget) -> QPSolution | None:
@@ -107,7 +115,7 @@ def _candidates(qp: QuadraticProgram, budget: Budget) -> list[Vector]:
     def visit(rows: list[int]) -> bool:
         normals = qp.rows(rows)
         x = matrices.solve(normals, [qp.b[i] for i in rows]) or []
-        if basis := matrices.nullspace(normals):
+        if basis := nullspace(normals):
             span = matrix(basis, qp.size)
             curvature = span * qp.hessian * span.transpose()
             if not matrices.is_definite(curvature):

@@ -104,12 +104,12 @@ def _newton(q: Any, c: Any, a: Any, b: Any, equal: Any, rho: float, x: Any) -> A
             return x + direction
         short, long = 0.0, 1.0
         start, rates = a @ x - b, a @ direction
-        tilt, bend = (q @ x + c) @ direction, direction @ q @ direction
+        linear, curvature = (q @ x + c) @ direction, direction @ q @ direction
         for _ in range(60):
             middle = (short + long) / 2
             excess = start + middle * rates
-            push = rho * (excess * (equal | (excess > 0))) @ rates
-            downhill = tilt + middle * bend + push < 0
+            penalty_slope = rho * (excess * (equal | (excess > 0))) @ rates
+            downhill = linear + middle * curvature + penalty_slope < 0
             short, long = (middle, long) if downhill else (short, middle)
         x = x + long * direction
     return x

@@ -1,4 +1,7 @@
-"""A minimum as a function of α: first at a few levels, then as formulas if time allows."""
+"""The minimum of a program in α: first on a grid of levels, then as formulas if time allows.
+
+The formulas come from `engine.parametric`, which proves each on an interval of α.
+"""
 
 from __future__ import annotations
 
@@ -44,18 +47,26 @@ NOT_FOUND = LevelMinimum(None, "unknown")
 
 @dataclass(frozen=True)
 class Minima:
-    """`ends` go by level. `regions` are in rising order, and may leave gaps."""
+    """A minimum as a function of α: `ends` has its value at some levels, and `regions` formulas.
+
+    The regions are in rising order, and may leave gaps.
+    """
 
     ends: Mapping[sp.Expr, LevelMinimum]
     regions: tuple[CriticalRegion, ...] = ()
 
     @property
     def status(self) -> Status:
+        """The weakest verdict among the levels, and the regions that have a finite value."""
         finite = [region.status for region in self.regions if not region.value.is_infinite]
         return weakest([*finite, *(end.status for end in self.ends.values())])
 
     def with_regions(self, regions: Sequence[CriticalRegion]) -> Minima:
-        """A proved formula overrules a level's own result; a local one must agree with them all."""
+        """These minima with formulas added.
+
+        A proved formula overrules the results at the levels that it covers. One that is only
+        locally optimal is kept if it agrees with them all.
+        """
         ends, kept = dict(self.ends), []
         for region in regions:
             levels = {level: _end_of(region, level) for level in ends if region.holds(level)}
@@ -79,6 +90,7 @@ def _agree(one: LevelMinimum, other: LevelMinimum) -> bool:
 
 
 def minimum_from(found: Optimum, program: Program) -> LevelMinimum:
+    """The engine's optimum of `program` as a minimum: infinite, finite, or `NOT_FOUND`."""
     if found.status in INFINITE:
         return LevelMinimum(INFINITE[found.status])
     if found.status not in ("global", "local", "stationary") or found.x is None:
@@ -87,13 +99,17 @@ def minimum_from(found: Optimum, program: Program) -> LevelMinimum:
 
 
 def minimum(program: Program, settings: Settings, budget: Budget) -> LevelMinimum:
+    """Solve a crisp program, with no penalty path."""
     return minimum_from(optimum(program, settings, budget), program)
 
 
 def in_turn(
     tasks: Sequence[Callable[[Budget], LevelMinimum]], budget: Budget
 ) -> list[LevelMinimum]:
-    """Each task may take twice its even share of the time, so that some finish if not all can."""
+    """Run the tasks in order, with `NOT_FOUND` for each that runs out of time.
+
+    Each may take twice its even share of the time, so that some finish if not all can.
+    """
     ends = []
     for k, task in enumerate(tasks):
         share = budget.share(min(1, 2 / (len(tasks) - k + 0.5)))
@@ -104,6 +120,7 @@ def in_turn(
 def formulas(
     curve: ValueFunction, settings: Settings, budget: Budget
 ) -> tuple[CriticalRegion, ...]:
+    """An exact value function as SymPy formulas, with x(μ, α) where it is found in time."""
     return parametric.regions_of(curve, settings.penalty, budget.share(0.5, _PATH_SECONDS))
 
 

@@ -1,4 +1,7 @@
-"""A side in the user's terms: its pieces, the ranges where it has no finite value, its steps."""
+"""A minimum by α in the user's terms: as `Piece`s, as words for notes, and as derivation steps.
+
+A "side" is one end of the optimal value's α-cut, as a function of α.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -25,7 +28,7 @@ def reported(problem: Problem, value: sp.Expr | None) -> sp.Expr | None:
 
 
 def _with_gaps(regions: Sequence[CriticalRegion]) -> Iterator[CriticalRegion]:
-    """The spans, with one of status `unknown` wherever they leave levels out."""
+    """The regions, with one of status `unknown` wherever they leave levels out."""
     zero, one = (CriticalRegion(end, end, "unknown", sp.nan) for end in (sp.S.Zero, sp.S.One))
     ends = replace(zero, open_stop=True), *regions, replace(one, open_start=True)
     for left, right in itertools.pairwise(ends):
@@ -42,6 +45,8 @@ def is_covered(side: Minima) -> bool:
 
 
 def pieces_of(problem: Problem, side: Minima) -> tuple[Piece, ...]:
+    """The side's formulas in the user's sense. They cover [0, 1], or there are none at all."""
+
     def named(values: Sequence[sp.Expr | None]) -> ByVariable[sp.Expr]:
         return by_variable(problem, dict(zip(problem.variables, values, strict=False)))
 
@@ -61,6 +66,7 @@ def pieces_of(problem: Problem, side: Minima) -> tuple[Piece, ...]:
 
 
 def range_text(region: CriticalRegion) -> str:
+    """A region's levels in words, such as 0 ≤ α < 1/2."""
     if region.start == region.stop:
         return f"α = {number_text(region.start)}"
     after, before = ("<" if end else "≤" for end in (region.open_start, region.open_stop))
@@ -68,6 +74,7 @@ def range_text(region: CriticalRegion) -> str:
 
 
 def levels_text(levels: Sequence[sp.Expr]) -> str:
+    """Single levels in words, such as α = 0, 1/2 and 1."""
     return f"α = {listed([number_text(level) for level in sorted(levels)])}"
 
 
@@ -110,6 +117,7 @@ def _lines(problem: Problem, region: CriticalRegion) -> Iterator[Line]:
 
 
 def optimisers(problem: Problem, side: Minima) -> Table:
+    """The table of the optimiser and its objective at each level, with remarks on the unproved."""
     variables = problem.variables[:_SHOWN_VARIABLES]
     columns = [Column("alpha", alpha), *(Column(x.name, x, "x") for x in variables)]
     columns.append(Column("objective", sp.Symbol(problem.objective.name)))

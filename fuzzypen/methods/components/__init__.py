@@ -1,4 +1,11 @@
-"""The method of Nagoor Gani and Yogarani: one crisp program for each corner of the data."""
+"""The method `components`: one crisp program for each corner of the data.
+
+Each program has its own path and verdict. Their optima are the corners of the fuzzy answer, whose
+verdict is the weakest of theirs.
+
+Source: Nagoor Gani and Yogarani, "Fuzzy linear programming problem using polynomial penalty
+method".
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -41,9 +48,8 @@ class Components(Method):
             return solution_of(problem, engine.solve(program_of(problem, {}), settings, budget))
         parts = components_of(problem)
         outcomes = _each(parts, lambda c, share: engine.solve(c.program, settings, share), budget)
-        return amended(
-            self._combined(outcomes), _tabulate=partial(fuzzy_iterates, problem, outcomes)
-        )
+        table = partial(fuzzy_iterates, problem, outcomes)
+        return amended(self._combined(outcomes), _tabulate=table)
 
     def check(self, claim: Claim) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget
@@ -52,9 +58,8 @@ class Components(Method):
         parts = components_of(problem)
         if not any(isinstance(value, FuzzyNumber) for value in claim.values()):
             return self._check_modal(parts, claim)
-        best = _each(
-            parts, lambda c, share: engine.optimum(c.program, settings, share).x, budget.share(0.4)
-        )
+        search = budget.share(0.4)
+        best = _each(parts, lambda c, share: engine.optimum(c.program, settings, share).x, search)
         points = dict(zip(parts, points_of(problem, parts, claim, [*best.values()]), strict=True))
 
         def judged(component: Component, share: Budget) -> Outcome:

@@ -24,7 +24,11 @@ _ROUNDING = 1e-9
 def points_of(
     problem: Problem, components: Sequence[Component], claim: Claim, best: Sequence[Point | None]
 ) -> list[Point]:
-    """One point a component. `best` holds their optima, where those are known."""
+    """The point that a fuzzy claim gives each component, in its most favourable reading.
+
+    `best` holds the components' optima, where those are known. The choice is made in floating
+    point, and proves nothing.
+    """
     known = [x for x in best if x is not None] if None not in best else []
     readings = [
         _readings(problem, components, claim, j, known) for j in range(len(problem.variables))

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Component:
-    """`corners` are the places, from 0 to 3, that it fills in a fuzzy answer."""
+    """One crisp program. `corners` are those of a fuzzy answer, from 0 to 3, that it gives."""
 
     name: str
     corners: tuple[int, ...]
@@ -27,7 +27,10 @@ Outcomes = Mapping[Component, Outcome]
 
 
 def components_of(problem: Problem) -> tuple[Component, ...]:
-    """From left to right. With a trapezoid in the data, a triangle's peak counts twice."""
+    """The lower, modal and upper programs for triangles; two for intervals, and otherwise four.
+
+    They go from left to right. With a trapezoid in the data, a triangle's peak counts twice.
+    """
     kinds = {number.kind for number in problem.fuzzy_numbers}
     places: dict[str, tuple[int, ...]]
     if kinds == {"triangular"}:
@@ -43,7 +46,7 @@ def components_of(problem: Problem) -> tuple[Component, ...]:
 
 
 def by_corner(components: Iterable[Component], values: Iterable[T]) -> list[T]:
-    """One value a component, as one a corner."""
+    """Four values, one for each corner, from one value for each component."""
     return [value for c, value in zip(components, values, strict=True) for _ in c.corners]
 
 

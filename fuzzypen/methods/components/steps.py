@@ -24,6 +24,7 @@ _F = sp.Symbol("f")
 
 
 def steps(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -> tuple[Step, ...]:
+    """Each component's program and derivation, and then their answers side by side."""
     text = (
         f"Each of the {len(outcomes)} components is a crisp program, in which every fuzzy "
         "number stands at the same one of its corners."
@@ -67,10 +68,8 @@ def _summary(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -
 def fuzzy_iterates(
     problem: Problem, outcomes: Outcomes, schedule: Schedule, budget: Budget
 ) -> Table:
-    """It runs until every component has met the stopping rule."""
-    tables = [
-        iteration_table(outcome, schedule, budget.share(0.25)) for outcome in outcomes.values()
-    ]
+    """The components' tables merged into fuzzy rows, until all have met the stopping rule."""
+    tables = [iteration_table(o, schedule, budget.share(0.25)) for o in outcomes.values()]
     if not all(table.rows for table in tables):
         return Table("Iterations", (), ())
     count = max(len(table.rows) for table in tables)

@@ -1,4 +1,10 @@
-"""The method of Stanojević and Stanojević: trapezoidal variables under a linear penalty."""
+"""The method `fully-fuzzy`: trapezoidal variables, and a linear penalty d on each violation.
+
+The problem becomes one linear program in the corners of its variables, which is solved exactly.
+
+Source: Stanojević and Stanojević, "Penalty method for fuzzy linear programming with trapezoidal
+numbers".
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -120,7 +126,7 @@ class FullyFuzzy(Method):
             self.name,
             found.status,
             found.reason,
-            (*found.notes, *algorithms.idle(self.options, _UNUSED, "This method")),
+            (*found.notes, *algorithms.unused_note(self.options, _UNUSED, "This method")),
             better=alternative(found.better),
             rounds=alternative(found.rounds),
             details=details,

@@ -32,7 +32,12 @@ class Excess:
 
 @dataclass(frozen=True)
 class Model:
-    """`corners` has four symbols a variable, and `value` is C·X in them."""
+    """The problem in the corners of its variables.
+
+    `corners` has four symbols for each variable. In those, `value` is the objective C·X, and
+    `residuals` has left − right of each constraint. `by_corners` says that each corner of a
+    residual is violated on its own, and not only their sum.
+    """
 
     problem: Problem
     corners: dict[sp.Symbol, Four]
@@ -44,14 +49,17 @@ class Model:
 
     @property
     def maximised(self) -> bool:
+        """Whether the user's objective is to be maximised."""
         return self.problem.objective.sense == "maximize"
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
+        """All the corner symbols, variable by variable."""
         return tuple(symbol for four in self.corners.values() for symbol in four)
 
     @property
     def order(self) -> tuple[Row, ...]:
+        """The rows 0 ≤ x¹ ≤ x² ≤ x³ ≤ x⁴, which make each variable a trapezoid."""
         rows = []
         for variable, x in self.corners.items():
             rows.append(Row(f"{variable} >= 0", -x[0], bound=True))
@@ -59,6 +67,7 @@ class Model:
         return tuple(rows)
 
     def weighted(self, four: Sequence[sp.Expr]) -> sp.Expr:
+        """The weighted sum of an objective's four corners."""
         return sp.Add(*(w * z for w, z in zip(self.weights, four, strict=True)))
 
     def price(self, excess: Excess) -> sp.Expr:
@@ -75,6 +84,7 @@ class Model:
         )
 
     def violations(self, point: Point) -> Point:
+        """The exact size of each violation at a point, in the order of `excesses`."""
         at = dict(zip(self.symbols, point, strict=False))
         sizes = (sp.expand(excess.expr.xreplace(at)) for excess in self.excesses)
         return tuple(size if sign(size) == 1 else sp.S.Zero for size in sizes)
@@ -94,13 +104,14 @@ class Model:
         return x, value, tuple(sp.expand(z.xreplace(at)) for z in four)
 
     def program(self, d: Four | None) -> Program:
-        """With a penalty, the violations follow the corners. With none, no violation is allowed."""
+        """The linear program for the penalty d, in the corners and then the violations' sizes.
+
+        With no d, no violation that has a price is allowed, and the corners are the only variables.
+        """
         sense = -1 if self.maximised else 1
         if d is None:
-            rows = (
-                *(Row(e.name, e.expr) for e in self.excesses if self.price(e) != 0),
-                *self.order,
-            )
+            priced = (e for e in self.excesses if self.price(e) != 0)
+            rows = (*(Row(e.name, e.expr) for e in priced), *self.order)
             return Program(self.symbols, sense * self.weighted(self.value), rows, self.maximised)
         sizes = self.violation_symbols()
         pairs = list(zip(self.excesses, sizes, strict=True))
@@ -119,6 +130,7 @@ def trapezoid(four: Iterable[sp.Expr]) -> FuzzyNumber:
 
 
 def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
+    """The model of a linear problem in variables ≥ 0. The four `weights` add up to 1."""
     taken = {v.name for v in problem.variables}
     corners = {v: _corner_symbols(v.name, taken) for v in problem.variables}
     maximised = problem.objective.sense == "maximize"
@@ -164,6 +176,7 @@ def _corners(expr: sp.Expr, corners: dict[sp.Symbol, Four]) -> Four:
 
 
 def coefficient_corners(coefficient: sp.Expr) -> Four:
+    """A coefficient's corners by the function principle, which may raise `ProblemError`."""
     if isinstance(coefficient, FuzzyNumber):
         return coefficient.corners
     return function_principle(coefficient).corners

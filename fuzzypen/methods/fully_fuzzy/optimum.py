@@ -19,7 +19,11 @@ _TIED = (
 
 
 def best(model: Model, d: Four | None, budget: Budget) -> Optimum:
-    """Ties are broken so that crisp data don't give a fuzzy answer for no gain."""
+    """The exact optimum for the penalty d, with ties broken lexicographically.
+
+    The least violation comes first and then the narrowest supports, so that crisp data don't give a
+    fuzzy answer for no gain.
+    """
     program = model.program(d)
     found = optimum(program, Settings(), budget.share(0.6))
     if found.status != "global" or found.objective is None or not found.ties:
@@ -27,11 +31,11 @@ def best(model: Model, d: Four | None, budget: Budget) -> Optimum:
     violation = sp.Add(*program.variables[len(model.symbols) :])
     width = sp.Add(*(x[3] - x[0] for x in model.corners.values()))
     x, face = found.x, program.adding(Row("optimal", program.objective - found.objective))
-    for wish in (violation, width):
-        tie = optimum(face.minimising(wish), Settings(), budget.share(0.5))
+    for criterion in (violation, width):
+        tie = optimum(face.minimising(criterion), Settings(), budget.share(0.5))
         if tie.status != "global" or tie.objective is None:
             return replace(found, x=x, ties=(), notes=("The optimum isn't unique.",))
-        x, face = tie.x, face.adding(Row(f"tie {len(face.rows)}", wish - tie.objective))
+        x, face = tie.x, face.adding(Row(f"tie {len(face.rows)}", criterion - tie.objective))
     return replace(found, x=x, ties=(), notes=(_TIED,))
 
 

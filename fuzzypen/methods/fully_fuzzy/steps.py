@@ -18,6 +18,7 @@ _MOST_VARIABLES, _MOST_ROWS = 6, 12
 def steps(
     model: Model, d: Four | None, point: Point | None, threshold: sp.Expr | None
 ) -> tuple[Step, ...]:
+    """The corners, the violations, the four objectives, and the answer at `point` if any."""
     small = len(model.corners) <= _MOST_VARIABLES and len(model.residuals) <= 2 * _MOST_VARIABLES
     found = [_corners(model, small), _violations(model, small), _sum(model, d, small)]
     if point is not None:

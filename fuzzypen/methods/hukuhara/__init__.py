@@ -1,4 +1,11 @@
-"""The method of Akrami and Hosseini: both ends of every α-cut, penalised and integrated over α."""
+"""The method `hukuhara`: both ends of every α-cut are penalised, and integrated over α.
+
+The verdict is on F, the integral of the objective's two ends, with each constraint holding at both
+ends for every α. `integration` builds that program, and `exchange` proves a point at every α.
+
+Source: Akrami and Hosseini, "A quadratic fuzzy penalty method for solving a class of nonlinear
+fuzzy optimization problems". Theorem numbers in this package are theirs.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -13,7 +20,7 @@ from fuzzypen.engine.program import Point
 from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.hukuhara import integration
-from fuzzypen.methods.hukuhara.exchange import at_every_level, explain_infeasibility, refined
+from fuzzypen.methods.hukuhara.exchange import add_levels, at_every_level, explain_infeasibility
 from fuzzypen.methods.hukuhara.integration import IntegratedProgram, integrated_program
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
 from fuzzypen.methods.hukuhara.steps import steps
@@ -48,7 +55,7 @@ class Hukuhara(Method):
         if "weight" not in options.given:
             penalty = replace(penalty, weight=sp.S.Half)
         self.settings = replace(options.settings, penalty=penalty, force_all=False)
-        self.stated = refined(integrated_program(self.problem), self.settings, self.budget)
+        self.stated = add_levels(integrated_program(self.problem), self.settings, self.budget)
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:
@@ -131,17 +138,17 @@ def _has_negative_factor(problem: Problem, found: Optimum) -> bool:
     )
 
 
-def _solution(reduction: IntegratedProgram, outcome: Outcome) -> Solution:
+def _solution(model: IntegratedProgram, outcome: Outcome) -> Solution:
     """The engine's objective is F; the modal one is put in its place."""
-    problem, found = reduction.problem, outcome.optimum
-    limits = estimate_limits(reduction, found)
+    problem, found = model.problem, outcome.optimum
+    limits = estimate_limits(model, found)
     solution = solution_of(
         problem,
         outcome,
         multipliers=halved(found.multipliers),
         details={"estimates": {name: {"lower": a, "upper": b} for name, (a, b) in limits.items()}},
-        _explain=partial(steps, reduction, outcome),
-        _tabulate=partial(iterates, reduction, outcome),
+        _explain=partial(steps, model, outcome),
+        _tabulate=partial(iterates, model, outcome),
     )
     if _has_negative_factor(problem, found):
         solution = amended(solution, _SAME_END)
@@ -155,9 +162,7 @@ def _solution(reduction: IntegratedProgram, outcome: Outcome) -> Solution:
         "The verdict is on F, the integral over α of the objective's two ends added together, "
         f"which is {number_text(solution.objective)} here."
     ]
-    four = [
-        value(end, (*solution.x.values(),)) for end in integration.at_corners(reduction.objective)
-    ]
+    four = [value(end, (*solution.x.values(),)) for end in integration.at_corners(model.objective)]
     defined = all(v.is_real is not False and not v.has(sp.nan) for v in four)
     if defined and not (rising(four) or rising(four[::-1])):
         notes.append(
@@ -165,5 +170,5 @@ def _solution(reduction: IntegratedProgram, outcome: Outcome) -> Solution:
             "doesn't exist, and the fuzzy objective only spans them."
         )
     fuzzy = enclosing(four, problem) if defined and problem.fuzzy_numbers else None
-    modal = revalued(solution, partial(value, reduction.modal))
+    modal = revalued(solution, partial(value, model.modal))
     return amended(modal, *notes, fuzzy_objective=fuzzy, details={"integrated": solution.objective})

@@ -1,9 +1,9 @@
-"""Verdicts that hold at every α, from a program that has rows for a few levels only.
+"""The exchange method of semi-infinite programming, for constraints that hold at every α.
 
-An end that is linear in α is worst at 0 or at 1, and the program is exact. For a curved end it is a
-relaxation: its answer stands once the point is shown to pass at every level, by its roots in α or
-the signs of its Bernstein coefficients. Where the point fails, that level joins the rows and the
-work is repeated.
+The program has rows for a few levels only. An end that is linear in α is worst at 0 or at 1, so
+there the program is exact. For a curved end it is a relaxation: its answer stands once the point is
+shown to pass at every level, by its roots in α or the signs of its Bernstein coefficients. Where
+the point fails, that level joins the rows and the work is repeated.
 """
 
 import math
@@ -32,22 +32,22 @@ Failure = tuple[int, int, sp.Rational | None]
 """A condition, its side, and a level at which it fails, which is None if that is unsure."""
 
 
-def refined(reduction: IntegratedProgram, settings: Settings, budget: Budget) -> IntegratedProgram:
-    """The reduction with rows for the levels at which its optimum has been seen to fail."""
-    for _ in range(_ROUNDS if any(c.curved for c in reduction.conditions) else 0):
-        found = optimum(reduction.program, settings, budget.share(0.12))
-        failure = None if found.x is None else _failure(reduction, found.x)
+def add_levels(model: IntegratedProgram, settings: Settings, budget: Budget) -> IntegratedProgram:
+    """Solve, add a row for a level at which the optimum fails, and repeat up to ten times."""
+    for _ in range(_ROUNDS if any(c.curved for c in model.conditions) else 0):
+        found = optimum(model.program, settings, budget.share(0.12))
+        failure = None if found.x is None else _failure(model, found.x)
         if failure is None or failure[2] is None:
             break
-        conditions = list(reduction.conditions)
+        conditions = list(model.conditions)
         conditions[failure[0]] = conditions[failure[0]].with_level(*failure[1:])
-        reduction = replace(reduction, conditions=tuple(conditions))
-    return reduction
+        model = replace(model, conditions=tuple(conditions))
+    return model
 
 
-def at_every_level(reduction: IntegratedProgram, found: Optimum) -> Optimum:
+def at_every_level(model: IntegratedProgram, found: Optimum) -> Optimum:
     """The verdict on the program, weakened to what is true of the constraints at all levels."""
-    if not any(c.curved for c in reduction.conditions) or found.status == "infeasible":
+    if not any(c.curved for c in model.conditions) or found.status == "infeasible":
         return found
     if found.status == "unbounded":
         why = "The objective has no bound at the levels α that were tried."
@@ -55,34 +55,34 @@ def at_every_level(reduction: IntegratedProgram, found: Optimum) -> Optimum:
     if found.x is None or found.status == "violated":
         return found
     point = found.x, found.objective
-    if failure := _failure(reduction, found.x):
-        name, level = reduction.conditions[failure[0]].name, failure[2]
+    if failure := _failure(model, found.x):
+        name, level = model.conditions[failure[0]].name, failure[2]
         if level is not None:
             return Optimum("violated", Argument(f"The point breaks {name} at α = {level}."), *point)
         why = f"The point was not shown to meet {name} at every α."
         return Optimum("unknown", Unproved(why), *point)
-    if any(other and _failure(reduction, other.x) for other in (found.better, found.rounds)):
+    if any(other and _failure(model, other.x) for other in (found.better, found.rounds)):
         why = "The point is feasible; no better one was found that is."
         return Optimum("unknown", Unproved(why), *point)
-    return replace(found, ties=tuple(x for x in found.ties if not _failure(reduction, x)))
+    return replace(found, ties=tuple(x for x in found.ties if not _failure(model, x)))
 
 
-def _failure(reduction: IntegratedProgram, x: Point) -> Failure | None:
-    point = dict(zip(reduction.problem.variables, x, strict=True))
+def _failure(model: IntegratedProgram, x: Point) -> Failure | None:
+    point = dict(zip(model.problem.variables, x, strict=True))
     slack = _NUMERIC_SLACK if any(value.has(sp.Float) for value in x) else 0
-    for index, condition in enumerate(reduction.conditions):
+    for index, condition in enumerate(model.conditions):
         for side, end in enumerate(condition.ends) if condition.curved else ():
             poly = [sp.expand(c.xreplace(point)) for c in by_powers(end)]
             poly[0] -= slack
-            if not _holds(poly):
+            if not _is_nonpositive(poly):
                 return index, side, _worst_level(poly)
     return None
 
 
-def _holds(poly: list[sp.Expr]) -> bool:
+def _is_nonpositive(poly: list[sp.Expr]) -> bool:
     if all(c.is_Rational for c in poly):
         return 1 not in signs(_at(poly, alpha), sp.S.Zero, sp.S.One)
-    return _never_positive(_bernstein(poly), _DEPTH)
+    return _de_casteljau(_bernstein(poly), _DEPTH)
 
 
 def _bernstein(poly: list[sp.Expr]) -> list[sp.Expr]:
@@ -93,7 +93,8 @@ def _bernstein(poly: list[sp.Expr]) -> list[sp.Expr]:
     ]
 
 
-def _never_positive(points: list[sp.Expr], depth: int) -> bool:
+def _de_casteljau(points: list[sp.Expr], depth: int) -> bool:
+    """Whether Bernstein coefficients prove a polynomial ≤ 0 on [0, 1], after so many halvings."""
     passed = [sign(value) in (-1, 0) for value in points]
     if all(passed) or not (passed[0] and passed[-1] and depth):
         return all(passed)
@@ -101,7 +102,7 @@ def _never_positive(points: list[sp.Expr], depth: int) -> bool:
     while len(layers[-1]) > 1:
         layers.append([(a + b) / 2 for a, b in pairwise(layers[-1])])
     left, right = [layer[0] for layer in layers], [layer[-1] for layer in reversed(layers)]
-    return _never_positive(left, depth - 1) and _never_positive(right, depth - 1)
+    return _de_casteljau(left, depth - 1) and _de_casteljau(right, depth - 1)
 
 
 def _worst_level(poly: list[sp.Expr]) -> sp.Rational | None:
@@ -118,10 +119,10 @@ def _at(poly: list[sp.Expr], level: sp.Expr) -> sp.Expr:
     return sp.Add(*(c * level**k for k, c in enumerate(poly)))
 
 
-def explain_infeasibility(reduction: IntegratedProgram, found: Optimum, budget: Budget) -> Optimum:
+def explain_infeasibility(model: IntegratedProgram, found: Optimum, budget: Budget) -> Optimum:
     """An infeasible verdict that names the equality which can't hold at every α, if one is why."""
-    program = reduction.program
-    split = [c for c in reduction.conditions if c.equality and len(c.rows) > 1]
+    program = model.program
+    split = [c for c in model.conditions if c.equality and len(c.rows) > 1]
     if found.status != "infeasible" or not split:
         return found
     bounds = tuple(row for row in program.rows if row.bound)

@@ -109,6 +109,7 @@ class Condition:
         return self.factors is None and any(_degree(end) > 1 for end in self.ends)
 
     def with_level(self, side: int, level: sp.Rational) -> Condition:
+        """The condition with a row for one end at one more level, unless that row adds nothing."""
         expr = self.ends[side].xreplace({alpha: level})
         if any(row.expr == expr for row in self.rows) or (expr.is_number and expr.is_nonpositive):
             return self
@@ -125,7 +126,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class IntegratedProgram:
-    """`objective` holds the two ends of the objective, in the user's own sense."""
+    """The problem integrated over α. `objective` has its two ends, in the user's own sense."""
 
     problem: Problem
     objective: Ends
@@ -138,6 +139,7 @@ class IntegratedProgram:
 
     @cached_property
     def program(self) -> Program:
+        """The crisp program: optimise F subject to the rows of every condition."""
         maximised = self.problem.objective.sense == "maximize"
         rows = tuple(row for condition in self.conditions for row in condition.rows)
         objective = -self.integrated if maximised else self.integrated
@@ -160,7 +162,7 @@ class IntegratedProgram:
 
 
 def integrated_program(problem: Problem, forced: bool = False) -> IntegratedProgram:
-    """With `forced`, every constraint but the bounds is an equality."""
+    """Integrate the problem exactly. With `forced`, all but the bounds become equalities."""
     conditions = tuple(_condition(c, forced and not c.is_bound) for c in problem.constraints)
     return IntegratedProgram(problem, ends(problem.objective.expr), conditions)
 

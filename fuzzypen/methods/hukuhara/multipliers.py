@@ -18,21 +18,22 @@ _NEAR = 1e-7
 
 
 def halved(multipliers: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+    """The λ of theorem 3.4, from the engine's multipliers."""
     return {name: u / 2 for name, u in multipliers.items()}
 
 
-def estimate_limits(reduction: IntegratedProgram, optimum: Optimum) -> dict[str, Ends]:
+def estimate_limits(model: IntegratedProgram, optimum: Optimum) -> dict[str, Ends]:
     """The limits of μ·cᴸ and μ·cᵁ as formulas in α, for the constraints that have them.
 
     A constraint that binds at one level only has none: its estimate piles up at that level.
     """
     found: dict[str, Ends] = {}
     multipliers = optimum.multipliers
-    if not any(c.factors and not c.rows[0].bound for c in reduction.conditions):
+    if not any(c.factors and not c.rows[0].bound for c in model.conditions):
         return found
-    if optimum.x is None or not multipliers or not _is_regular(reduction.program, optimum):
+    if optimum.x is None or not multipliers or not _is_regular(model.program, optimum):
         return found
-    for condition in reduction.conditions:
+    for condition in model.conditions:
         known = all(row.name in multipliers for row in condition.rows)
         if condition.factors is None or not known or any(row.bound for row in condition.rows):
             continue

@@ -18,26 +18,30 @@ _F, _Q = sp.Symbol("F"), sp.Symbol("Q")
 
 
 def steps(
-    reduction: IntegratedProgram,
+    model: IntegratedProgram,
     outcome: Outcome,
     run: Callable[[], tuple[Step, ...]] | None = None,
 ) -> tuple[Step, ...]:
-    small = is_small(reduction.program)
-    found = [_cuts(reduction, small), *_penalty(reduction, outcome.penalty.weight, small)]
-    if not reduction.is_exact:
+    """The cuts, the penalty function, its integral, the path and the fuzzy KKT conditions.
+
+    If an iterative algorithm was used, the steps that `run` gives take the place of the path.
+    """
+    small = is_small(model.program)
+    found = [_cuts(model, small), *_penalty(model, outcome.penalty.weight, small)]
+    if not model.is_exact:
         text = "In the limit each constraint holds at every α, which comes down to these rows."
-        found.append(statement(reduction.program, "The program that x(μ) tends to", text))
+        found.append(statement(model.program, "The program that x(μ) tends to", text))
     if run is not None:
         found += run()
     elif outcome.trajectory.paths:
         plain = replace(outcome, optimum=replace(outcome.optimum, multipliers={}))
-        found += [_in_own_letters(step) for step in explain(plain)[1:]]
+        found += [_in_paper_notation(step) for step in explain(plain)[1:]]
     if small and outcome.optimum.x is not None and outcome.optimum.multipliers:
-        found += [_conditions(reduction, outcome.optimum), *_estimates(reduction, outcome)]
+        found += [_conditions(model, outcome.optimum), *_estimates(model, outcome)]
     return tuple(found)
 
 
-def _in_own_letters(step: Step) -> Step:
+def _in_paper_notation(step: Step) -> Step:
     """The engine's P is Q here, and its f is F."""
 
     def renamed(left: sp.Expr | str) -> sp.Expr | str:
@@ -49,41 +53,41 @@ def _in_own_letters(step: Step) -> Step:
     return replace(step, lines=tuple(replace(line, left=renamed(line.left)) for line in step.lines))
 
 
-def _cuts(reduction: IntegratedProgram, small: bool) -> Step:
+def _cuts(model: IntegratedProgram, small: bool) -> Step:
     text = (
         "Every operation goes end by end, so a minus is Hukuhara's difference: the first end of an "
         "expression has each number at the lower end of its cut, and the second at the upper. "
         "Each constraint is written as c ≤ 0 or c = 0."
     )
-    lines = [Line(sp.Symbol("f"), "=", Cut(*reduction.objective))]
+    lines = [Line(sp.Symbol("f"), "=", Cut(*model.objective))]
     lines += [
         Line(sp.Symbol(c.name), "=", Cut(*c.ends))
-        for c in reduction.conditions
+        for c in model.conditions
         if not any(row.bound for row in c.rows)
     ]
     return Step("The ends of the α-cuts", text, tuple(lines) if small else ())
 
 
-def _penalty(reduction: IntegratedProgram, weight: sp.Rational, small: bool) -> Iterator[Step]:
-    sense = reduction.program.reported
+def _penalty(model: IntegratedProgram, weight: sp.Rational, small: bool) -> Iterator[Step]:
+    sense = model.program.reported
     text = f"At each level, either end of f is charged ({weight})·μ for each squared violation."
     lines = []
     for side, name in enumerate(("Q_L", "Q_U")):
-        squares = (QUADRATIC.of_row(c.ends[side], c.equality) for c in reduction.conditions)
+        squares = (QUADRATIC.of_row(c.ends[side], c.equality) for c in model.conditions)
         charge = sp.Mul(sense(weight), mu, sp.Add(*squares))
-        lines.append(Line(sp.Symbol(name), "=", reduction.objective[side] + charge))
+        lines.append(Line(sp.Symbol(name), "=", model.objective[side] + charge))
     yield Step("The fuzzy penalty function", text, tuple(lines) if small else ())
     text = (
         "The sum of the two ends is integrated exactly over α from 0 to 1. F is the objective's "
         "part. A point that is best for F is dominated by no other."
     )
-    if banded := [c.name for c in reduction.conditions if c.factors is None]:
+    if mixed := [c.name for c in model.conditions if c.factors is None]:
         text += (
-            f" The sign of {listed(banded)} depends on α, so its integral runs over the violated "
+            f" The sign of {listed(mixed)} depends on α, so its integral runs over the violated "
             "levels only. x(μ) then has no closed form here, and the table is numeric."
         )
-    terms = [weight * mu * term for c in reduction.conditions for term in _integrals(c)]
-    lines = [Line(_F, "=", reduction.integrated), Line(_Q, "=", _F + sense(sp.Add(*terms)))]
+    terms = [weight * mu * term for c in model.conditions for term in _integrals(c)]
+    lines = [Line(_F, "=", model.integrated), Line(_Q, "=", _F + sense(sp.Add(*terms)))]
     yield Step("The integral over α", text, tuple(lines) if small else ())
 
 
@@ -100,8 +104,8 @@ def _integrals(condition: Condition) -> Iterator[sp.Expr]:
         yield (last - first) / (3 * poly[1])
 
 
-def _conditions(reduction: IntegratedProgram, optimum: Optimum) -> Step:
-    program = reduction.program
+def _conditions(model: IntegratedProgram, optimum: Optimum) -> Step:
+    program = model.program
     multipliers = halved(optimum.multipliers)
     active = [row for row in program.rows if multipliers.get(row.name, 0) != 0]
     letters = [sp.Dummy(f"lambda{i}") for i in range(1, len(active) + 1)]
@@ -111,7 +115,7 @@ def _conditions(reduction: IntegratedProgram, optimum: Optimum) -> Step:
         f"{'−' * program.maximised}∇F + Σ λ·∇C = 0, where C is the sum of a constraint's two ends, "
         "integrated over α."
     )
-    if any(len(c.rows) > 1 for c in reduction.conditions):
+    if any(len(c.rows) > 1 for c in model.conditions):
         text += " A constraint that comes down to several rows has a multiplier for each."
     if optimum.status == "not-optimal":
         text += " The point solves these equations and still is not optimal."
@@ -120,8 +124,8 @@ def _conditions(reduction: IntegratedProgram, optimum: Optimum) -> Step:
     return Step("The fuzzy KKT conditions", text, tuple(lines))
 
 
-def _estimates(reduction: IntegratedProgram, outcome: Outcome) -> Iterator[Step]:
-    limits = estimate_limits(reduction, outcome.optimum)
+def _estimates(model: IntegratedProgram, outcome: Outcome) -> Iterator[Step]:
+    limits = estimate_limits(model, outcome.optimum)
     factor = outcome.penalty.multiplier(sp.S.One, False)
     lines = tuple(
         Line(factor * sp.Symbol(name), "->", Cut(*ends))

@@ -31,13 +31,13 @@ _LEGEND = (
 class _OwnColumns:
     """What the method's own columns hold at a point."""
 
-    def __init__(self, reduction: IntegratedProgram, penalty: Penalty) -> None:
-        self._problem, self._strength = reduction.problem, penalty.strength
-        self._program = reduction.program
-        self._penalised = reduction.penalised(penalty)
-        self._conditions = [c for c in reduction.conditions if c.rows and not c.rows[0].bound]
+    def __init__(self, model: IntegratedProgram, penalty: Penalty) -> None:
+        self._problem, self._strength = model.problem, penalty.strength
+        self._program = model.program
+        self._penalised = model.penalised(penalty)
+        self._conditions = [c for c in model.conditions if c.rows and not c.rows[0].bound]
         corners = [end for c in self._conditions for end in at_corners(c.ends)]
-        exprs = [reduction.modal, reduction.integrated, *corners]
+        exprs = [model.modal, model.integrated, *corners]
         self._functions = Functions(exprs, self._program.variables)
         self.legend = _LEGEND.format("" if self._strength == 1 else f"{self._strength}·")
         self.columns = [
@@ -48,7 +48,7 @@ class _OwnColumns:
         ]
 
     def at(self, level: sp.Rational, point: Sequence[Any], digits: int) -> list[Any]:
-        """`digits` are those to which the point is right."""
+        """The cells at μ = `level`, for a point that is right to so many `digits`."""
         if None in point:
             return [None] * len(self.columns)
         with mpmath.workdps(digits):
@@ -69,9 +69,12 @@ class _OwnColumns:
 
 
 def iterates(
-    reduction: IntegratedProgram, outcome: Outcome, schedule: Schedule, budget: Budget
+    model: IntegratedProgram, outcome: Outcome, schedule: Schedule, budget: Budget
 ) -> Table:
-    """The engine finds x and when to stop. Each digit of μ costs c some, so x is found to more."""
+    """The table by μ, with the method's own columns.
+
+    An estimate μ·c magnifies the error in x, so x is found to more digits as μ grows.
+    """
     bare = replace(outcome, program=replace(outcome.program, rows=()))
     digits = schedule.digits + 2 * _SPARE_DIGITS
     table = iteration_table(bare, replace(schedule, digits=digits), budget.share(0.6))
@@ -83,18 +86,18 @@ def iterates(
         finer = replace(schedule, digits=digits, steps=len(table.rows))
         again = iteration_table(bare, finer, budget)
         table = replace(again, caption=again.caption or table.caption)
-    own, size = _OwnColumns(reduction, outcome.penalty), 1 + len(outcome.program.variables)
+    own, size = _OwnColumns(model, outcome.penalty), 1 + len(outcome.program.variables)
     rows = tuple((*row[:size], *own.at(row[0], row[1:size], digits)) for row in table.rows)
     columns = (Column("mu", mu), *table.columns[1:size], *own.columns)
     return replace(table, columns=columns, rows=rows, caption=f"{own.legend} {table.caption}")
 
 
 def by_newton(
-    reduction: IntegratedProgram, penalty: Penalty, controls: Controls, budget: Budget
+    model: IntegratedProgram, penalty: Penalty, controls: Controls, budget: Budget
 ) -> Run:
     """Framework 4.1.1, with the method's columns in place of the engine's f and penalised value."""
-    program, own = reduction.program, _OwnColumns(reduction, penalty)
-    run = adaptive_newton(program, reduction.penalised(penalty), controls, budget)
+    program, own = model.program, _OwnColumns(model, penalty)
+    run = adaptive_newton(program, model.penalised(penalty), controls, budget)
     table, size = run.table, 1 + len(program.variables)
     rows = []
     for row in table.rows:  # k, x, μ, f, the penalised value, and the algorithm's own cells

@@ -1,4 +1,11 @@
-"""The method of Vanaja, Ganesan and Rathour: locations by the engine, spreads joined by max."""
+"""The method `lattice`: solve at the modal values, and give the answer the widest spreads.
+
+The verdict is on the modal program. The spreads are a convention, and don't enclose the optima that
+the data allow.
+
+Source: Vanaja, Ganesan and Rathour, "Solving fuzzy nonlinear programming problems with exterior
+penalty fuzzy valued functions".
+"""
 
 from functools import partial
 

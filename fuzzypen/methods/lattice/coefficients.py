@@ -37,7 +37,7 @@ class _TooLarge(Exception):
 
 
 def closed_forms(problem: Problem, outcome: Outcome) -> dict[sp.Symbol, FuzzyRatio]:
-    """Empty unless x(μ) is the one solution of a small linear system."""
+    """Each x(μ) with fuzzy coefficients; empty unless it solves a small linear system."""
     variables, numbers = problem.variables, problem.fuzzy_numbers
     if not (outcome.trajectory.paths and outcome.penalty.is_quadratic):
         return {}

@@ -1,8 +1,9 @@
 """The spreads of the solution, without solving in the fuzzy symbols.
 
 Every lattice operation joins spreads, so xⱼ(μ) has the join of the coefficients in its formula.
-Those can be read off the pattern of the equations ∇f + Σ uᵢ∇gᵢ = 0 and gᵢ = uᵢ/(2wμ): match each
-unknown with an equation, and follow which equations lean on which.
+Those can be read off the sparsity pattern of the equations ∇f + Σ uᵢ∇gᵢ = 0 and gᵢ = uᵢ/(2wμ): a
+bipartite matching gives each unknown an equation, and a transitive closure gives all the equations
+that it depends on.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -26,6 +27,7 @@ class Spreads:
 
 
 def spreads_of(problem: Problem, violated: Collection[str]) -> Spreads:
+    """The spreads of x, of the rows and of f, when the rows in `violated` are penalised."""
     forms: dict[tuple[object, ...], Lattice] = {}
 
     def joined(symbols: Collection[sp.Symbol]) -> Lattice:
@@ -33,19 +35,19 @@ def spreads_of(problem: Problem, violated: Collection[str]) -> Spreads:
         forms.update((key, lattice(s)) for key, s in numbers.items() if key not in forms)
         return join(forms[key] for key in numbers)
 
-    held = {c.name: c.left.free_symbols | c.right.free_symbols for c in problem.constraints}
-    rows = {c.name: joined(held[c.name]) for c in problem.constraints if not c.is_bound}
+    symbols_of = {c.name: c.left.free_symbols | c.right.free_symbols for c in problem.constraints}
+    rows = {c.name: joined(symbols_of[c.name]) for c in problem.constraints if not c.is_bound}
     equations: dict[object, set[object]] = {x: set() for x in problem.variables}
     for x, symbols in _derivatives(problem.objective.expr):
         equations[x] |= symbols
     for c in problem.constraints:
         if c.name in violated:
-            equations[c.name] = {c.name, *held[c.name]}
+            equations[c.name] = {c.name, *symbols_of[c.name]}
             for x, symbols in (*_derivatives(c.left), *_derivatives(c.right)):
                 equations[x] |= {c.name, *symbols}
     index = {unknown: k for k, unknown in enumerate(equations)}
     own = [joined(symbols) for symbols in equations.values()]
-    reach = _reach([sorted(index[s] for s in held if s in index) for held in equations.values()])
+    reach = _dependencies([sorted(index[s] for s in e if s in index) for e in equations.values()])
     by_reach = {
         mask: join({spread for k, spread in enumerate(own) if mask >> k & 1})
         for mask in set(reach[: len(problem.variables)])
@@ -67,7 +69,7 @@ def _derivatives(expr: sp.Expr) -> Iterator[tuple[sp.Symbol, set[sp.Symbol]]]:
                 yield x, symbols - {x} if plain else term.diff(x).free_symbols
 
 
-def _reach(unknowns_of: Sequence[Sequence[int]]) -> list[int]:
+def _dependencies(unknowns_of: Sequence[Sequence[int]]) -> list[int]:
     """For each unknown, the bit mask of the equations that go into its solution."""
     size = len(unknowns_of)
     equation_of: dict[int, int] = {}
@@ -93,7 +95,7 @@ def _reach(unknowns_of: Sequence[Sequence[int]]) -> list[int]:
 
 
 def _augment(first: int, unknowns_of: Sequence[Sequence[int]], equation_of: dict[int, int]) -> None:
-    """Give an equation an unknown of its own by the shortest chain of exchanges, if any."""
+    """Match one more equation with an unknown, by a shortest augmenting path if there is one."""
     reached_from: dict[int, tuple[int, int | None]] = {}
     queue: list[tuple[int, int | None]] = [(first, None)]
     for equation, given_up in queue:

@@ -25,7 +25,10 @@ def steps(
     ratios: Mapping[sp.Symbol, FuzzyRatio],
     run: tuple[Step, ...],
 ) -> tuple[Step, ...]:
-    """The steps of an iterative algorithm's `run`, if there was one, stand for the engine's."""
+    """The parametric form, the crisp derivation, and the fuzzy solution.
+
+    The steps of an iterative algorithm's `run`, if there was one, take the place of the engine's.
+    """
     shown = {x: _polynomial(r.numerator) / _polynomial(r.denominator) for x, r in ratios.items()}
     if any(ratio.numerator == ratio.denominator for ratio in ratios.values()):
         shown = {}

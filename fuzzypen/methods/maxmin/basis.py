@@ -37,7 +37,7 @@ def in_lambda(ramp: Ramp) -> list[fmpq_poly]:
 
 @dataclass(frozen=True)
 class _Equation:
-    """entries·(x, t, 1) = 0. It has no ramp if it caps t at 1, or pins a variable that is loose."""
+    """entries·(x, t, 1) = 0: a binding `ramp`, the cap t = 1, or a free variable `pinned`."""
 
     entries: list[fmpq_poly]
     ramp: Ramp | None = None
@@ -56,6 +56,7 @@ class Basis:
 
     @property
     def weighted(self) -> list[tuple[Ramp, fmpq_poly]]:
+        """Each of the problem's rows in the basis, with the numerator of its dual weight."""
         pairs = zip(self.equations, self.weights, strict=True)
         return [(equation.ramp, weight) for equation, weight in pairs if equation.ramp]
 
@@ -98,7 +99,10 @@ def combined(affine: Sequence[sp.Rational], point: Sequence[fmpq_poly]) -> fmpq_
 
 
 def basis_of(ramps: Sequence[Ramp], degree: sp.Rational, found: Optimum, budget: Budget) -> Basis:
-    """The basis at an optimum (x, t) of the margin's program."""
+    """An optimal basis of the margin's program at this degree, solved as polynomials in λ.
+
+    `found` is an optimum (x, t) there. Rows with a multiplier are preferred to other binding ones.
+    """
     at, point = to_fmpq(degree), [*map(to_fmpq, found.x or ()), fmpq(1)]
     size = len(point) - 1
 

@@ -26,13 +26,13 @@ _ALGORITHM = Algorithm(
 
 
 def _phase_one(
-    goal: MaxMinModel, degree: sp.Rational, budget: Budget
+    model: MaxMinModel, degree: sp.Rational, budget: Budget
 ) -> tuple[sp.Expr | None, Point | None]:
     """The least sum of artificial variables, and a feasible point if that is 0.
 
     As in the simplex method, only an inequality that fails at the origin gets one.
     """
-    x, ramps = goal.problem.variables, goal.ramps
+    x, ramps = model.problem.variables, model.ramps
     general = (r for r in ramps if not (r.bound or r.equality))
     artificial = {r.name: sp.Dummy("a") for r in general if r.at(degree)[-1] > 0}
     rows = [r.row(x, degree, artificial.get(r.name, sp.S.Zero)) for r in ramps]
@@ -46,35 +46,35 @@ def _phase_one(
     return found.objective, found.x[: len(x)] if found.objective == 0 else None
 
 
-def halving(goal: MaxMinModel, budget: Budget) -> tuple[Table, Point | None]:
+def halving(model: MaxMinModel, budget: Budget) -> tuple[Table, Point | None]:
     """The trials λ = 1, ½, ¼, …, and the first feasible (x, λ)."""
     rows, start = [], None
     for degree in [*(sp.S.Half**k for k in range(_HALVINGS)), sp.S.Zero]:
-        total, point = _phase_one(goal, degree, budget)
+        total, point = _phase_one(model, degree, budget)
         rows.append((degree, total, "no" if point is None else "yes"))
         if point is not None:
             start = (*point, degree)
             break
-    columns = (Column("lambda", goal.program.variables[-1]), *_VERDICT)
+    columns = (Column("lambda", model.program.variables[-1]), *_VERDICT)
     return Table("Phase one", columns, tuple(rows)), start
 
 
 _VERDICT = (Column("artificial", "artificial sum"), Column("feasible", "feasible"))
 
 
-def bisection(goal: MaxMinModel, controls: Controls, budget: Budget) -> Run:
-    """Each row has the trial λ, and a point that meets it if there is one."""
+def bisection(model: MaxMinModel, controls: Controls, budget: Budget) -> Run:
+    """Run the fuzzy decisive set method. A row has a trial λ, and a point that meets it if any."""
     columns = (*_VERDICT, Column("lower", "lower λ"), Column("upper", "upper λ"))
-    trials = _trials(goal, controls, budget)
-    return record(_ALGORITHM, goal.program, columns, trials, controls, budget)
+    trials = _trials(model, controls, budget)
+    return record(_ALGORITHM, model.program, columns, trials, controls, budget)
 
 
-def _trials(goal: MaxMinModel, controls: Controls, budget: Budget) -> Iterator[Iteration]:
+def _trials(model: MaxMinModel, controls: Controls, budget: Budget) -> Iterator[Iteration]:
     low, high, degree = sp.S.Zero, sp.S.One, sp.S.One
     for k in itertools.count(1):
-        total, point = _phase_one(goal, degree, budget)
+        total, point = _phase_one(model, degree, budget)
         low, high = (low, degree) if point is None else (degree, high)
         cells = (total, "no" if point is None else "yes", low, high)
-        shown = [*(point or [None] * len(goal.problem.variables)), degree]
+        shown = [*(point or [None] * len(model.problem.variables)), degree]
         yield Iteration(k, shown, cells, bool(high - low <= controls.tolerance), low == high)
         degree = (low + high) / 2

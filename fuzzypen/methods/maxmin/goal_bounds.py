@@ -25,7 +25,11 @@ _DATA = {"hardest": "(a + d)x ≤ b", "easiest": "ax ≤ b + p"}
 
 @dataclass(frozen=True)
 class MaxMinModel:
-    """`ramps` start with the goal's own. `bounding` is empty if the user gave the bounds."""
+    """The goal's bounds z_l and z_u (`low` and `high`), and the rows and program in (x, λ).
+
+    The first of `ramps` is the goal's. `bounding` has the two programs that gave the bounds, with
+    their optima, and is empty if the user gave them.
+    """
 
     problem: Problem
     low: sp.Rational
@@ -36,6 +40,7 @@ class MaxMinModel:
 
     @property
     def details(self) -> dict[str, Any]:
+        """The bounds and the optima that they came from, for `Solution.details`."""
         solved = {
             name: {"x": named(p.variables, found.x), "objective": p.reported(found.objective)}
             for name, (p, found) in self.bounding.items()
@@ -44,6 +49,7 @@ class MaxMinModel:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """A note if the bounds meet, so that the goal is crisp."""
         if self.low != self.high:
             return ()
         return (
@@ -53,7 +59,10 @@ class MaxMinModel:
 
 
 def maxmin_model(problem: Problem, options: Options, budget: Budget) -> MaxMinModel | Solution:
-    """The goal; or, if a bounding program has no optimum, the verdict that says so."""
+    """The model, with the goal between the optima under the hardest and the easiest data.
+
+    If one of those programs has no optimum, the result is the `Solution` that says so.
+    """
     ramps, bounding = rows.ramps_of(problem), {}
     if (given := options.get(GOAL_BOUNDS)) is not None:
         low, high = _given(given)

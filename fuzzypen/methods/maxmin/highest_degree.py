@@ -18,7 +18,7 @@ from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.methods.maxmin.basis import Basis, basis_of, combined, formula, meets, ratio_at
 from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
-from fuzzypen.methods.maxmin.ramps import Ramp, applied, costs
+from fuzzypen.methods.maxmin.ramps import Ramp, costs, evaluated
 from fuzzypen.numerics.algebraic import AlgebraicNumber, roots_between
 from fuzzypen.numerics.reals import polynomial_expr, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget, OutOfTime
@@ -51,7 +51,7 @@ def memberships(ramps: Sequence[Ramp], x: Point) -> dict[str, sp.Expr]:
     """The degree to which each fuzzy row holds at a point within the bounds."""
     degrees = {}
     for ramp in (r for r in ramps if r.fuzzy):
-        room, spread = sp.expand(-applied(ramp.base, x)), sp.expand(applied(ramp.spread, x))
+        room, spread = sp.expand(-evaluated(ramp.base, x)), sp.expand(evaluated(ramp.spread, x))
         if sign(room - spread) != -1:
             degrees[ramp.name] = sp.S.One
         else:
@@ -60,40 +60,44 @@ def memberships(ramps: Sequence[Ramp], x: Point) -> dict[str, sp.Expr]:
 
 
 def degree_at(ramps: Sequence[Ramp], x: Point) -> sp.Expr:
+    """The least of the memberships at a point within the bounds."""
     least = sp.S.One
     for degree in memberships(ramps, x).values():
         least = degree if sign(degree - least) == -1 else least
     return least
 
 
-def highest_degree(goal: MaxMinModel, budget: Budget) -> Degree:
-    """`program` is the one in (x, λ) that the ramps make, and `costs` are the objective's."""
+def highest_degree(model: MaxMinModel, budget: Budget) -> Degree:
+    """The highest λ and a point that reaches it, by bisection on exact linear programs.
+
+    A `global` verdict is proved by a feasible point and Farkas weights. Out of time, it is
+    `unknown`, with the best point so far.
+    """
     budget.doing("finding the highest degree")
-    search = _Bisection(goal, budget)
+    search = _Bisection(model, budget)
     with contextlib.suppress(OutOfTime):
         return replace(search.run(), trials=tuple(search.trials.items()))
     reason = f"Time ran out with the highest degree between {search.low} and {search.high}."
-    if search.best is None:
-        return Degree("unknown", reason)
-    return Degree("unknown", reason, search.best, degree_at(goal.ramps, search.best))
+    return search.unproved(reason)
 
 
 class _Bisection:
     """Degrees up to `low` are reached at `best`, and `high` is out of reach."""
 
-    def __init__(self, goal: MaxMinModel, budget: Budget) -> None:
-        *self._variables, self._symbol = goal.program.variables
-        self._ramps, self._costs, self._budget = goal.ramps, costs(goal.problem), budget
+    def __init__(self, model: MaxMinModel, budget: Budget) -> None:
+        *self._variables, self._symbol = model.program.variables
+        self._ramps, self._costs, self._budget = model.ramps, costs(model.problem), budget
         self.low, self.high = sp.S.Zero, sp.S.One
         self.best: Point | None = None
         self.trials: dict[sp.Rational, sp.Expr | None] = {}
 
     def run(self) -> Degree:
-        top = self._probe(self.high)
+        """Halve the bracket until the bases at its ends prove an answer. Raises `OutOfTime`."""
+        top = self._max_margin(self.high)
         if top.x is not None and top.x[-1] >= 0:
             reason = "The goal and every constraint hold fully, and no degree is higher than 1."
             return Degree("global", reason, top.x[:-1], sp.S.One, self._symbol - 1)
-        bottom = self._probe(self.low) if top.x is not None else top
+        bottom = self._max_margin(self.low) if top.x is not None else top
         if bottom.x is None or bottom.x[-1] < 0:
             return Degree(
                 "infeasible",
@@ -104,14 +108,19 @@ class _Bisection:
         below, above = self._basis(self.low, bottom), self._basis(self.high, top)
         while (found := self._proved(below, above)) is None:
             middle = (self.low + self.high) / 2
-            probe = self._probe(middle)
-            if probe.x is not None and probe.x[-1] >= 0:
-                self.low, self.best, below = middle, probe.x[:-1], self._basis(middle, probe)
+            trial = self._max_margin(middle)
+            if trial.x is not None and trial.x[-1] >= 0:
+                self.low, self.best, below = middle, trial.x[:-1], self._basis(middle, trial)
             else:
-                self.high, above = middle, self._basis(middle, probe)
+                self.high, above = middle, self._basis(middle, trial)
         return found
 
-    def _probe(self, degree: sp.Rational) -> Optimum:
+    def unproved(self, reason: str) -> Degree:
+        """The best point so far, at its own degree."""
+        value = None if self.best is None else degree_at(self._ramps, self.best)
+        return Degree("unknown", reason, self.best, value)
+
+    def _max_margin(self, degree: sp.Rational) -> Optimum:
         """Maximise the margin t ≤ 1. There is no point only if the crisp rows are infeasible."""
         x, t = tuple(self._variables), sp.Dummy("t")
         rows = [ramp.row(x, degree, -t if ramp.fuzzy else sp.S.Zero) for ramp in self._ramps]
@@ -122,8 +131,8 @@ class _Bisection:
         self.trials[degree] = found.x[-1] if found.status == "global" and found.x else None
         return found
 
-    def _basis(self, degree: sp.Rational, probe: Optimum) -> Basis:
-        return basis_of(self._ramps, degree, probe, self._budget)
+    def _basis(self, degree: sp.Rational, trial: Optimum) -> Basis:
+        return basis_of(self._ramps, degree, trial, self._budget)
 
     def _proved(self, below: Basis, above: Basis) -> Degree | None:
         for poly in (above.margin, below.margin, below.determinant):
@@ -146,7 +155,7 @@ class _Bisection:
         for point in (basis.point(root) for basis in bases):
             if point is not None and meets(self._ramps, point, root):
                 return point
-        if root.expr.is_Rational and (x := self._probe(root.expr).x) and x[-1] >= 0:
+        if root.expr.is_Rational and (x := self._max_margin(root.expr).x) and x[-1] >= 0:
             return [fmpq_poly([to_fmpq(value)]) for value in (*x[:-1], sp.S.One)]
         return None
 
@@ -160,8 +169,7 @@ class _Bisection:
             "The degree comes as near as one likes to its supremum at points that run off to "
             "infinity, and no point was found that attains it."
         )
-        best = self.best or ()
-        return Degree("unknown", reason, best, degree_at(self._ramps, best), supremum=root.expr)
+        return replace(self.unproved(reason), supremum=root.expr)
 
     def _answer(self, root: AlgebraicNumber, point: list[fmpq_poly], basis: Basis) -> Degree:
         *tops, bottom = point

@@ -34,16 +34,18 @@ class Ramp:
 
     @property
     def fuzzy(self) -> bool:
+        """Whether the row moves with λ."""
         return any(self.spread)
 
     def at(self, degree: sp.Expr) -> Affine:
+        """The coefficients base + λ·spread at this degree."""
         pairs = zip(self.base, self.spread, strict=True)
         return tuple(a + degree * d if d else a for a, d in pairs)
 
     def row(self, x: Sequence[sp.Symbol], degree: sp.Expr, slack: sp.Expr = sp.S.Zero) -> Row:
         """The row at that degree, eased by `slack`: a number, or a multiple of another variable."""
         if not degree.is_Rational:
-            return Row(self.name, applied(self.at(degree), x) - slack, self.equality, self.bound)
+            return Row(self.name, evaluated(self.at(degree), x) - slack, self.equality, self.bound)
         *slopes, constant = self.at(degree)
         shift, eased = slack.as_coeff_Add()
         factor, variable = eased.as_coeff_Mul()
@@ -51,12 +53,14 @@ class Ramp:
         return Row(self.name, polynomial(terms), self.equality, self.bound)
 
 
-def applied(affine: Sequence[sp.Expr], x: Sequence[sp.Expr]) -> sp.Expr:
+def evaluated(affine: Sequence[sp.Expr], x: Sequence[sp.Expr]) -> sp.Expr:
+    """The value of an affine function at x."""
     pairs = zip(affine[:-1], x, strict=True)
     return sp.Add(*(a * v for a, v in pairs if a is not sp.S.Zero), affine[-1])
 
 
 def why_inapplicable(problem: Problem) -> str | None:
+    """Why the problem isn't a linear program whose rows only tighten as λ rises, if it isn't."""
     for number in problem.fuzzy_numbers:
         if number.kind != "L":
             return f"it takes numbers written L(a, d), and {number} is not one"
@@ -67,29 +71,31 @@ def why_inapplicable(problem: Problem) -> str | None:
     try:
         costs(problem)
         ramps = ramps_of(problem)
-    except _Inapplicable as why_not:
-        return str(why_not)
+    except _Unfit as unfit:
+        return str(unfit)
     spread = (v for j, v in enumerate(problem.variables) if any(r.spread[j] for r in ramps))
     return applicability.unsigned(problem, spread)
 
 
-class _Inapplicable(Exception):
+class _Unfit(Exception):
     """Why a row is outside the method's class."""
 
 
 def costs(problem: Problem) -> Affine:
+    """The objective's coefficients, in the user's own sense."""
     terms = linear_terms(problem.objective.expr, set(problem.variables)) or {}
     return _rational([terms.get(key, sp.S.Zero) for key in (*problem.variables, 1)])
 
 
 def ramps_of(problem: Problem) -> tuple[Ramp, ...]:
+    """A ramp for each constraint of a problem that fits the method."""
     return tuple(_ramp(constraint, problem.variables) for constraint in problem.constraints)
 
 
 def _rational(values: Sequence[sp.Expr]) -> Affine:
     for value in values:
         if not value.is_Rational:
-            raise _Inapplicable(f"it takes rational data, so write {value} as a decimal")
+            raise _Unfit(f"it takes rational data, so write {value} as a decimal")
     return tuple(values)
 
 
@@ -104,17 +110,13 @@ def _ramp(constraint: Constraint, variables: tuple[sp.Symbol, ...]) -> Ramp:
             continue
         factors = linear_terms(coefficient, coefficient.free_symbols)
         if factors is None:
-            raise _Inapplicable(
-                f"{name} has {coefficient}, which is not linear in the fuzzy numbers"
-            )
+            raise _Unfit(f"{name} has {coefficient}, which is not linear in the fuzzy numbers")
         base[-1] = factors.pop(sp.S.One, sp.S.Zero)
         for number, factor in factors.items():
             if equality:
-                raise _Inapplicable(
-                    f"the equality {name} has fuzzy data, and only inequalities may"
-                )
+                raise _Unfit(f"the equality {name} has fuzzy data, and only inequalities may")
             if factor < 0 and key != 1:
-                raise _Inapplicable(
+                raise _Unfit(
                     f"in {name}, {number} multiplies {key} on the greater side or with a minus "
                     f"sign; the method defines rows such as L(-2, 1) x + L(1, 1) y <= L(4, 2) only"
                 )
@@ -127,7 +129,7 @@ def _ramp(constraint: Constraint, variables: tuple[sp.Symbol, ...]) -> Ramp:
 def bounding_programs(problem: Problem, ramps: Sequence[Ramp]) -> tuple[Program, Program]:
     """The problem with its hardest data, (a + d)x ≤ b, and with its easiest, ax ≤ b + p."""
     x, maximised = problem.variables, problem.objective.sense == "maximize"
-    objective = applied(costs(problem), x) * (-1 if maximised else 1)
+    objective = evaluated(costs(problem), x) * (-1 if maximised else 1)
     tight, loose = (
         Program(x, objective, tuple(r.row(x, degree, r.allowance) for r in ramps), maximised)
         for degree in (sp.S.One, sp.S.Zero)

@@ -11,7 +11,7 @@ from fuzzypen.engine.proofs import Argument, Unproved, Violation
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
 from fuzzypen.methods.maxmin.highest_degree import Degree, degree_at
-from fuzzypen.methods.maxmin.ramps import applied
+from fuzzypen.methods.maxmin.ramps import evaluated
 from fuzzypen.numerics.reals import sign
 from fuzzypen.numerics.wording import number_text, point_text
 
@@ -29,9 +29,9 @@ def on_optimum(best: Degree) -> Optimum:
     return found
 
 
-def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
+def on_point(model: MaxMinModel, x: Point, best: Degree) -> Optimum:
     """The verdict on x, at the highest degree that it reaches. A missed goal is degree 0."""
-    excesses = [(ramp, sp.expand(applied(ramp.base, x))) for ramp in goal.ramps]
+    excesses = [(ramp, sp.expand(evaluated(ramp.base, x))) for ramp in model.ramps]
     signs = [sign(excess) for _, excess in excesses]
     if None in signs:
         return Optimum("unknown", Unproved(_UNDECIDED), x)
@@ -40,8 +40,8 @@ def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
         for (ramp, excess), found in zip(excesses, signs, strict=True)
         if found == 1 or (found and ramp.equality)
     }
-    missed = broken.pop(goal.ramps[0].name, None) is not None
-    degree = sp.S.Zero if broken or missed else degree_at(goal.ramps, x)
+    missed = broken.pop(model.ramps[0].name, None) is not None
+    degree = sp.S.Zero if broken or missed else degree_at(model.ramps, x)
     if broken or (missed and not best.value):
         reason = f"Even at the degree 0 the point breaks {Violation(broken).listing or 'the goal'}."
         return Optimum("violated", Argument(reason), (*x, degree), -degree)
@@ -58,18 +58,18 @@ def on_point(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
     return Optimum("unknown", Unproved(best.reason), (*x, degree), -degree)
 
 
-def on_claim(goal: MaxMinModel, x: Point, best: Degree) -> Optimum:
+def on_claim(model: MaxMinModel, x: Point, best: Degree) -> Optimum:
     """As `on_point`, but it says so if x is a rounding of the optimum."""
-    verdict, optimum = on_point(goal, x, best), on_optimum(best)
-    rounded = with_rounding(goal.program, replace(verdict, x=x), replace(optimum, x=best.x))
+    verdict, optimum = on_point(model, x, best), on_optimum(best)
+    rounded = with_rounding(model.program, replace(verdict, x=x), replace(optimum, x=best.x))
     if rounded.rounds is None or optimum.x is None:
         return verdict
     return replace(verdict, proof=rounded.proof, rounds=Candidate(optimum.x, optimum.objective))
 
 
-def on_run(goal: MaxMinModel, run: Run, controls: Controls, best: Degree) -> Optimum:
+def on_run(model: MaxMinModel, run: Run, controls: Controls, best: Degree) -> Optimum:
     """The exact optimum if the run has come close to it, and otherwise the last iterate."""
     optimum = on_optimum(best)
-    if run.x is None or (optimum.x and attains(goal.program, run.x, optimum.x, controls)):
+    if run.x is None or (optimum.x and attains(model.program, run.x, optimum.x, controls)):
         return beside_run(run, optimum)
-    return on_iterate(run, controls, lambda x: on_point(goal, x[:-1], best))
+    return on_iterate(run, controls, lambda x: on_point(model, x[:-1], best))

@@ -6,7 +6,6 @@ The algorithms are imported only when one is asked for.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -42,8 +41,8 @@ def chosen(options: Options, method: str, known: Sequence[str] = _ALGORITHMS) ->
     return name
 
 
-def idle(options: Options, names: Sequence[str], user: str) -> tuple[str, ...]:
-    """A note on those of the options that were given, since `user` has no use for them."""
+def unused_note(options: Options, names: Sequence[str], user: str) -> tuple[str, ...]:
+    """A note that `user` ignores these options, if any of them were given."""
     given = [name.replace("_", "-") for name in names if name in options.given]
     return (f"{user} has no use for the option {listed(given)}.",) if given else ()
 
@@ -61,9 +60,9 @@ def solved(
     runner, controls = partial(run_by_name, name, followed, settings.penalty), controls_of(options)
     run = runner(controls, budget.share(0.5))
     found = final_verdict(program, run, controls, settings, budget)
-    unused = idle(options, () if name == "newton" else ("power", "weight"), f"The algorithm {name}")
-    found = replace(found, notes=(*found.notes, *unused))
     solution = solution_of(problem, Outcome(program, settings.penalty, found))
+    ignored = () if name == "newton" else ("power", "weight")
+    solution = amended(solution, *unused_note(options, ignored, f"The algorithm {name}"))
     return with_run(solution, program, runner, controls, run)
 
 

@@ -15,7 +15,7 @@ def named_expressions(problem: Problem) -> list[tuple[str, sp.Expr]]:
 
 
 def hard_and_two_sided(problem: Problem) -> str | None:
-    """As `softness`, for a method that also needs bounded fuzzy numbers."""
+    """Why the problem isn't one objective under hard constraints, with bounded fuzzy numbers."""
     for number in problem.fuzzy_numbers:
         if side := number.shape.missing_end:
             return f"{number} has no {side} end, and this method needs both ends of every number"

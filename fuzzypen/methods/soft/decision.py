@@ -28,13 +28,14 @@ _PATH_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class Decision:
-    """The constraints and the goals, each a row with a tolerance."""
+    """The goals and the soft constraints together, as rows that tighten as λ rises."""
 
     relaxed: Relaxation
     aims: Aims
 
     @cached_property
     def goal_rows(self) -> list[tuple[Row, sp.Expr]]:
+        """For each goal, the row that meets it in full, and its tolerance."""
         objectives, hard = self.relaxed.problem.objectives, self.relaxed.hard
         taken = {row.name for row in hard[0].rows}
         names = [f"goal_{o.name}" for o in objectives] if objectives[1:] else ["goal"]
@@ -59,6 +60,7 @@ class Decision:
         }
 
     def rows(self, degree: sp.Expr) -> tuple[Row, ...]:
+        """The rows which say that every goal and every constraint holds to this degree."""
         goals = (loosened(row, width, degree) for row, width in self.goal_rows)
         return *goals, *self.relaxed.rows(degree)
 
@@ -143,12 +145,12 @@ def _fully_satisfied(decision: Decision) -> Optimum | None:
 
 
 def _is_met(value: sp.Expr, best: sp.Expr) -> bool:
-    return sign(value - best) in (0, -1) or (
-        value.has(sp.Float, sp.CRootOf) and is_near(value, best)
-    )
+    inexact = value.has(sp.Float, sp.CRootOf)
+    return sign(value - best) in (0, -1) or (inexact and is_near(value, best))
 
 
 def _crossing(decision: Decision, budget: Budget) -> Optimum | None:
+    """The highest λ for one quadratic objective: where its exact optimum by α meets the goal."""
     (goal, *others), first = decision.aims.goals, decision.relaxed.hard[0]
     bound = as_rational_function(goal.best + (1 - alpha) * goal.width)
     quadratic = replace(first, rows=()).terms and not is_linear(first.objective)

@@ -46,8 +46,9 @@ class Payoff:
 
 @dataclass(frozen=True)
 class Aims:
-    """`goals` is empty if the last payoff has no optimum. `rounded` marks numeric goals.
+    """A goal for each objective, and the rows of the payoff table that they came from.
 
+    `goals` is empty if the last payoff has no optimum. `rounded` says that some were only numeric.
     `origin` explains goals that are neither stated nor read from the payoff table.
     """
 
@@ -76,7 +77,10 @@ def value_at(expr: sp.Expr, program: Program, point: Point, digits: int) -> sp.E
 def payoff(
     relaxed: Relaxation, objective: int, degree: sp.Expr, settings: Settings, budget: Budget
 ) -> Payoff:
-    """Ties go to the other objectives in their order, so that no row of the table is dominated."""
+    """One row of the payoff table: the optimum of one objective, and every objective there.
+
+    Ties go to the other objectives in their order, so that no row of the table is dominated.
+    """
     program = relaxed.program(degree, objective)
     latest = found = optimum(program, settings, budget)
     if found.status not in ("global", "local", "stationary") or found.x is None:
@@ -96,6 +100,7 @@ def payoff(
 
 
 def aims_of(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
+    """Each objective's stated goal, or else its best and worst value in the payoff table."""
     objectives = relaxed.problem.objectives
     degrees = [sp.S.Zero, sp.S.One][not any(t != 0 for t in relaxed.tolerances) :]
     needed = any(objective.goal is None for objective in objectives)
@@ -116,7 +121,7 @@ def aims_of(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
         else:
             goal = relaxed.hard[k].reported(objective.goal)
             goals.append(Goal(goal, objective.tolerance or sp.S.Zero))
-    return workable(goals, payoffs, settings)
+    return rationalised(goals, payoffs, settings)
 
 
 def _order(one: sp.Expr, other: sp.Expr) -> int:
@@ -124,8 +129,8 @@ def _order(one: sp.Expr, other: sp.Expr) -> int:
     return 0 if numeric and is_near(one, other) else sign(one - other) or 0
 
 
-def workable(goals: Sequence[Goal], payoffs: Sequence[Payoff], settings: Settings) -> Aims:
-    """A program can't hold a `Float` or a root with no formula, so those become long fractions."""
+def rationalised(goals: Sequence[Goal], payoffs: Sequence[Payoff], settings: Settings) -> Aims:
+    """The goals with long fractions for `Float`s and `CRootOf`s, which a program can't hold."""
 
     def plain(value: sp.Expr) -> sp.Expr:
         if not value.has(sp.Float, sp.CRootOf):

@@ -22,20 +22,24 @@ class Relaxation:
     tolerances: tuple[sp.Expr, ...]
 
     def rows(self, degree: sp.Expr) -> tuple[Row, ...]:
+        """The constraints, each held to this degree. It may be a number or a symbol."""
         pairs = zip(self.hard[0].rows, self.tolerances, strict=True)
         return tuple(loosened(row, tolerance, degree) for row, tolerance in pairs)
 
     def program(self, degree: sp.Expr, objective: int = 0) -> Program:
+        """The program of one objective, with the constraints held to this degree."""
         return replace(self.hard[objective], rows=self.rows(degree))
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """A note if fuzzy coefficients were put at their modal values."""
         if all(number.kind == "L" for number in self.problem.fuzzy_numbers):
             return ()
         return ("Each fuzzy coefficient takes its modal value; only the tolerances are soft.",)
 
 
 def loosened(row: Row, tolerance: sp.Expr, degree: sp.Expr) -> Row:
+    """The row g ≤ (1 − degree)·tolerance."""
     slack = tolerance - tolerance * degree
     return row if slack == 0 else replace(row, expr=lessened(row.expr, slack))
 
@@ -65,11 +69,12 @@ def why_inapplicable(problem: Problem) -> str | None:
 
 
 def has_tolerance(problem: Problem) -> bool:
+    """Whether a constraint has a tolerance, stated or as a right side L(a, d)."""
     return any(c.tolerance is not None or _resource(c) is not None for c in problem.constraints)
 
 
 def why_not_single_objective(problem: Problem) -> str | None:
-    """The same for a method that needs one objective and a tolerance."""
+    """As `why_inapplicable`, for a method that needs one objective and a tolerance."""
     if len(problem.objectives) > 1:
         return "it has several objectives, and this method takes one"
     if not has_tolerance(problem):
@@ -78,6 +83,7 @@ def why_not_single_objective(problem: Problem) -> str | None:
 
 
 def unused_goal(problem: Problem) -> tuple[str, ...]:
+    """A note if the problem states a goal, for a method that ignores it."""
     note = "This method has no use for the goal; zimmermann has."
     return () if problem.objective.goal is None else (note,)
 
