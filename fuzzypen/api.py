@@ -87,7 +87,9 @@ def audit(problem: ProblemSource, table: Any, method: str | None = None, **optio
     from fuzzypen.analysis.audit.sheet import sheet_of
 
     read, chosen, budget = _prepared(problem, options)
-    return audited(read, sheet_of(table), method, chosen, budget)
+    if (sheet := budget.extended(0.5).attempt(sheet_of, table)) is None:
+        raise LimitError("reading the table ran past the time limit; raise time-limit")
+    return audited(read, sheet, method, chosen, budget)
 
 
 def compare(problem: ProblemSource, **options: Any) -> Comparison:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from fuzzypen.core import display
-from fuzzypen.core.derivation import Column, Table
+from fuzzypen.core.derivation import Column, CutShort, Table
 from fuzzypen.errors import FuzzypenError, MethodError
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.method import ObjectiveRange
@@ -53,8 +53,17 @@ class Comparison(display.Tabulated):
             level = number_text(self._level)
             usual = f"From and to are the ends of the objective's cut at α = {level}."
             caption = max(method_named(name).range_caption for name in self.solutions) or usual
-        rows = tuple(zip(*cells.values(), strict=True))
-        return Table("The methods compared", tuple(cells), rows, caption=caption)
+        rows, late = tuple(zip(*cells.values(), strict=True)), " ".join(self._cut_short)
+        return Table("The methods compared", tuple(cells), rows, caption=caption, cut_short=late)
+
+    @property
+    def _cut_short(self) -> tuple[str, ...]:
+        """What was left undone, after the names of the methods that it befell."""
+        names: dict[str, list[str]] = {}
+        for name, solution in self.solutions.items():
+            for loss in solution._cut_short:
+                names.setdefault(loss, []).append(name)
+        return tuple(f"{', '.join(methods)}: {loss}" for loss, methods in names.items())
 
     def __repr__(self) -> str:
         return f"<Comparison of {listed(list(self.solutions))}>"
@@ -77,7 +86,7 @@ def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
             skipped[name] = str(error)
         except Exception as fault:  # One method's fault must not lose the others' results.
             reason = f"The method failed, by a fault in fuzzypen ({type(fault).__name__})."
-            found[name] = Solution(problem, name, "unknown", reason)
+            found[name] = Solution(problem, name, "unknown", CutShort(reason))
     solutions = {name: found[name] for name in NAMES if name in found}
     level = options.get(ALPHA, sp.S.Zero)
     return Comparison(problem, solutions, skipped, tuple(_remarks(solutions, level)), level)
@@ -86,7 +95,8 @@ def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
 def _solved(problem: Problem, name: str, options: Options, budget: Budget) -> Solution:
     """A method is given only those of the methods' options that are its own."""
     if budget.remaining <= 0:
-        return Solution(problem, name, "unknown", "The time limit ran out before its turn.")
+        reason = CutShort("The time limit ran out before its turn.")
+        return Solution(problem, name, "unknown", reason)
     own = {o.name: options.get(o) for o in method_named(name).declared if o.name in options.own}
     return run(problem, name, replace(options, own=own), budget)
 

@@ -28,16 +28,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         streams.complain("interrupted")
         return _INTERRUPTED
+    finally:
+        if arguments is None:
+            gc.freeze()  # Or Python would spend half a second on collecting them as it exits.
 
 
 def _run(arguments: Sequence[str]) -> int:
     request = parsed(arguments)
+    typed = streams.piped() if "-" in request.files else None
     if request.output is not None:
-        streams.check_writable(request.output, request.inputs)
-    jobs = [Job(request, name, streams.piped() if name == "-" else None) for name in request.files]
+        streams.spare_inputs(request.output, request.inputs, typed)
+    jobs = [Job(request, name, typed if name == "-" else None) for name in request.files]
     with Progress() as progress:
         results = run_all(jobs, request.jobs, progress.show)
     for result in results:
+        name = f"{result.name}: " * (len(results) > 1)
+        for loss in result.cut_short:
+            streams.complain(f"{name}cut short: {loss}")
         if result.error:
             streams.complain(result.error)
     if any(result.content is not None for result in results):

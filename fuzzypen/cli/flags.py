@@ -14,6 +14,7 @@ from fuzzypen.methods.options import Option
 from fuzzypen.methods.registry import NAMES, declared_options
 from fuzzypen.report.rendering import FORMS
 from fuzzypen.report.style import PICTURES, PLOTS, style_of
+from fuzzypen.runtime.files import destination
 
 _ABOUT = "Solve a fuzzy optimisation problem by penalty methods, with a verdict on the answer."
 _EXAMPLE = """\
@@ -42,6 +43,18 @@ _COMMANDS = {
 
 _PLAIN_FLAGS = ("-", "-o", "--output", "--format", "--method", "--at", "--jobs", "--kind")
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
+_SUFFIXES |= {".latex": "latex", ".markdown": "markdown", ".htm": "html"}
+# Names that promise a kind of file which isn't written, with what to write instead.
+_FOREIGN = {
+    "xlsx xls xlsm xlsb ods numbers tsv": "write a .csv file, which spreadsheets open",
+    "docx doc odt rtf pages pptx ppt odp epub": "write a .html file, which word processors open",
+    "pdf ps dvi": "write a .tex file and run pdflatex on it, or for a picture use fuzzypen plot",
+    "png svg jpg jpeg gif bmp tif tiff webp eps": "use fuzzypen plot, for a .png, .svg or .pdf",
+    "xml yaml yml toml ipynb pkl pickle npy npz mat h5 hdf5 parquet feather rds db sqlite": (
+        "write a .json or a .csv file"
+    ),
+    "zip gz bz2 xz zst tar tgz 7z rar": "write a plain file, and compress it afterwards",
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +67,7 @@ class Request:
     command: str
     files: tuple[str, ...]
     operand: str | None
-    options: dict[str, str]
+    options: dict[str, Any]
     form: str
     style: dict[str, Any]
     output: Path | None
@@ -156,7 +169,7 @@ def parsed(arguments: Sequence[str]) -> Request:
     files = tuple(given["files"])
     if files.count("-") > 1:
         raise OptionError("standard input can be read only once; give - once")
-    output = None if given["output"] in (None, "-") else Path(given["output"])
+    output = None if given["output"] in (None, "-") else destination(given["output"])
     names = ["method", *(option.name for group in groups.values() for option in group)]
     options = {name: given[name] for name in names if given.get(name) is not None}
     style = {name: given.get(name) for name in ("digits", "values", "letters")}
@@ -184,11 +197,9 @@ def _with_negatives(arguments: Sequence[str]) -> list[str]:
 def _form(given: dict[str, Any], output: Path | None) -> str:
     suffix = output.suffix.lower() if output else ""
     if given["command"] != "plot":
-        if suffix[1:] in PICTURES:
-            raise OptionError(
-                f"{given['command']} writes no {suffix} file; for a document, write a .tex file "
-                "and run pdflatex on it, and for a picture use fuzzypen plot"
-            )
+        for suffixes, advice in _FOREIGN.items():
+            if suffix[1:] in suffixes.split():
+                raise OptionError(f"{given['command']} writes no {suffix} file; {advice}")
         return given["format"] or _SUFFIXES.get(suffix, "text")
     if suffix[1:] not in PICTURES:
         raise OptionError("a plot goes to a file named .png, .svg or .pdf, as in --output path.png")

@@ -6,10 +6,9 @@ Each file has a process to itself, where a pool would lose every pending result 
 import contextlib
 import signal
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +17,15 @@ from fuzzypen.cli.flags import Request
 from fuzzypen.errors import FuzzypenError, OptionError, ProblemError
 from fuzzypen.methods.arguments import seconds_of
 from fuzzypen.readers.loading import decode
-from fuzzypen.report.rendering import render
+from fuzzypen.report.rendering import rendered
 from fuzzypen.runtime.budget import Budget, listening
 
 DONE, NOT_OPTIMAL, BAD_INPUT, FAULT = range(4)
 
 # Of the two seconds that the command may overrun; the rest is for Python to start and to stop.
-_WRITING_SECONDS = 0.6
+_WRITING_SECONDS = 0.4
+# Matplotlib takes about this long over a figure, and can't be hurried.
+_DRAWING_SECONDS = 0.7
 
 Listener = Callable[[str], None]
 
@@ -44,6 +45,7 @@ class Result:
     code: int
     content: str | bytes | None = None
     error: str = ""
+    cut_short: tuple[str, ...] = ()
 
 
 def run(job: Job, listener: Listener) -> Result:
@@ -86,19 +88,26 @@ def answered(request: Request, problem: str | Path) -> Any:
 
 
 def _worked(job: Job) -> Result:
-    request, began = job.request, time.monotonic()
-    found = answered(request, Path(job.name) if job.piped is None else decode(job.piped))
-    spent = time.monotonic() - began
-    budget = Budget(seconds_of(request.options.get("time_limit")) + _WRITING_SECONDS - spent)
-    code = DONE if _succeeded(request.command, found) else NOT_OPTIMAL
+    request, seconds = job.request, seconds_of(job.request.options.get("time_limit"))
+    budget = Budget(seconds + _WRITING_SECONDS)
+    problem = Path(job.name) if job.piped is None else decode(job.piped)
+    content: str | bytes
     if request.command == "plot":
         from fuzzypen.report import plots
 
+        # The import and the drawing would use up the overrun, so they come out of the limit.
+        left = max(budget.remaining - _WRITING_SECONDS - _DRAWING_SECONDS, seconds / 2, 1e-9)
+        found = answered(replace(request, options=request.options | {"time_limit": left}), problem)
         budget.doing("drawing")
-        figure = plots.plot(found, request.operand, seconds=min(budget.remaining, 10))
-        return Result(job.name, code, plots.encoded(figure, request.form))
-    style = request.style | ({"fragment": True} if len(request.files) > 1 else {})
-    return Result(job.name, code, render(found, request.form, budget=budget, **style))
+        budget = Budget(max(budget.remaining - _DRAWING_SECONDS, _WRITING_SECONDS))
+        figure, cut_short = plots.drawn(found, request.operand, budget)
+        content = plots.encoded(figure, request.form)
+    else:
+        found = answered(request, problem)
+        style = request.style | ({"fragment": True} if len(request.files) > 1 else {})
+        content, cut_short = rendered(found, request.form, budget=budget, **style)
+    code = DONE if _succeeded(request.command, found) else NOT_OPTIMAL
+    return Result(job.name, code, content, cut_short=cut_short)
 
 
 def _succeeded(command: str, found: Any) -> bool:
@@ -123,11 +132,16 @@ def run_all(jobs: list[Job], at_once: int, listener: Listener) -> list[Result]:
                 index, job = waiting.pop()
                 reader, writer = Pipe(duplex=False)
                 process = Process(target=_serve, args=(job, writer))
-                with _uninterrupted():
-                    process.start()
-                    running[reader] = index, process
-                writer.close()
-            for ready in wait(list(running)):
+                try:
+                    with writer, _uninterrupted():
+                        process.start()
+                        running[reader] = index, process
+                except OSError:  # There is no room for another process.
+                    if running:
+                        waiting.append((index, job))
+                        break
+                    results[index] = run(job, listener)
+            for ready in wait(list(running)) if running else ():
                 index, process = running[ready]
                 results[index] = _received(ready, jobs[index])
                 process.join()

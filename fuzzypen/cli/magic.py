@@ -10,7 +10,7 @@ from fuzzypen.cli import streams
 from fuzzypen.cli.flags import parsed
 from fuzzypen.cli.jobs import answered
 from fuzzypen.errors import FuzzypenError
-from fuzzypen.report.rendering import render
+from fuzzypen.report.rendering import render, rendered
 
 _COMMANDS = ("solve", "check", "compare", "audit")
 
@@ -42,14 +42,17 @@ def _run(command: str, name: str | None, words: list[str], cell: str) -> Any:
     if len(request.files) > 1:
         raise UsageError(f"{request.files[1]} is not a flag; put the variable's name first")
     if request.output is not None:
-        streams.check_writable(request.output, request.inputs)
+        streams.spare_inputs(request.output, request.inputs)
     # The magic's own line is the cell's first, so an error names the line that the editor shows.
     found = answered(request, "\n" + cell)
     if name is not None:
         get_ipython().user_ns[name] = found
     style: dict[str, Any] = request.style | {"ascii": False}
     if request.output is not None:
-        streams.deliver(render(found, request.form, **style), request.output)
+        text, cut_short = rendered(found, request.form, **style)
+        streams.deliver(text, request.output)
+        for loss in cut_short:
+            streams.complain(f"cut short: {loss}")
     elif any(word.startswith("--format") for word in words):
         print(render(found, request.form, **style))
         return None

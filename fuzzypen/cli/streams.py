@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 from fuzzypen.core import input_limits
 from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.report.math.characters import to_ascii, visible
+from fuzzypen.runtime import files
 
 
 def has_unicode(stream: object = None) -> bool:
@@ -32,37 +32,38 @@ def complain(message: str) -> None:
             print(message if has_unicode(sys.stderr) else to_ascii(message), file=sys.stderr)
 
 
-def check_writable(output: Path, inputs: Iterable[str]) -> None:
-    """Refuse a hopeless `--output` before the work, and not after it."""
-    if os.path.isdir(output):
-        raise OptionError(f"{output} is a folder; give --output the name of a file")
-    if not os.path.isdir(output.parent):
-        raise OptionError(f"there is no folder {output.parent}; create it, or write elsewhere")
+def spare_inputs(output: Path, inputs: Iterable[str], typed: bytes | None = None) -> None:
+    """Refuse an `--output` that is one of the inputs, or holds what standard input gave."""
+    if not os.path.isfile(output):
+        return
     for name in inputs:
-        if os.path.isfile(output) and os.path.isfile(name) and output.samefile(name):
+        if name != "-" and os.path.isfile(name) and output.samefile(name):
             raise OptionError(f"--output would overwrite the input {name}; choose another file")
+    with contextlib.suppress(OSError):
+        copied = typed and output.stat().st_size == len(typed) and output.read_bytes() == typed
+        if copied or (typed is not None and files.is_open_as(output, 0)):
+            raise OptionError(f"--output would overwrite the input {output}; choose another file")
 
 
 def deliver(content: str | bytes, output: Path | None) -> None:
     if isinstance(content, str):
         content = content.rstrip("\n") + "\n"
-    try:
-        if output is None:
+    if output is not None:
+        data = content.encode(errors="replace") if isinstance(content, str) else content
+        files.save(data, output)
+    elif sys.stdout is None:
+        raise OptionError("standard output is closed; name a file with --output")
+    else:
+        try:
             _print(str(content))
-        else:
-            _save(content.encode(errors="replace") if isinstance(content, str) else content, output)
-    except BrokenPipeError:
-        _stop_printing()
-    except OSError as error:
-        if output is None:
+        except OSError as error:
             _stop_printing()
-        raise OptionError(f"can't write {output or 'the result'}: {error.strerror}") from None
+            if not isinstance(error, BrokenPipeError):
+                raise OptionError(f"can't write the result: {error.strerror}") from None
 
 
 def _print(content: str) -> None:
     """Text and JSON were made to suit the stream's encoding. The other forms are always UTF-8."""
-    if sys.stdout is None:
-        return
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace", encoding=None if has_unicode() else "utf-8")
     sys.stdout.write(content)
@@ -72,22 +73,3 @@ def _print(content: str) -> None:
 def _stop_printing() -> None:
     """Or Python would try again as it exits, and report the failure."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _save(data: bytes, output: Path) -> None:
-    """Replace the file in one step. A device or a named pipe is written to, not replaced."""
-    if output.exists() and not output.is_file():
-        output.write_bytes(data)
-        return
-    target = Path(os.path.realpath(output))
-    if target.exists() and not os.access(target, os.W_OK):
-        raise PermissionError(0, "the file is read-only")
-    draft = target.with_name(f".fuzzypen-{os.urandom(6).hex()}")
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -14,6 +14,13 @@ from fuzzypen.core import display
 Relation = Literal["=", "<=", ">=", "<", ">", "->", "~", "in", ""]
 
 
+class CutShort(str):
+    """A note or a reason which says that work was left undone, for lack of time or of memory.
+
+    The type carries that fact, so every format can repeat the sentence and none has to read it.
+    """
+
+
 class Group(sp.Expr):
     """A tuple in round brackets that can be a factor, such as (70, 1 − β, 3 − 3β) or a point."""
 
@@ -69,7 +76,8 @@ class Table(display.Tabulated):
 
     A cell is an exact SymPy number, a `Float` that is right to more digits than were asked for, a
     fuzzy number, a formula, a word, or None where there is no value. `remarks` go by row index.
-    `digits` is how many significant digits are shown unless others are asked for.
+    `digits` is how many significant digits are shown unless others are asked for. `cut_short` says
+    why rows are missing, and is empty if none is.
     """
 
     title: str
@@ -78,10 +86,23 @@ class Table(display.Tabulated):
     remarks: dict[int, str] = field(default_factory=dict)
     caption: str = ""
     digits: int = field(default=10, compare=False)
+    cut_short: str = ""
 
     def to_pandas(self, exact: bool = False) -> Any:
         """A data frame with the columns of the CSV: of floats, or of the cells as they are."""
         return display.frame(self, exact)
+
+
+def late_table(rows: int, wanted: int | None = None) -> str:
+    """The `cut_short` of a table that got so many rows before its time ran out.
+
+    >>> late_table(12, 1000)
+    'The time limit ran out after row 12 of 1000 in the table; raise it to get the rest.'
+    """
+    if not rows:
+        return "The time limit ran out before the table's first row; raise it to get the table."
+    total = f" of {wanted}" if wanted else ""
+    return f"The time limit ran out after row {rows}{total} in the table; raise it to get the rest."
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,8 +4,16 @@ The drawing is done in `report`, a higher layer, which this one can't import. So
 what it needs, as `Renderer`, and the package's `__init__` supplies it.
 """
 
-from collections.abc import Mapping
-from typing import Any, Protocol, TypedDict, Unpack, cast
+import dataclasses
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, Protocol, TypedDict, TypeVar, Unpack, cast
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 
 class Styling(TypedDict, total=False):
@@ -58,6 +66,48 @@ def frame(table: Any, exact: bool) -> Any:
 def sliders(solution: Any) -> Any:
     """A notebook widget that moves a solution along μ or α."""
     return renderer.sliders(solution)
+
+
+class _LongPrinter(StrPrinter):
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return str(Decimal(number.p)) + f"/{Decimal(number.q)}" * (number.q != 1)
+
+    _print_Integer = _print_Rational
+
+
+def in_full(value: Any, usual: Callable[[Any], str] = repr) -> str:
+    """The `usual` text, but with numbers of any length: Python refuses more than 4,300 digits.
+
+    >>> len(in_full({"x": [sp.S(10) ** 5000]}))
+    5010
+    """
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{in_full(k)}: {in_full(v)}" for k, v in value.items()) + "}"
+    try:
+        return usual(value)
+    except ValueError:
+        if isinstance(value, list | tuple):
+            items = ", ".join(map(in_full, value))
+            return (
+                f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+            )
+        return _LongPrinter({"order": "none"}).doprint(value)
+
+
+class Numbers(dict[K, V]):
+    """A dict that prints `in_full`."""
+
+    def __repr__(self) -> str:
+        return in_full(self)
+
+
+class Record:
+    """A base for a dataclass that prints its fields `in_full`."""
+
+    def __repr__(self: Any) -> str:
+        names = (field.name for field in dataclasses.fields(self))
+        fields = ", ".join(f"{name}={in_full(getattr(self, name))}" for name in names)
+        return f"{type(self).__name__}({fields})"
 
 
 class Shown:

@@ -1,12 +1,14 @@
 """The notes that more than one solver gives."""
 
+from fuzzypen.core.derivation import CutShort
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.proofs import Weights
 from fuzzypen.numerics.wording import number_text, point_text
 
 UNBOUNDED_PENALTY = "The penalised function is unbounded below at every μ, so there is no x(μ)."
 UNBOUNDED_PROGRAM = "The program is unbounded, so no point is optimal."
-LATE_PATH = "The time limit ran out before x(μ) was found; raise it to get the formulas."
+LATE_PATH = CutShort("The time limit ran out before x(μ) was found; raise it to get the formulas.")
+LATE_VERDICT = CutShort("The time limit ran out; with more time the verdict may be stronger.")
 NO_PATH_TO_POINT = (
     "No path of minimisers of the penalised function was found that tends to this point."
 )

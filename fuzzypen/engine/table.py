@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import flint
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Column, Table
+from fuzzypen.core.derivation import Call, Column, Table, late_table
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
 from fuzzypen.engine.program import Point, Program, Schedule
@@ -147,7 +147,7 @@ def _columns(outcome: Outcome) -> list[Column]:
 def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Table:
     """The minimisers at μ = mu_start·growthᵏ, with g, the penalties, f and P at each.
 
-    A bound has columns only if some row breaks it. If time runs out, the caption says so.
+    A bound has columns only if some row breaks it. If time runs out, the table says so.
     """
     tracer, valid_from = outcome.trajectory.tracer, outcome.trajectory.valid_from
     if tracer is None:
@@ -157,12 +157,12 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
     cells = _Cells(outcome, tracer, schedule.digits, budget)
     rows: list[tuple[sp.Expr | None, ...]] = []
     remarks = {}
-    ending = "" if schedule.steps else f"The table ends at its limit of {_MOST_ROWS} rows."
+    ending = cut_short = ""
     for k in range(schedule.steps or _MOST_ROWS):
         level = schedule.mu_start * schedule.growth**k
         found = budget.attempt(cells.at, level)
         if found is None:
-            ending = "The time limit ran out before the next row."
+            cut_short = late_table(k, schedule.steps)
             break
         rows.append((level, *(found[0] or [None] * (len(columns) - 1))))
         if found[1]:
@@ -177,6 +177,10 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
                 f"The table ends when x or f moves by less than {number_text(schedule.tolerance)}."
             )
             break
+    if not (ending or cut_short or schedule.steps):
+        cut_short = (
+            f"The table ends at its limit of {_MOST_ROWS} rows; the option steps gives more."
+        )
     shown = _worth_showing(outcome.program, columns, rows)
     sense = "f − " if outcome.program.maximised else "f + "
     weight = "" if outcome.penalty.weight == 1 else f"({outcome.penalty.weight})·"
@@ -191,6 +195,7 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
         tuple(tuple(row[j] for j in shown) for row in rows),
         remarks,
         (key + ending).strip(),
+        cut_short=cut_short,
     )
 
 

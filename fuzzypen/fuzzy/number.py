@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from fuzzypen.core.display import in_full
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
@@ -96,7 +97,7 @@ class FuzzyNumber(sp.Dummy):
         return self.shape.membership(x)
 
     def _sympystr(self, printer: Any) -> str:
-        return self.shape.written(printer._print)
+        return self.shape.written(lambda entry: in_full(entry, printer._print))
 
     def _latex(self, printer: Any) -> str:
         return self.shape.written(printer._print, r"\left", r"\right")

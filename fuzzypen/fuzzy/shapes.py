@@ -13,6 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
 
+from fuzzypen.core.display import in_full
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
@@ -125,7 +126,7 @@ class Shape(ABC):
         return f"{self.prefix}{left}{opening}{', '.join(map(show, self.entries))}{right}{closing}"
 
     def __repr__(self) -> str:
-        return self.written(str)
+        return self.written(in_full)
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,6 +5,8 @@ import importlib
 from dataclasses import replace
 from typing import TypeVar, cast
 
+from fuzzypen.core.derivation import CutShort
+from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.program import Schedule
 from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.methods.method import Method
@@ -12,7 +14,7 @@ from fuzzypen.methods.options import Option, Options
 from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
-from fuzzypen.runtime.budget import Budget, OutOfTime
+from fuzzypen.runtime.budget import Budget, OutOfTime, noting_losses
 
 # The package's own methods are imported when they are first asked for, and then register.
 _METHODS: dict[str, type[Method] | None] = dict.fromkeys((
@@ -23,8 +25,10 @@ NAMES = _METHODS.keys()
 M = TypeVar("M", bound=type[Method])
 
 # A method that keeps to its budget ends before this much more; one that doesn't is interrupted.
-_GRACE_SECONDS = 0.7
+# It has less if reading the problem has overrun already.
+_GRACE_SECONDS, _LATE_GRACE_SECONDS = 0.7, 0.1
 _LEAST_TABLE_SECONDS = 0.5
+_WEAK = ("unknown", "stationary", "local")
 
 
 def register(method: M) -> M:
@@ -70,17 +74,23 @@ def run(
     """Solve the problem, or judge `claim`. Out of time or memory, the verdict is `unknown`."""
     method = method_named(_default_method(problem) if name is None else name)
     _refuse_foreign_options(method, options)
+    budget = Budget(budget.remaining)  # Its own, so that `was_short` is of this method alone.
+    grace = _GRACE_SECONDS if budget.remaining else _LATE_GRACE_SECONDS
     try:
-        with budget.extended(_GRACE_SECONDS).guard():
+        with budget.extended(grace).guard(), noting_losses() as losses:
             _refuse_inapplicable(method, problem)
             at_work = method(problem, options, budget)
             solution = at_work.solve() if claim is None else at_work.check(claim)
+        said = isinstance(solution.reason, CutShort) or LATE_VERDICT in solution.notes
+        if budget.was_short and solution.status in _WEAK and not said:
+            losses.append(LATE_VERDICT)
+        solution = replace(solution, notes=(*solution.notes, *losses))
     except OutOfTime:
         reason = "The time limit ran out before anything was found; raise it and try again."
-        solution = Solution(problem, method.name, "unknown", reason)
+        solution = Solution(problem, method.name, "unknown", CutShort(reason))
     except (MemoryError, RecursionError):
         reason = "The expressions grew too large to work with; try a smaller or simpler problem."
-        solution = Solution(problem, method.name, "unknown", reason)
+        solution = Solution(problem, method.name, "unknown", CutShort(reason))
     spare = max(budget.remaining, _LEAST_TABLE_SECONDS)
     # An iterative algorithm has a schedule of its own, with its own defaults.
     schedule = options.schedule if type(solution._schedule) is Schedule else solution._schedule

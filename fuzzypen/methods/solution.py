@@ -8,20 +8,20 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from fuzzypen.core import display
-from fuzzypen.core.derivation import Derivation, Step, Table
+from fuzzypen.core.derivation import CutShort, Derivation, Step, Table
 from fuzzypen.engine.outcome import Outcome, Status
 from fuzzypen.engine.program import Schedule
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import schedule_of, seconds_of
 from fuzzypen.model.problem import Problem
-from fuzzypen.runtime.budget import Budget
+from fuzzypen.runtime.budget import Budget, noting_losses
 
 V = TypeVar("V")
 Claim = Mapping[sp.Symbol, sp.Expr]
 """An exact or fuzzy number for every variable of the problem."""
 
 
-class ByVariable(dict[sp.Symbol, V]):
+class ByVariable(display.Numbers[sp.Symbol, V]):
     """A dict from the problem's symbols, which also answers to their names."""
 
     def _own(self, key: Any) -> Any:
@@ -47,16 +47,16 @@ class Truncated(ByVariable[sp.Expr | None]):
     """Series with no O-term, which are shown with ≈ and not with =."""
 
 
-@dataclass(frozen=True)
-class Alternative:
+@dataclass(frozen=True, repr=False)
+class Alternative(display.Record):
     """Another point, with its objective in the user's own sense."""
 
     x: ByVariable[sp.Expr]
     objective: sp.Expr
 
 
-@dataclass(frozen=True)
-class Level:
+@dataclass(frozen=True, repr=False)
+class Level(display.Record):
     """The α-cut of the optimal value. An end is ±∞ or None where it has no finite value."""
 
     alpha: sp.Expr
@@ -64,8 +64,8 @@ class Level:
     upper: sp.Expr | None
 
 
-@dataclass(frozen=True)
-class Piece:
+@dataclass(frozen=True, repr=False)
+class Piece(display.Record):
     """One end of the optimal value on start ≤ α ≤ stop, with the optimiser of that end's program.
 
     `objective` and `x` are formulas in α, and `path` in μ and α. They are None and empty where
@@ -123,6 +123,13 @@ class Solution(display.Tabulated):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "series", Truncated(self.series))
+        for name in ("multipliers", "details"):
+            object.__setattr__(self, name, display.Numbers(getattr(self, name)))
+
+    @property
+    def _cut_short(self) -> tuple[str, ...]:
+        """The sentences that say what the method left undone."""
+        return tuple(text for text in (self.reason, *self.notes) if isinstance(text, CutShort))
 
     @functools.cached_property
     def derivation(self) -> Derivation:
@@ -153,9 +160,15 @@ class Solution(display.Tabulated):
         return self._table(self._schedule, self._spare_seconds)
 
     def _table(self, schedule: Schedule, seconds: float) -> Table:
-        if self._tabulate is None:
-            return Table("Iterations", (), ())
-        return replace(self._tabulate(schedule, Budget(seconds)), digits=schedule.digits)
+        table = Table("Iterations", (), ())
+        with noting_losses() as losses:
+            if self._tabulate is not None:
+                table = self._tabulate(schedule, Budget(seconds))
+        if losses:
+            table = replace(table, cut_short=f"Rows of the table are missing. {' '.join(losses)}")
+        elif not (table.rows or table.cut_short) and self._cut_short:
+            table = replace(table, cut_short=self._cut_short[-1])
+        return replace(table, digits=schedule.digits)
 
     def plot(self, kind: str | None = None, output: Any = None, *, ax: Any = None) -> Any:
         """A matplotlib figure, as `fuzzypen.plot` draws it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from fuzzypen.analysis.audit.result import Audit
@@ -25,36 +26,54 @@ _NARROW_DIGITS = 6
 class Presentation:
     """How one kind of result becomes document blocks, JSON data and a CSV table.
 
-    `digits` are shown unless the reader asks for others.
+    `digits` are shown unless the reader asks for others. `cut_short` says what is missing.
     """
 
     blocks: Callable[[Any, Style], list[Block]]
     data: Callable[[Any], Any] | None = None
     table: Callable[[Any], Table] | None = None
     digits: int = Style.digits
+    cut_short: tuple[str, ...] = ()
 
 
-def presentation_of(thing: object) -> Presentation:
-    """The presentation that suits the object's type. Raises `TypeError` if there is none."""
+def presentation_of(thing: object, outline: bool = False) -> Presentation:
+    """The presentation that suits the object's type. Raises `TypeError` if there is none.
+
+    An audit or a comparison also has an `outline`, which is quick to write.
+    """
     if isinstance(thing, Working):
-        return Presentation(contents.solution_blocks, json.solution_data, contents.main_table)
+        writers = contents.solution_blocks, json.solution_data, contents.main_table
+        return Presentation(*writers, cut_short=thing.cut_short)
     if isinstance(thing, Table):
-        return Presentation(contents.table_blocks, _rows, lambda table: table, thing.digits)
+        losses = (thing.cut_short,) if thing.cut_short else ()
+        return Presentation(contents.table_blocks, _rows, lambda table: table, thing.digits, losses)
     if isinstance(thing, Problem | Step | Derivation | ByVariable):
         return Presentation(_part)
     if isinstance(thing, Audit):
         return Presentation(
-            overviews.audit_blocks, overviews.audit_data, Audit.table, thing.table().digits
+            partial(overviews.audit_blocks, outline=outline),
+            partial(overviews.audit_data, outline=outline),
+            partial(overviews.audit_table, outline=outline),
+            thing._digits,
+            overviews.audit_losses(thing, outline),
         )
     if isinstance(thing, Comparison):
         return Presentation(
-            overviews.comparison_blocks, overviews.comparison_data, Comparison.table, _NARROW_DIGITS
+            partial(overviews.comparison_blocks, outline=outline),
+            partial(overviews.comparison_data, outline=outline),
+            Comparison.table,
+            _NARROW_DIGITS,
+            overviews.comparison_losses(thing, outline),
         )
     raise TypeError(f"a {type(thing).__name__} can't be rendered")
 
 
 def _rows(table: Table) -> list[json.Object]:
-    return json.table_data(table, SympyWriter())
+    """A list has no keys of its own, so its last row says if it was cut short."""
+    rows = json.table_data(table, SympyWriter())
+    if table.cut_short:
+        rows[-1:] = [(rows[-1] if rows else {}) | {"cut_short": table.cut_short}]
+    return rows
 
 
 def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) -> list[Block]:

@@ -2,53 +2,80 @@
 
 import importlib
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.solution import Solution
-from fuzzypen.report.document.working import Working, answer_only, work_out
+from fuzzypen.report.document.working import Working, shortened, work_out
 from fuzzypen.report.formats import csv, json
 from fuzzypen.report.presentations import presentation_of
 from fuzzypen.report.style import Style, style_of
 from fuzzypen.runtime.budget import Budget
 
 FORMS = ("text", "json", "latex", "markdown", "html", "csv")
+# The last try at more than the bare answer may go this far past the budget.
+_LAST_TRY_SECONDS = 0.25
 
 
-def render(
+class Rendered(NamedTuple):
+    """A result's text, and the sentences in it that say what was cut short."""
+
+    text: str
+    cut_short: tuple[str, ...]
+
+
+def render(thing: object, form: str, **style: Any) -> str:
+    """The text of `rendered`."""
+    return rendered(thing, form, **style).text
+
+
+def rendered(
     thing: object, form: str, *, budget: Budget | None = None, brief: bool = False, **style: Any
-) -> str:
+) -> Rendered:
     """`thing` in one of `FORMS`.
 
-    A `brief` solution leaves out the derivation and the table. What doesn't fit in the `budget`
-    is left out, with a note.
+    A `brief` solution leaves out the derivation and the table. If the whole can't be written within
+    the `budget`, a shorter version is, and says so.
     """
     if form not in FORMS:
         raise OptionError(f"there is no format {form!r:.40}; use one of {', '.join(FORMS)}")
-    if not isinstance(thing, Solution):
-        return _written(thing, form, style_of(presentation_of(thing).digits, **style))
-    chosen = style_of(thing._schedule.digits, **style)
-    if brief:
-        return _written(Working(thing, brief=True), form, chosen)
-    if chosen.digits > thing._schedule.digits:
-        thing = replace(thing, _schedule=replace(thing._schedule, digits=chosen.digits))
-    working = work_out(thing, budget, derivation=form not in ("json", "csv"))
-    working = replace(working, answer_last=form == "latex")
+    if isinstance(thing, Solution):
+        chosen = style_of(thing._schedule.digits, **style)
+        thing = Working(thing, brief=True) if brief else _working(thing, form, chosen, budget)
+    else:
+        chosen = style_of(presentation_of(thing).digits, **style)
     if budget is None:
-        return _written(working, form, chosen)
+        return _written(thing, form, chosen)
     budget.doing("writing the result")
-    return budget.attempt(_written, working, form, chosen) or _written(
-        answer_only(thing), form, chosen
+    if not isinstance(thing, Working):
+        whole = budget.extended(_LAST_TRY_SECONDS).attempt(_written, thing, form, chosen)
+        return whole or _written(thing, form, chosen, outline=True)
+    shorter, answer = shortened(thing)
+    return (
+        budget.attempt(_written, thing, form, chosen)
+        or budget.extended(_LAST_TRY_SECONDS).attempt(_written, shorter, form, chosen)
+        or _written(answer, form, chosen)
     )
 
 
-def _written(thing: object, form: str, style: Style) -> str:
-    kind = presentation_of(thing)
+def _working(solution: Solution, form: str, style: Style, budget: Budget | None) -> Working:
+    if form == "csv" and solution.cuts:  # They stand in place of the iteration table.
+        return Working(solution)
+    if style.digits > solution._schedule.digits:
+        solution = replace(solution, _schedule=replace(solution._schedule, digits=style.digits))
+    working = work_out(solution, budget, derivation=form not in ("json", "csv"))
+    return replace(working, answer_last=form == "latex")
+
+
+def _written(thing: object, form: str, style: Style, outline: bool = False) -> Rendered:
+    kind = presentation_of(thing, outline)
     if form not in ("json", "csv"):
         writer = importlib.import_module(f"fuzzypen.report.formats.{form}")
-        return writer.write(kind.blocks(thing, style), style)
-    if kind.data is None or kind.table is None:
+        text = writer.write(kind.blocks(thing, style), style)
+    elif kind.data is None or kind.table is None:
         raise OptionError(f"this has no {form} form; use text, latex, markdown or html")
-    if form == "json":
-        return json.write(kind.data(thing), style)
-    return csv.write(kind.table(thing), style)
+    elif form == "json":
+        text = json.write(kind.data(thing), style)
+    else:
+        text = csv.write(replace(kind.table(thing), cut_short=" ".join(kind.cut_short)), style)
+    return Rendered(text, kind.cut_short)

@@ -24,7 +24,10 @@ def gathered(results: Sequence[tuple[str, str, str]], form: str, style: Style) -
         ]
         return write(objects, style)
     if form == "csv":
-        return "\n".join(csv.lines([[name]]) + content for name, content, _ in results if content)
+        return "\n".join(
+            csv.lines([[name]]) + (content or csv.lines([["error"], [error]]))
+            for name, content, error in results
+        )
     writer = importlib.import_module(f"fuzzypen.report.formats.{form}")
     sections = []
     for name, content, error in results:

@@ -83,7 +83,8 @@ def _at_mu(solution: Solution, iterates: Iterates, level: sp.Expr) -> View:
         rows=tuple(tuple(cells[k] for k in kept) for cells in table.rows),
         caption="",
     )
-    return row, plots.path.panels(solution, iterates, next(iter(plotted_rows(table)), None))
+    now = next(iter(plotted_rows(table)), None)
+    return row, plots.path.panels(solution, iterates, Budget(_SECONDS), now)
 
 
 def _at_alpha(solution: Solution, level: sp.Expr) -> View:

@@ -11,29 +11,24 @@ from __future__ import annotations
 import contextlib
 import contextvars
 import math
-import os
-import pickle
-import signal
-import subprocess
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from fuzzypen.runtime import precision_lock, watchdog
+from fuzzypen.core.derivation import CutShort
+from fuzzypen.runtime import precision_lock, watchdog, worker
 from fuzzypen.runtime.watchdog import OutOfTime
 
-__all__ = ["Budget", "OutOfTime", "listening"]
+__all__ = ["Budget", "OutOfTime", "listening", "note_loss", "noting_losses"]
 
 T = TypeVar("T")
-
-_CHILD_MEMORY = 1200 * 2**20
-
 
 _listener: contextvars.ContextVar[Callable[[str], None] | None] = contextvars.ContextVar(
     "listener", default=None
 )
+_losses: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("losses", default=None)
 
 
 @contextlib.contextmanager
@@ -46,26 +41,65 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextlib.contextmanager
+def noting_losses() -> Iterator[list[str]]:
+    """A list of the sentences given to `note_loss` inside the block, each once."""
+    losses: list[str] = []
+    token = _losses.set(losses)
+    try:
+        yield losses
+    finally:
+        _losses.reset(token)
+
+
+def note_loss(sentence: str) -> None:
+    """Say that work was left undone: to the innermost `noting_losses`, or else as a warning."""
+    if (losses := _losses.get()) is None:
+        warnings.warn(sentence, RuntimeWarning, stacklevel=2)
+    elif sentence not in losses:
+        losses.append(CutShort(sentence))
+
+
 class Budget:
     """A deadline by the wall clock, with the means to enforce it and to report progress."""
 
     def __init__(self, seconds: float = math.inf) -> None:
         self._deadline = time.monotonic() + seconds
+        self._shortfall = [False]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets the seconds that are left, since it has a clock of its own."""
+        return Budget, (self.remaining,)
 
     @property
     def remaining(self) -> float:
         """The seconds that are left; never negative."""
-        return max(0.0, self._deadline - time.monotonic())
+        return self._look()
+
+    def _look(self) -> float:
+        """The seconds that are left, which goes on record for `was_short` if there are none."""
+        left = max(0.0, self._deadline - time.monotonic())
+        self._shortfall[0] |= not left
+        return left
+
+    @property
+    def was_short(self) -> bool:
+        """Whether this budget, or a share that grows with it, was ever found to be spent."""
+        return self._shortfall[0]
 
     def check(self) -> None:
         """Raise `OutOfTime` if the deadline has passed. Waiting threads may run first."""
         precision_lock.give_way()
-        if time.monotonic() >= self._deadline:
+        if not self.remaining:
             raise OutOfTime
 
     def share(self, fraction: float, at_most: float = math.inf) -> Budget:
         """A budget of that part of the remaining time."""
-        return Budget(min(self.remaining * fraction, at_most))
+        seconds = self.remaining * fraction
+        part = Budget(min(seconds, at_most))
+        if seconds < at_most:
+            part._shortfall = self._shortfall
+        return part
 
     def extended(self, seconds: float) -> Budget:
         """A budget whose deadline is that many seconds after this one's, or after now if later."""
@@ -81,8 +115,11 @@ class Budget:
         """Raise `OutOfTime` inside the block at the deadline, whatever Python code is running."""
         with precision_lock.turn(self._deadline):
             self.check()
-            with watchdog.at(self._deadline, sys._getframe(2)):  # the frame above contextlib's
-                yield
+            try:
+                with watchdog.at(self._deadline, sys._getframe(2)):  # the frame above contextlib's
+                    yield
+            finally:
+                self._look()
 
     def attempt(self, work: Callable[..., T], *args: Any) -> T | None:
         """`work(*args)` under `guard`, or None if time runs out."""
@@ -93,93 +130,20 @@ class Budget:
             return None
 
     def isolated(self, work: Callable[..., T], *args: Any) -> T | None:
-        """`work(*args)` in another process, or None if time or memory runs out.
+        """`work(*args)` in another process, or None if time runs out or the process fails.
 
+        A failure is never silent: see `note_loss`.
         `work` is a module-level function; its arguments and its result must pickle.
         """
         if self.remaining <= 0:
             return None
-        run = _forked if sys.platform == "linux" else _spawned
-        answer = run(work, args, self.remaining)
-        if not answer:
-            return None
-        failed, value = pickle.loads(answer)
-        if failed:
-            raise value
-        return value
-
-
-def _answer(work: Callable[..., Any], args: tuple[Any, ...]) -> bytes:
-    try:
-        return pickle.dumps((False, work(*args)))
-    except (MemoryError, OutOfTime):
-        return b""
-    except Exception as error:
-        return pickle.dumps((True, error))
-
-
-def _forked(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> bytes:
-    from multiprocessing import Pipe
-
-    reader, writer = Pipe(duplex=False)
-    if (child := _fork()) == 0:
         try:
-            _confine(seconds)
-            writer.send_bytes(_answer(work, args))
+            return worker.call(work, args, self.remaining)
+        except worker.Lost as why:
+            note_loss(
+                f"A step was left undone, because its process {why}; "
+                "the verdict may be weaker for it, or a formula missing."
+            )
+            return None
         finally:
-            os._exit(0)
-    try:
-        writer.close()
-        deadline = time.monotonic() + seconds
-        while not reader.poll(0.02):
-            precision_lock.give_way()
-            if time.monotonic() >= deadline:
-                return b""
-        return reader.recv_bytes()
-    except (EOFError, OSError):
-        return b""
-    finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-        reader.close()
-
-
-def _fork() -> int:
-    """`os.fork`. The watchdog recognises this function by its name, and doesn't interrupt it."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # about forking beside a timer thread
-        return os.fork()
-
-
-def _confine(seconds: float) -> None:
-    """Limit a forked child's memory and time, and hide what FLINT prints when it aborts."""
-    import resource
-
-    with open("/proc/self/statm") as pages:
-        held = int(pages.read().split()[0]) * resource.getpagesize()
-    with contextlib.suppress(ValueError):
-        resource.setrlimit(resource.RLIMIT_AS, (held + _CHILD_MEMORY, held + _CHILD_MEMORY))
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    if seconds < 1e6:
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(int(seconds) + 2)
-    silent = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(silent, 1)
-    os.dup2(silent, 2)
-
-
-def _spawned(work: Callable[..., Any], args: tuple[Any, ...], seconds: float) -> bytes:
-    try:
-        return subprocess.run(
-            [sys.executable, "-c", "from fuzzypen.runtime.budget import _serve; _serve()"],
-            input=pickle.dumps((work, args)),
-            capture_output=True,
-            timeout=min(seconds, 1e6),
-            check=True,
-        ).stdout
-    except subprocess.SubprocessError:
-        return b""
-
-
-def _serve() -> None:
-    sys.stdout.buffer.write(_answer(*pickle.load(sys.stdin.buffer)))
+            self._look()

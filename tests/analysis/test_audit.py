@@ -105,6 +105,28 @@ def test_a_falling_r_is_one_over_mu_and_the_row_of_the_limit_is_left_out():
     assert (printed(found), "line 3" in found.notes[0]) == (["0.6667"], True)
 
 
+@pytest.mark.parametrize("bold", ["**{}**", r"\textbf{{{}}}"])
+def test_a_last_row_in_bold_is_checked(bold):
+    found = audit(DISC, f"mu,x\n1,0.6667\n{bold.format(10)},{bold.format(0.1234)}\n")
+    assert [cell.agrees for cell in found.cells] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "1" + r" \le 1" * 64 + " word",
+        "1" + r"\exe" * 64 + "?",
+        "1" * 130_000 + "?",
+        "(" + "1," * 60_000,
+        "(" + "1, " * 40_000 + ")",
+    ],
+    ids=lambda cell: cell[:12],
+)
+def test_a_cell_that_would_make_a_pattern_backtrack_is_refused(cell):
+    with pytest.raises(fp.ProblemError):
+        audit(DISC, f'mu;x;y\n1;0.5;"{cell}"\n')
+
+
 def test_rows_and_frames():
     import pandas as pd
 

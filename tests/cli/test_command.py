@@ -42,6 +42,12 @@ def test_the_exit_code_follows_the_verdict(run, line, typed, code, status):
         ("solve vanaja-12.txt --output no/such.txt", "no folder"),
         ("solve vanaja-12.txt --output vanaja-12.txt", "overwrite the input"),
         ("solve vanaja-12.txt --output paper.pdf", "pdflatex"),
+        ("solve vanaja-12.txt --output out.xlsx", ".csv"),
+        ("solve vanaja-12.txt --output OUT.DOCX --format html", ".html"),
+        ("solve vanaja-12.txt --output out.json.gz", "compress"),
+        ("solve vanaja-12.txt --output newdir/", "names a folder"),
+        ("solve vanaja-12.txt --output newdir/.", "names a folder"),
+        ("plot vanaja-12.txt --output a.png/", "names a folder"),
         ("check vanaja-12.txt", "--at"),
         ("check vanaja-12.txt --at y1=1", "y2"),
         ("plot vanaja-12.txt --output plot.bmp", ".png"),
@@ -58,6 +64,9 @@ def test_bad_input_gets_exit_2_and_one_message(run, line, message):
     ("name", "start"),
     [
         ("a.txt", b"Answer"),
+        ("a.log", b"Answer"),
+        ("a", b"Answer"),
+        ("run.2", b"Answer"),
         ("a.json", b"{"),
         ("a.tex", b"\\documentclass"),
         ("a.md", b"###"),
@@ -85,7 +94,7 @@ def test_a_failed_run_leaves_the_output_untouched(run, monkeypatch, folder, fail
 
     Path("kept.tex").write_text("a week's work")
     before = set(folder.iterdir())
-    monkeypatch.setattr("fuzzypen.cli.jobs.render", fail)
+    monkeypatch.setattr("fuzzypen.cli.jobs.rendered", fail)
     ran = run("solve vanaja-12.txt --output kept.tex")
     assert ran.code == code and ran.err.count("\n") == 1
     assert Path("kept.tex").read_text() == "a week's work"
@@ -99,6 +108,19 @@ def test_output_goes_through_a_link_and_keeps_the_mode(run):
     run("solve vanaja-12.txt --output link.txt")
     assert "10/7" in Path("real.txt").read_text(encoding="utf-8")
     assert Path("real.txt").stat().st_mode & 0o777 == 0o600
+
+
+def test_output_spares_a_file_that_was_piped_in(run):
+    text = Path("vanaja-12.txt").read_bytes().decode()
+    ran = run("solve - --output vanaja-12.txt", text)
+    assert ran.code == 2 and "overwrite the input" in ran.err
+    assert Path("vanaja-12.txt").read_bytes().decode() == text
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_output_spares_an_input_under_another_name(run, link):
+    link("vanaja-12.txt", "other.txt")
+    assert "overwrite the input" in run("solve vanaja-12.txt --output other.txt").err
 
 
 def test_every_option_of_the_library_has_a_flag():
@@ -124,6 +146,19 @@ def test_one_bad_file_does_not_lose_the_others(run, jobs):
     assert (last["file"], last["objective"]["exact"]) == ("vanaja-12.txt", "372/49")
     assert "line 3" in bad["error"] and "bad.txt: line 3" in ran.err
     assert ran.code == 2
+
+
+def test_a_bad_file_has_its_place_in_csv(run):
+    assert "bad.txt\nerror\n" in run("solve vanaja-12.txt bad.txt --format csv").out
+
+
+def test_files_are_solved_in_turn_where_no_process_can_start(run, monkeypatch):
+    def refuse(_):
+        raise BlockingIOError
+
+    monkeypatch.setattr("multiprocessing.Process.start", refuse)
+    ran = run("solve vanaja-12.txt vanaja-17.txt --jobs 2")
+    assert (ran.code, ran.out.count("Verdict: global")) == (0, 2)
 
 
 def test_several_files_make_one_document(run):

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -31,6 +32,34 @@ def test_a_closed_pipe_is_no_error():
     ran = subprocess.run([*COMMAND, "vanaja-12.txt"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (ran.returncode, ran.stderr) == (0, b"")
+
+
+@posix
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "log.txt"])
+def test_output_to_a_redirected_stream_adds_to_the_log(name):
+    Path("log.txt").write_text("yesterday\n")
+    with open("log.txt", "ab") as log:
+        assert subprocess.run([*COMMAND, "vanaja-12.txt", "-o", name], stdout=log).returncode == 0
+    assert Path("log.txt").read_bytes().startswith(b"yesterday\nAnswer")
+
+
+def test_output_spares_the_file_on_standard_input():
+    Path("a.txt").write_bytes(text := b"A title\nminimize x^2\n")
+    with open("a.txt", "rb", buffering=0) as problem:
+        problem.readline()
+        ran = subprocess.run([*COMMAND, "-", "-o", "a.txt"], stdin=problem, **PIPES)
+    assert (ran.returncode, Path("a.txt").read_bytes()) == (2, text)
+
+
+@posix
+def test_several_files_are_solved_where_sigchld_is_ignored():
+    def ignore():
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+
+    Path("a.txt").write_text("min x^4 + y^2 s.t. x + y >= 2")
+    command = [*COMMAND, "a.txt", "a.txt", "a.txt", "--jobs", "2", "--steps", "1"]
+    ran = subprocess.run(command, preexec_fn=ignore, **PIPES)
+    assert (ran.returncode, ran.stderr, ran.stdout.count(b"Verdict: global")) == (0, b"", 3)
 
 
 @posix

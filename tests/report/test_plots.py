@@ -5,6 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fuzzypen as fp
+from fuzzypen.report.plots import path
 
 
 def curves(figure):
@@ -25,6 +26,22 @@ def test_the_shaded_region_is_the_stated_one_even_with_forced_constraints(solved
     (region,) = ax.collections[0].get_paths()
     inside = region.contains_points([(2, 2), (9, 1), (9, 3), (2, 8), (-0.5, 2)])
     assert list(inside) == [True, True, False, False, False]
+
+
+def test_many_constraints_cost_few_values_and_few_lines(monkeypatch):
+    sizes, evaluated = [], path.evaluated
+
+    def counted(expr, grids):
+        sizes.append(next(iter(grids.values())).size)
+        return evaluated(expr, grids)
+
+    monkeypatch.setattr(path, "evaluated", counted)
+    tangents = "\n".join(f"y >= {2 * k}/100 x - {k * k}/10000" for k in range(-200, 200))
+    solution = fp.solve(f"minimize y - 2x subject to\n{tangents}", steps=1, time_limit=300)
+    (ax,) = solution.plot("path").axes
+    assert sum(sizes) < 3e7 and len(ax.collections) == 3
+    (region,) = ax.collections[0].get_paths()
+    assert list(region.contains_points([(1, 1.2), (1, 0.8)])) == [True, False]
 
 
 def test_convergence_keeps_its_slope_past_the_precision_of_floats(solved):
@@ -66,6 +83,7 @@ def test_many_variables_get_a_curve_each(awkward):
         (fp.triangular(0, 1, 2), {"kind": "pie"}, "write one of"),
         (fp.triangular(0, 1, 2), {"kind": "path"}, "write membership"),
         (fp.triangular(0, 1, 2), {"output": "a.doc"}, ".png"),
+        (fp.triangular(0, 1, 2), {"output": "no/such.png"}, "no folder"),
         ("minimize x", {}, "takes a solution"),
         (fp.Problem.parse("minimize x^2"), {}, "nothing to plot"),
     ],

@@ -1,15 +1,11 @@
 """Each piece of work here never ends by itself, so a test that ends has shown the interruption."""
 
-import itertools
-import os
-import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import flint
 import mpmath
-import pytest
 
-from fuzzypen.runtime.budget import Budget, _spawned
+from fuzzypen.runtime.budget import Budget
 
 
 def stubborn():
@@ -18,10 +14,6 @@ def stubborn():
             sum(range(1000))
         except Exception:
             continue
-
-
-def stuck_in_c():
-    return sum(itertools.repeat(0))
 
 
 def test_python_code_is_interrupted_in_any_thread():
@@ -62,13 +54,9 @@ def test_guards_may_open_and_close_inside_one_that_is_running_out():
         assert Budget(0.001).attempt(churn) is None
 
 
-def test_isolated_work_is_killed_and_a_crash_loses_only_its_result():
-    assert Budget(0.1).isolated(stuck_in_c) is None
-    assert Budget(30).isolated(os._exit, 1) is None
-    assert Budget(30).isolated(pow, 2, 10) == 1024
-    with pytest.raises(ZeroDivisionError):
-        Budget(30).isolated(divmod, 1, 0)
-
-
-def test_the_route_for_systems_without_fork():
-    assert pickle.loads(_spawned(pow, (2, 10), 120)) == (False, 1024)
+def test_a_budget_was_short_only_if_more_time_would_have_helped():
+    budget = Budget(300)
+    budget.share(0.5, at_most=0).attempt(stubborn)
+    assert not budget.was_short
+    budget.share(0.5).share(1e-4).attempt(stubborn)
+    assert budget.was_short

@@ -2,9 +2,9 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise, takewhile
 from typing import Any
 
 import sympy as sp
@@ -36,8 +36,10 @@ from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import method_named, run
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.runtime.budget import Budget, OutOfTime
+from fuzzypen.runtime.budget import Budget, note_loss, noting_losses
 
+# Reading the files may have spent the limit, and the first rows are checked all the same.
+_LEAST_SECONDS = 0.4
 _CORNERS = {
     2: ("lower", "upper"),
     3: ("lower", "modal", "upper"),
@@ -57,41 +59,71 @@ def audited(
         schedule=replace(options.schedule, digits=digits),
     )
     solution = run(problem, method, options, budget.share(0.5))
-    with blaming_table():
-        return _Auditor(solution, sheet, options, budget).audit()
+    budget = Budget(max(budget.remaining, _LEAST_SECONDS))
+    with blaming_table(), noting_losses() as losses:
+        losses += solution._cut_short
+        found = _Auditor(solution, sheet, options, budget).audit()
+    return replace(found, _cut_short=tuple(losses))
 
 
 class _Auditor:
+    """Rows are checked from the top while there is time, and causes are sought in what is left."""
+
     def __init__(self, solution: Solution, sheet: Sheet, options: Options, budget: Budget) -> None:
         self.solution, self.sheet, self.options, self.budget = solution, sheet, options, budget
         self.notes = list(sheet.notes)
-        self.own = self._table(1)
-        if not self.own.rows:
+        self.places: list[ColumnMeaning] = []
+        self.leading = MU
+        self.levels: list[sp.Rational] = []
+        # Ours for each printed row that was reached, or None where our table has no such row.
+        self.rows: list[ComputedRow | None] = []
+        self.findings: list[Finding] = []
+
+    def audit(self) -> Audit:
+        self.budget.doing("checking the table")
+        self.budget.attempt(self._check)
+        if (reached := len(self.rows)) < len(self.sheet.rows):
+            note_loss(
+                f"The time limit ran out with {reached} of the table's {len(self.sheet.rows)} rows "
+                "checked; raise it to check the rest."
+            )
+        elif not self.findings and None not in self.rows:
+            raise ProblemError("the table has no values to check; add a column such as x1 or f")
+        self.budget.doing("looking for the causes of the differences")
+        differs = not all(finding.cell.agrees for finding in self.findings)
+        self.budget = self.budget.share(0.6)  # The rest is for writing the result.
+        if differs and not self.budget.attempt(self._explain):
+            note_loss("The time limit ran out before a cause was sought for every difference.")
+        self._note_headings()
+        cells = tuple(finding.cell for finding in self.findings)
+        unchecked = len(self.sheet.rows) - reached + self.rows.count(None)
+        return Audit(self.solution, cells, tuple(self.notes), self._marked(), unchecked)
+
+    def _check(self) -> None:
+        solution, own = self.solution, self._table(1)
+        if not own.rows and own.cut_short:
+            return
+        if not own.rows:
             raise MethodError(
                 f"{solution.method} has no table for this problem, so there is nothing to compare; "
                 f"its verdict is {solution.status}: {solution.reason}"
             )
-        keys = list(computed.rows_of(solution, self.own)[0].cells)
-        self.places = placed(sheet, solution.problem, keys, self.own.columns)
-        self.leading: Key = (self.own.columns[0].group, self.own.columns[0].key)
-        self.levels: list[sp.Rational] = []
-
-    def audit(self) -> Audit:
-        rows = self._rows_by_mu() if computed.goes_by_mu(self.own) else self._rows_in_order()
-        findings = self._findings(rows)
+        keys = list(computed.rows_of(solution, own)[0].cells)
+        self.places = placed(self.sheet, solution.problem, keys, own.columns)
+        self.leading = own.columns[0].group, own.columns[0].key
+        rows = self._rows_by_mu() if computed.goes_by_mu(own) else self._rows_in_order()
+        self.budget.share(0.6).attempt(self._compare, rows)
+        # Until this is settled a difference may be none, so none is on record.
+        rows, findings = self.rows, self.findings
+        self.rows, self.findings = [], []
         if self._turns_objective(findings, rows):
-            findings = self._findings(rows)
-        if not findings and None not in rows:
-            raise ProblemError("the table has no values to check; add a column such as x1 or f")
-        findings = self.budget.attempt(self._explained, findings, rows) or findings
-        self._note_headings()
-        cells = tuple(finding.cell for finding in findings)
-        marked = self._marked(findings, rows)
-        return Audit(self.solution, cells, tuple(self.notes), marked, rows.count(None))
+            self.budget.share(0.8).attempt(self._compare, rows)
+        else:
+            self.rows, self.findings = rows, findings
 
     def _table(self, steps: int) -> Table:
         schedule = replace(self.solution._schedule, steps=min(steps, input_limits.TABLE_ROWS))
-        return self.solution._table(schedule, max(self.budget.remaining, 0.5))
+        return self.solution._table(schedule, 0.5 * self.budget.remaining)
 
     def _column(self, key: Key) -> list[sp.Rational] | None:
         """The numbers that say which row is which, if the sheet has this column."""
@@ -113,7 +145,7 @@ class _Auditor:
             numbers.append(value)
         return numbers
 
-    def _rows_by_mu(self) -> list[ComputedRow | None]:
+    def _rows_by_mu(self) -> Iterable[ComputedRow | None]:
         levels, schedule = self._column(MU), self.options.schedule
         if levels is None:
             counts = self._column(COUNTER) or list(range(len(self.sheet.rows)))
@@ -139,38 +171,36 @@ class _Auditor:
         self.notes.append(f"The column {heading} falls, so it was read as 1/μ.")
         return True
 
-    def _rows_at(self, solution: Solution, factor: sp.Rational) -> list[ComputedRow | None]:
+    def _rows_at(self, solution: Solution, factor: sp.Rational) -> Iterator[ComputedRow]:
         digits = self.options.schedule.digits
-        return [
-            self.budget.attempt(computed.row_at, solution, factor * level, digits, self.budget)
-            for level in self.levels
-        ]
+        return (computed.row_at(solution, factor * mu, digits, self.budget) for mu in self.levels)
 
-    def _rows_in_order(self) -> list[ComputedRow | None]:
+    def _rows_in_order(self) -> Iterable[ComputedRow | None]:
         marks = self._column(self.leading)
         counted = self.leading == COUNTER
         steps = int(max(marks)) if marks and counted else len(self.sheet.rows)
-        own = computed.rows_of(self.solution, self._table(max(steps, 1)))
+        table = self._table(max(steps, 1))
+        own = computed.rows_of(self.solution, table)
         if marks is None:
             self.notes.append("The rows have no numbers, and were matched with ours in order.")
-            return [own[k] if k < len(own) else None for k in range(len(self.sheet.rows))]
-        by_mark = {row.cells[self.leading]: row for row in own}
-        return [by_mark.get(mark) for mark in marks]
+            rows = [own[k] if k < len(own) else None for k in range(len(self.sheet.rows))]
+        else:
+            by_mark = {row.cells[self.leading]: row for row in own}
+            rows = [by_mark.get(mark) for mark in marks]
+        return takewhile(bool, rows) if table.cut_short else rows
 
-    def _findings(self, rows: Sequence[ComputedRow | None]) -> list[Finding]:
-        found: list[Finding] = []
-        for i, (entries, row) in enumerate(zip(self.sheet.rows, rows, strict=True)):
+    def _compare(self, rows: Iterable[ComputedRow | None]) -> None:
+        """Put each row on record with its findings, so that an interruption loses only the rest."""
+        for i, (entries, row) in enumerate(zip(self.sheet.rows, rows, strict=False)):
+            found: list[Finding] = []
             for j, (entry, place) in enumerate(zip(entries, self.places, strict=True)):
                 if row and entry and place.key not in (self.leading, COUNTER, REMARK):
                     try:
-                        with self.budget.extended(1).guard():
-                            found += self._compared(entry, place, row, (i, j))
+                        found += self._compared(entry, place, row, (i, j))
                     except ProblemError as error:
                         raise entry.error(error) from None
-                    except OutOfTime:
-                        slow = ProblemError("the time ran out at this cell; raise the time limit")
-                        raise entry.error(slow) from None
-        return found
+            self.findings += found
+            self.rows += [row]
 
     def _compared(
         self, entry: Entry, place: ColumnMeaning, row: ComputedRow, at: tuple[int, int]
@@ -263,39 +293,42 @@ class _Auditor:
             weight = factor * settings.penalty.weight
             changes.append((factor, f"the weight {weight}", f"with the option weight {weight}"))
         for factor, cause, advice in changes:
-            yield Reading(cause, advice, self._rows_at(self.solution, factor))
+            yield Reading(cause, advice, self._reached(self.solution, factor))
         if settings.force_all:
             return
         options = replace(self.options, settings=replace(settings, force_all=True))
         with contextlib.suppress(FuzzypenError):
             forced = run(self.solution.problem, self.solution.method, options, self.budget)
-            for factor, cause, advice in [(sp.S.One, "", ""), *changes] if forced._tabulate else ():
+            has_rows = forced.table(steps=1).rows
+            for factor, cause, advice in [(sp.S.One, "", ""), *changes] if has_rows else ():
                 yield Reading(
                     "every constraint forced" + (cause and f"; {cause}"),
                     "with the option active all, which penalises every constraint as an equality"
                     + (advice and f", and {advice}"),
-                    self._rows_at(forced, factor),
+                    self._reached(forced, factor),
                 )
 
-    def _explained(
-        self, findings: list[Finding], rows: Sequence[ComputedRow | None]
-    ) -> list[Finding]:
-        reading = causes.best_reading(findings, self._readings())
-        basis = reading.rows if reading else rows
-        flipped = causes.flipped_columns(findings, basis)
-        found = [
-            finding
-            for i, row in groupby(findings, key=lambda finding: finding.place[0])
-            for finding in causes.explained(
-                list(row), basis[i], reading, flipped, self.solution, self.budget
-            )
-        ]
+    def _reached(self, solution: Solution, factor: sp.Rational) -> list[ComputedRow]:
+        return list(islice(self._rows_at(solution, factor), len(self.rows)))
+
+    def _explain(self) -> bool:
+        """Give the findings their causes, row by row."""
+        reading = causes.best_reading(self.findings, self._readings())
         if reading:
             self.notes.append(f"Most of the printed iterates come out {reading.advice}.")
-        return found
+        basis = reading.rows if reading else self.rows
+        flipped, done = causes.flipped_columns(self.findings, basis), 0
+        for i, row in groupby(list(self.findings), key=lambda finding: finding.place[0]):
+            found = causes.explained(
+                list(row), basis[i], reading, flipped, self.solution, self.budget
+            )
+            self.budget.check()  # A test that was given up may have let a weaker cause through.
+            self.findings[done : done + len(found)] = found
+            done += len(found)
+        return True
 
     def _note_headings(self) -> None:
-        pairs = zip(self.sheet.headings, self.places, strict=True)
+        pairs = zip(self.sheet.headings, self.places, strict=False)
         read = [
             f"{heading} as {place.name}"
             for heading, place in pairs
@@ -305,7 +338,8 @@ class _Auditor:
         if read:
             self.notes.append(f"The headings were read so: {'; '.join(read)}.")
 
-    def _marked(self, findings: Sequence[Finding], rows: Sequence[ComputedRow | None]) -> Table:
+    def _marked(self) -> Table:
+        findings, rows = self.findings, self.rows
         marks: dict[tuple[int, int], list[str]] = {}
         for f in findings:
             marks.setdefault(f.place, []).append(f.cell.printed + "*" * (not f.cell.agrees))
@@ -314,7 +348,8 @@ class _Auditor:
             parts = marks.get(at, entry.parts if entry else ("",))
             return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
 
-        why = "the time ran out" if self.levels else "our table has no such row"
+        unchecked = {i: "our table has no such row" for i, row in enumerate(rows) if row is None}
+        unchecked |= dict.fromkeys(range(len(rows), len(self.sheet.rows)), "the time ran out")
         return Table(
             "",
             tuple(Column(f"column{j}", text) for j, text in enumerate(self.sheet.headings, 1)),
@@ -322,6 +357,6 @@ class _Auditor:
                 tuple(shown(entry, (i, j)) for j, entry in enumerate(entries))
                 for i, entries in enumerate(self.sheet.rows)
             ),
-            {i: f"not checked, as {why}" for i, row in enumerate(rows) if row is None},
+            {i: f"not checked, as {why}" for i, why in unchecked.items()},
             "" if all(f.cell.agrees for f in findings) else "A star marks a number that differs.",
         )

@@ -7,12 +7,15 @@ excuses it.
 
 from __future__ import annotations
 
+import functools
 import re
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import sympy as sp
 
+from fuzzypen.core.display import Record
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import exact
 from fuzzypen.numerics.reals import approximate
@@ -21,7 +24,7 @@ from fuzzypen.readers.loading import parse, read_value
 from fuzzypen.readers.text.names import skeleton
 from fuzzypen.readers.text.source import brief
 
-_DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?([0-9]*)|\.([0-9]+))(?:[eE]([-+]?[0-9]+))?")
+_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.([0-9]*))?|\.([0-9]+))(?:[eE]([-+]?[0-9]+))?")
 _LONGEST_FORMULA = 400
 OPPOSITE = "the opposite sign"
 
@@ -34,6 +37,7 @@ class Printed:
     unit: sp.Rational
 
     @staticmethod
+    @functools.lru_cache(maxsize=2**14)
     def read(text: str) -> Printed:
         """
         >>> Printed.read("1.50e-2")
@@ -80,7 +84,8 @@ class Printed:
     @property
     def digits(self) -> int:
         """How many significant digits were printed."""
-        return len(str(abs(self.value / self.unit))) if self.unit else 0
+        value, unit = self.value, self.unit
+        return len(str(abs(value.p) * unit.q // (value.q * unit.p))) if unit else 0
 
 
 def not_a_number(text: str) -> ProblemError:
@@ -111,19 +116,26 @@ def misprint(printed: Printed, computed: sp.Expr) -> str:
     value = printed.near(computed)
     if 2 * abs(printed.value - value) <= 3 * printed.unit and printed.digits > 1:
         return "off by one in the last digit"
-    shown, right = (str(round(v / printed.unit)) for v in (printed.value, value))
+    if abs(value) > 100 * (abs(printed.value) + printed.unit):  # It may be too long to write out.
+        return ""
+    shown, right = (_nearest(v / printed.unit) for v in (printed.value, value))
     wrong = [i for i, (a, b) in enumerate(zip(shown, right, strict=False)) if a != b]
     if len(shown) == len(right) > 3 and len(wrong) == 1 and wrong[0] < len(shown) - 2:
         return "one digit differs, as in a misprint"
-    fewer, more = (str(round(value / (printed.unit * k))) for k in (10, sp.Rational(1, 10)))
+    fewer, more = (_nearest(value / (printed.unit * k)) for k in (10, sp.Rational(1, 10)))
     for longer, shorter in ((shown, fewer), (more, shown)) if 6 < len(shown) < 100 else ():
         if any(longer[:i] + longer[i + 1 :] == shorter for i in range(1, len(longer) - 4)):
             return "a digit too many or too few, as in a misprint"
     return ""
 
 
-@dataclass(frozen=True)
-class AuditCell:
+def _nearest(number: sp.Rational) -> str:
+    """The digits of the nearest integer. SymPy's own `round` takes a millisecond."""
+    return str(round(Fraction(number.p, number.q)))
+
+
+@dataclass(frozen=True, repr=False)
+class AuditCell(Record):
     """A printed number, and whether it is the computed one to the printed precision.
 
     `row` counts the table's rows from 1. `computed` is None where there is no value to print.

@@ -17,7 +17,7 @@ from fuzzypen.engine.outcome import Iterate
 from fuzzypen.engine.program import Point, Schedule
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.methods.solution import Solution
-from fuzzypen.runtime.budget import Budget
+from fuzzypen.runtime.budget import Budget, OutOfTime
 
 
 @dataclass(frozen=True)
@@ -59,13 +59,13 @@ def _completed(solution: Solution, cells: dict[Key, Any]) -> dict[Key, Any]:
     return cells
 
 
-def row_at(
-    solution: Solution, level: sp.Rational, digits: int, budget: Budget
-) -> ComputedRow | None:
-    """The row at this μ, or None if time runs out."""
+def row_at(solution: Solution, level: sp.Rational, digits: int, budget: Budget) -> ComputedRow:
+    """The row at this μ. Raises `OutOfTime`."""
     assert solution._tabulate is not None
     table = solution._tabulate(Schedule(level, steps=1, digits=digits), budget)
-    return rows_of(solution, table)[0] if table.rows else None
+    if not table.rows:
+        raise OutOfTime
+    return rows_of(solution, table)[0]
 
 
 def row_from(

@@ -28,7 +28,7 @@ _MUS = ("mu", "delta", "rho", "r", "c", "sigma", "M")
 _PENALTIES = ("p", "alpha", "penalty")
 _SYNONYMS = {
     COUNTER: ("k", "kappa", "i", "j", "n", "no", "nr", "#", "iteration", "iter", "step", "row"),
-    REMARK: ("remark", "remarks", "note", "notes", "comment", "comments"),
+    REMARK: ("remark", "remarks", "note", "notes", "comment", "comments", "cut_short"),
     MU: (*_MUS, "penaltyparameter", "parameter"),
     OBJECTIVE: ("f", "z", "objectivevalue", "objectivefunction", "obj", "value"),
     PENALISED: (

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from fuzzypen.analysis.audit.cell import AuditCell, Printed
-from fuzzypen.core import display
+from fuzzypen.core import display, input_limits
 from fuzzypen.core.derivation import Column, Derivation, Step, Table
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
@@ -29,6 +29,7 @@ class Audit(display.Tabulated):
     notes: tuple[str, ...]
     _marked: Table
     _unchecked_rows: int = 0
+    _cut_short: tuple[str, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -55,7 +56,7 @@ class Audit(display.Tabulated):
 
     def table(self) -> Table:
         """A row for each cell."""
-        return self._listed("The cells", self.cells)
+        return replace(self._listed("The cells", self.cells), cut_short=" ".join(self._cut_short))
 
     @functools.cached_property
     def derivation(self) -> Derivation:
@@ -75,12 +76,16 @@ class Audit(display.Tabulated):
             steps.append(Step("The cells that differ", text if causes else "", tables=(short,)))
         return Derivation(steps)
 
-    @staticmethod
-    def _listed(title: str, cells: tuple[AuditCell, ...]) -> Table:
-        numbers = (c.printed for c in cells if isinstance(c.computed, sp.Expr))
-        digits = max((Printed.read(text).digits for text in numbers), default=0)
+    @functools.cached_property
+    def _digits(self) -> int:
+        """Two more than any cell was printed with."""
+        numbers = (c.printed for c in self.cells if isinstance(c.computed, sp.Expr))
+        longest = max([6, *(Printed.read(text).digits for text in numbers)])
+        return min(longest + 2, input_limits.DIGITS)
+
+    def _listed(self, title: str, cells: tuple[AuditCell, ...]) -> Table:
         rows = tuple(
             (sp.S(c.row), c.column, c.printed, c.computed, "yes" if c.agrees else "no", c.cause)
             for c in cells
         )
-        return Table(title, _COLUMNS, rows, digits=max(digits + 2, 8))
+        return Table(title, _COLUMNS, rows, digits=self._digits)

@@ -22,7 +22,8 @@ from fuzzypen.readers.loading import check_not_file_name
 from fuzzypen.readers.text.source import brief, comma_advice
 
 _SEPARATORS = (";", "\t", ",", "|", "&")
-_NUMERIC = re.compile(r"[-+(\[. ]*[0-9](?:[-+0-9.,;/()\[\]^*' eEx×·]|β|\\[a-z]+|beta|[{}])*")
+# A regular expression can't be interrupted, so none here may match a text in more than one way.
+_NUMERIC = re.compile(r"[-+(\[. ]*[0-9](?:[-+0-9.,;/()\[\]^*' eEx×·β{}]|\\[a-z]+(?![a-z])|beta)*")
 _EMPTY = re.compile(r"[-–—.…⋮:\s]*|(?i:n/?a|nan|none|null)|#N/A")
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:{0}[0-9]{{3}})+"
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
@@ -166,6 +167,8 @@ def _plain(cell: str) -> str:
         cell = re.sub("[−–‐‑‒]", "-", unicodedata.normalize("NFKC", cell))
         cell = re.sub("[\u200b-\u200f\ufeff]", "", cell).replace("’", "'")
     cell = " ".join(cell.replace("$", "").split())
+    if bold := re.fullmatch(r"\*\*(.+)\*\*|\\(?:textbf|mathbf|bm|boldsymbol)\{(.+)\}", cell):
+        cell = bold[1] or bold[2]
     return re.sub(r"""^'(?=[-+=(0-9])|^="(.*)"$""", lambda m: m[1] or "", cell)
 
 
@@ -200,11 +203,10 @@ def _fit(lines: Lines) -> int:
 
 
 def _parts(cell: str) -> list[str]:
-    inner = re.fullmatch(r"[(\[](.*[,;].*)[)\]]", cell)
-    if inner is None:
+    if not (cell.startswith(("(", "[")) and cell.endswith((")", "]")) and re.search("[,;]", cell)):
         return [cell]
-    mark = ";" if ";" in cell else ", " if re.search(", .*,[0-9]|[0-9],[0-9].*, ", cell) else ","
-    return [part.strip() for part in inner[1].split(mark)]
+    mark = ";" if ";" in cell else ", " if ", " in cell and re.search("[0-9],[0-9]", cell) else ","
+    return [part.strip() for part in cell[1:-1].split(mark)]
 
 
 def _decimal_marks(cells: list[str], separator: str) -> str:

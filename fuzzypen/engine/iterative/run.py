@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import mpmath
 import sympy as sp
 
-from fuzzypen.core.derivation import Column, Table
+from fuzzypen.core.derivation import Column, CutShort, Table
 from fuzzypen.engine.iterative.multiprecision import Vector, cell, real
 from fuzzypen.engine.program import Point, Program, Schedule
 from fuzzypen.runtime.budget import Budget, OutOfTime
@@ -88,7 +88,8 @@ def record(
     points = (Column(v.name, v, "x") for v in program.variables)
     remarks = {index: it.remark for index, it in enumerate(made) if it.remark}
     headings = (Column("k", sp.Symbol("k")), *points, *columns)
-    table = Table(algorithm.title, headings, rows, remarks, ending)
+    caption, cut_short = ("", ending) if isinstance(ending, CutShort) else (ending, "")
+    table = Table(algorithm.title, headings, rows, remarks, caption, cut_short=cut_short)
     if not made:
         return Run(table, None, 0, False, ending, algorithm.description)
     reached = (row[1 : 1 + len(program.variables)] for row in reversed(rows))
@@ -110,7 +111,9 @@ def _collected(
     except Stuck as why:
         return made, f"The algorithm stopped because {why}."
     except OutOfTime:
-        return made, "The algorithm ran out of time."
+        return made, CutShort(
+            "The algorithm ran out of time; raise the time limit to get more rows."
+        )
     count = f"{made[-1].k} iteration{'' if made[-1].k == 1 else 's'}"
     met = "is met" if made[-1].converged else "is not yet met"
     return made, f"The stopping rule {met} after {count}."

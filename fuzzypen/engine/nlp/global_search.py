@@ -21,6 +21,7 @@ from fuzzypen.engine.nlp.reporting import Reporter
 from fuzzypen.engine.nlp.unboundedness import UnboundedCurve, unbounded_curve
 from fuzzypen.engine.nlp.verification.refinement import precision
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
+from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.proofs import KKT, BoxCover, EmptyCover, Inconclusive, Proof, Unproved
@@ -177,8 +178,7 @@ class GlobalSolver:
             found = self.reporter.optimum("local", rests[rest], rest)
             return replace(found, better=better).noting(note)
         if found.status != "global" and late:
-            note = "The time limit ran out; with more time the verdict may be stronger."
-            return replace(found, notes=(*found.notes, note))
+            return replace(found, notes=(*found.notes, LATE_VERDICT))
         return found
 
     def verdict_on(self, verified: VerifiedPoint, ties: Sequence[VerifiedPoint] = ()) -> Optimum:

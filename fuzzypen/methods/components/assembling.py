@@ -88,7 +88,9 @@ def _notes(parts: Mapping[Component, Solution]) -> tuple[str, ...]:
         for note in part.notes:
             holders.setdefault(note, []).append(component.name)
     return tuple(
-        note if len(names) == len(parts) else f"{listed(names).capitalize()} component: {note}"
+        note
+        if len(names) == len(parts)
+        else type(note)(f"{listed(names).capitalize()} component: {note}")
         for note, names in holders.items()
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Column, Line, Step, Table
+from fuzzypen.core.derivation import Column, Line, Step, Table, late_table
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.program import Point, Schedule
@@ -71,8 +71,10 @@ def fuzzy_iterates(
     """The components' tables merged into fuzzy rows, until all have met the stopping rule."""
     tables = [iteration_table(o, schedule, budget.share(0.25)) for o in outcomes.values()]
     if not all(table.rows for table in tables):
-        return Table("Iterations", (), ())
+        late = any(table.cut_short for table in tables if not table.rows)
+        return Table("Iterations", (), (), cut_short=late_table(0) * late)
     count = max(len(table.rows) for table in tables)
+    cut_short = max(table.cut_short for table in tables if len(table.rows) == count)
     longer = replace(schedule, steps=count)
     tables = [
         table if len(table.rows) == count else iteration_table(outcome, longer, budget.share(0.5))
@@ -95,8 +97,8 @@ def fuzzy_iterates(
     )
     caption = "f is by the function principle, and P holds the components' penalised values."
     if len(rows) < (schedule.steps or count):
-        caption += " The time limit ran out before the next row."
-    return Table("Fuzzy iterates", columns, tuple(rows), remarks, caption)
+        cut_short = late_table(len(rows), schedule.steps)
+    return Table("Fuzzy iterates", columns, tuple(rows), remarks, caption, cut_short=cut_short)
 
 
 def _row(problem: Problem, rows: Mapping[Component, Point]) -> tuple[tuple[Any, ...], bool]:

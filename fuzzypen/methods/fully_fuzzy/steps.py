@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Column, Group, Line, Step, Table
+from fuzzypen.core.derivation import Call, Column, Group, Line, Step, Table, late_table
 from fuzzypen.engine.program import Point, Schedule
 from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model, trapezoid
 from fuzzypen.methods.fully_fuzzy.optimum import best
@@ -88,12 +88,13 @@ def table_by_penalty(
 
     Unless `steps` says how many, the rows end just past the threshold, or with the first.
     """
-    rows, remarks = [], {}
+    rows, remarks, cut_short = [], {}, ""
     for k in range(schedule.steps or (1 if threshold is None else _MOST_ROWS)):
         factor = schedule.mu_start * schedule.growth**k
         level = tuple(factor * corner for corner in d or (sp.S.One,) * 4)
         found = budget.attempt(best, model, level, budget)
         if found is None:
+            cut_short = late_table(k, schedule.steps)
             break
         cells: list[Any] = [None] * (len(model.corners) + 2)
         if found.status == "global" and found.x is not None:
@@ -110,4 +111,4 @@ def table_by_penalty(
         Column("objective", _Z),
         Column("penalized", "weighted sum"),
     )
-    return Table("The optimum by d", columns, tuple(rows), remarks)
+    return Table("The optimum by d", columns, tuple(rows), remarks, cut_short=cut_short)

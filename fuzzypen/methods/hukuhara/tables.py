@@ -85,7 +85,7 @@ def iterates(
         digits += lost
         finer = replace(schedule, digits=digits, steps=len(table.rows))
         again = iteration_table(bare, finer, budget)
-        table = replace(again, caption=again.caption or table.caption)
+        table = replace(again, caption=table.caption, cut_short=again.cut_short or table.cut_short)
     own, size = _OwnColumns(model, outcome.penalty), 1 + len(outcome.program.variables)
     rows = tuple((*row[:size], *own.at(row[0], row[1:size], digits)) for row in table.rows)
     columns = (Column("mu", mu), *table.columns[1:size], *own.columns)

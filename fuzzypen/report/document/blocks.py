@@ -90,6 +90,7 @@ class Document:
         self.math = Typesetter(style, variables, abridge)
         self.blocks: list[Block] = []
         self._defined = 0
+        self._losses: set[str] = set()
 
     def worded(self, text: str) -> str:
         """A sentence with the reader's letters, and with ≤ and ≥ in place of <= and >=."""
@@ -105,6 +106,13 @@ class Document:
         """Add a paragraph, unless it is empty."""
         if text or lead:
             self.blocks.append(Paragraph(self.worded(text), lead))
+
+    def cut_short(self, *sentences: str) -> None:
+        """Say what was left undone, unless the document has said it already."""
+        for sentence in sentences:
+            if sentence and sentence not in self._losses:
+                self._losses.add(sentence)
+                self.say(sentence, "Cut short.")
 
     def display(self, formulas: Iterable[Formula], define: bool = True) -> None:
         """Add formulas. With `define`, the algebraic numbers that are new are defined below."""
@@ -201,7 +209,7 @@ class Document:
             self.table(table, titled=table.title != step.title)
 
     def table(self, table: Table, titled: bool = True) -> None:
-        """Add a table, then its remarks and its caption."""
+        """Add a table, then its remarks, its caption, and why any rows are missing."""
         shown = self._columns(table)
         headings = tuple(self._heading(table.columns[k].heading) for k in shown)
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
@@ -214,6 +222,7 @@ class Document:
         for remark, numbers in by_remark.items():
             self.say(f"{_rows_named(numbers)}: {remark.removesuffix('.')}.")
         self.say(table.caption)
+        self.cut_short(table.cut_short)
 
     def _columns(self, table: Table) -> list[int]:
         seen: Counter[str] = Counter()

@@ -6,7 +6,7 @@ from functools import partial
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Column, Line, Step, Table
+from fuzzypen.core.derivation import Call, Column, CutShort, Line, Step, Table
 from fuzzypen.core.symbols import SPELLED, alpha, mu
 from fuzzypen.methods.solution import Alternative, Piece, Solution
 from fuzzypen.model.problem import Constraint, Problem
@@ -35,7 +35,7 @@ def table_blocks(table: Table, style: Style) -> list[Block]:
     """The document of a table on its own."""
     page = Document(style, abridge=sum(c.group == "x" for c in table.columns) > _MOST_VARIABLES)
     page.table(table)
-    if not table.rows and not table.caption:
+    if not (table.rows or table.caption or table.cut_short):
         page.say("The table has no rows.")
     return finished(page)
 
@@ -207,7 +207,8 @@ def solution_blocks(working: Working, style: Style) -> list[Block]:
     page = document_for(solution.problem, style)
     if not working.answer_last:
         _answer_section(page, working)
-    restate(page, solution.problem)
+    if working.restated:
+        restate(page, solution.problem)
     if working.steps:
         page.heading("Derivation")
         derive(page, working.steps)
@@ -226,9 +227,13 @@ def _answer_section(page: Document, working: Working) -> None:
     answer(page, solution)
     if working.brief and not page.math.abridge:
         _formulas(page, solution)
-    for note in (*solution.notes, *working.omissions):
-        if note not in solution.problem.notes:
+    for note in dict.fromkeys((*solution.notes, *solution.problem.notes)):
+        restated = working.restated and note in solution.problem.notes
+        if not restated and not isinstance(note, CutShort):
             page.say(note, "Note.")
+    # The reason is shown already, and a table that has rows speaks for itself.
+    elsewhere = solution.reason, working.table.cut_short * bool(working.table.rows)
+    page.cut_short(*(loss for loss in working.cut_short if loss not in elsewhere))
 
 
 def _formulas(page: Document, solution: Solution) -> None:

@@ -1,13 +1,15 @@
 """A solution's derivation and table, which are made on demand, within the time that is left."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
-from fuzzypen.core.derivation import Step, Table
-from fuzzypen.methods.solution import Solution
+from fuzzypen.core.derivation import Step, Table, late_table
+from fuzzypen.methods.solution import ByVariable, Solution
 from fuzzypen.runtime.budget import Budget
 
 NO_TABLE = Table("Iterations", (), ())
-_LATE = "Time ran out before the {} was ready; a higher time limit would show it."
+_LATE = "Time ran out before {}; a higher time limit would show {}."
+_FEW_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Working:
     """A solution with as much of its derivation and table as is to be shown.
 
     `omissions` say what there was no time for. `answer_last` is the order of a paper.
+    Without `restated`, the problem is left out.
     """
 
     solution: Solution
@@ -23,6 +26,15 @@ class Working:
     omissions: tuple[str, ...] = ()
     brief: bool = False
     answer_last: bool = False
+    restated: bool = True
+
+    @property
+    def cut_short(self) -> tuple[str, ...]:
+        """A sentence for each thing that the solver left undone, or that isn't shown."""
+        own = self.solution._cut_short
+        tables = (self.table, *(table for step in self.steps for table in step.tables))
+        sentences = (*own, *self.omissions, *(table.cut_short for table in tables))
+        return tuple(dict.fromkeys(filter(None, sentences)))
 
 
 def work_out(solution: Solution, budget: Budget | None, derivation: bool = True) -> Working:
@@ -31,15 +43,32 @@ def work_out(solution: Solution, budget: Budget | None, derivation: bool = True)
         return Working(solution, solution.derivation if derivation else (), solution.table())
     budget.doing("writing the derivation")
     steps = budget.share(0.5).attempt(lambda: solution.derivation) if derivation else ()
+    omissions = (_LATE.format("the derivation was ready", "it"),) * (steps is None)
+    return Working(solution, steps or (), table_within(solution, budget.share(0.8)), omissions)
+
+
+def table_within(solution: Solution, budget: Budget) -> Table:
+    """The solution's table, with as many rows as the budget allows."""
     budget.doing("computing the table")
+    if solution._tabulate is None:
+        return NO_TABLE
     # The table stops by itself a little sooner, so that the rows found so far are kept.
-    hurried = replace(solution, _spare_seconds=0.7 * budget.remaining)
-    table = budget.share(0.8).attempt(hurried.table)
-    missing = [name for name, part in (("derivation", steps), ("table", table)) if part is None]
-    omissions = tuple(map(_LATE.format, missing))
-    return Working(solution, steps or (), NO_TABLE if table is None else table, omissions)
+    hurried = replace(solution, _spare_seconds=0.85 * budget.remaining)
+    return budget.attempt(hurried.table) or replace(NO_TABLE, cut_short=late_table(0))
 
 
-def answer_only(solution: Solution) -> Working:
-    """The answer alone, for when there is no time to print more."""
-    return Working(solution, omissions=(_LATE.format("derivation"),))
+def shortened(working: Working) -> tuple[Working, Working]:
+    """For when there is no time to write it all: without its formulas, and the answer alone."""
+    none: ByVariable[Any] = ByVariable()
+    solution = replace(working.solution, path=none, polynomial=none, series=none, pieces={})
+    table = working.table
+    if len(table.rows) > _FEW_ROWS:
+        remarks = {k: remark for k, remark in table.remarks.items() if k < _FEW_ROWS}
+        late = late_table(_FEW_ROWS, solution._schedule.steps)
+        table = replace(
+            table, rows=table.rows[:_FEW_ROWS], remarks=remarks, caption="", cut_short=late
+        )
+    late = _LATE.format("the derivation and its formulas were written", "them")
+    shorter = replace(working, solution=solution, steps=(), table=table, omissions=(late,))
+    late = _LATE.format("more than the answer was written", "the rest")
+    return shorter, Working(replace(solution, multipliers={}), omissions=(late,), restated=False)

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
-from fuzzypen.core.derivation import Table
+from fuzzypen.core.derivation import Column, Table
 from fuzzypen.report.document.blocks import Document, GridCell
 from fuzzypen.report.formats.text import plain
 from fuzzypen.report.math import notation as n
@@ -25,15 +26,27 @@ def headers(table: Table) -> list[str]:
     ]
 
 
+def annotated(table: Table) -> Table:
+    """The table with a column for its remarks, and one that says why it was cut short.
+
+    Each is there only if it has something to say. The second says it in the last row, which is
+    otherwise empty if the table has none.
+    """
+    rows = table.rows or ((None,) * len(table.columns),) * bool(table.cut_short)
+    said = {"remark": table.remarks, "cut_short": {len(rows) - 1: table.cut_short}}
+    said = {key: texts for key, texts in said.items() if any(texts.values())}
+    return replace(
+        table,
+        columns=(*table.columns, *(Column(key, key) for key in said)),
+        rows=tuple((*row, *(t.get(k, "") for t in said.values())) for k, row in enumerate(rows)),
+    )
+
+
 def write(table: Table, style: Style) -> str:
-    """The table as CSV, with a last column for remarks if it has any."""
-    page = Document(style)
-    rows: list[list[GridCell]] = [list(headers(table))]
-    rows += [["" if cell is None else page.cell(cell) for cell in row] for row in table.rows]
-    if table.remarks:
-        remarks = ["remark", *(table.remarks.get(k, "") for k in range(len(table.rows)))]
-        rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
-    return lines(rows)
+    """The `annotated` table as CSV."""
+    page, table = Document(style), annotated(table)
+    cells = (["" if cell is None else page.cell(cell) for cell in row] for row in table.rows)
+    return lines([headers(table), *cells])
 
 
 def lines(rows: Iterable[Iterable[GridCell]]) -> str:

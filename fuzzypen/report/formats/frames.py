@@ -1,12 +1,13 @@
 """Tables as pandas frames."""
 
+from dataclasses import replace
 from typing import Any
 
 from fuzzypen.core.derivation import Table
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.extras import required
-from fuzzypen.report.formats.csv import headers
-from fuzzypen.report.formats.json import cell_data, corners
+from fuzzypen.report.formats.csv import annotated, headers
+from fuzzypen.report.formats.json import cell_data, corners, float_remarks
 from fuzzypen.report.formats.sympy_strings import SympyWriter
 
 
@@ -19,8 +20,6 @@ def frame(table: Table, exact: bool) -> Any:
         data = corners(cell) if isinstance(cell, FuzzyNumber) else cell_data(cell, source)
         return tuple(data) if isinstance(data, list) else data
 
+    table = annotated(table if exact else replace(table, remarks=float_remarks(table)))
     rows = [list(row if exact else map(plain, row)) for row in table.rows]
-    found = pandas.DataFrame(rows, columns=headers(table), dtype=object if exact else None)
-    if table.remarks:
-        found["remark"] = [table.remarks.get(k, "") for k in range(len(rows))]
-    return found
+    return pandas.DataFrame(rows, columns=headers(table), dtype=object if exact else None)

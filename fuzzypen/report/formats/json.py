@@ -16,6 +16,7 @@ from fuzzypen.report.math.typeset import is_real_number
 from fuzzypen.report.style import Style
 
 FORMAT = 1
+_NO_FLOAT = "a number beyond the range of floats is missing or 0 here, and CSV has it"
 
 Object = dict[str, Any]
 
@@ -63,14 +64,15 @@ def solution_data(working: Working) -> Object:
         f"The problem has a variable named {old}, so the formulas write {new} for the method's."
         for old, new in renamed.items()
     ]
-    notes = [*problem.notes, *solution.notes, *renamings, *working.omissions]
+    notes = [*problem.notes, *solution.notes, *renamings, *working.cut_short]
     return {
         "format": FORMAT,
-        "problem": str(problem),
+        "problem": str(problem) if working.restated else None,
         "method": solution.method,
         "status": solution.status,
         "reason": solution.reason,
         "notes": list(dict.fromkeys(notes)),
+        "cut_short": list(working.cut_short),
         "renamed": renamed,
         **answer_data(solution, source),
         "multipliers": {name: number(u, source) for name, u in solution.multipliers.items()},
@@ -140,7 +142,7 @@ def _piece(piece: Piece, source: SympyWriter) -> Object:
 
 def table_data(table: Table, source: SympyWriter) -> list[Object]:
     """One object a row. A fuzzy cell is its modal value, with its corners under "fuzzy"."""
-    rows = []
+    rows, remarks = [], float_remarks(table)
     for index, cells in enumerate(table.rows):
         row: Object = {}
         fuzzy: Object = {}
@@ -148,9 +150,19 @@ def table_data(table: Table, source: SympyWriter) -> list[Object]:
             _within(row, column.group)[column.key] = cell_data(cell, source)
             if isinstance(cell, FuzzyNumber):
                 _within(fuzzy, column.group)[column.key] = corners(cell)
-        extras = {"fuzzy": fuzzy, "remark": table.remarks.get(index)}
+        extras = {"fuzzy": fuzzy, "remark": remarks.get(index)}
         rows.append(row | {key: value for key, value in extras.items() if value})
     return rows
+
+
+def float_remarks(table: Table) -> dict[int, str]:
+    """The table's remarks, and one for each row with a number that no float comes near."""
+    remarks = dict(table.remarks)
+    for index, cells in enumerate(table.rows):
+        values = (cell.location if isinstance(cell, FuzzyNumber) else cell for cell in cells)
+        if any(isinstance(v, sp.Rational | sp.Float) and v and not as_float(v) for v in values):
+            remarks[index] = "; ".join(filter(None, (remarks.get(index), _NO_FLOAT)))
+    return remarks
 
 
 def _within(row: Object, group: str) -> Object:

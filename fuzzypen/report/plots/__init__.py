@@ -6,6 +6,7 @@ behind and appear once in a notebook.
 
 import io
 import os
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -16,13 +17,16 @@ from matplotlib.figure import Figure
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.plots import convergence, memberships, path
-from fuzzypen.report.plots.drawing import Panel
+from fuzzypen.report.plots.drawing import Panel, literal
 from fuzzypen.report.plots.iterates import iterates_of
 from fuzzypen.report.style import PICTURES, PLOTS
-from fuzzypen.runtime.budget import Budget
+from fuzzypen.runtime import files
+from fuzzypen.runtime.budget import Budget, note_loss, noting_losses
 
 _PANEL_INCHES = 5.2, 4.0
-_SECONDS = 10.0
+_LEAST_SECONDS = 10.0
+_PANEL_SECONDS = 0.1
+_LETTERS_A_PANEL = 80
 # With no date and no random names inside, the same plot is the same file.
 _METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _NEEDS = {
@@ -47,26 +51,43 @@ class Picture(Figure):
         pyplot.show()
 
 
-def plot(
-    thing: object, kind: str | None, output: Any = None, ax: Any = None, seconds: float = _SECONDS
-) -> Any:
-    """Draw `thing`, as `fuzzypen.plot` describes, and return the figure.
-
-    `seconds` bounds the work of following the path between the rows of the table.
-    """
+def plot(thing: object, kind: str | None, output: Any = None, ax: Any = None) -> Any:
+    """Draw `thing`, as `fuzzypen.plot` describes, and return the figure."""
     named = isinstance(output, str | os.PathLike)
     form = Path(output).suffix[1:].lower() if named else ""
     if output is not None and form not in PICTURES:
         raise OptionError("output is the name of a .png, .svg or .pdf file, such as 'path.png'")
-    panels = _panels(thing, kind, Budget(seconds))
-    if ax is None:
-        figure = figure_of(panels)
-    else:
-        figure = ax.get_figure(root=True)
-        panels[0](ax)
-    if output is not None:
-        Path(output).write_bytes(encoded(figure, form))
+    target = None if output is None else files.destination(output)
+    seconds = max(_LEAST_SECONDS, getattr(thing, "_spare_seconds", 0))
+    figure, _ = drawn(thing, kind, Budget(seconds), ax)
+    if target is not None:
+        files.save(encoded(figure, form), target)
     return figure
+
+
+def drawn(
+    thing: object, kind: str | None, budget: Budget, ax: Any = None
+) -> tuple[Any, tuple[str, ...]]:
+    """The figure, and the sentences beneath it that say what was cut short.
+
+    The budget bounds the computing, and each panel draws only so much, whatever the problem's size.
+    """
+    with noting_losses() as losses:
+        losses += getattr(thing, "_cut_short", ())
+        panels = _panels(thing, kind, budget, losses)
+        if ax is None:
+            figure = figure_of(panels)
+        else:
+            figure = ax.get_figure(root=True)
+            panels[0](ax)
+    if losses:
+        width = _LETTERS_A_PANEL * (1 if ax else min(len(panels), 2))
+        words = literal(textwrap.fill(f"Cut short. {' '.join(losses)}", width))
+        if ax is None:
+            figure.supxlabel(words, fontsize="x-small")
+        else:
+            ax.text(0.01, 0.01, words, transform=ax.transAxes, fontsize="xx-small")
+    return figure, tuple(losses)
 
 
 def figure_of(panels: list[Panel]) -> Picture:
@@ -88,7 +109,7 @@ def encoded(figure: Figure, form: str, dpi: int = 150) -> bytes:
     return buffer.getvalue()
 
 
-def _panels(thing: object, kind: str | None, budget: Budget) -> list[Panel]:
+def _panels(thing: object, kind: str | None, budget: Budget, losses: list[str]) -> list[Panel]:
     if kind is not None and kind not in PLOTS:
         raise OptionError(f"there is no plot {kind!r:.40}; write one of {', '.join(PLOTS)}")
     found = _offered(thing, PLOTS if kind is None else (kind,), budget)
@@ -96,6 +117,8 @@ def _panels(thing: object, kind: str | None, budget: Budget) -> list[Panel]:
         found = {name: found[name] for name in ("cuts", "membership")}
     if panels := [panel for panels in found.values() for panel in panels]:
         return panels
+    if losses:
+        return [_blank]
     if kind is None:
         verdict = f"the verdict is {thing.status}, and " if isinstance(thing, Solution) else ""
         raise OptionError(f"there is nothing to plot: {verdict}there is no path or fuzzy number")
@@ -104,14 +127,26 @@ def _panels(thing: object, kind: str | None, budget: Budget) -> list[Panel]:
     raise OptionError(f"the plot {kind} needs {_NEEDS[kind]}{advice}")
 
 
+def _blank(ax: Any) -> None:
+    ax.set(title="Nothing was found to draw", xticks=[], yticks=[])
+
+
 def _offered(thing: object, kinds: Iterable[str], budget: Budget) -> dict[str, list[Panel]]:
     if not isinstance(thing, Solution):
         return {kind: memberships.membership(thing) for kind in kinds if kind == "membership"}
-    iterates = iterates_of(thing, budget) if {"path", "convergence"} & set(kinds) else None
+    wanted = {"path", "convergence"} & set(kinds)
+    iterates = iterates_of(thing, budget.share(0.6)) if wanted else None
     makers = {
-        "path": lambda: path.panels(thing, iterates),
         "convergence": lambda: convergence.panels(thing, iterates),
         "membership": lambda: memberships.membership(thing),
         "cuts": lambda: memberships.cuts(thing),
     }
-    return {kind: makers[kind]() for kind in kinds}
+
+    def made(kind: str) -> list[Panel]:
+        if kind == "path":  # It keeps to the budget by itself, and has something to show for it.
+            return path.panels(thing, iterates, budget.share(0.8))
+        if (panels := budget.extended(_PANEL_SECONDS).attempt(makers[kind])) is None:
+            note_loss(f"The time limit ran out before the plot {kind} was drawn.")
+        return panels or []
+
+    return {kind: made(kind) for kind in kinds}

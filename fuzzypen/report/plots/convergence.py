@@ -4,11 +4,12 @@ import math
 from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from fuzzypen.methods.solution import Solution
 from fuzzypen.numerics.reals import approximate
-from fuzzypen.report.plots.drawing import Panel, finish, floated, label
+from fuzzypen.report.plots.drawing import Panel, finish, floated, label, logarithmic
 from fuzzypen.report.plots.iterates import Iterates
 
 Errors = dict[float, float]
@@ -51,9 +52,9 @@ def _draw(solution: Solution, iterates: Iterates, in_x: Errors, in_f: Errors, ax
     if rate:
         # Half as high as the last error, so that it doesn't hide the curve that it predicts.
         last = max(in_x)
-        predicted = [0.5 * in_x[last] * (last / at) ** float(rate) for at in in_x]
+        predicted = 0.5 * in_x[last] * (last / np.array(list(in_x))) ** float(rate)
         ax.plot(list(in_x), predicted, "--", color="0.3", label=f"predicted slope −{rate}")
-    ax.set_yscale("log")
+    logarithmic(ax, "y")
     iterates.scale(ax)
     ax.grid(alpha=0.3)
     finish(ax, "Convergence to the answer", iterates.axis, "error")

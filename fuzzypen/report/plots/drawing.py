@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from matplotlib.ticker import NullLocator
 
-from fuzzypen.report.math.characters import visible
+from fuzzypen.report.math.characters import RAISED, visible
 from fuzzypen.report.math.numerals import as_float
 from fuzzypen.report.math.typeset import is_real_number
+from fuzzypen.runtime.budget import note_loss
 
 Panel = Callable[[Any], None]
 """Draws on the axes that it is given."""
 
 MOST_CURVES = 10
+NO_FLOAT = "Numbers beyond the range of floats are left out."
 
 _FUNCTIONS: dict[Any, Any] = {sp.Abs: np.abs, sp.Pow: np.power}
 _FUNCTIONS |= {getattr(sp, name): getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan")}
@@ -45,18 +48,43 @@ def floated(value: Any) -> float:
     """A number or a fuzzy number's modal value, and nan for anything else."""
     value = getattr(value, "location", value)
     value = sp.Integer(value) if isinstance(value, int) else value
-    near = as_float(value) if isinstance(value, sp.Expr) and is_real_number(value) else None
+    if not (isinstance(value, sp.Expr) and is_real_number(value)):
+        return np.nan
+    if (near := as_float(value)) is None:
+        note_loss(NO_FLOAT)
     return np.nan if near is None else near
 
 
 def label(text: object) -> str:
-    """Text for a label, shortened and escaped.
-
-    Matplotlib sets mathematics between dollars, and hides a label that starts with _.
-    """
+    """Text for a label, shortened and escaped. Matplotlib would hide one that starts with _."""
     shown = "λ" if text == "lambda" else visible(str(text))
     shown = shown if len(shown) <= 40 else shown[:39] + "…"
-    return " " * shown.startswith("_") + shown.replace("$", r"\$")
+    return " " * shown.startswith("_") + literal(shown)
+
+
+def literal(text: str) -> str:
+    """The text with its dollars escaped, since matplotlib sets mathematics between them."""
+    return text.replace("$", r"\$")
+
+
+def logarithmic(ax: Any, which: str) -> None:
+    """Make the axis "x" or "y" logarithmic, once its data are drawn.
+
+    Matplotlib's own labels and its minor ticks would take half the time of a whole figure.
+    """
+    ax.set(**{f"{which}scale": "log"})
+    axis = getattr(ax, f"{which}axis")
+    low, high = axis.get_data_interval()
+    if high > 100 * low:
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(lambda value, _: _power_of_ten(value))
+
+
+def _power_of_ten(value: float) -> str:
+    if not 0 < value < np.inf:
+        return ""
+    power = round(np.log10(value))
+    return "10" + "⁻" * (power < 0) + str(abs(power)).translate(RAISED)
 
 
 def finish(ax: Any, title: str, across: str, up: str, crowded: bool = False) -> None:

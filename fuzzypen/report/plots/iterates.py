@@ -10,10 +10,11 @@ from matplotlib.ticker import MaxNLocator
 from fuzzypen.core.derivation import Table
 from fuzzypen.core.symbols import GREEK
 from fuzzypen.methods.solution import Solution
-from fuzzypen.report.plots.drawing import floated
-from fuzzypen.runtime.budget import Budget
+from fuzzypen.report.document.working import table_within
+from fuzzypen.report.plots.drawing import NO_FLOAT, floated, logarithmic
+from fuzzypen.runtime.budget import Budget, note_loss
 
-_BETWEEN = 48
+_BETWEEN, _BETWEEN_SECONDS = 48, 7.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Iterates:
     def scale(self, ax: Any) -> None:
         """Make the horizontal axis logarithmic for μ, and whole-numbered for iterations."""
         if self.by_mu:
-            ax.set_xscale("log")
+            logarithmic(ax, "x")
         else:
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 
@@ -53,22 +54,29 @@ def plotted_rows(table: Table) -> list[PlottedRow]:
         x = {key: cell for (group, key), cell in row.items() if group == "x"}
         counted = table.columns[0].key in ("mu", "k")
         at = floated(cells[0]) if counted else float(number + 1)
-        if x and not any(map(math.isnan, (at, *map(floated, x.values())))):
+        if table.columns[0].key == "mu" and at == 0:
+            note_loss(NO_FLOAT)
+        elif x and not any(map(math.isnan, (at, *map(floated, x.values())))):
             found.append(PlottedRow(at, x, row.get(("", "objective"))))
     return found
 
 
 def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
     """The table's iterates, with more values of μ between them for a smooth curve; else None."""
-    table = replace(solution, _spare_seconds=0.5 * budget.remaining).table()
+    table = table_within(solution, budget.share(0.7))
+    if table.cut_short:
+        note_loss(table.cut_short)
     if not (rows := plotted_rows(table)):
         return None
     between, by_mu = [], table.columns[0].key == "mu"
-    if by_mu and len(rows) > 1 and rows[0].at > 0 and len(rows[0].x) <= 12:
+    if by_mu and len(rows) > 1 and len(rows[0].x) <= 12:
         span = min(rows[-1].at / rows[0].at, 1e6)
         growth = sp.Rational(math.ceil(100 * span ** (1 / _BETWEEN) + 0.5), 100)
         fine = replace(solution._schedule, growth=growth, steps=_BETWEEN, digits=6)
-        dense = plotted_rows(solution._table(fine, 0.7 * budget.remaining))
+        finer = table_within(replace(solution, _schedule=fine), budget.share(0.4, _BETWEEN_SECONDS))
+        if finer.cut_short:
+            note_loss("For lack of time, the path runs straight between some of its dots.")
+        dense = plotted_rows(finer)
         between = [step for step in dense if rows[0].at < step.at < rows[-1].at]
     curve = sorted([*rows, *between], key=lambda step: step.at) if between else rows
     letter = str(table.columns[0].heading)

@@ -26,7 +26,10 @@ def membership(thing: object) -> list[Panel]:
     if isinstance(thing, Solution):
         return _of_solution(thing)
     if isinstance(thing, Problem):
-        numbers = {number.label or str(number): number for number in thing.fuzzy_numbers}
+        numbers: dict[str, FuzzyNumber] = {}
+        for number in thing.fuzzy_numbers:
+            if len(numbers) <= MOST_CURVES:
+                numbers[number.label or str(number)] = number
         return _of_numbers(numbers, "The fuzzy coefficients")
     if isinstance(solutions := getattr(thing, "solutions", None), Mapping):
         shapes = {name: shape for name, s in solutions.items() if (shape := _optimal_value(s))}

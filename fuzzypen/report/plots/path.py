@@ -1,35 +1,67 @@
 """The path of the iterates: over the feasible region for two variables, else one curve each."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fuzzypen.engine.program import Program
+from fuzzypen.engine.program import Program, Row
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish, floated, label
 from fuzzypen.report.plots.iterates import Iterates, PlottedRow
+from fuzzypen.runtime.budget import Budget, note_loss
 
-_GRID = 301
+# Many constraints get a coarser grid, so that all of them together take so many values.
+_FINEST, _COARSEST, _VALUES = 301, 61, 1e7
+_MOST_LINES = 30
 _REGION = "#cfe8cf"
 _BOUNDARIES = ("C2", "C4", "C5", "C9", "C6", "C8")
 
 
+@dataclass(frozen=True)
+class _Ground:
+    """What lies under the path, on a grid: the objective, `_excess`, and each row that is drawn."""
+
+    across: Any
+    up: Any
+    heights: Any
+    excess: Any
+    lines: list[tuple[Row, Any]]
+
+
 def panels(
-    solution: Solution, iterates: Iterates | None, now: PlottedRow | None = None
+    solution: Solution, iterates: Iterates | None, budget: Budget, now: PlottedRow | None = None
 ) -> list[Panel]:
     """The panel of the path, if there is anything to draw. `now` is an iterate to highlight."""
-    program = _planar(solution)
-    if program is not None and (iterates or solution.x or solution.status == "unbounded"):
-        return [partial(_plane, solution, program, iterates, now)]
+    if len(solution.problem.variables) == 2 and (
+        iterates or solution.x or solution.status == "unbounded"
+    ):
+        if (plane := budget.attempt(_planes, solution, iterates, now)) is None:
+            note_loss("The time limit ran out before the feasible region was drawn.")
+        elif plane:
+            return plane
     return [partial(_coordinates, solution, iterates, now)] if iterates else []
+
+
+def _planes(solution: Solution, iterates: Iterates | None, now: PlottedRow | None) -> list[Panel]:
+    """The panel over the feasible region, if there is one, with all its computing done."""
+    if (program := _planar(solution)) is None:
+        return []
+    curve = _places(program, [step.x for step in iterates.curve] if iterates else [])
+    answer = _places(program, [solution.x])
+    better = _places(program, [solution.better.x] if solution.better else [])
+    ray = _places(program, list(solution.details.get("ray", {}).values()))
+    if len(ray) == 2:
+        ray[1] = ray[0] + ray[1] / np.abs(ray[1]).max() * max(4, np.abs(ray[0]).max())
+    ground = _ground(program, *_window(program, np.vstack([curve, answer, better, ray])))
+    return [partial(_plane, solution, program, ground, (curve, answer, better, ray), iterates, now)]
 
 
 def _planar(solution: Solution) -> Program | None:
     """The crisp program as it was stated, if it is in the problem's two variables alone."""
-    if solution._outcome is None or len(solution.problem.variables) != 2:
+    if solution._outcome is None:
         return None
     program = solution._outcome.program
     used = program.objective.free_symbols.union(*(row.expr.free_symbols for row in program.rows))
@@ -46,15 +78,30 @@ def _places(program: Program, points: Sequence[Mapping[Any, Any]]) -> Any:
 
 
 def _grids(program: Program, low: Any, high: Any) -> dict[Any, Any]:
-    sides = (np.linspace(a, b, _GRID) for a, b in zip(low, high, strict=True))
+    count = int(np.clip((_VALUES / (len(program.rows) + 1)) ** 0.5, _COARSEST, _FINEST))
+    sides = (np.linspace(a, b, count) for a, b in zip(low, high, strict=True))
     return dict(zip(program.variables, np.meshgrid(*sides), strict=True))
 
 
 def _excess(program: Program, grids: dict[Any, Any]) -> Any:
     """Where this is at most 0, every inequality holds."""
-    rows = [evaluated(row.expr, grids) for row in program.rows if not row.equality]
-    scaled = [g / (np.abs(np.nan_to_num(g)).max() or 1) for g in rows]
-    return np.max([0 * evaluated(program.objective, grids) - 1, *scaled], axis=0)
+    worst = 0 * evaluated(program.objective, grids) - 1
+    for g in (evaluated(row.expr, grids) for row in program.rows if not row.equality):
+        worst = np.maximum(worst, g / (np.nanmax(np.abs(g), initial=0) or 1))
+    return worst
+
+
+def _ground(program: Program, low: Any, high: Any) -> _Ground:
+    """Among many inequalities only the region's own edge is drawn, as the rest would hide it."""
+    grids = _grids(program, low, high)
+    crowded = len(program.rows) > _MOST_LINES
+    rows = [row for row in program.rows if row.equality or not crowded]
+    if len(rows) > _MOST_LINES:
+        note_loss(f"Only the first {_MOST_LINES} of the {len(rows)} equalities are drawn.")
+    lines = [(row, evaluated(row.expr, grids)) for row in rows[:_MOST_LINES]]
+    heights = evaluated(program.reported(program.objective), grids)
+    across, up = grids.values()
+    return _Ground(across, up, heights, _excess(program, grids), lines)
 
 
 def _window(program: Program, points: Any) -> tuple[Any, Any]:
@@ -82,16 +129,17 @@ def _without_jumps(curve: Any, size: Any) -> Any:
 
 
 def _plane(
-    solution: Solution, program: Program, iterates: Iterates | None, now: PlottedRow | None, ax: Any
+    solution: Solution,
+    program: Program,
+    ground: _Ground,
+    marked: tuple[Any, Any, Any, Any],
+    iterates: Iterates | None,
+    now: PlottedRow | None,
+    ax: Any,
 ) -> None:
-    curve = _places(program, [step.x for step in iterates.curve] if iterates else [])
-    answer = _places(program, [solution.x])
-    better = _places(program, [solution.better.x] if solution.better else [])
-    ray = _places(program, list(solution.details.get("ray", {}).values()))
-    if len(ray) == 2:
-        ray[1] = ray[0] + ray[1] / np.abs(ray[1]).max() * max(4, np.abs(ray[0]).max())
-    low, high = _window(program, np.vstack([curve, answer, better, ray]))
-    _contours(program, _grids(program, low, high), ax)
+    curve, answer, better, ray = marked
+    low, high = (np.array([ground.across[k, k], ground.up[k, k]]) for k in (0, -1))
+    _contours(program, ground, ax)
     if len(ray) == 2:
         ax.annotate("", ray[1], ray[0], arrowprops={"arrowstyle": "->", "color": "C3", "lw": 2})
         ax.plot([], [], color="C3", label="a ray that improves without end")
@@ -121,14 +169,14 @@ def _plane(
     finish(ax, title, across, up, crowded=True)
 
 
-def _contours(program: Program, grids: dict[Any, Any], ax: Any) -> None:
-    across, up = grids.values()
-    excess = _excess(program, grids)
+def _contours(program: Program, ground: _Ground, ax: Any) -> None:
+    across, up, heights, excess = ground.across, ground.up, ground.heights, ground.excess
     if any(not row.equality for row in program.rows) and (excess < 0).any():
         ax.contourf(across, up, excess, [-2, 0], colors=[_REGION])
         held = "inequalities hold" if any(row.equality for row in program.rows) else "feasible"
         ax.fill([], [], color=_REGION, label=held)
-    heights = evaluated(program.reported(program.objective), grids)
+        if len(program.rows) > _MOST_LINES and (excess > 0).any():
+            ax.contour(across, up, excess, [0], colors="0.3", linewidths=0.8)
     finite = heights[np.isfinite(heights)]
     if finite.size and finite.min() < finite.max():
         # Quantiles spread the lines evenly over the picture, however steep the objective is.
@@ -139,8 +187,7 @@ def _contours(program: Program, grids: dict[Any, Any], ax: Any) -> None:
         lines = ax.contour(across, up, heights, levels, colors="0.6", linewidths=0.6)
         ax.clabel(lines, fmt="%g", fontsize="x-small")
     named = 0
-    for row in program.rows:
-        g = evaluated(row.expr, grids)
+    for row, g in ground.lines:
         if not ((g < 0).any() and (g > 0).any()):
             continue
         look = {"color": "0.3", "linewidth": 0.8}
