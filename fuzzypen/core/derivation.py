@@ -15,7 +15,7 @@ Relation = Literal["=", "<=", ">=", "<", ">", "->", "~", "in", ""]
 
 
 class CutShort(str):
-    """A note or a reason which says that work was left undone, for lack of time or of memory.
+    """A note or a reason which says that work was left undone, as for lack of time.
 
     The type carries that fact, so every format can repeat the sentence and none has to read it.
     """

@@ -103,6 +103,11 @@ def test_a_table_that_has_not_settled_at_its_last_row(run):
     assert says(run("solve - --growth 1.01 --format csv", DISC), "csv", "limit of 40 rows")
 
 
+def test_an_algorithm_that_has_not_converged_at_its_last_row(run, monkeypatch):
+    monkeypatch.setattr("fuzzypen.engine.iterative.run._MOST_ROWS", 1)
+    assert says(run("solve - --algorithm newton --format csv", DISC), "csv", "not yet met")
+
+
 @pytest.mark.parametrize("form", ["text", "markdown", "html", "latex"])
 def test_a_derivation(run, late, form):
     late("fuzzypen.methods.shared.crisp:explain")

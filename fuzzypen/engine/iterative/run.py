@@ -109,11 +109,13 @@ def _collected(
                 break
             budget.check()
     except Stuck as why:
-        return made, f"The algorithm stopped because {why}."
+        return made, CutShort(f"The algorithm stopped because {why}.")
     except OutOfTime:
         return made, CutShort(
             "The algorithm ran out of time; raise the time limit to get more rows."
         )
     count = f"{made[-1].k} iteration{'' if made[-1].k == 1 else 's'}"
     met = "is met" if made[-1].converged else "is not yet met"
-    return made, f"The stopping rule {met} after {count}."
+    ending = f"The stopping rule {met} after {count}."
+    capped = not (controls.steps or made[-1].converged or made[-1].final)
+    return made, CutShort(ending) if capped else ending
