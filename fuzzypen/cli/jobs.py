@@ -99,7 +99,7 @@ def _worked(job: Job) -> Result:
         left = max(budget.remaining - _WRITING_SECONDS - _DRAWING_SECONDS, seconds / 2, 1e-9)
         found = answered(replace(request, options=request.options | {"time_limit": left}), problem)
         budget.doing("drawing")
-        budget = Budget(max(budget.remaining - _DRAWING_SECONDS, _WRITING_SECONDS))
+        budget = Budget(max(budget.remaining - _DRAWING_SECONDS, _DRAWING_SECONDS))
         figure, cut_short = plots.drawn(found, request.operand, budget)
         content = plots.encoded(figure, request.form)
     else:
