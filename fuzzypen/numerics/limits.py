@@ -2,14 +2,16 @@
 
 A rational function's limit is a ratio of leading coefficients. Radicals and analytic functions are
 expanded in powers of 1/μ. Either way we know which coefficients were taken to be nonzero, and the
-limit is worked out afresh where one vanishes. What has no such expansion, as exp(−μ) and log μ
-haven't, goes to Gruntz's algorithm, and only if it has no parameter.
+limit is worked out afresh where one vanishes. A coefficient such as |a| − a vanishes on a whole
+interval, so there each sign of a is worked out by itself. Parameters are real. What has no such
+expansion, as exp(−μ) and log μ haven't, goes to Gruntz's algorithm, and only if it has no
+parameter.
 """
 
 import contextlib
 import numbers
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
@@ -22,6 +24,9 @@ from fuzzypen.numerics.series import ANALYTIC, NoExpansion, Ramified, Series, Su
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _MOST_TERMS = 32
+# Of two signs, the one that holds at this value of the parameters is the rule, as it is a level α.
+_TYPICAL = sp.Rational(53, 101)
+_SECONDS = 30
 _GIVING_UP = (NotImplementedError, ValueError, sp.PoleError, RecursionError)
 
 
@@ -42,6 +47,7 @@ class Limit:
     value: sp.Expr
     error: sp.Expr | None = None
     exceptions: Mapping[sp.Basic, sp.Expr | None] = field(default_factory=dict)
+    _source: tuple[sp.Expr, sp.Symbol] | None = None
 
     def _sympy_(self) -> sp.Expr:
         return self.value
@@ -51,15 +57,24 @@ class Limit:
             raise AttributeError(name)
         return getattr(self.value, name)
 
-    def subs(self, *args: Any, **options: Any) -> sp.Expr:
-        """The limit at these values of the parameters, with the exceptions heeded."""
-        for condition, there in self.exceptions.items():
-            gaps = (part.lhs - part.rhs for part in sp.And.make_args(condition))
-            if all(sp.expand(gap.subs(*args, **options)).is_zero for gap in gaps):
-                if there is None:
-                    raise FuzzypenError("the limit isn't known there; substitute before taking it")
-                return there.subs(*args, **options)
-        return self.value.subs(*args, **options)
+    def subs(self, *args: Any, **options: Any) -> Any:
+        """The limit at these values of the parameters. It is a `Limit` while exceptions remain."""
+        if not self.exceptions or self._source is None:
+            return self.value.subs(*args, **options)
+        (expr, variable), bound = self._source, sp.Dummy()
+        expr = expr.xreplace({variable: bound}).subs(*args, **options).xreplace({bound: variable})
+        found = _within(_SECONDS, _taken, expr, variable)
+        return found if found.exceptions else found.value
+
+    def xreplace(self, rule: Mapping[sp.Expr, Any]) -> Any:
+        """The same as `subs`, all at once."""
+        return self.subs(rule, simultaneous=True)
+
+    def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sp.Expr:
+        """The value as a decimal, with the exceptions heeded."""
+        return sp.S(self.subs(subs) if subs else self).evalf(n, **options)
+
+    n = evalf
 
     def __eq__(self, other: object) -> bool:
         return bool(self.value == (other.value if isinstance(other, Limit) else other))
@@ -85,7 +100,7 @@ class Limit:
             text += words(lead) + show(self.error)
         for condition, value in self.exceptions.items():
             parts = sp.And.make_args(condition)
-            where = words(" and ").join(f"{show(c.lhs)} = {show(c.rhs)}" for c in parts)
+            where = words(" and ").join(f"{show(c.lhs)} {c.rel_op[0]} {show(c.rhs)}" for c in parts)
             unknown = words("not determined" if value is None else "undefined")
             there = unknown if value is None or value is sp.nan else show(value)
             text += words("; but ") + there + words(" where ") + where
@@ -101,12 +116,16 @@ class Limit:
         return f"${self._written(sp.latex, words)}$"
 
 
-def limit(expr: Any, variable: sp.Symbol = mu, *, time_limit: float = 30) -> Any:
+def limit(expr: Any, variable: sp.Symbol = mu, *, time_limit: float = _SECONDS) -> Any:
     """The limit of `expr` as `variable` → +∞. A mapping or a sequence gives one of limits."""
     if not isinstance(variable, sp.Symbol):
         raise FuzzypenError("the variable of a limit is a SymPy symbol; write fp.limit(e, fp.mu)")
+    return _within(time_limit, _each, expr, variable)
+
+
+def _within(time_limit: Any, work: Callable[..., Any], *args: Any) -> Any:
     budget = budget_of(time_limit)
-    found = budget.attempt(_each, expr, variable, budget)
+    found = budget.attempt(work, *args, budget)
     if found is None:
         raise FuzzypenError(f"the limit wasn't found in {time_limit} s; raise time_limit")
     return found
@@ -141,32 +160,53 @@ def _each(given: Any, variable: sp.Symbol, budget: Budget) -> Any:
         return {key: _each(value, variable, budget) for key, value in given.items()}
     if isinstance(given, list | tuple | sp.Tuple | sp.MatrixBase):
         return tuple(_each(value, variable, budget) for value in given)
+    if variable not in (symbols := expression(given).free_symbols):
+        variable = next((s for s in symbols if str(s) == str(variable)), variable)
+    if (found := _taken(given, variable, budget)).value is sp.nan:
+        raise FuzzypenError("the expression is undefined for large μ, so it has no limit")
+    return found
+
+
+def _taken(given: Any, variable: sp.Symbol, budget: Budget) -> Limit:
     expr = expression(given)
-    if variable not in expr.free_symbols:
-        variable = next((s for s in expr.free_symbols if str(s) == str(variable)), variable)
     positive = sp.Dummy("mu", positive=True)
     # Gruntz's algorithm can enter a factorisation in FLINT that never returns.
     run = budget.attempt if expr.is_algebraic_expr(variable) else budget.isolated
     if (found := run(_limit, expr.xreplace({variable: positive}), positive)) is None:
         raise OutOfTime
-    if found.value is sp.nan:
-        raise FuzzypenError("the expression is undefined for large μ, so it has no limit")
     value, error = found.value, found.error
     if isinstance(given, sp.Expr) and given.has(sp.Float):
         value, error = sp.nfloat(value), error and sp.nfloat(error)
-    return Limit(value, error and error.xreplace({positive: variable}), found.exceptions)
+    error = error and error.xreplace({positive: variable})
+    return Limit(value, error, found.exceptions, (expr, variable))
 
 
 class _Coefficients:
-    """SymPy expressions in the parameters as a field that lists what was taken to be nonzero."""
+    """SymPy expressions in the parameters as a field that lists what was taken to be nonzero.
 
-    def __init__(self) -> None:
-        self.assumed: list[sp.Expr] = []
+    `signs` are those that some expressions are taken to have.
+    """
+
+    def __init__(self, signs: Mapping[sp.Expr, int]) -> None:
+        self.assumed, self._signs = list(signs), signs
 
     def convert(self, value: sp.Expr) -> sp.Expr:
         if value.free_symbols:
+            value = self.signed(value)
             self.assumed.append(sp.denom(sp.together(value)))
         return value
+
+    def signed(self, value: sp.Expr) -> sp.Expr:
+        value = value.replace(lambda part: part.is_Pow and part.exp.is_Rational, _unsquared)
+        for inner, side in self._signs.items():
+            value = value.xreplace({sp.Abs(inner): side * inner, sp.sign(inner): sp.S(side)})
+        return value
+
+    def open_sign(self) -> sp.Expr | None:
+        """An expression whose sign may decide whether a sum that was taken to be nonzero is."""
+        sums = (part for c in self.assumed for part in sp.factor(c).atoms(sp.Add))
+        inner = {part.args[0] for total in sums for part in total.atoms(sp.Abs, sp.sign)}
+        return next(sp.ordered(u for u in inner if u.free_symbols and u not in self._signs), None)
 
     def express(self, element: sp.Expr) -> sp.Expr:
         return element
@@ -185,21 +225,50 @@ class _Coefficients:
         self.assumed.append(element)
 
 
-def _limit(expr: sp.Expr, x: sp.Symbol) -> Limit:
+def _unsquared(power: sp.Pow) -> sp.Expr:
+    """A root with the squares taken out from under it, as √(a²·b) is |a|·√b."""
+    if power.exp.is_Integer or not power.free_symbols:
+        return power
+    outside = inside = sp.S.One
+    for base, count in (part.as_base_exp() for part in sp.Mul.make_args(sp.factor(power.base))):
+        even = count - count % 2 if count.is_Integer and count != -1 else 0
+        outside *= sp.Abs(base) ** (even * power.exp)
+        inside *= base ** (count - even)
+    return power if outside == 1 else outside * inside**power.exp
+
+
+def _limit(expr: sp.Expr, x: sp.Symbol, signs: Mapping[sp.Expr, int] | None = None) -> Limit:
     if expr.has(sp.nan, sp.zoo):
         return Limit(sp.nan)
     if not expr.has(x):
         return Limit(expr, sp.S.Zero)
     if expr.has(sp.oo, -sp.oo) and not expr.has(sp.Order):
         raise FuzzypenError("an expression with ∞ in it has no limit; write it in finite terms")
-    coefficients = _Coefficients()
+    coefficients = _Coefficients(signs or {})
     rational = not expr.has(sp.Order) and expr.is_rational_function(x)
     try:
         value, error = (_of_ratio if rational else _of_series)(expr, x, coefficients)
     except NoExpansion:
         return _beyond_series(expr, x)
-    value = value if value.is_number else sp.factor(value)
+    if (inner := coefficients.open_sign()) is not None:
+        return _by_sign(expr, x, signs or {}, inner)
+    value = value if value.is_number else coefficients.signed(sp.factor(value))
     return Limit(value, error, dict(_exceptions(expr, x, value, coefficients.assumed)))
+
+
+def _by_sign(expr: sp.Expr, x: sp.Symbol, signs: Mapping[sp.Expr, int], inner: sp.Expr) -> Limit:
+    """The limit for one sign of `inner`, with that for the other among its exceptions."""
+    side = reals.sign(inner.xreplace(dict.fromkeys(inner.free_symbols, _TYPICAL))) or 1
+    usual, other = (_limit(expr, x, {**signs, inner: way}) for way in (side, -side))
+    beyond = (sp.Lt if side > 0 else sp.Gt)(inner, 0, evaluate=False)
+    cases = {}
+    for condition, value in other.exceptions.items():
+        fixed = {part.lhs: part.rhs for part in condition.atoms(sp.Eq)}
+        if inner.xreplace(fixed) != 0:
+            cases[beyond & condition] = value
+    if cases or usual.exceptions or other.value != usual.value:
+        cases[beyond] = other.value
+    return replace(usual, exceptions={**cases, **usual.exceptions})
 
 
 def _from_term(coefficient: sp.Expr, growth: sp.Expr, known: _Coefficients) -> sp.Expr:
@@ -216,7 +285,7 @@ def _of_ratio(expr: sp.Expr, x: sp.Symbol, known: _Coefficients) -> tuple[sp.Exp
         terms = ((c, k) for (k,), c in poly.terms() if not known.is_zero(known.tidy(c)))
         return next(terms, (sp.S.Zero, 0))
 
-    top, bottom = (sp.Poly(part, x) for part in expr.as_numer_denom())
+    top, bottom = (sp.Poly(known.signed(part), x) for part in expr.as_numer_denom())
     (a, m), (b, n) = leading(top), leading(bottom)
     if b == 0:
         return sp.nan, sp.S.Zero

@@ -65,6 +65,29 @@ def test_names_the_parameter_values_at_which_the_limit_fails(expr, value, except
     assert (found.value, found.exceptions) == (value, exceptions)
 
 
+def test_exceptions_survive_a_partial_substitution():
+    found = limit((a * mu + 1) / (b * mu + 2))
+    assert found.subs(a, 0).subs(b, 0) == found.subs(b, 0).subs(a, 0) == Rational(1, 2)
+    assert found.subs(a, b).subs(b, 0) == found.xreplace({a: 0, b: 0}) == Rational(1, 2)
+    assert (found.subs(a, 0), found.subs(a, 3).subs(b, 0), found.subs({a: 3, b: 6})) == (
+        0,
+        oo,
+        Rational(1, 2),
+    )
+    assert found.evalf(subs={a: 0, b: 0}) == 0.5
+
+
+@pytest.mark.parametrize("k", [alpha + 1, 1 - alpha, a, a * b])
+def test_a_coefficient_that_vanishes_for_one_sign(k):
+    """√(k²μ² + μ) = |k|μ + 1/(2|k|) + …."""
+    found = limit(sqrt(k**2 * mu**2 + mu) - k * mu)
+    assert sp.cancel(found.value - 1 / (2 * k)) == 0
+    for at in ({alpha: v, a: v, b: w} for v in (-2, -1, 0, 1, 3) for w in (-1, 0, 2)):
+        right = 1 / (2 * k.subs(at)) if k.subs(at) > 0 else oo
+        listed = (value for condition, value in found.exceptions.items() if condition.subs(at))
+        assert next(listed, found.value).subs(at) == right == found.subs(at)
+
+
 def test_multipliers_of_vanajas_problem():
     rows = (Y1 + 3 * Y2 - 4, 2 * Y1 - Y2 - 2)
     assert limit([2 * mu * g for g in rows]) == (Rational(108, 49), Rational(156, 49))
