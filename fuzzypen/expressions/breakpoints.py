@@ -95,10 +95,13 @@ def solutions(
     equations: list[sp.Expr], unknowns: list[sp.Symbol]
 ) -> list[dict[sp.Symbol, sp.Expr]]:
     """SymPy's guesses at a system's solutions. Neither they nor their number are trusted."""
+    # A `CRootOf` keeps the symbol that was solved for, and a later substitution would reach it.
+    twins = {x: x.as_dummy() for x in unknowns if not x.assumptions0.keys() - {"commutative"}}
+    own = {twin: x for x, twin in twins.items()}
     try:
-        return sp.solve(
-            equations,
-            unknowns,
+        found = sp.solve(
+            [equation.xreplace(twins) for equation in equations],
+            [twins.get(x, x) for x in unknowns],
             dict=True,
             check=False,
             simplify=False,
@@ -107,3 +110,5 @@ def solutions(
         )
     except Exception:  # It gives up with errors of many types.
         return []
+    kept = {root: root for guess in found for root in sp.Tuple(*guess.values()).atoms(sp.CRootOf)}
+    return [{own.get(x, x): v.xreplace(own | kept) for x, v in guess.items()} for guess in found]

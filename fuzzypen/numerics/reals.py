@@ -6,6 +6,7 @@ ball, and a ball that keeps containing zero is settled algebraically.
 
 import functools
 import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import flint
@@ -16,7 +17,10 @@ from mpmath.libmp import from_man_exp
 from fuzzypen.core.sums import polynomial
 
 _LARGEST_EXPONENT = 2**18
-_X = sp.Symbol("x")
+_LONGEST_POWER = 2000
+_LARGEST_POWER_BITS = 2**14
+# SymPy substitutes inside a `CRootOf`. The assumption keeps its x apart from a problem's variable.
+_X = sp.Symbol("x", complex=True)
 _FUNCTIONS = {
     name: getattr(sp, name)
     for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
@@ -92,7 +96,10 @@ def _root_ball(root: sp.CRootOf, bits: int) -> arb:
 
 
 def ball(value: sp.Expr, bits: int = 128) -> arb:
-    """An enclosure of a real number. It is not finite where the value is undefined or unknown."""
+    """An enclosure of a real number. It is not finite where the value is undefined or unknown.
+
+    Huge terms that cancel, and huge arguments as in sin(10⁹⁰⁰), get the extra bits that they need.
+    """
     with flint.ctx.workprec(bits):
         return _enclose(sp.S(value), bits)
 
@@ -107,7 +114,19 @@ def _enclose(value: sp.Expr, bits: int) -> arb:
         return _root_ball(value, bits)
     if value in (sp.pi, sp.E):
         return arb.pi() if value is sp.pi else arb.const_e()
-    parts = [_enclose(part, bits) for part in value.args if isinstance(part, sp.Expr)]
+    operands = [part for part in value.args if isinstance(part, sp.Expr)]
+    parts = [_enclose(part, bits) for part in operands]
+    found = _combined(value, parts)
+    if found.rel_accuracy_bits() < bits // 2:
+        radii = (log2(part.rad()) for part in (*parts, found) if part.is_finite())
+        lost = bits + max(radii, default=-math.inf)
+        if bits / 2 < lost < _LARGEST_EXPONENT:
+            with flint.ctx.workprec(finer := bits + math.ceil(lost)):
+                return _combined(value, [_enclose(part, finer) for part in operands])
+    return found
+
+
+def _combined(value: sp.Expr, parts: list[arb]) -> arb:
     if value.is_Add:
         return sum(parts, arb(0))
     if value.is_Mul:
@@ -129,6 +148,31 @@ def _power(base: arb, exponent: int) -> arb:
     if exponent > 0 and base.contains(0) and not base.is_zero():
         return arb(0, base.abs_upper() ** exponent)
     return base**exponent
+
+
+def overflows(exprs: Iterable[sp.Expr], place: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    """Whether substituting would make SymPy write out a vast power, such as 2ˣ or yˣ.
+
+    It can't be interrupted while it does that, or while it tries to factor one under a root.
+    """
+
+    def height(expr: sp.Expr) -> int:
+        numbers = expr.xreplace(place).atoms(sp.Rational)
+        return max((max(abs(number.p), number.q) for number in numbers), default=1)
+
+    for part in (part for expr in exprs for part in sp.postorder_traversal(expr)):
+        if part.is_Pow and not part.exp.is_Integer and part.free_symbols:
+            power = height(part.exp)
+            if power > _LONGEST_POWER and not part.exp.is_number:
+                return True
+            if power * math.log2(height(part.base)) > _LARGEST_POWER_BITS:
+                return True
+    return False
+
+
+def is_zero_to(enclosure: arb, bits: float) -> bool:
+    """Whether a ball holds 0 and lies within 2^−bits of it. A wide one says nothing."""
+    return enclosure.contains(0) and log2(enclosure.rad()) < -bits
 
 
 def sign(value: sp.Expr) -> int | None:

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import fmpq_poly
 from sympy import cbrt, sqrt
 
-from fuzzypen.numerics.reals import approximate, ball, real_roots, sign
+from fuzzypen.numerics.reals import approximate, ball, overflows, real_roots, sign
 from tests.samples import R, expressions, holds, is_close, mp, reference, x, y
 
 ROOT = sp.CRootOf(x**5 - x - 1, 0)
@@ -59,3 +59,22 @@ def test_real_roots_are_distinct_and_rising(seed):
     expected = sp.Poly([int(k) for k in poly.coeffs()[::-1]], x).sqf_part().real_roots()
     found = [float(reference(root)) for root in real_roots(poly)]
     assert found == pytest.approx([float(reference(root)) for root in expected])
+
+
+def test_huge_terms_and_arguments_get_the_bits_that_they_need():
+    """sin(10⁹⁰⁰) is mpmath's at 1200 digits, and the others are the first terms of series."""
+    huge = sp.S(10) ** 900
+    for value, right in (
+        (sp.sin(huge), -0.9510097274),
+        (sp.sqrt(huge + 1) * 10**450 - huge, 0.5),
+        (huge * sp.log(1 + 1 / huge), 1),
+    ):
+        assert abs(ball(value, 64) - right) < 1e-9
+
+
+def test_a_long_base_overflows_under_a_short_exponent():
+    base, exponent = sp.symbols("b e")
+    long = sp.Rational(3**40, 2**70 + 1)
+    assert overflows([base**exponent], {base: long, exponent: sp.Rational(-610, 987)})
+    assert overflows([2**exponent], {exponent: sp.S(10) ** 9})
+    assert not overflows([base**exponent], {base: long, exponent: sp.Rational(3, 2)})

@@ -15,10 +15,9 @@ from fuzzypen.engine.program import Program
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.hc4 import HC4, Limits, NodeRanges
 from fuzzypen.numerics.intervals import EXACT, ROUNDED, Interval, IntervalArithmetic
-from fuzzypen.numerics.reals import sign
+from fuzzypen.numerics.reals import overflows, sign
 
 _EXPANDED_TERMS = 3000
-_LONGEST_EXPONENT = 2000
 
 
 class CompiledProgram:
@@ -97,8 +96,7 @@ class CompiledProgram:
         SymPy can't be interrupted while it does that.
         """
         place = {x: v for x, v in zip(self.variables, point, strict=True) if v is not None}
-        numbers = (r for e in self.exponents for r in e.xreplace(place).atoms(sp.Rational))
-        return any(max(abs(number.p), number.q) > _LONGEST_EXPONENT for number in numbers)
+        return overflows(self.functions.exprs if self.exponents else (), place)
 
     def hc4(self, arithmetic: IntervalArithmetic) -> HC4:
         """The constraint propagator for the objective and the rows, in this arithmetic."""
