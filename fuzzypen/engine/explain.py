@@ -11,7 +11,6 @@ from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.table import row_symbol
 from fuzzypen.numerics.wording import listed, number_text
 
-_P, _F = sp.Symbol("P"), sp.Symbol("f")
 # Past these sizes formulas are no longer read, and the steps say what was done instead.
 _VARIABLES, _TERMS = 12, 250
 
@@ -66,7 +65,9 @@ def _penalised(outcome: Outcome) -> Step:
         lines.append(Line(g, "=", row.expr, "" if g.name == row.name else row.name))
         terms.append(row.weight * penalty.of_row(g, row.equality))
     total = program.objective + penalty.rate * sp.Add(*terms)
-    return Step(title, text, (*lines, Line(program.reported(_P), "=", total)))
+    return Step(
+        title, text, (*lines, Line(program.reported(program.fresh_symbol("P")), "=", total))
+    )
 
 
 def _stationarity(outcome: Outcome) -> Step:
@@ -74,11 +75,10 @@ def _stationarity(outcome: Outcome) -> Step:
     violated = [row for row in program.rows if row.name in outcome.trajectory.violated]
     title = "Stationarity"
     if outcome.penalty.is_exact:
-        return Step(
-            title,
-            "At power 1 the penalty has a corner on each boundary. Once wμ outweighs the "
-            "multipliers, 0 is a subgradient at the optimum itself.",
-        )
+        text = "0 is a subgradient at the minimiser."
+        if outcome.trajectory.limit is None and not outcome.trajectory.rate:
+            text = "Once wμ outweighs the multipliers, 0 is a subgradient at the optimum itself."
+        return Step(title, f"At power 1 the penalty has a corner on each boundary. {text}")
     text = "The gradient vanishes at the minimiser."
     if violated:
         names = listed([row.name for row in violated])
@@ -87,8 +87,9 @@ def _stationarity(outcome: Outcome) -> Step:
         text = "For large μ no constraint is violated, and the gradient of f vanishes."
     if not is_small(program):
         return Step(title, text)
+    function = program.fresh_symbol("P")
     lines = (
-        Line(program.reported(Partial(_P, x)), "=", _derivative(outcome, violated, x), "= 0")
+        Line(program.reported(Partial(function, x)), "=", _derivative(outcome, violated, x), "= 0")
         for x in program.variables
     )
     return Step(title, text, tuple(lines))
@@ -160,7 +161,7 @@ def _limit(outcome: Outcome) -> Step:
             if error is not None and path.expr not in (None, value + error):
                 lines.append(Line(Call(x, mu), "~", value + error, "to the leading error term"))
     if program.reported(program.objective) not in program.variables:
-        lines.append(Line(_F, "->", program.reported(optimum.objective)))
+        lines.append(Line(program.fresh_symbol("f"), "->", program.reported(optimum.objective)))
     if is_small(program) and not outcome.penalty.is_exact:
         lines.extend(_multipliers(outcome))
     return Step("The limit as μ → ∞", text, tuple(lines))
@@ -168,6 +169,6 @@ def _limit(outcome: Outcome) -> Step:
 
 def _multipliers(outcome: Outcome) -> Iterator[Line]:
     for i, row in enumerate(outcome.program.rows):
-        if multiplier := outcome.optimum.multipliers.get(row.name):
+        if multiplier := outcome.trajectory.multipliers.get(row.name):
             estimate = _estimate(outcome, row, row_symbol(outcome.program, i))
             yield Line(estimate, "->", multiplier, f"the multiplier of {row.name}")

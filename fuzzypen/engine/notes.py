@@ -12,10 +12,19 @@ LATE_VERDICT = CutShort("The time limit ran out; with more time the verdict may 
 NO_PATH_TO_POINT = (
     "No path of minimisers of the penalised function was found that tends to this point."
 )
+LOCAL_PATH = (
+    "x(μ) is a local minimiser of the penalised function, and isn't proved to be the global one."
+)
 FORCED = (
     "Every constraint but the bounds is penalised as an equality; "
     "the verdict is on the problem as it is stated."
 )
+
+# Remarks on the rows of a table.
+NO_MINIMISER = "no minimiser: the penalised function is unbounded below"
+NONE_FOUND = "no minimiser was found"
+LOCAL_UNBOUNDED = "a local minimiser only: the penalised function is unbounded below"
+LOCAL_BEATEN = "a local minimiser only: the penalised function is lower elsewhere"
 
 
 def drawn_outside(limit: Point, violation: str) -> str:

@@ -90,10 +90,14 @@ class Path:
 
 @dataclass(frozen=True)
 class Iterate:
-    """The minimiser at one μ, or None with a `remark` that says why there is none."""
+    """The minimiser at one μ, or None with a `remark` that says why there is none.
+
+    It is `unproved` if it is a local minimiser that may or may not be the global one.
+    """
 
     x: Point | None
     remark: str = ""
+    unproved: bool = False
 
 
 class Tracer(Protocol):
@@ -107,9 +111,11 @@ class Tracer(Protocol):
 class Trajectory:
     """The minimisers of the penalised function as μ grows.
 
-    `violated` names the rows whose penalty is switched on for large μ. The formulas in `paths` hold
-    for every μ > `valid_from`, which is None if that isn't proved. The error falls as μ^(−rate).
-    `limit` is where the paths tend, if that isn't the optimum's own point.
+    `violated` names the rows whose penalty is switched on for large μ, as an equality's always is.
+    The formulas in `paths` hold for every μ > `valid_from`, which is None if that isn't proved. The
+    error falls as μ^(−rate). `limit` is where the paths tend, if that isn't the optimum's own
+    point. `multipliers` are the finite limits of the rows' estimates, by name. Where an optimum has
+    many multipliers they need not be the ones in its proof.
     """
 
     paths: tuple[Path, ...] = ()
@@ -119,6 +125,7 @@ class Trajectory:
     tracer: Tracer | None = None
     notes: tuple[str, ...] = ()
     limit: Point | None = None
+    multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

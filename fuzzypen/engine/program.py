@@ -104,7 +104,11 @@ class Program:
 
     def fresh_symbol(self, name: str) -> sp.Symbol:
         """A symbol of this name, primed until no variable has it."""
-        return sp.Symbol(fresh(name, {x.name for x in self.variables}))
+        return sp.Symbol(fresh(name, self._names))
+
+    @functools.cached_property
+    def _names(self) -> set[str]:
+        return {x.name for x in self.variables}
 
 
 @dataclass(frozen=True)

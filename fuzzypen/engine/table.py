@@ -23,6 +23,7 @@ from fuzzypen.numerics.reals import (
     from_fmpq,
     is_writable,
     midpoint,
+    overflows,
     sign,
     to_fmpq,
 )
@@ -32,6 +33,7 @@ from fuzzypen.runtime.budget import Budget
 _MOST_ROWS, _LOST_ROWS = 40, 2
 _SPARE_DIGITS = 10
 _TITLE = "Iterations"
+_UNPROVED = "from this row on, a local minimiser isn't proved to be the global one"
 
 
 class _Cells:
@@ -44,22 +46,22 @@ class _Cells:
         self._measure = Functions([self._penalty.measure(size := sp.Dummy())], [size])
         self._exprs = [*(row.expr for row in outcome.program.rows), outcome.program.objective]
 
-    def at(self, level: sp.Rational) -> tuple[list[sp.Expr | None] | None, str]:
+    def at(self, level: sp.Rational) -> tuple[list[sp.Expr | None] | None, Iterate]:
         lost = math.ceil(max(level.p.bit_length() - level.q.bit_length(), 0) * math.log10(2))
         work, rough = self._digits + lost + 10, None
         for attempt in range(4):
             point: Iterate = self._tracer(level, work, self._budget)
             if point.x is None:
-                return None, point.remark
+                return None, point
             if (values := self._exact(point.x)) is not None:
-                return list(self._row(level, point.x, values)), point.remark
+                return list(self._row(level, point.x, values)), point
             x = [sp.Rational(v) if v.is_Float else approximate(v, work) for v in point.x]
             x = [sp.Rational(v) for v in x]
             fine = [*x, *self._numeric(x, work)]
             if rough is not None:
                 settled = [self._settled(a, b, work) for a, b in zip(rough, fine, strict=True)]
                 if None not in settled or attempt == 3:
-                    return self._rounded(level, point.x, settled), point.remark
+                    return self._rounded(level, point.x, settled), point
             rough, work = fine, work + 25 if attempt == 0 else 2 * work
         raise AssertionError("the last attempt returns")
 
@@ -70,6 +72,8 @@ class _Cells:
             vector = [to_fmpq(value) for value in x]
             return [*map(from_fmpq, [*self._qp.excesses(vector), self._qp.value(vector)])]
         place = dict(zip(self._program.variables, x, strict=True))
+        if overflows(self._exprs, place):
+            return None
         values = [expr.xreplace(place) for expr in self._exprs]
         return values if all(value.is_Rational for value in values) else None
 
@@ -78,7 +82,8 @@ class _Cells:
         with flint.ctx.workprec(bits):
             functions = Functions(self._exprs, self._program.variables)
             balls = functions.values([ball(value, bits) for value in x], BALLS)
-        return [from_fmpq(midpoint(b)) if is_writable(b) else None for b in balls]
+        known = (is_writable(b) and b.rad() < (1 + abs(b.mid())) / 10**self._digits for b in balls)
+        return [from_fmpq(midpoint(b)) if k else None for b, k in zip(balls, known, strict=True)]
 
     def _settled(self, rough: sp.Expr | None, fine: sp.Expr | None, work: int) -> sp.Expr | None:
         """The value if both precisions give it, and 0 if it is only rounding that shrinks."""
@@ -119,17 +124,20 @@ class _Cells:
 
 
 def row_symbol(program: Program, index: int) -> sp.Symbol:
-    """A row in formulas: its name, or bound1, bound2, … for an unlabelled bound."""
+    """A row in formulas: its name, or bound1, bound2, … for an unlabelled bound.
+
+    It is primed where a variable has that name.
+    """
     row = program.rows[index]
     if not row.bound or row.name.isidentifier():
-        return sp.Symbol(row.name)
-    return sp.Symbol(f"bound{sum(r.bound for r in program.rows[: index + 1])}")
+        return program.fresh_symbol(row.name)
+    return program.fresh_symbol(f"bound{sum(r.bound for r in program.rows[: index + 1])}")
 
 
 def _columns(outcome: Outcome) -> list[Column]:
     program = outcome.program
     names = [(row.name, row_symbol(program, i)) for i, row in enumerate(program.rows)]
-    penalty = sp.Symbol("p")
+    penalty = program.fresh_symbol("p")
     return [
         Column("mu", mu),
         *(Column(v.name, v, "x") for v in program.variables),
@@ -139,15 +147,16 @@ def _columns(outcome: Outcome) -> list[Column]:
             Column(name, outcome.penalty.rate * Call(penalty, symbol), "mu_penalty")
             for name, symbol in names
         ),
-        Column("objective", sp.Symbol("f")),
-        Column("penalized", sp.Symbol("P")),
+        Column("objective", program.fresh_symbol("f")),
+        Column("penalized", program.fresh_symbol("P")),
     ]
 
 
 def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Table:
     """The minimisers at μ = mu_start·growthᵏ, with g, the penalties, f and P at each.
 
-    A bound has columns only if some row breaks it. If time runs out, the table says so.
+    The first row that isn't proved to be the global minimiser says so, for the later ones too. A
+    bound has columns only if some row breaks it. If time runs out, the table says so.
     """
     tracer, valid_from = outcome.trajectory.tracer, outcome.trajectory.valid_from
     if tracer is None:
@@ -156,7 +165,7 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
     columns, size = _columns(outcome), len(outcome.program.variables)
     cells = _Cells(outcome, tracer, schedule.digits, budget)
     rows: list[tuple[sp.Expr | None, ...]] = []
-    remarks = {}
+    remarks, warned = {}, False
     ending = cut_short = ""
     for k in range(schedule.steps or _MOST_ROWS):
         level = schedule.mu_start * schedule.growth**k
@@ -165,8 +174,10 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
             cut_short = late_table(k, schedule.steps)
             break
         rows.append((level, *(found[0] or [None] * (len(columns) - 1))))
-        if found[1]:
-            remarks[k] = found[1]
+        said = [found[1].remark, _UNPROVED if found[1].unproved and not warned else ""]
+        warned |= found[1].unproved
+        if any(said):
+            remarks[k] = "; ".join(filter(None, said))
         lost = len(rows) >= _LOST_ROWS and all(row[1] is None for row in rows)
         if lost and not schedule.steps and not outcome.trajectory.paths:
             ending = "No path was found, so the table ends here."
@@ -182,10 +193,11 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
             f"The table ends at its limit of {_MOST_ROWS} rows; the option steps gives more."
         )
     shown = _worth_showing(outcome.program, columns, rows)
-    sense = "f − " if outcome.program.maximised else "f + "
+    p, f, total = map(outcome.program.fresh_symbol, "pfP")
+    sense = "−" if outcome.program.maximised else "+"
     weight = "" if outcome.penalty.weight == 1 else f"({outcome.penalty.weight})·"
     key = (
-        f"p is a constraint's penalty, and P = {sense}{weight}μ·Σp. "
+        f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}. "
         if outcome.program.rows
         else ""
     )

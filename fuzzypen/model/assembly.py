@@ -9,6 +9,7 @@ from typing import Literal
 import sympy as sp
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.symbols import fresh
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Constraint, Objective, Problem
@@ -34,7 +35,9 @@ def assemble(
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
     check_counts(len(variables), len(constraints), len(objectives))
-    objective_names = _fill_names([o.name for o in objectives], default_objective_names(objectives))
+    objective_names = _fill_names(
+        [o.name for o in objectives], default_objective_names(objectives, variables)
+    )
     names = _fill_names([c.name for c in constraints], default_names(constraints))
     return Problem(
         tuple(replace(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
@@ -90,9 +93,13 @@ def with_sides_swapped(c: Constraint) -> Constraint:
     return replace(c, left=c.right, relation=_REVERSED[c.relation], right=c.left)
 
 
-def default_objective_names(objectives: Sequence[Objective]) -> list[str]:
-    """The name f for a single objective, else f1, f2, …."""
-    return ["f"] if len(objectives) == 1 else [f"f{i + 1}" for i in range(len(objectives))]
+def default_objective_names(
+    objectives: Sequence[Objective], variables: Iterable[sp.Symbol]
+) -> list[str]:
+    """The name f for a single objective, else f1, f2, …; primed where a variable has it."""
+    names = ["f"] if len(objectives) == 1 else [f"f{i + 1}" for i in range(len(objectives))]
+    taken = {variable.name for variable in variables}
+    return [fresh(name, taken) for name in names]
 
 
 def default_names(constraints: Iterable[Constraint]) -> list[str]:

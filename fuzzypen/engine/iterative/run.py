@@ -70,7 +70,7 @@ class Stuck(Exception):
 def objective_column(program: Program) -> Column:
     """Headed f, unless the objective is one of the variables."""
     stated = program.reported(program.objective)
-    return Column("objective", stated if stated.is_Symbol else sp.Symbol("f"))
+    return Column("objective", stated if stated.is_Symbol else program.fresh_symbol("f"))
 
 
 def record(

@@ -7,6 +7,7 @@ doesn't; where it becomes tiny, the branch ends.
 
 from __future__ import annotations
 
+import itertools
 import math
 import random
 from dataclasses import replace
@@ -26,10 +27,11 @@ from fuzzypen.engine.paths.penalised_objective import (
 from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.reals import log2
+from fuzzypen.numerics.reals import is_zero_to, log2
 from fuzzypen.runtime.budget import Budget
 
 LONG_DESCENT = 400
+CENTRE_BITS = 4000
 _ROUGH_BITS = 32
 _STILL_BITS = 600
 _CORRECTIONS = 24
@@ -136,7 +138,11 @@ class Continuation:
 
     def _refined(self, mu: fmpq, bits: int, budget: Budget) -> Vector | None:
         newton = Newton(self.penalised, mu, bits, budget, self.held)
-        result = newton.run(self._points[log2(mu)], LONG_DESCENT + 2 * bits, -8)
+        x = list(self._points[log2(mu)])
+        for i in self.held:  # A rougher step has rounded it.
+            if self._centre and gap([x[i]], [self._centre[i]]) < -2 * _ROUGH_BITS:
+                x[i] = self._centre[i]
+        result = newton.run(x, LONG_DESCENT + 2 * bits, -8)
         if not result.found:
             return None
         self._points[log2(mu)] = result.x
@@ -162,7 +168,7 @@ class Continuation:
                 start = across.x if newton.value(across.x) < newton.value(start) else start
             result = newton.run(start, _CORRECTIONS)
             leapt = result.found and gap(x, result.x) > 0 and gap(guess, result.x) > -1
-        return replace(result, end="stalled") if leapt and abs(log2(mu) - near[0]) > 0.1 else result
+        return replace(result, end="stalled") if leapt else result
 
     def _predicted(self, position: float, near: list[float]) -> Vector:
         """Each coordinate's distance from the centre, carried on as a power of μ."""
@@ -181,19 +187,27 @@ class Continuation:
 
 def _pinned(newton: Newton, result: NewtonResult, centre: Vector) -> tuple[Vector, tuple[int, ...]]:
     """In a flat valley, the point that has the centre's values of the variables left free."""
-    if not result.loose:
+    if not (loose := tuple(sorted({*result.loose, *newton.singular(result.x)}))):
         return result.x, ()
-    start = [centre[i] if i in result.loose else a for i, a in enumerate(result.x)]
-    pinned = replace(newton, held=result.loose).run(start, LONG_DESCENT // 4, gap(start, result.x))
-    stayed = pinned.found and all(pinned.x[i] == centre[i] for i in result.loose)
-    return (pinned.x if stayed else result.x), result.loose
+    start = [centre[i] if i in loose else a for i, a in enumerate(result.x)]
+    pinned = replace(newton, held=loose).run(start, LONG_DESCENT // 4, gap(start, result.x))
+    stayed = pinned.found and all(pinned.x[i] == centre[i] for i in loose)
+    return (pinned.x if stayed else result.x), loose
 
 
-def active_rows(penalised: PenalisedObjective, x: Point) -> tuple[int, ...]:
-    """The equalities, and the inequalities that x isn't proved to meet strictly."""
-    with flint.ctx.workprec(_STILL_BITS):
-        rows = penalised.constraints.values(enclosed(x, _STILL_BITS), BALLS)
-    return tuple(k for k, g in enumerate(rows) if penalised.equalities[k] or not g < 0)
+def free_variables(branch: Continuation, budget: Budget) -> list[int]:
+    """The held variables that can be moved at no cost in P, and aren't only slow to raise it."""
+    mu, free = branch.penalised.large(30), []
+    newton = Newton(branch.penalised, mu, 4 * _ROUGH_BITS, budget, branch.held)
+    x = branch.at(mu, newton.bits, budget) or []
+    for i, shift in itertools.product(branch.held if x else (), (2.0**-6, -(2.0**-6))):
+        with branch.penalised.precision(mu, newton.bits):
+            start = [(a + shift * (j == i)).mid() for j, a in enumerate(x)]
+            end = newton.run(start, LONG_DESCENT // 4, -6)
+            level = log2(newton.value(end.x) - newton.value(x)) < -2 * newton.bits
+            if i not in free and end.found and level and end.x[i] == start[i]:
+                free.append(i)
+    return free
 
 
 def is_unconstrained_stationary(penalised: PenalisedObjective, x: Point) -> bool:
@@ -201,7 +215,7 @@ def is_unconstrained_stationary(penalised: PenalisedObjective, x: Point) -> bool
     with flint.ctx.workprec(_STILL_BITS):
         balls = enclosed(x, _STILL_BITS)
         slopes = [*penalised.functions.jacobian(balls, BALLS)[0], penalised.penalty_value(balls)]
-    return all(a.is_finite() and a.contains(0) for a in slopes)
+    return all(is_zero_to(a, 16) for a in slopes)
 
 
 def is_local_minimiser(

@@ -3,6 +3,8 @@
 Every step goes downhill, so a saddle can only be reached by starting on it, and `minimise` tests
 for that. The Hessian is factored as LDLᵀ: a negative pivot has its sign changed, and a variable
 whose pivot and slope are both noise is left where it is, which picks one of many minimisers.
+Steps also shrink on the way to a pole, so a descent that ends within a few of one has found
+nothing.
 
 It works in balls, at hundreds of digits. The plainer method of `iterative.damped_newton` is kept
 apart because its steps are themselves the rows of a paper's table.
@@ -55,8 +57,12 @@ class Newton:
             if not self.held or not result.found:
                 return result
             freed = replace(self, held=())._newton(result.x, most, reach)
-            if freed.found and gap(freed.x, result.x) < 16 - self._tolerance:
+            moved = gap(freed.x, result.x)
+            if freed.found and moved < 16 - self._tolerance:
                 return replace(result, loose=freed.loose)
+            # In a curved valley a step is a ratio of errors and leads far along it.
+            if moved > -self._tolerance / 4 and not self.value(freed.x) < self.value(result.x):
+                return replace(result, loose=self.held)
             return freed
 
     def minimise(self, x: Vector, most: int, reach: float = 0.0) -> NewtonResult:
@@ -97,10 +103,17 @@ class Newton:
                         return x
         return None
 
+    def singular(self, x: Vector) -> tuple[int, ...]:
+        """The variables whose pivot at a minimiser is no larger than its error."""
+        with self.penalised.precision(self.mu, self.bits):
+            blur = arb(2) ** -self._tolerance
+            balls = [a + arb(0, blur * (1 + abs(a))) for a in x]
+            return self._direction(x, *self.penalised.model(balls, self.mu, self._edge), 0)[1]
+
     def _newton(self, x: Vector, most: int, reach: float) -> NewtonResult:
         tolerance, before = self._tolerance, math.inf
         value = self.penalised.value(x, self.mu)
-        far = _ESCAPED + max([0.0, *map(log2, x)])
+        far = _ESCAPED + self.penalised.spread + max([0.0, *map(log2, x)])
         deep = 2 * _ESCAPED + max(0.0, log2(value), log2(self.mu))
         for count in range(most):
             self.budget.check()
@@ -112,6 +125,9 @@ class Newton:
                 step = self._anticipate_rows(x, gradient, step, reach)
             size = gap(x, _moved(x, step, 1))
             if size < -tolerance:
+                around = [a + arb(0, 8 * abs(b)) for a, b in zip(x, step, strict=True)]
+                if self.penalised.touches_pole(around):
+                    break
                 return NewtonResult(_polished(x, step, tolerance), "minimum", loose, count)
             length = arb(2) ** min(0.0, reach - size)
             moved, value = self._searched(x, value, step, length, bool(loose), size - before)

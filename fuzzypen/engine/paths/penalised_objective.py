@@ -55,11 +55,12 @@ class PenalisedObjective:
 
     `spread` is how many more powers of 2 it takes for μ to be large, when the coefficients are far
     from 1. `flat` says that f is stationary at the optimum, so that the path may near it unusually
-    fast.
+    fast. `poles` must not be 0 at a point of the domain.
     """
 
     functions: Functions
     constraints: Functions
+    poles: Functions
     equalities: tuple[bool, ...]
     weights: tuple[fmpq, ...]
     penalty: Penalty
@@ -77,6 +78,7 @@ class PenalisedObjective:
         return cls(
             Functions(exprs, program.variables),
             Functions(exprs[1:], program.variables),
+            Functions([c.expr for c in program.domain if 0 not in c.signs], program.variables),
             tuple(row.equality for row in program.rows),
             tuple(to_fmpq(penalty.weight * row.weight) for row in program.rows),
             replace(penalty, weight=sp.S.One),
@@ -103,7 +105,8 @@ class PenalisedObjective:
 
     def tolerance(self, mu: fmpq, bits: int) -> int:
         """The bits that resolve a violation, which may be as small as a power of 1/μ."""
-        return bits + 2 * math.ceil(abs(log2(mu)) / (1 if self.flat else self.penalty.unit))
+        depth = math.ceil(abs(log2(mu)) / (1 if self.flat else self.penalty.unit))
+        return bits + max(2 * depth, self.spread // 2)
 
     def precision(self, mu: fmpq, bits: int) -> Any:
         """A context with room for a minimum as flat as a fourth power, or as the penalty's."""
@@ -122,6 +125,10 @@ class PenalisedObjective:
         """Whether every function and its gradient are defined at x."""
         lines = [self.functions.values(x, BALLS), *self.functions.jacobian(x, BALLS)]
         return all(a.is_finite() for line in lines for a in line)
+
+    def touches_pole(self, x: Vector) -> bool:
+        """Whether the balls may hold a pole, or the open end of a domain as 0 is of log's."""
+        return any(value.contains(0) for value in self.poles.values(x, BALLS))
 
     def _with_terms(self, total: arb, rows: Vector, mu: fmpq) -> arb:
         for k, g in enumerate(rows):

@@ -6,6 +6,7 @@ import sympy as sp
 from flint import fmpq
 
 from fuzzypen.engine import notes
+from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.paths.newton import Newton
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, gap, vector
 from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
@@ -50,24 +51,35 @@ def on_unbounded_penalty(
         else f"for μ {sign} {number_text(unbounded_below.below)}"
     )
     pairs = zip(program.variables, unbounded_below.curve, strict=True)
-    moving = [f"{x} = {value}".replace("**", "^") for x, value in pairs if not value.is_number]
+    t = program.fresh_symbol("t")
+    moving = [
+        f"{x} = {value.xreplace(dict.fromkeys(value.free_symbols, t))}".replace("**", "^")
+        for x, value in pairs
+        if not value.is_number
+    ]
     then = (
         "only a local minimiser of it"
         if unbounded_below.below is sp.oo
         else "at best a local minimiser there"
     )
     return (
-        f"The penalised function is unbounded below {where} (take {listed(moving)} with t → ∞)"
+        f"The penalised function is unbounded below {where} (take {listed(moving)} with {t} → ∞)"
         + (f", so x(μ) is {then}." if has_path else ".")
     )
 
 
-def on_limit(limit: Point, infeasible: bool, has_optimum: bool) -> str:
-    """That x(μ) tends to some other point than the optimum that is reported."""
-    if infeasible:
+def on_limit(limit: Point, smooth: bool, violating: bool, optimum: Optimum) -> str:
+    """That x(μ) tends to some other point than the optimum that is reported.
+
+    `smooth` says that every function has a gradient there, and `violating` that it breaks a row.
+    Rows that vanish only to the digits computed don't prove it feasible.
+    """
+    if violating and smooth:
         return notes.drawn_outside(limit, "violation is stationary")
-    which = "not to the point that is reported" if has_optimum else "which isn't proved optimal"
-    return f"x(μ) tends to the feasible point {point_text(limit)}, {which}."
+    if violating or optimum.status == "infeasible":
+        return f"x(μ) is drawn to the infeasible point {point_text(limit)}."
+    which = "not to the point that is reported" if optimum.x else "which isn't proved optimal"
+    return f"x(μ) tends to {point_text(limit)}, {which}."
 
 
 def on_free_variables(held: Sequence[sp.Symbol]) -> str:

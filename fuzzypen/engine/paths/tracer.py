@@ -1,13 +1,14 @@
 """The rows of the table: the minimiser of the true penalised function at one μ.
 
-A row comes from the formulas where they are proved, and else from the continuation. Unless the
-function is convex, Newton's method from other points then looks for a lower value, and the row says
-so if one is found.
+A row comes from the formulas where they are proved, and else from the continuation. Unless it is
+proved to be the global minimiser, Newton's method from other points then looks for a lower value.
+The row says so if one is found, and is marked as unproved if not.
 """
 
 import functools
 import math
 import random
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -16,14 +17,17 @@ import sympy as sp
 from flint import arb, fmpq
 
 from fuzzypen.core.symbols import mu as _mu
+from fuzzypen.engine import notes
 from fuzzypen.engine.outcome import Iterate
 from fuzzypen.engine.paths.continuation import (
+    CENTRE_BITS,
     LONG_DESCENT,
     Continuation,
     SmoothedContinuation,
     is_local_minimiser,
 )
 from fuzzypen.engine.paths.exact_penalty import least_point
+from fuzzypen.engine.paths.minorant import has_convex_minorant, sides_at
 from fuzzypen.engine.paths.newton import Newton, NewtonResult
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, vector
 from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
@@ -33,14 +37,15 @@ from fuzzypen.numerics import reals
 from fuzzypen.numerics.reals import bits_for, decimal, log2
 from fuzzypen.runtime.budget import Budget
 
-UNBOUNDED = "the penalised function is unbounded below"
-_LOCAL = "a local minimiser only: "
+_AFRESH = "x(μ) couldn't be followed to this μ, so the minimiser was sought afresh"
 _SEARCH_BITS = 24
 _SEARCH_STEPS = 50
 _RANDOM_STARTS = 4
 _RESUMED = 2
 _SEARCHED_ROWS = 8
-_LEVELS = (fmpq(1), fmpq(30))
+_LEVELS = (fmpq(1, 30), fmpq(1), fmpq(30))
+
+_Minimiser = Callable[[fmpq, int, Budget], Vector | None]
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class SmoothTracer:
 
     `seed` is a point of the branch with its μ and its held variables. `constant` says that the path
     is the centre itself for large μ. `qp` is given for a quadratic program, with the weights of
-    `penalised`.
+    `penalised`. `is_global` says that the formulas are proved to be the global minimiser.
     """
 
     penalised: PenalisedObjective
@@ -62,37 +67,46 @@ class SmoothTracer:
     constant: bool = False
     formulas: tuple[sp.Expr, ...] = ()
     valid_from: sp.Expr | None = None
+    is_global: bool = False
     unbounded_below: UnboundedPenalty | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SmoothTracer, tuple(getattr(self, field.name) for field in fields(self))
 
     def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
-        level, x = reals.to_fmpq(mu), None
+        level, x, proved = reals.to_fmpq(mu), None, self.convex
         if self.valid_from is not None and reals.sign(mu - self.valid_from) == 1:
-            x = self._from_formulas(mu, digits)
+            x, proved = self._from_formulas(mu, digits), proved or self.is_global
         elif self.qp and self.penalised.penalty.is_exact and self._is_searchable(self.qp):
             found = least_point(self.qp, level, budget)
             if found.kind == "optimal":
                 return Iterate(tuple(map(reals.from_fmpq, found.x)))
             if self.convex:
-                return Iterate(None, f"no minimiser: {UNBOUNDED}")
+                return Iterate(None, notes.NO_MINIMISER)
         if x is None and self.constant and self._stays(level, budget):
-            x = self.centre
-        if x is None or not _has_digits(x, digits):
-            x = self._numeric(level, digits, budget)
+            x, proved = self.centre, proved or self.is_global
+        remark = ""
+        if x is None:
+            x = self._numeric(self._on_branch, level, digits, budget)
+        elif not _has_digits(x, digits):
+            x = self._numeric(functools.partial(self._polished, x), level, digits, budget)
+        if x is None:
+            x, proved = self._numeric(self._afresh, level, digits, budget), self.convex
+            remark = _AFRESH if (self.seed or self.constant) and not proved else ""
         unbounded = self.unbounded_below is not None and self.unbounded_below.holds_at(mu)
         if x is None:
             if unbounded:
-                return Iterate(None, f"no minimiser: {UNBOUNDED}")
+                return Iterate(None, notes.NO_MINIMISER)
             falls = any(result.end == "escaped" for result in self._other_minimisers(level, budget))
             why = ": the penalised function keeps falling as x runs off" if falls else ""
-            return Iterate(None, f"no minimiser was found{why}")
+            return Iterate(None, notes.NONE_FOUND + why)
         if unbounded:
-            return Iterate(x, _LOCAL + UNBOUNDED)
-        if not self.convex and self._is_beaten(x, level, budget):
-            return Iterate(x, _LOCAL + "the penalised function is lower elsewhere")
-        return Iterate(x)
+            return Iterate(x, notes.LOCAL_UNBOUNDED)
+        if proved or has_convex_minorant(self.penalised, sides_at(self.penalised, x)):
+            return Iterate(x, remark)
+        if self._is_beaten(x, level, budget):
+            return Iterate(x, notes.LOCAL_BEATEN)
+        return Iterate(x, remark, unproved=True)
 
     def _is_searchable(self, qp: QuadraticProgram) -> bool:
         return qp.is_convex or len(qp.a) + qp.size <= _SEARCHED_ROWS
@@ -112,37 +126,49 @@ class SmoothTracer:
 
     @functools.cached_property
     def _branch(self) -> Continuation | SmoothedContinuation | None:
-        centre = vector(self.centre, 400)
+        centre = vector(self.centre, CENTRE_BITS)
         if self.penalised.penalty.is_exact:
             return SmoothedContinuation(self.penalised, centre, self.anchored)
         if self.seed is None:
             return None
         level, x, held = self.seed
         return Continuation(
-            self.penalised, level, vector(x, 4000), centre if self.anchored else None, held
+            self.penalised, level, vector(x, CENTRE_BITS), centre if self.anchored else None, held
         )
 
     @functools.cached_property
     def _searched(self) -> dict[Any, list[NewtonResult]]:
         return {}
 
-    def _numeric(self, level: fmpq, digits: int, budget: Budget) -> Point | None:
+    def _numeric(
+        self, minimiser: _Minimiser, level: fmpq, digits: int, budget: Budget
+    ) -> Point | None:
         bits = bits_for(digits)
-        x = self._minimiser(level, bits, budget)
+        x = minimiser(level, bits, budget)
         # The descent's accuracy is absolute below 1, so a tiny coordinate takes more of it.
         least = min((log2(a) for a in x or () if not a.is_zero()), default=0.0)
         if least < -16:
-            x = self._minimiser(level, bits - math.floor(least), budget)
+            x = minimiser(level, bits - math.floor(least), budget)
         return None if x is None else tuple(decimal(a, digits + 3) for a in x)
 
-    def _minimiser(self, level: fmpq, bits: int, budget: Budget) -> Vector | None:
+    def _polished(self, point: Point, level: fmpq, bits: int, budget: Budget) -> Vector | None:
+        """The minimiser of which a numeric point has the first digits."""
+        start, x = vector(point, bits), None
+        if self.penalised.penalty.is_exact:
+            x = self._on_branch(level, bits, budget)
+        elif (result := Newton(self.penalised, level, bits, budget).run(start, bits, -30)).found:
+            x = result.x
+        return x if x is not None and gap(start, x) < -30 else None
+
+    def _on_branch(self, level: fmpq, bits: int, budget: Budget) -> Vector | None:
         x = self._branch.at(level, bits, budget) if self._branch else None
-        if x is not None and self.penalised.penalty.is_exact:
+        if x is None or self._branch is None or self.penalised.penalty.is_exact:
             return x
-        if x is not None and self._branch is not None:
-            newton = Newton(self.penalised, level, bits, budget, self._branch.held)
-            if (result := newton.minimise(x, LONG_DESCENT + 2 * bits, -8)).found:
-                return result.x
+        newton = Newton(self.penalised, level, bits, budget, self._branch.held)
+        result = newton.minimise(x, LONG_DESCENT + 2 * bits, -8)
+        return result.x if result.found else None
+
+    def _afresh(self, level: fmpq, bits: int, budget: Budget) -> Vector | None:
         stalled = 0
         for rival in self._other_minimisers(level, budget):
             stalled += rival.end == "stalled"
@@ -165,14 +191,16 @@ class SmoothTracer:
             return any(self.penalised.value(rival.x, level) < floor for rival in rivals)
 
     def _other_minimisers(self, level: fmpq, budget: Budget) -> list[NewtonResult]:
-        """Where short descents end, lowest first. They start afresh only where μ is small."""
+        """Where short descents end, lowest first.
+
+        They start from the ends at a few lower μ, and from scattered points where μ is small.
+        """
         if level not in self._searched:
-            given = [vector(point, 64) for point in (self.centre, *self.starts)]
-            if level <= _LEVELS[0] or level in _LEVELS:
-                starts = given + _scattered(given[0], float(log2(level)))
-            else:
-                ends = (result for low in _LEVELS for result in self._other_minimisers(low, budget))
-                starts = given[1:] + [result.x for result in ends if result.end != "escaped"]
+            centre, *starts = (vector(point, 64) for point in (self.centre, *self.starts))
+            for low in (low for low in _LEVELS if low < level or level not in _LEVELS):
+                starts += [r.x for r in self._other_minimisers(low, budget) if r.end != "escaped"]
+            if level <= 1 or level in _LEVELS:
+                starts = [centre, *starts, *_scattered(centre, float(log2(level)))]
             self._searched[level] = self._descended(_distinct(starts), level, budget)
         return self._searched[level]
 

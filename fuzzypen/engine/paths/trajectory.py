@@ -5,7 +5,7 @@ violated, which factor of a resultant is ours, and what the exact series must ag
 improves on a trajectory that is already fit to return, so running out of time loses only the rest.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -13,34 +13,40 @@ import sympy as sp
 from flint import arb
 
 from fuzzypen.engine import notes
-from fuzzypen.engine.nlp.compiled_program import CompiledProgram
-from fuzzypen.engine.nlp.optimality.sufficient_conditions import is_convex_program
 from fuzzypen.engine.outcome import Optimum, Path, Trajectory
 from fuzzypen.engine.paths import asymptotics, remarks, validity
 from fuzzypen.engine.paths.asymptotics import Expansion, Regime
 from fuzzypen.engine.paths.continuation import (
+    CENTRE_BITS,
     Continuation,
     SmoothedContinuation,
-    active_rows,
+    free_variables,
     is_local_minimiser,
     is_unconstrained_stationary,
 )
 from fuzzypen.engine.paths.elimination import eliminated
 from fuzzypen.engine.paths.exact_penalty import threshold
-from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, vector
+from fuzzypen.engine.paths.minorant import has_convex_minorant, sides_at
+from fuzzypen.engine.paths.penalised_objective import (
+    PenalisedObjective,
+    Vector,
+    enclosed,
+    gap,
+    vector,
+)
 from fuzzypen.engine.paths.series_lifting import expanded, guessed_limit, lifted
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.engine.paths.tracer import SmoothTracer
 from fuzzypen.engine.paths.unbounded_penalty import unbounded_penalty
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
-from fuzzypen.expressions.coefficients import is_linear
+from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.numerics.reals import bits_for, decimal
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
 
-_CENTRE_BITS = 400
+_BITS = 400
 _SPARE_DIGITS = 20
 # An exact stage gets this part of the time that is left, and no more seconds than this.
 _SHARE, _PATIENCE = 0.25, 20.0
@@ -55,6 +61,8 @@ def follow(program: Program, optimum: Optimum, settings: Settings, budget: Budge
         return Trajectory(notes=(notes.LATE_PATH,))
     if not budget.attempt(work.run) and not work.found.paths:
         work.note(notes.LATE_PATH)
+    if work.found.paths and not (work.tracer.is_global or work.said_local):
+        work.note(notes.LOCAL_PATH)
     return replace(work.found, tracer=work.tracer)
 
 
@@ -67,17 +75,21 @@ class _Follower:
         self._digits = settings.digits + _SPARE_DIGITS
         self._start = tuple(settings.start.get(x, sp.S.Zero) for x in program.variables)
         self._goal = None if optimum.status == "infeasible" else optimum.x
-        if self._goal is not None and is_unconstrained_stationary(self._penalised, self._goal):
+        pulled = any(optimum.multipliers.values())
+        if self._goal and not pulled and is_unconstrained_stationary(self._penalised, self._goal):
             self._penalised = replace(self._penalised, flat=True)
         qp = as_quadratic(program)
-        self.found = Trajectory()
+        either = dict.fromkeys(range(len(program.rows)), 0)
+        convex = qp.is_convex if qp else has_convex_minorant(self._penalised, either)
+        self.found, self.said_local = Trajectory(), False
         self.tracer = SmoothTracer(
             self._penalised,
             self._start if self._goal is None else self._goal,
             self._goal is not None,
             (*optimum.ties[:4], *([self._start] if settings.start else ())),
-            qp.is_convex if qp else _is_convex(program),
+            convex,
             qp and replace(qp, weights=self._penalised.weights),
+            is_global=convex,
         )
 
     def note(self, sentence: str | None) -> None:
@@ -90,6 +102,7 @@ class _Follower:
         if not self.tracer.convex:
             found = self._in_a_share(unbounded_penalty, self._penalised, self.tracer.centre)
             self.tracer = replace(self.tracer, unbounded_below=found)
+            self.said_local |= found is not None and found.below is sp.oo
             self.note(remarks.on_unbounded_penalty(self._program, found, bool(self.found.paths)))
             if self._goal is not None and self._settings.start and self._program.rows:
                 self.note(
@@ -107,6 +120,11 @@ class _Follower:
         if x is None:
             return False
         proved, start = self._optimum.status in ("global", "local"), None
+        tight = sides_at(penalised, x)
+        # Above power 1 a row that only touches has no slope, so the minorant can do without it.
+        convex = convex or has_convex_minorant(
+            penalised, tight if penalised.penalty.is_exact else {}
+        )
         if penalised.penalty.is_exact:
             least = threshold(self._program, penalised, self._optimum, self._budget)
             if least is not None and proved and (least.regular or convex):
@@ -114,21 +132,28 @@ class _Follower:
             elif least is None or not self._corner_holds(x):
                 return False
             self.note(remarks.on_threshold(least.value, start is not None, convex))
+            self.said_local = True
         elif not penalised.flat or not is_local_minimiser(penalised, x, None, self._budget):
             return False
-        elif not (tight := active_rows(penalised, x)) or convex:
+        elif not tight or convex:
             start = sp.S.Zero if proved else None
         else:
-            regime = Regime(Stationarity(penalised, {}, tight), penalised.large(100), [])
+            regime = Regime(Stationarity(penalised, {}, tuple(tight)), penalised.large(100), [])
             if validity.is_stationary(regime, x):
-                start = self._in_a_share(lambda _: validity.valid_from(regime, x, False))
-        self.found = replace(self.found, paths=tuple(Path(expr=c, series=c) for c in x))
-        self.tracer = replace(self.tracer, constant=True)
+                start = self._in_a_share(lambda _: validity.valid_from(regime, x, "hessian"))
+        paths = tuple(Path(expr=c, series=c) for c in x)
+        self.found = replace(self.found, paths=paths, violated=self._switched_on(()))
+        whole = not self._program.rows and self._optimum.status == "global"
+        self.tracer = replace(self.tracer, constant=True, is_global=convex or whole)
         self._holds(x, start)
         return True
 
+    def _switched_on(self, broken: Collection[int]) -> tuple[str, ...]:
+        rows = enumerate(self._program.rows)
+        return tuple(row.name for k, row in rows if row.equality or k in broken)
+
     def _corner_holds(self, x: Point) -> bool:
-        centre = vector(x, _CENTRE_BITS)
+        centre = vector(x, _BITS)
         branch = SmoothedContinuation(self._penalised, centre, True)
         there = branch.at(self._penalised.large(40), 100, self._budget)
         return there is not None and gap(there, centre) < -80
@@ -144,19 +169,23 @@ class _Follower:
             return self.note(remarks.NO_PATH if self._goal is None else notes.NO_PATH_TO_POINT)
         system = regime.system
         point = tuple(decimal(a, 400) for a in regime.z[: system.size])
-        self.tracer = replace(self.tracer, seed=(regime.level, point, system.held))
-        violated = tuple(self._program.rows[k].name for k in system.sides)
-        self.found = replace(self.found, violated=violated)
+        charged = dict.fromkeys(system.with_unknown, 0) | system.sides
+        convex = self.tracer.convex or has_convex_minorant(self._penalised, charged)
+        seed = regime.level, point, system.held
+        self.tracer = replace(self.tracer, seed=seed, is_global=convex)
+        self.found = replace(self.found, violated=self._switched_on(system.sides))
         order, bits = self._settings.order, bits_for(self._digits)
         seen = asymptotics.expansion(branch, list(system.sides), order, bits, budget)
         if seen is None:
             return self.note(remarks.NO_SERIES)
         limit = self._series(system, seen)
+        if isinstance(branch, Continuation) and (free := free_variables(branch, budget)):
+            self.note(remarks.on_free_variables([self._program.variables[i] for i in free]))
         self._formulas(regime, seen, limit)
         return None
 
     def _continuation(self) -> Continuation | SmoothedContinuation | None:
-        penalised, centre = self._penalised, vector(self.tracer.centre, _CENTRE_BITS)
+        penalised, centre = self._penalised, vector(self.tracer.centre, CENTRE_BITS)
         if self._goal is None:
             centre = _in_domain(penalised, centre)
         if penalised.penalty.is_exact:
@@ -183,13 +212,25 @@ class _Follower:
                 limit = hoped
         if not arrives:
             self.found = replace(self.found, limit=limit)
-            infeasible = any(not terms[0].is_zero() for terms in seen.violations)
-            self.note(remarks.on_limit(limit, infeasible, goal is not None))
-        elif self._penalised.penalty.is_exact and seen.rate:
+            violating = any(not terms[0].is_zero() for terms in seen.violations)
+            smooth = self._penalised.is_smooth_at(enclosed(limit, _BITS))
+            self.note(remarks.on_limit(limit, smooth, violating, self._optimum))
+        elif not self._penalised.penalty.is_exact:
+            self.found = replace(self.found, multipliers=dict(self._multipliers(system, seen)))
+        elif seen.rate:
             self.note(remarks.NEVER_EXACT)
-        if system.held:
-            self.note(remarks.on_free_variables([self._program.variables[i] for i in system.held]))
         return limit
+
+    def _multipliers(self, system: Stationarity, seen: Expansion) -> Iterator[tuple[str, sp.Expr]]:
+        """The finite limits of the estimates, exact where they are the optimum's multipliers."""
+        unit = self._penalised.penalty.unit
+        place, rest = divmod(seen.root, unit)
+        for (k, side), terms in zip(system.sides.items(), seen.violations, strict=True):
+            if not rest and terms[place:] and all(term.is_zero() for term in terms[:place]):
+                size = abs(decimal(terms[place], self._digits))
+                end, name = side * system.strength(k) * size**unit, self._program.rows[k].name
+                stated = self._optimum.multipliers.get(name, end)
+                yield name, stated if is_near(stated, end) else end
 
     def _show(self, seen: Expansion, coefficients: list[list[sp.Expr]]) -> None:
         paths = tuple(Path(series=seen.written(row)) for row in coefficients)
@@ -215,23 +256,20 @@ class _Follower:
         self.found = replace(self.found, paths=tuple(paths))
         formulas = [path.expr for path in paths if path.expr is not None]
         if len(formulas) == len(paths) and self._is_stationary(regime, formulas):
-            convex = self.tracer.convex
-            start = self._in_a_share(lambda _: validity.valid_from(regime, formulas, convex))
-            self._holds(formulas, start)
+            for why in ("minorant",) if self.tracer.is_global else ("hessian", "lagrangian"):
+                start = self._in_a_share(lambda _, c=why: validity.valid_from(regime, formulas, c))
+                if start is not None:
+                    self.tracer = replace(self.tracer, is_global=why != "hessian")
+                    self._holds(formulas, start)
+                    break
 
     def _is_stationary(self, regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
         return bool(self._in_a_share(lambda _: validity.is_stationary(regime, formulas)))
 
 
-def _is_convex(program: Program) -> bool:
-    """Whether the penalised function is proved convex. It ranges outside the linear rows too."""
-    curved = tuple(row for row in program.rows if not is_linear(row.expr))
-    return is_convex_program(CompiledProgram(replace(program, rows=curved)))
-
-
 def _is_at(limit: Vector, goal: Point) -> bool:
     close = -30 if any(value.has(sp.Float) for value in goal) else -90
-    return gap(limit, vector(goal, _CENTRE_BITS)) < close
+    return gap(limit, vector(goal, _BITS)) < close
 
 
 def _in_domain(penalised: PenalisedObjective, x: Vector) -> Vector:

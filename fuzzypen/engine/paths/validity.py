@@ -2,12 +2,13 @@
 
 The formulas go into the gradient, which must reduce to zero. They then stay a strict local
 minimiser while they are real, the same rows are violated, and the Hessian's pivots are positive.
-Each of these can change only at a real root of a norm, which is a polynomial in μ. The roots are
-visited from the top, since some belong to other branches and change nothing on ours.
+Where the minimisers form a curve a pivot is 0, and a convex Lagrangian serves instead. Each of
+these can change only at a real root of a norm, which is a polynomial in μ. The roots are visited
+from the top, since some belong to other branches and change nothing on ours.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import flint
 import sympy as sp
@@ -16,12 +17,21 @@ from flint import arb, fmpq_poly
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.stationarity import Stationarity
+from fuzzypen.expressions.coefficients import coefficients, is_linear, rational
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.domains import domain_of
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.comparisons import Undecided
 from fuzzypen.numerics.tower import Tower, TowerElement, slots
+
+Curvature = Literal["minorant", "hessian", "lagrangian"]
+"""Why a stationary point is a minimiser. All but "hessian" make it the global one.
+
+"minorant" says that one is known to be convex. "lagrangian" is for quadratic f and rows: P is
+nowhere below f + Σ u·g and a constant, with the estimates u at the point, and equals that at the
+point.
+"""
 
 
 def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
@@ -37,11 +47,11 @@ def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
         return False
 
 
-def valid_from(regime: Regime, formulas: Sequence[sp.Expr], convex: bool) -> sp.Expr | None:
+def valid_from(regime: Regime, formulas: Sequence[sp.Expr], curvature: Curvature) -> sp.Expr | None:
     """The μ above which stationary formulas are proved to be a minimiser; None if they aren't."""
     tower = Tower({mu: arb(regime.level)})
     try:
-        positive, finite = _conditions(tower, regime.system, formulas, convex)
+        positive, finite = _conditions(tower, regime.system, formulas, curvature)
         positive += tower.radicands
         places = _places(tower, [*positive, *finite])
     except Undecided:
@@ -69,16 +79,21 @@ def _point(
 
 
 def _conditions(
-    tower: Tower, system: Stationarity, formulas: Sequence[sp.Expr], convex: bool
+    tower: Tower, system: Stationarity, formulas: Sequence[sp.Expr], curvature: Curvature
 ) -> tuple[list[TowerElement], list[TowerElement]]:
     """What must stay positive, and what must stay finite."""
     penalised = system.penalised
     z, rows = _point(tower, system, formulas)
     finite: list[TowerElement] = []
+
+    def may_cross(k: int) -> bool:
+        one_sided = curvature == "minorant" and not is_linear(penalised.constraints.exprs[k])
+        return penalised.penalty.is_even and penalised.equalities[k] and not one_sided
+
     positive = [
         g if system.sides.get(k, -1) > 0 else -g
         for k, g in enumerate(rows)
-        if g and (not (penalised.penalty.is_even and penalised.equalities[k]))
+        if g and not may_cross(k)
     ]
     at = dict(zip(penalised.functions.variables, formulas, strict=True))
     domain = [c for expr in (*penalised.functions.exprs, *formulas) for c in domain_of(expr)]
@@ -90,11 +105,27 @@ def _conditions(
             finite.append(number**-1)
         else:
             positive.append(number)
-    return positive + ([] if convex else _minors(tower, system, z)), finite
+    if curvature == "lagrangian":
+        positive += _lagrangian_minors(tower, system, z)
+    elif curvature == "hessian":
+        positive += _minors(tower, _hessian(tower, system, z))
+    return positive, finite
 
 
-def _minors(tower: Tower, system: Stationarity, z: list[TowerElement]) -> list[TowerElement]:
-    """The Hessian's leading minors. A row that only touches can't lower it, and is left out."""
+def _lagrangian_minors(
+    tower: Tower, system: Stationarity, z: list[TowerElement]
+) -> list[TowerElement]:
+    functions, size = system.penalised.functions, system.size
+    index = {x: j for j, x in enumerate(functions.variables)}
+    for k in (-1, *system.sides):
+        if coefficients(functions.exprs[k + 1], index, 2, rational) is None:
+            raise Undecided
+    lines = system.jacobian(z, tower.convert(mu), tower)
+    return _minors(tower, [line[:size] for line in lines[:size]], semidefinite=True)
+
+
+def _hessian(tower: Tower, system: Stationarity, z: list[TowerElement]) -> list[list[TowerElement]]:
+    """The Hessian of P. A row that only touches can't lower it, and is left out."""
     size, level, penalised = system.size, tower.convert(mu), system.penalised
     lines = system.jacobian(z, level, tower)
     hessian = [line[:size] for line in lines[:size]]
@@ -107,8 +138,17 @@ def _minors(tower: Tower, system: Stationarity, z: list[TowerElement]) -> list[T
     for column, k in pairs:
         for i, entry in enumerate(column):
             hessian[i] = [a + entry * b for a, b in zip(hessian[i], normals[k], strict=True)]
+    return hessian
+
+
+def _minors(
+    tower: Tower, hessian: list[list[TowerElement]], semidefinite: bool = False
+) -> list[TowerElement]:
+    """The leading minors. If `semidefinite`, lines that depend on earlier ones are left out."""
     minors = [tower.convert(sp.S.One)]
     for i, line in enumerate(hessian):
+        if semidefinite and not any(line[i:]):
+            continue
         minors.append(minors[-1] * line[i])
         for below in hessian[i + 1 :]:
             if below[i]:

@@ -13,7 +13,7 @@ from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_subproblem
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.engine.qp.rational_path import rational_path
-from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, is_semidefinite
 from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -24,11 +24,10 @@ _MU = fmpq_poly([0, 1])
 
 @dataclass(frozen=True)
 class Followed:
-    """A trajectory, its limit, and the multipliers as the limits of 2wμ·g(x(μ)), if finite."""
+    """A trajectory and its limit."""
 
     trajectory: Trajectory
     limit: Vector
-    multipliers: Vector | None = None
 
 
 @dataclass(frozen=True)
@@ -62,19 +61,20 @@ class _QuadraticTracer:
         if x is None:
             x = penalty_subproblem.local_minimiser(qp, rho, self.limit, budget)
             if x is not None and not penalty_subproblem.is_local_minimiser(qp, rho, x, budget):
-                return _iterate(None) if least else Iterate(None, "no minimiser was found")
+                return _iterate(None) if least else Iterate(None, notes.NONE_FOUND)
         if x is None or least is None:
-            return _iterate(x)
+            convex = is_semidefinite(penalty_subproblem.hessian(qp, rho, qp.equalities))
+            return replace(_iterate(x), unproved=x is not None and not convex)
         if least.kind == "unbounded":
-            return _iterate(x, "a local minimiser only: the penalised function is unbounded below")
+            return _iterate(x, notes.LOCAL_UNBOUNDED)
         if penalty_subproblem.value(qp, rho, least.x) < penalty_subproblem.value(qp, rho, x):
-            return _iterate(x, "a local minimiser only: the penalised function is lower elsewhere")
+            return _iterate(x, notes.LOCAL_BEATEN)
         return _iterate(x)
 
 
 def _iterate(x: Vector | None, remark: str = "") -> Iterate:
     if x is None:
-        return Iterate(None, "no minimiser: the penalised function is unbounded below")
+        return Iterate(None, notes.NO_MINIMISER)
     return Iterate(tuple(map(from_fmpq, x)), remark)
 
 
@@ -99,18 +99,23 @@ def follow(
     writer = _Writer(bottom, settings.order)
     violated = ratios.violated(qp)
     coefficients = tuple(poly.coeffs() for poly in (*ratios.numerators, bottom))
+    limits = {i: ratios.limit(ratios.excesses[i] * _MU * scale * qp.weight(i)) for i in violated}
+    ends = {row.name: limits.get(i, ZERO) for i, row in enumerate(program.rows)}
+    # Where the equalities alone make a local minimiser, they make the function convex.
+    inactive = all(
+        equal or (g and i not in limits)
+        for i, (g, equal) in enumerate(zip(ratios.excesses, qp.equal, strict=True))
+    )
     trajectory = Trajectory(
         paths=tuple(map(writer.path, ratios.numerators)),
         violated=tuple(program.rows[i].name for i in violated),
         valid_from=valid_from,
         rate=None if rate is None else sp.Integer(rate),
         tracer=_QuadraticTracer(qp, scale, x, coefficients, valid_from),
-        notes=() if qp.is_convex else (_local_note(qp),),
+        notes=() if qp.is_convex or inactive else (notes.LOCAL_PATH,),
+        multipliers={name: from_fmpq(u) for name, u in ends.items() if u is not None},
     )
-    multipliers = [ZERO] * len(qp.a)
-    for i in violated:
-        multipliers[i] = ratios.limit(ratios.excesses[i] * _MU * scale * qp.weight(i))
-    return Followed(trajectory, x, None if any(u is None for u in multipliers) else multipliers)
+    return Followed(trajectory, x)
 
 
 def follow_infeasible(
@@ -126,13 +131,6 @@ def follow_infeasible(
     if best.kind != "optimal":
         return None
     return follow(program, qp, replace(best, u=[]), settings, budget)
-
-
-def _local_note(qp: QuadraticProgram) -> str:
-    searched = len(qp.a) - len(qp.equalities) <= _SEARCHED_ROWS
-    return "The penalised function isn't convex, so x(μ) is a local minimiser of it" + (
-        "; the table marks the rows where it is no more than that." if searched else "."
-    )
 
 
 class _Writer:

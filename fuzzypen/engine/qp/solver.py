@@ -61,8 +61,8 @@ class QuadraticSolver(Solver):
             ties = [x for x in (found.x, *found.ties) if x != path.limit]
             found = replace(nonconvex.first_order(qp, path.limit, Budget()), ties=ties)
             best = verdicts.verdict(program, qp, found, budget)
-        if path.multipliers is not None:
-            best = replace(best, multipliers=verdicts.by_row(program, path.multipliers))
+        if len(path.trajectory.multipliers) == len(program.rows):
+            best = replace(best, multipliers=path.trajectory.multipliers)
         return replace(bare, optimum=best, trajectory=path.trajectory, limit=best.x)
 
     def _follow_infeasible(self, bare: Outcome, budget: Budget) -> Outcome:

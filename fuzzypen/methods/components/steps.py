@@ -20,8 +20,6 @@ from fuzzypen.runtime.budget import Budget
 
 FuzzyPoint = Mapping[sp.Symbol, FuzzyNumber]
 
-_F = sp.Symbol("f")
-
 
 def steps(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -> tuple[Step, ...]:
     """Each component's program and derivation, and then their answers side by side."""
@@ -51,7 +49,7 @@ def _summary(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -
     columns = (
         Column("component", "component"),
         *(Column(v.name, v, "x") for v in variables),
-        Column("objective", _F),
+        Column("objective", f := program.fresh_symbol("f")),
         Column("status", "verdict"),
     )
     table = Table("The components side by side", columns, tuple(rows))
@@ -62,7 +60,7 @@ def _summary(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -
         "fuzzy point follows by the function principle."
     )
     lines = [Line(v, "=", number) for v, number in x.items() if variables]
-    return Step("The fuzzy solution", text, (*lines, Line(_F, "=", objective)), (table,))
+    return Step("The fuzzy solution", text, (*lines, Line(f, "=", objective)), (table,))
 
 
 def fuzzy_iterates(
@@ -89,13 +87,16 @@ def fuzzy_iterates(
         said += ["the components are out of order, and are shown in rising order"] * unordered
         if said:
             remarks[k] = "; ".join(said)
+    f, total = map(next(iter(outcomes)).program.fresh_symbol, "fP")
     columns = (
         Column("mu", mu),
         *(Column(v.name, v, "x") for v in problem.variables),
-        Column("objective", _F),
-        Column("penalized", sp.Symbol("P")),
+        Column("objective", f),
+        Column("penalized", total),
     )
-    caption = "f is by the function principle, and P holds the components' penalised values."
+    caption = (
+        f"{f} is by the function principle, and {total} holds the components' penalised values."
+    )
     if len(rows) < (schedule.steps or count):
         cut_short = late_table(len(rows), schedule.steps)
     return Table("Fuzzy iterates", columns, tuple(rows), remarks, caption, cut_short=cut_short)

@@ -34,7 +34,7 @@ def steps(
     if run is not None:
         found += run()
     elif outcome.trajectory.paths:
-        plain = replace(outcome, optimum=replace(outcome.optimum, multipliers={}))
+        plain = replace(outcome, trajectory=replace(outcome.trajectory, multipliers={}))
         found += [_in_paper_notation(step) for step in explain(plain)[1:]]
     if small and outcome.optimum.x is not None and outcome.optimum.multipliers:
         found += [_conditions(model, outcome.optimum), *_estimates(model, outcome)]
@@ -48,7 +48,7 @@ def _in_paper_notation(step: Step) -> Step:
         if isinstance(left, str):
             return left
         own = {p: Partial(_Q, p.args[1]) for p in left.atoms(Partial)}
-        return _F if left == sp.Symbol("f") else left.xreplace(own)
+        return _F if left.is_Symbol else left.xreplace(own)
 
     return replace(step, lines=tuple(replace(line, left=renamed(line.left)) for line in step.lines))
 

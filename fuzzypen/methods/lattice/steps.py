@@ -15,8 +15,6 @@ from fuzzypen.methods.lattice.spreads import Spreads
 from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
 
-_F = sp.Symbol("f")
-
 
 def steps(
     problem: Problem,
@@ -76,7 +74,9 @@ def _fuzzy_optimum(outcome: Outcome, spreads: Spreads) -> Step:
     program, optimum = outcome.program, outcome.optimum
     point = zip(program.variables, optimum.x or (), strict=False) if is_small(program) else ()
     pairs = [(x, spreads.x[x].at(value)) for x, value in point]
-    pairs.append((_F, spreads.value.at(program.reported(optimum.objective))))
+    pairs.append(
+        (f := program.fresh_symbol("f"), spreads.value.at(program.reported(optimum.objective)))
+    )
     text = (
         "A variable takes the greatest spreads among the coefficients in its x(μ), at every μ and "
         "so in the limit. The optimal value takes those of the objective and of its variables."
@@ -84,7 +84,7 @@ def _fuzzy_optimum(outcome: Outcome, spreads: Spreads) -> Step:
     levels = (sp.Rational(k, 4) for k in range(5))
     rows = tuple((level, *(_at_level(n, level) for _, n in pairs)) for level in levels)
     variables = (Column(x.name, x, "x") for x, _ in pairs[:-1])
-    columns = Column("beta", beta), *variables, Column("objective", _F)
+    columns = Column("beta", beta), *variables, Column("objective", f)
     caption = "Each entry is (lower end, location, upper end)."
     table = Table("The solution by β", columns, rows, caption=caption)
     lines = tuple(Line(x, "=", _written(number)) for x, number in pairs)

@@ -27,7 +27,7 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
     """The problem as text that `parse` reads back. Without `objective_names`, those are omitted."""
     printer = _Printer(problem)
     lines = printer.definitions()
-    defaults = default_objective_names(problem.objectives)
+    defaults = default_objective_names(problem.objectives, problem.variables)
     for objective, default in zip(problem.objectives, defaults, strict=True):
         name = _label(objective.name) if objective_names and objective.name != default else ""
         lines.append(f"{objective.sense} {name}{printer.sum(objective.expr)}")
