@@ -12,7 +12,14 @@ from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.expressions.coefficients import Terms, coefficients, rational
-from fuzzypen.expressions.domains import DomainCondition, domain_of
+from fuzzypen.expressions.domains import (
+    DomainCondition,
+    Restriction,
+    conditions_of,
+    domain_of,
+    lost_conditions,
+)
+from fuzzypen.expressions.ranges import Box, Range, range_of
 
 Point = tuple[sp.Expr, ...]
 """One number a variable. A `Float` is numeric, and anything else is exact."""
@@ -38,6 +45,7 @@ class Program:
 
     `maximised` says that the user's objective is the negative of this one. It only changes wording
     and the sign of reported values. `label` is how a sentence introduces a value of it.
+    `restrictions` are the functions as the user wrote them, whose domains hold though they cancel.
 
     Derive one program from another with the methods here or with `replace`, so that nothing that
     it carries is lost on the way.
@@ -49,6 +57,7 @@ class Program:
     maximised: bool = False
     label: str = field(default="the objective", compare=False)
     integers: frozenset[sp.Symbol] = frozenset()
+    restrictions: tuple[Restriction, ...] = ()
 
     @property
     def exprs(self) -> list[sp.Expr]:
@@ -63,8 +72,27 @@ class Program:
 
     @functools.cached_property
     def domain(self) -> tuple[DomainCondition, ...]:
-        """Where the functions have real values. A point outside it is not feasible."""
+        """Where `exprs` have real values. A point outside it is not feasible."""
         return tuple(condition for expr in self.exprs for condition in domain_of(expr))
+
+    @functools.cached_property
+    def lost_domain(self) -> tuple[DomainCondition, ...]:
+        """What the `restrictions` ask beyond `domain` and the bounds. `DomainRows` restores it."""
+        if not self.restrictions:
+            return ()
+        return lost_conditions(conditions_of(self.restrictions), self.domain, self.box)
+
+    @property
+    def box(self) -> Box:
+        """Ranges that hold the variables, from the plain bounds alone."""
+        box: dict[sp.Symbol, Range] = {}
+        for row in self.rows:
+            constant, term = row.expr.as_independent(*self.variables, as_Add=True)
+            rate, x = term.as_coeff_Mul()
+            if x.is_Symbol and constant.is_number:
+                (low, high), (least, most) = range_of(x, box), range_of(-constant / rate, {})
+                box[x] = (low, min(high, most)) if rate > 0 else (max(low, least), high)
+        return box
 
     @functools.cached_property
     def terms(self) -> list[Terms] | None:
@@ -92,7 +120,10 @@ class Program:
     def substituted(self, values: Mapping[sp.Expr, sp.Expr]) -> Program:
         """The program with values for some of its parameters, or for other parts of it."""
         rows = tuple(replace(row, expr=row.expr.xreplace(values)) for row in self.rows)
-        return replace(self, objective=self.objective.xreplace(values), rows=rows)
+        kept = tuple(restriction.substituted(values) for restriction in self.restrictions)
+        return replace(
+            self, objective=self.objective.xreplace(values), rows=rows, restrictions=kept
+        )
 
     def adding(self, *rows: Row, variables: tuple[sp.Symbol, ...] = ()) -> Program:
         """The program with more rows and more variables, after its own."""

@@ -6,34 +6,65 @@ in the user's own sense, and a constraint is read as g ≤ 0 or g = 0.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import sympy as sp
 
 from fuzzypen.engine.program import Point
-from fuzzypen.numerics.wording import listed, number_text, point_text
+from fuzzypen.numerics.wording import formula_text, listed, number_text, point_text
 
 P = TypeVar("P", bound="Proof")
 Weights = Mapping[str, sp.Expr]
 """A number for each of some rows, by name."""
 
 
+def name_of(record: object) -> str:
+    """The name of a record's class as results give it, such as box-cover."""
+    return re.sub("(?<=[a-z])(?=[A-Z])", "-", type(record).__name__).lower()
+
+
+class Reduced(NamedTuple):
+    """A reduction that a proof came through, and what must be said of it, if anything."""
+
+    name: str
+    sentence: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Proof:
     """`premise` is a proof that this one builds on.
 
-    `reductions` name the transformations that the program went through first, outermost first.
+    `reductions` are the transformations that the program went through first, outermost first. A
+    subclass writes the `statement`, which is about the program that they leave.
     """
 
     premise: Proof | None = None
-    reductions: tuple[str, ...] = ()
+    reductions: tuple[Reduced, ...] = ()
+
+    @property
+    def statement(self) -> str:
+        """The proof in a sentence or two."""
+        raise NotImplementedError
 
     @property
     def reason(self) -> str:
-        """The proof in a sentence or two."""
-        raise NotImplementedError
+        """The reductions and the statement, which together are true of the program as stated."""
+        return " ".join(
+            filter(None, [*(step.sentence for step in self.reductions), self.statement])
+        )
+
+    @property
+    def kind(self) -> str:
+        """A word for the kind of proof; docs/verdicts.md lists them."""
+        return name_of(self)
+
+    @property
+    def subject(self) -> str:
+        """How the statement names its program."""
+        return f"The {'reduced ' * any(step.sentence for step in self.reductions)}program"
 
     @property
     def clause(self) -> str:
@@ -59,7 +90,7 @@ class Argument(Proof):
     text: str
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         return self.text
 
 
@@ -84,9 +115,9 @@ class Multipliers(Proof):
     maximised: bool
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         if self.linear:
-            return "The program is linear, and exact multipliers satisfy the optimality conditions."
+            return f"{self.subject} is linear, and exact multipliers satisfy the optimality conditions."
         shape = _shape(self.maximised)
         return f"The objective is {shape}, and exact multipliers satisfy the KKT conditions."
 
@@ -94,7 +125,7 @@ class Multipliers(Proof):
 class FaceEnumeration(Proof):
     """Every face of a quadratic program's polyhedron was searched."""
 
-    reason = (
+    statement = (
         "The optimum is attained, and no stationary point of any face of the feasible set is "
         "better, in exact arithmetic."
     )
@@ -115,11 +146,11 @@ class KKT(Proof):
     maximised: bool
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         how, shape = _how(self.exact), _shape(self.maximised)
         hold = f"The KKT conditions hold {how}, and"
         return {
-            "convex": f"The program is convex, and the KKT conditions hold {how}.",
+            "convex": f"{self.subject} is convex, and the KKT conditions hold {how}.",
             "lagrangian": f"{hold} the Lagrangian is {shape} on a convex set that holds every "
             "feasible point that is as good.",
             "geometric": f"{hold} the objective and the binding constraints form a geometric "
@@ -139,7 +170,7 @@ class RangeBound(Proof):
     argument: Literal["attained", "monotone", "single-point", "nearby", "lowest-order"]
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         attains = "give it a bound, and the point attains that bound exactly."
         return {
             "attained": f"The ranges of the objective's terms over the feasible set {attains}",
@@ -171,7 +202,7 @@ class BoxCover(Proof):
         )
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         start = f"{self.premise.reason[:-1]}, and b" if self.premise else "B"
         return f"{start}{self.bound[1:]}."
 
@@ -184,7 +215,7 @@ class Inconclusive(Proof):
     exact: bool
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         known = "The point is feasible, and the best that was found"
         if self.stationary:
             known = f"The KKT conditions hold {_how(self.exact)}"
@@ -205,7 +236,7 @@ class EqualValue(Proof):
     local: Proof | None = None
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         point = point_text(self.optimum)
         if self.local is None:
             return f"The point is as good as the proved optimum {point}."
@@ -224,7 +255,7 @@ class Farkas(Proof):
     least: sp.Expr | None = None
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         if self.least is not None:
             return (
                 f"The constraints are convex, and a weighted sum of {listed(list(self.weights))}, "
@@ -245,7 +276,7 @@ class ViolationBound(Proof):
     least: sp.Expr
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         least = number_text(self.least)
         return f"The largest violation of a constraint is proved to be at least {least} everywhere."
 
@@ -258,7 +289,7 @@ class EmptyRanges(Proof):
     domain: bool
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         if not self.rows:
             return "There is no point at which every function has a real value."
         place = " where every function has a real value" if self.domain else ""
@@ -269,7 +300,7 @@ class EmptyRanges(Proof):
 class EmptyCover(Proof):
     """Boxes cover the whole space, and none holds a feasible point."""
 
-    reason = "Branch and bound in interval arithmetic shows that no point is feasible."
+    statement = "Branch and bound in interval arithmetic shows that no point is feasible."
 
 
 @dataclass(frozen=True)
@@ -281,7 +312,7 @@ class Ray(Proof):
     maximised: bool
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         return (
             f"Every point of the ray from {point_text(self.origin)} in the direction "
             f"{point_text(self.direction)} is feasible, and along it the objective "
@@ -299,8 +330,8 @@ class Curve(Proof):
     maximised: bool
 
     @property
-    def reason(self) -> str:
-        text = ", ".join(map(str, self.point)).replace("**", "^")
+    def statement(self) -> str:
+        text = ", ".join(map(formula_text, self.point))
         return (
             f"The point ({text}) is feasible for every large enough {'whole number ' * self.whole}"
             f"{self.t}, and as {self.t} → ∞ its objective {'rises' if self.maximised else 'falls'} "
@@ -321,7 +352,7 @@ class Violation(Proof):
         return listed([f"{name} by {number_text(size)}" for name, size in self.amounts.items()])
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         if self.undefined:
             return f"The point is outside the domain of {listed(self.undefined)}."
         return f"The point breaks {self.listing}."
@@ -341,7 +372,7 @@ class BetterPoint(Proof):
     margin: sp.Expr | None = None
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         better = f"better than {number_text(self.own)}"
         if self.margin is not None:
             better = f"better by {number_text(self.margin)}" if self.margin else "slightly better"
@@ -361,7 +392,7 @@ class Rounding(Proof):
     label: str
 
     @property
-    def reason(self) -> str:
+    def statement(self) -> str:
         assert self.premise is not None
         return (
             f"The claim is a rounding of the {self.status} optimum {point_text(self.optimum)}, "

@@ -14,6 +14,7 @@ from fuzzypen.engine.nlp.solver import SmoothSolver
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.solver import QuadraticSolver
+from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.engine.solver import Solver
 from fuzzypen.errors import MethodError
@@ -25,22 +26,29 @@ SOLVERS: tuple[type[Solver], ...] = (QuadraticSolver, SmoothSolver)
 
 def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
     """The optimum and its verdict, with no path."""
-    return _search(program, settings, budget)[0]
+    domain = DomainRows.apply(program)
+    return _restored(domain, _search(domain.target, settings, budget)[0])
 
 
 def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
     """The optimum, its verdict, and the penalty path that tends to it."""
     if settings.force_all and program.forced() != program:
         return _solve_forced(program, replace(settings, force_all=False), budget)
-    best, solvers = _search(program, settings, budget.share(0.7))
+    domain = DomainRows.apply(program)
+    best, solvers = _search(domain.target, settings, budget.share(0.7))
     budget = budget.share(0.9)
     budget.doing("solving for x(μ)")
-    return _first(solver.follow(best, budget) for solver in solvers)
+    outcome = _first(solver.follow(best, budget) for solver in solvers)
+    return replace(outcome, optimum=_restored(domain, outcome.optimum))
 
 
 def check(program: Program, point: Point, settings: Settings, budget: Budget) -> Optimum:
     """The verdict on a claimed optimum, which says so if the claim is a rounding of the optimum."""
     return with_rounding(program, *_judge(program, point, settings, budget))
+
+
+def _restored(domain: DomainRows, found: Optimum) -> Optimum:
+    return replace(found, proof=domain.restore_proof(found.proof))
 
 
 def _first(answers: Iterable[T | None]) -> T:
@@ -61,8 +69,9 @@ def _judge(
     program: Program, point: Point, settings: Settings, budget: Budget
 ) -> tuple[Optimum, Optimum]:
     """The verdict on the point, and the optimum that it was set against."""
-    best, solvers = _search(program, settings, budget.share(0.7))
-    return _first(solver.judge(point, best, budget) for solver in solvers), best
+    domain = DomainRows.apply(program)
+    best, solvers = _search(domain.target, settings, budget.share(0.7))
+    return _restored(domain, _first(s.judge(point, best, budget) for s in solvers)), best
 
 
 def _solve_forced(program: Program, settings: Settings, budget: Budget) -> Outcome:

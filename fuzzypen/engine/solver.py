@@ -10,7 +10,7 @@ from fuzzypen.runtime.budget import Budget
 class Solver(ABC):
     """Answers the engine's three questions about one program that it `accepts`.
 
-    An answer of None hands the question on to the next solver. None raises `OutOfTime`.
+    The program has no `lost_domain`. An answer of None hands the question on to the next solver. None raises `OutOfTime`.
     """
 
     def __init__(self, program: Program, settings: Settings) -> None:

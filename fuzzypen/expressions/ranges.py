@@ -71,16 +71,15 @@ def sign_over(expr: sp.Expr, box: Box) -> int:
 def is_continuous(expr: sp.Expr, box: Box, symbol: sp.Symbol) -> bool:
     """Whether no part that holds the symbol can meet a pole, or leave its domain."""
     for part in expr.atoms(sp.Pow, sp.log, sp.tan):
-        inner = part.args[0]
-        if not inner.has(symbol) or (part.is_Pow and part.exp.is_Integer and part.exp > 0):
+        if not part.has(symbol) or (part.is_Pow and part.exp.is_Integer and part.exp > 0):
             continue
-        low, high = range_of(inner, box)
+        low, high = range_of(part.args[0], box)
         if isinstance(part, sp.tan):
             safe = low >= -1.5 and high <= 1.5
         elif part.is_Pow and part.exp.is_Rational:
             safe = low > 0 or (high < 0 if part.exp.is_Integer else low == 0 and part.exp > 0)
         else:
-            safe = low > 0
+            safe = low > 0 or (part.is_Pow and low == 0 and range_of(part.exp, box)[0] > 0)
         if not safe:
             return False
     return True

@@ -11,14 +11,18 @@ import sympy as sp
 from fuzzypen.core import input_limits
 from fuzzypen.core.symbols import fresh
 from fuzzypen.errors import LimitError, ProblemError
+from fuzzypen.expressions.domains import Restriction, conditions_of, domain_of, lost_conditions
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Constraint, Objective, Problem
+from fuzzypen.numerics.wording import listed
 
 _REVERSED: dict[str, Literal["<=", ">=", "="]] = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 def assemble(
-    objectives: Sequence[Objective], constraints: Sequence[Constraint], notes: Iterable[str] = ()
+    objectives: Sequence[Objective],
+    constraints: Sequence[Constraint],
+    restrictions: Iterable[Restriction],
 ) -> Problem:
     """A `Problem` of these parts, with its variables and fuzzy numbers collected.
 
@@ -27,7 +31,9 @@ def assemble(
     """
     variables: set[sp.Symbol] = set()
     fuzzy: list[FuzzyNumber] = []
-    for side in sides(objectives, constraints):
+    exprs = sides(objectives, constraints)
+    written = tuple(dict.fromkeys(r for r in restrictions if r.is_binding))
+    for side in exprs + parts_of(cancelled(written, exprs)):
         used = list(symbols_in([side]))
         variables.update(s for s in used if not isinstance(s, FuzzyNumber))
         numbers = (s for s in used if isinstance(s, FuzzyNumber))
@@ -44,7 +50,7 @@ def assemble(
         tuple(replace(c, name=name) for c, name in zip(constraints, names, strict=True)),
         tuple(sorted(variables, key=natural_order)),
         tuple(dict.fromkeys(fuzzy)),
-        tuple(notes),
+        _restrictions=written,
     )
 
 
@@ -69,6 +75,27 @@ def name_too_long() -> LimitError:
 def sides(objectives: Iterable[Objective], constraints: Iterable[Constraint]) -> list[sp.Expr]:
     """Every expression of a problem: the objectives, then both sides of each constraint."""
     return [o.expr for o in objectives] + [side for c in constraints for side in (c.left, c.right)]
+
+
+def cancelled(restrictions: Sequence[Restriction], exprs: Iterable[sp.Expr]) -> list[Restriction]:
+    """The restrictions that ask more than the expressions, once simplified, still show."""
+    kept = [c for expr in exprs for c in domain_of(expr)] if restrictions else []
+    shown = {*kept, *lost_conditions(kept, (), {})}
+    doubtful = (r for r in restrictions if r.condition not in shown)
+    return [r for r in doubtful if {*lost_conditions(conditions_of([r]), (), {})} - shown]
+
+
+def parts_of(restrictions: Iterable[Restriction]) -> list[sp.Expr]:
+    """The bases and the exponents."""
+    return [part for restriction in restrictions for part in restriction if part is not None]
+
+
+def domain_notes(problem: Problem) -> list[str]:
+    """That the domains of the functions which cancel out still hold."""
+    lost = cancelled(problem._restrictions, sides(problem.objectives, problem.constraints))
+    conditions = listed([*dict.fromkeys(map(str, conditions_of(lost)))])
+    note = f"A root, logarithm or quotient cancels out, but its domain still holds: {conditions}."
+    return [note] if lost else []
 
 
 def symbols_in(expressions: Sequence[sp.Expr]) -> Iterator[sp.Symbol]:

@@ -9,6 +9,7 @@ from typing import Any, Literal, Protocol, cast
 import sympy as sp
 
 from fuzzypen.core.display import Shown
+from fuzzypen.expressions.domains import Restriction
 from fuzzypen.fuzzy.number import FuzzyNumber
 
 Sense = Literal["minimize", "maximize"]
@@ -89,6 +90,8 @@ class Problem(Shown):
     fuzzy_numbers: tuple[FuzzyNumber, ...]
     notes: tuple[str, ...] = ()
     user_symbols: dict[sp.Symbol, sp.Symbol] = field(default_factory=dict)
+    # Each root, logarithm, quotient and power as it was written, whether or not it cancels.
+    _restrictions: tuple[Restriction, ...] = ()
 
     @staticmethod
     def parse(text: str) -> Problem:

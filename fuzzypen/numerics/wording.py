@@ -21,6 +21,11 @@ def number_text(value: sp.Expr) -> str:
     return f"≈{sp.sstr(sp.Float(approximate(value, 20), 7), full_prec=False, min=-5, max=9)}"
 
 
+def formula_text(expr: sp.Expr) -> str:
+    """An expression with ^ for its powers."""
+    return str(expr).replace("**", "^")
+
+
 def point_text(point: Sequence[sp.Expr]) -> str:
     """A point in brackets, cut short after its first eight coordinates."""
     shown = ", ".join(map(number_text, point[:_LISTED]))

@@ -14,11 +14,13 @@ from sympy.core.relational import Relational
 from fuzzypen.core import input_limits
 from fuzzypen.core.exact import exact
 from fuzzypen.errors import ProblemError
+from fuzzypen.expressions.domains import Restriction
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import (
     assemble,
     check_counts,
     check_tolerance,
+    domain_notes,
     name_too_long,
     with_sides_swapped,
 )
@@ -53,9 +55,10 @@ def problem_from(
     rows += converter.assumed_bounds(rows)
     if converter.dropped and not converter.has_signs:
         converter.notes.append("A constraint was True, and was dropped.")
-    problem = assemble(objectives, rows, converter.notes)
+    problem = assemble(objectives, rows, converter.restrictions)
     own = {v: converter.symbols[v.name] for v in problem.variables}
-    return replace(problem, user_symbols={v: s for v, s in own.items() if s != v})
+    notes = (*converter.notes, *domain_notes(problem))
+    return replace(problem, notes=notes, user_symbols={v: s for v, s in own.items() if s != v})
 
 
 def _named(given: Any, what: str) -> list[tuple[str, Any]]:
@@ -106,6 +109,7 @@ class _Converter:
     def __init__(self) -> None:
         self.symbols: dict[str, sp.Symbol] = {}
         self.notes: list[str] = []
+        self.restrictions: list[Restriction] = []
         self.dropped = self.has_signs = False
         self._done: dict[sp.Expr, sp.Expr] = {}
 
@@ -210,7 +214,9 @@ class _Converter:
         if node.is_Mul:
             return checked_arithmetic.multiply(parts)
         if node.is_Pow:
+            self.restrictions.append(Restriction(*parts))
             return checked_arithmetic.power(*parts)
+        self.restrictions.append(Restriction.of_call(_FUNCTION_NAMES[node.func], *parts))
         return checked_arithmetic.call(_FUNCTION_NAMES[node.func], *parts)
 
     def _variable(self, symbol: Any) -> sp.Symbol:

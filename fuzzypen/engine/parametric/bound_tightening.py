@@ -12,6 +12,7 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.value_function import oracles
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.expressions import ranges
 from fuzzypen.expressions.domains import domain_of
 from fuzzypen.expressions.ranges import Box, Range, range_of, sign_over
@@ -59,6 +60,7 @@ def is_convex(program: Program, budget: Budget) -> bool:
     """Whether the program is shown to be convex at every α."""
     if (qp := as_parametric_qp(program)) is not None:
         return all(qp.is_convex(oracle) for oracle in oracles())
+    program = DomainRows.apply(program).target
     box = tightened_bounds(program, LEVELS)
     exprs = program.exprs
     exprs += [-row.expr for row in program.rows if row.equality]

@@ -59,7 +59,7 @@ class BoundProver:
         self.above, self.budget, self.count = above, budget, len(parameters)
         self.ring = fmpq_mpoly_ctx.get(("t", 1 + len(parameters)))
         xs, origin = program.variables, dict.fromkeys(program.variables, sp.S.Zero)
-        if len(xs) > _MOST_VARIABLES:
+        if len(xs) > _MOST_VARIABLES or program.lost_domain:
             raise ValueError
 
         def read(expr: sp.Expr) -> Any:

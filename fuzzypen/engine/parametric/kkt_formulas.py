@@ -20,6 +20,7 @@ from fuzzypen.engine.parametric import bound_tightening
 from fuzzypen.engine.parametric.bound_tightening import LEVELS, has_convex_domain, hessian_minors
 from fuzzypen.engine.parametric.critical_regions import CriticalRegion
 from fuzzypen.engine.program import Program, Row, Settings
+from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.engine.reductions.least_violation import LeastViolation
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.breakpoints import breakpoints, solutions
@@ -40,7 +41,7 @@ def smooth_regions(
     program: Program, settings: Settings, budget: Budget
 ) -> tuple[CriticalRegion, ...]:
     """The intervals of α on which a formula is proved, in rising order, perhaps with gaps."""
-    regions: list[CriticalRegion] = []
+    program, regions = DomainRows.apply(program).target, list[CriticalRegion]()
     gaps = [(sp.S.Zero, sp.S.One)] if len(program.variables) <= _MOST_VARIABLES else []
     with contextlib.suppress(OutOfTime), budget.guard():
         while gaps and len(regions) < _MOST_PIECES:

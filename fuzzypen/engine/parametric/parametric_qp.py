@@ -85,7 +85,12 @@ def as_parametric_qp(program: Program) -> ParametricQP | None:
     index, cleared = {x: j for j, x in enumerate(program.variables)}, list[Any]()
     for expr in program.exprs:
         terms = coefficients(expr, index, 1 if cleared else 2, as_rational_function)
-        if program.integers or terms is None or (polynomials := _cleared(terms)) is None:
+        if (
+            program.integers
+            or program.lost_domain
+            or terms is None
+            or (polynomials := _cleared(terms)) is None
+        ):
             return None
         cleared.append(polynomials)
     (objective, scale), *rows = cleared

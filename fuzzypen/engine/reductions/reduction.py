@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from fuzzypen.engine.program import Program
-from fuzzypen.engine.proofs import Proof
+from fuzzypen.engine.proofs import Proof, Reduced, name_of
 
 P = TypeVar("P", bound=Proof)
 
@@ -23,6 +23,11 @@ class Reduction:
     source: Program
     target: Program
 
+    @property
+    def sentence(self) -> str:
+        """What a reason about the target must say first, to be true of the source."""
+        return ""
+
     def restore_point(self, values: Mapping[sp.Symbol, Any]) -> list[Any]:
         """A point of the source, from values of the target's variables."""
         return [values[x] for x in self.source.variables]
@@ -31,4 +36,4 @@ class Reduction:
         """A proof about the target, marked as having come through this reduction."""
         if self.target == self.source:
             return proof
-        return replace(proof, reductions=(type(self).__name__, *proof.reductions))
+        return replace(proof, reductions=(Reduced(name_of(self), self.sentence), *proof.reductions))

@@ -48,7 +48,8 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
         )
         for c in problem.constraints
     )
-    return Program(problem.variables, objective, tuple(rows), maximised)
+    kept = tuple(restriction.substituted(values) for restriction in problem._restrictions)
+    return Program(problem.variables, objective, tuple(rows), maximised, restrictions=kept)
 
 
 def modal_program(problem: Problem) -> Program:

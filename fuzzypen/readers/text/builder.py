@@ -10,6 +10,7 @@ from lark import Token, Tree
 
 from fuzzypen.core import input_limits
 from fuzzypen.errors import ProblemError
+from fuzzypen.expressions.domains import Restriction
 from fuzzypen.fuzzy.number import FuzzyNumber, L, checked_shape
 from fuzzypen.fuzzy.shapes import CrispInterval, Shape, StraightShape, Trapezoid, Triangle
 from fuzzypen.model.assembly import check_counts
@@ -46,15 +47,15 @@ def _literal(text: str) -> Shape:
 class Builder:
     """Turns parse trees into SymPy expressions, with one method for each rule of the grammar.
 
-    `defined` has the value of each `let`, `variables` each variable's first use, and `restricted`
-    the argument of each root, logarithm and division.
+    `defined` has the value of each `let`, `variables` each variable's first use, and `restrictions`
+    each power, function and division as it is written.
     """
 
     def __init__(self, source: SourceText) -> None:
         self.source = source
         self.defined: dict[str, sp.Expr] = {}
         self.variables: dict[str, Token] = {}
-        self.restricted: list[tuple[sp.Expr, ParseNode]] = []
+        self.restrictions: list[Restriction] = []
         self._symbols: dict[str, sp.Symbol] = {}
         self._depth = 0
 
@@ -183,8 +184,7 @@ class Builder:
         return self._raised(self.build(base), self.build(exponent), base)
 
     def _raised(self, base: sp.Expr, exponent: sp.Expr, place: ParseNode) -> sp.Expr:
-        if not (exponent.is_Integer and exponent.p >= 0):
-            self.restricted.append((base, place))
+        self.restrictions.append(Restriction(base, exponent))
         with self.source.at(first_token(place)):
             return checked_arithmetic.power(base, exponent)
 
@@ -198,8 +198,7 @@ class Builder:
             raise ProblemError(f"{name} takes one argument; write decimals with a point")
         argument = self.build(group)
         function = "log" if name.value == "ln" else name.value
-        if function in ("sqrt", "log"):
-            self.restricted.append((argument, group))
+        self.restrictions.append(Restriction.of_call(function, argument))
         return checked_arithmetic.call(function, argument)
 
     def _shoulder(self, _: Token, group: Tree[Token]) -> sp.Expr:

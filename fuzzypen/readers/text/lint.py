@@ -119,7 +119,6 @@ def review(builder: Builder, problem: Problem, headings: set[str]) -> None:
     if lost := [name for name in builder.variables if name not in names]:
         source.note(f"These variables cancel out, and were dropped: {', '.join(lost)}.")
     _review_bounds(builder, problem, names)
-    _review_domains(builder, problem)
     _review_indices(source, names)
     for c in problem.constraints:
         if c.relation == "=" and type(c.left) is sp.Symbol and isinstance(c.right, FuzzyNumber):
@@ -168,21 +167,3 @@ def _review_indices(source: SourceText, names: set[str]) -> None:
             advice = f"write {stem}{index}^2 for {name}"
             source.note(f"Two digits were read as one index; if a square is meant, {advice}.")
             return
-
-
-def _review_domains(builder: Builder, problem: Problem) -> None:
-    """SymPy turns sqrt(x)^2 into x, and x^2/x too, which lifts a restriction on x."""
-    restricted = [(base, node) for base, node in builder.restricted if not base.is_number]
-    if not restricted:
-        return
-    kept: set[sp.Expr] = set()
-    for side in sides(problem.objectives, problem.constraints):
-        for part in side.atoms(sp.Pow, sp.log):
-            if not (part.is_Pow and part.exp.is_Integer and part.exp > 0):
-                kept |= part.args[0].free_symbols
-    for base, node in restricted:
-        if not base.free_symbols <= kept:
-            builder.source.note(
-                f"A root, logarithm or quotient of {builder.text(node)} cancels out, so it no "
-                "longer restricts the variables; add a constraint if it should."
-            )

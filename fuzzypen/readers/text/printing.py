@@ -11,10 +11,12 @@ import sympy as sp
 
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import (
+    cancelled,
     claim_name,
     default_names,
     default_objective_names,
     natural_order,
+    parts_of,
     sides,
     symbols_in,
     with_sides_swapped,
@@ -30,7 +32,8 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
     defaults = default_objective_names(problem.objectives, problem.variables)
     for objective, default in zip(problem.objectives, defaults, strict=True):
         name = _label(objective.name) if objective_names and objective.name != default else ""
-        lines.append(f"{objective.sense} {name}{printer.sum(objective.expr)}")
+        domain = printer.zero_terms() if objective is problem.objective else ""
+        lines.append(f"{objective.sense} {name}{printer.sum(objective.expr)}{domain}")
         if objective.goal is not None:
             lines.append(
                 f"goal {printer.sum(objective.goal)}{printer.tolerance_clause(objective.tolerance)}"
@@ -102,7 +105,9 @@ def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
 
 class _Printer:
     def __init__(self, problem: Problem) -> None:
-        uses = Counter(symbols_in(sides(problem.objectives, problem.constraints)))
+        exprs = sides(problem.objectives, problem.constraints)
+        self._cancelled = cancelled(problem._restrictions, exprs)
+        uses = Counter(symbols_in(exprs + parts_of(self._cancelled)))
         self._named = [n for n in problem.fuzzy_numbers if n.label or uses[n] > 1]
         self._names = _names(problem, self._named)
         plain = (x for x in problem.variables if not _needs_star(self._names[x]))
@@ -110,6 +115,14 @@ class _Printer:
 
     def definitions(self) -> list[str]:
         return sorted(f"let {self._names[n]} = {self._literal(n)}" for n in self._named)
+
+    def zero_terms(self) -> str:
+        """Terms such as 0*sqrt(x), which keep the domains of the functions that cancel out."""
+        functions = {
+            f"log({self.sum(base)})" if exponent is None else self._power(base, exponent)
+            for base, exponent in self._cancelled
+        }
+        return "".join(f" + 0*{function}" for function in sorted(functions))
 
     def tolerance_clause(self, tolerance: sp.Expr | None) -> str:
         return "" if tolerance is None else f" tolerance {self.sum(tolerance)}"

@@ -10,7 +10,7 @@ from lark import Token
 from fuzzypen.core import input_limits
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.model.assembly import assemble, check_counts, check_tolerance
+from fuzzypen.model.assembly import assemble, check_counts, check_tolerance, domain_notes
 from fuzzypen.model.problem import Constraint, Objective, Problem
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text import lint
@@ -35,9 +35,9 @@ def problem_of(source: SourceText, statements: list[list[Token]]) -> Problem:
             "there is no objective; start with a line such as maximize 3 x + 2 y",
         )
     with source.at(statements[0][0]):
-        problem = assemble(reader.objectives, reader.constraints)
+        problem = assemble(reader.objectives, reader.constraints, reader.builder.restrictions)
     lint.review(reader.builder, problem, {o.name for o in reader.objectives})
-    return replace(problem, notes=tuple(source.notes))
+    return replace(problem, notes=(*source.notes, *domain_notes(problem)))
 
 
 class _StatementReader:
