@@ -48,6 +48,7 @@ class Optimum:
 
     `multipliers` go by row name, with ∇f + Σ uᵢ∇gᵢ = 0; they are empty where none exist. `ties` are
     other points that are as good. `rounds` is the optimum of which a checked claim is a rounding.
+    `infimum` is the best value where that is proved not to be attained.
     """
 
     status: Status
@@ -59,6 +60,7 @@ class Optimum:
     ties: tuple[Point, ...] = ()
     rounds: Candidate | None = None
     notes: tuple[str, ...] = ()
+    infimum: sp.Expr | None = None
 
     @property
     def reason(self) -> str:

@@ -80,7 +80,7 @@ class Proof:
     @property
     def gap(self) -> float | None:
         """By how much another point may still be better; None where the proof leaves no gap."""
-        return cover.width if (cover := self.find(BoxCover)) else None
+        return self.premise.gap if self.premise else None
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,14 @@ def _shape(maximised: bool) -> str:
     return "concave" if maximised else "convex"
 
 
+def _where(bounded: bool) -> str:
+    return f"Wherever the functions have values{' and the bounds hold' * bounded},"
+
+
+def _bracketed(point: Point) -> str:
+    return f"({', '.join(map(formula_text, point))})"
+
+
 def _how(exact: bool) -> str:
     return "exactly" if exact else "at a point enclosed in ball arithmetic"
 
@@ -117,7 +125,10 @@ class Multipliers(Proof):
     @property
     def statement(self) -> str:
         if self.linear:
-            return f"{self.subject} is linear, and exact multipliers satisfy the optimality conditions."
+            return (
+                f"{self.subject} is linear, and exact multipliers satisfy the optimality "
+                "conditions."
+            )
         shape = _shape(self.maximised)
         return f"The objective is {shape}, and exact multipliers satisfy the KKT conditions."
 
@@ -135,12 +146,18 @@ class FaceEnumeration(Proof):
 class KKT(Proof):
     """A KKT point of a smooth program, and the `condition` that makes it a minimiser.
 
-    The first three conditions prove a global minimiser, and the other three a local one. The point
+    The first three conditions prove a global minimiser, and the others a local one. The point
     is `exact`, or else enclosed by Krawczyk's test.
     """
 
     condition: Literal[
-        "convex", "lagrangian", "geometric", "second-order", "binding", "local-lagrangian"
+        "convex",
+        "lagrangian",
+        "geometric",
+        "second-order",
+        "binding",
+        "first-order",
+        "local-lagrangian",
     ]
     exact: bool
     maximised: bool
@@ -154,20 +171,23 @@ class KKT(Proof):
             "lagrangian": f"{hold} the Lagrangian is {shape} on a convex set that holds every "
             "feasible point that is as good.",
             "geometric": f"{hold} the objective and the binding constraints form a geometric "
-            "program, which is convex in the logarithms.",
+            "program, which is convex in the logarithms of the variables' sizes.",
             "second-order": "The KKT conditions and the second-order sufficient condition hold "
             f"{how}.",
             "binding": f"{hold} so does the second-order sufficient condition in the variables of "
             "the objective and the binding constraints.",
+            "first-order": f"{hold} the constraints with a multiplier leave no direction free.",
             "local-lagrangian": f"{hold} nearby the Lagrangian is {shape}.",
         }[self.condition]
 
 
 @dataclass(frozen=True)
 class RangeBound(Proof):
-    """Exact interval arithmetic leaves no better point: anywhere, or for the last two, nearby."""
+    """Exact interval arithmetic leaves no better point: anywhere, or for the last three, nearby."""
 
-    argument: Literal["attained", "monotone", "single-point", "nearby", "lowest-order"]
+    argument: Literal[
+        "attained", "monotone", "single-point", "nearby", "monotone-nearby", "lowest-order"
+    ]
 
     @property
     def statement(self) -> str:
@@ -179,26 +199,78 @@ class RangeBound(Proof):
             "single-point": "The ranges that the constraints allow leave no other point that is as "
             "good.",
             "nearby": f"Near the point the ranges of the objective's terms {attains}",
+            "monotone-nearby": "Near the point the objective is monotone in each variable, and the "
+            "point is at the best end of each.",
             "lowest-order": "The terms of lowest order about the point leave no other near it that "
             "is as good.",
         }[self.argument]
 
 
+class FirstDerivative(Proof):
+    """The first-derivative test in one variable, on the whole line."""
+
+    statement = (
+        "The sign of the derivative, with the objective's ranges and limits, shows that no point "
+        "of the whole feasible range is better."
+    )
+
+
+@dataclass(frozen=True)
+class Factorisation(Proof):
+    """`factors` is the objective, or the `lagrangian`, less the optimal value, and is ≥ 0."""
+
+    factors: sp.Expr
+    lagrangian: bool
+    maximised: bool
+
+    @property
+    def statement(self) -> str:
+        return (
+            f"The {'Lagrangian' if self.lagrangian else 'objective'} is "
+            f"{'below' if self.maximised else 'above'} its value at the point by "
+            f"{formula_text(self.factors)}, which is never negative where a rival could be."
+        )
+
+
+@dataclass(frozen=True)
+class Blocks(Proof):
+    """The program falls into blocks in these `variables`, and `parts` prove their optima."""
+
+    variables: tuple[tuple[sp.Symbol, ...], ...]
+    parts: tuple[Proof, ...]
+
+    @property
+    def statement(self) -> str:
+        alike: dict[str, list[str]] = {}
+        for variables, part in zip(self.variables, self.parts, strict=True):
+            alike.setdefault(part.clause, []).append(_bracketed(variables))
+        said = (f"In {listed(names)}, {clause}." for clause, names in alike.items())
+        return " ".join(["The program falls into independent blocks.", *said])
+
+    @property
+    def gap(self) -> float | None:
+        return sum(part.gap or 0 for part in self.parts) or None
+
+
 @dataclass(frozen=True)
 class BoxCover(Proof):
-    """Boxes cover the feasible set, and none holds a point that is better by more than `width`.
+    """Compact boxes hold every point that is as good, and none that is better by over `width`.
 
-    The `premise`, if any, proves that the point is a local minimiser.
+    So an optimum exists. The `premise`, if any, proves that the point is a local minimiser.
     """
 
     width: float
 
     @property
+    def gap(self) -> float | None:
+        return self.width or None
+
+    @property
     def bound(self) -> str:
         """The bound alone, as a clause."""
         return (
-            "branch and bound in interval arithmetic shows that no feasible point is better by "
-            f"more than {self.width:.0e}"
+            "branch and bound in interval arithmetic shows that an optimum exists, and that no "
+            f"feasible point is better by more than {self.width:.0e}"
         )
 
     @property
@@ -240,7 +312,7 @@ class EqualValue(Proof):
         point = point_text(self.optimum)
         if self.local is None:
             return f"The point is as good as the proved optimum {point}."
-        bound = f"; {cover.bound}" if (cover := self.find(BoxCover)) else ""
+        bound = f"; no feasible point is better by more than {self.gap:.0e}" if self.gap else ""
         return f"{self.local.reason[:-1]}, and it is as good as the optimum {point}{bound}."
 
 
@@ -248,18 +320,20 @@ class EqualValue(Proof):
 class Farkas(Proof):
     """The rows with these `weights` add up to something positive, so no point meets them all.
 
-    For linear rows the sum is a constant. For convex ones it is everywhere at least `least`.
+    For linear rows the sum is a constant. For convex ones it is at least `least` at every point of
+    the domain, or only at those within the bounds if the program is `bounded`.
     """
 
     weights: Weights
     least: sp.Expr | None = None
+    bounded: bool = False
 
     @property
     def statement(self) -> str:
         if self.least is not None:
             return (
-                f"The constraints are convex, and a weighted sum of {listed(list(self.weights))}, "
-                "each written as g ≤ 0 or g = 0, is everywhere at least "
+                f"{_where(self.bounded)} the constraints are convex, and a weighted sum of "
+                f"{listed(list(self.weights))}, each written as g ≤ 0 or g = 0, is at least "
                 f"{number_text(self.least)}, so they can't all hold."
             )
         terms = listed([f"{number_text(w)} × ({name})" for name, w in self.weights.items()])
@@ -274,11 +348,12 @@ class ViolationBound(Proof):
     """The `premise` proves that the largest violation has the positive minimum `least`."""
 
     least: sp.Expr
+    bounded: bool
 
     @property
     def statement(self) -> str:
         least = number_text(self.least)
-        return f"The largest violation of a constraint is proved to be at least {least} everywhere."
+        return f"{_where(self.bounded)} some constraint is violated by at least {least}."
 
 
 @dataclass(frozen=True)
@@ -322,20 +397,33 @@ class Ray(Proof):
 
 @dataclass(frozen=True)
 class Curve(Proof):
-    """`point` is feasible for large `t`, which may have to be `whole`, and has no bound."""
+    """`point` is feasible for large `t`, which may have to be `whole`. f has a `limit` along it."""
 
     point: Point
     t: sp.Symbol
     whole: bool
-    maximised: bool
+    limit: sp.Expr
 
     @property
     def statement(self) -> str:
-        text = ", ".join(map(formula_text, self.point))
+        ends = {sp.oo: "rises without end", -sp.oo: "falls without end"}
+        end = ends.get(self.limit) or f"tends to {number_text(self.limit)}"
         return (
-            f"The point ({text}) is feasible for every large enough {'whole number ' * self.whole}"
-            f"{self.t}, and as {self.t} → ∞ its objective {'rises' if self.maximised else 'falls'} "
-            "without end."
+            f"The point {_bracketed(self.point)} is feasible for every large "
+            f"enough {'whole number ' * self.whole}{self.t}, and as {self.t} → ∞ its objective "
+            f"{end}."
+        )
+
+
+class Unattained(Proof):
+    """The `premise` is a `Curve` with a finite limit, and every feasible point is worse."""
+
+    @property
+    def statement(self) -> str:
+        assert self.premise is not None
+        return (
+            f"No optimum exists. {self.premise.reason} Every feasible point is proved to be worse "
+            "than that."
         )
 
 

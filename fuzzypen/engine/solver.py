@@ -10,7 +10,8 @@ from fuzzypen.runtime.budget import Budget
 class Solver(ABC):
     """Answers the engine's three questions about one program that it `accepts`.
 
-    The program has no `lost_domain`. An answer of None hands the question on to the next solver. None raises `OutOfTime`.
+    An answer of None hands the question on to the next solver. No method raises `OutOfTime`.
+    `solve.py` has already put any `lost_domain` back as rows.
     """
 
     def __init__(self, program: Program, settings: Settings) -> None:

@@ -12,7 +12,7 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.numerics.rational_function import RationalFunction
-from fuzzypen.numerics.reals import to_fmpq
+from fuzzypen.numerics.reals import real_roots, sign, to_fmpq
 
 Terms = dict[tuple[int, ...], Any]
 """Coefficients by monomial, which is the sorted positions of its variables. () is the constant."""
@@ -99,3 +99,13 @@ def linear_terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Exp
 def is_linear(expr: sp.Expr) -> bool:
     """Whether it is a number plus numbers times symbols. The numbers may be irrational."""
     return linear_terms(expr, expr.free_symbols) is not None
+
+
+def polynomial_zeros(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr] | None:
+    """The exact real zeros of a nonzero polynomial in x over ℚ, or of any line; otherwise None."""
+    poly = expr.as_poly(x)
+    if poly is not None and poly.degree() == 1 and sign(poly.LC()):
+        return [-poly.TC() / poly.LC()]
+    if poly is None or poly.is_zero or poly.domain not in (sp.ZZ, sp.QQ):
+        return None
+    return real_roots([to_fmpq(c) for c in poly.all_coeffs()[::-1]])

@@ -125,7 +125,10 @@ class HC4:
         if kind == "log" or (kind == "power" and not number.is_Integer):
             ranges.empty |= first[1] <= 0 if kind == "log" else first[1] < 0
         if kind == "power" and number.is_negative:
-            ranges.empty |= (first[0] == 0) & (first[1] == 0)
+            for low, high in (first, ranges[k]):
+                ranges.empty |= (low == 0) & (high == 0)
+        if kind == "exp":
+            ranges.empty |= ranges.high[k] <= 0
         return rules.power(first, number) if kind == "power" else rules.call(kind, first)
 
     def _least_entropy(self, t: Interval) -> Array:

@@ -159,6 +159,9 @@ class IntervalArithmetic:
         ends = [np.where(top & bottom, 0, end) for end in a]
         low = np.minimum(*(self._call(name, end, False) for end in ends))
         high = np.maximum(*(self._call(name, end, True) for end in ends))
+        if name == "sin":  # Near 0 it has the sign of its argument.
+            low = np.where((a[0] >= 0) & (a[1] <= 3), np.maximum(low, 0), low)
+            high = np.where((a[1] <= 0) & (a[0] >= -3), np.minimum(high, 0), high)
         return np.where(bottom, -1, np.maximum(low, -1)), np.where(top, 1, np.minimum(high, 1))
 
 

@@ -160,7 +160,7 @@ class _ClaimCheck:
             proof = EqualValue(best.x or (), self.verdict.proof, premise=best.proof)
             self.verdict = replace(self.verdict, status="global", proof=proof)
         elif not (level and best.status in ("global", "local")):
-            self.budget.share(0.9).attempt(solver.run)
+            self.budget.share(0.9).attempt(lambda: solver.search() or solver.finish())
             if not self._refute(claim):
                 self.verdict = solver.verdict_on(claim)
 

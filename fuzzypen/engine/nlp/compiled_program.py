@@ -55,6 +55,12 @@ class CompiledProgram:
                     found[i] = j, -constant / weight, side
         return found
 
+    @property
+    def corner(self) -> list[sp.Expr]:
+        """Each variable at a bound, or at 1: a point to try where floating point overflows."""
+        at = {j: value for j, value, _ in sorted(self.bounds.values(), key=lambda b: -b[2])}
+        return [at.get(j, sp.S.One) for j in range(self.size)]
+
     @functools.cached_property
     def supports(self) -> dict[int, frozenset[int]]:
         """The variables that each node depends on."""

@@ -1,4 +1,4 @@
-"""Guessing curves x(t) on which the objective has no bound. `unboundedness` proves them.
+"""Guessing curves x(t) along which the objective keeps falling. `no_optimum` proves them.
 
 Equalities are solved for some variables, and so are the rows that were active along a diverging
 search, and the approach to a pole. The other variables go as powers of t, read off where the search
@@ -13,25 +13,29 @@ import numpy as np
 import sympy as sp
 
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.large_t import T
 from fuzzypen.engine.nlp.local.multistart import Multistart
 from fuzzypen.engine.nlp.verification.recognition import isolated
 from fuzzypen.engine.program import Point
+from fuzzypen.expressions.coefficients import is_linear, polynomial_zeros
 from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.arithmetics import FLOATS
 from fuzzypen.numerics.intervals import Array
 from fuzzypen.numerics.number_field import simplest
+from fuzzypen.numerics.reals import ball
 
-T = sp.Symbol("t", positive=True)
 WHOLE = sp.Symbol("t", positive=True, integer=True)
 
 Term = tuple[sp.Expr, sp.Expr, int]
 """(a, c, k) is a + c·tᵏ."""
 
 _PATTERNS = 400
-_TIMES = (1e2, 1e4, 1e6)
+# Exponentials overflow at the first of these.
+_TIMES = ((1e2, 1e4, 1e6), (3.0, 9.0, 27.0), (40.0, 120.0, 360.0))
 
 
-def candidate_curves(multistart: Multistart) -> Iterator[Point]:
-    """Curves that look feasible and unbounded in floating point.
+def candidate_curves(multistart: Multistart, ceiling: float | None = None) -> Iterator[Point]:
+    """Curves that look feasible in floating point, and look unbounded or to end below `ceiling`.
 
     One in the symbol `WHOLE` is feasible at whole numbers only.
     """
@@ -39,6 +43,7 @@ def candidate_curves(multistart: Multistart) -> Iterator[Point]:
     guesses = sorted(multistart.guesses, key=lambda g: (g.violation > 1e-3, g.value))
     points = [g.x for g in guesses[:3] + guesses[-1:] if np.isfinite(g.x).all()]
     patterns = list(itertools.islice(_patterns(nlp, points), _PATTERNS))
+    times = _times(nlp)
     for equations in dict.fromkeys(_equations(multistart, points)):
         for solved in _solutions(equations, nlp.variables):
             images = [solved.get(v, v) for v in nlp.variables]
@@ -46,7 +51,10 @@ def candidate_curves(multistart: Multistart) -> Iterator[Point]:
             free = [j for j, v in enumerate(nlp.variables) if v not in solved]
             for pattern in {tuple(p[j] for j in free): p for p in patterns}.values():
                 multistart.budget.check()
-                if _looks_endless(nlp, functions, pattern):
+                moves = any(image.has(T) for image in images) or any(c and k for _, c, k in pattern)
+                if moves and any(
+                    _looks_falling(nlp, functions, pattern, t, ceiling) for t in times
+                ):
                     t = WHOLE if any(c.has(sp.pi) for _, c, _ in pattern) else T
                     values = {
                         v: a + c * t**k for v, (a, c, k) in zip(nlp.variables, pattern, strict=True)
@@ -70,6 +78,20 @@ def _equations(multistart: Multistart, points: Sequence[Array]) -> Iterator[tupl
     for expr, relation in nlp.program.domain[:6]:
         for side in {">": (1,), "!=": (1, -1), ">=": ()}[relation]:
             yield (expr - side / T, *equalities)
+        for x, root in _zeros(nlp, expr) if relation != ">=" else ():
+            yield from ((x - root - side / T, *equalities) for side in (1, -1))
+
+
+def _zeros(nlp: CompiledProgram, expr: sp.Expr) -> list[tuple[sp.Symbol, sp.Expr]]:
+    """A few exact zeros, within the bounds, of a polynomial or a plain wave in one variable."""
+    x, *others = expr.free_symbols
+    (low,), (high,) = nlp.region[nlp.variables.index(x)]
+    roots = [] if others else polynomial_zeros(expr, x) or []
+    if isinstance(expr, sp.sin | sp.cos) and not others and is_linear(angle := expr.args[0]):
+        turn = round(float(angle.subs(x, np.clip(0, low, high)) / sp.pi))
+        places = ((turn + k + sp.S.Half * int(expr.func is sp.cos)) * sp.pi for k in range(-2, 2))
+        roots = [isolated(angle - place, x) for place in places]
+    return [(x, root) for root in roots if low - 1e-9 <= float(ball(root)) <= high + 1e-9][:4]
 
 
 def _solutions(
@@ -136,19 +158,33 @@ def _read_off(x: Array) -> Iterator[tuple[Term, ...]]:
             yield tuple((sp.S.Zero, c, k) for c, k in zip(sizes, powers, strict=True))
 
 
-def _looks_endless(nlp: CompiledProgram, images: Functions, pattern: Sequence[Term]) -> bool:
-    terms = [(float(a), float(c), k) for a, c, k in pattern]
-    for times in (_TIMES, (3.0, 9.0, 27.0)):  # Exponentials overflow at the first times.
-        heights = []
-        for t in times:
-            x = images.values([*(a + c * t**k for a, c, k in terms), t])
-            height, *rows = nlp.functions.values(x)
-            if not all(map(math.isfinite, [height, *rows])):
-                break
-            heights.append(height)
-        else:
-            reach = np.abs(np.array(nlp.functions.jacobian(x)))[1:] @ np.abs(x)
-            excess = [abs(v) if row.equality else v for row, v in zip(nlp.rows, rows, strict=True)]
-            falling = heights[1] - heights[2] > 0.3 * (heights[0] - heights[1]) > 0
-            return falling and not (np.array(excess) > 1e-13 * reach + 1e-13).any()
-    return False
+def _times(nlp: CompiledProgram) -> list[tuple[float, ...]]:
+    """Values of t at which to look. A term with a tiny coefficient takes over only far out."""
+    weights = (w for k in nlp.nodes for w in nlp.tape.nodes[k].weights)
+    sizes = [1.0, *(size for w in weights if 1e-100 < (size := abs(float(ball(w)))) < 1e100)]
+    spread = max(sizes) / min(sizes)
+    scales = (1, spread**0.5, spread) if spread > 100 else (1,)
+    return [tuple(float(round(scale * t)) for t in times) for scale in scales for times in _TIMES]
+
+
+def _looks_falling(
+    nlp: CompiledProgram,
+    images: Functions,
+    pattern: Sequence[Term],
+    times: Sequence[float],
+    ceiling: float | None,
+) -> bool:
+    terms, heights = [(float(a), float(c), k) for a, c, k in pattern], []
+    for t in times:
+        x = images.values([*(a + c * FLOATS.power(t, k) for a, c, k in terms), t])
+        height, *rows = nlp.functions.values(x)
+        if not all(map(math.isfinite, [height, *rows])):
+            return False
+        heights.append(height)
+    early, late = heights[0] - heights[1], heights[1] - heights[2]
+    low = ceiling is not None and height - late < ceiling + 1e-3 * (1 + abs(ceiling))
+    if not (late > 0.3 * early > 0 or (low and min(early, late) > -1e-9)):
+        return False
+    reach = np.abs(np.array(nlp.functions.jacobian(x)))[1:] @ np.abs(x)
+    excess = [abs(v) if row.equality else v for row, v in zip(nlp.rows, rows, strict=True)]
+    return not (np.array(excess) > 1e-13 * reach + 1e-13).any()

@@ -7,44 +7,100 @@ proved is kept as it comes, so that running out of time at any moment leaves a t
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import ROUND_FLOOR, Context
 
 import flint
 import numpy as np
 import sympy as sp
 
-from fuzzypen.engine.nlp import infeasibility
+from fuzzypen.engine.nlp import infeasibility, linear_fractional
 from fuzzypen.engine.nlp.bounding.optimality_gap import GapProver
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.large_t import T
 from fuzzypen.engine.nlp.local.multistart import Multistart
+from fuzzypen.engine.nlp.no_optimum import (
+    FeasibleCurve,
+    feasible_curve,
+    unattained_bound,
+    unbounded_curve,
+)
 from fuzzypen.engine.nlp.optimality import sufficient_conditions
-from fuzzypen.engine.nlp.reporting import Reporter
-from fuzzypen.engine.nlp.unboundedness import UnboundedCurve, unbounded_curve
+from fuzzypen.engine.nlp.reporting import Reporter, annotated
+from fuzzypen.engine.nlp.verification.recognition import verify_exact
 from fuzzypen.engine.nlp.verification.refinement import precision
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Settings
-from fuzzypen.engine.proofs import KKT, BoxCover, EmptyCover, Inconclusive, Proof, Unproved
-from fuzzypen.engine.reductions.monotone_transform import MonotoneTransform
-from fuzzypen.numerics.intervals import ROUNDED
+from fuzzypen.engine.proofs import (
+    KKT,
+    BoxCover,
+    Curve,
+    EmptyCover,
+    Inconclusive,
+    Proof,
+    Unattained,
+    Unproved,
+)
+from fuzzypen.engine.reductions.blocks import independent_blocks, joined
+from fuzzypen.engine.reductions.root_variables import RootVariables, steep_roots
+from fuzzypen.expressions.compiled import Functions
+from fuzzypen.numerics.comparisons import less
+from fuzzypen.numerics.intervals import ROUNDED, float_ends
 from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
+_ALGEBRA_SECONDS = 5
+_UNPROVED = "No better point was found, but that none exists is not proved."
 LATE = "The time limit ran out before any feasible point was found."
 
 
 def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
     """The best point that is found, and the strongest verdict that is proved in the time.
 
-    It never raises `OutOfTime`.
+    Where the quick proofs fail, independent blocks are solved one by one, so that each has a gap of
+    its own size; or a root that is 0 at the best point becomes a variable. Branch and bound comes
+    last. It never raises `OutOfTime`.
     """
     with flint.ctx.workprec(precision(program, settings.digits)), np.errstate(all="ignore"):
         solver = budget.attempt(GlobalSolver, program, settings, budget)
         if solver is None:
             return Optimum("unknown", Unproved(LATE))
-        finished = budget.attempt(solver.run)
-        return solver.verdict(late=not finished)
+        settled, other = budget.attempt(solver.search), None
+        if settled is False:
+            blocks = independent_blocks(program)
+            if len(blocks) > 1:
+                other = _by_blocks(program, blocks, settings, budget.share(0.9))
+            elif budget.attempt(solver.is_at_root):
+                other = _by_roots(program, settings, budget.share(0.7))
+            if other is not None and other.status != "local":
+                return other
+            settled = budget.attempt(solver.finish, len(blocks) == 1)
+        found = solver.verdict(late=settled is None)
+    if other is None or found.status in ("global", "unbounded") or found.infimum is not None:
+        return found
+    worse = found.x is not None and less(found.objective, other.objective)
+    return found if worse else replace(other, notes=(*other.notes, _UNPROVED))
+
+
+def _by_blocks(
+    program: Program, blocks: Sequence[Program], settings: Settings, budget: Budget
+) -> Optimum | None:
+    shares = (min(1, 2 / (len(blocks) - k)) for k in range(len(blocks)))
+    parts = [optimum(b, settings, budget.share(s)) for b, s in zip(blocks, shares, strict=True)]
+    whole = joined(program, blocks, parts)
+    return annotated(whole, not sp.Tuple(whole.objective).has(sp.Float)) if whole else None
+
+
+def _by_roots(program: Program, settings: Settings, budget: Budget) -> Optimum | None:
+    reduction, size = RootVariables.apply(program), len(program.variables)
+    found = optimum(reduction.target, settings, budget) if reduction.roots else None
+    if found is None or found.x is None or found.status not in ("global", "local"):
+        return None
+    proof, ties = reduction.restore_proof(found.proof), tuple(tie[:size] for tie in found.ties)
+    whole = Optimum(found.status, proof, found.x[:size], found.objective, ties=ties)
+    return annotated(whole, not sp.Tuple(whole.objective).has(sp.Float))
 
 
 class GlobalSolver:
@@ -52,45 +108,61 @@ class GlobalSolver:
 
     def __init__(self, program: Program, settings: Settings, budget: Budget) -> None:
         self.program, self.budget = program, budget
-        transform = MonotoneTransform.apply(program)
-        self.nlp = CompiledProgram(transform.target)
-        self.reporter = Reporter(transform, settings.digits + 25)
+        self.reporter = Reporter(program, settings.digits + 25)
+        self.nlp = CompiledProgram(self.reporter.transform.target)
         hint = [float(ball(settings.start.get(v, sp.nan))) for v in program.variables]
         self.multistart = Multistart(
             self.nlp, [h if abs(h) < 1e100 else math.nan for h in hint], budget
         )
-        self.unbounded: UnboundedCurve | None = None
+        self.unbounded: FeasibleCurve | None = None
         self._final: Optimum | None = None
         self._cover: BoxCover | None = None
+        self._floor: flint.arb | None = None
+        self._unattained: Unattained | None = None
         self._global: dict[VerifiedPoint, Proof | None] = {}
         self._local: dict[VerifiedPoint, Proof | None] = {}
 
-    def run(self) -> bool:
-        """Go through the stages, cheapest first, until one settles the question. Returns True."""
+    def search(self) -> bool:
+        """The stages short of branch and bound, cheapest first. Returns whether one settled it."""
         self.budget.doing("searching for the optimum")
         stages = (
+            self._solve_if_fractional,
             self._solve_if_convex,
             self._explore,
             self._prove_no_optimum,
             self._leave_saddle,
-            self._bound,
+            self._prove_by_algebra,
         )
-        if not any(stage() for stage in stages):
+        return any(stage() for stage in stages) or (
+            self._is_drifting() and self._prove_unattained()
+        )
+
+    def finish(self, branching: bool = True) -> bool:
+        """What is left to try once `search` has failed. Returns True."""
+        if not (branching and self._bound()) and (
+            self._is_drifting() or not self._prove_unattained()
+        ):
             self._fall_back()
         return True
+
+    def is_at_root(self) -> bool:
+        """Whether the base of a root is nearly 0 at the best guess."""
+        best = min(self.multistart.guesses, key=lambda g: (not g.feasible, g.value))
+        bases = Functions([*steep_roots(self.program)], self.program.variables)
+        return any(not abs(base) > 1e-6 for base in bases.values(best.x.tolist()))
 
     def global_proof(self, verified: VerifiedPoint) -> Proof | None:
         """A proof with no gap that the point is a global minimiser. It is sought once."""
         if verified not in self._global:
-            self._global[verified] = sufficient_conditions.global_proof(self.nlp, verified)
+            proof = sufficient_conditions.global_proof(self.nlp, verified)
+            self._global[verified] = self.reporter.restored(proof, verified)
         return self._global[verified]
 
     def local_proof(self, verified: VerifiedPoint) -> Proof | None:
         """A proof that the point is a local minimiser. It is sought once."""
         if verified not in self._local:
-            self._local[verified] = sufficient_conditions.local_proof(
-                self.nlp, verified, self.budget
-            )
+            proof = sufficient_conditions.local_proof(self.nlp, verified, self.budget)
+            self._local[verified] = self.reporter.restored(proof, verified)
         return self._local[verified]
 
     def prove_unbounded(self) -> bool:
@@ -101,6 +173,27 @@ class GlobalSolver:
 
     def _is_global(self) -> bool:
         return any(self.global_proof(verified) for verified in self.multistart.leaders[:1])
+
+    def _is_drifting(self) -> bool:
+        """Whether the best point is only a stop on the way to better ones."""
+        return (best := self.multistart.best) is not None and not best.converged
+
+    def _solve_if_fractional(self) -> bool:
+        """A linear-fractional program needs no search."""
+        if (found := linear_fractional.best_curve(self.program, self.budget)) is None:
+            return False
+        x, value, proof = found
+        if not sp.Tuple(*x).has(T):
+            if point := verify_exact(self.nlp, x):
+                self._global[self.multistart.add(point)] = proof
+            return point is not None
+        if (curve := feasible_curve(CompiledProgram(self.program), x)) is None:
+            return False
+        if value.is_infinite:
+            self.unbounded, self._final = curve, curve.verdict()
+        else:
+            self._unattained = Unattained(premise=curve.proof(self.program.reported(value)))
+        return True
 
     def _solve_if_convex(self) -> bool:
         """A convex program needs one search, unless its optimum has ties to be named."""
@@ -124,6 +217,8 @@ class GlobalSolver:
 
     def _prove_no_optimum(self) -> bool:
         """Look for a proof that there is no optimum."""
+        if self.multistart.best is None and (corner := verify_exact(self.nlp, self.nlp.corner)):
+            self.multistart.add(replace(corner, converged=corner.stationary))
         if self.multistart.best is None:
             digits = self.reporter.digits
             self._final = infeasibility.by_ranges(self.nlp)
@@ -142,26 +237,50 @@ class GlobalSolver:
                 break
         return self._is_global()
 
+    def _prove_by_algebra(self) -> bool:
+        if (leaders := self.multistart.leaders) and leaders[0].converged:
+            share = self.budget.share(0.3, _ALGEBRA_SECONDS)
+            proof = share.attempt(sufficient_conditions.symbolic_proof, self.nlp, leaders, share)
+            self._global[leaders[0]] = self.reporter.restored(proof, leaders[0])
+        return self._is_global()
+
+    def _prove_unattained(self) -> bool:
+        if found := unattained_bound(self.multistart, self.program):
+            self._unattained = found
+            self._fall_back()
+        return self._unattained is not None
+
     def _bound(self) -> bool:
         self.budget.doing("proving a bound")
         before = self.multistart.best
-        self._cover = GapProver(self.multistart, self.reporter.transform).cover()
+        prover = GapProver(self.multistart, self.reporter.transform)
+        self._cover, self._floor = prover.cover(), prover.floor
         if self.multistart.best is None and self._cover is not None:
             self._final = Optimum("infeasible", EmptyCover())
             return True
-        if self.multistart.best is not before and (self._leave_saddle() or self.prove_unbounded()):
+        again = (self._leave_saddle, self._prove_by_algebra, self.prove_unbounded)
+        if self.multistart.best is not before and any(stage() for stage in again):
             return True
         return self._cover is not None and bool(self._local.get(self.multistart.leaders[0]))
 
     def _fall_back(self) -> None:
         """Where the best point is on the way to an infimum, look for a local optimum to report."""
-        if (best := self.multistart.best) is not None and not best.converged:
+        if self._is_drifting():
             next(filter(self.local_proof, self.multistart.resting()), None)
 
     def verdict(self, late: bool) -> Optimum:
-        """What has been proved so far. `late` says that `run` was cut short."""
+        """What has been proved so far. `late` says that the work was cut short."""
         if self._final is not None:
             return self._final
+        found = self._best_verdict(late)
+        if self._unattained is None or (curve := self._unattained.find(Curve)) is None:
+            return found
+        infimum = self.program.reported(curve.limit)
+        if found.status == "local":
+            return replace(found, infimum=infimum).noting(self._unattained.reason)
+        return Optimum("unknown", self._unattained, infimum=infimum)
+
+    def _best_verdict(self, late: bool) -> Optimum:
         if not (leaders := self.multistart.leaders):
             return self._without_point(late)
         best = next((w for w in leaders if self._global.get(w)), None)
@@ -172,11 +291,12 @@ class GlobalSolver:
             rest, better = min(rests, key=lambda w: float(w.value)), self.reporter.candidate(best)
             note = (
                 f"It is not the global optimum: the feasible point {point_text(better.x)} has the "
-                f"objective {number_text(self.program.reported(better.objective))}, and the best "
-                "value may not be attained."
+                f"objective {number_text(self.program.reported(better.objective))}."
             )
             found = self.reporter.optimum("local", rests[rest], rest)
-            return replace(found, better=better).noting(note)
+            found = replace(found, better=better).noting(note)
+        if found.status != "global" and self._floor is not None and self._floor.is_finite():
+            found = replace(found, notes=(*found.notes, _on_floor(self.program, self._floor)))
         if found.status != "global" and late:
             return replace(found, notes=(*found.notes, LATE_VERDICT))
         return found
@@ -191,8 +311,7 @@ class GlobalSolver:
             return self.reporter.optimum("global", cover, verified, ties)
         if local:
             found = self.reporter.optimum("local", local, verified, ties)
-            note = "No better point was found, but that none exists is not proved."
-            return replace(found, notes=(*found.notes, note))
+            return found if self._unattained else replace(found, notes=(*found.notes, _UNPROVED))
         proof = Inconclusive(verified.stationary, verified.is_exact, premise=cover)
         if verified.stationary:
             return self.reporter.optimum("stationary", proof, verified, ties)
@@ -212,3 +331,10 @@ class GlobalSolver:
             f"but {which} point there was proved feasible."
         )
         return Optimum("unknown", Unproved(reason))
+
+
+def _on_floor(program: Program, floor: flint.arb) -> str:
+    """The note on a proved bound, which is rounded to the safe side."""
+    least = Context(7, ROUND_FLOOR).create_decimal(float_ends(floor)[0]).normalize()
+    side, bound = ("above", 0 - least) if program.maximised else ("below", least + 0)
+    return f"Branch and bound shows that no feasible point has an objective {side} {bound:g}."

@@ -48,8 +48,10 @@ def by_least_violation(multistart: Multistart, digits: int) -> Optimum | None:
     if (proof := sufficient_conditions.global_proof(inner, best)) is None:
         return None
     least = exact_or_float(best.objective, best.value, digits)
-    proof = reduction.restore_proof(proof)
+    proof, bounded = reduction.restore_proof(proof), bool(multistart.nlp.bounds)
     if not (isinstance(proof, KKT) and proof.condition == "convex"):
-        return Optimum("infeasible", ViolationBound(least, premise=proof))
+        return Optimum("infeasible", ViolationBound(least, bounded, premise=proof))
     u = {k: exact_or_float(best.exact_u.get(k), ball, digits) for k, ball in best.u.items()}
-    return Optimum("infeasible", Farkas(reduction.restore_weights(u), least, premise=proof))
+    return Optimum(
+        "infeasible", Farkas(reduction.restore_weights(u), least, bounded, premise=proof)
+    )

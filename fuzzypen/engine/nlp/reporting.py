@@ -1,4 +1,4 @@
-"""Verified points as verdicts on the program as it was stated, before the monotone transform."""
+"""Verified points as verdicts on the program as it was stated."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,9 @@ import sympy as sp
 from fuzzypen.engine.nlp.local.multistart import TIES
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
 from fuzzypen.engine.outcome import Candidate, Optimum, Status
+from fuzzypen.engine.program import Program
 from fuzzypen.engine.proofs import Proof
+from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.engine.reductions.monotone_transform import MonotoneTransform
 from fuzzypen.numerics.wording import listed, point_text
 
@@ -15,10 +17,21 @@ _NAMED_TIES = 3
 
 
 class Reporter:
-    """Numbers that aren't exact are given to `digits` digits."""
+    """It holds the two reductions that come before a search: `edges`, and then `transform`.
 
-    def __init__(self, transform: MonotoneTransform, digits: int) -> None:
-        self.program, self.transform, self.digits = transform.source, transform, digits
+    Numbers that aren't exact are given to `digits` digits.
+    """
+
+    def __init__(self, program: Program, digits: int) -> None:
+        self.edges, self.digits = DomainRows.at_edges(program), digits
+        self.program = self.edges.target
+        self.transform = MonotoneTransform.apply(self.program)
+
+    def restored(self, proof: Proof | None, verified: VerifiedPoint) -> Proof | None:
+        """A proof about the reduced program, as one about the stated program."""
+        proof = proof and self.transform.restore_proof(proof)
+        on_edge = any(i >= len(self.edges.source.rows) for i in verified.active)
+        return self.edges.restore_proof(proof) if proof and on_edge else proof
 
     def candidate(self, verified: VerifiedPoint) -> Candidate:
         """The point, with the stated objective there."""
@@ -30,7 +43,7 @@ class Reporter:
         slope, enclosure = self.transform.restore_value(verified.objective, verified.value, 1)
         if not (verified.stationary or verified.u) or not enclosure.is_finite():
             return {}
-        found = dict.fromkeys((row.name for row in self.program.rows), sp.S.Zero)
+        found = dict.fromkeys((row.name for row in self.edges.source.rows), sp.S.Zero)
         for i, u in verified.u.items():
             exact = verified.exact_u.get(i)
             exact = None if exact is None or slope is None else exact * slope
@@ -45,22 +58,23 @@ class Reporter:
         ties: Sequence[VerifiedPoint] = (),
     ) -> Optimum:
         """A verdict on a point, with its multipliers and notes on its ties and its exactness."""
-        point, proof = self.candidate(verified), self.transform.restore_proof(proof)
+        point = self.candidate(verified)
         others = tuple(tie.point(self.digits) for tie in ties[: TIES - 1])
-        notes = []
-        if not verified.is_exact:
-            notes.append(
-                "No closed form of the point was proved, so it is numeric; every digit shown is "
-                "right."
-            )
-        if others:
-            names = [point_text(tie) for tie in others[:_NAMED_TIES]]
-            names += [f"{len(others) - _NAMED_TIES} more"] * (len(others) > _NAMED_TIES)
-            exact = all(w.objective == verified.objective is not None for w in ties[: TIES - 1])
-            notes.append(
-                f"Equally good{'' if exact else ', to every digit computed'}: {listed(names)}."
-            )
-        multipliers = self.multipliers(verified)
-        return Optimum(
-            status, proof, point.x, point.objective, multipliers, ties=others, notes=tuple(notes)
+        u = self.multipliers(verified)
+        exact = all(w.objective == verified.objective is not None for w in ties[: TIES - 1])
+        return annotated(Optimum(status, proof, point.x, point.objective, u, ties=others), exact)
+
+
+def annotated(found: Optimum, exact_ties: bool) -> Optimum:
+    """The verdict with notes on a numeric point and on its ties."""
+    notes, others = [], found.ties
+    if any(value.has(sp.Float) for value in found.x or ()):
+        notes.append(
+            "No closed form of the point was proved, so it is numeric; every digit shown is right."
         )
+    if others:
+        names = [point_text(tie) for tie in others[:_NAMED_TIES]]
+        names += [f"{len(others) - _NAMED_TIES} more"] * (len(others) > _NAMED_TIES)
+        how = "" if exact_ties else ", to every digit computed"
+        notes.append(f"Equally good{how}: {listed(names)}.")
+    return found.noting(*notes)

@@ -18,6 +18,7 @@ from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.reductions.reduction import Reduction
 from fuzzypen.expressions.coefficients import is_linear
+from fuzzypen.expressions.domains import domain_of, restrictions_of
 from fuzzypen.numerics.intervals import EXACT, ROUNDED
 from fuzzypen.numerics.reals import sign
 
@@ -29,7 +30,9 @@ _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
 class Presolve(Reduction):
     """The target takes every objective value that the source does, so its lower bounds carry over.
 
-    A point of the target is only a place to search from. `compiled` is the target.
+    If the target attains its minimum, so does the source: only a closed range replaces a part,
+    and no domain is lost. A point of the target is only a place to search from.
+    `compiled` is the target.
     """
 
     compiled: CompiledProgram
@@ -74,7 +77,7 @@ def _replace_by_range(program: Program, variable: sp.Symbol) -> Iterator[Program
     for part in sp.preorder_traversal(holder):
         if part.is_Symbol or not part.has(variable):
             continue
-        if any(part.count(symbol) > 1 for symbol in part.free_symbols):
+        if any(part.count(symbol) > 1 for symbol in part.free_symbols) or not _is_closed(part):
             continue
         new = sp.Dummy("range")
         if any(e.xreplace({part: new}).has(*part.free_symbols) for e in program.exprs):
@@ -88,6 +91,12 @@ def _replace_by_range(program: Program, variable: sp.Symbol) -> Iterator[Program
         ]
         if len(rows) == 2 or len(part.free_symbols) > 1:
             yield _rewritten(program, {part: new}, *rows)
+
+
+def _is_closed(part: sp.Expr) -> bool:
+    """Whether a function of variables that each stand once takes the finite ends of its range."""
+    exponents = (e.exp for e in part.atoms(sp.exp, sp.Pow))
+    return not (any(domain_of(part)) or any(e.free_symbols for e in exponents))
 
 
 def _one_period(
@@ -110,6 +119,9 @@ def _eliminate(program: Program, variable: sp.Symbol) -> Iterator[Program]:
         if row.equality and is_linear(row.expr):
             rate = row.expr.diff(variable)
             if sign(rate):
-                changed = _rewritten(program, {variable: sp.expand(variable - row.expr / rate)})
-                if not any(e.has(sp.zoo, sp.nan, sp.I) for e in changed.exprs):
+                written = tuple(r for expr in program.exprs for r in restrictions_of(expr))
+                value = sp.expand(variable - row.expr / rate)
+                changed = _rewritten(replace(program, restrictions=written), {variable: value})
+                undefined = any(e.has(sp.zoo, sp.nan, sp.I) for e in changed.exprs)
+                if not (undefined or changed.lost_domain):
                     yield changed

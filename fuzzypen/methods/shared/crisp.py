@@ -95,6 +95,8 @@ def _verdict_fields(problem: Problem, program: Program, optimum: Optimum) -> dic
     details = proof_details(optimum.proof, program.variables)
     if optimum.ties:
         details["ties"] = [named(program.variables, tie) for tie in optimum.ties]
+    if optimum.infimum is not None:
+        details["infimum"] = program.reported(optimum.infimum)
     value = None if ended else optimum.objective
     return {
         "status": optimum.status,

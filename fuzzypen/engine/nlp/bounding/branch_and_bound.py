@@ -25,7 +25,8 @@ class BranchAndBound:
     """The boxes that may still hold a feasible point whose objective is at most `cut`.
 
     `cut` may be lowered between steps. A box whose bound is within `gap` of the cut is closed, and
-    its centre is kept in `close`. `work` is roughly in seconds of an ordinary processor.
+    its centre is kept in `close`, but only if its points at or below the cut form a compact set. So
+    once every box is closed, a minimum is attained. `work` is roughly in seconds of a processor.
     """
 
     def __init__(
@@ -81,10 +82,21 @@ class BranchAndBound:
         low, high, bound, blame = self._linear(ranges)
         possible = (low <= high).all(axis=0) & ~(bound > self.cut)
         close = possible & (bound >= self.cut - self.gap) & (self.gap > 0)
+        close &= self._is_compact(ranges) & np.isfinite(high - low).all(axis=0)
         if close.any() and len(self.close) < 200:
             self.close.append(_cutting_point(low[:, close], high[:, close]).T)
         keep = possible & ~close
         return self._divided(low[:, keep], high[:, keep], bound[keep], blame[:, keep])
+
+    def _is_compact(self, ranges: NodeRanges) -> Array:
+        """For each box, whether the ranges keep clear of every pole and logarithm's edge."""
+        clear = np.ones(len(ranges.empty), bool)
+        for k in self.hc4.order:
+            node = self.nlp.tape.nodes[k]
+            if node.has_edge and not node.number.is_positive:
+                low, high = ranges[node.operands[0]]
+                clear &= (low > 0) | (high < 0) | np.isfinite(ranges.high[k] - ranges.low[k])
+        return clear
 
     def _linear(self, ranges: NodeRanges) -> tuple[Array, Array, Array, Array]:
         """Narrower boxes, a lower bound on each, and each variable's share of the error."""

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from flint import arb
 
-from fuzzypen.engine.nlp.bounding.blowup import confined
 from fuzzypen.engine.nlp.bounding.branch_and_bound import BranchAndBound
+from fuzzypen.engine.nlp.bounding.tails import sublevel_box
 from fuzzypen.engine.nlp.local.multistart import TIES, Multistart
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.proofs import BoxCover
@@ -19,21 +19,26 @@ from fuzzypen.numerics.intervals import ROUNDED, Array, float_ends
 _VARIABLES, _NODES = 40, 2500
 _FIRST_LOOK, _FREE_EFFORT, _MOST_EFFORT = 0.1, 0.8, 6.5
 _ORDINARY_LIMIT = 30
+_ANY_GAP = 1e-7
 
 
 class GapProver:
-    """`transform` leads from the stated program to the one that the multistart searches."""
+    """`transform` leads from the stated program to the one that the multistart searches.
+
+    `floor` is the best lower bound on the stated objective that has been proved, or None.
+    """
 
     def __init__(self, multistart: Multistart, transform: MonotoneTransform) -> None:
         self.multistart, self.nlp, self.budget = multistart, multistart.nlp, multistart.budget
         self._transform = transform
         self._spent = 0.0
+        self.floor: arb | None = None
         # Someone who allows more time than usual wants more tried.
         self._patience = min(max(1, self.budget.remaining / _ORDINARY_LIMIT), 100)
         self._patience = self._patience if math.isfinite(self.budget.remaining) else 1
 
     def cover(self) -> BoxCover | None:
-        """A proof that no point beats the best verified one by more than a gap, or None.
+        """A proof that a minimum exists, within a gap of the best verified point; or None.
 
         With no verified point, a cover means that none is feasible. Local searches start from the
         open boxes on the way, so the multistart's best point may improve.
@@ -72,6 +77,8 @@ class GapProver:
         changes = [abs(nlp.functions.values((x + step).tolist())[0] - value) for step in steps]
         variation = np.median([c for c in changes if c < math.inf] or [1])
         gap = max(1e-10 * abs(value), 1e-11 * noise, 1e-12 * min(variation, 1), 1e-200)
+        if gap > max(_ANY_GAP, self._least_effect(x, value) / 1000):
+            return 0, None
         for _ in range(8 if math.isfinite(gap) else 0):
             lower = arb(float_ends(best.value)[1]) - gap
             here, there = (
@@ -83,6 +90,18 @@ class GapProver:
             gap /= 10
         return 0, None
 
+    def _least_effect(self, x: Array, value: float) -> float:
+        """The least that moving one of the objective's variables changes it, by a guess.
+
+        A gap that is set by a large term must not swallow what a small one does.
+        """
+        nlp, scale, effects = self.nlp, self.multistart.search.scale(x), [math.inf]
+        for j in nlp.supports[nlp.outputs[0]]:
+            step = scale * (np.arange(len(x)) == j)
+            moved = (nlp.functions.values((x + t * step).tolist())[0] for t in (-1, -0.1, 0.1, 1))
+            effects.append(max((abs(f - value) for f in moved if math.isfinite(f)), default=0))
+        return min(effects)
+
     def _close(self, best: VerifiedPoint | None, gap: float) -> Presolve | None:
         """The presolve under which every box was closed, or None if some stayed open."""
         cut = float_ends(best.value)[1] if best else math.inf
@@ -93,7 +112,7 @@ class GapProver:
         if not nlp.size or (gap and cut - (cut - gap) > gap * 1.01):
             return None
         ranges = nlp.ranges(ROUNDED, cut)
-        tree = BranchAndBound(nlp, confined(nlp, ranges, cut, self.budget) or ranges.box, cut, gap)
+        tree = BranchAndBound(nlp, sublevel_box(nlp, ranges, cut, self.budget), cut, gap)
 
         def restored(points: Array) -> list[Array]:
             moved = (dict(zip(nlp.variables, x, strict=True)) for x in points)
@@ -113,6 +132,9 @@ class GapProver:
                 effort = 2 * tree.work
         finally:
             self._spent += tree.work
+            least = ROUNDED.down(tree.bound.min(initial=cut - gap), 2)
+            if math.isfinite(least):
+                self.floor = self._transform.restore_value(None, arb(float(least)))[1]
         if best and tree.close:
             self.multistart.descend(self._fresh(restored(np.vstack(tree.close)), TIES))
         return presolve

@@ -90,14 +90,15 @@ class Multistart:
         if (lower := lower_nearby(self.nlp, verified, self.budget)) is not None:
             self.add(lower)
 
-    def add(self, verified: VerifiedPoint) -> None:
-        """Keep a verified point, unless the same one is known at least as well."""
+    def add(self, verified: VerifiedPoint) -> VerifiedPoint:
+        """Keep a verified point, or the same one if that is known as well; and return it."""
         for k, known in enumerate(self.verified_points):
             if all(a.overlaps(b) for a, b in zip(known.x, verified.x, strict=True)):
                 if (verified.converged, verified.is_exact) > (known.converged, known.is_exact):
                     self.verified_points[k] = verified
-                return
+                return self.verified_points[k]
         self.verified_points.append(verified)
+        return verified
 
     def _refine(self) -> None:
         def rank(guess: Guess) -> tuple[float, ...]:
@@ -116,7 +117,7 @@ class Multistart:
         known = [g.x for g in self._handled] + [
             w.floats for w in self.verified_points if w.converged
         ]
-        if guess.violation > 0.1 or not math.isfinite(guess.value):
+        if guess.violation > 0.1 or not np.isfinite([guess.value, *guess.x]).all():
             return False
         if not (leaders := self.leaders):
             return not any(guess.is_near(x) for x in known)

@@ -21,7 +21,7 @@ from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.expressions.compiled import Routine
 from fuzzypen.expressions.hc4 import HC4, NodeRanges
-from fuzzypen.numerics.arithmetics import SYMBOLS
+from fuzzypen.numerics.arithmetics import BALLS, SYMBOLS
 from fuzzypen.numerics.intervals import EXACT
 from fuzzypen.numerics.reals import ball, sign
 
@@ -277,21 +277,28 @@ def _semidefinite(entries: Mapping[tuple[int, int], Any], exact: bool) -> bool:
 def is_geometric(nlp: CompiledProgram, verified: VerifiedPoint, sublevel: NodeRanges) -> bool:
     """Whether the objective and each row with a multiplier set a posynomial against a monomial.
 
-    Their ratio is convex in log x. The monomial must be positive on the whole sublevel set, so that
-    the ratio is continuous up to the faces where a variable is zero.
+    Their ratio is convex in log |x|. A variable may have either sign, as long as the posynomial's
+    terms stay positive: taking absolute values then makes no rival worse. The monomial must not
+    vanish on the sublevel set, so that the ratio is continuous up to the faces where some x is 0.
     """
+    poles = {c.expr for c in nlp.program.domain if c.relation != ">="}
     for i, u in [(-1, arb(1)), *verified.u.items()]:
         node = nlp.tape.nodes[output := nlp.outputs[i + 1]]
         constant = _ball(node.number if node.kind == "sum" else sp.S.Zero)
         constant = u * (constant - verified.value if i < 0 else constant)
-        terms = {k: _side(u * _ball(weight)) for weight, k in nlp.terms(output)}
-        for j in (j for k in terms for j in factors(nlp, k)):
-            if j >= nlp.size or not (sublevel.low[j, 0] >= 0 and verified.x[j] > 0):
+        sides, against = [_side(constant)], list[int]()
+        for weight, k in nlp.terms(output):
+            if any(j >= nlp.size or verified.x[j].contains(0) for j in factors(nlp, k)):
                 return False
-        sides = [*terms.values(), _side(constant)]
+            (value,), scale = Routine(nlp.tape, [k])(verified.x, BALLS), u * _ball(weight)
+            sides.append(_side(scale * value))
+            if sides[-1] == -1:
+                against += factors(nlp, k)
+            elif not (sublevel.low[k, 0] >= 0 if scale > 0 else sublevel.high[k, 0] <= 0):
+                return False
         if None in sides or sides.count(-1) > 1:
             return False
-        against = [j for k, side in terms.items() if side == -1 for j in factors(nlp, k)]
-        if not (constant > 0 or all(sublevel.low[j, 0] > 0 for j in against)):
+        may_vanish = (j for j in against if sublevel.low[j, 0] <= 0 <= sublevel.high[j, 0])
+        if not (constant > 0 or all(nlp.variables[j] in poles for j in may_vanish)):
             return False
     return True

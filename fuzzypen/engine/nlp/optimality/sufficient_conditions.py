@@ -1,13 +1,17 @@
 """Proofs that a verified point is a global or a local minimiser, short of branch and bound."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import flint
+import sympy as sp
 from flint import arb, arb_mat
 
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
+from fuzzypen.engine.nlp.optimality import first_derivative
 from fuzzypen.engine.nlp.optimality.convexity import Curvature, is_geometric, lagrangian
+from fuzzypen.engine.nlp.optimality.degenerate import by_factorisation
 from fuzzypen.engine.nlp.optimality.higher_order import is_isolated
 from fuzzypen.engine.nlp.optimality.range_bounds import (
     attains_bound,
@@ -16,8 +20,10 @@ from fuzzypen.engine.nlp.optimality.range_bounds import (
     sublevel_ranges,
 )
 from fuzzypen.engine.nlp.verification.kkt_system import is_positive_definite, magnitude, weights_of
+from fuzzypen.engine.nlp.verification.recognition import verify_exact
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
-from fuzzypen.engine.proofs import KKT, Proof, RangeBound
+from fuzzypen.engine.proofs import KKT, FirstDerivative, Proof, RangeBound
+from fuzzypen.engine.reductions.inner_function import InnerFunction
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.runtime.budget import Budget
 
@@ -62,20 +68,63 @@ def is_convex_program(nlp: CompiledProgram) -> bool:
 def local_proof(nlp: CompiledProgram, verified: VerifiedPoint, budget: Budget) -> Proof | None:
     """A proof that no feasible point nearby is better; None if none of these applies.
 
-    It tries the second-order sufficient condition, then the global arguments on a small box, and
-    last the terms of lowest order.
+    It tries the second-order sufficient condition and the first-order one, then the global
+    arguments on a small box, and last the terms of lowest order.
     """
     if second_order_sufficient(nlp, verified):
         return _kkt("second-order", nlp, verified)
     if second_order_sufficient(nlp, verified, binding_only=True):
         return _kkt("binding", nlp, verified)
+    if is_vertex(nlp, verified):
+        return _kkt("first-order", nlp, verified)
     for radius in (Fraction(1, 2**8), Fraction(1, 2**40)):
         ranges = sublevel_ranges(nlp, verified, radius)
         if attains_bound(nlp, verified, ranges) or is_single_point(ranges):
             return RangeBound("nearby")
+        if is_monotone_corner(nlp, verified, ranges):
+            return RangeBound("monotone-nearby")
         if verified.stationary and Curvature(nlp, ranges).is_convex(lagrangian(nlp, verified)):
             return _kkt("local-lagrangian", nlp, verified)
     return RangeBound("lowest-order") if is_isolated(nlp, verified, budget) else None
+
+
+def is_vertex(nlp: CompiledProgram, verified: VerifiedPoint) -> bool:
+    """The first-order sufficient condition: the gradients of the rows that bind span the space.
+
+    It needs no Hessian, so it serves on the edge of a domain, as for x − x^(3/2) at 0.
+    """
+    if not (verified.stationary and verified.u):
+        return False
+    gradients = nlp.functions.jacobian(verified.x, BALLS)
+    normals = arb_mat([gradients[i + 1] for i in verified.u])
+    return is_positive_definite((normals.transpose() * normals).tolist())
+
+
+def symbolic_proof(
+    nlp: CompiledProgram, points: Sequence[VerifiedPoint], budget: Budget
+) -> Proof | None:
+    """A proof with no gap for the first point, by algebra on the objective; the rest may be ties.
+
+    These cost more than `global_proof`: the first-derivative test in one variable, and for an
+    optimum that may not be isolated, a factorisation or a substitution that leaves one variable.
+    """
+    best = points[0]
+    if first_derivative.is_global(nlp, points, budget):
+        return FirstDerivative()
+    if not best.is_exact or second_order_sufficient(nlp, best):
+        return None
+    if proof := by_factorisation(nlp, best):
+        return proof
+    reduction = InnerFunction.apply(nlp.program)
+    if reduction.target is nlp.program or nlp.overflows(best.exact):
+        return None
+    line, at = CompiledProgram(reduction.target), dict(zip(nlp.variables, best.exact, strict=True))
+    values = [value := sp.expand(reduction.inner.xreplace(at)), -value]
+    if (image := verify_exact(line, values[:1])) is None:
+        return None
+    ties = [image, *filter(None, [verify_exact(line, values[1:])])]
+    found = global_proof(line, image) or symbolic_proof(line, ties, budget)
+    return found and reduction.restore_proof(found)
 
 
 def second_order_sufficient(
