@@ -21,7 +21,7 @@ Numeric = Any
 """An int, a float, a `Fraction`, a SymPy number, or text such as "25/3"."""
 
 
-class _UnknownOption(OptionError, TypeError):
+class UnknownOptionError(OptionError, TypeError):
     """Also a `TypeError`, as any unexpected keyword is."""
 
 
@@ -107,7 +107,7 @@ def _prepared(source: ProblemSource, given: Mapping[str, Any]) -> tuple[Problem,
     declared = declared_options() if named - SHARED_NAMES else {}
     known = SHARED_NAMES | {option.name for option in declared}
     if strangers := sorted(named - known):
-        raise _UnknownOption(
+        raise UnknownOptionError(
             f"there is no option {strangers[0]}; write one of {', '.join(sorted(known))}"
         )
     budget = Budget(seconds_of(given.get("time_limit")))

@@ -7,6 +7,7 @@ import sympy as sp
 
 from fuzzypen.core import display
 from fuzzypen.core.derivation import Column, CutShort, Table
+from fuzzypen.engine.proofs import Unproved
 from fuzzypen.errors import FuzzypenError, MethodError
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.method import ObjectiveRange
@@ -86,7 +87,7 @@ def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
             skipped[name] = str(error)
         except Exception as fault:  # One method's fault must not lose the others' results.
             reason = f"The method failed, by a fault in fuzzypen ({type(fault).__name__})."
-            found[name] = Solution(problem, name, "unknown", CutShort(reason))
+            found[name] = Solution(problem, name, "unknown", Unproved(CutShort(reason)))
     solutions = {name: found[name] for name in NAMES if name in found}
     level = options.get(ALPHA, sp.S.Zero)
     return Comparison(problem, solutions, skipped, tuple(_remarks(solutions, level)), level)
@@ -96,7 +97,7 @@ def _solved(problem: Problem, name: str, options: Options, budget: Budget) -> So
     """A method is given only those of the methods' options that are its own."""
     if budget.remaining <= 0:
         reason = CutShort("The time limit ran out before its turn.")
-        return Solution(problem, name, "unknown", reason)
+        return Solution(problem, name, "unknown", Unproved(reason))
     own = {o.name: options.get(o) for o in method_named(name).declared if o.name in options.own}
     return run(problem, name, replace(options, own=own), budget)
 

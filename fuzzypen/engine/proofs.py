@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeVar
 
 import sympy as sp
 
-from fuzzypen.engine.program import Point
+from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.wording import formula_text, listed, number_text, point_text
 
 P = TypeVar("P", bound="Proof")
@@ -52,9 +52,8 @@ class Proof:
     @property
     def reason(self) -> str:
         """The reductions and the statement, which together are true of the program as stated."""
-        return " ".join(
-            filter(None, [*(step.sentence for step in self.reductions), self.statement])
-        )
+        said = [step.sentence for step in self.reductions if step.sentence]
+        return " ".join([*said, self.statement]) if said else self.statement
 
     @property
     def kind(self) -> str:
@@ -85,13 +84,21 @@ class Proof:
 
 @dataclass(frozen=True)
 class Argument(Proof):
-    """A method's own argument, in words. The engine's proof that it uses is its `premise`."""
+    """A method's own argument, in words. It builds on its `premise`, or on several `parts`."""
 
     text: str
+    parts: tuple[Proof, ...] = ()
 
     @property
     def statement(self) -> str:
         return self.text
+
+    @property
+    def gap(self) -> float | None:
+        return (
+            max((proof.gap or 0 for proof in (self.premise, *self.parts) if proof), default=0)
+            or None
+        )
 
 
 class Unproved(Argument):
@@ -116,20 +123,20 @@ def _how(exact: bool) -> str:
 
 @dataclass(frozen=True)
 class Multipliers(Proof):
-    """Rational KKT multipliers of a linear or convex quadratic program, which prove an optimum."""
+    """Rational KKT multipliers, which prove an optimum of a linear or convex quadratic program."""
 
+    program: Program = field(repr=False)
+    point: Point
     multipliers: Weights
-    linear: bool
-    maximised: bool
 
     @property
     def statement(self) -> str:
-        if self.linear:
+        if all(len(key) < 2 for key in (self.program.terms or [{}])[0]):
             return (
                 f"{self.subject} is linear, and exact multipliers satisfy the optimality "
                 "conditions."
             )
-        shape = _shape(self.maximised)
+        shape = _shape(self.program.maximised)
         return f"The objective is {shape}, and exact multipliers satisfy the KKT conditions."
 
 
@@ -327,6 +334,7 @@ class Farkas(Proof):
     weights: Weights
     least: sp.Expr | None = None
     bounded: bool = False
+    program: Program | None = field(default=None, repr=False)
 
     @property
     def statement(self) -> str:
@@ -384,14 +392,14 @@ class Ray(Proof):
 
     origin: Point
     direction: Point
-    maximised: bool
+    program: Program = field(repr=False)
 
     @property
     def statement(self) -> str:
         return (
             f"Every point of the ray from {point_text(self.origin)} in the direction "
             f"{point_text(self.direction)} is feasible, and along it the objective "
-            f"{'rises' if self.maximised else 'falls'} without end."
+            f"{'rises' if self.program.maximised else 'falls'} without end."
         )
 
 

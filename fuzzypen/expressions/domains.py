@@ -108,9 +108,12 @@ def lost_conditions(
 def _parts(condition: DomainCondition, box: Box) -> Iterator[DomainCondition]:
     """A condition in normal form, without what the ranges on the box already grant."""
     expr, relation = condition
+    if expr.is_number:
+        yield from [condition] * (sign(expr) not in condition.signs)
+        return
     low, high = range_of(expr, box)
     number, rest = expr.as_content_primitive()[1].as_independent(*expr.free_symbols, as_Add=False)
-    if relation != "!=" and low < 0 and expr != 0:
+    if relation != "!=" and low < 0:
         side = sign(number)
         yield DomainCondition(side * rest if side else expr, ">=")
     if relation != ">=" and low <= 0 <= high:

@@ -8,6 +8,7 @@ from typing import TypeVar, cast
 from fuzzypen.core.derivation import CutShort
 from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.program import Schedule
+from fuzzypen.engine.proofs import Unproved
 from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Option, Options
@@ -87,10 +88,10 @@ def run(
         solution = replace(solution, notes=(*solution.notes, *losses))
     except OutOfTime:
         reason = "The time limit ran out before anything was found; raise it and try again."
-        solution = Solution(problem, method.name, "unknown", CutShort(reason))
+        solution = Solution(problem, method.name, "unknown", Unproved(CutShort(reason)))
     except (MemoryError, RecursionError):
         reason = "The expressions grew too large to work with; try a smaller or simpler problem."
-        solution = Solution(problem, method.name, "unknown", CutShort(reason))
+        solution = Solution(problem, method.name, "unknown", Unproved(CutShort(reason)))
     spare = max(budget.remaining, _LEAST_TABLE_SECONDS)
     # An iterative algorithm has a schedule of its own, with its own defaults.
     schedule = options.schedule if type(solution._schedule) is Schedule else solution._schedule

@@ -11,6 +11,7 @@ from fuzzypen.core import display
 from fuzzypen.core.derivation import CutShort, Derivation, Step, Table
 from fuzzypen.engine.outcome import Outcome, Status
 from fuzzypen.engine.program import Schedule
+from fuzzypen.engine.proofs import Proof
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import schedule_of, seconds_of
 from fuzzypen.model.problem import Problem
@@ -89,13 +90,13 @@ class Solution(display.Tabulated):
     `x` and `objective` are the crisp or modal values: exact SymPy numbers, or `Float`s where they
     are only numeric. `fuzzy_x` and `fuzzy_objective` hold the fuzzy ones. `path` has each x(μ) in
     closed form, or None where only `polynomial` or `series` has it. `details` holds a method's own
-    results, as numbers, words, and lists and dicts of them.
+    results, as numbers, words, and lists and dicts of them. `proof` has a `kind` and a `gap`.
     """
 
     problem: Problem
     method: str
     status: Status
-    reason: str
+    proof: Proof
     notes: tuple[str, ...] = ()
     x: ByVariable[sp.Expr] = field(default_factory=ByVariable)
     objective: sp.Expr | None = None
@@ -130,6 +131,11 @@ class Solution(display.Tabulated):
     def _cut_short(self) -> tuple[str, ...]:
         """The sentences that say what the method left undone."""
         return tuple(text for text in (self.reason, *self.notes) if isinstance(text, CutShort))
+
+    @property
+    def reason(self) -> str:
+        """What proved the verdict, in words."""
+        return self.proof.reason
 
     @functools.cached_property
     def derivation(self) -> Derivation:

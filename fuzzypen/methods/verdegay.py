@@ -15,6 +15,7 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Optimum, Outcome, Status, weakest
+from fuzzypen.engine.proofs import Argument
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.by_level import minima, pieces
 from fuzzypen.methods.by_level.minima import GRID, LevelMinimum, Minima, in_turn
@@ -58,7 +59,8 @@ class Verdegay(Method):
             regions = minima.regions_for(relaxed.program(alpha), settings, budget.share(0.9))
             side = side.with_regions(regions)
         status, reason = _verdict(outcome.optimum, side, level)
-        solution = solution_of(problem, outcome, status=status, reason=reason)
+        proof = Argument(reason, side.gaps, premise=outcome.optimum.proof)
+        solution = solution_of(problem, outcome, status=status, proof=proof)
         values = (None if end.value == sp.oo else end.value for end in side.ends.values())
         cuts = zip(levels, (pieces.reported(problem, value) for value in values), strict=True)
         return noted(

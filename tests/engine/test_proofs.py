@@ -33,12 +33,12 @@ def judged(point, *parts):
 
 def test_multipliers():
     proof = proof_of(x**2 + y**2, 2 - x - y, -x)
-    assert proof == proofs.Multipliers({"g1": 2, "g2": 0}, linear=False, maximised=False)
-    assert proof.gap is None
+    assert (proof.kind, proof.gap) == ("multipliers", None)
+    assert (proof.point, proof.multipliers) == ((1, 1), {"g1": 2, "g2": 0})
 
 
 def test_farkas_weights():
-    assert proof_of(x, 2 * x - 2, 3 - x) == proofs.Farkas({"g1": 1, "g2": 2})
+    assert proof_of(x, 2 * x - 2, 3 - x).weights == {"g1": 1, "g2": 2}
 
 
 def test_a_ray():
@@ -48,7 +48,9 @@ def test_a_ray():
 
 def test_a_proof_names_the_reduction_that_it_came_through():
     proof = proof_of(sp.exp(x**2 + y**2), 2 - x - y)
-    assert (proof.condition, proof.reductions) == ("convex", ("MonotoneTransform",))
+    assert (proof.condition, proof.reductions[0].name) == ("convex", "monotone-transform")
+    assert "increasing function of x^2 + y^2" in proof.reason
+    assert "The program is convex" not in proof.reason
     assert proof_of(x**4 + y**4, 2 - x - y).reductions == ()
 
 
@@ -60,7 +62,8 @@ def test_phase_one_gives_weights_on_the_stated_rows():
     with flint.ctx.workprec(1500):
         proof = by_least_violation(search, 20).proof
     assert (proof.weights, proof.least) == ({"g1": sp.S(1) / 3, "g2": sp.S(2) / 3}, 1)
-    assert proof.premise.reductions == ("LeastViolation",)
+    assert proof.premise.reductions[0].name == "least-violation"
+    assert not proof.bounded
 
 
 def test_a_box_cover_has_a_gap_and_a_local_premise():

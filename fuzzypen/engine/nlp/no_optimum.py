@@ -63,12 +63,12 @@ class FeasibleCurve:
 
     def verdict(self) -> Optimum:
         """The verdict `unbounded`: by a ray if the curve is one, and else by the curve."""
-        maximised, whole = self.nlp.program.maximised, any(x.has(WHOLE) for x in self.curve)
+        whole = any(x.has(WHOLE) for x in self.curve)
         direction = tuple(x.diff(T) for x in self.curve)
         for start in () if whole or any(d.has(T) for d in direction) else large_t.STARTS:
             if all(large_t.holds_from(start, *need) for need in self.needs):
                 x = self.point(start)
-                return Optimum("unbounded", Ray(x, direction, maximised), x)
+                return Optimum("unbounded", Ray(x, direction, self.nlp.program), x)
         proof, first = self.proof(self.nlp.program.reported(-sp.oo)), self.below()
         return Optimum("unbounded", proof, tuple(first.exact) if first else None)
 

@@ -36,7 +36,7 @@ def verdict(
     if solution.kind == "unbounded":
         size = max(map(abs, solution.ray))
         ray = point_of([entry / size for entry in solution.ray])
-        return Optimum("unbounded", Ray(x, ray, program.maximised), x)
+        return Optimum("unbounded", Ray(x, ray, program), x)
     ties, said = [point_of(tie) for tie in solution.ties], []
     other = qp.attempt(budget, _along_a_face, qp, solution, budget)
     if other is not None:
@@ -49,7 +49,7 @@ def verdict(
         said.append(f"Equally good: {listed([point_text(tie) for tie in ties])}.")
     objective = from_fmpq(qp.value(solution.x))
     u = by_row(program, solution.u)
-    proof = Multipliers(u, not qp.q, program.maximised) if qp.is_convex else FaceEnumeration()
+    proof = Multipliers(program, x, u) if qp.is_convex else FaceEnumeration()
     return Optimum("global", proof, x, objective, u, ties=tuple(ties), notes=tuple(said))
 
 
@@ -64,7 +64,7 @@ def _along_a_face(qp: QuadraticProgram, solution: QPSolution, budget: Budget) ->
 def _infeasible(program: Program, solution: QPSolution) -> Optimum:
     least = min(abs(u) for u in solution.u if u)
     weights = {name: w for name, w in by_row(program, [u / least for u in solution.u]).items() if w}
-    return Optimum("infeasible", Farkas(weights))
+    return Optimum("infeasible", Farkas(weights, program=program))
 
 
 def judge(
@@ -78,7 +78,10 @@ def judge(
     if broken := {name: abs(size) for name, size in violations.items() if size}:
         return Optimum("violated", Violation(broken), point, objective)
     if best.status == "global" and objective == best.objective:
-        return replace(best, x=point, ties=(), notes=())
+        proof = (
+            replace(best.proof, point=point) if isinstance(best.proof, Multipliers) else best.proof
+        )
+        return replace(best, proof=proof, x=point, ties=(), notes=())
     better = [to_fmpq(entry) for entry in best.x or ()]
     if unbounded := best.proof.find(Ray):
         ray, step = [to_fmpq(entry) for entry in unbounded.direction], ONE
@@ -87,11 +90,11 @@ def judge(
         better = along(better, step, ray)
     rival = Candidate(point_of(better), from_fmpq(qp.value(better)))
     theirs, ours = program.reported(rival.objective), program.reported(objective)
-    proof = BetterPoint(rival.x, theirs, ours, program.label)
+    refutation = BetterPoint(rival.x, theirs, ours, program.label)
     multipliers = _multipliers(program, qp, x)
     remark = qp.attempt(budget, _local_remark, program, qp, x, multipliers, budget)
     remarks = tuple(filter(None, (remark, notes.UNBOUNDED_PROGRAM if unbounded else None)))
-    return Optimum("not-optimal", proof, point, objective, multipliers, rival, notes=remarks)
+    return Optimum("not-optimal", refutation, point, objective, multipliers, rival, notes=remarks)
 
 
 def _multipliers(program: Program, qp: QuadraticProgram, x: Vector) -> dict[str, sp.Expr]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+import sympy as sp
+
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.reductions.reduction import Reduction
 from fuzzypen.expressions.domains import DomainCondition, lost_conditions
@@ -37,11 +39,11 @@ class DomainRows(Reduction):
         rows, conditions = [], tuple(conditions)
         for condition in conditions:
             u, closed = condition.expr, condition.relation == ">="
-            expr = -u if closed or u.is_number else -1 - u**-2
-            rows.append(
-                Row(f"domain {condition}", expr + int(u == 0), bound=closed and u.is_Symbol)
-            )
+            expr = sp.S.One if u.is_number else -u if closed else -1 - u**-2
+            rows.append(Row(f"domain {condition}", expr, bound=closed and u.is_Symbol))
         target = replace(program.adding(*rows), restrictions=()) if rows else program
+        if void := tuple(row for row in rows if row.expr.is_number):  # as for 1/0
+            target = replace(target, objective=sp.S.Zero, rows=void)
         return cls(program, target, conditions)
 
     @property

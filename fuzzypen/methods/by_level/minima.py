@@ -16,6 +16,7 @@ from fuzzypen.engine import parametric
 from fuzzypen.engine.outcome import Optimum, Status, weakest
 from fuzzypen.engine.parametric import INFINITE, CriticalRegion, ValueFunction
 from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.proofs import Proof
 from fuzzypen.engine.solve import optimum
 from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.runtime.budget import Budget, OutOfTime
@@ -32,7 +33,8 @@ class LevelMinimum:
     """A minimum at one α: +∞ if infeasible, −∞ if unbounded, and None if it wasn't found.
 
     `status` is `global` for anything proved. An `inner` value is the minimum for some coefficients
-    in their cuts, but may not be the extreme one. `x` is the minimiser of `program`.
+    in their cuts, but may not be the extreme one. `x` is the minimiser of `program`. `gaps`
+    are those of the proofs behind it that leave a gap.
     """
 
     value: sp.Expr | None
@@ -40,6 +42,7 @@ class LevelMinimum:
     inner: bool = False
     x: Point = ()
     program: Program | None = None
+    gaps: tuple[Proof, ...] = ()
 
 
 NOT_FOUND = LevelMinimum(None, "unknown")
@@ -60,6 +63,11 @@ class Minima:
         """The weakest verdict among the levels, and the regions that have a finite value."""
         finite = [region.status for region in self.regions if not region.value.is_infinite]
         return weakest([*finite, *(end.status for end in self.ends.values())])
+
+    @property
+    def gaps(self) -> tuple[Proof, ...]:
+        """The proofs at its levels that leave a gap."""
+        return tuple(proof for end in self.ends.values() for proof in end.gaps)
 
     def with_regions(self, regions: Sequence[CriticalRegion]) -> Minima:
         """These minima with formulas added.
@@ -95,7 +103,8 @@ def minimum_from(found: Optimum, program: Program) -> LevelMinimum:
         return LevelMinimum(INFINITE[found.status])
     if found.status not in ("global", "local", "stationary") or found.x is None:
         return NOT_FOUND
-    return LevelMinimum(found.objective, found.status, x=found.x, program=program)
+    gaps = (found.proof,) if found.proof.gap else ()
+    return LevelMinimum(found.objective, found.status, x=found.x, program=program, gaps=gaps)
 
 
 def minimum(program: Program, settings: Settings, budget: Budget) -> LevelMinimum:

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.engine.program import Point
+from fuzzypen.engine.proofs import Argument
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, Outcomes, by_corner, deciding
 from fuzzypen.methods.shared.crisp import by_variable, noted, solution_of
@@ -38,7 +39,8 @@ def combined(problem: Problem, outcomes: Outcomes) -> Solution:
     chosen, reason = deciding(outcomes)
     weakest = parts[chosen]
     details = {**weakest.details, "components": [_details(*pair) for pair in parts.items()]}
-    solution = Solution(problem, "", weakest.status, reason, _notes(parts), details=details)
+    proof = Argument(reason, tuple(part.proof for part in parts.values()))
+    solution = Solution(problem, "", weakest.status, proof, _notes(parts), details=details)
     solution = replace(solution, better=weakest.better, rounds=weakest.rounds)
     if not all(part.x for part in parts.values()):
         return solution

@@ -18,6 +18,7 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Status, weakest
 from fuzzypen.engine.parametric import CriticalRegion, exceeds
 from fuzzypen.engine.program import Settings
+from fuzzypen.engine.proofs import Argument
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.by_level import pieces
 from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, formulas, in_turn, regions_for
@@ -30,9 +31,10 @@ from fuzzypen.methods.extension.steps import CASES, steps
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import applicability
-from fuzzypen.methods.shared.crisp import checked, modal_program, program_of, solution_of
+from fuzzypen.methods.shared.crisp import modal_program, noted, program_of, solution_of
 from fuzzypen.methods.solution import Claim, Level, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.comparisons import is_near, less
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _CORNER_SECONDS = 5.0
@@ -60,12 +62,13 @@ class Extension(Method):
                 budget.doing(f"solving the {CASES[worst]} case for every α")
                 regions = _regions(family, worst, settings, budget.share(0.9 if worst else 0.45))
                 sides[worst] = _nested(sides[worst].with_regions(regions), worst)
+        sides = _consistent(*sides)
         lower, upper = sides[::-1] if modal.program.maximised else sides
         status, reason = _verdict(modal.optimum, sides)
-        solution = solution_of(problem, modal, status=status, reason=reason)
-        return replace(
-            solution,
-            notes=(*_notes(problem, *sides), *solution.notes),
+        proof = Argument(reason, lower.gaps + upper.gaps, premise=modal.optimum.proof)
+        return noted(
+            solution_of(problem, modal, status=status, proof=proof),
+            *_notes(problem, *sides),
             cuts=tuple(_cut(problem, level, *sides) for level in levels),
             pieces={
                 "lower": pieces.pieces_of(problem, lower),
@@ -75,10 +78,8 @@ class Extension(Method):
         )
 
     def check(self, claim: Claim) -> Solution:
-        program = modal_program(self.problem)
-        solution = checked(self.problem, program, claim, self.settings, self.budget)
         note = "The claim is judged with every coefficient at its modal value."
-        return replace(solution, notes=(note, *solution.notes))
+        return noted(self.checked(modal_program(self.problem), claim), note)
 
 
 def _on_levels(
@@ -122,6 +123,28 @@ def _nested(side: Minima, worst: bool) -> Minima:
                 end = replace(above, status=weakest([end.status, above.status]), inner=True)
         ends[level], above = end, above if end.value is None else end
     return replace(side, ends=ends)
+
+
+def _consistent(best: Minima, worst: Minima) -> list[Minima]:
+    """The sides without the unproved minima that the other ends show to be too high.
+
+    The cuts are nested, so the best case rises with α, up to the worst case, which falls with α.
+    """
+    levels, ends = sorted(best.ends), [dict(best.ends), dict(worst.ends)]
+    ceiling = sp.oo
+    for side, level in [*((1, a) for a in levels), *((0, a) for a in reversed(levels))]:
+        end = ends[side][level]
+        if end.value is not None and _is_above(end.value, ceiling):
+            ends[side][level] = NOT_FOUND
+        elif end.value is not None:
+            ceiling = end.value
+    return [replace(best, ends=ends[0]), replace(worst, ends=ends[1])]
+
+
+def _is_above(value: sp.Expr, other: sp.Expr) -> bool:
+    return less(other, value) and (
+        value.is_infinite or other.is_infinite or not is_near(value, other)
+    )
 
 
 def _cut(problem: Problem, level: sp.Expr, best: Minima, worst: Minima) -> Level:

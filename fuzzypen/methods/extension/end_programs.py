@@ -57,9 +57,12 @@ def monotone_ends(family: Family, level: sp.Expr, worst: bool) -> tuple[Program,
 def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) -> EndPrograms | None:
     """Reduce the best or the worst case to crisp programs, by the rules in the module's docstring.
 
-    `level` is a number, or the symbol α. The result is None if there are too many signs to try.
+    `level` is a number, or the symbol α. The result is None if there are too many signs to try,
+    or if an exponent moves the domain.
     """
     program, cuts = monotone_ends(family, level, worst)
+    if not all(map(family.can_be_variable, cuts)):
+        return None
     variables = set(program.variables)
     products = {
         number: cut

@@ -14,7 +14,7 @@ import sympy as sp
 
 from fuzzypen.engine.parametric import tightened_bounds
 from fuzzypen.engine.program import Program
-from fuzzypen.expressions.ranges import Range, is_continuous, range_of, sign_over
+from fuzzypen.expressions.ranges import Box, Range, is_continuous, range_of, sign_over
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.runtime.budget import Budget
 
@@ -40,10 +40,16 @@ class Role:
 
 @dataclass(frozen=True)
 class Family:
-    """A program with fuzzy numbers in it, and the role of each."""
+    """A program with fuzzy numbers in it, the role of each, and a box round its feasible set."""
 
     program: Program
     roles: Mapping[FuzzyNumber, Role]
+    box: Box
+
+    def can_be_variable(self, number: FuzzyNumber) -> bool:
+        """False in the exponent of a base that may be ≤ 0, which no variable exponent allows."""
+        powers = (r for r in self.program.restrictions if r.exponent and r.exponent.has(number))
+        return all(range_of(base, self.box)[0] > 0 for base, _ in powers)
 
     def moves_equality(self, number: FuzzyNumber) -> bool:
         """Whether this coefficient stands in an equality constraint."""
@@ -77,7 +83,8 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
     sign = functools.cache(functools.partial(sign_over, box=box))
     roles = {}
     for number, moved in slopes.items():
-        if not all(is_continuous(term, box, number) for term in bent.get(number, ())):
+        continuous = all(is_continuous(term, box, number) for term in bent.get(number, ()))
+        if not continuous or any(c.expr.has(number) for c in program.lost_domain):
             roles[number] = Role(moved)
             continue
         signs = {sign(slope) for slope in moved.values()} or {1}
@@ -85,7 +92,7 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
             roles[number] = Role(moved, signs.pop())
         else:
             roles[number] = _product_role(program, moved, sign(next(iter(moved.values()))))
-    return Family(program, roles)
+    return Family(program, roles, box)
 
 
 def _moves_equality(program: Program, slopes: Mapping[int, sp.Expr]) -> bool:

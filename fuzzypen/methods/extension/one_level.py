@@ -77,7 +77,8 @@ def _extreme(ends: Iterable[LevelMinimum], worst: bool) -> LevelMinimum:
             continue  # Its true minimum may be lower, so it is no inner estimate.
         if end.value is not None and (best.value is None or exceeds(end.value, best.value, worst)):
             best = end
-    return replace(best, status=status, inner=status == "unknown" and best.value is not None)
+    inner, gaps = status == "unknown" and best.value is not None, (p for e in ends for p in e.gaps)
+    return replace(best, status=status, inner=inner, gaps=tuple(gaps))
 
 
 def _along_cut(reduced: EndPrograms, budget: Budget) -> LevelMinimum | None:

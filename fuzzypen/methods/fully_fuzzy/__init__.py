@@ -125,7 +125,7 @@ class FullyFuzzy(Method):
             problem,
             self.name,
             found.status,
-            found.reason,
+            found.proof,
             (*found.notes, *algorithms.unused_note(self.options, _UNUSED, "This method")),
             better=alternative(found.better),
             rounds=alternative(found.rounds),

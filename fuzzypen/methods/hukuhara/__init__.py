@@ -31,6 +31,7 @@ from fuzzypen.methods.shared import algorithms, applicability
 from fuzzypen.methods.shared.crisp import amended, noted, revalued, solution_of
 from fuzzypen.methods.shared.fuzzy_results import enclosing, rising
 from fuzzypen.methods.solution import Claim, Solution
+from fuzzypen.model.assembly import parts_of
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.reals import sign
 from fuzzypen.numerics.wording import number_text
@@ -67,6 +68,8 @@ class Hukuhara(Method):
                     f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, "
                     "and this method takes sums, products and whole powers of them"
                 )
+        if any(part.has(FuzzyNumber) for part in parts_of(problem._restrictions)):
+            return "a fuzzy number stands in a divisor, a root or an exponent that cancels out"
         return None
 
     def solve(self) -> Solution:

@@ -143,7 +143,8 @@ class IntegratedProgram:
         maximised = self.problem.objective.sense == "maximize"
         rows = tuple(row for condition in self.conditions for row in condition.rows)
         objective = -self.integrated if maximised else self.integrated
-        return Program(self.problem.variables, objective, rows, maximised, "F =")
+        variables, kept = self.problem.variables, self.problem._restrictions
+        return Program(variables, objective, rows, maximised, "F =", restrictions=kept)
 
     @property
     def modal(self) -> sp.Expr:

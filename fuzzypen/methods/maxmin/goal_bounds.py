@@ -7,6 +7,7 @@ import sympy as sp
 
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.program import Program, Settings
+from fuzzypen.engine.proofs import Unproved
 from fuzzypen.engine.solve import optimum
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.arguments import crisp_numbers
@@ -96,7 +97,7 @@ def _no_goal(
 ) -> Solution:
     if found.status not in ("infeasible", "unbounded"):
         reason = "The time limit ran out before the goal's bounds were found."
-        return Solution(problem, "", "unknown", reason)
+        return Solution(problem, "", "unknown", Unproved(reason))
     reason = (
         f"The bounding program with the {name} data, {_DATA[name]}, is {found.status}, so the goal "
         "has no bound from it; give both with the option goal-bounds."

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import sympy as sp
 
 from fuzzypen.expressions.coefficients import linear_terms
+from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
 
 
@@ -48,6 +49,8 @@ def nonlinearity(problem: Problem) -> str | None:
     for name, expr in named_expressions(problem):
         if linear_terms(expr, variables) is None:
             return f"{name} is not linear"
+    if problem._restrictions and (lost := program_of(problem, {}).lost_domain):
+        return f"a function that cancels out still asks for {lost[0]}"
     return None
 
 

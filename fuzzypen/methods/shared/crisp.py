@@ -100,7 +100,7 @@ def _verdict_fields(problem: Problem, program: Program, optimum: Optimum) -> dic
     value = None if ended else optimum.objective
     return {
         "status": optimum.status,
-        "reason": optimum.reason,
+        "proof": optimum.proof,
         "notes": optimum.notes,
         "x": _placed(problem, program, None if ended else optimum.x),
         "objective": None if value is None else program.reported(value),

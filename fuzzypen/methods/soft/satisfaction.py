@@ -110,7 +110,9 @@ def _without_bounds(decision: Decision, settings: Settings) -> Solution:
     if (row.degree, found.status) != (0, "infeasible"):
         notes += ("A line such as goal 14 tolerance 2 under the objective sets them instead.",)
     outcome = Outcome(relaxed.program(row.degree, row.objective), settings.penalty, found)
-    solution = solution_of(problem, outcome, reason=reason, notes=notes, _explain=None)
+    solution = solution_of(
+        problem, outcome, proof=found.argued(reason).proof, notes=notes, _explain=None
+    )
     return replace(solution, x=by_variable(problem, {}), objective=None)
 
 
@@ -140,8 +142,9 @@ def _solution(decision: Decision, best: Optimum, outcome: Outcome, settings: Set
         notes = ("The goal's bounds rest on optima that aren't proved to be global.", *notes)
         reason = f"With the goal's bounds as they were found: {reason}"
     goals = {k: {end: shown(v) for end, v in e.items()} for k, e in decision.goal_bounds.items()}
+    proof = Argument(reason, tuple(row.found.proof for row in aims.payoffs), premise=best.proof)
     solution = amended(
-        replace(solution, status=status, reason=reason, notes=notes),
+        replace(solution, status=status, proof=proof, notes=notes),
         better=placed(best.better),
         rounds=placed(best.rounds),
         details={"goals": goals},

@@ -108,8 +108,10 @@ def _tolerant(page: Document, math: n.Node, tolerance: sp.Expr | None) -> n.Node
 
 
 def verdict(page: Document, solution: Solution, lead: str = "Verdict") -> None:
-    """Add the solution's status and its reason."""
-    page.say(solution.reason, f"{lead}: {solution.status}.")
+    """Add the solution's status, with its gap if it has one, and its reason."""
+    gap = solution.proof.gap if solution.status == "global" else None
+    within = f", within a gap of {gap:.2g}" if gap else ""
+    page.say(solution.reason, f"{lead}: {solution.status}{within}.")
 
 
 def answer(page: Document, solution: Solution) -> None:

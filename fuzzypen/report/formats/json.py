@@ -1,5 +1,6 @@
 """Results as strict JSON. docs/json.md lists the keys."""
 
+import dataclasses
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core.derivation import Cut, Group, Table
+from fuzzypen.engine.program import Program
+from fuzzypen.engine.proofs import Proof
 from fuzzypen.fuzzy.number import FuzzyNumber, straight
 from fuzzypen.methods.solution import Alternative, Piece, Solution
 from fuzzypen.report.document.working import Working
@@ -71,6 +74,7 @@ def solution_data(working: Working) -> Object:
         "method": solution.method,
         "status": solution.status,
         "reason": solution.reason,
+        "proof": proof_data(solution.proof, source),
         "notes": list(dict.fromkeys(notes)),
         "cut_short": list(working.cut_short),
         "renamed": renamed,
@@ -106,6 +110,41 @@ def answer_data(solution: Solution, source: SympyWriter) -> Object:
             for v in {**solution.x, **solution.fuzzy_x}
         },
         "objective": number(solution.objective, source, solution.fuzzy_objective),
+    }
+
+
+def proof_data(proof: Proof, source: SympyWriter) -> Object:
+    """A proof's kind, gap and reductions, and then the fields of its record."""
+
+    def data(value: Any) -> Any:
+        if isinstance(value, Proof):
+            return proof_data(value, source)
+        if isinstance(value, Program):
+            return _program(value)
+        if isinstance(value, Mapping):
+            return {name: data(part) for name, part in value.items()}
+        if isinstance(value, tuple):
+            return list(map(data, value))
+        return source(value) if isinstance(value, sp.Expr) else value
+
+    own = {field.name: data(getattr(proof, field.name)) for field in dataclasses.fields(proof)}
+    reductions = [step.name for step in proof.reductions]
+    return {"kind": proof.kind, "gap": proof.gap, **own, "reductions": reductions}
+
+
+def _program(program: Program) -> Object | None:
+    """A linear or quadratic program by its exact coefficients; null for any other."""
+    if program.terms is None:
+        return None
+    objective, *rows = ([[str(c), *key] for key, c in terms.items()] for terms in program.terms)
+    return {
+        "variables": [x.name for x in program.variables],
+        "maximised": program.maximised,
+        "objective": objective,
+        "rows": [
+            {"name": row.name, "equality": row.equality, "terms": terms}
+            for row, terms in zip(program.rows, rows, strict=True)
+        ],
     }
 
 

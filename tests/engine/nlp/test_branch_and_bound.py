@@ -28,7 +28,7 @@ def bounded(objective, rows, start, outer=INNER, trap=None):
         search.descend = lambda _: Multistart.descend(search, [np.array(trap, float)])
     stated = program.minimising(outer.subs(INNER, objective))
     cover = GapProver(search, MonotoneTransform(stated, program, outer)).cover()
-    return search.best, cover and cover.gap
+    return search.best, cover and cover.width
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -82,7 +82,7 @@ def test_no_optimum(text, status):
 def test_a_value_that_is_only_approached_is_not_called_optimal(text):
     solution = solve(text)
     assert solution.status == "unknown"
-    assert "may not be attained" in str(solution)
+    assert solution.details["infimum"] == 0 and "No optimum exists" in solution.reason
     assert "time limit ran out" not in str(solution)
 
 

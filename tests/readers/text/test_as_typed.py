@@ -104,7 +104,7 @@ def test_other_idioms(text, plain):
         (r"min \tilde{c} x", "marks a variable: c"),
         ("min x + 0 y", "dropped: y"),
         ("min x1 s.t. x1, x3 >= 0", "only in bounds: x3"),
-        ("min sqrt(x)^2", "no longer restricts"),
+        ("min sqrt(x)^2", "its domain still holds: x ≥ 0"),
         ("min a x s.t. a = (1,2,3)", "read as a constraint"),
         ("min e^x", "Euler"),
         ("min x1 + x2 s.t. xl + x2 >= 1", "one constraint only: xl"),
