@@ -66,12 +66,13 @@ class HC4:
         self.tape, self.arithmetic = tape, arithmetic
         self.order = [k for k in tape.needed(outputs) if k >= tape.size]
         self.length = max(self.order, default=tape.size - 1) + 1
-        self._sums = {}
+        self._sums: dict[int, tuple[Any, ...]] = {}
         for k in self.order:
             if (node := tape.nodes[k]).kind == "sum":
                 low, high = arithmetic.between(node.weights, node.weights)
                 weights = low[:, None], high[:, None]
-                self._sums[k] = list(node.operands), weights, arithmetic.reciprocal(weights)
+                scalings = map(arithmetic.scaling, (weights, arithmetic.reciprocal(weights)))
+                self._sums[k] = np.array(node.operands, int), *scalings
 
     def over(self, box: Interval) -> NodeRanges:
         """The ranges on boxes, whose ends have one row a variable and one column a box."""
@@ -141,10 +142,10 @@ class HC4:
 
     def _terms(self, k: int, ranges: NodeRanges, balanced: bool = False) -> Interval:
         """A sum's terms, widened so that adding any of them in floating point is safe."""
-        operands, weights, _ = self._sums[k]
+        operands, weighted, _ = self._sums[k]
         rules, count = self.arithmetic, len(operands)
         low, high = np.empty((2, count + 1 + balanced, ranges.low.shape[1]), rules.dtype)
-        low[:count], high[:count] = rules.times(weights, ranges[operands])
+        low[:count], high[:count] = weighted(ranges[operands])
         low[count], high[count] = rules.ends(self.tape.nodes[k].number)
         if balanced:
             low[-1], high[-1] = -ranges.high[k], -ranges.low[k]
@@ -154,9 +155,9 @@ class HC4:
         kind, operands, number, _ = self.tape.nodes[k]
         rules, value = self.arithmetic, ranges[k]
         if kind == "sum" and operands:
-            indices, _, inverses = self._sums[k]
+            indices, _, unweighted = self._sums[k]
             low, high = (_others(t)[: len(indices)] for t in self._terms(k, ranges, True))
-            ranges.meet(indices, rules.times((-high, -low), inverses))
+            ranges.meet(indices, unweighted((-high, -low)))
         elif kind == "product":
             for one, other in (operands, operands[::-1]):
                 ranges.meet(one, rules.quotient(value, ranges[other]))

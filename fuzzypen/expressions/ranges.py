@@ -64,8 +64,19 @@ def sign_over(expr: sp.Expr, box: Box) -> int:
     """1 if the expression is shown never to be negative, −1 if never positive, else 0."""
     low, high = range_of(expr, box)
     if low < 0 < high and expr.has(sp.Add) and sp.count_ops(expr) <= 60:
-        low, high = range_of(sp.factor(expr), box)
+        low, high = range_of(factored(expr), box)
     return 1 if low >= 0 else -1 if high <= 0 else 0
+
+
+def factored(expr: sp.Expr) -> sp.Expr:
+    """The expression over one denominator, in factors. Each exponential counts as one symbol.
+
+    SymPy would take exp(10⁶x) for a polynomial of that degree in eˣ, and write it out.
+    """
+    expr = sp.together(expr)
+    powers = (p for p in expr.atoms(sp.exp, sp.Pow) if not _is_plain_power(p))
+    hidden = {power: sp.Dummy() for power in powers}
+    return sp.factor(expr.xreplace(hidden)).xreplace({v: k for k, v in hidden.items()})
 
 
 def is_continuous(expr: sp.Expr, box: Box, symbol: sp.Symbol) -> bool:
@@ -83,6 +94,10 @@ def is_continuous(expr: sp.Expr, box: Box, symbol: sp.Symbol) -> bool:
         if not safe:
             return False
     return True
+
+
+def _is_plain_power(part: sp.Expr) -> bool:
+    return bool(part.is_Pow and part.exp.is_Rational and part.exp.q <= 12)
 
 
 def add(left: Range, right: Range) -> Range:

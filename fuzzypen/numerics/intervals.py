@@ -15,7 +15,7 @@ a bound which is attained comes out as itself.
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -31,7 +31,7 @@ Interval = tuple[Array, Array]
 
 ULP, TINY, HUGE = 2.0**-52, 1e-300, 1e300
 _LIBRARY_ULPS = 34
-_EXACT_BITS = 700
+_EXACT_BITS, _ZERO = 700, Fraction(0)
 
 
 class IntervalArithmetic:
@@ -89,6 +89,19 @@ class IntervalArithmetic:
             np.where((a_plus & b_minus) | (a_minus & b_plus), low, np.maximum(low, 0)),
             np.where((a_plus & b_plus) | (a_minus & b_minus), high, np.minimum(high, 0)),
         )
+
+    def scaling(self, weights: Interval) -> Callable[[Interval], Interval]:
+        """`times` by constant weights, which is quicker where their signs are known."""
+        plus, (low, high) = weights[0] > 0, weights
+        if self.dtype is object or not (plus | (high < 0)).all() or np.isinf(high - low).any():
+            return functools.partial(self.times, weights)
+        least, most = np.where(plus, low, -high), np.where(plus, high, -low)
+
+        def floor(x: Array) -> Array:
+            below = self.down(np.minimum(x * least, x * most)) - TINY
+            return np.where(x < 0, below, np.maximum(below, 0))
+
+        return lambda a: (floor(np.where(plus, a[0], -a[1])), -floor(np.where(plus, -a[1], a[0])))
 
     def reciprocal(self, a: Interval) -> Interval:
         """Encloses 1/a for a ≠ 0: the whole line if 0 is strictly inside."""
@@ -169,18 +182,21 @@ class _Exact(IntervalArithmetic):
     dtype, one, tiny = object, Fraction(1), 0
 
     def down(self, x: Array, ulps: float = 1) -> Array:
-        return _shorten(x)
+        return _lower(x)
 
     def up(self, x: Array, ulps: float = 1) -> Array:
-        return -_shorten(-x)
+        return _raise(x)
 
     def ends(self, number: sp.Expr) -> tuple[Any, Any]:
         if number.is_Rational:
             value = Fraction(number.p, number.q)
-            return _short_below(value), -_short_below(-value)
+            return _short_below(value), _short_above(value)
         if number in (sp.oo, -sp.oo):
             return float(number), float(number)
         return self.enclosing(ball(number, 256))
+
+    def times(self, a: Interval, b: Interval) -> Interval:
+        return _multiply(*a, *b)
 
     def enclosing(self, enclosure: arb) -> tuple[Any, Any]:
         return _end(enclosure, False), _end(enclosure, True)
@@ -215,8 +231,18 @@ def float_ends(enclosure: arb) -> tuple[float, float]:
     )
 
 
+def _is_short(x: Any) -> bool:
+    return type(x) is Fraction and (abs(x.numerator) | x.denominator).bit_length() <= _EXACT_BITS
+
+
+def _short_above(x: Any) -> Any:
+    return x if _is_short(x) else -_short_below(-x)
+
+
 def _short_below(x: Any) -> Any:
     """A fraction of bounded length at or below `x`, so that it is never 0 or ∞ as a float."""
+    if _is_short(x):
+        return x
     if x < -(2**_EXACT_BITS) or x > 2**_EXACT_BITS:
         return -math.inf if x < 0 else Fraction(2**_EXACT_BITS)
     x = Fraction(x)
@@ -225,7 +251,18 @@ def _short_below(x: Any) -> Any:
     return Fraction(math.floor(x * 2 ** (_EXACT_BITS // 2)), 2 ** (_EXACT_BITS // 2))
 
 
-_shorten = np.frompyfunc(_short_below, 1, 1)
+def _exact_product(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any]:
+    """The range of [a, b]·[c, d], with as few long multiplications as the signs allow."""
+    if a == b:
+        pairs = [(a, c), (a, d)]
+    else:
+        pairs = [(a, c), (b, d)] if a >= 0 <= c else [(a, c), (a, d), (b, c), (b, d)]
+    products = [v if u == 1 else u * v if u and v else _ZERO for u, v in pairs]
+    return _short_below(min(products)), _short_above(max(products))
+
+
+_lower, _raise = np.frompyfunc(_short_below, 1, 1), np.frompyfunc(_short_above, 1, 1)
+_multiply = np.frompyfunc(_exact_product, 4, 2)
 
 
 def _below(enclosure: arb) -> Any:
@@ -261,7 +298,7 @@ def _raise_exactly(x: Any, exponent: sp.Expr, upward: bool) -> Any:
         top, bottom = (sp.integer_nthroot(k, exponent.q) for k in (x.numerator, x.denominator))
         if top[1] and bottom[1]:
             value = Fraction(top[0], bottom[0]) ** exponent.p
-            return -_short_below(-value) if upward else _short_below(value)
+            return _short_above(value) if upward else _short_below(value)
     with flint.ctx.workprec(256):
         end = _end(arb(fmpq(x.numerator, x.denominator)) ** ball(exponent, 256), upward)
     return max(end, 0)

@@ -109,10 +109,10 @@ def test_an_inner_function_leaves_one_variable():
 
 def test_a_root_becomes_a_variable():
     target = RootVariables.apply(
-        Program((x, y), sp.sqrt(x - y) + (x - y) ** sp.Rational(4, 3))
+        Program((x, y), sp.sqrt(x - y) + (x - y) ** sp.Rational(3, 2))
     ).target
     s = target.variables[-1]
-    assert target.exprs == [s**3 + s**8, s**6 - x + y, -s]
+    assert target.exprs == [s + s**3, s**2 - x + y, -s]
 
 
 def test_presolve_keeps_a_part_whose_range_is_open():

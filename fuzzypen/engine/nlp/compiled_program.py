@@ -14,6 +14,7 @@ import sympy as sp
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.hc4 import HC4, Limits, NodeRanges
+from fuzzypen.expressions.ranges import Box
 from fuzzypen.numerics.intervals import EXACT, ROUNDED, Interval, IntervalArithmetic
 from fuzzypen.numerics.reals import overflows, sign
 
@@ -137,10 +138,19 @@ class CompiledProgram:
         box = self.box(arithmetic) if box is None else box
         return self.hc4(arithmetic).narrowed(box, self.limits(cut), rounds)
 
+    def by_variable(self, ranges: NodeRanges) -> Box:
+        """Exact ranges on one box, as `range_of` takes them."""
+        return {x: (ranges.low[j, 0], ranges.high[j, 0]) for j, x in enumerate(self.variables)}
+
     @functools.cached_property
     def region(self) -> NodeRanges:
         """The ranges over the feasible set, in doubles."""
         return self.ranges(ROUNDED)
+
+    @property
+    def is_boxed(self) -> bool:
+        """Whether the rows are shown to bound every variable."""
+        return bool(np.isfinite(self.region.box).all())
 
     @functools.cached_property
     def polyhedron(self) -> NodeRanges:

@@ -33,7 +33,6 @@ from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.proofs import (
-    KKT,
     BoxCover,
     Curve,
     EmptyCover,
@@ -51,7 +50,7 @@ from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
-_ALGEBRA_SECONDS = 5
+_ALGEBRA_SECONDS, _STARTS = 5, 25
 _UNPROVED = "No better point was found, but that none exists is not proved."
 LATE = "The time limit ran out before any feasible point was found."
 
@@ -129,19 +128,21 @@ class GlobalSolver:
             self._solve_if_fractional,
             self._solve_if_convex,
             self._explore,
-            self._prove_no_optimum,
-            self._leave_saddle,
-            self._prove_by_algebra,
+            self._prove_infeasible,
+            self._reconsider,
         )
-        return any(stage() for stage in stages) or (
-            self._is_drifting() and self._prove_unattained()
-        )
+        return any(stage() for stage in stages)
 
     def finish(self, branching: bool = True) -> bool:
         """What is left to try once `search` has failed. Returns True."""
-        if not (branching and self._bound()) and (
-            self._is_drifting() or not self._prove_unattained()
-        ):
+        stages = (
+            lambda: branching and self._bound(),
+            lambda: (
+                self._explore_further() and (self._reconsider() or (branching and self._bound()))
+            ),
+            lambda: not self._is_drifting() and self._prove_unattained(),
+        )
+        if not any(stage() for stage in stages):
             self._fall_back()
         return True
 
@@ -200,30 +201,39 @@ class GlobalSolver:
         self._final = infeasibility.by_ranges(self.nlp, ROUNDED)
         if self._final is not None:
             return True
+        if not sufficient_conditions.is_convex_program(self.nlp):
+            return False
         self.multistart.explore(1)
-        best = self.multistart.best
-        proof = best and self.global_proof(best)
-        convex = isinstance(proof, KKT) and proof.condition == "convex"
-        return bool(
-            best and convex and sufficient_conditions.second_order_sufficient(self.nlp, best)
-        )
+        best = self.multistart.best if self._is_global() else None
+        return bool(best and sufficient_conditions.second_order_sufficient(self.nlp, best))
 
     def _explore(self) -> bool:
-        self.multistart.explore(6)
+        """Search from more starts: only a few, if branch and bound can do the rest."""
+        self.multistart.explore(5 - self.multistart.started)
+        if not self._is_global() and self._is_ready_to_branch():
+            return False
+        self.multistart.explore(2)
         if not self._is_global() and self.multistart.has_run_away and self.prove_unbounded():
             return True
         self.multistart.explore(6 if self._is_global() else 18)
         return self._is_global()
 
-    def _prove_no_optimum(self) -> bool:
-        """Look for a proof that there is no optimum."""
+    def _is_ready_to_branch(self) -> bool:
+        """Whether there is a strict local optimum in two or more variables, and no runaway."""
+        best, calm = self.multistart.best, not self.multistart.has_run_away
+        return bool(
+            calm and self.nlp.size > 1 and best and best.converged and self.local_proof(best)
+        )
+
+    def _prove_infeasible(self) -> bool:
+        """Where no feasible point was found, look for a proof that there is none."""
         if self.multistart.best is None and (corner := verify_exact(self.nlp, self.nlp.corner)):
             self.multistart.add(replace(corner, converged=corner.stationary))
         if self.multistart.best is None:
             digits = self.reporter.digits
             self._final = infeasibility.by_ranges(self.nlp)
             self._final = self._final or infeasibility.by_least_violation(self.multistart, digits)
-        return self._final is not None or self.prove_unbounded()
+        return self._final is not None
 
     def _leave_saddle(self) -> bool:
         """Leave a point that isn't proved a local optimum, if searches round it find a better."""
@@ -250,6 +260,19 @@ class GlobalSolver:
             self._fall_back()
         return self._unattained is not None
 
+    def _explore_further(self) -> bool:
+        """Use the starts that were put off. Returns whether they gave a new best point."""
+        before = self.multistart.best
+        self.multistart.explore(max(0, _STARTS - self.multistart.started))
+        return self.multistart.best is not before
+
+    def _reconsider(self) -> bool:
+        """The stages that depend on which point is the best."""
+        stages = (self.prove_unbounded, self._leave_saddle, self._prove_by_algebra)
+        return any(stage() for stage in stages) or (
+            self._is_drifting() and self._prove_unattained()
+        )
+
     def _bound(self) -> bool:
         self.budget.doing("proving a bound")
         before = self.multistart.best
@@ -258,8 +281,7 @@ class GlobalSolver:
         if self.multistart.best is None and self._cover is not None:
             self._final = Optimum("infeasible", EmptyCover())
             return True
-        again = (self._leave_saddle, self._prove_by_algebra, self.prove_unbounded)
-        if self.multistart.best is not before and any(stage() for stage in again):
+        if self.multistart.best is not before and self._reconsider():
             return True
         return self._cover is not None and bool(self._local.get(self.multistart.leaders[0]))
 

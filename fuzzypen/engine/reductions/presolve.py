@@ -41,7 +41,7 @@ class Presolve(Reduction):
     def apply(cls, nlp: CompiledProgram, cut: float, centre: dict[sp.Symbol, float]) -> Presolve:
         """Accepts variables with no bound where f ≤ `cut`. Periods are taken round `centre`."""
         source, periodic = nlp.program, functools.partial(_one_period, centre=centre)
-        for _ in range(nlp.size if nlp.size <= _VARIABLES else 0):
+        for _ in range(nlp.size if nlp.size <= _VARIABLES and not nlp.is_boxed else 0):
             low, high = nlp.ranges(ROUNDED, cut).box
             changes = (
                 change

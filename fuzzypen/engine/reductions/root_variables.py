@@ -13,15 +13,14 @@ from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.reductions.reduction import Reduction
 from fuzzypen.numerics.wording import formula_text, listed
 
-_INDEX = 12
 
-
-def steep_roots(program: Program) -> dict[sp.Expr, int]:
-    """Each base that has a power between 0 and 1, with the common denominator of its powers."""
-    powers = [p for p in sp.ordered(sp.Tuple(*program.exprs).atoms(sp.Pow)) if p.exp.is_Rational]
-    bases = dict.fromkeys(p.base for p in powers if 0 < p.exp < 1 and p.free_symbols)
-    indices = {u: int(sp.ilcm(1, *(p.exp.q for p in powers if p.base == u))) for u in bases}
-    return {u: index for u, index in indices.items() if index <= _INDEX}
+def steep_roots(program: Program) -> dict[sp.Expr, sp.Rational]:
+    """Each base that has a power between 0 and 1, with the least such power."""
+    least: dict[sp.Expr, sp.Rational] = {}
+    for p in sp.ordered(sp.Tuple(*program.exprs).atoms(sp.Pow)):
+        if p.exp.is_Rational and 0 < p.exp < least.get(p.base, 1) and p.free_symbols:
+            least[p.base] = p.exp
+    return least
 
 
 @dataclass(frozen=True)
@@ -37,15 +36,15 @@ class RootVariables(Reduction):
     def apply(cls, program: Program) -> RootVariables:
         """Accepts the `steep_roots`, but not one inside another."""
         target, roots, steep = program, dict[sp.Symbol, sp.Expr](), steep_roots(program)
-        for u, index in steep.items():
+        for u, power in steep.items():
             if any(p.base in steep for p in u.atoms(sp.Pow) if not p.exp.is_Integer):
                 continue
             s = target.fresh_symbol(f"s{len(roots) + 1}")
             powers = (p for p in sp.Tuple(*target.exprs).atoms(sp.Pow) if p.base == u)
-            values = {p: s ** (p.exp * index) for p in powers if p.exp.is_Rational and p.exp.q > 1}
-            rows = Row(f"{s} defined", s**index - u, True), Row(f"{s} >= 0", -s, bound=True)
+            values = {p: s ** (p.exp / power) for p in powers if p.exp.is_Rational and p.exp.q > 1}
+            rows = Row(f"{s} defined", s ** (1 / power) - u, True), Row(f"{s} >= 0", -s, bound=True)
             target = target.substituted(values).adding(*rows, variables=(s,))
-            roots[s] = sp.Pow(u, sp.Rational(1, index), evaluate=False)
+            roots[s] = sp.Pow(u, power, evaluate=False)
         return cls(program, target, roots)
 
     @property

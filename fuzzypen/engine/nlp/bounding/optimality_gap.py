@@ -111,7 +111,7 @@ class GapProver:
         nlp = presolve.compiled
         if not nlp.size or (gap and cut - (cut - gap) > gap * 1.01):
             return None
-        ranges = nlp.ranges(ROUNDED, cut)
+        ranges = nlp.region if nlp.is_boxed else nlp.ranges(ROUNDED, cut)
         tree = BranchAndBound(nlp, sublevel_box(nlp, ranges, cut, self.budget), cut, gap)
 
         def restored(points: Array) -> list[Array]:

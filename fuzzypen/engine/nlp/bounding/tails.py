@@ -31,8 +31,7 @@ def sublevel_box(nlp: CompiledProgram, ranges: NodeRanges, cut: float, budget: B
     objective, small = nlp.program.objective, nlp.size <= _VARIABLES and len(nlp.nodes) <= _NODES
     if not small or not math.isfinite(cut) or objective.is_polynomial():
         return ranges.box
-    low, high = nlp.ranges(EXACT).box
-    box = dict(zip(nlp.variables, zip(low[:, 0], high[:, 0], strict=True), strict=True))
+    box = nlp.by_variable(nlp.ranges(EXACT))
     for cases in _consequences(objective - sp.Rational(cut), box):
         boxes = []
         for conditions in cases:

@@ -28,6 +28,7 @@ class Multistart:
         self.nlp, self.budget, self.home = nlp, budget, np.nan_to_num(np.array(hint, float))
         self.search = LocalSearch(nlp, budget)
         self.starts = self.search.starts(hint)
+        self.started = 0
         self.guesses: list[Guess] = []
         self.verified_points: list[VerifiedPoint] = []
         self._waiting: list[Guess] = []
@@ -64,7 +65,7 @@ class Multistart:
     def explore(self, count: int) -> None:
         """Search from more starts; from fewer in a program that is slow to evaluate."""
         allowed = self.search.evaluations + _SEARCH_EFFORT * count / 24 / (len(self.nlp.nodes) + 40)
-        starts = itertools.islice(self.starts, count)
+        starts, self.started = itertools.islice(self.starts, count), self.started + count
         affordable = (x for k, x in enumerate(starts) if k < 2 or self.search.evaluations < allowed)
         self.descend(affordable)
 

@@ -23,7 +23,7 @@ from fuzzypen.engine.nlp.verification.exact_point import CLOSED
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.expressions.coefficients import polynomial_zeros
 from fuzzypen.expressions.compiled import Functions
-from fuzzypen.expressions.ranges import Range, range_of
+from fuzzypen.expressions.ranges import Range, factored, range_of
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.intervals import EXACT, ROUNDED, float_ends
 from fuzzypen.numerics.reals import ball, by_size, sign
@@ -59,7 +59,7 @@ class _Line:
         self.x, self.f = nlp.variables[0], nlp.program.objective
         self.edges: list[sp.Expr] = []
         self.optima: list[sp.Expr] = []
-        self.slope = functools.cache(lambda g: sp.factor(sp.together(g.diff(self.x))))
+        self.slope = functools.cache(lambda g: factored(g.diff(self.x)))
         self.compiled = functools.cache(lambda g: Functions([g], [self.x]))
         self.limit = functools.cache(limit_of)
 

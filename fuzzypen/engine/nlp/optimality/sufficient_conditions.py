@@ -1,5 +1,6 @@
 """Proofs that a verified point is a global or a local minimiser, short of branch and bound."""
 
+import functools
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -11,7 +12,7 @@ from flint import arb, arb_mat
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.optimality import first_derivative
 from fuzzypen.engine.nlp.optimality.convexity import Curvature, is_geometric, lagrangian
-from fuzzypen.engine.nlp.optimality.degenerate import by_factorisation
+from fuzzypen.engine.nlp.optimality.factorisation import by_factorisation
 from fuzzypen.engine.nlp.optimality.higher_order import is_isolated
 from fuzzypen.engine.nlp.optimality.range_bounds import (
     attains_bound,
@@ -54,6 +55,7 @@ def global_proof(nlp: CompiledProgram, verified: VerifiedPoint) -> Proof | None:
     return _kkt("geometric", nlp, verified) if is_geometric(nlp, verified, ranges) else None
 
 
+@functools.lru_cache(maxsize=1)
 def is_convex_program(nlp: CompiledProgram) -> bool:
     """Whether the equalities are affine, and the other functions proved convex.
 
@@ -137,9 +139,14 @@ def second_order_sufficient(
     """
     if not verified.stationary:
         return False
-    x = [value + arb(0, arb(2) ** (-flint.ctx.prec * 3 // 4)) for value in verified.x]
+    blur = arb(0, arb(2) ** (-flint.ctx.prec * 3 // 4))
+    pinned = {nlp.bounds[i][0] for i in verified.u if i in nlp.bounds and i not in nlp.equalities}
+    x = [value + blur * (j not in pinned) for j, value in enumerate(verified.x)]
     gradients = nlp.functions.jacobian(x, BALLS)
     hessian = nlp.functions.hessian(x, weights_of(nlp, verified.u), BALLS)
+    for j in pinned:  # It loses at first order, so its curvature, even if infinite, is no matter.
+        for k in range(nlp.size):
+            hessian[j][k] = hessian[k][j] = arb(int(j == k))
     held = {*verified.u, *(() if binding_only else nlp.equalities)}
     rows = [gradients[i + 1] for i in held]
     if binding_only:

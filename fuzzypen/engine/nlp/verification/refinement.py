@@ -83,7 +83,7 @@ class Refinement:
             if found is None:
                 system = KKTSystem(self.nlp, tuple(self._touching(tolerance)), "feasible")
                 found = self._projected(system, start)
-        return found and replace(found, converged=False)
+        return found and replace(found, converged=found.stationary)
 
     def _projected(self, system: KKTSystem, start: Vector | None) -> VerifiedPoint | None:
         z = list(start or self.start)

@@ -1,6 +1,4 @@
-"""Global proofs for an optimum that isn't isolated, where the optima form a curve or a surface."""
-
-from collections.abc import Iterator
+"""A global proof for optima that may form a curve, by factorising the objective's excess."""
 
 import sympy as sp
 
@@ -8,9 +6,9 @@ from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.optimality.range_bounds import sublevel_ranges
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.proofs import Factorisation
-from fuzzypen.expressions.ranges import range_of
+from fuzzypen.expressions.ranges import factored, range_of
 
-_VARIABLES, _NODES = 8, 150
+_VARIABLES, _NODES = 6, 150
 
 
 def by_factorisation(nlp: CompiledProgram, verified: VerifiedPoint) -> Factorisation | None:
@@ -22,17 +20,10 @@ def by_factorisation(nlp: CompiledProgram, verified: VerifiedPoint) -> Factorisa
         return None
     if verified.objective is None or verified.objective.has(sp.CRootOf):
         return None
-    box = dict(zip(nlp.variables, _ends(nlp, verified), strict=True))
+    box = nlp.by_variable(sublevel_ranges(nlp, verified))
     pulls = [u * nlp.rows[i].expr for i, u in verified.exact_u.items() if verified.stationary]
     for terms in ([], pulls) if pulls else ([],):
-        factored = sp.factor(
-            sp.together(sp.Add(nlp.program.objective, *terms) - verified.objective)
-        )
-        if range_of(factored, box)[0] >= 0:
-            return Factorisation(factored, bool(terms), nlp.program.maximised)
+        excess = factored(sp.Add(nlp.program.objective, *terms) - verified.objective)
+        if range_of(excess, box)[0] >= 0:
+            return Factorisation(excess, bool(terms), nlp.program.maximised)
     return None
-
-
-def _ends(nlp: CompiledProgram, verified: VerifiedPoint) -> Iterator[tuple]:
-    low, high = sublevel_ranges(nlp, verified).box
-    return zip(low[:, 0], high[:, 0], strict=True)
