@@ -59,6 +59,9 @@ def solve(
     return _run(problem, method, options | others)
 
 
+_KEYWORDS = frozenset(solve.__kwdefaults__ or ())
+
+
 def check(
     problem: ProblemSource,
     at: Mapping[Any, Numeric] | str,
@@ -103,7 +106,7 @@ def compare(problem: ProblemSource, **options: Any) -> Comparison:
 
 
 def _prepared(source: ProblemSource, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
-    named = {key for key, value in given.items() if value is not None}
+    named = {key for key, v in given.items() if v is not None or key not in _KEYWORDS}
     declared = declared_options() if named - SHARED_NAMES else {}
     known = SHARED_NAMES | {option.name for option in declared}
     if strangers := sorted(named - known):

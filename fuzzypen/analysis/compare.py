@@ -53,7 +53,8 @@ class Comparison(display.Tabulated):
         if any(end is not None for ends in ranges for end in ends):
             level = number_text(self._level)
             usual = f"From and to are the ends of the objective's cut at α = {level}."
-            caption = max(method_named(name).range_caption for name in self.solutions) or usual
+            own = (method_named(name).range_caption for name in self.solutions)
+            caption = next(filter(None, own), usual)
         rows, late = tuple(zip(*cells.values(), strict=True)), " ".join(self._cut_short)
         return Table("The methods compared", tuple(cells), rows, caption=caption, cut_short=late)
 

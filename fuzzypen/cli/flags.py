@@ -75,6 +75,7 @@ class Request:
 
     @property
     def inputs(self) -> tuple[str, ...]:
+        """The files that are read, which the output must not replace."""
         return (*self.files, str(self.operand)) if self.command == "audit" else self.files
 
 

@@ -41,6 +41,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Result:
+    """One file's exit code, with its rendered `content` or its `error`."""
+
     name: str
     code: int
     content: str | bytes | None = None
@@ -118,6 +120,7 @@ def _succeeded(command: str, found: Any) -> bool:
 
 
 def run_all(jobs: list[Job], at_once: int, listener: Listener) -> list[Result]:
+    """The jobs' results in order, from at most `at_once` processes at a time."""
     if len(jobs) == 1:
         return [run(jobs[0], listener)]
     from multiprocessing import Pipe, Process

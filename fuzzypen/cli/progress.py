@@ -24,6 +24,7 @@ class Progress:
         self._thread = threading.Thread(target=self._tick, daemon=True)
 
     def show(self, activity: str) -> None:
+        """Name the current work."""
         self._activity = activity
 
     def __enter__(self) -> Progress:

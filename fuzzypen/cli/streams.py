@@ -13,6 +13,7 @@ from fuzzypen.runtime import files
 
 
 def has_unicode(stream: object = None) -> bool:
+    """Whether a stream, by default standard output, can take any character."""
     encoding = getattr(stream or sys.stdout, "encoding", None) or "utf-8"
     return encoding.lower().startswith("utf")
 
@@ -26,6 +27,7 @@ def piped() -> bytes:
 
 
 def complain(message: str) -> None:
+    """Write a message to standard error, with control characters made visible."""
     message = "\n".join(map(visible, f"fuzzypen: {message}".splitlines()))
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
@@ -46,6 +48,7 @@ def spare_inputs(output: Path, inputs: Iterable[str], typed: bytes | None = None
 
 
 def deliver(content: str | bytes, output: Path | None) -> None:
+    """Write the result to a file, or with no `output` to standard output."""
     if isinstance(content, str):
         content = content.rstrip("\n") + "\n"
     if output is not None:

@@ -50,12 +50,14 @@ class Line:
     """One displayed line: `left relation right`, then a remark such as 'for μ > 5/7'.
 
     "->" is a limit and "~" is approximate equality. `left` may be a word, such as 'minimize'.
+    A line that `vanishes` ends in = 0.
     """
 
     left: sp.Expr | str
     relation: Relation
     right: sp.Expr
     remark: str = ""
+    vanishes: bool = False
 
 
 @dataclass(frozen=True)

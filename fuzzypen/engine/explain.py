@@ -89,7 +89,12 @@ def _stationarity(outcome: Outcome) -> Step:
         return Step(title, text)
     function = program.fresh_symbol("P")
     lines = (
-        Line(program.reported(Partial(function, x)), "=", _derivative(outcome, violated, x), "= 0")
+        Line(
+            program.reported(Partial(function, x)),
+            "=",
+            _derivative(outcome, violated, x),
+            vanishes=True,
+        )
         for x in program.variables
     )
     return Step(title, text, tuple(lines))

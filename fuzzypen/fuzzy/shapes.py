@@ -67,12 +67,14 @@ class Shape(ABC):
     def _ends(self, level: sp.Expr) -> Ends:
         if level.free_symbols:
             return self._side("lower", level), self._side("upper", level)
-        low, high = (end.subs(alpha, level) for end in self._stretch_at(level)[2:])
+        low, high = (sp.S(end).subs(alpha, level) for end in self._stretch_at(level)[2:])
         # SymPy's 1/0 and log(0) have no sign.
         return -sp.oo if low.is_infinite else low, sp.oo if high.is_infinite else high
 
     def _side(self, name: str, level: sp.Expr) -> sp.Expr:
-        *early, last = [(getattr(s, name).subs(alpha, level), s.stop) for s in self.stretches()]
+        *early, last = [
+            (sp.S(getattr(s, name)).subs(alpha, level), s.stop) for s in self.stretches()
+        ]
         return sp.Piecewise(*((end, level <= stop) for end, stop in early), (last[0], True))
 
     def _stretch_at(self, level: sp.Expr) -> Stretch:

@@ -35,6 +35,12 @@ _MEANINGS = {
     "vanaja": "(left spread + 4·location + right spread)/6 at β = {}",
     "function": "the value that the given function has for it",
 }
+_BY_CUTS = {
+    "graded-mean": "its graded mean, the mean midpoint of its cuts with the weight α",
+    "median": "its value by the median rule, the mean midpoint of its cuts",
+    "yager": "Yager's index, the mean midpoint of its cuts",
+    "average": "the average index, the mean of (1 − t)·lower end + t·upper end with t = {}",
+}
 
 Ranks = Mapping[FuzzyNumber, sp.Expr]
 
@@ -60,7 +66,9 @@ class Ranking(SingleProgramMethod):
         return program_of(self.problem, self.ranks)
 
     def read_back(self, solution: Solution) -> Solution:
-        problem, ranks, meaning = self.problem, self.ranks, _MEANINGS[self.by]
+        problem, ranks = self.problem, self.ranks
+        curved = not all(number.has_corners for number in ranks)
+        meaning = (_MEANINGS | _BY_CUTS if curved else _MEANINGS)[self.by]
         details = {"rank": self.by, "ranks": [{"number": n, "rank": r} for n, r in ranks.items()]}
         solution = amended(solution, details=details)
         if not ranks:

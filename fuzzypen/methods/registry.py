@@ -10,6 +10,7 @@ from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.proofs import Unproved
 from fuzzypen.errors import MethodError, OptionError
+from fuzzypen.methods.arguments import SHARED_NAMES
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Option, Options
 from fuzzypen.methods.solution import Claim, Solution
@@ -33,7 +34,15 @@ _WEAK = ("unknown", "stationary", "local")
 
 
 def register(method: M) -> M:
-    """A class decorator that offers a method to `solve`, `check`, `compare` and the command."""
+    """A class decorator that offers a method to `solve`, `check`, `compare` and the command.
+
+    A name means one option in all methods, so share an `Option` that is declared already.
+    """
+    if method.name not in NAMES:
+        others = {option.name: option for option in declared_options()}
+        for option in method.declared:
+            if option.name in SHARED_NAMES or others.get(option.name, option) is not option:
+                raise OptionError(f"there is an option {option.name} already; choose another name")
     _METHODS[method.name] = method
     return method
 

@@ -90,7 +90,8 @@ class Solution(display.Tabulated):
     `x` and `objective` are the crisp or modal values: exact SymPy numbers, or `Float`s where they
     are only numeric. `fuzzy_x` and `fuzzy_objective` hold the fuzzy ones. `path` has each x(μ) in
     closed form, or None where only `polynomial` or `series` has it. `details` holds a method's own
-    results, as numbers, words, and lists and dicts of them. `proof` has a `kind` and a `gap`.
+    results, as numbers, words, and lists and dicts of them; docs/json.md names the keys that are
+    taken. `proof` has a `kind` and a `gap`.
     """
 
     problem: Problem

@@ -87,3 +87,9 @@ def test_a_new_penalty_gets_its_series_its_table_and_its_derivation():
 def test_an_algorithm_that_needs_a_power_refuses_another_penalty():
     with pytest.raises(OptionError, match="power of the violation"):
         run_by_name("newton", ABOVE_ONE, Quartic(), Controls(), Budget())
+
+
+@pytest.mark.parametrize("measure", [lambda v: v / 2, lambda v: v + v**2, lambda v: sp.sqrt(v)])
+def test_a_measure_that_the_paths_would_get_wrong_is_refused(measure):
+    with pytest.raises(OptionError, match="a penalty is"):
+        type("Odd", (Penalty,), {"measure": staticmethod(measure)})()

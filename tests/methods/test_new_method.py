@@ -97,10 +97,18 @@ def test_a_curved_coefficient_is_taken_by_cuts_and_refused_by_corners():
     b = fp.FuzzyNumber.of(CurvedNumber((Stretch(sp.S(0), sp.S(1), 1 + level**2, 4 - 2 * level),)))
     problem = fp.Problem.minimize(x**2, [x >= b])
     # The graded mean is the integral of α(1 + α² + 4 − 2α), or 5/2 + 1/4 − 2/3.
-    assert fp.solve(problem, "ranking").x[x] == sp.Rational(25, 12)
+    ranked = fp.solve(problem, "ranking")
+    assert ranked.x[x] == sp.Rational(25, 12) and "corners" not in ranked.derivation[0].text
     (cut,) = fp.solve(problem, "extension", alpha=0.5).cuts
     assert (cut.lower, cut.upper) == (sp.Rational(25, 16), 9)
     (piece,) = fp.solve(problem, "extension").pieces["lower"]
     assert sp.expand(piece.objective - (1 + level**2) ** 2) == 0
     with pytest.raises(fp.MethodError, match=r"has curved sides.*ranking, extension"):
         fp.solve(problem, "components")
+
+
+@pytest.mark.parametrize("name", ["weights", "order"])
+def test_an_option_s_name_can_be_taken_only_once(name):
+    rival = type("Rival", (Hurwicz,), {"name": "rival", "declared": (Option(name, "W", ""),)})
+    with pytest.raises(fp.OptionError, match=f"an option {name} already"):
+        registry.register(rival)

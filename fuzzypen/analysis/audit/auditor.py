@@ -50,6 +50,7 @@ _CORNERS = {
 def audited(
     problem: Problem, sheet: Sheet, method: str | None, options: Options, budget: Budget
 ) -> Audit:
+    """Solve the problem, and compare each cell of a printed table with our own."""
     texts = (part for row in sheet.rows for entry in row if entry for part in entry.parts)
     longest = max(len(re.sub(r"^[-+0.]*|\D", "", text.lower().split("e")[0])) for text in texts)
     digits = min(max(longest + 5, options.schedule.digits), input_limits.DIGITS)

@@ -8,7 +8,7 @@ import sympy as sp
 
 from fuzzypen.analysis.audit.cell import OPPOSITE, AuditCell, Printed, misprint, slip
 from fuzzypen.analysis.audit.computed import ComputedRow, row_from
-from fuzzypen.analysis.audit.headings import CHARGE, MU, OBJECTIVE, PENALISED, Key, name_of
+from fuzzypen.analysis.audit.headings import MU, MU_PENALTY, OBJECTIVE, PENALISED, Key, name_of
 from fuzzypen.core.symbols import mu
 from fuzzypen.methods.solution import Solution
 from fuzzypen.runtime.budget import Budget
@@ -32,6 +32,7 @@ class Finding:
         return number if self.sign == 1 else -number
 
     def shows(self, row: ComputedRow | None, sign: int = 1) -> bool:
+        """Whether the printed number is a rounding of this row's cell, times `sign`."""
         value: Any = row.cells.get(self.key) if row and self.key else None
         return _is_number(value) and self.printed.rounds(sign * value)
 
@@ -42,7 +43,10 @@ def _is_number(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Reading:
-    """Another way to come by the whole table. `rows` has one for each printed row."""
+    """The whole table under other settings, such as another weight, that may explain it.
+
+    `rows` has one for each printed row.
+    """
 
     cause: str
     advice: str
@@ -136,7 +140,7 @@ def _from_printed_cells(
     if OBJECTIVE in shown:
         charge = sum(value for (group, _), value in shown.items() if group == "mu_penalty")
         sign = -1 if solution.problem.objective.sense == "maximize" else 1
-        from_p[PENALISED] = shown[OBJECTIVE] + sign * shown.get(CHARGE, charge)
+        from_p[PENALISED] = shown[OBJECTIVE] + sign * shown.get(MU_PENALTY, charge)
     return [ComputedRow(from_g), ComputedRow(from_p)]
 
 

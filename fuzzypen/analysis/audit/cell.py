@@ -63,6 +63,7 @@ class Printed:
         return replace(self, value=-self.value)
 
     def rounds(self, computed: sp.Expr) -> bool:
+        """Whether what is printed is the computed value to its last digit, or the same formula."""
         if computed.free_symbols or self.value.free_symbols:
             own = {skeleton(s.name): s for s in computed.free_symbols}
             names = {s: own.get(skeleton(s.name), s) for s in self.value.free_symbols}
@@ -89,6 +90,7 @@ class Printed:
 
 
 def not_a_number(text: str) -> ProblemError:
+    """The error for a cell that can't be read."""
     return ProblemError(
         f"'{brief(text)}' is not a number; write one such as 1.25, 1.2e-5 or 10/7, "
         "or leave the cell empty"

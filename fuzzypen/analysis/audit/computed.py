@@ -10,7 +10,15 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.analysis.audit.headings import CHARGE, MU, OBJECTIVE, PENALISED, PENALTY, POINT, Key
+from fuzzypen.analysis.audit.headings import (
+    MU,
+    MU_PENALTY,
+    OBJECTIVE,
+    PENALISED,
+    PENALTY,
+    POINT,
+    Key,
+)
 from fuzzypen.core.derivation import Table
 from fuzzypen.core.symbols import beta
 from fuzzypen.engine.outcome import Iterate
@@ -22,11 +30,14 @@ from fuzzypen.runtime.budget import Budget, OutOfTime
 
 @dataclass(frozen=True)
 class ComputedRow:
+    """Our values for one printed row, by column."""
+
     cells: Mapping[Key, Any]
     remark: str = ""
 
 
 def goes_by_mu(table: Table) -> bool:
+    """Whether a table has a row for each μ, and not for each step of an algorithm."""
     return (table.columns[0].group, table.columns[0].key) == MU
 
 
@@ -52,7 +63,7 @@ def _completed(solution: Solution, cells: dict[Key, Any]) -> dict[Key, Any]:
         cells.setdefault(("g", bound.name), bound.excess.xreplace(point) if crisp else None)
         for group in ("penalty", "mu_penalty"):
             cells.setdefault((group, bound.name), sp.S.Zero if crisp else None)
-    for total in (PENALTY, CHARGE):
+    for total in (PENALTY, MU_PENALTY):
         terms = [value for (group, _), value in cells.items() if group == total[1]]
         if terms:
             cells.setdefault(total, sp.Add(*terms) if crisp and None not in terms else None)
@@ -92,7 +103,7 @@ def spreads_of(solution: Solution, key: Key) -> tuple[sp.Expr, sp.Expr] | None:
         OBJECTIVE: [spreads["f"]],
         PENALISED: [spreads["f"], *rows],
         PENALTY: rows,
-        CHARGE: rows,
+        MU_PENALTY: rows,
     }.get(key, [])
     if group and name in (own := spreads["x" if group == "x" else "g"]):
         parts = [own[name]]

@@ -22,7 +22,7 @@ Key = tuple[str, str]
 
 MU, COUNTER, REMARK, POINT = ("", "mu"), ("", "k"), ("", "remark"), ("", "x")
 OBJECTIVE, PENALISED = ("", "objective"), ("", "penalized")
-PENALTY, CHARGE = ("", "penalty"), ("", "mu_penalty")
+PENALTY, MU_PENALTY = ("", "penalty"), ("", "mu_penalty")
 
 _MUS = ("mu", "delta", "rho", "r", "c", "sigma", "M")
 _PENALTIES = ("p", "alpha", "penalty")
@@ -37,7 +37,7 @@ _SYNONYMS = {
         *(f"{f}{mu}" for f in ("f", "P", "p", "Q", "psi", "phi", "theta") for mu in _MUS),
     ),
     PENALTY: _PENALTIES,
-    CHARGE: tuple(mu + p for mu in _MUS for p in (*_PENALTIES, "P")),
+    MU_PENALTY: tuple(mu + p for mu in _MUS for p in (*_PENALTIES, "P")),
 }
 
 
@@ -51,8 +51,9 @@ class ColumnMeaning:
 
 
 def name_of(key: Key) -> str:
+    """A column's name in messages, such as mu*p(g1)."""
     group, name = key
-    own = {MU: "mu", OBJECTIVE: "f", PENALISED: "P", PENALTY: "p", CHARGE: "mu*p"}
+    own = {MU: "mu", OBJECTIVE: "f", PENALISED: "P", PENALTY: "p", MU_PENALTY: "mu*p"}
     forms = {"": "{}", "x": "{}", "g": "{}", "penalty": "p({})", "mu_penalty": "mu*p({})"}
     return own.get(key) or forms.get(group, group + "/{}").format(name)
 
@@ -99,7 +100,7 @@ def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> 
         names += [(stem, ("g", row))]
         tags = (stem, stem[1:]) if stem[0] == "g" and stem[1:] else (stem,)
         names += [(p + tag, ("penalty", row)) for p in _PENALTIES for tag in tags]
-        names += [(p + tag, ("mu_penalty", row)) for p in _SYNONYMS[CHARGE] for tag in tags]
+        names += [(p + tag, ("mu_penalty", row)) for p in _SYNONYMS[MU_PENALTY] for tag in tags]
     names += [(name, key) for key, synonyms in _SYNONYMS.items() for name in synonyms]
     stems = {"x", *(re.sub("_?[0-9]+$", "", variable.name) for variable in problem.variables)}
     stems -= {variable.name for variable in problem.variables}

@@ -1,4 +1,4 @@
-"""The optimum of a smooth program, with the strongest verdict that can be proved in the time.
+"""The search for a smooth program's optimum, and for the strongest verdict on it.
 
 The cheap proofs are tried first, and a search goes on only while they fail. Whatever has been
 proved is kept as it comes, so that running out of time at any moment leaves a true verdict.
@@ -7,10 +7,7 @@ proved is kept as it comes, so that running out of time at any moment leaves a t
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import ROUND_FLOOR, Context
 
-import flint
-import numpy as np
 import sympy as sp
 
 from fuzzypen.engine.nlp import infeasibility, linear_fractional
@@ -25,9 +22,8 @@ from fuzzypen.engine.nlp.no_optimum import (
     unbounded_curve,
 )
 from fuzzypen.engine.nlp.optimality import sufficient_conditions
-from fuzzypen.engine.nlp.reporting import Reporter, annotated
+from fuzzypen.engine.nlp.reporting import UNPROVED, Reporter, on_floor, without_point
 from fuzzypen.engine.nlp.verification.recognition import verify_exact
-from fuzzypen.engine.nlp.verification.refinement import precision
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.outcome import Optimum
@@ -39,67 +35,15 @@ from fuzzypen.engine.proofs import (
     Inconclusive,
     Proof,
     Unattained,
-    Unproved,
 )
-from fuzzypen.engine.reductions.blocks import independent_blocks, joined
-from fuzzypen.engine.reductions.root_variables import RootVariables, steep_roots
+from fuzzypen.engine.reductions.root_variables import steep_roots
 from fuzzypen.expressions.compiled import Functions
-from fuzzypen.numerics.comparisons import less
-from fuzzypen.numerics.intervals import ROUNDED, float_ends
+from fuzzypen.numerics.intervals import ROUNDED
 from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
 _ALGEBRA_SECONDS, _STARTS = 5, 25
-_UNPROVED = "No better point was found, but that none exists is not proved."
-LATE = "The time limit ran out before any feasible point was found."
-
-
-def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
-    """The best point that is found, and the strongest verdict that is proved in the time.
-
-    Where the quick proofs fail, independent blocks are solved one by one, so that each has a gap of
-    its own size; or a root that is 0 at the best point becomes a variable. Branch and bound comes
-    last. It never raises `OutOfTime`.
-    """
-    with flint.ctx.workprec(precision(program, settings.digits)), np.errstate(all="ignore"):
-        solver = budget.attempt(GlobalSolver, program, settings, budget)
-        if solver is None:
-            return Optimum("unknown", Unproved(LATE))
-        settled, other = budget.attempt(solver.search), None
-        if settled is False:
-            blocks = independent_blocks(program)
-            if len(blocks) > 1:
-                other = _by_blocks(program, blocks, settings, budget.share(0.9))
-            elif budget.attempt(solver.is_at_root):
-                other = _by_roots(program, settings, budget.share(0.7))
-            if other is not None and other.status != "local":
-                return other
-            settled = budget.attempt(solver.finish, len(blocks) == 1)
-        found = solver.verdict(late=settled is None)
-    if other is None or found.status in ("global", "unbounded") or found.infimum is not None:
-        return found
-    worse = found.x is not None and less(found.objective, other.objective)
-    return found if worse else replace(other, notes=(*other.notes, _UNPROVED))
-
-
-def _by_blocks(
-    program: Program, blocks: Sequence[Program], settings: Settings, budget: Budget
-) -> Optimum | None:
-    shares = (min(1, 2 / (len(blocks) - k)) for k in range(len(blocks)))
-    parts = [optimum(b, settings, budget.share(s)) for b, s in zip(blocks, shares, strict=True)]
-    whole = joined(program, blocks, parts)
-    return annotated(whole, not sp.Tuple(whole.objective).has(sp.Float)) if whole else None
-
-
-def _by_roots(program: Program, settings: Settings, budget: Budget) -> Optimum | None:
-    reduction, size = RootVariables.apply(program), len(program.variables)
-    found = optimum(reduction.target, settings, budget) if reduction.roots else None
-    if found is None or found.x is None or found.status not in ("global", "local"):
-        return None
-    proof, ties = reduction.restore_proof(found.proof), tuple(tie[:size] for tie in found.ties)
-    whole = Optimum(found.status, proof, found.x[:size], found.objective, ties=ties)
-    return annotated(whole, not sp.Tuple(whole.objective).has(sp.Float))
 
 
 class GlobalSolver:
@@ -116,7 +60,7 @@ class GlobalSolver:
         self.unbounded: FeasibleCurve | None = None
         self._final: Optimum | None = None
         self._cover: BoxCover | None = None
-        self._floor: flint.arb | None = None
+        self._prover: GapProver | None = None
         self._unattained: Unattained | None = None
         self._global: dict[VerifiedPoint, Proof | None] = {}
         self._local: dict[VerifiedPoint, Proof | None] = {}
@@ -140,6 +84,7 @@ class GlobalSolver:
             lambda: (
                 self._explore_further() and (self._reconsider() or (branching and self._bound()))
             ),
+            lambda: self._is_ready_to_branch() and self.prove_unbounded(),
             lambda: not self._is_drifting() and self._prove_unattained(),
         )
         if not any(stage() for stage in stages):
@@ -268,16 +213,19 @@ class GlobalSolver:
 
     def _reconsider(self) -> bool:
         """The stages that depend on which point is the best."""
-        stages = (self.prove_unbounded, self._leave_saddle, self._prove_by_algebra)
-        return any(stage() for stage in stages) or (
-            self._is_drifting() and self._prove_unattained()
+        stages = (
+            lambda: not self._is_ready_to_branch() and self.prove_unbounded(),
+            self._leave_saddle,
+            self._prove_by_algebra,
+            lambda: self._is_drifting() and self._prove_unattained(),
         )
+        return any(stage() for stage in stages)
 
     def _bound(self) -> bool:
         self.budget.doing("proving a bound")
         before = self.multistart.best
-        prover = GapProver(self.multistart, self.reporter.transform)
-        self._cover, self._floor = prover.cover(), prover.floor
+        self._prover = GapProver(self.multistart, self.reporter.transform)
+        self._cover = self._prover.cover()
         if self.multistart.best is None and self._cover is not None:
             self._final = Optimum("infeasible", EmptyCover())
             return True
@@ -304,7 +252,7 @@ class GlobalSolver:
 
     def _best_verdict(self, late: bool) -> Optimum:
         if not (leaders := self.multistart.leaders):
-            return self._without_point(late)
+            return without_point(self.multistart.guesses, late)
         best = next((w for w in leaders if self._global.get(w)), None)
         best = best or next((w for w in leaders if self._local.get(w)), leaders[0])
         found = self.verdict_on(best, [w for w in leaders if w is not best])
@@ -317,8 +265,9 @@ class GlobalSolver:
             )
             found = self.reporter.optimum("local", rests[rest], rest)
             found = replace(found, better=better).noting(note)
-        if found.status != "global" and self._floor is not None and self._floor.is_finite():
-            found = replace(found, notes=(*found.notes, _on_floor(self.program, self._floor)))
+        floor = self._prover.floor if self._prover else None
+        if found.status != "global" and floor is not None and floor.is_finite():
+            found = replace(found, notes=(*found.notes, on_floor(self.program, floor)))
         if found.status != "global" and late:
             return replace(found, notes=(*found.notes, LATE_VERDICT))
         return found
@@ -333,30 +282,10 @@ class GlobalSolver:
             return self.reporter.optimum("global", cover, verified, ties)
         if local:
             found = self.reporter.optimum("local", local, verified, ties)
-            return found if self._unattained else replace(found, notes=(*found.notes, _UNPROVED))
+            return found if self._unattained else replace(found, notes=(*found.notes, UNPROVED))
         proof = Inconclusive(verified.stationary, verified.is_exact, premise=cover)
         if verified.stationary:
             return self.reporter.optimum("stationary", proof, verified, ties)
         found = self.reporter.optimum("unknown", proof, verified)
         note = "The search came to no rest: the best value may not be attained at any point."
         return found if verified.converged else replace(found, notes=(note,))
-
-    def _without_point(self, late: bool) -> Optimum:
-        guesses = [guess for guess in self.multistart.guesses if guess.feasible]
-        if not guesses:
-            reason = "No feasible point was found, and no proof that there is none."
-            return Optimum("unknown", Unproved(LATE if late else reason))
-        guess = min(guesses, key=lambda g: g.value)
-        which = "the time limit ran out before any" if late else "no"
-        reason = (
-            f"A search in floating point ended near {point_text([sp.Float(v) for v in guess.x])}, "
-            f"but {which} point there was proved feasible."
-        )
-        return Optimum("unknown", Unproved(reason))
-
-
-def _on_floor(program: Program, floor: flint.arb) -> str:
-    """The note on a proved bound, which is rounded to the safe side."""
-    least = Context(7, ROUND_FLOOR).create_decimal(float_ends(floor)[0]).normalize()
-    side, bound = ("above", 0 - least) if program.maximised else ("below", least + 0)
-    return f"Branch and bound shows that no feasible point has an objective {side} {bound:g}."

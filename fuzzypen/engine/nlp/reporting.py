@@ -1,18 +1,24 @@
 """Verified points as verdicts on the program as it was stated."""
 
 from collections.abc import Sequence
+from decimal import ROUND_FLOOR, Context
 
+import flint
 import sympy as sp
 
+from fuzzypen.engine.nlp.local.local_search import Guess
 from fuzzypen.engine.nlp.local.multistart import TIES
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
 from fuzzypen.engine.outcome import Candidate, Optimum, Status
 from fuzzypen.engine.program import Program
-from fuzzypen.engine.proofs import Proof
+from fuzzypen.engine.proofs import Proof, Unproved
 from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.engine.reductions.monotone_transform import MonotoneTransform
+from fuzzypen.numerics.intervals import float_ends
 from fuzzypen.numerics.wording import listed, point_text
 
+LATE = "The time limit ran out before any feasible point was found."
+UNPROVED = "No better point was found, but that none exists is not proved."
 _NAMED_TIES = 3
 
 
@@ -78,3 +84,25 @@ def annotated(found: Optimum, exact_ties: bool) -> Optimum:
         how = "" if exact_ties else ", to every digit computed"
         notes.append(f"Equally good{how}: {listed(names)}.")
     return found.noting(*notes)
+
+
+def on_floor(program: Program, floor: flint.arb) -> str:
+    """The note on a proved bound, which is rounded to the safe side."""
+    least = Context(7, ROUND_FLOOR).create_decimal(float_ends(floor)[0]).normalize()
+    side, bound = ("above", 0 - least) if program.maximised else ("below", least + 0)
+    return f"Branch and bound shows that no feasible point has an objective {side} {bound:g}."
+
+
+def without_point(guesses: Sequence[Guess], late: bool) -> Optimum:
+    """The verdict where no point was proved feasible. `late` says that time ran out."""
+    guesses = [guess for guess in guesses if guess.feasible]
+    if not guesses:
+        reason = "No feasible point was found, and no proof that there is none."
+        return Optimum("unknown", Unproved(LATE if late else reason))
+    guess = min(guesses, key=lambda g: g.value)
+    which = "the time limit ran out before any" if late else "no"
+    reason = (
+        f"A search in floating point ended near {point_text([sp.Float(v) for v in guess.x])}, "
+        f"but {which} point there was proved feasible."
+    )
+    return Optimum("unknown", Unproved(reason))

@@ -14,7 +14,7 @@ class SmoothSolver(Solver):
         return not program.integers and not program.parameters
 
     def optimum(self, budget: Budget) -> Optimum:
-        from fuzzypen.engine.nlp.global_search import optimum
+        from fuzzypen.engine.nlp.decomposition import optimum
 
         return optimum(self.program, self.settings, budget)
 

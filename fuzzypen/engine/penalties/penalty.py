@@ -11,6 +11,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Call
 from fuzzypen.core.symbols import mu
+from fuzzypen.errors import OptionError
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.domains import DomainCondition, domain_of
 from fuzzypen.numerics.arithmetics import Arithmetic
@@ -23,10 +24,15 @@ _MAX = functools.partial(Call, sp.Symbol("max"), sp.S.Zero)
 class Penalty(ABC):
     """P = f + Σ rate·measure(v), where v is max(0, g) for a row g ≤ 0 and |h| for h = 0.
 
-    A subclass gives `measure`, which must vanish at 0 and rise from there.
+    A subclass gives `measure`, which must vanish at 0 and rise from there. One with a slope at 0
+    must be v itself, since the threshold of an exact penalty is worked out for that.
     """
 
     weight: sp.Rational = sp.S.One
+
+    def __post_init__(self) -> None:
+        if self.order < 1 or (self.is_exact and self.measure(_SIZE) != _SIZE):
+            raise OptionError("a penalty is v itself, or has no term below v²")
 
     @abstractmethod
     def measure(self, size: sp.Expr) -> sp.Expr:

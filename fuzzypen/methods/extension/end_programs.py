@@ -67,8 +67,8 @@ def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) ->
     products = {
         number: cut
         for number, cut in cuts.items()
-        if (shape := family.roles[number].shape) is not None
-        and not (worst and linear_terms(shape, variables) is None)
+        if (factor := family.roles[number].factor) is not None
+        and not (worst and linear_terms(factor, variables) is None)
     }
     rest = {number: cut for number, cut in cuts.items() if number not in products}
     if not products:
@@ -114,9 +114,9 @@ def _signs(keys: Iterable[K]) -> Iterator[dict[K, int]]:
             yield dict(zip(distinct, signs, strict=True))
 
 
-def _primitive(shape: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """A rational factor and the rest, such that multiples of one shape have the same rest."""
-    scale, rest = shape.as_content_primitive()
+def _primitive(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """A rational scale and the rest, such that multiples of one factor have the same rest."""
+    scale, rest = factor.as_content_primitive()
     return (-scale, -rest) if rest.could_extract_minus_sign() else (scale, rest)
 
 
@@ -131,7 +131,7 @@ def _best_programs(
     family: Family, bare: Program, products: Cuts, budget: Budget
 ) -> tuple[Program, ...]:
     roles = family.roles
-    unsigned = {p: _primitive(roles[p].shape) for p in products if not roles[p].shape_sign}
+    unsigned = {p: _primitive(roles[p].factor) for p in products if not roles[p].factor_sign}
     programs = []
     for signs in _signs(rest for _, rest in unsigned.values()):
         budget.check()
@@ -139,8 +139,8 @@ def _best_programs(
         for weights, numbers in _groups(family, products).items():
             terms = []
             for p in numbers:
-                sign = roles[p].shape_sign or signs[unsigned[p][1]] * int(sp.sign(unsigned[p][0]))
-                terms.append([end * roles[p].shape for end in products[p][::sign]])
+                sign = roles[p].factor_sign or signs[unsigned[p][1]] * int(sp.sign(unsigned[p][0]))
+                terms.append([end * roles[p].factor for end in products[p][::sign]])
             low, high = (sp.Add(*column) for column in zip(*terms, strict=True))
             sums[weights] = low, low if roles[numbers[0]].one_sided else high
         programs.append(_with_products(bare, sums))
@@ -151,9 +151,9 @@ def _worst_programs(
     family: Family, bare: Program, products: Cuts, budget: Budget
 ) -> tuple[Program, ...]:
     roles, groups = family.roles, _groups(family, products)
-    signed = {w for w, numbers in groups.items() if all(roles[p].shape_sign for p in numbers)}
-    shapes = [roles[p].shape for w, numbers in groups.items() if w not in signed for p in numbers]
-    bare, sizes = _with_absolute_values(bare, shapes)
+    signed = {w for w, numbers in groups.items() if all(roles[p].factor_sign for p in numbers)}
+    factors = [roles[p].factor for w, numbers in groups.items() if w not in signed for p in numbers]
+    bare, sizes = _with_absolute_values(bare, factors)
     programs = []
     for signs in _signs(w for w, numbers in groups.items() if not roles[numbers[0]].one_sided):
         budget.check()
@@ -161,11 +161,13 @@ def _worst_programs(
         for weights, numbers in groups.items():
             harm, terms = signs.get(weights, 1), []
             for p in numbers:
-                (low, high), shape = products[p], roles[p].shape
+                (low, high), factor = products[p], roles[p].factor
                 if weights in signed:
-                    terms.append((high if harm == roles[p].shape_sign else low) * shape)
+                    terms.append((high if harm == roles[p].factor_sign else low) * factor)
                 else:
-                    terms.append((low + high) / 2 * shape + harm * (high - low) / 2 * sizes[shape])
+                    terms.append(
+                        (low + high) / 2 * factor + harm * (high - low) / 2 * sizes[factor]
+                    )
             total = sp.Add(*terms)
             pinned = weights in signed or weights not in signs
             sums[weights] = (
@@ -177,20 +179,20 @@ def _worst_programs(
 
 
 def _with_absolute_values(
-    program: Program, shapes: Sequence[sp.Expr]
+    program: Program, factors: Sequence[sp.Expr]
 ) -> tuple[Program, dict[sp.Expr, sp.Expr]]:
-    """Adds a variable t ≥ |φ| for each shape, and gives what stands for each one's size."""
+    """Adds a variable t ≥ |φ| for each factor, and gives what stands for each one's size."""
     added: dict[sp.Expr, sp.Expr] = {}
     sizes = {}
-    for shape in shapes:
-        scale, rest = _primitive(shape)
+    for factor in factors:
+        scale, rest = _primitive(factor)
         if rest.is_number:
             added[rest] = abs(rest)
         elif rest not in added:
             added[rest] = t = program.fresh_symbol(f"t{len(added) + 1}")
             rows = tuple(Row(f"{t} >= {side}", side - t) for side in (rest, -rest))
             program = program.adding(*rows, variables=(t,))
-        sizes[shape] = abs(scale) * added[rest]
+        sizes[factor] = abs(scale) * added[rest]
     return program, sizes
 
 

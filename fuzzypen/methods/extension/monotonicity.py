@@ -26,14 +26,14 @@ PlaceWeights = tuple[tuple[int, sp.Expr], ...]
 class Role:
     """`direction` is ±1 where the minimum rises or falls with the coefficient, and else 0.
 
-    Where `shape` is not None, the slope at each place is that weight times `shape`, which has the
-    sign `shape_sign` if that isn't 0. `one_sided` says that a larger product can only do harm.
+    Where `factor` is not None, the slope at each place is that weight times `factor`, which has the
+    sign `factor_sign` if that isn't 0. `one_sided` says that a larger product can only do harm.
     """
 
     slopes: Mapping[int, sp.Expr]
     direction: int = 0
-    shape: sp.Expr | None = None
-    shape_sign: int = 0
+    factor: sp.Expr | None = None
+    factor_sign: int = 0
     weights: PlaceWeights = ()
     one_sided: bool = False
 
@@ -73,8 +73,8 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
         budget.check()
         for term in sp.Add.make_args(expr):
             for number in term.free_symbols & slopes.keys():
-                rest = [factor for factor in sp.Mul.make_args(term) if factor != number]
-                if any(number in factor.free_symbols for factor in rest):
+                rest = [part for part in sp.Mul.make_args(term) if part != number]
+                if any(number in part.free_symbols for part in rest):
                     bent.setdefault(number, []).append(term)
                     rest = [term.diff(number)]
                 slope, known = sp.Mul(*rest), slopes[number]
@@ -100,11 +100,11 @@ def _moves_equality(program: Program, slopes: Mapping[int, sp.Expr]) -> bool:
 
 
 def _product_role(program: Program, slopes: Mapping[int, sp.Expr], sign: int) -> Role:
-    shape, *others = slopes.values()
+    factor, *others = slopes.values()
     if any(slope.has(FuzzyNumber) or slope == 0 for slope in slopes.values()):
         return Role(slopes)
-    ratios = [sp.S.One, *(sp.cancel(slope / shape) for slope in others)]
+    ratios = [sp.S.One, *(sp.cancel(slope / factor) for slope in others)]
     if not all(ratio.is_Rational for ratio in ratios):
         return Role(slopes)
     one_sided = min(ratios) > 0 and not _moves_equality(program, slopes)
-    return Role(slopes, 0, shape, sign, tuple(zip(slopes, ratios, strict=True)), one_sided)
+    return Role(slopes, 0, factor, sign, tuple(zip(slopes, ratios, strict=True)), one_sided)

@@ -38,11 +38,11 @@ class LatticeMethod(SingleProgramMethod):
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:
-        if any(not number.is_bounded for number in problem.fuzzy_numbers):
+        if any(number.kind == "L" for number in problem.fuzzy_numbers):
             return "a number L(a, d) has no left spread"
         if problem.is_soft:
             return "it has no use for a tolerance, a goal or a second objective"
-        return applicability.curvedness(problem)
+        return applicability.hard_with_corners(problem)
 
     @property
     def program(self) -> Program:

@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 
     Runner = Callable[[Controls, Budget], Run]
 
-ALGORITHM = Option("algorithm", "A", "iterate by newton, multipliers, directions or bisection")
+ALGORITHM = Option(
+    "algorithm", "A", "iterate by newton, multipliers, directions or (maxmin) bisection"
+)
 
 _ALGORITHMS = ("exact", "multipliers", "directions", "newton")
 _SCHEDULED = ("mu_start", "growth", "tolerance", "steps", "digits")

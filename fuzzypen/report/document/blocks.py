@@ -149,7 +149,7 @@ class Document:
         else:
             equation = line.relation == "=" and line.right == 0
             items.insert(0, (self.math.equated if equation else self.math)(sp.S(line.left)))
-        if line.remark == "= 0":
+        if line.vanishes:
             return Formula(n.row(*items, n.Sign("="), n.Number("0")), label)
         return Formula(n.row(*items), label, self.worded(line.remark))
 

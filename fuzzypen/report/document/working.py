@@ -17,7 +17,7 @@ class Working:
     """A solution with as much of its derivation and table as is to be shown.
 
     `omissions` say what there was no time for. `answer_last` is the order of a paper.
-    Without `restated`, the problem is left out.
+    Without `restated`, the problem is left out, except from JSON.
     """
 
     solution: Solution

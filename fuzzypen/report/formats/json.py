@@ -70,7 +70,7 @@ def solution_data(working: Working) -> Object:
     notes = [*problem.notes, *solution.notes, *renamings, *working.cut_short]
     return {
         "format": FORMAT,
-        "problem": str(problem) if working.restated else None,
+        "problem": str(problem),
         "method": solution.method,
         "status": solution.status,
         "reason": solution.reason,
