@@ -58,8 +58,13 @@ def polynomial_expr(poly: Any, symbol: sp.Expr, shift: int = 0) -> sp.Expr:
 
 def root_balls(poly: Any, bits: int = 64) -> list[arb]:
     """Disjoint enclosures of the distinct real roots of a nonzero polynomial, in rising order."""
+    return [*_isolated(tuple(map(int, fmpq_poly(poly).numer().coeffs())), bits)]
+
+
+@functools.lru_cache(maxsize=64)
+def _isolated(coefficients: tuple[int, ...], bits: int) -> list[arb]:
     with flint.ctx.workprec(bits):
-        roots = [z.real for z, _ in fmpq_poly(poly).numer().complex_roots() if z.imag == 0]
+        roots = [z.real for z, _ in fmpz_poly([*coefficients]).complex_roots() if z.imag == 0]
     return sorted(roots, key=midpoint)
 
 

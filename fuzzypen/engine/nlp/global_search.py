@@ -154,10 +154,10 @@ class GlobalSolver:
 
     def _explore(self) -> bool:
         """Search from more starts: only a few, if branch and bound can do the rest."""
-        self.multistart.explore(5 - self.multistart.started)
+        self.multistart.explore(4 - self.multistart.started)
         if not self._is_global() and self._is_ready_to_branch():
             return False
-        self.multistart.explore(2)
+        self.multistart.explore(3)
         if not self._is_global() and self.multistart.has_run_away and self.prove_unbounded():
             return True
         self.multistart.explore(6 if self._is_global() else 18)

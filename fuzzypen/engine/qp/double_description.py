@@ -4,8 +4,11 @@ A face is the bit mask of the rows that are active on it. Only real faces are vi
 fewer than the subsets of rows.
 """
 
+import functools
 import time
+from collections import defaultdict
 from collections.abc import Callable
+from operator import and_
 
 from flint import fmpq
 
@@ -31,7 +34,7 @@ def visit_faces(qp: QuadraticProgram, visit: Callable[[list[int]], bool], budget
     start = time.monotonic()
     for done, face in enumerate(waiting):
         _stop_if_hopeless(start, done, len(waiting), budget)
-        if not visit([i for i in range(count) if face >> i & 1]):
+        if not visit(_members(face)):
             continue
         covers: list[int] = []
         for above in sorted({face & mask for mask in masks} - {face}, key=int.bit_count)[::-1]:
@@ -82,20 +85,44 @@ def _width(row: Vector) -> int:
 def _cut(
     rays: list[_Generator], normal: Vector, bit: int, shared: int, budget: Budget
 ) -> list[_Generator]:
-    """Cut the cone by normal·v ≤ 0. Adjacent rays have at least `shared` active rows in common."""
-    rated = [(dot(normal, v), v, mask) for v, mask in rays]
-    masks = [mask for _, mask in rays]
-    inside = [entry for entry in rated if entry[0] < 0]
-    kept = [(v, mask if rate else mask | bit) for rate, v, mask in rated if rate <= 0]
-    outside, start = [entry for entry in rated if entry[0] > 0], time.monotonic()
-    for done, (out_rate, out, out_mask) in enumerate(outside):
+    """Cut the cone by normal·v ≤ 0. Adjacent rays have at least `shared` active rows in common.
+
+    Two rays are adjacent if no third is active on all the rows that they share. Sets of rays are
+    bit masks too, so that test is a few ANDs.
+    """
+    rates, everyone = [dot(normal, v) for v, _ in rays], (1 << len(rays)) - 1
+    inside = sum(1 << k for k, rate in enumerate(rates) if rate < 0)
+    kept = [(v, m if r else m | bit) for r, (v, m) in zip(rates, rays, strict=True) if r <= 0]
+    outside, start = [k for k, rate in enumerate(rates) if rate > 0], time.monotonic()
+    active: dict[int, int] = defaultdict(int)
+    for k, (_, mask) in enumerate(rays if outside else ()):
+        for row in _members(mask):
+            active[row] |= 1 << k
+    for done, k in enumerate(outside):
         _stop_if_hopeless(start, done, len(outside), budget)
-        near = [mask for mask in masks if (mask & out_mask).bit_count() >= shared]
-        for in_rate, v, mask in inside:
-            edge = mask & out_mask
-            if edge.bit_count() >= shared and sum(edge & m == edge for m in near) == 2:
-                kept.append((_normalised(along(v, -in_rate / out_rate, out)), edge | bit))
+        out, rows = rays[k][0], _members(rays[k][1])
+        # near[j] are the rays inside that miss at most j of these rows.
+        near = [inside] * (len(rows) - max(shared, 0) + 1)
+        for row in rows:
+            near = [
+                held & active[row] | spare for held, spare in zip(near, [0, *near], strict=False)
+            ]
+        for j in _members(near[-1] if near else 0):
+            edge = rays[j][1] & rays[k][1]
+            if (
+                functools.reduce(and_, (active[i] for i in _members(edge)), everyone).bit_count()
+                == 2
+            ):
+                kept.append((_normalised(along(rays[j][0], -rates[j] / rates[k], out)), edge | bit))
     return kept
+
+
+def _members(mask: int) -> list[int]:
+    found = []
+    while mask:
+        found.append((mask & -mask).bit_length() - 1)
+        mask &= mask - 1
+    return found
 
 
 def _normalised(v: Vector) -> Vector:

@@ -6,6 +6,7 @@ blame for the enclosure's error. The effort is counted in work, not seconds, so 
 doesn't depend on the machine's load.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -177,7 +178,7 @@ class BranchAndBound:
             bound, blame = np.tile(bound, 2), np.tile(blame, 2)
         return low, high, bound
 
-    @property
+    @functools.cached_property
     def _curved(self) -> Array:
         """1 for each variable that stands in a nonlinear term."""
         nlp = self.nlp

@@ -21,12 +21,13 @@ from fuzzypen.numerics.intervals import EXACT, ROUNDED, Interval
 from fuzzypen.runtime.budget import Budget
 
 _VARIABLES, _NODES, _TERMS = 6, 120, 6
+_RADIUS = 64.0
 _SLOPE = sp.Rational(1, 2**10)
 
 
 def sublevel_box(nlp: CompiledProgram, ranges: NodeRanges, cut: float, budget: Budget) -> Interval:
     """A box round the feasible points at or below the cut: finite if that is proved."""
-    if (found := confined(nlp, ranges, cut, budget)) is not None:
+    if (found := _by_ranges(nlp, ranges, cut) or confined(nlp, ranges, cut, budget)) is not None:
         return found
     objective, small = nlp.program.objective, nlp.size <= _VARIABLES and len(nlp.nodes) <= _NODES
     if not small or not math.isfinite(cut) or objective.is_polynomial():
@@ -44,6 +45,19 @@ def sublevel_box(nlp: CompiledProgram, ranges: NodeRanges, cut: float, budget: B
             lows, highs = zip(*boxes, strict=True)
             return np.min(lows, axis=0), np.max(highs, axis=0)
     return ranges.box
+
+
+def _by_ranges(nlp: CompiledProgram, ranges: NodeRanges, cut: float) -> Interval | None:
+    """The box within a cube, if plain intervals leave no point beyond any face of that."""
+    ends = [np.tile(end, 2 * nlp.size) for end in ranges.box]
+    if np.isfinite(ends).all():
+        return ranges.box
+    each = np.arange(nlp.size)
+    ends[0][each, each] = np.maximum(ends[0][each, each], _RADIUS)
+    ends[1][each, each + nlp.size] = np.minimum(ends[1][each, each + nlp.size], -_RADIUS)
+    if not nlp.ranges(ROUNDED, cut, (ends[0], ends[1])).empty.all():
+        return None
+    return np.maximum(ranges.box[0], -_RADIUS), np.minimum(ranges.box[1], _RADIUS)
 
 
 def _consequences(excess: sp.Expr, box: Box) -> Iterator[list[list[sp.Expr]]]:

@@ -3,7 +3,7 @@
 The line is cut at the edges of the domain and at the optimum. A piece is settled if interval
 arithmetic leaves no point on it that is as good, or if f′ has one sign there and f is no lower at
 the piece's lower end, which may be a limit. Any other piece is halved. The sign of a derivative
-comes from its factors' ranges, or from its own derivative and its value at an end.
+comes from its roots or its factors' ranges, or from its own derivative and its value at an end.
 """
 
 import functools
@@ -26,10 +26,10 @@ from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.ranges import Range, factored, range_of
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.intervals import EXACT, ROUNDED, float_ends
-from fuzzypen.numerics.reals import ball, by_size, sign
+from fuzzypen.numerics.reals import ball, by_size, root_balls, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
-_PIECES, _DERIVATIVES, _NODES = 150, 5, 60
+_PIECES, _DERIVATIVES, _NODES = 150, 5, 80
 
 
 def is_global(nlp: CompiledProgram, points: Sequence[VerifiedPoint], budget: Budget) -> bool:
@@ -59,7 +59,7 @@ class _Line:
         self.x, self.f = nlp.variables[0], nlp.program.objective
         self.edges: list[sp.Expr] = []
         self.optima: list[sp.Expr] = []
-        self.slope = functools.cache(lambda g: factored(g.diff(self.x)))
+        self.slope, self.roots = functools.cache(self._slope), functools.cache(self._roots)
         self.compiled = functools.cache(lambda g: Functions([g], [self.x]))
         self.limit = functools.cache(limit_of)
 
@@ -154,6 +154,12 @@ class _Line:
 
     def _sign(self, g: sp.Expr, a: sp.Expr, b: sp.Expr, depth: int) -> int:
         """1 if g ≥ 0 is proved on the open interval, −1 if g ≤ 0, and otherwise 0."""
+        if (roots := self.roots(g)) is not None:
+            start, stop = (arb(str(float(end))) if end.is_infinite else ball(end) for end in (a, b))
+            if all(root < start or root > stop for root in roots):
+                return self._sign_at(g, _between(a, b)) or 0
+            if any(start < root < stop for root in roots):
+                return 0
         low, high = range_of(g, {self.x: _outer(a, b)})
         if low >= 0 or high <= 0:
             return 1 if low >= 0 else -1
@@ -171,6 +177,17 @@ class _Line:
             if side in (0, slope * inward):
                 return slope * inward
         return 0
+
+    def _slope(self, g: sp.Expr) -> sp.Expr:
+        slope = g.diff(self.x)
+        return slope if self.roots(slope) is not None else factored(slope)
+
+    def _roots(self, g: sp.Expr) -> list[arb] | None:
+        """The real roots of a polynomial over ℚ; None for any other function."""
+        poly = g.as_poly(self.x) if g.is_polynomial(self.x) and g != 0 else None
+        if poly is None or poly.domain not in (sp.ZZ, sp.QQ):
+            return None
+        return root_balls([to_fmpq(c) for c in poly.all_coeffs()[::-1]])
 
     def _value(self, g: sp.Expr, x: sp.Expr) -> arb:
         return self.compiled(g).values([ball(x, flint.ctx.prec)], BALLS)[0]
