@@ -30,6 +30,7 @@ class Row:
     """The constraint `expr ≤ 0`, or `expr = 0`. `bound` marks a plain bound on one variable.
 
     `weight` multiplies this row's term in the penalised function, and changes nothing else.
+    `symbol` stands for the row in formulas, where its name won't do.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Row:
     equality: bool = False
     bound: bool = False
     weight: sp.Rational = sp.S.One
+    symbol: str = ""
 
 
 @dataclass(frozen=True)

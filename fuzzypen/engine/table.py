@@ -129,8 +129,8 @@ def row_symbol(program: Program, index: int) -> sp.Symbol:
     It is primed where a variable has that name.
     """
     row = program.rows[index]
-    if not row.bound or row.name.isidentifier():
-        return program.fresh_symbol(row.name)
+    if row.symbol or not row.bound or row.name.isidentifier():
+        return program.fresh_symbol(row.symbol or row.name)
     return program.fresh_symbol(f"bound{sum(r.bound for r in program.rows[: index + 1])}")
 
 

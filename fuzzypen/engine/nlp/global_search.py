@@ -139,6 +139,7 @@ class GlobalSolver:
             self.unbounded, self._final = curve, curve.verdict()
         else:
             self._unattained = Unattained(premise=curve.proof(self.program.reported(value)))
+            self.multistart.explore(1)
         return True
 
     def _solve_if_convex(self) -> bool:
@@ -248,7 +249,9 @@ class GlobalSolver:
         infimum = self.program.reported(curve.limit)
         if found.status == "local":
             return replace(found, infimum=infimum).noting(self._unattained.reason)
-        return Optimum("unknown", self._unattained, infimum=infimum)
+        note = ("The point is only the best that the search reached.",) * (found.x is not None)
+        unknown = Optimum("unknown", self._unattained, found.x, found.objective, notes=note)
+        return replace(unknown, infimum=infimum)
 
     def _best_verdict(self, late: bool) -> Optimum:
         if not (leaders := self.multistart.leaders):

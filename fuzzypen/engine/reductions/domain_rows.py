@@ -40,7 +40,8 @@ class DomainRows(Reduction):
         for condition in conditions:
             u, closed = condition.expr, condition.relation == ">="
             expr = sp.S.One if u.is_number else -u if closed else -1 - u**-2
-            rows.append(Row(f"domain {condition}", expr, bound=closed and u.is_Symbol))
+            name, symbol = f"domain {condition}", f"domain{len(rows) + 1}"
+            rows.append(Row(name, expr, bound=closed and u.is_Symbol, symbol=symbol))
         target = replace(program.adding(*rows), restrictions=()) if rows else program
         if void := tuple(row for row in rows if row.expr.is_number):  # as for 1/0
             target = replace(target, objective=sp.S.Zero, rows=void)
