@@ -142,3 +142,5 @@ def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]
     for name, solution in solutions.items():
         if solution.status not in ("global", "local"):
             yield f"{name}: {solution.reason}"
+        elif solution.status == "global" and solution.proof.gap:
+            yield f"{name} is global within a gap of {solution.proof.gap:.2g}."

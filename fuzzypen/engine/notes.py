@@ -8,7 +8,9 @@ from fuzzypen.numerics.wording import number_text, point_text
 UNBOUNDED_PENALTY = "The penalised function is unbounded below at every μ, so there is no x(μ)."
 UNBOUNDED_PROGRAM = "The program is unbounded, so no point is optimal."
 LATE_PATH = CutShort("The time limit ran out before x(μ) was found; raise it to get the formulas.")
-LATE_VERDICT = CutShort("The time limit ran out; with more time the verdict may be stronger.")
+LATE_VERDICT = CutShort(
+    "The time limit ran out for a step; with more time the verdict may be stronger."
+)
 NO_PATH_TO_POINT = (
     "No path of minimisers of the penalised function was found that tends to this point."
 )

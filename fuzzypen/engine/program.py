@@ -111,6 +111,11 @@ class Program:
         """The word for an optimum in the user's own sense."""
         return "maximum" if self.maximised else "minimum"
 
+    @property
+    def quantity(self) -> str:
+        """What a sentence calls the objective, which may be a method's own F or λ."""
+        return self.label.removesuffix(" =")
+
     def reported(self, value: sp.Expr) -> sp.Expr:
         """A value of `objective` in the user's own sense."""
         return -value if self.maximised else value

@@ -200,9 +200,9 @@ class RangeBound(Proof):
     def statement(self) -> str:
         attains = "give it a bound, and the point attains that bound exactly."
         return {
-            "attained": f"The ranges of the objective's terms over the feasible set {attains}",
-            "monotone": "The objective is monotone in each variable over the range that the "
-            "constraints allow, and the point is at the best end of each.",
+            "attained": f"Wherever a rival could be, the ranges of the objective's terms {attains}",
+            "monotone": "Any point that is as good is confined to a box on which the objective is "
+            "monotone in each variable, and this point is at its best corner.",
             "single-point": "The ranges that the constraints allow leave no other point that is as "
             "good.",
             "nearby": f"Near the point the ranges of the objective's terms {attains}",
@@ -317,9 +317,9 @@ class EqualValue(Proof):
     @property
     def statement(self) -> str:
         point = point_text(self.optimum)
+        bound = f"; no feasible point is better by more than {self.gap:.2g}" if self.gap else ""
         if self.local is None:
-            return f"The point is as good as the proved optimum {point}."
-        bound = f"; no feasible point is better by more than {self.gap:.0e}" if self.gap else ""
+            return f"The point is as good as the proved optimum {point}{bound}."
         return f"{self.local.reason[:-1]}, and it is as good as the optimum {point}{bound}."
 
 
@@ -388,7 +388,7 @@ class EmptyCover(Proof):
 
 @dataclass(frozen=True)
 class Ray(Proof):
-    """`origin` + t·`direction` is feasible for all t ≥ 0, and its objective has no bound."""
+    """`origin` + t·`direction` is feasible for all t ≥ 0, and {self.label} has no bound."""
 
     origin: Point
     direction: Point
@@ -411,6 +411,7 @@ class Curve(Proof):
     t: sp.Symbol
     whole: bool
     limit: sp.Expr
+    label: str
 
     @property
     def statement(self) -> str:
@@ -418,7 +419,7 @@ class Curve(Proof):
         end = ends.get(self.limit) or f"tends to {number_text(self.limit)}"
         return (
             f"The point {_bracketed(self.point)} is feasible for every large "
-            f"enough {'whole number ' * self.whole}{self.t}, and as {self.t} → ∞ its objective "
+            f"enough {'whole number ' * self.whole}{self.t}, and as {self.t} → ∞ {self.label} "
             f"{end}."
         )
 

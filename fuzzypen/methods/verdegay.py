@@ -89,7 +89,7 @@ def _verdict(found: Optimum, side: Minima, level: sp.Expr) -> tuple[Status, str]
         return found.status, f"At α = {number_text(level)}: {found.reason}"
     levels = pieces.levels_text(list(side.ends))
     if any(end.value is None for end in side.ends.values()):
-        return status, "The optimum wasn't found at some levels; a higher time limit may find it."
+        return status, "At some levels no optimum was found: it may not exist, or need more time."
     if any(end.status != "global" for end in side.ends.values()):
         return status, "At some levels the optimum isn't proved to be global."
     if status != "global":

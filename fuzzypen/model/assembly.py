@@ -94,7 +94,10 @@ def domain_notes(problem: Problem) -> list[str]:
     """That the domains of the functions which cancel out still hold."""
     lost = cancelled(problem._restrictions, sides(problem.objectives, problem.constraints))
     conditions = listed([*dict.fromkeys(map(str, conditions_of(lost)))])
-    note = f"A root, logarithm or quotient cancels out, but its domain still holds: {conditions}."
+    note = (
+        f"A root, logarithm or quotient cancels out, but its domain still holds: {conditions}. "
+        "The penalty path is that of the simplified functions, and may leave it."
+    )
     return [note] if lost else []
 
 

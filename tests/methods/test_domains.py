@@ -93,3 +93,22 @@ def test_a_linear_method_refuses_a_domain_that_it_would_ignore():
 )
 def test_what_is_lost(written, shown, lost):
     assert [*map(str, lost_conditions(domain_of(written), domain_of(shown), {}))] == lost
+
+
+@pytest.mark.parametrize(
+    ("text", "worst"),
+    [
+        ("min x + 0 x^(1,5,9) st x >= -2", 0),  # The exponent 4.5 asks for x ≥ 0.
+        ("min x + 0 sqrt((-1,2,3)^2 - 1/4) st x >= 2", sp.oo),
+        ("min x + 0/(x - (0,1,5)) st x = 2", sp.oo),
+        ("min x + 0/(-1,2,3) st x >= 1", sp.oo),
+    ],
+)
+def test_a_coefficient_in_a_cancelled_function_gets_no_false_worst_case(text, worst):
+    solution = fp.solve(text, "extension", alpha=0)
+    assert solution.status != "global" or solution.cuts[0].upper == worst
+
+
+def test_an_algorithm_keeps_to_a_cancelled_domain():
+    solution = fp.solve("min (x + 1)^2 + 0 sqrt(x)", algorithm="multipliers")
+    assert (solution.status, solution.x["x"]) == ("global", 0)

@@ -26,6 +26,7 @@ from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
 
+_CANCELLED = "a function that cancels out"
 _LATE = "The time limit ran out before the point was judged."
 
 
@@ -85,9 +86,9 @@ class _ClaimCheck:
         if not (_is_numeric(self.point) or nlp.overflows(self.point)):
             exact = ExactPoint(nlp, CLOSED, self.point)
         if exact is not None and exact.is_defined() is False:
-            names = ["the objective", *(row.name for row in nlp.rows)]
+            names = ["the objective", *(_CANCELLED if r.symbol else r.name for r in nlp.rows)]
             names = [name for k, name in enumerate(names) if not exact.enclosure(k).is_finite()]
-            return Optimum("violated", Violation({}, tuple(names or ["a function"])))
+            return Optimum("violated", Violation({}, tuple(dict.fromkeys(names) or ["a function"])))
         broken = {}
         for i, row in enumerate(nlp.rows):
             value = values[i + 1] if exact is None else exact.enclosure(i + 1)
@@ -137,7 +138,7 @@ class _ClaimCheck:
     def _support(self, claim: VerifiedPoint, rival: VerifiedPoint | None) -> None:
         solver, best = self.solver, self.best
         level = rival is not None and not claim.value < rival.value
-        if rival and best.status == "global" and best.proof.gap is None and _equal(claim, rival):
+        if rival and best.status == "global" and _equal(claim, rival):
             proof = EqualValue(best.x or (), premise=best.proof)
             self.verdict = solver.reporter.optimum("global", proof, claim)
         if solver.global_proof(claim):

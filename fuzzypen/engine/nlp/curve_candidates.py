@@ -52,8 +52,10 @@ def candidate_curves(multistart: Multistart, ceiling: float | None = None) -> It
             for pattern in {tuple(p[j] for j in free): p for p in patterns}.values():
                 multistart.budget.check()
                 moves = any(image.has(T) for image in images) or any(c and k for _, c, k in pattern)
-                if moves and any(
-                    _looks_falling(nlp, functions, pattern, t, ceiling) for t in times
+                pole = nlp.size == 1 and images[0].has(T)  # Floats may not resolve the approach.
+                if pole or (
+                    moves
+                    and any(_looks_falling(nlp, functions, pattern, t, ceiling) for t in times)
                 ):
                     t = WHOLE if any(c.has(sp.pi) for _, c, _ in pattern) else T
                     values = {

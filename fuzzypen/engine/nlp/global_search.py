@@ -263,8 +263,8 @@ class GlobalSolver:
         if found.status == "unknown" and not best.converged and rests:
             rest, better = min(rests, key=lambda w: float(w.value)), self.reporter.candidate(best)
             note = (
-                f"It is not the global optimum: the feasible point {point_text(better.x)} has the "
-                f"objective {number_text(self.program.reported(better.objective))}."
+                f"It is not the global optimum: the feasible point {point_text(better.x)} has "
+                f"{self.program.label} {number_text(self.program.reported(better.objective))}."
             )
             found = self.reporter.optimum("local", rests[rest], rest)
             found = replace(found, better=better).noting(note)

@@ -59,7 +59,9 @@ class FeasibleCurve:
         t = sp.Symbol("t")
         t = self.nlp.program.fresh_symbol("s") if t in self.nlp.variables else t
         point = tuple(x.xreplace({T: t, WHOLE: t}) for x in self.curve)
-        return Curve(point, t, any(x.has(WHOLE) for x in self.curve), limit)
+        return Curve(
+            point, t, any(x.has(WHOLE) for x in self.curve), limit, self.nlp.program.quantity
+        )
 
     def verdict(self) -> Optimum:
         """The verdict `unbounded`: by a ray if the curve is one, and else by the curve."""

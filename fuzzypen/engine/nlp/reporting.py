@@ -90,7 +90,7 @@ def on_floor(program: Program, floor: flint.arb) -> str:
     """The note on a proved bound, which is rounded to the safe side."""
     least = Context(7, ROUND_FLOOR).create_decimal(float_ends(floor)[0]).normalize()
     side, bound = ("above", 0 - least) if program.maximised else ("below", least + 0)
-    return f"Branch and bound shows that no feasible point has an objective {side} {bound:g}."
+    return f"Branch and bound shows that {program.quantity} is nowhere {side} {bound:g}."
 
 
 def without_point(guesses: Sequence[Guess], late: bool) -> Optimum:

@@ -55,7 +55,7 @@ def on_unbounded_penalty(
     moving = [
         f"{x} = {value.xreplace(dict.fromkeys(value.free_symbols, t))}".replace("**", "^")
         for x, value in pairs
-        if not value.is_number
+        if not value.is_number or len(program.variables) <= 4
     ]
     then = (
         "only a local minimiser of it"

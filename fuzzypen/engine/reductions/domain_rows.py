@@ -36,7 +36,7 @@ class DomainRows(Reduction):
 
     @classmethod
     def _adding(cls, program: Program, conditions: Iterable[DomainCondition]) -> DomainRows:
-        rows, conditions = [], tuple(conditions)
+        rows, conditions = list[Row](), tuple(conditions)
         for condition in conditions:
             u, closed = condition.expr, condition.relation == ">="
             expr = sp.S.One if u.is_number else -u if closed else -1 - u**-2

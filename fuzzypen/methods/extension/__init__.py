@@ -97,6 +97,8 @@ def _regions(
     family: Family, worst: bool, settings: Settings, budget: Budget
 ) -> tuple[CriticalRegion, ...]:
     reduced = budget.attempt(end_programs, family, alpha, worst, budget)
+    if not family.hidden.isdisjoint(family.roles):
+        return ()
     if reduced is not None and not reduced.open and len(reduced.programs) == 1:
         return regions_for(reduced.programs[0], settings, budget)
     curve = None
@@ -161,7 +163,7 @@ def _verdict(modal: Optimum, sides: Sequence[Minima]) -> tuple[Status, str]:
     ends = [end for side in sides for end in side.ends.values()]
     levels = pieces.levels_text(list(sides[0].ends))
     if any(end.value is None for end in ends):
-        return status, "Some ends of the cuts weren't found; a higher time limit may find them."
+        return status, "Some ends of the cuts weren't found: they may not exist, or need more time."
     if any(end.inner for end in ends):
         return status, (
             "The cuts are an inner estimate: the most extreme coefficients weren't proved, so the "

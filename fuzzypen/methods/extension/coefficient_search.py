@@ -55,6 +55,7 @@ def searched(
     if search.best is None:
         return NOT_FOUND
     end = minimum_from(search.best.found, search.program.substituted(search.best.choice))
+    proved = proved and (search.is_infinite() or family.hidden.isdisjoint(search.cuts))
     return end if proved else replace(end, status="unknown", inner=True)
 
 

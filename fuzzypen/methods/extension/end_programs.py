@@ -58,7 +58,7 @@ def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) ->
     """Reduce the best or the worst case to crisp programs, by the rules in the module's docstring.
 
     `level` is a number, or the symbol α. The result is None if there are too many signs to try,
-    or if an exponent moves the domain.
+    or if a coefficient can't be treated as a variable.
     """
     program, cuts = monotone_ends(family, level, worst)
     if not all(map(family.can_be_variable, cuts)):

@@ -14,6 +14,7 @@ import sympy as sp
 
 from fuzzypen.engine.parametric import tightened_bounds
 from fuzzypen.engine.program import Program
+from fuzzypen.expressions.domains import restrictions_of
 from fuzzypen.expressions.ranges import Box, Range, is_continuous, range_of, sign_over
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.runtime.budget import Budget
@@ -40,16 +41,20 @@ class Role:
 
 @dataclass(frozen=True)
 class Family:
-    """A program with fuzzy numbers in it, the role of each, and a box round its feasible set."""
+    """A program with fuzzy numbers in it, the role of each, and a box round its feasible set.
+
+    The `hidden` numbers move a domain that the expressions don't show, which no proof allows for.
+    """
 
     program: Program
     roles: Mapping[FuzzyNumber, Role]
     box: Box
+    hidden: frozenset[sp.Symbol]
 
     def can_be_variable(self, number: FuzzyNumber) -> bool:
-        """False in the exponent of a base that may be ≤ 0, which no variable exponent allows."""
+        """False if it is hidden, or is in the exponent of a base that may be ≤ 0."""
         powers = (r for r in self.program.restrictions if r.exponent and r.exponent.has(number))
-        return all(range_of(base, self.box)[0] > 0 for base, _ in powers)
+        return number not in self.hidden and all(range_of(u, self.box)[0] > 0 for u, _ in powers)
 
     def moves_equality(self, number: FuzzyNumber) -> bool:
         """Whether this coefficient stands in an equality constraint."""
@@ -81,10 +86,10 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
                 known[place] = known[place] + slope if place in known else slope
     box = tightened_bounds(program, supports(numbers))
     sign = functools.cache(functools.partial(sign_over, box=box))
-    roles = {}
+    roles, hidden = {}, _in_cancelled_functions(program, box)
     for number, moved in slopes.items():
         continuous = all(is_continuous(term, box, number) for term in bent.get(number, ()))
-        if not continuous or any(c.expr.has(number) for c in program.lost_domain):
+        if not continuous or number in hidden:
             roles[number] = Role(moved)
             continue
         signs = {sign(slope) for slope in moved.values()} or {1}
@@ -92,7 +97,17 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
             roles[number] = Role(moved, signs.pop())
         else:
             roles[number] = _product_role(program, moved, sign(next(iter(moved.values()))))
-    return Family(program, roles, box)
+    return Family(program, roles, box, hidden)
+
+
+def _in_cancelled_functions(program: Program, box: Box) -> frozenset[sp.Symbol]:
+    """The symbols in the lost conditions, and in the exponents of cancelled powers that matter."""
+    parts = [condition.expr for condition in program.lost_domain]
+    for base, exponent in program.restrictions:
+        if exponent and exponent.free_symbols and range_of(base, box)[0] <= 0:
+            shown = {tuple(r) for expr in program.exprs for r in restrictions_of(expr)}
+            parts += [exponent] * ((base, exponent) not in shown)
+    return frozenset().union(*(part.free_symbols for part in parts))
 
 
 def _moves_equality(program: Program, slopes: Mapping[int, sp.Expr]) -> bool:

@@ -13,6 +13,7 @@ from fuzzypen.core.derivation import Step, Table
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
+from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.options import Option, Options
 from fuzzypen.methods.shared.crisp import amended, named, solution_of
@@ -58,7 +59,7 @@ def solved(
         return solution_of(problem, engine.solve(program, settings, budget))
     from fuzzypen.engine.iterative import final_verdict, run_by_name
 
-    followed = program.forced() if settings.force_all else program
+    followed = DomainRows.apply(program.forced() if settings.force_all else program).target
     runner, controls = partial(run_by_name, name, followed, settings.penalty), controls_of(options)
     run = runner(controls, budget.share(0.5))
     found = final_verdict(program, run, controls, settings, budget)

@@ -95,7 +95,7 @@ def _verdict_fields(problem: Problem, program: Program, optimum: Optimum) -> dic
     details = proof_details(optimum.proof, program.variables)
     if optimum.ties:
         details["ties"] = [named(program.variables, tie) for tie in optimum.ties]
-    if optimum.infimum is not None:
+    if optimum.infimum is not None and program.label == Program.label:
         details["infimum"] = program.reported(optimum.infimum)
     value = None if ended else optimum.objective
     return {

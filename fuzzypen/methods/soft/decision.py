@@ -69,7 +69,7 @@ class Decision:
         """Maximise λ, which is the last variable."""
         first = self.relaxed.hard[0]
         degree = first.fresh_symbol("lambda")
-        bare = replace(first, objective=-degree, rows=(), maximised=True)
+        bare = replace(first, objective=-degree, rows=(), maximised=True, label="λ =")
         return bare.adding(*self.rows(degree), *degree_bounds(degree), variables=(degree,))
 
     def degrees(self, point: Point, digits: int) -> dict[str, sp.Expr]:

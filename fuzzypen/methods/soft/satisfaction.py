@@ -63,8 +63,7 @@ class SatisfactionMethod(Method):
         if best.x is not None:
             ties = tuple(tie[:-1] for tie in best.ties)
             alone = replace(verdict, x=x), replace(best, x=best.x[:-1], ties=ties)
-            labelled = replace(decision.program, label="λ =")
-            verdict = replace(with_rounding(labelled, *alone), x=verdict.x)
+            verdict = replace(with_rounding(decision.program, *alone), x=verdict.x)
         outcome = Outcome(decision.program, settings.penalty, verdict)
         return _solution(decision, verdict, outcome, settings)
 

@@ -91,6 +91,7 @@ def test_a_gap_on_an_unbounded_region(text, value):
         "min 1/(x^3 - x - 1)",
         "min log(x^2 - x) st x >= 0",
         "min (x + 1)/(y - 1) st 0 <= x <= 1, 0 <= y <= 2",
+        "min x^2 + 1e-30/(x - 1000)",
         "min x^2 - 1e-30 x^4",
         "min x^2 - exp(x/1000)",
     ],
@@ -135,6 +136,23 @@ def test_reasons_are_true_of_the_problem_as_written():
     assert "increasing function" in reason and "The program is convex" not in reason
     reason = solved("min x st x^3 + y^3 <= 2, x + y >= 2.001, x, y >= 0")[0].reason
     assert "the bounds hold" in reason and "everywhere" not in reason
+    # x³ − 3x is monotone only where it is at most −18.
+    assert "Any point that is as good" in solved("min x^3 - 3x st -3 <= x <= 3")[0].reason
+
+
+def test_a_method_s_own_objective_is_not_called_the_user_s():
+    # F is 4x/(1 + x), and no coefficient takes the objective past 3.
+    solution = fp.solve("max (1,2,3) x/(1 + x) st x >= 0", "hukuhara", steps=1)
+    assert "F tends to 4" in solution.reason and "infimum" not in solution.details
+
+
+def test_a_tie_of_an_optimum_with_a_gap_has_that_gap():
+    verdict = fp.check("min sqrt(x) + sqrt(y) st x + y >= 1", "x=0,y=1")
+    assert verdict.status == "global" and verdict.proof.gap < 1e-7
+
+
+def test_a_feasible_point_is_found_where_doubles_overflow():
+    assert solved("min exp(x) + exp(y) st x + y >= 3000")[0].x is not None
 
 
 def test_the_verdict_s_line_shows_a_gap():
