@@ -8,6 +8,7 @@ import sympy as sp
 from fuzzypen.engine.outcome import Optimum, weakest
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.proofs import Blocks
+from fuzzypen.numerics.reals import ball, decimal
 
 
 def independent_blocks(program: Program) -> list[Program]:
@@ -53,7 +54,14 @@ def joined(program: Program, blocks: Sequence[Program], parts: Sequence[Optimum]
         status,
         Blocks(tuple(block.variables for block in blocks), tuple(part.proof for part in parts)),
         point(xs),
-        sp.Add(*(part.objective for part in parts)),
+        _total([part.objective for part in parts]),
         {row.name: u[row.name] for row in program.rows} | u if complete else {},
         ties=tuple(point([*xs[:k], t, *xs[k + 1 :]]) for k, p in enumerate(parts) for t in p.ties),
     )
+
+
+def _total(values: Sequence[sp.Expr]) -> sp.Expr:
+    """The exact sum, or a `Float` as long as the shortest among the values."""
+    bits = min((f._prec for value in values for f in value.atoms(sp.Float)), default=None)
+    total = sp.Add(*values)
+    return total if bits is None else sp.Float(decimal(ball(total, 2 * bits), bits), precision=bits)

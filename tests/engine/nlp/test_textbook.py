@@ -221,3 +221,9 @@ def test_the_box_round_a_sublevel_set():
 )
 def test_limits_for_large_t(expr, limit):
     assert large_t.limit_of(expr) == limit
+
+
+def test_an_exact_and_a_numeric_block_add_up_to_one_number():
+    # By SciPy the two minima are −1.0079904 and −0.3219193.
+    value = solved("min x^2 - 5 exp(-100 (x - 2)^2) + y^4 - y^2 + y/10")[1]
+    assert value.is_Float and abs(value + 1.3299097) < 1e-7
