@@ -1,5 +1,6 @@
 """Numbers from Python as exact SymPy numbers."""
 
+import contextlib
 import numbers
 import re
 from decimal import Decimal
@@ -7,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy as sp
+from sympy.ntheory.factor_ import factor_cache
 
 from fuzzypen.errors import ProblemError
 
@@ -29,3 +31,13 @@ def exact(value: Any) -> sp.Expr:
             fraction = Fraction(text)
             return sp.Rational(fraction.numerator, fraction.denominator)
     raise ProblemError(f"{value!r:.60} is not a finite real number; write one such as 2.5 or 1/3")
+
+
+def _remember_factors(n: int, factors: Any) -> None:
+    with contextlib.suppress(ValueError):
+        type(factor_cache).add(factor_cache, n, factors)
+
+
+# To take a root SymPy 1.14 factors partly, offers its cache of primes what is left, and raises if
+# that is composite: sqrt(39999999709800800526347348003) fails. Here the cache just does without.
+factor_cache.add = _remember_factors
