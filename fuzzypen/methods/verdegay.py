@@ -87,7 +87,8 @@ def _verdict(found: Optimum, side: Minima, level: sp.Expr) -> tuple[Status, str]
     status = weakest([found.status, side.status])
     if len(side.ends) == 1 or status == found.status != "global":
         return found.status, f"At α = {number_text(level)}: {found.reason}"
-    levels = pieces.levels_text(list(side.ends))
+    finite = [at for at, end in side.ends.items() if end.value not in (sp.oo, -sp.oo)]
+    levels = pieces.levels_text(finite)
     if any(end.value is None for end in side.ends.values()):
         return status, "At some levels no optimum was found: it may not exist, or need more time."
     if any(end.status != "global" for end in side.ends.values()):
@@ -98,7 +99,8 @@ def _verdict(found: Optimum, side: Minima, level: sp.Expr) -> tuple[Status, str]
             "proved to be local optima."
         )
     if pieces.is_covered(side):
-        return status, "Each piece is a proved global optimum on its whole range of α."
+        piece = "piece" if len(finite) == len(side.ends) else "finite piece"
+        return status, f"Each {piece} is a proved global optimum on its whole range of α."
     return status, f"The optimum is proved global at {levels}."
 
 

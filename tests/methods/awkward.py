@@ -253,9 +253,9 @@ def assert_nothing_false(seed, seconds=30):
     elif method == "extension":
         assert_cuts(case, solution, result, seconds)
     elif method == "verdegay":
-        for cut in result["cuts"] if result["status"] == "global" else ():
-            least, value = case.least(modal, 1 - cut["alpha"]), numeric(cut["lower"])
-            assert value is not None and case.sense * value <= least + (gap or 0), "a better level"
+        for cut in solution.cuts if result["status"] == "global" else ():
+            least, value = case.least(modal, 1 - float(cut.alpha)), float(cut.lower)
+            assert case.sense * value <= least + (gap or 0), "a better level"
     else:
         mean = case.at(lambda a, b, c: sp.Rational(a + 4 * b + c, 6))
         values = mean if method == "ranking" else modal

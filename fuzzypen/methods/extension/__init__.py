@@ -176,10 +176,11 @@ def _verdict(modal: Optimum, sides: Sequence[Minima]) -> tuple[Status, str]:
             f"The cuts at {levels} are proved; between them, some formulas are only proved to be "
             "local optima of their programs."
         )
+    finite = "finite " * any(end.value in (sp.oo, -sp.oo) for end in ends)
     scope = "on its whole range of α" if all(map(pieces.is_covered, sides)) else f"at {levels}"
     return status, (
-        "The best and the worst coefficients are chosen by proof, and each end is a proved global "
-        f"optimum {scope}."
+        f"The best and the worst coefficients are chosen by proof, and each {finite}end is a "
+        f"proved global optimum {scope}."
     )
 
 
