@@ -15,7 +15,7 @@ from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import NAMES, method_named, run, why_inapplicable
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.numerics.comparisons import is_near, less
+from fuzzypen.numerics.comparisons import is_well_below
 from fuzzypen.numerics.reals import approximate
 from fuzzypen.numerics.wording import listed, number_text
 from fuzzypen.runtime.budget import Budget
@@ -116,10 +116,6 @@ def _text(ends: ObjectiveRange) -> str:
     return " to ".join(map(short, ends))
 
 
-def _is_below(one: sp.Expr, other: sp.Expr) -> bool:
-    return less(one, other) and not is_near(one, other)
-
-
 def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]:
     truth = next((s for name, s in solutions.items() if method_named(name).has_true_range), None)
     low, high = true = (None, None) if truth is None else _range(truth, level)
@@ -130,8 +126,8 @@ def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]
             start, stop = own = _range(solution, level)
             if solution is truth or start is None or stop is None:
                 continue
-            missed = _is_below(low, start), _is_below(stop, high)
-            beyond = _is_below(start, low) or _is_below(high, stop)
+            missed = is_well_below(low, start), is_well_below(stop, high)
+            beyond = is_well_below(start, low) or is_well_below(high, stop)
             if any(missed):
                 how = "leaves out part of" if beyond else "is narrower than"
             elif beyond and proved:

@@ -12,7 +12,7 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.numerics.rational_function import RationalFunction
-from fuzzypen.numerics.reals import real_roots, sign, to_fmpq
+from fuzzypen.numerics.reals import real_roots, sign, to_fmpq, to_fmpq_poly
 
 Terms = dict[tuple[int, ...], Any]
 """Coefficients by monomial, which is the sorted positions of its variables. () is the constant."""
@@ -108,4 +108,4 @@ def polynomial_zeros(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr] | None:
         return [-poly.TC() / poly.LC()]
     if poly is None or poly.is_zero or poly.domain not in (sp.ZZ, sp.QQ):
         return None
-    return real_roots([to_fmpq(c) for c in poly.all_coeffs()[::-1]])
+    return real_roots(to_fmpq_poly(poly))

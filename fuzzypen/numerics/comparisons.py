@@ -50,3 +50,8 @@ def _approximate(value: sp.Expr) -> flint.arb:
 def is_near(value: sp.Expr, other: sp.Expr) -> bool:
     """Whether two finite numbers agree to 18 digits, as the engine's numeric results do."""
     return bool(abs(ball(value - other)) < (abs(ball(other)) + 1e-10) / 10**18)
+
+
+def is_well_below(value: sp.Expr, other: sp.Expr) -> bool:
+    """Whether a number is `less` than another, and not `is_near` it. Either may be infinite."""
+    return less(value, other) and not is_near(value, other)

@@ -15,7 +15,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
-from flint import fmpq_poly
 
 from fuzzypen.core.symbols import mu
 from fuzzypen.errors import FuzzypenError
@@ -356,7 +355,7 @@ def _zeros(factor: sp.Expr) -> list[tuple[sp.Symbol, sp.Expr]] | None:
     for symbol in symbols:
         poly = factor.as_poly(symbol)
         if poly is not None and all(c.is_Rational for c in poly.coeffs()):
-            exact = fmpq_poly([reals.to_fmpq(c) for c in poly.all_coeffs()[::-1]])
+            exact = reals.to_fmpq_poly(poly)
             return [(symbol, root) for root in reals.real_roots(exact)]
         if poly is not None and poly.degree() == 1 and poly.LC().is_number:
             return [(symbol, -poly.TC() / poly.LC())]

@@ -22,7 +22,15 @@ import sympy as sp
 from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly
 
 from fuzzypen.numerics.arithmetics import Arithmetic, by_squaring
-from fuzzypen.numerics.reals import ball, from_fmpq, midpoint, real_roots, root_balls, to_fmpq
+from fuzzypen.numerics.reals import (
+    ball,
+    from_fmpq,
+    midpoint,
+    real_roots,
+    root_balls,
+    to_fmpq,
+    to_fmpq_poly,
+)
 
 DEGREE = 12
 _STAGES = ((1, 160), (2, 320), (4, 640), (8, 900), (DEGREE, 1300))
@@ -205,7 +213,7 @@ class NumberField(Arithmetic):
             return base ** int(value.exp) if value.exp.is_Integer else self.root(base, value.exp)
         if isinstance(value, sp.CRootOf):
             enclosure = ball(value, flint.ctx.prec)
-            poly = fmpq_poly([to_fmpq(c) for c in value.poly.all_coeffs()[::-1]])
+            poly = to_fmpq_poly(value.poly)
             guess = self.find(enclosure)
             if guess.poly is not None and (poly(guess.poly) % self.modulus).is_zero():
                 same = self._isolates(poly, enclosure.union(self.enclosure(guess)))

@@ -32,6 +32,11 @@ def to_fmpq(value: sp.Rational) -> fmpq:
     return fmpq(int(value.p), int(value.q))
 
 
+def to_fmpq_poly(poly: sp.Poly) -> fmpq_poly:
+    """A SymPy polynomial in one variable over ℚ as FLINT's."""
+    return fmpq_poly([to_fmpq(c) for c in poly.all_coeffs()[::-1]])
+
+
 def from_fmpq(value: Any) -> sp.Rational:
     """A FLINT rational or an integer as SymPy's, with no second reduction to lowest terms."""
     value = fmpq(value)
@@ -95,7 +100,7 @@ def _irreducible_roots(poly: fmpz_poly) -> list[sp.Expr]:
 
 @functools.lru_cache(maxsize=512)
 def _root_ball(root: sp.CRootOf, bits: int) -> arb:
-    poly = fmpq_poly([to_fmpq(c) for c in root.poly.all_coeffs()[::-1]])
+    poly = to_fmpq_poly(root.poly)
     balls = root_balls(poly, bits)
     return balls[root.index] if root.index < len(balls) else arb("nan")
 

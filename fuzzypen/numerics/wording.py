@@ -16,8 +16,8 @@ def number_text(value: sp.Expr) -> str:
     ('10/7', 'sqrt(2)', '≈2.358982e-29')
     """
     short = all(max(abs(r.p), r.q) < 10**9 for r in value.atoms(sp.Rational))
-    if short and not value.has(sp.Float, sp.CRootOf) and len(text := str(value)) <= 24:
-        return text.replace("**", "^")
+    if short and not value.has(sp.Float, sp.CRootOf) and len(str(value)) <= 24:
+        return formula_text(value)
     return f"≈{sp.sstr(sp.Float(approximate(value, 20), 7), full_prec=False, min=-5, max=9)}"
 
 

@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from fuzzypen.numerics.comparisons import Undecided, compare, is_near, less
+from fuzzypen.numerics.comparisons import Undecided, compare, is_near, is_well_below, less
 
 ROOT = sp.sqrt(2)
 SAME = sp.sqrt(3 + 2 * ROOT) - 1
@@ -22,3 +22,9 @@ def test_compare_proves_or_gives_up():
     assert [compare(ROOT, other) for other in (SAME, sp.S(2), sp.S(1))] == [0, -1, 1]
     with pytest.raises(Undecided):
         compare(sp.Symbol("x"), ROOT)
+
+
+def test_well_below_allows_for_rounding_and_for_infinities():
+    one, oo = sp.S.One, sp.oo
+    assert is_well_below(one, 2 * one) and is_well_below(one, oo) and is_well_below(-oo, one)
+    assert not is_well_below(one, one + sp.Rational(1, 10**20)) and not is_well_below(oo, oo)

@@ -39,8 +39,10 @@ def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
                 other = _by_blocks(program, blocks, settings, budget.share(0.9))
             elif budget.attempt(solver.is_at_root):
                 other = _by_roots(program, settings, budget.share(0.7))
-            if other is not None and other.status != "local":
-                return other
+            if other is not None:
+                other = annotated(other, exact_ties=not sp.Tuple(other.objective).has(sp.Float))
+                if other.status != "local":
+                    return other
             settled = budget.attempt(solver.finish, len(blocks) == 1)
         found = solver.verdict(late=settled is None)
     if other is None or found.status in ("global", "unbounded") or found.infimum is not None:
@@ -54,8 +56,7 @@ def _by_blocks(
 ) -> Optimum | None:
     shares = (min(1, 2 / (len(blocks) - k)) for k in range(len(blocks)))
     parts = [optimum(b, settings, budget.share(s)) for b, s in zip(blocks, shares, strict=True)]
-    whole = joined(program, blocks, parts)
-    return annotated(whole, not sp.Tuple(whole.objective).has(sp.Float)) if whole else None
+    return joined(program, blocks, parts)
 
 
 def _by_roots(program: Program, settings: Settings, budget: Budget) -> Optimum | None:
@@ -64,5 +65,4 @@ def _by_roots(program: Program, settings: Settings, budget: Budget) -> Optimum |
     if found is None or found.x is None or found.status not in ("global", "local"):
         return None
     proof, ties = reduction.restore_proof(found.proof), tuple(tie[:size] for tie in found.ties)
-    whole = Optimum(found.status, proof, found.x[:size], found.objective, ties=ties)
-    return annotated(whole, not sp.Tuple(whole.objective).has(sp.Float))
+    return Optimum(found.status, proof, found.x[:size], found.objective, ties=ties)

@@ -173,8 +173,8 @@ class GlobalSolver:
 
     def _prove_infeasible(self) -> bool:
         """Where no feasible point was found, look for a proof that there is none."""
-        if self.multistart.best is None and (corner := verify_exact(self.nlp, self.nlp.corner)):
-            self.multistart.add(replace(corner, converged=corner.stationary))
+        if self.multistart.best is None:
+            self.multistart.try_exact(self.nlp.corner)
         if self.multistart.best is None:
             digits = self.reporter.digits
             self._final = infeasibility.by_ranges(self.nlp)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.local.multistart import Multistart
 from fuzzypen.engine.nlp.optimality import sufficient_conditions
-from fuzzypen.engine.nlp.verification.recognition import verify_exact
 from fuzzypen.engine.nlp.verification.verified_point import exact_or_float
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.proofs import KKT, EmptyRanges, Farkas, ViolationBound
@@ -45,9 +44,8 @@ def by_least_violation(multistart: Multistart, digits: int) -> Optimum | None:
         return None
     if not best.value > 0:
         multistart.descend([best.floats[:-1]])
-        lost = multistart.best is None and best.is_exact  # The objective may overflow doubles.
-        if lost and (point := verify_exact(multistart.nlp, best.exact[:-1])):
-            multistart.add(replace(point, converged=point.stationary))
+        if multistart.best is None and best.is_exact:
+            multistart.try_exact(best.exact[:-1])
         return None
     if (proof := sufficient_conditions.global_proof(inner, best)) is None:
         return None

@@ -9,10 +9,9 @@ from fractions import Fraction
 from typing import Any
 
 import sympy as sp
-from flint import fmpq_poly
 
 from fuzzypen.expressions.ranges import range_of
-from fuzzypen.numerics.reals import ball, root_balls, sign, to_fmpq
+from fuzzypen.numerics.reals import ball, root_balls, sign, to_fmpq_poly
 from fuzzypen.runtime.budget import Budget
 
 T = sp.Symbol("t", positive=True)
@@ -68,7 +67,7 @@ def eventually(expr: sp.Expr, allowed: Signs) -> bool:
 def holds_from(start: int, expr: sp.Expr, allowed: Signs) -> bool:
     """Whether a function that `eventually` has these signs has them from t = `start` on."""
     if expr.is_polynomial(T) and (poly := sp.Poly(expr, T)).domain in (sp.ZZ, sp.QQ):
-        shifted = fmpq_poly([to_fmpq(c) for c in poly.shift(start).all_coeffs()[::-1]])
+        shifted = to_fmpq_poly(poly.shift(start))
         if shifted.degree() < 1:
             return True
         return all(root < 0 or (root == 0 and 0 in allowed) for root in root_balls(shifted))

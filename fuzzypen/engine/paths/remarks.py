@@ -12,7 +12,7 @@ from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, gap, v
 from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.reals import decimal, log2
-from fuzzypen.numerics.wording import listed, number_text, point_text
+from fuzzypen.numerics.wording import formula_text, listed, number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
 NO_PATH = "No minimiser of the penalised function was found for large μ."
@@ -53,7 +53,7 @@ def on_unbounded_penalty(
     pairs = zip(program.variables, unbounded_below.curve, strict=True)
     t = program.fresh_symbol("t")
     moving = [
-        f"{x} = {value.xreplace(dict.fromkeys(value.free_symbols, t))}".replace("**", "^")
+        f"{x} = {formula_text(value.xreplace(dict.fromkeys(value.free_symbols, t)))}"
         for x, value in pairs
         if not value.is_number or len(program.variables) <= 4
     ]

@@ -34,7 +34,7 @@ from fuzzypen.methods.shared import applicability
 from fuzzypen.methods.shared.crisp import modal_program, noted, program_of, solution_of
 from fuzzypen.methods.solution import Claim, Level, Solution
 from fuzzypen.model.problem import Problem
-from fuzzypen.numerics.comparisons import is_near, less
+from fuzzypen.numerics.comparisons import is_well_below
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _CORNER_SECONDS = 5.0
@@ -136,17 +136,11 @@ def _consistent(best: Minima, worst: Minima) -> list[Minima]:
     ceiling = sp.oo
     for side, level in [*((1, a) for a in levels), *((0, a) for a in reversed(levels))]:
         end = ends[side][level]
-        if end.value is not None and _is_above(end.value, ceiling):
+        if end.value is not None and is_well_below(ceiling, end.value):
             ends[side][level] = NOT_FOUND
         elif end.value is not None:
             ceiling = end.value
     return [replace(best, ends=ends[0]), replace(worst, ends=ends[1])]
-
-
-def _is_above(value: sp.Expr, other: sp.Expr) -> bool:
-    return less(other, value) and (
-        value.is_infinite or other.is_infinite or not is_near(value, other)
-    )
 
 
 def _cut(problem: Problem, level: sp.Expr, best: Minima, worst: Minima) -> Level:

@@ -86,7 +86,7 @@ def as_float(value: sp.Expr | None) -> float | None:
 
 def isolating_interval(root: sp.CRootOf) -> tuple[sp.Rational, sp.Rational]:
     """Two short decimals with this real root between them, and no other of its polynomial."""
-    poly = flint.fmpq_poly([reals.to_fmpq(c) for c in root.poly.all_coeffs()[::-1]])
+    poly = reals.to_fmpq_poly(root.poly)
     places = 2
     while True:
         bits = 64 + 4 * places

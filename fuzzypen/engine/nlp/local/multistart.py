@@ -3,12 +3,15 @@
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
+import sympy as sp
 
 from fuzzypen.engine.nlp.compiled_program import CompiledProgram
 from fuzzypen.engine.nlp.local.local_search import Guess, LocalSearch
 from fuzzypen.engine.nlp.optimality.higher_order import lower_nearby
+from fuzzypen.engine.nlp.verification.recognition import verify_exact
 from fuzzypen.engine.nlp.verification.refinement import Refinement
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint
 from fuzzypen.numerics.intervals import Array
@@ -100,6 +103,11 @@ class Multistart:
                 return self.verified_points[k]
         self.verified_points.append(verified)
         return verified
+
+    def try_exact(self, point: Sequence[sp.Expr]) -> None:
+        """Keep an exact point if it is feasible. It serves where doubles overflow."""
+        if (verified := verify_exact(self.nlp, point)) is not None:
+            self.add(replace(verified, converged=verified.stationary))
 
     def _refine(self) -> None:
         def rank(guess: Guess) -> tuple[float, ...]:

@@ -26,7 +26,7 @@ from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.ranges import Range, factored, range_of
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.intervals import EXACT, ROUNDED, float_ends
-from fuzzypen.numerics.reals import ball, by_size, root_balls, sign, to_fmpq
+from fuzzypen.numerics.reals import ball, by_size, root_balls, sign, to_fmpq_poly
 from fuzzypen.runtime.budget import Budget
 
 _PIECES, _DERIVATIVES, _NODES = 150, 5, 80
@@ -187,7 +187,7 @@ class _Line:
         poly = g.as_poly(self.x) if g.is_polynomial(self.x) and g != 0 else None
         if poly is None or poly.domain not in (sp.ZZ, sp.QQ):
             return None
-        return root_balls([to_fmpq(c) for c in poly.all_coeffs()[::-1]])
+        return root_balls(to_fmpq_poly(poly))
 
     def _value(self, g: sp.Expr, x: sp.Expr) -> arb:
         return self.compiled(g).values([ball(x, flint.ctx.prec)], BALLS)[0]
