@@ -15,8 +15,8 @@ from fuzzypen.fuzzy.number import FuzzyNumber, exact
 from fuzzypen.methods.options import Option, Options
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
-from fuzzypen.readers.loading import read_assignments, read_value
 from fuzzypen.readers.text.names import skeleton
+from fuzzypen.readers.text.reading import read_assignments, read_value
 
 SHARED = {
     "the penalty and the search": (

@@ -1,35 +1,20 @@
-"""Reading a problem from text or a file, and the constants that options take.
+"""Reading a problem from text or a file.
 
 With `problem_from` and `text_of`, this module is the `Language` behind `Problem`'s constructors.
 """
 
-import gc
 import os
 import re
 from pathlib import Path
 
-import sympy as sp
-from lark import Token
-
-from fuzzypen.core import input_limits
-from fuzzypen.errors import LimitError, ProblemError
+from fuzzypen.errors import ProblemError
 from fuzzypen.model.problem import Problem
-from fuzzypen.readers.decoding import check_size, decode, read_text
+from fuzzypen.readers.decoding import decode, read_text
 from fuzzypen.readers.from_sympy import problem_from
-from fuzzypen.readers.text import clauses, grammar, layout, names
-from fuzzypen.readers.text.builder import Builder
-from fuzzypen.readers.text.phrases import respell_phrases
 from fuzzypen.readers.text.printing import text_of
-from fuzzypen.readers.text.scanner import scan
-from fuzzypen.readers.text.source import SourceText, brief, token_at
-from fuzzypen.readers.text.spelling import respell
-from fuzzypen.readers.text.statements import problem_of
+from fuzzypen.readers.text.reading import parse
 
-__all__ = ["decode", "load", "parse", "problem_from", "read_assignments", "read_value", "text_of"]
-
-# In a Python string that isn't raw, these start \begin, \frac, \text, \right and \approx.
-_ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right\\b|\x07(?:pp|lp)")
-_LONG = 50_000
+__all__ = ["decode", "load", "parse", "problem_from", "text_of"]
 
 
 def load(source: str | os.PathLike[str] | Problem) -> Problem:
@@ -54,107 +39,3 @@ def check_not_file_name(text: str) -> None:
     )
     if is_name and not re.match(r"(?i)\s*\\?m(?:in|ax)\w* ", text):
         raise ProblemError(f"{text!r} looks like a file name; pass a Path, as in Path({text!r})")
-
-
-def parse(text: str) -> Problem:
-    """The problem that a text states. An error gives its line and column in that text.
-
-    The passes are: respell Unicode, LaTeX and stock phrases; scan; cut into statements; normalise
-    them; resolve names; parse and build each statement; and lint the result.
-    """
-    source = _respelled(text)
-    # A long text makes millions of objects and no cycles, so collecting would only cost time.
-    pause = len(text) > _LONG and gc.isenabled()
-    if pause:
-        gc.disable()
-    try:
-        return _parsed(source)
-    finally:
-        if pause:
-            gc.enable()
-
-
-def _parsed(source: SourceText) -> Problem:
-    respell_phrases(source)
-    statements = clauses.normalise(source, layout.statements(source, scan(source)))
-    statements = names.resolve(source, statements)
-    return problem_of(source, [names.bracket_arguments(tokens) for tokens in statements])
-
-
-def read_value(text: str) -> sp.Expr:
-    """One constant, crisp or fuzzy.
-
-    >>> read_value("25/3"), read_value("1e-4"), read_value("(1, 2, 3)")
-    (25/3, 1/10000, (1, 2, 3))
-    """
-    source = _respelled(text)
-    tokens = _tokens(source)
-    if not tokens:
-        raise ProblemError("a value is missing; write a number such as 2.5 or 1/3")
-    return _value(source, tokens)
-
-
-def read_assignments(text: str) -> dict[str, sp.Expr]:
-    """Constants by name.
-
-    >>> read_assignments("x1=25/3, x2=(1,2,3)")
-    {'x1': 25/3, 'x2': (1, 2, 3)}
-    """
-    source = _respelled(text)
-    tokens = [token_at(t, "COMMA", ",") if t.type == "STOP" else t for t in _tokens(source)]
-    values: dict[str, sp.Expr] = {}
-    for part in layout.comma_parts(tokens):
-        name = part[0].value.lstrip("~")
-        if len(part) < 3 or part[0].type not in ("NAME", "QUOTED") or part[1].value != "=":
-            written = source.between(part[0], part[-1])
-            raise ProblemError(f"'{written}' is not name=value; write x1=2.5,x2=1/3")
-        if name in values:
-            raise ProblemError(f"{name} is given twice; give each variable one value")
-        values[name] = _value(source, part[2:])
-    return values
-
-
-def _respelled(text: str) -> SourceText:
-    if not isinstance(text, str):
-        raise ProblemError(f"expected text, not {type(text).__name__}; pass a str")
-    check_size(len(text))
-    if sum(map(text.count, "+-*/^=;:\\−")) > input_limits.SIGNS:
-        raise LimitError(
-            f"the input is past the limit of {input_limits.SIGNS:,} signs such as + and *; "
-            "give a smaller problem"
-        )
-    source = SourceText(text)
-    if escaped := _ESCAPED.search(text):
-        raise source.error(
-            escaped.start() - text.count("\r\n", 0, escaped.start()),
-            'Python has read a backslash of this LaTeX as an escape; write the string as r"…"',
-        )
-    respell(source)
-    return source
-
-
-def _tokens(source: SourceText) -> list[Token]:
-    try:
-        tokens = layout.without_inner_line_ends(source, scan(source))
-    except ProblemError as error:
-        raise _in_value(error, source.original) from None
-    return [token for token in tokens if token.type != "NEWLINE"]
-
-
-def _value(source: SourceText, tokens: list[Token]) -> sp.Expr:
-    written = source.between(tokens[0], tokens[-1])
-    tokens = names.bracket_arguments(clauses.with_shoulders(tokens))
-    try:
-        if len(layout.comma_parts(tokens)) > 1 or any(
-            token.type in ("NAME", "QUOTED") and token.value != "pi" for token in tokens
-        ):
-            raise ProblemError("this is not a number; write one such as 2.5, 1/3 or sqrt(2)")
-        tree = grammar.parse(source, [token_at(tokens[0], "VALUE", ""), *tokens])
-        return Builder(source).build(tree.children[1])
-    except ProblemError as error:
-        raise _in_value(error, written) from None
-
-
-def _in_value(error: ProblemError, written: str) -> ProblemError:
-    """A value is short and has no lines, so its error quotes it."""
-    return type(error)(f"in '{brief(written)}': {error.message}")

@@ -20,8 +20,8 @@ from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import exact
 from fuzzypen.numerics.reals import approximate
 from fuzzypen.readers.checked_arithmetic import numeral
-from fuzzypen.readers.loading import parse, read_value
 from fuzzypen.readers.text.names import skeleton
+from fuzzypen.readers.text.reading import parse, read_value
 from fuzzypen.readers.text.source import brief
 
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.([0-9]*))?|\.([0-9]+))(?:[eE]([-+]?[0-9]+))?")

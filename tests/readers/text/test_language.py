@@ -9,7 +9,8 @@ import sympy as sp
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Problem
-from fuzzypen.readers.loading import load, read_assignments, read_value
+from fuzzypen.readers.loading import load
+from fuzzypen.readers.text.reading import read_assignments, read_value
 
 x, y, x1, x2 = sp.symbols("x y x1 x2")
 R = sp.Rational

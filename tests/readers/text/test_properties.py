@@ -8,7 +8,8 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from fuzzypen.errors import ProblemError
-from fuzzypen.readers.loading import decode, load, read_assignments, read_value
+from fuzzypen.readers.loading import decode, load
+from fuzzypen.readers.text.reading import read_assignments, read_value
 
 seeded = settings(
     derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
