@@ -2,6 +2,7 @@
 
 import gc
 import re
+from collections.abc import Mapping
 
 import sympy as sp
 from lark import Token
@@ -9,6 +10,7 @@ from lark import Token
 from fuzzypen.core import input_limits
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.problem import Problem
+from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.decoding import check_size
 from fuzzypen.readers.text import clauses, grammar, layout, names
 from fuzzypen.readers.text.builder import Builder
@@ -23,7 +25,7 @@ _ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right
 _LONG = 50_000
 
 
-def parse(text: str) -> Problem:
+def parse(text: str, data: Mapping[str, DataTable] | None = None) -> Problem:
     """The problem that a text states. An error gives its line and column in that text.
 
     The passes are: respell Unicode, LaTeX and stock phrases; scan; cut into statements; normalise
