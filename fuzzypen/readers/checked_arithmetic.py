@@ -13,6 +13,7 @@ import sympy as sp
 from fuzzypen.core import input_limits
 from fuzzypen.core.sums import difference
 from fuzzypen.errors import LimitError, ProblemError
+from fuzzypen.expressions.nonsmooth import NONSMOOTH
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.readers.text.source import brief
 
@@ -179,8 +180,17 @@ def _check_domain(base: sp.Expr, exponent: sp.Expr) -> None:
         )
 
 
-def call(name: str, argument: sp.Expr) -> sp.Expr:
-    """One of the built-in functions, or sqrt."""
+def call(name: str, *arguments: sp.Expr) -> sp.Expr:
+    """One of the `FUNCTIONS`, one of the `NONSMOOTH` ones, or sqrt."""
+    if name in ("min", "max"):
+        if not arguments:
+            raise ProblemError(f"this {name} is over nothing; give it at least one argument")
+        return NONSMOOTH[name](*arguments)
+    if len(arguments) != 1:
+        raise ProblemError(f"{name} takes one argument, not {len(arguments)}; write {name}(u)")
+    (argument,) = arguments
+    if name == "abs":
+        return NONSMOOTH[name](argument)
     if name == "sqrt":
         return power(argument, sp.S.Half)
     if name == "log" and argument.is_number and _estimate(argument) <= 0:

@@ -15,6 +15,7 @@ from fuzzypen.core import input_limits
 from fuzzypen.core.exact import exact
 from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.domains import Restriction
+from fuzzypen.expressions.nonsmooth import NONSMOOTH
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import (
     assemble,
@@ -29,7 +30,12 @@ from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text.source import brief
 
 _RELATIONS: dict[str, Any] = {"<=": "<=", ">=": ">=", "==": "="}
-_FUNCTION_NAMES = {function: name for name, function in checked_arithmetic.FUNCTIONS.items()}
+_FUNCTION_NAMES = {
+    **{function: name for name, function in (checked_arithmetic.FUNCTIONS | NONSMOOTH).items()},
+    sp.Abs: "abs",
+    sp.Min: "min",
+    sp.Max: "max",
+}
 
 
 def problem_from(
@@ -203,10 +209,13 @@ class _Converter:
         return self._done[node]
 
     def _combined(self, node: sp.Expr, depth: int) -> sp.Expr:
+        if isinstance(node, sp.re | sp.im):  # SymPy makes |exp(x)| into exp(re(x)).
+            inner = self._rebuilt(node.args[0], depth + 1)
+            return inner if isinstance(node, sp.re) else sp.S.Zero
         if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in _FUNCTION_NAMES):
             raise ProblemError(
                 f"{brief(node)} is not supported; write it with real numbers, powers, sqrt, exp, "
-                "log, sin, cos and tan"
+                "log, sin, cos, tan, Abs, Min and Max"
             )
         parts = [self._rebuilt(part, depth + 1) for part in node.args]
         if node.is_Add:
@@ -216,7 +225,7 @@ class _Converter:
         if node.is_Pow:
             self.restrictions.append(Restriction(*parts))
             return checked_arithmetic.power(*parts)
-        self.restrictions.append(Restriction.of_call(_FUNCTION_NAMES[node.func], *parts))
+        self.restrictions.append(Restriction.of_call(_FUNCTION_NAMES[node.func], parts[0]))
         return checked_arithmetic.call(_FUNCTION_NAMES[node.func], *parts)
 
     def _variable(self, symbol: Any) -> sp.Symbol:

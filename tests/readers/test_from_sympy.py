@@ -76,7 +76,7 @@ def test_any_name_reads_back(name):
         (x, [(x <= 1, -1)], "write 1"),
         ("x**2", [], "Problem.parse"),
         (x <= 1, [], "not an expression"),
-        (sp.Abs(x), [], "not supported"),
+        (sp.floor(x), [], "not supported"),
         (sp.Function("f")(x), [], "not supported"),
         (x + sp.I, [], "real numbers"),
         (x + float("nan"), [], "finite"),

@@ -9,6 +9,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Cut, Group, Partial
 from fuzzypen.core.symbols import GREEK, SPELLED, alpha, beta, mu
 from fuzzypen.errors import OptionError
+from fuzzypen.expressions.nonsmooth import Abs, Max, Min
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math import ordering
@@ -216,7 +217,7 @@ class Typesetter:
             return n.row(parts[0], n.listed(parts[1:]))
         if isinstance(expr, Partial):
             return n.Fraction(*(n.row(_PARTIAL, n.tight(part)) for part in parts))
-        if isinstance(expr, sp.Abs):
+        if isinstance(expr, sp.Abs | Abs):
             return n.Fence(parts[0], "||")
         if isinstance(expr, sp.UnevaluatedExpr):
             return parts[0]
@@ -230,7 +231,7 @@ class Typesetter:
         if not parts:
             return n.Word(str(expr))
         name = type(expr).__name__
-        head = n.Word(name.lower() if isinstance(expr, sp.Max | sp.Min) else name)
+        head = n.Word(name.lower() if isinstance(expr, sp.Max | sp.Min | Max | Min) else name)
         return n.row(head, n.listed(parts))
 
     def _integral(self, integral: sp.Integral) -> Node:
