@@ -15,7 +15,17 @@ from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.errors import FuzzypenError, LimitError, MethodError, OptionError, ProblemError
 from fuzzypen.fuzzy.evaluation import evaluate
 from fuzzypen.fuzzy.lattice import lattice
-from fuzzypen.fuzzy.number import FuzzyNumber, L, interval, trapezoidal, triangular
+from fuzzypen.fuzzy.number import (
+    FuzzyNumber,
+    L,
+    cuts,
+    gaussian,
+    interval,
+    polygonal,
+    spreads,
+    trapezoidal,
+    triangular,
+)
 from fuzzypen.fuzzy.rankings import order, rank
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model import problem as _problem
@@ -48,8 +58,10 @@ __all__ = [
     "beta",
     "check",
     "compare",
+    "cuts",
     "differentiate",
     "evaluate",
+    "gaussian",
     "interval",
     "lattice",
     "limit",
@@ -58,8 +70,10 @@ __all__ = [
     "order",
     "penalize",
     "plot",
+    "polygonal",
     "rank",
     "solve",
+    "spreads",
     "trapezoidal",
     "triangular",
 ]

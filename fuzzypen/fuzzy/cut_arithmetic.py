@@ -13,8 +13,8 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.interval_arithmetic import CutArithmetic, from_corners, subtracted
-from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.fuzzy.shapes import CurvedNumber, Ends, Stretch, common_stretches, inside, zeros
+from fuzzypen.fuzzy.number import CurvedNumber, FuzzyNumber, least_height
+from fuzzypen.fuzzy.shapes import Ends, Stretch, common_stretches, inside, zeros
 from fuzzypen.numerics.comparisons import less
 
 
@@ -132,7 +132,7 @@ def _number(stretches: list[Stretch], operands: set[FuzzyNumber]) -> FuzzyNumber
         if stretch[2:] == merged[-1][2:]:
             stretch = stretch._replace(start=merged.pop().start)
         merged.append(stretch)
-    curved = CurvedNumber(tuple(merged))
+    curved = CurvedNumber(tuple(merged), height=least_height(operands))
     if len(merged) > 1 or any(end.diff(alpha).has(alpha) for end in merged[0][2:]):
         return curved
-    return from_corners(*curved.corners, {n.kind for n in operands})
+    return from_corners(*curved.corners, operands)

@@ -9,8 +9,7 @@ from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.fuzzy.cut_arithmetic import by_extension, by_hukuhara
 from fuzzypen.fuzzy.interval_arithmetic import function_principle
 from fuzzypen.fuzzy.lattice import Lattice, join
-from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.fuzzy.shapes import CurvedNumber
+from fuzzypen.fuzzy.number import CurvedNumber, FuzzyNumber, coefficient
 
 
 def _by_lattice(expr: sp.Expr) -> Lattice:
@@ -46,6 +45,7 @@ def evaluate(expr: Any, arithmetic: str = "extension") -> FuzzyNumber | CurvedNu
         raise OptionError(
             f"there is no arithmetic {arithmetic!r:.40}; write one of {', '.join(_ARITHMETICS)}"
         )
+    expr = coefficient(expr)
     if not (isinstance(expr, sp.Expr) and expr.free_symbols):
         expr = exact(expr)
     for symbol in sorted(expr.free_symbols, key=str):

@@ -5,29 +5,32 @@ An end may be a number or a formula in α. So the kernel never compares two ends
 """
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import sympy as sp
 
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.number import FuzzyNumber, straight
-from fuzzypen.fuzzy.shapes import Ends
+from fuzzypen.fuzzy.number import FuzzyNumber, least_height, straight
+from fuzzypen.fuzzy.shapes import CrispInterval, Ends, Trapezoid, Triangle
 from fuzzypen.numerics.comparisons import less
 
 LessThan = Callable[[sp.Expr, sp.Expr], bool]
 
 
-def from_corners(a: sp.Expr, b: sp.Expr, c: sp.Expr, d: sp.Expr, kinds: set[str]) -> FuzzyNumber:
-    """The fuzzy number with these rising corners, in the form of operands of these `kinds`.
+def from_corners(
+    a: sp.Expr, b: sp.Expr, c: sp.Expr, d: sp.Expr, operands: Collection[FuzzyNumber]
+) -> FuzzyNumber:
+    """The fuzzy number with these rising corners, in its operands' form and of their least height.
 
     Intervals alone give an interval, triangles alone a triangle, and anything else a trapezoid.
     """
+    kinds, height = {number.kind for number in operands}, least_height(operands)
     if kinds == {"interval"}:
-        return FuzzyNumber("interval", (a, d))
+        return FuzzyNumber.of(CrispInterval((a, d), height=height))
     if kinds <= {"triangular"}:
-        return FuzzyNumber("triangular", (a, b, d))
-    return FuzzyNumber("trapezoidal", (a, b, c, d))
+        return FuzzyNumber.of(Triangle((a, b, d), height=height))
+    return FuzzyNumber.of(Trapezoid((a, b, c, d), height=height))
 
 
 def subtracted(expr: sp.Expr) -> list[sp.Expr]:
@@ -119,4 +122,4 @@ def function_principle(expr: sp.Expr) -> FuzzyNumber:
     shapes = {n: straight(n.shape, "the function principle") for n in numbers}
     a, d = CutArithmetic({n: shape.support for n, shape in shapes.items()}).of(expr)
     b, c = CutArithmetic({n: shape.core for n, shape in shapes.items()}).of(expr)
-    return from_corners(a, b, c, d, {n.kind for n in numbers})
+    return from_corners(a, b, c, d, numbers)

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -19,8 +19,8 @@ import sympy as sp
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import beta
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.number import FuzzyNumber, shape_of, straight
-from fuzzypen.fuzzy.shapes import Shape
+from fuzzypen.fuzzy.number import FuzzyNumber, Operand, least_height, shape_of, straight
+from fuzzypen.fuzzy.shapes import Shape, Trapezoid, Triangle
 
 _Side = tuple[tuple[sp.Expr, sp.Expr], ...]
 """A spread: the greatest of these lines, each given by its values at β = 0 and β = 1."""
@@ -43,8 +43,10 @@ def _spread(side: _Side) -> sp.Expr:
     return sp.Max(*(start + (end - start) * beta for start, end in side), evaluate=len(side) == 1)
 
 
-def _operation(apply: Callable[[Any, Any], Any], flipped: bool = False) -> Callable[..., Lattice]:
-    def operate(self: Lattice, other: Any) -> Lattice:
+def _operation(apply: Callable[[Any, Any], Any], flipped: bool = False) -> Callable[..., Any]:
+    def operate(self: Lattice, other: Any) -> Any:
+        if isinstance(other, sp.Expr) and other.free_symbols and not isinstance(other, FuzzyNumber):
+            return apply(other, self._symbol) if flipped else apply(self._symbol, other)
         a, b = (lattice(other), self) if flipped else (self, lattice(other))
         if apply is operator.truediv and b.location == 0:
             raise ProblemError("the divisor's location is 0; divide by a number located elsewhere")
@@ -54,12 +56,16 @@ def _operation(apply: Callable[[Any, Any], Any], flipped: bool = False) -> Calla
 
 
 @dataclass(frozen=True, repr=False)
-class Lattice:
-    """A fuzzy number as (location, left spread, right spread), with the spreads in β."""
+class Lattice(Operand):
+    """A fuzzy number as (location, left spread, right spread), with the spreads in β.
+
+    With a number its operators follow the lattice rule. Beside a variable it is its `number()`.
+    """
 
     location: sp.Expr
     _left: _Side
     _right: _Side
+    height: sp.Expr = sp.S.One
 
     @property
     def left(self) -> sp.Expr:
@@ -73,7 +79,7 @@ class Lattice:
 
     def at(self, location: sp.Expr) -> Lattice:
         """The same spreads about another location."""
-        return Lattice(location, self._left, self._right)
+        return replace(self, location=location)
 
     def number(self) -> FuzzyNumber:
         """The triangle or trapezoid with this support and this core."""
@@ -82,8 +88,8 @@ class Lattice:
         offsets = [-outer_left, -inner_left, inner_right, outer_right]
         a, b, c, d = (self.location + offset for offset in offsets)
         if inner_left == inner_right == 0:
-            return FuzzyNumber("triangular", (a, b, d))
-        return FuzzyNumber("trapezoidal", (a, b, c, d))
+            return FuzzyNumber.of(Triangle((a, b, d), height=self.height))
+        return FuzzyNumber.of(Trapezoid((a, b, c, d), height=self.height))
 
     __add__, __radd__ = _operation(operator.add), _operation(operator.add, True)
     __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, True)
@@ -95,7 +101,8 @@ class Lattice:
         return self.at(-self.location)
 
     def __repr__(self) -> str:
-        return f"({self.location}, {self.left}, {self.right})"
+        height = f"; {self.height}" * (self.height != 1)
+        return f"({self.location}, {self.left}, {self.right}{height})"
 
 
 def lattice(number: Any) -> Lattice:
@@ -114,11 +121,12 @@ def lattice(number: Any) -> Lattice:
         raise ProblemError("L(a, d) has no left spread; write a triangular number (a, a, a + d)")
     a, b, c, d = shape.corners
     middle = shape.location
-    return Lattice(middle, ((middle - a, middle - b),), ((d - middle, c - middle),))
+    return Lattice(middle, ((middle - a, middle - b),), ((d - middle, c - middle),), shape.height)
 
 
 def join(numbers: Iterable[Any]) -> Lattice:
     """The greatest left and right spreads of the numbers, about the location 0."""
     forms = [lattice(number) for number in numbers]
     left = _undominated(line for form in forms for line in form._left)
-    return Lattice(sp.S.Zero, left, _undominated(line for form in forms for line in form._right))
+    right = _undominated(line for form in forms for line in form._right)
+    return Lattice(sp.S.Zero, left, right, least_height(forms))

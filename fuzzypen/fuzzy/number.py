@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +17,8 @@ from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy import shapes
-from fuzzypen.fuzzy.shapes import Corners, Ends, Shape, StraightShape
+from fuzzypen.fuzzy.given_cuts import checked_stretches
+from fuzzypen.fuzzy.shapes import Corners, CutShape, Ends, Polygon, Shape, StraightShape
 
 _STRAIGHT = {
     shape.kind: shape
@@ -47,8 +53,13 @@ class FuzzyNumber(sp.Dummy):
 
     @property
     def kind(self) -> str:
-        """The shape's family: triangular, trapezoidal, interval, L or curved."""
+        """The shape's family: triangular, trapezoidal, interval, L, polygonal, gaussian, curved."""
         return self.shape.kind
+
+    @property
+    def height(self) -> sp.Expr:
+        """The greatest membership. The level of a cut is relative to it."""
+        return self.shape.height
 
     @property
     def has_corners(self) -> bool:
@@ -57,7 +68,7 @@ class FuzzyNumber(sp.Dummy):
 
     @property
     def is_bounded(self) -> bool:
-        """Whether the support has two finite ends. That of L(a, d) has not."""
+        """Whether the support has two finite ends. Those of L(a, d) and a gaussian have not."""
         return self.shape.is_bounded
 
     @property
@@ -103,6 +114,80 @@ class FuzzyNumber(sp.Dummy):
         return self.shape.written(printer._print, r"\left", r"\right")
 
 
+def _on_symbol(apply: Callable[[Any, Any], Any], flipped: bool = False) -> Callable[..., Any]:
+    def operate(self: Operand, other: Any) -> Any:
+        pair = coefficient(self), coefficient(other)
+        return apply(*pair[:: -1 if flipped else 1])
+
+    return operate
+
+
+class Operand(ABC):
+    """A result of `evaluate` that is no SymPy symbol. In an expression it stands for one."""
+
+    _op_priority = 11.0  # With this, SymPy's operators hand over to ours.
+
+    @abstractmethod
+    def number(self) -> FuzzyNumber:
+        """A new symbol of this shape."""
+
+    @cached_property
+    def _symbol(self) -> FuzzyNumber:
+        return self.number()
+
+    def _sympy_(self) -> FuzzyNumber:
+        return self._symbol
+
+    __add__, __radd__ = _on_symbol(operator.add), _on_symbol(operator.add, True)
+    __sub__, __rsub__ = _on_symbol(operator.sub), _on_symbol(operator.sub, True)
+    __mul__, __rmul__ = _on_symbol(operator.mul), _on_symbol(operator.mul, True)
+    __truediv__, __rtruediv__ = _on_symbol(operator.truediv), _on_symbol(operator.truediv, True)
+    __pow__, __rpow__ = _on_symbol(operator.pow), _on_symbol(operator.pow, True)
+    __le__, __ge__ = _on_symbol(operator.le), _on_symbol(operator.ge)
+    __lt__, __gt__ = _on_symbol(operator.lt), _on_symbol(operator.gt)
+
+    def __neg__(self) -> Any:
+        return -self._symbol
+
+
+class CurvedNumber(CutShape, Operand):
+    """A result of `evaluate` whose sides aren't straight. It prints as its α-cut."""
+
+    def number(self) -> FuzzyNumber:
+        return FuzzyNumber.of(CutShape(self._stretches, height=self.height))
+
+    @property
+    def corners(self) -> Corners:
+        """The ends of the support and of the core. They don't determine the sides."""
+        (a, d), (b, c) = self.support, self.core
+        return a, b, c, d
+
+    def _as_interval(self, show: Callable[[sp.Expr], str], comma: str) -> str:
+        return comma.join(map(show, self.cut())) + f"; {show(self.height)}" * (self.height != 1)
+
+    def __repr__(self) -> str:
+        return f"[{self._as_interval(in_full, ', ')}]"
+
+    def _repr_latex_(self) -> str:
+        return r"$\left[{}\right]$".format(self._as_interval(sp.latex, r",\ "))
+
+
+def coefficient(value: Any) -> Any:
+    """The `FuzzyNumber` that a result of `evaluate` always stands for. Anything else is kept."""
+    return value._sympy_() if isinstance(value, Operand) else value
+
+
+def least_height(numbers: Iterable[Any]) -> sp.Expr:
+    """The height of whatever is computed from these numbers: the least of theirs (Chen's rule)."""
+    return min({number.height for number in numbers}, default=sp.S.One)
+
+
+def with_height(number: FuzzyNumber, height: sp.Expr) -> FuzzyNumber:
+    """A number with the same cuts and this height."""
+    same = number.height == height
+    return number if same else FuzzyNumber.of(replace(number.shape, height=height), number.label)
+
+
 def shape_of(number: FuzzyNumber | Shape) -> Shape:
     """The shape of a symbol, or the shape itself: `evaluate` returns either."""
     return number.shape if isinstance(number, FuzzyNumber) else number
@@ -112,33 +197,102 @@ def straight(shape: Shape, purpose: str = "a calculation with corners") -> Strai
     """The shape, if it has corners. Otherwise an error says that `purpose` needs them."""
     if not isinstance(shape, StraightShape):
         raise ProblemError(
-            f"{shape} has curved sides, and {purpose} needs straight ones; write a triangular or "
-            "trapezoidal number"
+            f"{shape} has bent or curved sides, and {purpose} needs straight ones; write a "
+            "triangular or trapezoidal number"
         )
     return shape
 
 
-def checked_shape(family: type[StraightShape], *values: Any) -> Shape:
+def checked_shape(family: type[StraightShape | Polygon], *values: Any, height: Any = 1) -> Shape:
     """The shape with these points, made exact. Raises unless they go from low to high."""
-    points = tuple(map(exact, values))
+    points, height = tuple(map(exact, values)), _checked_height(height)
     if any(a > b for a, b in pairwise(points)):
-        advice = f"{family(tuple(sorted(points)))}"
+        advice = f"{family(tuple(sorted(points)), height=height)}"
         *core, left, right = points
-        if core and core[0] <= core[-1] and min(left, right) >= 0:
-            corners = family((core[0] - left, *core, core[-1] + right))
+        if len(core) in (1, 2) and core[0] <= core[-1] and min(left, right) >= 0:
+            corners = family((core[0] - left, *core, core[-1] + right), height=height)
             advice += f", or {corners} if the last two are the left and right spreads"
         raise ProblemError(f"the points of a fuzzy number go from low to high; write {advice}")
-    return family(points)
+    return family(points, height=height)
 
 
-def triangular(a: Any, b: Any, c: Any) -> FuzzyNumber:
-    """Membership rises from a to 1 at b, and falls to 0 at c."""
-    return FuzzyNumber.of(checked_shape(shapes.Triangle, a, b, c))
+def _checked_height(given: Any) -> sp.Expr:
+    height = exact(given)
+    if not 0 < height <= 1:
+        raise ProblemError(f"a height is above 0 and at most 1, not {height}; write such as 0.8")
+    return height
 
 
-def trapezoidal(a: Any, b: Any, c: Any, d: Any) -> FuzzyNumber:
-    """Membership rises from a, is 1 from b to c, and falls to 0 at d."""
-    return FuzzyNumber.of(checked_shape(shapes.Trapezoid, a, b, c, d))
+def triangular(a: Any, b: Any, c: Any, *, height: Any = 1) -> FuzzyNumber:
+    """Membership rises from a to `height` at b, and falls to 0 at c."""
+    return FuzzyNumber.of(checked_shape(shapes.Triangle, a, b, c, height=height))
+
+
+def trapezoidal(a: Any, b: Any, c: Any, d: Any, *, height: Any = 1) -> FuzzyNumber:
+    """Membership rises from a, is `height` from b to c, and falls to 0 at d."""
+    return FuzzyNumber.of(checked_shape(shapes.Trapezoid, a, b, c, d, height=height))
+
+
+def polygonal(*points: Any, height: Any = 1) -> FuzzyNumber:
+    """Five to eight rising points, joined at evenly spaced levels up to the core and down again.
+
+    >>> polygonal(1, 2, 4, 5, 8, 9).cut(0.5)
+    (2, 8)
+    """
+    if not 5 <= len(points) <= 8:
+        raise ProblemError(
+            f"a polygon has five to eight points, not {len(points)}; write a triangular or "
+            "trapezoidal number for fewer, and its cuts for more"
+        )
+    return FuzzyNumber.of(checked_shape(Polygon, *points, height=height))
+
+
+def spreads(*values: Any, height: Any = 1) -> FuzzyNumber:
+    """A core with its left and right spread: the triangle (m, l, r) or trapezoid (m1, m2, l, r).
+
+    >>> spreads(5, 1, 2), spreads(5, 6, 1, 2)
+    ((4, 5, 7), (4, 5, 6, 8))
+    """
+    if len(values) not in (3, 4):
+        raise ProblemError(
+            f"spreads takes three or four numbers, not {len(values)}; write spreads(m, l, r) or "
+            "spreads(m1, m2, l, r)"
+        )
+    *core, left, right = map(exact, values)
+    if min(left, right) < 0 or core[0] > core[-1]:
+        advice = ", ".join(map(str, (*sorted(core), abs(left), abs(right))))
+        raise ProblemError(
+            f"a core goes from low to high, and a spread is a width; write spreads({advice})"
+        )
+    family = shapes.Trapezoid if core[1:] else shapes.Triangle
+    points = core[0] - left, *core, core[-1] + right
+    return FuzzyNumber.of(checked_shape(family, *points, height=height))
+
+
+def gaussian(m: Any, s: Any, *, height: Any = 1) -> FuzzyNumber:
+    """Membership exp(−(x − m)²/(2s²)). The cut is m ± s·√(−2 ln α), which is unbounded at α = 0."""
+    mean, width = exact(m), exact(s)
+    if width <= 0:
+        advice = f"gaussian({mean}, {-width})" if width else f"the crisp number {mean}"
+        raise ProblemError(f"the s of gaussian(m, s) is a width above 0; write {advice}")
+    return FuzzyNumber.of(shapes.Gaussian(mean, width, height=_checked_height(height)))
+
+
+def cuts(lower: Any, upper: Any, *, height: Any = 1) -> FuzzyNumber:
+    """The number whose α-cut has these ends, which are formulas or `Piecewise`s in `alpha`.
+
+    It is refused unless they are proved real, continuous and monotone for 0 < α ≤ 1, and not to
+    cross. An end may be infinite at α = 0.
+
+    >>> cuts(1 + alpha**2, 4 - 2 * alpha).cut(0.5)
+    (5/4, 3)
+    """
+    return piecewise_cuts(lower, upper, height=height)
+
+
+def piecewise_cuts(*entries: Any, height: Any = 1) -> FuzzyNumber:
+    """`cuts`, from a shape's `entries`: two ends, then each kink's level and the ends after it."""
+    return FuzzyNumber.of(CutShape(checked_stretches(entries), height=_checked_height(height)))
 
 
 def interval(a: Any, b: Any) -> FuzzyNumber:

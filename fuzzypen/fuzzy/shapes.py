@@ -7,7 +7,7 @@ number (Zadeh's resolution identity). To add a shape, subclass `Shape` and write
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple
 
@@ -18,9 +18,15 @@ from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.numerics.comparisons import less
+from fuzzypen.numerics.wording import listed
 
 Ends = tuple[sp.Expr, sp.Expr]
 Corners = tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]
+
+_RELATIVE = (
+    "The cuts of a number with a height w are taken relative to it: its α-cut holds the values "
+    "whose membership is at least α·w."
+)
 
 
 class Stretch(NamedTuple):
@@ -32,10 +38,13 @@ class Stretch(NamedTuple):
     upper: sp.Expr
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Shape(ABC):
     """A fuzzy number that is known by its α-cut.
 
     `kind` names the family. A shape is written as its `prefix`, then its `entries` in `brackets`.
+    `height` is the membership of the core. Levels are relative to it: the α-cut holds the values
+    whose membership is at least α·height.
 
     >>> class Parabola(Shape):  # membership 1 − x²
     ...     def stretches(self):
@@ -44,10 +53,12 @@ class Shape(ABC):
     ((-1, 1), 3/4)
     """
 
+    height: sp.Expr = field(default=sp.S.One, kw_only=True)
+
     kind: ClassVar[str] = "curved"
     has_corners: ClassVar[bool] = False
-    prefix: ClassVar[str] = ""
-    brackets: ClassVar[str] = "[]"
+    prefix: ClassVar[str] = "cuts"
+    brackets: ClassVar[str] = "()"
 
     @abstractmethod
     def stretches(self) -> Sequence[Stretch]:
@@ -113,41 +124,101 @@ class Shape(ABC):
             low, high = self.cut(stretch.stop)
             if less(x, low) or less(high, x):
                 side = stretch.lower if less(x, low) else stretch.upper
-                return next(iter(zeros(side - x, stretch.start, stretch.stop)), degree)
+                return self.height * next(iter(zeros(side - x, *stretch[:2])), degree)
             degree = stretch.stop
-        return degree
+        return self.height
 
     @property
     def entries(self) -> tuple[sp.Expr, ...]:
-        """What is written between the brackets: the ends of the α-cut."""
-        return self.cut()
+        """What is written between the brackets: each stretch's ends, with the levels between."""
+        return tuple(e for s in self.stretches() for e in (s.start, s.lower, s.upper))[1:]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader must be told of how the written form was understood."""
+        return (_RELATIVE,) * (self.height != 1)
 
     def written(self, show: Callable[[sp.Expr], str], left: str = "", right: str = "") -> str:
         """The shape as text. `show` prints an entry; `left` and `right` precede the brackets."""
         opening, closing = self.brackets[0], self.brackets[1]
-        return f"{self.prefix}{left}{opening}{', '.join(map(show, self.entries))}{right}{closing}"
+        height = "" if self.height == 1 else f"; {show(self.height)}"
+        entries = ", ".join(map(show, self.entries))
+        return f"{self.prefix}{left}{opening}{entries}{height}{right}{closing}"
 
     def __repr__(self) -> str:
         return self.written(in_full)
 
 
 @dataclass(frozen=True, repr=False)
-class CurvedNumber(Shape):
-    """A shape with any given cuts, such as the exact product of two trapezoids from `evaluate`."""
+class CutShape(Shape):
+    """A shape with any given cuts. `given_cuts` checks those that a user writes."""
 
     _stretches: tuple[Stretch, ...]
 
     def stretches(self) -> Sequence[Stretch]:
         return self._stretches
 
-    @property
-    def corners(self) -> Corners:
-        """The ends of the support and of the core. They don't determine the sides."""
-        (a, d), (b, c) = self.support, self.core
-        return a, b, c, d
 
-    def _repr_latex_(self) -> str:
-        return r"$\left[{},\ {}\right]$".format(*map(sp.latex, self.cut()))
+@dataclass(frozen=True, repr=False)
+class Polygon(Shape):
+    """Straight segments through rising points, at evenly spaced levels up to the core and down.
+
+    With an odd number of points, the middle one is the whole core.
+    """
+
+    points: tuple[sp.Expr, ...]
+
+    kind, prefix = "polygonal", ""
+
+    @property
+    def _levels(self) -> list[sp.Expr]:
+        steps = (len(self.points) - 1) // 2
+        return [sp.Rational(k, steps) for k in range(steps + 1)]
+
+    def stretches(self) -> Sequence[Stretch]:
+        found = []
+        for k, (start, stop) in enumerate(pairwise(self._levels)):
+            share = (alpha - start) / (stop - start)
+            sides = (self.points[k : k + 2], self.points[::-1][k : k + 2])
+            found.append(Stretch(start, stop, *(a + (b - a) * share for a, b in sides)))
+        return found
+
+    @property
+    def entries(self) -> tuple[sp.Expr, ...]:
+        return self.points
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        count = len(self.points)
+        levels = listed([*map(str, self._levels + self._levels[::-1][count % 2 :])])
+        return (
+            f"A number of {count} points is read as a polygon with evenly spaced levels: {levels}. "
+            "For other levels, write its cuts.",
+            *super().notes,
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Gaussian(Shape):
+    """Membership exp(−(x − mean)²/(2·width²)), so the support is the whole line."""
+
+    mean: sp.Expr
+    width: sp.Expr
+
+    kind = prefix = "gaussian"
+
+    def stretches(self) -> Sequence[Stretch]:
+        radius = self.width * sp.sqrt(-2 * sp.log(alpha))
+        return [Stretch(sp.S.Zero, sp.S.One, self.mean - radius, self.mean + radius)]
+
+    @property
+    def entries(self) -> tuple[sp.Expr, ...]:
+        return self.mean, self.width
+
+    def membership(self, x: Any) -> sp.Expr:
+        """The degree to which x belongs, which may be symbolic."""
+        x = x if isinstance(x, sp.Expr) and x.free_symbols else exact(x)
+        return self.height * sp.exp(-(((x - self.mean) / self.width) ** 2) / 2)
 
 
 @dataclass(frozen=True, repr=False)
@@ -156,8 +227,7 @@ class StraightShape(Shape):
 
     points: tuple[sp.Expr, ...]
 
-    has_corners = True
-    brackets = "()"
+    has_corners, prefix = True, ""
 
     @property
     @abstractmethod
@@ -199,7 +269,7 @@ class StraightShape(Shape):
         pieces.append((1, x <= c))
         if c != d:
             pieces.append(((d - x) / (d - c), x < d))
-        return sp.Piecewise(*pieces, (0, True))
+        return sp.Piecewise(*((self.height * y, where) for y, where in pieces), (0, True))
 
 
 class Triangle(StraightShape):

@@ -7,7 +7,8 @@ import sympy as sp
 
 import fuzzypen as fp
 from fuzzypen import alpha
-from fuzzypen.fuzzy.shapes import CurvedNumber, Shape, Stretch
+from fuzzypen.fuzzy.number import CurvedNumber
+from fuzzypen.fuzzy.shapes import Shape, Stretch
 
 R, ZERO, ONE = sp.Rational, sp.S.Zero, sp.S.One
 x = sp.Symbol("x")
@@ -92,9 +93,9 @@ def test_a_new_shape_is_evaluated():
 
 def test_a_new_shape_is_printed_and_plotted():
     number = fp.FuzzyNumber.of(Sail())
-    assert str(number) == "[alpha**2, 4 - 3*alpha]"
+    assert str(number) == "cuts(alpha**2, 4 - 3*alpha)"
     problem = fp.Problem.minimize(x**2 - number * x, [x >= 0])
-    assert r"[\alpha^{2} , 4 - 3 \alpha]" in problem.latex()
+    assert r"(\alpha^{2} , 4 - 3 \alpha)" in problem.latex()
     ((line,),) = (ax.lines for ax in fp.plot(number).axes)
     for value, degree in line.get_xydata():
         assert degree == pytest.approx(min(value**0.5, (4 - value) / 3))

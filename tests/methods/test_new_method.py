@@ -10,7 +10,6 @@ import sympy as sp
 import fuzzypen as fp
 from fuzzypen.cli import main
 from fuzzypen.core.derivation import Step
-from fuzzypen.fuzzy.shapes import CurvedNumber, Stretch
 from fuzzypen.methods import registry
 from fuzzypen.methods.arguments import crisp_number
 from fuzzypen.methods.method import SingleProgramMethod
@@ -94,7 +93,7 @@ def test_its_option_is_checked_and_is_refused_to_others(hurwicz):
 
 def test_a_curved_coefficient_is_taken_by_cuts_and_refused_by_corners():
     x, level = sp.Symbol("x"), fp.alpha
-    b = fp.FuzzyNumber.of(CurvedNumber((Stretch(sp.S(0), sp.S(1), 1 + level**2, 4 - 2 * level),)))
+    b = fp.cuts(1 + level**2, 4 - 2 * level)
     problem = fp.Problem.minimize(x**2, [x >= b])
     # The graded mean is the integral of α(1 + α² + 4 − 2α), or 5/2 + 1/4 − 2/3.
     ranked = fp.solve(problem, "ranking")

@@ -47,6 +47,8 @@ def number(
         found["fuzzy"] = corners(fuzzy)
     elif fuzzy is not None:
         found["cut"] = list(map(source, fuzzy.cut()))
+    if fuzzy is not None and fuzzy.height != 1:
+        found["height"] = as_float(fuzzy.height)
     if isinstance(value, sp.CRootOf):
         found["polynomial"] = source(value.poly.as_expr(sp.Symbol("x")))
         found["interval"] = list(map(source, isolating_interval(value)))
