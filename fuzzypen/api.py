@@ -29,6 +29,8 @@ def solve(
     problem: ProblemSource,
     method: str | None = None,
     *,
+    data: Mapping[str, Any] | None = None,
+    spread: Mapping[str, str] | str | None = None,
     power: Numeric = None,
     weight: Numeric = None,
     active: str | None = None,
@@ -80,7 +82,7 @@ def check(
 def audit(problem: ProblemSource, table: Any, method: str | None = None, **options: Any) -> Audit:
     """Compare a printed iteration table with ours, cell by cell. The options are those of `solve`.
 
-    `table` is the `Path` of a CSV file, CSV text, a data frame or a list of rows.
+    `table` is the `Path` of a CSV or .xlsx file, CSV text, a data frame or a list of rows.
 
     >>> found = audit("minimize x^2 subject to x >= 1", "mu, x\\n 1, 0.5\\n 10, 0.919")
     >>> [(cell.printed, cell.computed) for cell in found.differences]
@@ -106,15 +108,17 @@ def compare(problem: ProblemSource, **options: Any) -> Comparison:
 
 
 def _prepared(source: ProblemSource, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
+    given = dict(given)
+    data, spread = given.pop("data", None), given.pop("spread", None)
     named = {key for key, v in given.items() if v is not None or key not in _KEYWORDS}
     declared = declared_options() if named - SHARED_NAMES else {}
-    known = SHARED_NAMES | {option.name for option in declared}
+    known = SHARED_NAMES | {"data", "spread"} | {option.name for option in declared}
     if strangers := sorted(named - known):
         raise UnknownOptionError(
             f"there is no option {strangers[0]}; write one of {', '.join(sorted(known))}"
         )
     budget = Budget(seconds_of(given.get("time_limit")))
-    problem = budget.extended(1).attempt(load, source)
+    problem = budget.extended(1).attempt(load, source, data, spread)
     if problem is None:
         raise LimitError("reading the problem ran past the time limit; raise time-limit")
     return problem, options_of(problem, given, declared), budget

@@ -72,18 +72,26 @@ class Minimizer(ByVariable[sp.Expr]):
 
 
 def penalize(
-    problem: Any, constraints: Any = (), *, power: Any = 2, weight: Any = 1, active: str = "auto"
+    problem: Any,
+    constraints: Any = (),
+    *,
+    power: Any = 2,
+    weight: Any = 1,
+    active: str = "auto",
+    data: Any = None,
+    spread: Any = None,
 ) -> sp.Expr:
     """f + weight·μ·(Σ max(0, g)^power + Σ |h|^power), which is to be minimised.
 
     `problem` is text, a `Path` or a `Problem`, or an objective to minimise under `constraints`. A
-    maximised objective is negated. Fuzzy coefficients stay symbols.
+    maximised objective is negated. Fuzzy coefficients stay symbols. `data` and `spread` are as in
+    `solve`.
     """
     if isinstance(problem, sp.Expr):
         problem = Problem.minimize(problem, constraints)
     elif constraints != ():
         raise ProblemError("a problem holds its own constraints; pass it alone")
-    problem = load(problem)
+    problem = load(problem, data, spread)
     if problem.is_soft:
         raise MethodError(
             "a tolerance, a goal or a second objective has no penalty until a method gives it a "
@@ -112,12 +120,14 @@ def _positive_part(g: sp.Expr) -> sp.Expr:
     return Max(0, g) if g.is_number or _is_signed(g) else sp.Max(0, g, evaluate=False)
 
 
-def differentiate(function: Any, variables: Sequence[sp.Symbol] | None = None) -> Gradient:
+def differentiate(
+    function: Any, variables: Sequence[sp.Symbol] | None = None, *, data: Any = None
+) -> Gradient:
     """The partial derivatives, by every symbol but μ, α, β and the fuzzy numbers unless told.
 
     A problem is penalised first. At power 1 the derivative holds away from the corners.
     """
-    function = _function(function)
+    function = _function(function, data)
     if variables is None:
         variables = _variables(function)
     variables = [variables] if isinstance(variables, sp.Symbol) else variables
@@ -130,11 +140,13 @@ def differentiate(function: Any, variables: Sequence[sp.Symbol] | None = None) -
     return gradient
 
 
-def _function(given: Any) -> sp.Expr:
+def _function(given: Any, data: Any) -> sp.Expr:
+    if isinstance(given, str | Problem) or hasattr(given, "__fspath__"):
+        return penalize(given, data=data)
+    if data is not None:
+        raise FuzzypenError("data belongs to a problem's text; pass it to fp.penalize instead")
     if isinstance(given, Gradient) and given.function is not None:
         return given.function
-    if isinstance(given, str | Problem) or hasattr(given, "__fspath__"):
-        return penalize(given)
     function = limits.expression(given)
     named = [s for s in function.free_symbols if type(s) is sp.Symbol and s.name == mu.name]
     return function.xreplace({named[0]: mu}) if len(named) == 1 else function
@@ -182,21 +194,23 @@ def _charged(base: sp.Expr) -> sp.Expr | None:
     return inner if isinstance(base, sp.Max) else -inner
 
 
-def minimizer(function: Any, *, order: Any = 3, time_limit: Any = 30) -> Minimizer:
+def minimizer(
+    function: Any, *, order: Any = 3, time_limit: Any = 30, data: Any = None
+) -> Minimizer:
     """x(μ) for large μ, from a penalised function, its `differentiate`, or a problem.
 
     Fuzzy coefficients stay symbols, and their modal values decide which constraints are violated.
     `order` is the last power of 1/μ in a series.
     """
     budget = Budget(seconds_of(time_limit))
-    found = budget.extended(1).attempt(_minimizer, function, order, budget)
+    found = budget.extended(1).attempt(_minimizer, function, data, order, budget)
     if found is None:
         raise FuzzypenError(f"x(μ) wasn't found in {time_limit} s; raise time_limit")
     return found
 
 
-def _minimizer(given: Any, order: Any, budget: Budget) -> Minimizer:
-    function = _function(given)
+def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
+    function = _function(given, data)
     if function.has(alpha, beta):
         raise FuzzypenError("substitute a number for α and β first, or use the method extension")
     problem, weights, power, own = _unpenalised(function)

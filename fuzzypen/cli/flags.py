@@ -1,6 +1,7 @@
 """The flags. Their values go to the library as typed, and it checks them."""
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from fuzzypen.errors import OptionError
 from fuzzypen.methods.arguments import SHARED, SHARED_NAMES
 from fuzzypen.methods.options import Option
 from fuzzypen.methods.registry import NAMES, declared_options
+from fuzzypen.readers.tables.cells import is_value
 from fuzzypen.report.rendering import FORMS
 from fuzzypen.report.style import PICTURES, PLOTS, style_of
 from fuzzypen.runtime.files import destination
@@ -42,6 +44,7 @@ _COMMANDS = {
 }
 
 _PLAIN_FLAGS = ("-", "-o", "--output", "--format", "--method", "--at", "--jobs", "--kind")
+_INPUT_FLAGS = ("--data", "--spread")
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
 _SUFFIXES |= {".latex": "latex", ".markdown": "markdown", ".htm": "html"}
 # Names that promise a kind of file which isn't written, with what to write instead.
@@ -76,7 +79,8 @@ class Request:
     @property
     def inputs(self) -> tuple[str, ...]:
         """The files that are read, which the output must not replace."""
-        return (*self.files, str(self.operand)) if self.command == "audit" else self.files
+        data = [str(v) for v in self.options.get("data", {}).values() if isinstance(v, Path)]
+        return (*self.files, *data, *[str(self.operand)] * (self.command == "audit"))
 
 
 class _Parser(argparse.ArgumentParser):
@@ -134,7 +138,14 @@ def _flag(option: str) -> str:
 def _add_operands(command: argparse.ArgumentParser, name: str) -> None:
     add = command.add_argument
     count: Any = "+" if name == "solve" else 1
-    add("files", metavar="FILE", nargs=count, help="a problem, or - for standard input")
+    add("files", metavar="FILE", nargs=count, help="a problem or MPS, or - for standard input")
+    add("--data", metavar="NAME=FILE", action="append", help="CSV, .xlsx or a number; repeat it")
+    add(
+        "--spread",
+        metavar="costs=5%,rhs=5%",
+        action="append",
+        help="make a linear problem's costs, rhs or matrix symmetric triangles",
+    )
     if name == "solve":
         add("--jobs", metavar="N", help="solve this many files at once (1)")
     elif name == "check":
@@ -165,7 +176,7 @@ def parsed(arguments: Sequence[str]) -> Request:
     words = _with_negatives(arguments) or ["--help"]
     # Declared options need every method imported, which a plain command shouldn't wait for.
     flags = {word.partition("=")[0] for word in words if word.startswith("-")}
-    groups = _options(not flags <= {*_PLAIN_FLAGS, *map(_flag, SHARED_NAMES)})
+    groups = _options(not flags <= {*_PLAIN_FLAGS, *_INPUT_FLAGS, *map(_flag, SHARED_NAMES)})
     given = vars(_parser(groups).parse_args(words))
     files = tuple(given["files"])
     if files.count("-") > 1:
@@ -173,6 +184,10 @@ def parsed(arguments: Sequence[str]) -> Request:
     output = None if given["output"] in (None, "-") else destination(given["output"])
     names = ["method", *(option.name for group in groups.values() for option in group)]
     options = {name: given[name] for name in names if given.get(name) is not None}
+    if given["data"]:
+        options["data"] = _data(given["data"])
+    if given["spread"]:
+        options["spread"] = ",".join(given["spread"])
     style = {name: given.get(name) for name in ("digits", "values", "letters")}
     style["fragment"] = given.get("fragment", False)
     style["ascii"] = output is None and not streams.has_unicode()
@@ -182,6 +197,24 @@ def parsed(arguments: Sequence[str]) -> Request:
     return Request(
         given["command"], files, given.get("operand"), options, form, style, output, jobs
     )
+
+
+def _data(items: Sequence[str]) -> dict[str, str | Path]:
+    """Each name with its file, or with the text of its number."""
+    data: dict[str, str | Path] = {}
+    for item in items:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not (name and value):
+            raise OptionError(
+                f"--data takes a name and its file or number, not {item!r:.60}; write "
+                "--data cost=cost.csv or --data n=5"
+            )
+        if name in data:
+            raise OptionError(f"--data gives {name} twice; give it once")
+        is_number = is_value(value) or (value.endswith(")") and not os.path.exists(value))
+        has_suffix = re.search(r"\.[A-Za-z]{2,4}$", value)
+        data[name] = value if is_number and not has_suffix else Path(os.path.expanduser(value))
+    return data
 
 
 def _with_negatives(arguments: Sequence[str]) -> list[str]:

@@ -70,11 +70,10 @@ def _placed(job: Job, error: FuzzypenError) -> str:
     about_file = len(job.request.files) > 1 or not (
         job.name == "-" or isinstance(error, OptionError)
     )
-    name = job.name
-    if isinstance(error, ProblemError) and error._in_table:
-        name, about_file = str(job.request.operand), True
-    named = name in str(error) and name != "-"
-    return f"{name}: {error}" if about_file and not named else str(error)
+    if isinstance(error, ProblemError) and error._source:
+        return str(error)
+    named = job.name in str(error) and job.name != "-"
+    return f"{job.name}: {error}" if about_file and not named else str(error)
 
 
 def answered(request: Request, problem: str | Path) -> Any:

@@ -1,6 +1,7 @@
 """The cell magic `%%fuzzypen`: the command, with the cell as its file."""
 
 import shlex
+from pathlib import Path
 from typing import Any
 
 from IPython import get_ipython
@@ -21,7 +22,8 @@ def fuzzypen(line: str, cell: str) -> Any:
         %%fuzzypen [solve | check | compare | audit] [NAME] [flags of the command]
 
     The result is the cell's value, and is also kept in the variable NAME. With --format, --output
-    or a flag of style, the whole document is shown or written, as the command would.
+    or a flag of style, the whole document is shown or written, as the command would. In
+    --data cost=frame, what follows = may also be a variable of the notebook.
     """
     try:
         words = shlex.split(line, comments=True)
@@ -43,6 +45,10 @@ def _run(command: str, name: str | None, words: list[str], cell: str) -> Any:
         raise UsageError(f"{request.files[1]} is not a flag; put the variable's name first")
     if request.output is not None:
         streams.spare_inputs(request.output, request.inputs)
+    data, variables = request.options.get("data", {}), get_ipython().user_ns
+    for key, path in data.items():
+        if isinstance(path, Path) and str(path) in variables and not path.is_file():
+            data[key] = variables[str(path)]
     # The magic's own line is the cell's first, so an error names the line that the editor shows.
     found = answered(request, "\n" + cell)
     if name is not None:

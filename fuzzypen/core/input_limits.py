@@ -1,6 +1,8 @@
 """The largest input that is accepted. docs/limits.md lists these."""
 
 FILE_BYTES = 4_000_000
+UNPACKED_BYTES = 40_000_000
+DATA_CELLS = 1_000_000
 NESTING = 40
 VARIABLES = 2000
 CONSTRAINTS = 10_000

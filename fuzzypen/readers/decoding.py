@@ -1,7 +1,11 @@
 """Bytes as text: UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, or Windows-1252."""
 
 import codecs
+import contextlib
+import gzip
+import io
 import re
+import zlib
 from pathlib import Path
 
 from fuzzypen.core import input_limits
@@ -29,12 +33,16 @@ def check_size(size: int) -> None:
 
 
 def decode(data: bytes) -> str:
-    """The text of a file.
+    """The text of a file, which may be packed with gzip.
 
     >>> decode("x² ≤ 1".encode("utf-16")), decode("2·x²".encode("cp1252"))
     ('x² ≤ 1', '2·x²')
     """
     check_size(len(data))
+    if data.startswith(b"\x1f\x8b"):
+        with contextlib.suppress(OSError, EOFError, zlib.error):  # Then it is refused as binary.
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(input_limits.FILE_BYTES + 1)
+        check_size(len(data))
     kind = next((kind for mark, kind in _DOCUMENTS.items() if data.startswith(mark)), "")
     for encoding in () if kind else _encodings(data):
         try:
@@ -60,14 +68,13 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return "utf-8", "cp1252"
 
 
-def read_text(path: Path) -> str:
-    """The text of the file at `path`, of which no more than the limit is ever read."""
+def read_bytes(path: Path) -> bytes:
+    """The content of the file at `path`, of which no more than the limit is ever read."""
     try:
         with path.open("rb") as file:
-            data = file.read(input_limits.FILE_BYTES + 1)
+            return file.read(input_limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise ProblemError(
             f"can't read {brief(path, 200)}: {cause.lower()}; give the path of a text file"
         ) from None
-    return decode(data)

@@ -105,10 +105,75 @@ def test_a_falling_r_is_one_over_mu_and_the_row_of_the_limit_is_left_out():
     assert (printed(found), "line 3" in found.notes[0]) == (["0.6667"], True)
 
 
-@pytest.mark.parametrize("bold", ["**{}**", r"\textbf{{{}}}"])
-def test_a_last_row_in_bold_is_checked(bold):
-    found = audit(DISC, f"mu,x\n1,0.6667\n{bold.format(10)},{bold.format(0.1234)}\n")
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("**@**", "__@__", "*@*", "`@`", "<b>@</b>", "@*", "@†", "@^a", "≈ @", r"{\bf @}"),
+        *(r"\textbf{@}", r"$\underline{\mathbf{@}}$", r"\textcolor{red}{@}", r"\(@\)"),
+    ],
+)
+def test_a_decorated_last_row_is_checked(form):
+    last = ",".join(form.replace("@", number) for number in ("10", "0.1234"))
+    found = audit(DISC, f"mu,x\n1,0.6667\n{last}\n")
     assert [cell.agrees for cell in found.cells] == [True, False]
+
+
+@pytest.mark.parametrize("last", [r"\odd{10},\odd{0.1}", "ca. 10,ca. 0.1", "Final value,1", "10,?"])
+def test_a_last_row_that_is_not_understood_is_refused(last):
+    with pytest.raises(fp.ProblemError, match="line 3"):
+        audit(DISC, f"mu,x\n1,0.6667\n{last}\n")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("9.524 × 10−2", "9.524·10⁻²", r"9{,}524 \times 10^{-2}", "9.524D-02", "9.524(-2)"),
+        *(r"\frac{2}{21}", r"$\dfrac{2}{21}$", "0{,}0952", r"0.095\,238"),
+    ],
+)
+def test_spellings_of_a_number(cell):
+    assert printed(found := audit(DISC, f"mu & g1\n10 & {cell}")) and found.agrees
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "K,MU,X,Y,F\n1,1,0.667,0.667,0.889",
+        "Iteration No.,Penalty parameter μ,Value of x,Optimal y,f\n1,1,0.667,0.667,0.889",
+        "Table 1, p. 3\nIteration No. mu x y f\n1 1 0,667 0,667 8,89 × 10^-1",
+        "No. of iterations   mu   x(mu)   y   objective value\n1   1   0.667   0.667   0.889",
+        "mu,x,y,f\n1,0.667,0.667,0.889\nSource: authors, 2024",
+        "mu,x,y,f\n1,0.667,0.667,0.889\nAdapted from Rao, 2009",
+    ],
+)
+def test_layouts_as_papers_print_them(table):
+    found = audit(DISC, table)
+    assert found.agrees and len(found.cells) == 3
+
+
+@pytest.mark.parametrize("mark", ["^T", "ᵀ", r"^{\top}", "'"])
+def test_a_transposed_point(mark):
+    found = audit("min x1^2 + x2^2 s.t. x1 + x2 >= 2", f"mu,x\n1,(0.667, 0.668){mark}")
+    assert [cell.agrees for cell in found.cells] == [True, False]
+
+
+@pytest.mark.parametrize("level", ["", "—", "0"])
+def test_a_starting_row_is_shown_as_not_checked(level):
+    found = audit(DISC, f"k,mu,x\n0,{level},5\n1,1,0.6667")
+    assert found.agrees and [cell.row for cell in found.cells] == [2]
+    assert "not checked" in found.notes[0] and "it is the start" in str(found)
+
+
+def test_a_workbook_has_the_places_that_it_shows(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in (["mu", "x"], [1, 0.67], [10, 0.95239]):
+        book.active.append(row)
+    book.active["B2"].number_format = book.active["B3"].number_format = "0.0000"
+    book.save(tmp_path / "table.xlsx")
+    cells = audit(DISC, tmp_path / "table.xlsx").cells
+    assert [(c.printed, c.agrees) for c in cells] == [("0.6700", False), ("0.9524", True)]
 
 
 @pytest.mark.parametrize(
@@ -158,7 +223,7 @@ def test_without_mu_the_options_give_it():
 @pytest.mark.parametrize("form", ["frame", "csv"])
 def test_our_own_table_agrees(form):
     table = fp.solve(VANAJA, time_limit=300).table()
-    found = audit(VANAJA, table.csv() if form == "csv" else table.to_pandas().round(6))
+    found = audit(VANAJA, table.csv() if form == "csv" else table.to_pandas())
     assert found.agrees
     assert len(found.cells) == 60
 
@@ -228,6 +293,8 @@ def test_an_algorithm_goes_by_its_iterations_and_a_missing_row_is_not_agreement(
         ("mu,x,y\n,0.5,0.5", (2, 1), "positive number"),
         ("mu;x\n1;(1, 2, 3)", (2, 2), "name the method"),
         ("mu,x\n1,1e999999999", (2, 2), "limit"),
+        ("k mu x\n1 0.5\n2 10 0.9", (2, None), "write - for an empty cell"),
+        ("mu,x\n1,6.7 × 101", (2, 2), "10^1"),
         ("1,0.5\n10,0.9", (None, None), "no header"),
         ("", (None, None), "no header"),
         ("k,mu\n1,1", (None, None), "no values"),

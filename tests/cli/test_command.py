@@ -126,7 +126,8 @@ def test_output_spares_an_input_under_another_name(run, link):
 def test_every_option_of_the_library_has_a_flag():
     for option in fp.solve.__kwdefaults__:
         flag = "--" + option.replace("_", "-")
-        assert parsed(["solve", "a.txt", flag, "3"]).options == {option: "3"}
+        typed, read = ("n=3", {"n": "3"}) if option == "data" else ("3", "3")
+        assert parsed(["solve", "a.txt", flag, typed]).options == {option: read}
 
 
 def test_a_negative_value_is_not_taken_for_a_flag():

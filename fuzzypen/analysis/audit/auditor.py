@@ -25,11 +25,11 @@ from fuzzypen.analysis.audit.headings import (
     placed,
 )
 from fuzzypen.analysis.audit.result import Audit
-from fuzzypen.analysis.audit.sheet import Entry, Sheet, blaming_table
+from fuzzypen.analysis.audit.sheet import Entry, Sheet
 from fuzzypen.core import input_limits
 from fuzzypen.core.derivation import Column, Group, Table
 from fuzzypen.core.symbols import beta
-from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
+from fuzzypen.errors import FuzzypenError, MethodError, ProblemError, blaming
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import schedule_of
 from fuzzypen.methods.options import Options
@@ -40,6 +40,8 @@ from fuzzypen.runtime.budget import Budget, note_loss, noting_losses
 
 # Reading the files may have spent the limit, and the first rows are checked all the same.
 _LEAST_SECONDS = 0.4
+# The cells under k and μ in the row of a starting point.
+_START = re.compile(r"(?i)(?:0|start|initial) 0?|0? (?:start|initial)")
 _CORNERS = {
     2: ("lower", "upper"),
     3: ("lower", "modal", "upper"),
@@ -61,7 +63,7 @@ def audited(
     )
     solution = run(problem, method, options, budget.share(0.5))
     budget = Budget(max(budget.remaining, _LEAST_SECONDS))
-    with blaming_table(), noting_losses() as losses:
+    with blaming(sheet.source), noting_losses() as losses:
         losses += solution._cut_short
         found = _Auditor(solution, sheet, options, budget).audit()
     return replace(found, _cut_short=tuple(losses))
@@ -75,6 +77,8 @@ class _Auditor:
         self.notes = list(sheet.notes)
         self.places: list[ColumnMeaning] = []
         self.leading = MU
+        # The printed row of the starting point, which is taken off the sheet.
+        self.start: tuple[tuple[Entry | None, ...], ...] = ()
         self.levels: list[sp.Rational] = []
         # Ours for each printed row that was reached, or None where our table has no such row.
         self.rows: list[ComputedRow | None] = []
@@ -146,7 +150,17 @@ class _Auditor:
             numbers.append(value)
         return numbers
 
+    def _set_start_aside(self) -> None:
+        """A first row with k = 0 and no μ has the author's starting point, which may be any."""
+        first, *rest = self.sheet.rows
+        cells = {p.key: e.parts[0] if e else "" for p, e in zip(self.places, first, strict=True)}
+        level, count = cells.get(MU), cells.get(COUNTER, "")
+        if rest and level is not None and _START.fullmatch(f"{count} {level}"):
+            self.start, self.sheet = (first,), replace(self.sheet, rows=tuple(rest))
+            self.notes.append("The first row has no μ, so it is a start, and was not checked.")
+
     def _rows_by_mu(self) -> Iterable[ComputedRow | None]:
+        self._set_start_aside()
         levels, schedule = self._column(MU), self.options.schedule
         if levels is None:
             counts = self._column(COUNTER) or list(range(len(self.sheet.rows)))
@@ -206,7 +220,7 @@ class _Auditor:
     def _compared(
         self, entry: Entry, place: ColumnMeaning, row: ComputedRow, at: tuple[int, int]
     ) -> Iterator[Finding]:
-        heading = self.sheet.headings[at[1]]
+        heading, number = self.sheet.headings[at[1]], len(self.start) + at[0] + 1
         pairs = self._paired(entry.parts, place.key, row.cells.get(place.key))
         for text, (part, key, value) in zip(entry.parts, pairs, strict=True):
             if isinstance(value, sp.Expr):
@@ -214,7 +228,7 @@ class _Auditor:
                 strangers = {s.name for s in Printed.read(text).value.free_symbols} - {"β", "beta"}
                 if strangers and not value.free_symbols:
                     raise not_a_number(text)
-            cell = AuditCell.of(text, value, at[0] + 1, f"{heading}, {part}" if part else heading)
+            cell = AuditCell.of(text, value, number, f"{heading}, {part}" if part else heading)
             if "spread" in part and place.key == OBJECTIVE and not cell.agrees:
                 wider = self.solution.details["spreads"]["objective"][part.split()[0]]
                 if AuditCell.of(text, wider).agrees:
@@ -351,13 +365,14 @@ class _Auditor:
 
         unchecked = {i: "our table has no such row" for i, row in enumerate(rows) if row is None}
         unchecked |= dict.fromkeys(range(len(rows), len(self.sheet.rows)), "the time ran out")
+        remarks = dict.fromkeys(range(-len(self.start), 0), "it is the start") | unchecked
         return Table(
             "",
             tuple(Column(f"column{j}", text) for j, text in enumerate(self.sheet.headings, 1)),
             tuple(
                 tuple(shown(entry, (i, j)) for j, entry in enumerate(entries))
-                for i, entries in enumerate(self.sheet.rows)
+                for i, entries in enumerate(self.start + self.sheet.rows, -len(self.start))
             ),
-            {i: f"not checked, as {why}" for i, why in unchecked.items()},
+            {i + len(self.start): f"not checked, as {why}" for i, why in remarks.items()},
             "" if all(f.cell.agrees for f in findings) else "A star marks a number that differs.",
         )

@@ -1,14 +1,15 @@
 """One printed number beside its computed value.
 
 A decimal agrees if it is the computed value rounded to the printed places, and a fraction or a
-formula if it is equal. There is no other tolerance: a cause explains a difference, and never
-excuses it.
+formula if it is equal. So does the nearest float, printed in full. There is no other tolerance: a
+cause explains a difference, and never excuses it.
 """
 
 from __future__ import annotations
 
 import functools
 import re
+import sys
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -20,11 +21,11 @@ from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import exact
 from fuzzypen.numerics.reals import approximate
 from fuzzypen.readers.checked_arithmetic import numeral
+from fuzzypen.readers.tables.numerals import DECIMAL
 from fuzzypen.readers.text.names import skeleton
 from fuzzypen.readers.text.reading import parse, read_value
 from fuzzypen.readers.text.source import brief
 
-_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.([0-9]*))?|\.([0-9]+))(?:[eE]([-+]?[0-9]+))?")
 _LONGEST_FORMULA = 400
 OPPOSITE = "the opposite sign"
 
@@ -43,7 +44,7 @@ class Printed:
         >>> Printed.read("1.50e-2")
         Printed(value=3/200, unit=1/10000)
         """
-        if match := _DECIMAL.fullmatch(text := text.strip().replace("−", "-")):
+        if match := DECIMAL.fullmatch(text := text.strip().replace("−", "-")):
             value = numeral(text)
             places = len(match[1] or match[2] or "") - int(match[3] or 0)
             return Printed(value, sp.S(10) ** -places)
@@ -69,12 +70,19 @@ class Printed:
             names = {s: own.get(skeleton(s.name), s) for s in self.value.free_symbols}
             return sp.cancel(self.value.xreplace(names) - computed) == 0
         if self.unit:
-            return bool(2 * abs(self.value - self.near(computed)) <= self.unit)
+            near = self.near(computed)
+            return bool(2 * abs(self.value - near) <= self.unit) or self._is_float_of(near)
         error = abs(self.near(self.value) - self.near(computed))
         # A Float stands for the number that its digits show.
         digits = min((f._prec * 3 // 10 - 4 for f in computed.atoms(sp.Float)), default=50)
         both_rational = self.value.is_Rational and computed.is_Rational
         return bool(error == 0 if both_rational else error * 10**digits <= abs(self.near(computed)))
+
+    def _is_float_of(self, number: sp.Rational) -> bool:
+        """Python prints a float with up to 17 digits, of which the last two needn't be rounded."""
+        if self.digits not in (16, 17) or abs(number) > sys.float_info.max:
+            return False
+        return bool(self.value == numeral(repr(number.p / number.q)))
 
     def near(self, computed: sp.Expr) -> sp.Rational:
         """A number as a rational, far finer than this print."""

@@ -25,12 +25,30 @@ OBJECTIVE, PENALISED = ("", "objective"), ("", "penalized")
 PENALTY, MU_PENALTY = ("", "penalty"), ("", "mu_penalty")
 
 _MUS = ("mu", "delta", "rho", "r", "c", "sigma", "M")
+_ITERATIONS = ("iteration", "iterations", "iter", "itr", "it")
+# Words that a heading may have beside the name of its column, as in Iteration No. or Value of f.
+_FILLERS = re.compile(r"(?i)\b(?:no|nr|num|number|count|index|of|the|values?|optimal|optimum)\b|#")
 _PENALTIES = ("p", "alpha", "penalty")
 _SYNONYMS = {
-    COUNTER: ("k", "kappa", "i", "j", "n", "no", "nr", "#", "iteration", "iter", "step", "row"),
+    COUNTER: (
+        "k",
+        "kappa",
+        "i",
+        "j",
+        "n",
+        "no",
+        "nr",
+        "#",
+        "step",
+        "row",
+        "stage",
+        "sno",
+        "slno",
+        *_ITERATIONS,
+    ),
     REMARK: ("remark", "remarks", "note", "notes", "comment", "comments", "cut_short"),
     MU: (*_MUS, "penaltyparameter", "parameter"),
-    OBJECTIVE: ("f", "z", "objectivevalue", "objectivefunction", "obj", "value"),
+    OBJECTIVE: ("f", "z", "objectivevalue", "objectivefunction", "function", "obj", "value"),
     PENALISED: (
         *("P", "Q", "F", "theta", "psi", "phi", "Phi", "Psi", "penalised", "auxiliary"),
         *("penalisedvalue", "penalizedvalue", "penalisedobjective", "penalizedobjective"),
@@ -66,11 +84,23 @@ def placed(
     folded: dict[str, Key] = {}
     for name, meaning in known.items():
         folded.setdefault(name.casefold(), meaning)
-    places: list[ColumnMeaning] = []
-    for index, heading in enumerate(sheet.headings):
-        spellings = list(_spellings(heading.removeprefix("-"))) if heading or index else ["k"]
+
+    def meaning_of(heading: str) -> Key | None:
+        spellings = list(_spellings(heading.removeprefix("-")))
         matches = [known.get(s) for s in spellings] + [folded.get(s.casefold()) for s in spellings]
-        key = next(filter(None, matches), None)
+        return next(filter(None, matches), None)
+
+    meanings = [meaning_of(h if h or j else "k") for j, h in enumerate(sheet.headings)]
+    if any(h not in known and h.lower() in known and len(h) < 4 for h in sheet.headings):
+        # Beside MU or X, a capital says nothing: F is f, and F(X, MU) is f(x, mu).
+        for j, heading in enumerate(sheet.headings):
+            small = meaning_of(heading.lower())
+            if meanings[j] == PENALISED and small == OBJECTIVE and small not in meanings:
+                meanings[j] = small
+    places: list[ColumnMeaning] = []
+    for index, (heading, key) in enumerate(zip(sheet.headings, meanings, strict=True)):
+        if key is None and len(named := set(map(meaning_of, heading.rsplit(" ", 1)))) == 1:
+            key = named.pop()  # A name and then its symbol, as in Penalty parameter μ.
         if key is None:
             names = ", ".join(dict.fromkeys(map(name_of, [COUNTER, *keys][:60])))
             raise ProblemError(
@@ -147,3 +177,5 @@ def _spellings(heading: str) -> Iterator[str]:
     bare = re.sub(r" *[(\[].*[)\]]", "", with_mu)
     yield from map(_squeezed, (text, unmarked, with_mu, bare))
     yield re.sub("(?<=.)(?:kappa|k)$", "", _squeezed(bare))
+    if (fewer := _FILLERS.sub("", heading[:200]).strip(" .")) != heading[:200].strip(" ."):
+        yield from _spellings(fewer)

@@ -1,0 +1,1 @@
+"""Tables from CSV, workbooks and Python: the data of a model, and the rows that `audit` checks."""
