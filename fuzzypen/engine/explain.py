@@ -1,6 +1,7 @@
 """The engine's work as steps: the penalised function, its gradient, x(μ) and the limit."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import sympy as sp
 
@@ -8,11 +9,12 @@ from fuzzypen.core.derivation import Call, Line, Partial, Step
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Outcome, Path
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.reductions.cases import cases_of
 from fuzzypen.engine.table import row_symbol
 from fuzzypen.numerics.wording import listed, number_text
 
 # Past these sizes formulas are no longer read, and the steps say what was done instead.
-_VARIABLES, _TERMS = 12, 250
+_VARIABLES, _TERMS, _CASES = 12, 250, 4
 
 
 def is_small(program: Program) -> bool:
@@ -38,13 +40,38 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
 
     `shown` gives a method's own way of writing some of the closed forms.
     """
-    steps = [_penalised(outcome)]
+    steps = [*_reformulated(outcome.program), _penalised(outcome)]
     if outcome.trajectory.paths:
         steps += [_stationarity(outcome), _minimiser(outcome, shown or {})]
     arrives = outcome.trajectory.paths and outcome.trajectory.limit is None
     if arrives and outcome.optimum.x and outcome.optimum.objective is not None:
         steps.append(_limit(outcome))
     return tuple(steps)
+
+
+def _reformulated(program: Program) -> Iterator[Step]:
+    """The smooth programs on which the verdict on one with abs, min or max rests."""
+    cases = [] if program.is_smooth else cases_of(program)
+    for k, case in enumerate(cases[:_CASES], 1):
+        title, said = "The reformulated program", [case.sentence * (case.target != program)]
+        if cases[1:]:
+            title += f", case {k} of {len(cases)}"
+        if k == 1 and cases[1:]:
+            said.append(
+                "The conditions of a case say which piece of an abs, min or max counts, and the "
+                "optimum is the best of the cases' optima."
+            )
+        if helpers := case.epigraph.helpers:
+            said.append("A helper variable bounds each piece of the function that it stands for.")
+        if k == min(len(cases), _CASES):
+            said.append("The other cases are alike." * (k < len(cases)))
+            said.append("This serves the verdict; x(μ) is that of the functions as stated.")
+        step = statement(case.smooth, title, " ".join(filter(None, said)))
+        meanings = (
+            Line(t, ">=" if kink.direction > 0 else "<=", kink, "what its rows say")
+            for t, kink in helpers.items()
+        )
+        yield replace(step, lines=(*step.lines, *meanings)) if step.lines else step
 
 
 def _penalised(outcome: Outcome) -> Step:
@@ -79,6 +106,13 @@ def _stationarity(outcome: Outcome) -> Step:
         if outcome.trajectory.limit is None and not outcome.trajectory.rate:
             text = "Once wμ outweighs the multipliers, 0 is a subgradient at the optimum itself."
         return Step(title, f"At power 1 the penalty has a corner on each boundary. {text}")
+    if not program.is_smooth:
+        text = "The function has corners, so it is minimised exactly, piece by piece."
+        if violated:
+            text += (
+                f" For large μ the penalty is switched on for {listed([r.name for r in violated])}."
+            )
+        return Step(title, text)
     text = "The gradient vanishes at the minimiser."
     if violated:
         names = listed([row.name for row in violated])

@@ -1,9 +1,12 @@
 """The notes that more than one solver gives."""
 
+import sympy as sp
+
 from fuzzypen.core.derivation import CutShort
+from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.proofs import Weights
-from fuzzypen.numerics.wording import number_text, point_text
+from fuzzypen.numerics.wording import listed, number_text, point_text
 
 UNBOUNDED_PENALTY = "The penalised function is unbounded below at every μ, so there is no x(μ)."
 UNBOUNDED_PROGRAM = "The program is unbounded, so no point is optimal."
@@ -22,11 +25,39 @@ FORCED = (
     "the verdict is on the problem as it is stated."
 )
 
+# Words for a verdict on a claim.
+CANCELLED = "a function that cancels out"
+LATE_CLAIM = "The time limit ran out before the point was judged."
+NEAR_BOUNDARY = "The point lies too near a boundary for its feasibility to be decided."
+
 # Remarks on the rows of a table.
 NO_MINIMISER = "no minimiser: the penalised function is unbounded below"
 NONE_FOUND = "no minimiser was found"
 LOCAL_UNBOUNDED = "a local minimiser only: the penalised function is unbounded below"
 LOCAL_BEATEN = "a local minimiser only: the penalised function is lower elsewhere"
+
+_NAMED_TIES = 3
+
+
+def annotated(found: Optimum, exact_ties: bool) -> Optimum:
+    """The verdict with notes on a numeric point and on its ties."""
+    notes, others = [], found.ties
+    if any(value.has(sp.Float) for value in found.x or ()):
+        notes.append(
+            "No closed form of the point was proved, so it is numeric; every digit shown is right."
+        )
+    if others:
+        names = [point_text(tie) for tie in others[:_NAMED_TIES]]
+        names += [f"{len(others) - _NAMED_TIES} more"] * (len(others) > _NAMED_TIES)
+        how = "" if exact_ties else ", to every digit computed"
+        notes.append(f"Equally good{how}: {listed(names)}.")
+    return found.noting(*notes)
+
+
+def unattained(program: Program, infimum: sp.Expr) -> str:
+    """That the best value is proved to be approached, and never reached."""
+    value = number_text(program.reported(infimum))
+    return f"No optimum exists: {program.quantity} comes as near as one likes to {value}."
 
 
 def drawn_outside(limit: Point, violation: str) -> str:

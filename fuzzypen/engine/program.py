@@ -19,6 +19,7 @@ from fuzzypen.expressions.domains import (
     domain_of,
     lost_conditions,
 )
+from fuzzypen.expressions.nonsmooth import Kink
 from fuzzypen.expressions.ranges import Box, Range, range_of
 
 Point = tuple[sp.Expr, ...]
@@ -71,6 +72,11 @@ class Program:
         """The symbols that aren't variables, such as α."""
         exprs = () if self.terms else self.exprs
         return frozenset().union(*(expr.free_symbols for expr in exprs)) - {*self.variables}
+
+    @functools.cached_property
+    def is_smooth(self) -> bool:
+        """Whether it has no abs, min or max."""
+        return bool(self.terms) or not any(expr.has(Kink) for expr in self.exprs)
 
     @functools.cached_property
     def domain(self) -> tuple[DomainCondition, ...]:

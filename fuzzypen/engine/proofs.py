@@ -260,6 +260,40 @@ class Blocks(Proof):
 
 
 @dataclass(frozen=True)
+class Cases(Proof):
+    """The pieces of abs, min and max make `count` cases, whose verdicts the `parts` prove.
+
+    The `premise` is that of the case that decides. Numeric optima within `width` weren't ordered.
+    """
+
+    count: int
+    finding: Literal[
+        "global", "local", "stationary", "best", "empty-handed", "infeasible", "unbounded"
+    ]
+    parts: tuple[Proof, ...] = ()
+    width: float = 0.0
+
+    @property
+    def statement(self) -> str:
+        own = self.premise.reason if self.premise else ""
+        found = {
+            "global": f"none has a better point. In the best case: {own}",
+            "local": "the point is a local optimum of each one that holds it.",
+            "stationary": "the point is stationary in each one that holds it.",
+            "best": "this feasible point is the best that was found in them; no more is proved.",
+            "empty-handed": "no point was proved feasible in any, nor each one infeasible.",
+            "infeasible": "each one is proved infeasible.",
+            "unbounded": f"one is unbounded. In that case: {own}",
+        }[self.finding]
+        return f"The pieces of abs, min and max make {self.count} cases, and {found}"
+
+    @property
+    def gap(self) -> float | None:
+        gaps = [part.gap or 0 for part in self.parts if self.finding == "global"]
+        return max(gaps, default=0) + self.width or None
+
+
+@dataclass(frozen=True)
 class BoxCover(Proof):
     """Compact boxes hold every point that is as good, and none that is better by over `width`.
 

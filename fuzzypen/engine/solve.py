@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from fuzzypen.engine import notes
 from fuzzypen.engine.nlp.solver import SmoothSolver
+from fuzzypen.engine.nonsmooth.solver import NonsmoothSolver
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.solver import QuadraticSolver
@@ -21,7 +22,7 @@ from fuzzypen.errors import MethodError
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
-SOLVERS: tuple[type[Solver], ...] = (QuadraticSolver, SmoothSolver)
+SOLVERS: tuple[type[Solver], ...] = (QuadraticSolver, SmoothSolver, NonsmoothSolver)
 
 
 def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:

@@ -80,8 +80,12 @@ class _Cells:
     def _numeric(self, x: Sequence[sp.Rational], digits: int) -> list[sp.Expr | None]:
         bits = 4 * digits + 64
         with flint.ctx.workprec(bits):
-            functions = Functions(self._exprs, self._program.variables)
-            balls = functions.values([ball(value, bits) for value in x], BALLS)
+            if self._program.is_smooth:
+                functions = Functions(self._exprs, self._program.variables)
+                balls = functions.values([ball(value, bits) for value in x], BALLS)
+            else:
+                place = dict(zip(self._program.variables, x, strict=True))
+                balls = [ball(expr.xreplace(place), bits) for expr in self._exprs]
         known = (is_writable(b) and b.rad() < (1 + abs(b.mid())) / 10**self._digits for b in balls)
         return [from_fmpq(midpoint(b)) if k else None for b, k in zip(balls, known, strict=True)]
 

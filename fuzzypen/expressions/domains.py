@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 import sympy as sp
 
+from fuzzypen.expressions.nonsmooth import Abs
 from fuzzypen.expressions.ranges import Box, range_of
 from fuzzypen.numerics.reals import sign
 from fuzzypen.numerics.wording import formula_text
@@ -117,8 +118,8 @@ def _parts(condition: DomainCondition, box: Box) -> Iterator[DomainCondition]:
         side = sign(number)
         yield DomainCondition(side * rest if side else expr, ">=")
     if relation != ">=" and low <= 0 <= high:
-        if rest.is_Mul or (rest.is_Pow and not rest.exp.is_negative):
-            for factor in rest.args if rest.is_Mul else [rest.base]:
+        if rest.is_Mul or isinstance(rest, Abs) or (rest.is_Pow and not rest.exp.is_negative):
+            for factor in rest.args if rest.is_Mul else rest.args[:1]:
                 yield from _parts(DomainCondition(factor, "!="), box)
         elif not sign(number):
             yield DomainCondition(expr, "!=")

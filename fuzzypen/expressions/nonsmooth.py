@@ -9,10 +9,34 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
-from fuzzypen.numerics.reals import sign
+from fuzzypen.numerics.reals import sign as sign_of
 
 
-class Abs(sp.Function):
+class Kink(sp.Function):
+    """The greatest of its `pieces` if `direction` is 1, and the least if it is −1.
+
+    Its derivative holds wherever one piece alone is the extreme one.
+    """
+
+    direction: ClassVar[int] = 1
+
+    @property
+    def pieces(self) -> tuple[sp.Expr, ...]:
+        """The formulas among which it chooses."""
+        return tuple(self.args)
+
+
+class sign(sp.Function):
+    """The sign of u, for the derivatives of the others."""
+
+    @classmethod
+    def eval(cls, u: sp.Expr) -> sp.Expr | None:
+        """The value on a number."""
+        side = _sign(u) if u.is_number else None
+        return None if side is None else sp.Integer(side)
+
+
+class Abs(Kink):
     """|u|. It is evaluated only on a number.
 
     >>> x = sp.Symbol("x")
@@ -25,14 +49,23 @@ class Abs(sp.Function):
         """The value on a number; ||u|| is |u|."""
         if not u.is_number:
             return u if isinstance(u, Abs) else None
+        if not _is_real(u):
+            return sp.nan
         side = _sign(u)
         return sp.Abs(u, evaluate=False) if side is None else side * u
 
+    @property
+    def pieces(self) -> tuple[sp.Expr, ...]:
+        return self.args[0], -self.args[0]
 
-class _Extreme(sp.Function):
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        """The derivative by u."""
+        return sign(self.args[0])
+
+
+class _Extreme(Kink):
     """The greatest argument, or the least. Repeats are dropped, and the order is kept."""
 
-    direction: ClassVar[int]
     _of_numbers: ClassVar[Any]
 
     @classmethod
@@ -40,6 +73,8 @@ class _Extreme(sp.Function):
         """With nested calls opened out, and only the best of the numbers."""
         flat = dict.fromkeys(b for a in given for b in (a.args if isinstance(a, cls) else [a]))
         numbers = [a for a in flat if a.is_number]
+        if not all(map(_is_real, numbers)):
+            return sp.nan
         best = numbers[0] if numbers else None
         for number in numbers[1:]:
             side = _sign(number - best)
@@ -49,6 +84,12 @@ class _Extreme(sp.Function):
                 best = number
         kept = tuple(dict.fromkeys(best if a.is_number else a for a in flat))
         return kept[0] if len(kept) == 1 else None if kept == given else cls(*kept)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        """The derivative by one argument: 1 where that is the extreme one, and else 0."""
+        others = list(self.args)
+        lead = others.pop(argindex - 1) - self.func(*others)
+        return (1 + self.direction * sign(lead)) / 2
 
 
 class Max(_Extreme):
@@ -71,6 +112,9 @@ class Min(_Extreme):
 NONSMOOTH = {"abs": Abs, "min": Min, "max": Max}
 
 
+def _is_real(number: sp.Expr) -> bool:
+    return not number.has(sp.nan, sp.zoo, sp.I) and number.is_extended_real is not False
+
+
 def _sign(number: sp.Expr) -> int | None:
-    """None if it isn't decided, or if the number isn't real."""
-    return None if number.has(sp.nan, sp.zoo, sp.I) else sign(number)
+    return int(sp.sign(number)) if number.is_Number and number is not sp.nan else sign_of(number)

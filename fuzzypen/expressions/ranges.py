@@ -12,6 +12,8 @@ from fractions import Fraction
 
 import sympy as sp
 
+from fuzzypen.expressions.nonsmooth import Abs, Kink, sign
+
 Endpoint = Fraction | float
 Range = tuple[Endpoint, Endpoint]
 Box = Mapping[sp.Symbol, Range]
@@ -37,6 +39,13 @@ def range_of(expr: sp.Expr, box: Box) -> Range:
         if range_of(expr.base, box)[0] < 0:
             return EVERYTHING
         return range_of(sp.exp(expr.exp * sp.log(expr.base), evaluate=False), box)
+    if isinstance(expr, Kink):
+        extreme = max if expr.direction > 0 else min
+        low, high = map(extreme, zip(*(range_of(p, box) for p in expr.pieces), strict=True))
+        return max(low, Fraction(0)) if isinstance(expr, Abs) else low, high
+    if isinstance(expr, sign):  # At a corner that u only touches, the slope is that beside it.
+        low, high = range_of(expr.args[0], box)
+        return Fraction(1 if low >= 0 and high else -1), Fraction(-1 if low and high <= 0 else 1)
     return _by_intervals(expr, box)
 
 

@@ -26,9 +26,6 @@ from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
 
-_CANCELLED = "a function that cancels out"
-_LATE = "The time limit ran out before the point was judged."
-
 
 def judge(
     program: Program, point: Point, best: Optimum, settings: Settings, budget: Budget
@@ -51,7 +48,7 @@ class _ClaimCheck:
 
     def __init__(self, program: Program, point: Point, best: Optimum, budget: Budget) -> None:
         self.program, self.point, self.best, self.budget = program, point, best, budget
-        self.verdict = Optimum("unknown", Unproved(_LATE))
+        self.verdict = Optimum("unknown", Unproved(notes.LATE_CLAIM))
 
     def run(self, settings: Settings) -> None:
         self.budget.doing("judging the point")
@@ -60,8 +57,7 @@ class _ClaimCheck:
             return
         self.solver = solver = GlobalSolver(self.program, settings, self.budget)
         if (claim := self._verified(self.point)) is None:
-            reason = "The point lies too near a boundary for its feasibility to be decided."
-            self.verdict = replace(self.verdict, proof=Unproved(reason))
+            self.verdict = replace(self.verdict, proof=Unproved(notes.NEAR_BOUNDARY))
             return
         self.verdict = solver.verdict_on(claim)
         solver.multistart.add(replace(claim, converged=claim.stationary))
@@ -86,7 +82,7 @@ class _ClaimCheck:
         if not (_is_numeric(self.point) or nlp.overflows(self.point)):
             exact = ExactPoint(nlp, CLOSED, self.point)
         if exact is not None and exact.is_defined() is False:
-            names = ["the objective", *(_CANCELLED if r.symbol else r.name for r in nlp.rows)]
+            names = ["the objective", *(notes.CANCELLED if r.symbol else r.name for r in nlp.rows)]
             names = [name for k, name in enumerate(names) if not exact.enclosure(k).is_finite()]
             return Optimum("violated", Violation({}, tuple(dict.fromkeys(names) or ["a function"])))
         broken = {}

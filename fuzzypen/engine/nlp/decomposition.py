@@ -8,8 +8,9 @@ import numpy as np
 import sympy as sp
 
 from fuzzypen.engine.nlp.global_search import GlobalSolver
-from fuzzypen.engine.nlp.reporting import LATE, UNPROVED, annotated
+from fuzzypen.engine.nlp.reporting import LATE, UNPROVED
 from fuzzypen.engine.nlp.verification.refinement import precision
+from fuzzypen.engine.notes import annotated
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.proofs import (

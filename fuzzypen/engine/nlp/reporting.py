@@ -9,17 +9,17 @@ import sympy as sp
 from fuzzypen.engine.nlp.local.local_search import Guess
 from fuzzypen.engine.nlp.local.multistart import TIES
 from fuzzypen.engine.nlp.verification.verified_point import VerifiedPoint, exact_or_float
+from fuzzypen.engine.notes import annotated
 from fuzzypen.engine.outcome import Candidate, Optimum, Status
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.proofs import Proof, Unproved
 from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.engine.reductions.monotone_transform import MonotoneTransform
 from fuzzypen.numerics.intervals import float_ends
-from fuzzypen.numerics.wording import listed, point_text
+from fuzzypen.numerics.wording import point_text
 
 LATE = "The time limit ran out before any feasible point was found."
 UNPROVED = "No better point was found, but that none exists is not proved."
-_NAMED_TIES = 3
 
 
 class Reporter:
@@ -69,21 +69,6 @@ class Reporter:
         u = self.multipliers(verified)
         exact = all(w.objective == verified.objective is not None for w in ties[: TIES - 1])
         return annotated(Optimum(status, proof, point.x, point.objective, u, ties=others), exact)
-
-
-def annotated(found: Optimum, exact_ties: bool) -> Optimum:
-    """The verdict with notes on a numeric point and on its ties."""
-    notes, others = [], found.ties
-    if any(value.has(sp.Float) for value in found.x or ()):
-        notes.append(
-            "No closed form of the point was proved, so it is numeric; every digit shown is right."
-        )
-    if others:
-        names = [point_text(tie) for tie in others[:_NAMED_TIES]]
-        names += [f"{len(others) - _NAMED_TIES} more"] * (len(others) > _NAMED_TIES)
-        how = "" if exact_ties else ", to every digit computed"
-        notes.append(f"Equally good{how}: {listed(names)}.")
-    return found.noting(*notes)
 
 
 def on_floor(program: Program, floor: flint.arb) -> str:

@@ -7,11 +7,11 @@ from fuzzypen.runtime.budget import Budget
 
 
 class SmoothSolver(Solver):
-    """Takes any continuous program in numbers, and always answers, if only with `unknown`."""
+    """Takes any smooth program in numbers, and always answers, if only with `unknown`."""
 
     @staticmethod
     def accepts(program: Program) -> bool:
-        return not program.integers and not program.parameters
+        return program.is_smooth and not program.integers and not program.parameters
 
     def optimum(self, budget: Budget) -> Optimum:
         from fuzzypen.engine.nlp.decomposition import optimum

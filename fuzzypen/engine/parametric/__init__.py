@@ -13,6 +13,7 @@ from fuzzypen.engine.parametric.solver import (
     INFINITE,
     critical_values,
     highest_level,
+    is_piecewise_quadratic,
     solve_parametric,
 )
 from fuzzypen.engine.parametric.value_function import ValueFunction, ValuePiece, envelope
@@ -31,6 +32,7 @@ __all__ = [
     "held_until",
     "highest_level",
     "is_convex",
+    "is_piecewise_quadratic",
     "regions_of",
     "smooth_regions",
     "solve_parametric",

@@ -12,6 +12,7 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.value_function import oracles
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.reductions.cases import cases_of
 from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.expressions import ranges
 from fuzzypen.expressions.domains import domain_of
@@ -56,11 +57,18 @@ def _tighten(row: Row, variables: set[sp.Symbol], box: dict[sp.Symbol, Range]) -
             box[variable] = max(new[0], old[0]), min(new[1], old[1])
 
 
+def smooth_parts(program: Program) -> list[Program]:
+    """Programs with no abs, min or max, the least of whose minima is this one's at every α."""
+    return [program] if program.is_smooth else [c.smooth for c in cases_of(program, LEVELS)]
+
+
 def is_convex(program: Program, budget: Budget) -> bool:
     """Whether the program is shown to be convex at every α."""
+    program, *other_cases = smooth_parts(DomainRows.apply(program).target)
+    if other_cases:
+        return False
     if (qp := as_parametric_qp(program)) is not None:
         return all(qp.is_convex(oracle) for oracle in oracles())
-    program = DomainRows.apply(program).target
     box = tightened_bounds(program, LEVELS)
     exprs = program.exprs
     exprs += [-row.expr for row in program.rows if row.equality]

@@ -42,6 +42,13 @@ def smooth_regions(
 ) -> tuple[CriticalRegion, ...]:
     """The intervals of α on which a formula is proved, in rising order, perhaps with gaps."""
     program, regions = DomainRows.apply(program).target, list[CriticalRegion]()
+    if not program.is_smooth:
+        smooth, *other_cases = bound_tightening.smooth_parts(program)
+        found = () if other_cases else smooth_regions(smooth, settings, budget)
+        size, proved = len(program.variables), (r for r in found if r.status != "local")
+        return tuple(
+            replace(r, x=r.x[:size], program=r.program and program, path=()) for r in proved
+        )
     gaps = [(sp.S.Zero, sp.S.One)] if len(program.variables) <= _MOST_VARIABLES else []
     with contextlib.suppress(OutOfTime), budget.guard():
         while gaps and len(regions) < _MOST_PIECES:

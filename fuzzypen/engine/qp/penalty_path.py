@@ -96,7 +96,7 @@ def follow(
     bottom = ratios.denominator
     gaps = [top - bottom * end for top, end in zip(ratios.numerators, x, strict=True)]
     rate = min((bottom.degree() - gap.degree() for gap in gaps if gap), default=None)
-    writer = _Writer(bottom, settings.order)
+    writer = PathWriter(bottom, settings.order)
     violated = ratios.violated(qp)
     coefficients = tuple(poly.coeffs() for poly in (*ratios.numerators, bottom))
     limits = {i: ratios.limit(ratios.excesses[i] * _MU * scale * qp.weight(i)) for i in violated}
@@ -133,7 +133,7 @@ def follow_infeasible(
     return follow(program, qp, replace(best, u=[]), settings, budget)
 
 
-class _Writer:
+class PathWriter:
     """Ratios over one denominator in SymPy, in lowest terms with integer coefficients."""
 
     def __init__(self, denominator: fmpq_poly, order: int) -> None:
@@ -141,6 +141,7 @@ class _Writer:
         self._bottoms: dict[tuple[Any, ...], sp.Expr] = {}
 
     def path(self, numerator: fmpq_poly) -> Path:
+        """The formula and the series of one variable."""
         common = numerator.gcd(self._denominator)
         top, bottom = numerator // common, self._denominator // common
         return Path(expr=self._ratio(top, bottom), series=self._series(top, bottom))

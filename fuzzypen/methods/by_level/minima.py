@@ -137,7 +137,7 @@ def regions_for(program: Program, settings: Settings, budget: Budget) -> tuple[C
     """The minimum of one program in α, by as many formulas as can be proved within the budget."""
     curve = None
     with contextlib.suppress(OutOfTime), budget.guard():
-        if parametric.as_parametric_qp(program) is None:
+        if not parametric.is_piecewise_quadratic(program):
             share = budget.share(0.9, _CLOSED_FORM_SECONDS)
             # SymPy's `solve` may not come back from FLINT; it has a moment to hand over its pieces.
             arguments = program, replace(settings, force_all=False), share

@@ -50,6 +50,15 @@ def unused_note(options: Options, names: Sequence[str], user: str) -> tuple[str,
     return (f"{user} has no use for the option {listed(given)}.",) if given else ()
 
 
+def check_smooth(program: Program, name: str) -> None:
+    """Raise `OptionError` if the program has corners, which an iterative algorithm can't take."""
+    if not DomainRows.apply(program).target.is_smooth:
+        raise OptionError(
+            f"the algorithm {name} needs derivatives, which abs, min and max lack at their "
+            "corners; leave the algorithm out"
+        )
+
+
 def solved(
     problem: Problem, program: Program, name: str, options: Options, budget: Budget
 ) -> Solution:
@@ -57,6 +66,7 @@ def solved(
     settings = options.settings
     if name == "exact":
         return solution_of(problem, engine.solve(program, settings, budget))
+    check_smooth(program, name)
     from fuzzypen.engine.iterative import final_verdict, run_by_name
 
     followed = DomainRows.apply(program.forced() if settings.force_all else program).target

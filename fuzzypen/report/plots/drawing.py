@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 from matplotlib.ticker import NullLocator
 
+from fuzzypen.expressions.nonsmooth import Abs, Max, Min
 from fuzzypen.report.math.characters import RAISED, visible
 from fuzzypen.report.math.numerals import as_float
 from fuzzypen.report.math.typeset import is_real_number
@@ -19,9 +20,10 @@ Panel = Callable[[Any], None]
 MOST_CURVES = 10
 NO_FLOAT = "Numbers beyond the range of floats are left out."
 
-_FUNCTIONS: dict[Any, Any] = {sp.Abs: np.abs, sp.Pow: np.power}
+_FUNCTIONS: dict[Any, Any] = {sp.Abs: np.abs, Abs: np.abs, sp.Pow: np.power}
 _FUNCTIONS |= {getattr(sp, name): getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan")}
 _FOLDS = {sp.Add: np.add, sp.Mul: np.multiply, sp.Max: np.maximum, sp.Min: np.minimum}
+_FOLDS |= {Max: np.maximum, Min: np.minimum}
 
 
 def evaluated(expr: sp.Expr, grids: Mapping[sp.Symbol, Any]) -> Any:

@@ -1,0 +1,1 @@
+"""Programs with abs, min and max, by their reduction to smooth ones."""
