@@ -7,7 +7,9 @@ exponentials is bounded away from zero, or split where it is monotone.
 
 import functools
 import itertools
+import math
 from collections.abc import Iterable
+from fractions import Fraction
 
 import sympy as sp
 
@@ -18,7 +20,7 @@ from fuzzypen.expressions.ranges import Endpoint, range_of
 from fuzzypen.numerics.comparisons import Undecided, compare
 from fuzzypen.numerics.reals import real_roots, sign
 
-_HALVINGS, _DERIVATIVES = 5, 2
+_HALVINGS, _DERIVATIVES, _MOST_WAVES = 5, 2, 16
 
 
 def breakpoints(
@@ -45,6 +47,12 @@ def _zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr, depth: int) -> list[sp.
         return [zero for factor in factors for zero in _zeros(factor, start, stop, depth)]
     if isinstance(expr, sp.log):
         return _zeros(expr.args[0] - 1, start, stop, depth)
+    if isinstance(expr, sp.sin | sp.cos) and (rate := expr.args[0].diff(alpha)).is_number:
+        shift = sp.S.Half if expr.func == sp.cos else 0
+        phase = expr.args[0].xreplace({alpha: sp.S.Zero}) / sp.pi - shift
+        low, high = range_of(phase + rate / sp.pi * alpha, {alpha: (Fraction(0), Fraction(1))})
+        if high - low < _MOST_WAVES:
+            return [(k - phase) * sp.pi / rate for k in range(math.floor(low), math.ceil(high) + 1)]
     if _avoids_zero(expr, range_of(start, {})[0], range_of(stop, {})[1], _HALVINGS):
         return []
     if (ratio := as_rational_function(_norm(expr))) is not None and ratio.top:

@@ -5,7 +5,7 @@ inside a stretch, every comparison is recorded, and the stretch is split where o
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import sympy as sp
@@ -13,8 +13,9 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.interval_arithmetic import CutArithmetic, from_corners, subtracted
+from fuzzypen.fuzzy.levels import RADIUS, inside, signs, zeros
 from fuzzypen.fuzzy.number import CurvedNumber, FuzzyNumber, least_height
-from fuzzypen.fuzzy.shapes import Ends, Stretch, common_stretches, inside, zeros
+from fuzzypen.fuzzy.shapes import Ends, Gaussian, Polygon, Stretch, common_stretches
 from fuzzypen.numerics.comparisons import less
 
 
@@ -40,7 +41,7 @@ def by_extension(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
             for lower in _stretches(expr, lowering, False, start, stop)
             for upper in _stretches(expr, raising, False, lower.start, lower.stop)
         ]
-    return _number(stretches, numbers)
+    return number_from(stretches, numbers)
 
 
 def by_hukuhara(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
@@ -49,21 +50,15 @@ def by_hukuhara(expr: sp.Expr) -> FuzzyNumber | CurvedNumber:
     for part in sp.postorder_traversal(expr):
         if part.free_symbols and subtracted(part):
             stretches = _hukuhara_stretches(part)
-            if not _nested(stretches):
+            if not are_nested(stretches):
                 raise ProblemError(
                     f"the Hukuhara difference {part} does not exist: "
                     f"{CurvedNumber(tuple(stretches))} are not nested cuts; each side of the "
                     f"subtracted number must be no wider than that side of the other"
                 )
-    CutArithmetic({n: n.support for n in numbers}, hukuhara=True).of(expr)
-    return _number(_hukuhara_stretches(expr), numbers)
-
-
-def signs(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> set[int]:
-    """The signs that a continuous formula in α takes between its zeros."""
-    parts = pairwise([start, *zeros(expr, start, stop), stop])
-    values = [expr.subs(alpha, inside(a, b)) for a, b in parts]
-    return {less(sp.S.Zero, value) - less(value, sp.S.Zero) for value in values}
+    if all(n.is_bounded for n in numbers):
+        CutArithmetic({n: n.support for n in numbers}, hukuhara=True).of(expr)
+    return number_from(_hukuhara_stretches(expr), numbers)
 
 
 def _operand_cuts(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, dict[sp.Symbol, Ends]]]:
@@ -112,12 +107,13 @@ def _stretches(
 
 
 def _tidy(end: sp.Expr) -> sp.Expr:
-    if end.is_polynomial(alpha):
+    if end.xreplace({sp.sqrt(-sp.log(alpha)): alpha, sp.log(alpha): alpha}).is_polynomial(alpha):
         return sp.expand(end)
     return sp.cancel(end) if end.is_rational_function(alpha) else end
 
 
-def _nested(stretches: list[Stretch]) -> bool:
+def are_nested(stretches: Sequence[Stretch]) -> bool:
+    """Whether these continuous ends narrow as α rises, and never cross."""
     low, high = CurvedNumber(tuple(stretches)).core
     return not less(high, low) and all(
         -1 not in signs(side.diff(alpha), s.start, s.stop)
@@ -126,13 +122,36 @@ def _nested(stretches: list[Stretch]) -> bool:
     )
 
 
-def _number(stretches: list[Stretch], operands: set[FuzzyNumber]) -> FuzzyNumber | CurvedNumber:
-    merged = stretches[:1]
+def number_from(
+    stretches: Sequence[Stretch], operands: Collection[FuzzyNumber]
+) -> FuzzyNumber | CurvedNumber:
+    """The number with these cuts, of its operands' least height, and in their form if it can be."""
+    merged = [stretches[0]]
     for stretch in stretches[1:]:
         if stretch[2:] == merged[-1][2:]:
             stretch = stretch._replace(start=merged.pop().start)
         merged.append(stretch)
     curved = CurvedNumber(tuple(merged), height=least_height(operands))
-    if len(merged) > 1 or any(end.diff(alpha).has(alpha) for end in merged[0][2:]):
-        return curved
-    return from_corners(*curved.corners, operands)
+    flat = not any(end.diff(alpha).has(alpha) for stretch in merged for end in stretch[2:])
+    if flat and len(merged) == 1:
+        return from_corners(*curved.corners, operands)
+    shape = _as_polygon(curved, operands) if flat else _as_gaussian(curved)
+    return curved if shape is None else FuzzyNumber.of(shape)
+
+
+def _as_polygon(curved: CurvedNumber, operands: Iterable[FuzzyNumber]) -> Polygon | None:
+    kinks, (left, right) = {stretch.stop for stretch in curved.stretches()}, curved.core
+    for model in (n.shape for n in operands if isinstance(n.shape, Polygon)):
+        count = len(model.points)
+        if kinks <= {*model.levels} and (left == right) == (count % 2 == 1):
+            points = (curved.cut(level)[2 * k >= count] for k, level in enumerate(model.levels))
+            return Polygon(tuple(points), height=curved.height)
+    return None
+
+
+def _as_gaussian(curved: CurvedNumber) -> Gaussian | None:
+    (_, _, lower, upper), *others = curved.stretches()
+    mean, width = sp.expand((lower + upper) / 2), sp.expand((upper - lower) / 2 / RADIUS)
+    if others or mean.has(alpha) or width.has(alpha):
+        return None
+    return Gaussian(mean, width, height=curved.height)

@@ -17,8 +17,8 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.breakpoints import breakpoints
 from fuzzypen.expressions.domains import domain_of
-from fuzzypen.expressions.ranges import range_of, sign_over
-from fuzzypen.fuzzy.shapes import Stretch, ascending, inside
+from fuzzypen.fuzzy.levels import ascending, inside, negative_at
+from fuzzypen.fuzzy.shapes import Stretch
 from fuzzypen.numerics.comparisons import Undecided, compare
 from fuzzypen.numerics.reals import ball
 
@@ -85,7 +85,7 @@ def _check_nested(stretches: Sequence[Stretch], written: Sequence[sp.Expr]) -> N
     for start, stop, lower, upper in stretches:
         for name, end, way in (("lower", lower, 1), ("upper", upper, -1)):
             _check_real(end, start, stop)
-            if (level := _negative_at(way * end.diff(alpha), start, stop)) is not None:
+            if (level := negative_at(way * end.diff(alpha), start, stop)) is not None:
                 raise ProblemError(
                     f"the {name} end {end} {'falls' if way == 1 else 'rises'} at alpha = {level}; "
                     f"cuts narrow as alpha rises, so write a rising end and then a falling one, "
@@ -127,12 +127,3 @@ def _check_real(end: sp.Expr, start: sp.Expr, stop: sp.Expr) -> None:
                     f"{end} has no real value at alpha = {level}; write ends that have one for "
                     "0 < alpha <= 1"
                 )
-
-
-def _negative_at(slope: sp.Expr, start: sp.Expr, stop: sp.Expr) -> sp.Expr | None:
-    """A level of the stretch at which the slope is negative; None if it is proved never to be."""
-    if sign_over(slope, {alpha: (range_of(start, {})[0], range_of(stop, {})[1])}) == 1:
-        return None
-    points = breakpoints([slope], start, stop)
-    levels = map(inside, points, points[1:])
-    return next((a for a in levels if compare(slope.xreplace({alpha: a}), sp.S.Zero) < 0), None)

@@ -38,6 +38,15 @@ def subtracted(expr: sp.Expr) -> list[sp.Expr]:
     return [term for term in expr.args if term.as_coeff_Mul()[0] < 0] if expr.is_Add else []
 
 
+def _has_width(factors: tuple[Ends, Ends]) -> bool:
+    return bool(factors[0][0] != factors[0][1])
+
+
+def _times(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """The product of two ends, where 0·∞ is 0."""
+    return sp.S.Zero if 0 in (a, b) else a * b
+
+
 @dataclass(frozen=True)
 class CutArithmetic:
     """Moore's interval arithmetic with exact ends: the natural interval extension.
@@ -89,7 +98,18 @@ class CutArithmetic:
         return low, high
 
     def _product(self, first: Ends, second: Ends) -> Ends:
-        return self._hull(*dict.fromkeys(a * b for a in first for b in second))
+        """By the signs of the ends, since those are easier to follow in α than their products."""
+        for (a, b), (c, d) in sorted([(first, second), (second, first)], key=_has_width):
+            if a == b:
+                ends = _times(a, c), _times(a, d)
+                return ends[::-1] if self.below(a, sp.S.Zero) else ends
+            if not self.below(a, sp.S.Zero):
+                low, high = self.below(c, sp.S.Zero), self.below(sp.S.Zero, d)
+                return _times(b if low else a, c), _times(b if high else a, d)
+            if not self.below(sp.S.Zero, b):
+                low, high = self.below(sp.S.Zero, d), self.below(c, sp.S.Zero)
+                return _times(a if low else b, d), _times(a if high else b, c)
+        return self._hull(a * d, b * c)[0], self._hull(a * c, b * d)[1]
 
     def _positive(self, expr: sp.Expr, role: str) -> Ends:
         low, high = self.of(expr)

@@ -1,6 +1,6 @@
 """Rankings, which turn a fuzzy number into a real one, and the orders of fuzzy numbers.
 
-Each ranking is an exact integral or value of the α-cut, so it serves every shape.
+Each ranking is an integral or a value of the α-cut, so it serves every shape, whatever its height.
 docs/fuzzy-numbers.md has the formulas. The order by cuts is that of Akrami and Hosseini, "A
 quadratic fuzzy penalty method for solving a class of nonlinear fuzzy optimization problems".
 """
@@ -13,8 +13,9 @@ import sympy as sp
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha as level
 from fuzzypen.errors import OptionError, ProblemError
-from fuzzypen.fuzzy.cut_arithmetic import signs
+from fuzzypen.fuzzy.integrals import DIGITS, integral
 from fuzzypen.fuzzy.lattice import Lattice
+from fuzzypen.fuzzy.levels import signs
 from fuzzypen.fuzzy.number import FuzzyNumber, shape_of, triangular
 from fuzzypen.fuzzy.shapes import Shape, common_stretches
 from fuzzypen.numerics.comparisons import less
@@ -30,7 +31,8 @@ DEFAULT_ALPHA = {"adamo": sp.S.Half, "average": sp.S.Half, "vanaja": sp.S.Zero}
 def rank(number: Any, by: str | Callable[..., Any] = "graded-mean", alpha: Any = None) -> sp.Expr:
     """A real number that stands for a fuzzy one. `by` is a ranking's name, or a function.
 
-    `alpha` is the level for adamo and vanaja, and the index of optimism for average.
+    `alpha` is the level for adamo and vanaja, and the index of optimism for average. The
+    result is exact, or a `Float` where an integral over curved sides has no closed form.
 
     >>> rank(triangular(1, 3, 4)), rank(triangular(1, 3, 4), "adamo", alpha=0.75)
     (17/6, 13/4)
@@ -38,12 +40,17 @@ def rank(number: Any, by: str | Callable[..., Any] = "graded-mean", alpha: Any =
     parameter, number = checked_ranking(by, alpha), _fuzzy(number)
     if callable(by):
         return _called(by, number)
+    value = _index(number, by, parameter)
+    return value if number.has_corners or not value.has(sp.Float) else sp.N(value, DIGITS)
+
+
+def _index(number: Rankable, by: str, parameter: sp.Expr | None) -> sp.Expr:
     if by == "adamo":
-        return number.cut(parameter)[1]
-    shape = _bounded(number)
+        return _finite(number.cut(parameter)[1], number)
+    shape = _two_sided(number)
     if by == "vanaja":
         low, high = number.cut(parameter)
-        return (high - low + 4 * number.location) / 6
+        return _finite((high - low + 4 * number.location) / 6, number)
     if by == "graded-mean":
         return _integral(shape, lambda low, high: level * (low + high))
     if by == "centroid":
@@ -72,7 +79,7 @@ def order(
     if alpha is not None:
         raise OptionError("the order by cuts looks at every level; leave alpha out")
     found: set[int] = set()
-    shapes = [_bounded(_fuzzy(n)) for n in (first, second)]
+    shapes = [_two_sided(_fuzzy(n)) for n in (first, second)]
     for start, stop, (one, other) in common_stretches(shapes):
         found |= signs(other[0] - one[0], start, stop) | signs(other[1] - one[1], start, stop)
     found.discard(0)
@@ -114,7 +121,16 @@ def _fuzzy(number: Any) -> Rankable:
     return triangular(number, number, number)
 
 
-def _bounded(number: Rankable) -> Shape:
+def _finite(value: sp.Expr, number: Rankable) -> sp.Expr:
+    if value.is_infinite:
+        raise ProblemError(
+            f"the cut of {number} is unbounded at the level 0, so this rank is infinite; give an "
+            "alpha above 0"
+        )
+    return value
+
+
+def _two_sided(number: Rankable) -> Shape:
     shape = shape_of(number)
     if side := shape.missing_end:
         raise ProblemError(f"{number} has no {side} end, so only the ranking adamo applies to it")
@@ -127,8 +143,5 @@ def _integral(shape: Shape, integrand: Callable[[sp.Expr, sp.Expr], sp.Expr]) ->
         formula = integrand(*shape.cut())
         a, b, c = (formula.xreplace({level: sp.Rational(k, 2)}) for k in range(3))
         return sp.expand(a + 4 * b + c) / 6
-    parts = (
-        sp.integrate(integrand(s.lower, s.upper), (level, s.start, s.stop))
-        for s in shape.stretches()
-    )
+    parts = (integral(integrand(s.lower, s.upper), s.start, s.stop) for s in shape.stretches())
     return sp.expand(sp.Add(*parts))

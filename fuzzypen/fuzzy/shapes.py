@@ -6,9 +6,9 @@ number (Zadeh's resolution identity). To add a shape, subclass `Shape` and write
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
@@ -17,6 +17,7 @@ from fuzzypen.core.display import in_full
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
+from fuzzypen.fuzzy.levels import RADIUS, ascending, crossing, inside, value_at
 from fuzzypen.numerics.comparisons import less
 from fuzzypen.numerics.wording import listed
 
@@ -78,14 +79,12 @@ class Shape(ABC):
     def _ends(self, level: sp.Expr) -> Ends:
         if level.free_symbols:
             return self._side("lower", level), self._side("upper", level)
-        low, high = (sp.S(end).subs(alpha, level) for end in self._stretch_at(level)[2:])
-        # SymPy's 1/0 and log(0) have no sign.
-        return -sp.oo if low.is_infinite else low, sp.oo if high.is_infinite else high
+        low, high = (value_at(sp.S(end), level) for end in self._stretch_at(level)[2:])
+        return low, high
 
     def _side(self, name: str, level: sp.Expr) -> sp.Expr:
-        *early, last = [
-            (sp.S(getattr(s, name)).subs(alpha, level), s.stop) for s in self.stretches()
-        ]
+        runs = groupby(self.stretches(), key=lambda s: sp.S(getattr(s, name)))
+        *early, last = [(end.subs(alpha, level), [*run][-1].stop) for end, run in runs]
         return sp.Piecewise(*((end, level <= stop) for end, stop in early), (last[0], True))
 
     def _stretch_at(self, level: sp.Expr) -> Stretch:
@@ -108,24 +107,23 @@ class Shape(ABC):
 
     @property
     def missing_end(self) -> str | None:
-        """The side, "left" or "right", on which the support is unbounded; None if neither."""
-        low, high = self.support
+        """The side, "left" or "right", on which even the core is unbounded; None if neither."""
+        low, high = self.core
         return "left" if low is -sp.oo else "right" if high is sp.oo else None
 
     @property
     def is_bounded(self) -> bool:
         """Whether the support has two finite ends."""
-        return self.missing_end is None
+        return not {sp.oo, -sp.oo} & {*self.support}
 
     def membership(self, x: Any) -> sp.Expr:
         """The degree to which the number x belongs: the highest level whose cut holds it."""
-        x, degree = exact(x), sp.S.Zero
+        x = exact(x)
         for stretch in self.stretches():
             low, high = self.cut(stretch.stop)
             if less(x, low) or less(high, x):
-                side = stretch.lower if less(x, low) else stretch.upper
-                return self.height * next(iter(zeros(side - x, *stretch[:2])), degree)
-            degree = stretch.stop
+                gap = stretch.lower - x if less(x, low) else x - stretch.upper
+                return self.height * crossing(gap, stretch.start, stretch.stop)
         return self.height
 
     @property
@@ -171,13 +169,18 @@ class Polygon(Shape):
     kind, prefix = "polygonal", ""
 
     @property
-    def _levels(self) -> list[sp.Expr]:
-        steps = (len(self.points) - 1) // 2
-        return [sp.Rational(k, steps) for k in range(steps + 1)]
+    def levels(self) -> list[sp.Expr]:
+        """The level of each point."""
+        last = len(self.points) - 1
+        return [sp.Rational(min(k, last - k), last // 2) for k in range(last + 1)]
 
     def stretches(self) -> Sequence[Stretch]:
+        return self._stretches
+
+    @functools.cached_property
+    def _stretches(self) -> Sequence[Stretch]:
         found = []
-        for k, (start, stop) in enumerate(pairwise(self._levels)):
+        for k, (start, stop) in enumerate(pairwise(self.levels[: (len(self.points) + 1) // 2])):
             share = (alpha - start) / (stop - start)
             sides = (self.points[k : k + 2], self.points[::-1][k : k + 2])
             found.append(Stretch(start, stop, *(a + (b - a) * share for a, b in sides)))
@@ -189,8 +192,7 @@ class Polygon(Shape):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        count = len(self.points)
-        levels = listed([*map(str, self._levels + self._levels[::-1][count % 2 :])])
+        count, levels = len(self.points), listed([*map(str, self.levels)])
         return (
             f"A number of {count} points is read as a polygon with evenly spaced levels: {levels}. "
             "For other levels, write its cuts.",
@@ -208,8 +210,12 @@ class Gaussian(Shape):
     kind = prefix = "gaussian"
 
     def stretches(self) -> Sequence[Stretch]:
-        radius = self.width * sp.sqrt(-2 * sp.log(alpha))
+        radius = self.width * RADIUS
         return [Stretch(sp.S.Zero, sp.S.One, self.mean - radius, self.mean + radius)]
+
+    @property
+    def support(self) -> Ends:
+        return -sp.oo, sp.oo
 
     @property
     def entries(self) -> tuple[sp.Expr, ...]:
@@ -333,32 +339,3 @@ def common_stretches(shapes: Sequence[Shape]) -> Iterator[tuple[sp.Expr, sp.Expr
     stops = {sp.S.Zero, sp.S.One, *(s.stop for shape in shapes for s in shape.stretches())}
     for start, stop in pairwise(ascending(stops)):
         yield start, stop, [shape._stretch_at(inside(start, stop))[2:] for shape in shapes]
-
-
-def inside(start: sp.Expr, stop: sp.Expr) -> sp.Rational:
-    """A rational level between two others."""
-    middle = (start + stop) / 2
-    return middle if middle.is_Rational else sp.Rational(sp.N(middle, 110))
-
-
-def zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> list[sp.Expr]:
-    """The levels strictly between two others at which a formula in α is 0, unless it always is."""
-    top = sp.expand(sp.fraction(sp.together(expr))[0])
-    if not top.has(alpha):
-        return []
-    poly = top.as_poly(alpha)
-    if poly is not None and (poly.domain.is_ZZ or poly.domain.is_QQ):
-        roots = set(poly.real_roots())
-    else:
-        roots = sp.solveset(top, alpha, sp.Interval.open(start, stop))
-        if not (roots.is_FiniteSet or roots.is_empty):
-            raise ProblemError(
-                f"the exact cuts need the roots of {top}, which have no closed form; use the "
-                f"arithmetic function-principle"
-            )
-    return ascending(root for root in roots if less(start, root) and less(root, stop))
-
-
-def ascending(values: Iterable[sp.Expr]) -> list[sp.Expr]:
-    """The values in rising order. Those that differ only by rounding keep their order."""
-    return sorted(values, key=functools.cmp_to_key(lambda a, b: less(b, a) - less(a, b)))

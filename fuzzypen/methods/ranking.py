@@ -11,6 +11,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Column, Step, Table
 from fuzzypen.engine.explain import is_small, statement
 from fuzzypen.engine.program import Program
+from fuzzypen.fuzzy.integrals import DIGITS, rounded
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.fuzzy.rankings import checked_ranking, rank
 from fuzzypen.methods.arguments import ALPHA
@@ -63,7 +64,7 @@ class Ranking(SingleProgramMethod):
 
     @cached_property
     def program(self) -> Program:
-        return program_of(self.problem, self.ranks)
+        return program_of(self.problem, {n: rounded(r) for n, r in self.ranks.items()})
 
     def read_back(self, solution: Solution) -> Solution:
         problem, ranks = self.problem, self.ranks
@@ -74,6 +75,8 @@ class Ranking(SingleProgramMethod):
         if not ranks:
             return solution
         note = f"The verdict is on the program with each number's rank ({self.by})."
+        if any(r.has(sp.Float) for r in ranks.values()):
+            note += f" A rank with no formula is an estimate by quadrature, to {DIGITS} digits."
         own = partial(_steps, self.program, meaning.format(self.parameter), ranks)
         solution = preceded(amended(solution, note), own)
         if not solution.x or not problem.objective.expr.has(FuzzyNumber):

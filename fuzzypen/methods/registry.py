@@ -13,6 +13,7 @@ from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.methods.arguments import SHARED_NAMES
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.shared.fuzzy_results import with_least_height
 from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
@@ -70,7 +71,9 @@ def declared_options() -> dict[Option, list[str]]:
 def _default_method(problem: Problem) -> str:
     if any(number.kind == "L" for number in problem.fuzzy_numbers):
         return "maxmin"
-    return "zimmermann" if problem.is_soft else "lattice"
+    if problem.is_soft:
+        return "zimmermann"
+    return "lattice" if all(number.has_corners for number in problem.fuzzy_numbers) else "ranking"
 
 
 def why_inapplicable(problem: Problem) -> dict[str, str]:
@@ -94,7 +97,7 @@ def run(
         said = isinstance(solution.reason, CutShort) or LATE_VERDICT in solution.notes
         if budget.was_short and solution.status in _WEAK and not said:
             losses.append(LATE_VERDICT)
-        solution = replace(solution, notes=(*solution.notes, *losses))
+        solution = with_least_height(replace(solution, notes=(*solution.notes, *losses)))
     except OutOfTime:
         reason = "The time limit ran out before anything was found; raise it and try again."
         solution = Solution(problem, method.name, "unknown", Unproved(CutShort(reason)))

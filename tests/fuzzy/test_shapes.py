@@ -120,13 +120,16 @@ def test_what_needs_straight_sides_says_so():
             work()
 
 
-def test_an_unbounded_shape_has_only_adamos_ranking():
+def test_a_tail_is_ranked_only_where_its_integral_converges():
     number = fp.FuzzyNumber.of(Tail())
     assert number.support == (1, sp.oo) and not number.is_bounded
-    assert fp.rank(number, "adamo", 0.25) == 4
-    for work in (fp.rank, fp.evaluate):
-        with pytest.raises(fp.ProblemError, match="no right end"):
-            work(number)
+    # ∫ α (1 + 1/α) = 3/2.
+    assert (fp.rank(number, "adamo", 0.25), fp.rank(number)) == (4, R(3, 2))
+    for steep in (number, fp.cuts(0, sp.exp(1 / alpha)), fp.cuts(0, 1 / (alpha + alpha**2))):
+        with pytest.raises(fp.ProblemError, match="converge"):
+            fp.rank(steep, "yager")
+    with pytest.raises(fp.ProblemError, match="alpha above 0"):
+        fp.rank(number, "vanaja")
 
 
 @pytest.mark.parametrize("shape", [fp.L(1, 2).shape, fp.evaluate(fp.triangular(0, 1, 2) ** 2)])

@@ -34,7 +34,8 @@ class LevelMinimum:
 
     `status` is `global` for anything proved. An `inner` value is the minimum for some coefficients
     in their cuts, but may not be the extreme one. `x` is the minimiser of `program`. `gaps`
-    are those of the proofs behind it that leave a gap.
+    are those of the proofs behind it that leave a gap. A value that `is_limit` is only approached,
+    as the coefficients grow without bound.
     """
 
     value: sp.Expr | None
@@ -43,6 +44,7 @@ class LevelMinimum:
     x: Point = ()
     program: Program | None = None
     gaps: tuple[Proof, ...] = ()
+    is_limit: bool = False
 
 
 NOT_FOUND = LevelMinimum(None, "unknown")
@@ -77,7 +79,8 @@ class Minima:
         """
         ends, kept = dict(self.ends), []
         for region in regions:
-            levels = {level: _end_of(region, level) for level in ends if region.holds(level)}
+            held = (level for level in ends if region.holds(level) and not ends[level].is_limit)
+            levels = {level: _end_of(region, level) for level in held}
             if region.status != "local":
                 ends |= levels
             elif not all(_agree(ends[level], end) for level, end in levels.items()):

@@ -12,7 +12,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Column, Line, Step, Table
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import is_small
-from fuzzypen.engine.parametric import CriticalRegion
+from fuzzypen.engine.parametric import INFINITE, CriticalRegion
 from fuzzypen.methods.by_level.minima import Minima
 from fuzzypen.methods.shared.crisp import by_variable
 from fuzzypen.methods.solution import ByVariable, Piece
@@ -20,6 +20,7 @@ from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed, number_text
 
 _SHOWN_PIECES, _SHOWN_VARIABLES = 6, 12
+_FINITE = ("global", "local")
 
 
 def reported(problem: Problem, value: sp.Expr | None) -> sp.Expr | None:
@@ -54,7 +55,7 @@ def pieces_of(problem: Problem, side: Minima) -> tuple[Piece, ...]:
         Piece(
             region.start,
             region.stop,
-            reported(problem, region.value) if region.x else None,
+            reported(problem, region.value) if region.status in _FINITE else None,
             named(region.x),
             named(region.path or [None] * len(region.x)),
             region.status,
@@ -83,8 +84,8 @@ def where(side: Minima, value: sp.Expr) -> str:
 
     The programs are nested, so what holds at two levels of the grid holds between them.
     """
-    regions = [region for region in side.regions if region.value == value]
-    levels = sorted(level for level, end in side.ends.items() if end.value == value)
+    regions = [r for r in side.regions if INFINITE.get(r.status) == r.value == value]
+    levels = sorted(a for a, end in side.ends.items() if end.value == value and not end.is_limit)
     if all(any(region.holds(level) for region in regions) for level in levels):
         return listed([range_text(region) for region in regions])
     known = range_text(CriticalRegion(levels[0], levels[-1], "unknown", value))
@@ -127,7 +128,9 @@ def optimisers(problem: Problem, side: Minima) -> Table:
         finite = end.value is not None and not end.value.is_infinite
         point = end.x[: len(variables)] or [None] * len(variables)
         rows.append((level, *point, reported(problem, end.value) if finite else None))
-        if end.value in (sp.oo, -sp.oo):
+        if end.is_limit:
+            remarks[k] = "a limit" if finite else "passes any bound"
+        elif end.value in (sp.oo, -sp.oo):
             remarks[k] = "infeasible" if end.value == sp.oo else "unbounded"
         elif end.status != "global":
             remarks[k] = "an inner estimate" if end.inner else end.status if finite else "not found"

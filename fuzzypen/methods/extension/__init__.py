@@ -2,31 +2,26 @@
 
 The engine minimises, so the least minimum is called the best case, and the greatest the worst case.
 `monotonicity` finds how each coefficient acts, and `end_programs` reduces each case to crisp
-programs. `one_level` solves those at one α, and `all_levels` as formulas in α. An end that isn't
-proved is reported as an inner estimate. docs/extension.md has the theory.
+programs. `one_level` solves those at one α, and `all_levels` and `regions` as formulas in α. An end
+that isn't proved is reported as an inner estimate. docs/extension.md has the theory.
 """
 
-import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import sympy as sp
 
-from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric import CriticalRegion, exceeds
+from fuzzypen.engine.parametric import exceeds
 from fuzzypen.engine.program import Settings
 from fuzzypen.engine.proofs import Argument
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.by_level import pieces
-from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, formulas, in_turn, regions_for
-from fuzzypen.methods.extension.all_levels import end_curve
-from fuzzypen.methods.extension.corner_proof import corner_cells
-from fuzzypen.methods.extension.end_programs import end_programs, monotone_ends
+from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, in_turn
 from fuzzypen.methods.extension.monotonicity import Family, family_of
-from fuzzypen.methods.extension.one_level import end_at
+from fuzzypen.methods.extension.regions import end_at_level, end_regions
 from fuzzypen.methods.extension.steps import CASES, steps
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.registry import register
@@ -35,9 +30,8 @@ from fuzzypen.methods.shared.crisp import modal_program, noted, program_of, solu
 from fuzzypen.methods.solution import Claim, Level, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import is_well_below
-from fuzzypen.runtime.budget import Budget, OutOfTime
+from fuzzypen.runtime.budget import Budget
 
-_CORNER_SECONDS = 5.0
 _MODAL = "With every coefficient at its modal value"
 
 
@@ -60,7 +54,8 @@ class Extension(Method):
             sides = _on_levels(family, levels, settings, budget.share(0.7 if levels[1:] else 0.95))
             for worst in (False, True) if levels[1:] else ():
                 budget.doing(f"solving the {CASES[worst]} case for every α")
-                regions = _regions(family, worst, settings, budget.share(0.9 if worst else 0.45))
+                share, at_zero = budget.share(0.9 if worst else 0.45), sides[worst].ends[GRID[0]]
+                regions = end_regions(family, worst, at_zero, settings, share)
                 sides[worst] = _nested(sides[worst].with_regions(regions), worst)
         sides = _consistent(*sides)
         lower, upper = sides[::-1] if modal.program.maximised else sides
@@ -88,27 +83,9 @@ def _on_levels(
     budget.doing("solving the best and the worst case at each level")
     # The widest cut and the narrowest say the most, should time run out.
     order = sorted(levels, key=lambda level: sp.denom(level))
-    tasks = [partial(end_at, family, level, w, settings) for level in order for w in (False, True)]
+    tasks = [partial(end_at_level, family, a, w, settings) for a in order for w in (False, True)]
     ends = in_turn(tasks, budget)
     return [Minima(dict(zip(order, ends[worst::2], strict=True))) for worst in (False, True)]
-
-
-def _regions(
-    family: Family, worst: bool, settings: Settings, budget: Budget
-) -> tuple[CriticalRegion, ...]:
-    reduced = budget.attempt(end_programs, family, alpha, worst, budget)
-    if not family.hidden.isdisjoint(family.roles):
-        return ()
-    if reduced is not None and not reduced.open and len(reduced.programs) == 1:
-        return regions_for(reduced.programs[0], settings, budget)
-    curve = None
-    with contextlib.suppress(OutOfTime), budget.guard():
-        curve = reduced and end_curve(reduced, budget)
-    if not curve:
-        share = budget.share(0.8, _CORNER_SECONDS)
-        with contextlib.suppress(OutOfTime), budget.guard():
-            curve = corner_cells(*monotone_ends(family, alpha, worst), worst, share)
-    return formulas(curve, settings, budget) if curve else ()
 
 
 def _nested(side: Minima, worst: bool) -> Minima:
@@ -172,6 +149,8 @@ def _verdict(modal: Optimum, sides: Sequence[Minima]) -> tuple[Status, str]:
         )
     finite = "finite " * any(end.value in (sp.oo, -sp.oo) for end in ends)
     scope = "on its whole range of α" if all(map(pieces.is_covered, sides)) else f"at {levels}"
+    if any(end.is_limit and end.value.is_finite for end in ends if end.value is not None):
+        scope += ", or at α = 0 the limit of such optima"
     return status, (
         f"The best and the worst coefficients are chosen by proof, and each {finite}end is a "
         f"proved global optimum {scope}."
@@ -184,6 +163,11 @@ def _notes(problem: Problem, best: Minima, worst: Minima) -> Iterator[str]:
         "The point and its objective are those of the modal coefficients. The optimisers of the "
         "two end programs are not the α-cut of x."
     )
+    if 0 in best.ends and not all(number.is_bounded for number in problem.fuzzy_numbers):
+        yield (
+            "At α = 0 a coefficient's cut is unbounded. The ends there are the infimum and the "
+            "supremum of the optimal value, which no coefficients need attain."
+        )
     for side, value, words in (
         (best, sp.oo, "no coefficients in the cuts make the program feasible, so the cut is empty"),
         (worst, sp.oo, f"some coefficients make the program infeasible, so the {names[1]} end is "

@@ -71,7 +71,7 @@ def _while_inside(
     reduced: EndPrograms, number: FuzzyNumber, value: sp.Expr, budget: Budget
 ) -> ValueFunction | None:
     """The constant minimum at one value, which counts for as long as the cut holds that value."""
-    curve, degree = with_value(reduced, value, budget), number.membership(value)
+    curve, degree = with_value(reduced, value, budget), number.membership(value) / number.height
     if curve is None or not degree.is_Rational:
         return None
     return held_until(curve, degree, reduced.worst)

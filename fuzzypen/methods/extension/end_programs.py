@@ -103,7 +103,7 @@ def lifted(program: Program, cuts: Cuts) -> Program:
         p = program.fresh_symbol(number.label or "p")
         program = program.substituted({number: p})
         rows = Row(f"{p} from below", low - p), Row(f"{p} from above", p - high)
-        program = program.adding(*rows, variables=(p,))
+        program = program.adding(*(r for r in rows if not r.expr.has(-sp.oo)), variables=(p,))
     return program
 
 

@@ -17,6 +17,7 @@ from fuzzypen.engine.program import Program
 from fuzzypen.expressions.domains import restrictions_of
 from fuzzypen.expressions.ranges import Box, Range, is_continuous, range_of, sign_over
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.shapes import CutShape, Ends, Stretch
 from fuzzypen.runtime.budget import Budget
 
 PlaceWeights = tuple[tuple[int, sp.Expr], ...]
@@ -50,6 +51,11 @@ class Family:
     roles: Mapping[FuzzyNumber, Role]
     box: Box
     hidden: frozenset[sp.Symbol]
+
+    @functools.cached_property
+    def is_bounded(self) -> bool:
+        """Whether every cut is bounded, even at α = 0."""
+        return all(number.is_bounded for number in self.roles)
 
     def can_be_variable(self, number: FuzzyNumber) -> bool:
         """False if it is hidden, or is in the exponent of a base that may be ≤ 0."""
@@ -98,6 +104,15 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
         else:
             roles[number] = _product_role(program, moved, sign(next(iter(moved.values()))))
     return Family(program, roles, box, hidden)
+
+
+def with_cuts(family: Family, cuts: Mapping[FuzzyNumber, Ends], budget: Budget) -> Family:
+    """The family whose numbers have these other cuts, which are formulas in α or constants."""
+    new = {
+        n: FuzzyNumber.of(CutShape((Stretch(sp.S.Zero, sp.S.One, *cut),)), n.label)
+        for n, cut in cuts.items()
+    }
+    return family_of(family.program.substituted(new), list(new.values()), budget)
 
 
 def _in_cancelled_functions(program: Program, box: Box) -> frozenset[sp.Symbol]:

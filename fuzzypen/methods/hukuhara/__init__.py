@@ -7,6 +7,8 @@ Source: Akrami and Hosseini, "A quadratic fuzzy penalty method for solving a cla
 fuzzy optimization problems". Theorem numbers in this package are theirs.
 """
 
+import contextlib
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -17,8 +19,11 @@ from fuzzypen.engine.iterative import SemiInfiniteTracer, final_verdict
 from fuzzypen.engine.notes import FORCED
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point
-from fuzzypen.errors import OptionError
-from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.errors import OptionError, ProblemError
+from fuzzypen.fuzzy.cut_arithmetic import are_nested, number_from
+from fuzzypen.fuzzy.integrals import DIGITS
+from fuzzypen.fuzzy.number import FuzzyNumber, coefficient
+from fuzzypen.fuzzy.shapes import Stretch
 from fuzzypen.methods.hukuhara import integration
 from fuzzypen.methods.hukuhara.exchange import add_levels, at_every_level, explain_infeasibility
 from fuzzypen.methods.hukuhara.integration import IntegratedProgram, integrated_program
@@ -34,12 +39,17 @@ from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.model.assembly import parts_of
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.reals import sign
-from fuzzypen.numerics.wording import number_text
+from fuzzypen.numerics.wording import listed, number_text
 
 _SAME_END = (
     "This method multiplies end by end even where a variable is negative, though the ends of a "
     "true product then change places. The method extension gives the true cuts."
 )
+_UNBOUNDED = (
+    "The two ends of {} move apart without bound as α falls to 0. They stay at or below 0 only "
+    "where the unbounded terms cancel, which the rows for α → 0 ask."
+)
+_ESTIMATED = f"A coefficient of F with no formula is an estimate by quadrature, to {DIGITS} digits."
 
 
 @register
@@ -60,7 +70,7 @@ class Hukuhara(Method):
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:
-        if why := applicability.hard_with_corners(problem):
+        if why := applicability.hard_and_two_sided(problem):
             return why
         for name, expr in applicability.named_expressions(problem):
             if not integration.is_polynomial(expr):
@@ -77,6 +87,11 @@ class Hukuhara(Method):
         name = algorithms.chosen(options, self.name, ("exact", "newton"))
         forced = options.settings.force_all
         followed = integrated_program(self.problem, forced=True) if forced else stated
+        if (name == "newton" and followed.untraceable) or (forced and not followed.is_exact):
+            raise OptionError(
+                "hukuhara can't integrate the penalty of these curved ends, and so can't follow "
+                "x(μ); leave out algorithm and active"
+            )
         if name == "newton":
             runner = partial(by_newton, followed, settings.penalty)
             controls = algorithms.controls_of(options)
@@ -103,6 +118,12 @@ class Hukuhara(Method):
         found = engine.optimum(program, settings, self.budget.share(0.8))
         if found.x is None or found.status == "unbounded":
             return Outcome(program, penalty, found)
+        if names := self.stated.untraceable:
+            note = (
+                f"There is no x(μ) and no table: the penalty of {listed(names)} is integrated only "
+                "where the ends are polynomials in α between rational levels."
+            )
+            return Outcome(program, penalty, found.noting(note))
         tracer = SemiInfiniteTracer(self.stated.penalised(penalty), found.x)
         return Outcome(program, penalty, found, Trajectory(tracer=tracer))
 
@@ -155,23 +176,47 @@ def _solution(model: IntegratedProgram, outcome: Outcome) -> Solution:
     )
     if _has_negative_factor(problem, found):
         solution = amended(solution, _SAME_END)
+    if names := [c.name for c in model.conditions if c.remainder]:
+        solution = amended(solution, _UNBOUNDED.format(listed(names)))
+    if model.is_estimated:
+        solution = amended(solution, _ESTIMATED)
     if not solution.x or solution.objective is None:
         return solution
 
     def value(expr: sp.Expr, x: Point) -> sp.Expr:
         return sp.expand(expr.xreplace(dict(zip(problem.variables, x, strict=True))))
 
-    notes = [
+    note = (
         "The verdict is on F, the integral over α of the objective's two ends added together, "
         f"which is {number_text(solution.objective)} here."
-    ]
-    four = [value(end, (*solution.x.values(),)) for end in integration.at_corners(model.objective)]
-    defined = all(v.is_real is not False and not v.has(sp.nan) for v in four)
-    if defined and not (rising(four) or rising(four[::-1])):
-        notes.append(
+    )
+    fuzzy, notes = _fuzzy_objective(model, partial(value, x=(*solution.x.values(),)))
+    modal = revalued(solution, partial(value, model.modal))
+    details = {"integrated": solution.objective}
+    return amended(modal, note, *notes, fuzzy_objective=fuzzy, details=details)
+
+
+def _fuzzy_objective(
+    model: IntegratedProgram, value: Callable[[sp.Expr], sp.Expr]
+) -> tuple[FuzzyNumber | None, list[str]]:
+    """The objective's ends at a point, as a number with corners if its data have them."""
+    problem = model.problem
+    numbers = problem.objective.expr.atoms(FuzzyNumber)
+    if all(number.has_corners for number in numbers):
+        four = [*map(value, model.objective.corners or ())]
+        if not problem.fuzzy_numbers or any(v.is_real is False or v.has(sp.nan) for v in four):
+            return None, []
+        note = (
             "The objective's ends are not nested cuts at this point: a Hukuhara difference in it "
             "doesn't exist, and the fuzzy objective only spans them."
         )
-    fuzzy = enclosing(four, problem) if defined and problem.fuzzy_numbers else None
-    modal = revalued(solution, partial(value, model.modal))
-    return amended(modal, *notes, fuzzy_objective=fuzzy, details={"integrated": solution.objective})
+        return enclosing(four, problem), [note] * (not (rising(four) or rising(four[::-1])))
+    for way in (1, -1):
+        stretches = [Stretch(*s[:2], *map(value, s[2:][::way])) for s in model.objective.stretches]
+        with contextlib.suppress(ProblemError):
+            if are_nested(stretches):
+                return coefficient(number_from(stretches, numbers)), []
+    return None, [
+        "The objective's ends were not shown to be nested cuts at this point, so there is no fuzzy "
+        "objective: a Hukuhara difference in it may not exist."
+    ]

@@ -1,9 +1,9 @@
 """The exchange method of semi-infinite programming, for constraints that hold at every α.
 
-The program has rows for a few levels only. An end that is linear in α is worst at 0 or at 1, so
-there the program is exact. For a curved end it is a relaxation: its answer stands once the point is
-shown to pass at every level, by its roots in α or the signs of its Bernstein coefficients. Where
-the point fails, that level joins the rows and the work is repeated.
+The program has rows for a few levels only. An end that is linear in α is worst at 0, at 1 or at a
+kink, so there the program is exact. For a curved end it is a relaxation: its answer stands once the
+point is shown to pass at every level, by its roots in α or the signs of its Bernstein coefficients.
+Where the point fails, that level joins the rows and the work is repeated.
 """
 
 import math
@@ -18,17 +18,28 @@ from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Settings
 from fuzzypen.engine.proofs import Argument, Unproved
 from fuzzypen.engine.solve import optimum
-from fuzzypen.fuzzy.cut_arithmetic import signs
-from fuzzypen.methods.hukuhara.integration import IntegratedProgram, by_powers
-from fuzzypen.numerics.reals import approximate, from_fmpq, midpoint, root_balls, sign, to_fmpq
+from fuzzypen.fuzzy.levels import negative_at, samples, signs
+from fuzzypen.methods.hukuhara.ends import Segment
+from fuzzypen.methods.hukuhara.integration import IntegratedProgram
+from fuzzypen.numerics.comparisons import Undecided
+from fuzzypen.numerics.reals import (
+    approximate,
+    ball,
+    from_fmpq,
+    midpoint,
+    root_balls,
+    sign,
+    to_fmpq,
+)
 from fuzzypen.runtime.budget import Budget
 
 _ROUNDS = 10
 _DEPTH = 12
+_ZOOMS = 3
 _DENOMINATOR = 10**6
 _NUMERIC_SLACK = sp.S.One / 10**20
 
-Failure = tuple[int, int, sp.Rational | None]
+Failure = tuple[int, int, sp.Expr | None]
 """A condition, its side, and a level at which it fails, which is None if that is unsure."""
 
 
@@ -71,12 +82,36 @@ def _failure(model: IntegratedProgram, x: Point) -> Failure | None:
     point = dict(zip(model.problem.variables, x, strict=True))
     slack = _NUMERIC_SLACK if any(value.has(sp.Float) for value in x) else 0
     for index, condition in enumerate(model.conditions):
-        for side, end in enumerate(condition.ends) if condition.curved else ():
-            poly = [sp.expand(c.xreplace(point)) for c in by_powers(end)]
+        for segment in condition.tested.segments if condition.curved else ():
+            if segment.powers is None:
+                terms = (f * c.xreplace(point) for f, c in segment.terms.items())
+                holds, level = _try_formula(sp.Add(*terms) - slack, segment)
+                if not holds:
+                    return index, segment.side, level
+                continue
+            poly = [sp.expand(c.xreplace(point)) for c in segment.powers]
             poly[0] -= slack
             if not _is_nonpositive(poly):
-                return index, side, _worst_level(poly)
+                share = _worst_level(poly)
+                return index, segment.side, None if share is None else segment.level(share)
     return None
+
+
+def _try_formula(expr: sp.Expr, segment: Segment) -> tuple[bool, sp.Expr | None]:
+    """Whether a formula is proved ≤ 0 on the segment, and if not a level at which it fails."""
+    expr = expr.xreplace({f: sp.Rational(f) for f in expr.atoms(sp.Float)})
+    around = segment.start, segment.stop
+    for _ in range(_ZOOMS):
+        levels = [around[0], *samples(*around), around[1]]
+        k = max(range(1, len(levels) - 1), key=lambda i: ball(expr.subs(alpha, levels[i])).mid())
+        around = levels[k - 1], levels[k + 1]
+    if sign(expr.xreplace({alpha: levels[k]})) == 1:
+        return False, levels[k]
+    try:
+        level = negative_at(-expr, segment.start, segment.stop)
+    except Undecided:
+        return False, None
+    return level is None, level
 
 
 def _is_nonpositive(poly: list[sp.Expr]) -> bool:

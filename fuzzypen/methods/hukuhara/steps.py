@@ -10,7 +10,7 @@ from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.penalties.power import QUADRATIC
-from fuzzypen.methods.hukuhara.integration import Condition, IntegratedProgram, by_powers
+from fuzzypen.methods.hukuhara.integration import Condition, IntegratedProgram
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
 from fuzzypen.numerics.wording import listed
 
@@ -59,9 +59,9 @@ def _cuts(model: IntegratedProgram, small: bool) -> Step:
         "expression has each number at the lower end of its cut, and the second at the upper. "
         "Each constraint is written as c ≤ 0 or c = 0."
     )
-    lines = [Line(sp.Symbol("f"), "=", Cut(*model.objective))]
+    lines = [Line(sp.Symbol("f"), "=", Cut(*model.objective.formulas))]
     lines += [
-        Line(sp.Symbol(c.name), "=", Cut(*c.ends))
+        Line(sp.Symbol(c.name), "=", Cut(*c.ends.formulas))
         for c in model.conditions
         if not any(row.bound for row in c.rows)
     ]
@@ -73,15 +73,17 @@ def _penalty(model: IntegratedProgram, weight: sp.Rational, small: bool) -> Iter
     text = f"At each level, either end of f is charged ({weight})·μ for each squared violation."
     lines = []
     for side, name in enumerate(("Q_L", "Q_U")):
-        squares = (QUADRATIC.of_row(c.ends[side], c.equality) for c in model.conditions)
+        squares = (QUADRATIC.of_row(c.ends.formulas[side], c.equality) for c in model.conditions)
         charge = sp.Mul(sense(weight), mu, sp.Add(*squares))
-        lines.append(Line(sp.Symbol(name), "=", model.objective[side] + charge))
+        lines.append(Line(sp.Symbol(name), "=", model.objective.formulas[side] + charge))
     yield Step("The fuzzy penalty function", text, tuple(lines) if small else ())
     text = (
-        "The sum of the two ends is integrated exactly over α from 0 to 1. F is the objective's "
-        "part. A point that is best for F is dominated by no other."
+        f"The sum of the two ends is integrated {'' if model.is_estimated else 'exactly '}over α "
+        "from 0 to 1. F is the objective's part. A point that is best for F is dominated by no "
+        "other."
     )
-    if mixed := [c.name for c in model.conditions if c.factors is None]:
+    mixed = [c.name for c in model.conditions if c.factors is None and not c.equality]
+    if mixed and not model.untraceable:
         text += (
             f" The sign of {listed(mixed)} depends on α, so its integral runs over the violated "
             "levels only. x(μ) then has no closed form here, and the table is numeric."
@@ -95,13 +97,15 @@ def _integrals(condition: Condition) -> Iterator[sp.Expr]:
     if condition.factors is not None:
         yield from (row.weight * QUADRATIC.of_row(row.expr, row.equality) for row in condition.rows)
         return
-    for end in condition.ends:
-        poly = by_powers(end)
-        if len(poly) != 2 or poly[1] == 0:
-            yield sp.Integral(QUADRATIC.of_row(end, False), (alpha, 0, 1))
+    for end in condition.ends.segments:
+        slope = end.terms.get(alpha)
+        if condition.equality or not end.is_linear or slope is None:
+            square = QUADRATIC.of_row(end.expr, condition.equality)
+            yield sp.Integral(square, (alpha, end.start, end.stop))
             continue
-        first, last = (Call(sp.Symbol("max"), sp.S.Zero, g) ** 3 for g in (poly[0], sum(poly)))
-        yield (last - first) / (3 * poly[1])
+        ends = (end.terms.get(sp.S.One, 0) + slope * level for level in (end.start, end.stop))
+        first, last = (Call(sp.Symbol("max"), sp.S.Zero, g) ** 3 for g in ends)
+        yield (last - first) / (3 * slope)
 
 
 def _conditions(model: IntegratedProgram, optimum: Optimum) -> Step:

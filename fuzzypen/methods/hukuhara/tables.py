@@ -16,7 +16,7 @@ from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.expressions.compiled import Functions
-from fuzzypen.methods.hukuhara.integration import IntegratedProgram, at_corners
+from fuzzypen.methods.hukuhara.integration import IntegratedProgram
 from fuzzypen.methods.shared.fuzzy_results import enclosing
 from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
@@ -35,8 +35,9 @@ class _OwnColumns:
         self._problem, self._strength = model.problem, penalty.strength
         self._program = model.program
         self._penalised = model.penalised(penalty)
-        self._conditions = [c for c in model.conditions if c.rows and not c.rows[0].bound]
-        corners = [end for c in self._conditions for end in at_corners(c.ends)]
+        shown = (c for c in model.conditions if c.rows and not c.rows[0].bound)
+        self._conditions = [c for c in shown if c.ends.corners]
+        corners = [end for c in self._conditions for end in c.ends.corners or ()]
         exprs = [model.modal, model.integrated, *corners]
         self._functions = Functions(exprs, self._program.variables)
         self.legend = _LEGEND.format("" if self._strength == 1 else f"{self._strength}·")
@@ -63,7 +64,7 @@ class _OwnColumns:
                     continue
                 four = [g if condition.equality or g > 0 else sp.S.Zero for g in four]
                 estimates = [self._strength * level * g for g in four]
-                crisp = condition.ends[0] == condition.ends[1]
+                crisp = condition.ends.is_crisp
                 cells.append(estimates[0] if crisp else enclosing(estimates, self._problem))
         return cells
 

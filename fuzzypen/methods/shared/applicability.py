@@ -16,7 +16,7 @@ def named_expressions(problem: Problem) -> list[tuple[str, sp.Expr]]:
 
 
 def hard_and_two_sided(problem: Problem) -> str | None:
-    """Why the problem isn't one objective under hard constraints, with bounded fuzzy numbers."""
+    """Why the problem isn't one objective under hard constraints, with two-sided numbers."""
     for number in problem.fuzzy_numbers:
         if side := number.shape.missing_end:
             return f"{number} has no {side} end, and this method needs both ends of every number"
@@ -40,7 +40,8 @@ def hard_with_corners(problem: Problem) -> str | None:
 def curvedness(problem: Problem) -> str | None:
     """Why one of the fuzzy numbers isn't fixed by its corners."""
     curved = next((n for n in problem.fuzzy_numbers if not n.has_corners), None)
-    return curved and f"{curved} has curved sides, and this method needs corners"
+    sides = "bent" if curved and curved.kind == "polygonal" else "curved"
+    return curved and f"{curved} has {sides} sides, and this method needs corners"
 
 
 def nonlinearity(problem: Problem) -> str | None:

@@ -5,11 +5,15 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from fuzzypen.errors import ProblemError
+from fuzzypen.fuzzy.cut_arithmetic import by_extension
 from fuzzypen.fuzzy.interval_arithmetic import from_corners, function_principle
-from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.fuzzy.shapes import ascending
+from fuzzypen.fuzzy.levels import ascending
+from fuzzypen.fuzzy.number import FuzzyNumber, coefficient, least_height, with_height
+from fuzzypen.methods.shared.crisp import amended
+from fuzzypen.methods.solution import ByVariable, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import less
+from fuzzypen.numerics.wording import number_text
 
 
 def rising(values: Sequence[sp.Expr]) -> bool:
@@ -29,9 +33,29 @@ def corners_of(value: sp.Expr) -> tuple[sp.Expr, ...]:
 
 
 def objective_at(problem: Problem, x: Mapping[sp.Symbol, sp.Expr]) -> FuzzyNumber | None:
-    """The objective at a crisp or fuzzy point by the function principle, if that gives it one."""
+    """The objective at a crisp or fuzzy point, if it has a value there.
+
+    That is by the function principle, or by the extension principle if a number has no corners.
+    """
+    expr = problem.objective.expr.xreplace(x)
     try:
-        value = function_principle(problem.objective.expr.xreplace(x))
+        if not all(number.has_corners for number in expr.atoms(FuzzyNumber)):
+            return coefficient(by_extension(expr))
+        return enclosing(function_principle(expr).corners, problem)
     except ProblemError:
         return None
-    return enclosing(value.corners, problem)
+
+
+def with_least_height(solution: Solution) -> Solution:
+    """The solution with the least height of the data on its fuzzy results, and a note of that."""
+    height, value = least_height(solution.problem.fuzzy_numbers), solution.fuzzy_objective
+    if height == 1:
+        return solution
+    return amended(
+        solution,
+        f"The least height in the data is {number_text(height)}. Fuzzy results have that height, "
+        "and every level is relative to it.",
+        fuzzy_x=ByVariable({x: with_height(v, height) for x, v in solution.fuzzy_x.items()}),
+        fuzzy_objective=None if value is None else with_height(value, height),
+        details={"height": height},
+    )

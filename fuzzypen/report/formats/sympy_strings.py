@@ -47,6 +47,8 @@ class SympyWriter(StrPrinter):
     _print_Dummy = _print_Symbol
 
     def _print_FuzzyNumber(self, number: FuzzyNumber) -> str:
+        if not number.has_corners:
+            return f"Interval({self.stringify(number.cut(), ', ')})"
         return f"({self.stringify(number.shape.entries, ', ')})"
 
     def _print_Group(self, group: Group) -> str:

@@ -88,8 +88,12 @@ class Typesetter:
     def fuzzy(self, number: FuzzyNumber, decimal: bool = False) -> Node:
         """The number written out, even if it has a label."""
         shape = number.shape
-        fence = n.listed(map(self.decimal if decimal else self, shape.entries), shape.brackets)
-        return n.MathRow((n.Name(shape.prefix, shape.prefix), fence)) if shape.prefix else fence
+        show = self.decimal if decimal else self
+        fence = n.listed(map(show, shape.entries), shape.brackets)
+        if shape.height != 1:
+            fence = n.Fence(n.row(fence.body, n.Word("; "), show(shape.height)), shape.brackets)
+        prefix = n.Word(shape.prefix) if shape.prefix[1:] else n.Name(shape.prefix, shape.prefix)
+        return n.MathRow((prefix, fence)) if shape.prefix else fence
 
     def name(self, text: str) -> n.Name:
         """A name with its index: y1, z_l and x1_2 have one, and lambda is λ."""

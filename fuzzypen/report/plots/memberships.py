@@ -9,13 +9,15 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import OptionError
-from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.number import FuzzyNumber, least_height, shape_of
 from fuzzypen.fuzzy.shapes import Shape
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish, floated, label
 
 _SAMPLES = 81
+_FAINTEST = 1e-6
+"""A tail is drawn down to this level. Beyond it, it would only widen the axes."""
 
 CutEnd = tuple[Any, Any]
 """Levels of α and the values there, with nan where the curve is broken."""
@@ -58,15 +60,47 @@ def _of_numbers(numbers: Mapping[Any, Any], title: str) -> list[Panel]:
 
 
 def _sides(number: FuzzyNumber | Shape) -> list[CutEnd]:
-    levels = np.linspace(0, 1, 2 if number.has_corners else _SAMPLES)
-    ends = np.array([[floated(end) for end in number.cut(level)] for level in levels])
-    return [(levels, side) for side in ends.T]
+    """The two ends by their membership, which is the level times the height."""
+    shape = shape_of(number)
+    if shape.has_corners:
+        levels = np.array([0.0, 1.0])
+        sides = [[*map(floated, ends)] for ends in zip(shape.support, shape.core, strict=True)]
+    else:
+        grids = [(_grid(stretch.start, stretch.stop), stretch) for stretch in shape.stretches()]
+        levels = np.concatenate([grid for grid, _ in grids])
+        sides = [
+            [*np.concatenate([_curve(stretch[2 + side], grid) for grid, stretch in grids])]
+            for side in (0, 1)
+        ]
+        sides[0][0], sides[1][0] = map(floated, shape.support)
+    return [(levels * floated(shape.height), np.array(side)) for side in sides]
+
+
+def _grid(start: sp.Expr, stop: sp.Expr) -> Any:
+    """Levels that crowd at both ends, where a tail runs out and where a side levels off."""
+    shares = (1 - np.cos(np.linspace(0, np.pi, _SAMPLES))) / 2
+    levels = floated(start) * (1 - shares) + floated(stop) * shares
+    return np.where((levels > 0) & (levels < _FAINTEST), np.nan, levels)
+
+
+def _curve(formula: sp.Expr, grid: Any) -> Any:
+    curve = evaluated(sp.S(formula), {alpha: grid})
+    if 0 < np.isnan(curve[np.isfinite(grid)]).sum() < min(3, np.isfinite(curve).sum()):
+        # The way up to a pole would flatten all the rest.
+        middle = np.nanmedian(curve)
+        curve[np.abs(curve - middle) > 10 * np.nanmedian(np.abs(curve - middle))] = np.nan
+    return curve
+
+
+def _by_cuts(solution: Solution) -> list[CutEnd]:
+    sides = [_end(solution, "lower"), _end(solution, "upper")]
+    return sides if any(np.isfinite(values).any() for _, values in sides) else []
 
 
 def _optimal_value(solution: Solution) -> list[CutEnd]:
     if solution.cuts:
-        sides = [_end(solution, "lower"), _end(solution, "upper")]
-        return sides if any(np.isfinite(values).any() for _, values in sides) else []
+        height = floated(least_height(solution.problem.fuzzy_numbers))
+        return [(levels * height, values) for levels, values in _by_cuts(solution)]
     if solution.fuzzy_objective is not None:
         return _sides(solution.fuzzy_objective)
     if solution.objective is None:
@@ -78,10 +112,8 @@ def _end(solution: Solution, end: str) -> CutEnd:
     """One end of the optimal value: by its formulas if there are any, else by the cuts."""
     levels, values = [], []
     for piece in solution.pieces.get(end, ()):
-        grid = np.linspace(floated(piece.start), floated(piece.stop), _SAMPLES)
-        curve = evaluated(sp.nan if piece.objective is None else piece.objective, {alpha: grid})
-        if 0 < np.isnan(curve).sum() < 3:  # the way up to a pole would flatten all the rest
-            curve[np.abs(curve) > 10 * np.nanmedian(np.abs(curve))] = np.nan
+        grid = _grid(piece.start, piece.stop)
+        curve = _curve(sp.nan if piece.objective is None else piece.objective, grid)
         levels += [*grid, np.nan]
         values += [*curve, np.nan]
     if levels:
@@ -104,7 +136,7 @@ def _shapes(shapes: Mapping[Any, list[CutEnd]], title: str, ax: Any) -> None:
             across, up = low, rising
         else:
             left, right = (
-                (levels, values) if np.isfinite(values).any() else ([1.0], [edge])
+                (levels, values) if np.isfinite(values).any() else ([np.nanmax(levels)], [edge])
                 for levels, values, edge in zip((rising, falling), (low, high), edges, strict=True)
             )
             across, up = np.r_[left[1], right[1][::-1]], np.r_[left[0], right[0][::-1]]
@@ -121,7 +153,7 @@ def _spans_decades(values: Any) -> bool:
 
 def cuts(solution: Solution, now: float | None = None) -> list[Panel]:
     """The panel of the optimal value by α, if there are cuts. `now` is a level to highlight."""
-    sides = _optimal_value(solution) if solution.cuts else []
+    sides = _by_cuts(solution)
     return [partial(_by_level, solution, sides, now)] if sides else []
 
 
@@ -138,7 +170,7 @@ def _by_level(solution: Solution, sides: list[CutEnd], now: float | None, ax: An
             if piece.objective is None:
                 words = piece.status if same else f"{end} end {piece.status}"
                 ax.axvspan(start, stop, color=line.get_color(), alpha=0.12, label=words)
-            elif number or start == stop:
+            elif (number and start >= _FAINTEST) or start == stop:
                 breaks.append((start, float(evaluated(piece.objective, {alpha: np.array(start)}))))
     if breaks:
         ax.plot(*zip(*breaks, strict=True), "ko", markersize=4, label="breakpoint")
