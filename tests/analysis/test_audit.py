@@ -220,10 +220,10 @@ def test_without_mu_the_options_give_it():
     assert audit(DISC, "k,x\n1,0.8\n2,0.889", mu_start=2, growth=2).agrees
 
 
-@pytest.mark.parametrize("form", ["frame", "csv"])
+@pytest.mark.parametrize("form", ["frame", "exact", "csv"])
 def test_our_own_table_agrees(form):
     table = fp.solve(VANAJA, time_limit=300).table()
-    found = audit(VANAJA, table.csv() if form == "csv" else table.to_pandas())
+    found = audit(VANAJA, table.csv() if form == "csv" else table.to_pandas(exact=form == "exact"))
     assert found.agrees
     assert len(found.cells) == 60
 
@@ -309,3 +309,9 @@ def test_a_refusal_says_where_and_what_to_do(table, place, advice):
         audit(DISC, table)
     assert advice in caught.value.message
     assert (caught.value.line, caught.value.column) == place
+
+
+def test_a_rounded_mu_is_the_one_that_the_options_give():
+    table = "mu,x\n0.333,0.400000\n2.33,0.823529"  # 2/5 at 1/3, and 14/17 at 7/3
+    assert audit(DISC, table, mu_start="1/3", growth=7).agrees
+    assert not audit(DISC, table).agrees

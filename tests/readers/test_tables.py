@@ -53,6 +53,7 @@ def test_csv_as_it_is_saved(how, tmp_path):
     ("text", "axes", "cells"),
     [
         ("plant,supply\nA,10\nB,\nC,n/a", [("A", "B", "C")], {"A": "10"}),
+        ("plant,supply\n\nA,n/a\nB,2", [("A", "B")], {"B": "2"}),
         ("plant;supply\nA;1,5\nB;2,5", [("A", "B")], {"A": "3/2", "B": "5/2"}),
         (",0\n1,5%\n02,1/3", [(1, "02")], {"1": "1/20", "02": "1/3"}),
         ("plant,1,2\nA,7,8", [("A",), (1, 2)], {"A,1": "7", "A,2": "8"}),
@@ -84,6 +85,7 @@ def test_each_fuzzy_cell_is_a_number_of_its_own():
         ("a,b\nA,1,5\nB,2,5", (2, 3), "quotation marks"),
         ("X,Y\nA,1,2\nB,3,4", (2, 3), "the labels' too"),
         ("a,b\nA,ten\nB,2", (2, 2), "not a number"),
+        ("|a|b|\n|-|-|\n|A|ten|\n|B|2|", (3, 3), "not a number"),
         ("a,b\nA,1\n,2", (3, 1), "no label"),
         ("A,10\nB,20", (1, None), "header or a row"),
         ("Supply\nA,10\nB,20", (2, None), "header or a row"),

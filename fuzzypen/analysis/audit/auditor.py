@@ -175,8 +175,21 @@ class _Auditor:
             )
         elif self._is_reciprocal(levels):
             levels = [1 / level for level in levels]
+        elif self.options.given & {"mu_start", "growth"}:
+            levels = list(self._unrounded(levels))
         self.levels = levels
         return self._rows_at(self.solution, sp.S.One)
+
+    def _unrounded(self, levels: Sequence[sp.Rational]) -> Iterator[sp.Rational]:
+        """The μ that the options give, as long as the printed ones are those rounded."""
+        index, schedule = [place.key for place in self.places].index(MU), self.options.schedule
+        own = schedule.mu_start
+        for level, row in zip(levels, self.sheet.rows, strict=True):
+            entry = row[index]
+            assert entry is not None
+            fits = (printed := Printed.read(entry.parts[0])).rounds(own)
+            yield own if fits and printed.digits > 2 else level
+            own *= schedule.growth if fits else 1
 
     def _is_reciprocal(self, levels: Sequence[sp.Rational]) -> bool:
         """Books that weigh the penalty by 1/r let r fall."""

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
 from fuzzypen.analysis.audit.decorations import undecorated
 from fuzzypen.core import input_limits
 from fuzzypen.errors import LimitError, ProblemError, blaming
@@ -112,6 +114,8 @@ def _text_of(table: Any) -> str:
         check_size(len(table))
         return table
     if hasattr(table, "to_csv"):
+        if getattr(table, "ndim", 0) == 2:
+            table = table.apply(lambda part: part.map(_float) if part.dtype == object else part)
         return _text_of(table.to_csv(index=any(table.index.names)))
     rows: list[Any] = list(table) if isinstance(table, list | tuple) else [None]
     if rows and all(isinstance(row, Mapping) for row in rows):
@@ -124,6 +128,11 @@ def _text_of(table: Any) -> str:
     buffer = io.StringIO()
     csv.writer(buffer).writerows(rows)
     return _text_of(buffer.getvalue() + "\n")
+
+
+def _float(cell: Any) -> Any:
+    """The last digits of a SymPy `Float` are guard digits, which claim nothing."""
+    return float(cell) if isinstance(cell, sp.Float) and 1e-300 < abs(cell) < 1e300 else cell
 
 
 def _split(text: str) -> tuple[str, list[Line]]:

@@ -67,8 +67,11 @@ def _bare(text: str) -> str:
 
 
 def _numerals(text: str) -> list[str]:
-    """Commas between points are left to the problem language, which knows when they mislead."""
-    return parts_of(text) if ";" in text else [text]
+    """Commas between points are left to the problem language, which knows when they mislead.
+
+    So is a single semicolon in round brackets, which stands before a height.
+    """
+    return parts_of(text) if text.count(";") > text.startswith("(") else [text]
 
 
 class CellReader:

@@ -18,6 +18,7 @@ from fuzzypen.readers.data_table import DataTable, Label
 from fuzzypen.readers.decoding import decode, read_bytes
 from fuzzypen.readers.tables.cells import CellReader, is_value, label_of
 from fuzzypen.readers.tables.lines import REMARK, Line, check_quotes, cuts
+from fuzzypen.readers.tables.numerals import EMPTY
 from fuzzypen.readers.tables.workbook import is_workbook, sheet_lines
 from fuzzypen.readers.text.source import brief
 
@@ -61,7 +62,7 @@ def _has_values(line: Line) -> bool:
 
 
 def _table(lines: list[Line], separator: str, notes: list[str]) -> DataTable:
-    start = _header_index(lines) if lines else 0
+    start = _header_index(lines, ruled=separator in "|&") if lines else 0
     stop = len(lines)
     while stop > start + 2 and _is_remark(lines[stop - 1], lines[stop - 2]):
         stop -= 1
@@ -101,10 +102,11 @@ def _table(lines: list[Line], separator: str, notes: list[str]) -> DataTable:
     return DataTable(tuple(map(tuple, axes)), cells, (*notes, *reader.notes))
 
 
-def _header_index(lines: list[Line]) -> int:
+def _header_index(lines: list[Line], ruled: bool) -> int:
     """The header reaches as far right as most rows do, and a title doesn't, or stands apart.
 
-    In doubt the higher line is taken, for then a cell is refused, and no row is lost.
+    In doubt the higher line is taken, for then a cell is refused, and no row is lost. In a
+    `ruled` table, a line that is missing was a rule, and sets nothing apart.
     """
     ends = [_filled(line)[-1] for line in lines]
     rows = [i for i, line in enumerate(lines) if _has_values(line)]
@@ -117,7 +119,8 @@ def _header_index(lines: list[Line]) -> int:
     wide = [i for i in range(index) if ends[i] >= usual]
 
     def touches(i: int) -> bool:
-        return i > 0 and lines[i - 1].number + 1 == lines[i].number
+        is_row = all(map(EMPTY.fullmatch, lines[i].cells[left + 1 :]))
+        return i > 0 and (ruled or is_row or lines[i - 1].number + 1 == lines[i].number)
 
     has_label = _filled(lines[index])[0] <= left
     if wide and (has_label or (touches(index) and wide[-1] == index - 1)):

@@ -17,7 +17,7 @@ GAPS = ("  ", " ")
 REMARK = re.compile(r"(?i)(?:sources?|notes?|remarks?|legend|n\.?b\.?) ?:|[#*†‡]+ ?[^\W\d]{2}")
 """How a line beneath a table starts when it is no row."""
 
-_RULE = re.compile(r"[-–—─=_+.…⋮:\s]*")
+_RULE = re.compile(r"[-–—─=_+`.…⋮:\s]*")
 _TABULAR = re.compile(
     r"\\\\(?:\[\w{1,9}\])?|\\(?:hline|(?:top|mid|bottom)rule|cline\{[-0-9]*\}|(?:begin|end)\{.*)"
 )
