@@ -10,7 +10,7 @@ import sympy as sp
 from fuzzypen.errors import OptionError
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.model.assembly import assemble
+from fuzzypen.model.assembly import assemble, default_names
 from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.readers.checked_arithmetic import add, multiply, numeral
 from fuzzypen.readers.tables.numerals import DECIMAL
@@ -36,7 +36,8 @@ def with_spread(problem: Problem, given: Any) -> Problem:
         replace(o, expr=spreader.side(o.expr, spreader.terms(o.expr, o.name), "costs", ""))
         for o in problem.objectives
     ]
-    constraints = [c if c.is_bound else spreader.row(c) for c in problem.constraints]
+    pairs = zip(problem.constraints, default_names(problem.constraints), strict=True)
+    constraints = [c if _is_plain_bound(c, default) else spreader.row(c) for c, default in pairs]
     made = assemble(objectives, constraints, problem._restrictions)
     return replace(
         problem,
@@ -45,6 +46,11 @@ def with_spread(problem: Problem, given: Any) -> Problem:
         fuzzy_numbers=made.fuzzy_numbers,
         notes=(*problem.notes, *spreader.notes()),
     )
+
+
+def _is_plain_bound(c: Constraint, default_name: str) -> bool:
+    """With a label, x ≤ 4 is a row like any other, as it is in an MPS file. A sign never is."""
+    return c.is_bound and (c.name == default_name or 0 in (c.left, c.right))
 
 
 def _percentages(given: Any) -> dict[str, str]:
@@ -130,7 +136,7 @@ class _Spreader:
             for part, text in self._percentages.items()
         ]
         if notes:
-            notes[-1] += " Zeros, and bounds such as x ≤ 4, stay crisp."
+            notes[-1] += " Zeros stay crisp, and so do bounds such as x ≤ 4 that have no label."
         if self._left:
             notes.append(f"Numbers that were fuzzy already were left so, {self._left} in all.")
         return notes

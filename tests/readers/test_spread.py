@@ -17,6 +17,7 @@ PLAIN = "max 20 x - 10 y + 7 s.t. 2 x + y <= 10; x - y >= 0; x <= 4; y >= 1"
         ("min x s.t. 2(x - y) = 4", "matrix=50%", "min x s.t. (1,2,3) x + (-3,-2,-1) y = 4"),
         ("min x s.t. x + y + 2 >= 12", "rhs=10%", "min x s.t. x + y >= (9,10,11)"),
         ("min x s.t. 10 <= x + y", "rhs=10%", "min x s.t. (9,10,11) <= x + y"),
+        ("max x s.t. cap: x <= 10", "rhs=10%", "max x s.t. cap: x <= (9,10,11)"),
         ("min (1,2,4) x + 10 y", "costs=10%", "min (1,2,4) x + (9,10,11) y"),
     ],
 )

@@ -227,6 +227,8 @@ def test_fuzzy_numbers_and_results_of_evaluate_are_cells():
         ([sp.Symbol("x")], "not a number"),
         ([1, "one"], "in c[2]"),
         ("cost.csv", "pass a Path"),
+        (["1,500", "2"], "ambiguous"),
+        ("1,2", "ambiguous"),
         ([], "no cells"),
     ],
     ids=lambda value: type(value).__name__,

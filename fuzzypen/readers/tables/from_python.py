@@ -4,6 +4,7 @@ NumPy and pandas are known by their attributes, so that neither is imported.
 """
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from itertools import islice
@@ -19,7 +20,7 @@ from fuzzypen.readers.checked_arithmetic import sized
 from fuzzypen.readers.data_table import DataTable, Label
 from fuzzypen.readers.tables.cells import CellReader, is_value, label_of
 from fuzzypen.readers.tables.lines import tidy
-from fuzzypen.readers.text.source import brief
+from fuzzypen.readers.text.source import brief, comma_advice
 
 Key = tuple[Label, ...]
 
@@ -46,7 +47,9 @@ def table_from_python(given: Any, name: str) -> DataTable:
     leaves.add((), given)
     if not leaves.cells:
         raise ProblemError("there are no cells; give at least one number or label")
-    reader, cells = CellReader(), {}
+    if isinstance(given, str) and re.fullmatch(r"-?[0-9]+,[0-9]+", given):
+        raise ProblemError(comma_advice(given))  # With no other cell, nothing settles its comma.
+    reader, cells = CellReader(t for t in leaves.cells.values() if isinstance(t, str)), {}
     for key, leaf in leaves.cells.items():
         try:
             value = reader.value(tidy(leaf)) if isinstance(leaf, str) else _value(leaf)
