@@ -118,7 +118,10 @@ def test_a_decorated_last_row_is_checked(form):
     assert [cell.agrees for cell in found.cells] == [True, False]
 
 
-@pytest.mark.parametrize("last", [r"\odd{10},\odd{0.1}", "ca. 10,ca. 0.1", "Final value,1", "10,?"])
+@pytest.mark.parametrize(
+    "last",
+    [r"\odd{10},\odd{0.1}", "ca. 10,ca. 0.1", "Final value,1", "10,?", "10,inf", "10,0.9 [2]"],
+)
 def test_a_last_row_that_is_not_understood_is_refused(last):
     with pytest.raises(fp.ProblemError, match="line 3"):
         audit(DISC, f"mu,x\n1,0.6667\n{last}\n")
@@ -142,6 +145,8 @@ def test_spellings_of_a_number(cell):
         "Iteration No.,Penalty parameter μ,Value of x,Optimal y,f\n1,1,0.667,0.667,0.889",
         "Table 1, p. 3\nIteration No. mu x y f\n1 1 0,667 0,667 8,89 × 10^-1",
         "No. of iterations   mu   x(mu)   y   objective value\n1   1   0.667   0.667   0.889",
+        "k  mu  x  y  f\n0     5  5  50\n1  1  0.667  0.667  0.889\n2  ∞  1  1  2",
+        "mu x y f\n1 0.667 0.667 8.89 x 10-1\nTable 2. Iterates of example 3",
         "mu,x,y,f\n1,0.667,0.667,0.889\nSource: authors, 2024",
         "mu,x,y,f\n1,0.667,0.667,0.889\nAdapted from Rao, 2009",
     ],
@@ -152,8 +157,9 @@ def test_layouts_as_papers_print_them(table):
 
 
 @pytest.mark.parametrize("mark", ["^T", "ᵀ", r"^{\top}", "'"])
-def test_a_transposed_point(mark):
-    found = audit("min x1^2 + x2^2 s.t. x1 + x2 >= 2", f"mu,x\n1,(0.667, 0.668){mark}")
+@pytest.mark.parametrize("point", ["(0.667, 0.668)", "[0.667 0.668]"])
+def test_a_transposed_point(point, mark):
+    found = audit("min x1^2 + x2^2 s.t. x1 + x2 >= 2", f"mu,x\n1,{point}{mark}")
     assert [cell.agrees for cell in found.cells] == [True, False]
 
 

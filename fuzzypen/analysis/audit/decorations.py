@@ -29,6 +29,8 @@ _REWRITES = [
         (r"^(?:≈|≃|~|\\approx|\\simeq|\\sim) ?(?=[-+.(0-9])", ""),
         (r"(?<=[0-9)\]]) ?(?:[†‡§]++|\^\{?(?:\*++|[abc†‡]|\\(?:d?dagger|ast|star))\}?)$", ""),
         (r"(?<=[)\]]) ?(?:\^? ?\{?(?:[Tt⊤]|\\top|\\intercal|\\prime)\}?|['′]|\^\{T\})$", ""),
+        # A vector with only spaces between its decimals.
+        (r"([(\[] ?|, )(-?[0-9]++\.[0-9]++) (?=-?[0-9]++\.[0-9]++[ )\]])", r"\1\2, "),
         # Fractions, and powers of ten whose exponent has come down to the line.
         (r"\\[dts]?frac ?\{(-?[0-9.]++)\} ?\{([0-9.]++)\}", r"\1/\2"),
         (r"\\[dts]?frac ?([0-9])([0-9])", r"\1/\2"),
@@ -45,7 +47,7 @@ _REWRITES = [
     )
 ]
 _LONGEST = 2000
-_MOST_LAYERS = 6
+_MOST_LAYERS = 20
 
 
 def undecorated(cell: str) -> str:

@@ -15,6 +15,7 @@ from typing import Any
 
 import sympy as sp
 
+from fuzzypen.analysis.audit.cell import not_a_number
 from fuzzypen.analysis.audit.decorations import undecorated
 from fuzzypen.core import input_limits
 from fuzzypen.errors import LimitError, ProblemError, blaming
@@ -82,7 +83,7 @@ def _sheet(separator: str, lines: list[Line], notes: list[str], source: str) -> 
     header = lines[start]
     body = [line for line in lines[start + 1 :] if line.cells != header.cells]
     unread = [line for line in lines[:start] if _is_data(line.cells)]
-    while body[1:] and (_is_footer(body[-1].cells) or _is_limit(body[-1].cells)):
+    while body[1:] and (_is_footer(body[-1].cells) or _is_limit(body[-1].cells, body[-2].cells)):
         unread.append(body.pop())
     if len(body) > input_limits.TABLE_ROWS:
         raise _too_long()
@@ -167,14 +168,20 @@ def _is_footer(cells: list[str]) -> bool:
     """Words, perhaps with a year. A line with numbers is a row, however they are decorated."""
     first, *rest = filter(None, cells)
     figures = [c for c in rest if re.search("[0-9]", c) and not _YEAR.fullmatch(c)]
-    if REMARK.match(first) or (_PROSE.search(first) and not any(map(is_numeric, figures))):
-        return True
-    return not is_numeric(first) and all(map(_PROSE.search, figures))
+    if REMARK.match(first) or is_numeric(first):
+        return not is_numeric(first)
+    if first.isalpha() and sum(map(str.isalpha, rest)) > 1:  # A sentence, cut at its spaces.
+        return not any(re.search("[0-9][.,/][0-9]", figure) for figure in figures)
+    bare = [figure for figure in figures if not _PROSE.search(figure)]
+    return not bare or bool(_PROSE.search(first) and not bare[1:] and not is_numeric(bare[0]))
 
 
-def _is_limit(cells: list[str]) -> bool:
-    """The row for μ = ∞, which the verdict is for."""
-    return any(map(_INFINITY.fullmatch, [*filter(None, cells)][:2]))
+def _is_limit(cells: list[str], above: list[str]) -> bool:
+    """The row for μ = ∞, which the verdict is for. Its μ comes first, or after the count."""
+    first, second, *_ = *filter(None, cells), ""
+    last = next(filter(None, above))[:9]
+    counts = not is_numeric(first) or (last.isdecimal() and first == str(int(last) + 1))
+    return bool(_INFINITY.fullmatch(first) or (counts and _INFINITY.fullmatch(second)))
 
 
 def _header_index(lines: list[Line]) -> int | None:
@@ -200,6 +207,9 @@ def _fit(lines: list[Line]) -> int:
 
 
 def _entries(line: Line, headings: list[str], marks: str, separator: str) -> list[Entry | None]:
+    if separator in GAPS and len(line.cells) == len(headings) - 1 and line.cells[0] == "0":
+        blank = [""] * bool(re.match(r"(?i)\\?mu|μ", headings[1]))  # A start has no μ.
+        line = Line(line.number, ["0", *blank, *line.cells[1:]])
     if separator in GAPS and len(line.cells) != len(headings):
         raise ProblemError(
             f"this row of the table has {len(line.cells)} cells under {len(headings)} headings; "
@@ -227,4 +237,6 @@ def _number(text: str, marks: str) -> str:
         raise ProblemError(
             f"'{brief(text)}' may have lost a raised exponent; write 10^{flat[1]}, or one number"
         )
+    if re.fullmatch(r"-?[0-9]+[.,][0-9]+ ?[-(\[^][0-9.,()\[\]{} ]+", text):
+        raise not_a_number(text)  # It would pass for a product, a power or a difference.
     return str(pointed(text, marks))

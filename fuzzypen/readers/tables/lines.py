@@ -22,7 +22,10 @@ _TABULAR = re.compile(
     r"\\\\(?:\[\w{1,9}\])?|\\(?:hline|(?:top|mid|bottom)rule|cline\{[-0-9]*\}|(?:begin|end)\{.*)"
 )
 # A single space parts nothing in 9.5 × 10^-2 or in Iteration No.
-_SPACES = {"  ": re.compile(r"\s{2,}|\t"), " ": re.compile(r"(?<![×·\s])\s++(?![×·]|(?i:no\.))")}
+_SPACES = {
+    "  ": re.compile(r"\s{2,}|\t"),
+    " ": re.compile(r"(?<![×·\s])(?!(?<=[0-9] x) 10)\s++(?![×·]|x 10|(?i:no\.))"),
+}
 _END = "\ufffe"
 _MOST_POINTS = 20
 
