@@ -14,13 +14,14 @@ from sympy.core.relational import Relational
 
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
-from fuzzypen.errors import ProblemError
+from fuzzypen.errors import FuzzypenError, ProblemError
 from fuzzypen.expressions.breakpoints import breakpoints
 from fuzzypen.expressions.domains import domain_of
-from fuzzypen.fuzzy.levels import ascending, inside, negative_at
+from fuzzypen.fuzzy.levels import ascending, inside, negative_at, value_at
 from fuzzypen.fuzzy.shapes import Stretch
 from fuzzypen.numerics.comparisons import Undecided, compare
 from fuzzypen.numerics.reals import ball
+from fuzzypen.runtime.budget import OutOfTime
 
 _EXAMPLE = "as in cuts(1 + alpha^2, 4 - 2*alpha)"
 _FUNCTIONS = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos)
@@ -54,6 +55,13 @@ def checked_stretches(entries: Sequence[Any]) -> tuple[Stretch, ...]:
         raise ProblemError(
             "these ends could not be proved real and monotone for 0 < alpha <= 1; write simpler "
             "formulas, or the points of a polygon"
+        ) from None
+    try:
+        for end in stretches[0][2:]:
+            value_at(end, sp.S.Zero)
+    except (FuzzypenError, OutOfTime):
+        raise ProblemError(
+            f"the limit of {end} as alpha falls to 0 wasn't found; write a simpler formula"
         ) from None
     return stretches
 

@@ -12,13 +12,15 @@ from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.breakpoints import breakpoints
 from fuzzypen.expressions.ranges import range_of, sign_over
 from fuzzypen.numerics.comparisons import Undecided, compare, less
-from fuzzypen.numerics.limits import limit
+from fuzzypen.numerics.limits import limit_within
 from fuzzypen.numerics.reals import ball, sign
+from fuzzypen.runtime.budget import Budget
 
 RADIUS = sp.sqrt(-2 * sp.log(alpha))
 """Half the width of the cut of the standard gaussian."""
 
 _T = sp.Dummy("t", positive=True)
+_LIMIT_SECONDS, _FLOAT_DIGITS = 10, 25
 
 
 def value_at(expr: sp.Expr, level: sp.Expr) -> sp.Expr:
@@ -35,7 +37,8 @@ def value_at(expr: sp.Expr, level: sp.Expr) -> sp.Expr:
 def _limit_at_zero(expr: sp.Expr) -> sp.Expr:
     # In terms of the radius, most limits of gaussians are those of polynomials.
     in_radius = expr.xreplace({sp.log(alpha): -(mu**2) / 2})
-    return limit(expr.xreplace({alpha: 1 / mu}) if in_radius.has(alpha) else in_radius).value
+    growing = expr.xreplace({alpha: 1 / mu}) if in_radius.has(alpha) else in_radius
+    return limit_within(growing, mu, Budget(_LIMIT_SECONDS)).value
 
 
 def inside(start: sp.Expr, stop: sp.Expr) -> sp.Rational:
@@ -56,6 +59,8 @@ def zeros(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> list[sp.Expr]:
 
 
 def _roots(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> set[sp.Expr]:
+    if floats := {f: sp.Rational(f) for f in expr.atoms(sp.Float)}:
+        return {sp.N(root, _FLOAT_DIGITS) for root in _roots(expr.xreplace(floats), start, stop)}
     in_radius = expr.xreplace({sp.log(alpha): -(_T**2) / 2})
     for symbol, level in ((alpha, alpha), (_T, sp.exp(-(_T**2) / 2))):
         poly = in_radius.as_poly(symbol)

@@ -62,7 +62,7 @@ class Limit:
             return self.value.subs(*args, **options)
         (expr, variable), bound = self._source, sp.Dummy()
         expr = expr.xreplace({variable: bound}).subs(*args, **options).xreplace({bound: variable})
-        found = _within(_SECONDS, _taken, expr, variable)
+        found = _within(_SECONDS, limit_within, expr, variable)
         return found if found.exceptions else found.value
 
     def xreplace(self, rule: Mapping[sp.Expr, Any]) -> Any:
@@ -161,12 +161,13 @@ def _each(given: Any, variable: sp.Symbol, budget: Budget) -> Any:
         return tuple(_each(value, variable, budget) for value in given)
     if variable not in (symbols := expression(given).free_symbols):
         variable = next((s for s in symbols if str(s) == str(variable)), variable)
-    if (found := _taken(given, variable, budget)).value is sp.nan:
+    if (found := limit_within(given, variable, budget)).value is sp.nan:
         raise FuzzypenError("the expression is undefined for large μ, so it has no limit")
     return found
 
 
-def _taken(given: Any, variable: sp.Symbol, budget: Budget) -> Limit:
+def limit_within(given: Any, variable: sp.Symbol, budget: Budget) -> Limit:
+    """The limit of one expression. Raises `OutOfTime`, and `FuzzypenError` if none is proved."""
     expr = expression(given)
     positive = sp.Dummy("mu", positive=True)
     # Gruntz's algorithm can enter a factorisation in FLINT that never returns.

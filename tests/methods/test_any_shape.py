@@ -156,6 +156,12 @@ def test_with_no_corners_the_default_is_ranking_and_the_others_say_why():
     assert list(fp.compare(problem).solutions) == ["hukuhara", "ranking", "extension"]
 
 
+def test_a_numeric_point_has_a_fuzzy_objective_with_a_kink():
+    solution = solved("ranking", sp.exp(x) + (x - gaussian(3, 1)) ** 2)
+    point, (low, high) = float(solution.x[x]), solution.fuzzy_objective.cut(sp.exp(-2))
+    assert [float(low), float(high)] == pytest.approx(np.exp(point) + np.r_[0, (5 - point) ** 2])
+
+
 def test_results_carry_the_least_height():
     cost, side = triangular(1, 2, 3, height=0.9), fp.trapezoidal(2, 4, 5, 6, height=0.6)
     solutions = fp.compare(fp.Problem.maximize(cost * x, [x <= side, x >= 0])).solutions
