@@ -5,15 +5,18 @@ import importlib
 from dataclasses import replace
 from typing import TypeVar, cast
 
+from fuzzypen.core import input_limits
 from fuzzypen.core.derivation import CutShort
 from fuzzypen.engine.notes import LATE_VERDICT
 from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.proofs import Unproved
-from fuzzypen.errors import MethodError, OptionError
+from fuzzypen.errors import LimitError, MethodError, OptionError
 from fuzzypen.methods.arguments import SHARED_NAMES
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.shared.applicability import nonlinearity
 from fuzzypen.methods.shared.fuzzy_results import with_least_height
+from fuzzypen.methods.shared.strict import strict_notes
 from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
@@ -91,13 +94,15 @@ def run(
     grace = _GRACE_SECONDS if budget.remaining else _LATE_GRACE_SECONDS
     try:
         with budget.extended(grace).guard(), noting_losses() as losses:
+            _refuse_large_nonlinear(problem)
             _refuse_inapplicable(method, problem)
             at_work = method(problem, options, budget)
             solution = at_work.solve() if claim is None else at_work.check(claim)
         said = isinstance(solution.reason, CutShort) or LATE_VERDICT in solution.notes
         if budget.was_short and solution.status in _WEAK and not said:
             losses.append(LATE_VERDICT)
-        solution = with_least_height(replace(solution, notes=(*solution.notes, *losses)))
+        notes = (*solution.notes, *strict_notes(solution), *losses)
+        solution = with_least_height(replace(solution, notes=notes))
     except OutOfTime:
         reason = "The time limit ran out before anything was found; raise it and try again."
         solution = Solution(problem, method.name, "unknown", Unproved(CutShort(reason)))
@@ -108,6 +113,15 @@ def run(
     # An iterative algorithm has a schedule of its own, with its own defaults.
     schedule = options.schedule if type(solution._schedule) is Schedule else solution._schedule
     return replace(solution, method=method.name, _schedule=schedule, _spare_seconds=spare)
+
+
+def _refuse_large_nonlinear(problem: Problem) -> None:
+    limit = input_limits.NONLINEAR_VARIABLES
+    if len(problem.variables) > limit and (why := nonlinearity(problem)):
+        raise LimitError(
+            f"{why}, and the problem is past the limit of {limit:,} variables for a nonlinear one; "
+            "use fewer"
+        )
 
 
 def _refuse_inapplicable(method: type[Method], problem: Problem) -> None:

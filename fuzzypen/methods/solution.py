@@ -29,6 +29,8 @@ class ByVariable(display.Numbers[sp.Symbol, V]):
         if super().__contains__(key):
             return key
         name = getattr(key, "name", key)
+        if isinstance(name, str) and super().__contains__(plain := sp.Symbol(name)):
+            return plain
         return next((symbol for symbol in self if symbol.name == name), key)
 
     def __getitem__(self, key: Any) -> V:
@@ -39,6 +41,13 @@ class ByVariable(display.Numbers[sp.Symbol, V]):
 
     def get(self, key: Any, default: Any = None) -> Any:
         return super().get(self._own(key), default)
+
+    def to_pandas(self, family: str | None = None, exact: bool = False) -> Any:
+        """A family as a series, or with two indices a data frame: of floats, unless `exact`.
+
+        Without `family` it is the only one, or else a series of all the variables by name.
+        """
+        return display.renderer.by_labels(self, family, exact)
 
     def _repr_markdown_(self) -> str | None:
         return display.render(self, "markdown") if self else None

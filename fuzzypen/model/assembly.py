@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import sympy as sp
 
@@ -12,9 +12,10 @@ from fuzzypen.core import input_limits
 from fuzzypen.core.symbols import fresh
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.expressions.domains import Restriction, conditions_of, domain_of, lost_conditions
+from fuzzypen.expressions.ranges import EVERYTHING, Box, Range, range_of
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.model.problem import Constraint, Objective, Problem
-from fuzzypen.numerics.wording import listed
+from fuzzypen.model.problem import Constraint, Objective, Problem, ReadingWarning
+from fuzzypen.numerics.wording import formula_text, listed
 
 _REVERSED: dict[str, Literal["<=", ">=", "="]] = {"<=": ">=", ">=": "<=", "=": "="}
 
@@ -23,21 +24,29 @@ def assemble(
     objectives: Sequence[Objective],
     constraints: Sequence[Constraint],
     restrictions: Iterable[Restriction],
+    order: Callable[[sp.Symbol], Any] | None = None,
 ) -> Problem:
     """A `Problem` of these parts, with its variables and fuzzy numbers collected.
 
-    Objectives and constraints whose name is "" are given one. Raises if there is no variable, or if
-    a count is past its limit.
+    Objectives and constraints whose name is "" are given one. `order` is a sort key for the
+    variables. Raises if there is no variable, or if a count is past its limit.
     """
     variables: set[sp.Symbol] = set()
+    tied: set[sp.Symbol] = set()
     fuzzy: list[FuzzyNumber] = []
     exprs = sides(objectives, constraints)
     written = tuple(dict.fromkeys(r for r in restrictions if r.is_binding))
-    for side in exprs + parts_of(cancelled(written, exprs)):
-        used = list(symbols_in([side]))
-        variables.update(s for s in used if not isinstance(s, FuzzyNumber))
-        numbers = (s for s in used if isinstance(s, FuzzyNumber))
-        fuzzy += sorted(numbers, key=lambda number: number.dummy_index)
+    statements = [[o.expr] for o in objectives] + [[c.left, c.right] for c in constraints]
+    for statement in statements + [[part] for part in parts_of(cancelled(written, exprs))]:
+        own: set[sp.Symbol] = set()
+        for side in statement:
+            used = list(symbols_in([side]))
+            own.update(s for s in used if not isinstance(s, FuzzyNumber))
+            numbers = (s for s in used if isinstance(s, FuzzyNumber))
+            fuzzy += sorted(numbers, key=lambda number: number.dummy_index)
+        variables |= own
+        if len(own) > 1 or len(statement) == 1:
+            tied |= own
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
     check_counts(len(variables), len(constraints), len(objectives))
@@ -48,17 +57,28 @@ def assemble(
     return Problem(
         tuple(replace(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
         tuple(replace(c, name=name) for c, name in zip(constraints, names, strict=True)),
-        tuple(sorted(variables, key=natural_order)),
+        tuple(sorted(variables, key=order or natural_order)),
         tuple(dict.fromkeys(fuzzy)),
+        _idle_warnings(variables - tied),
         _restrictions=written,
     )
 
 
-def check_counts(variables: float, constraints: float, objectives: int = 0) -> None:
-    """Raise `LimitError` if a problem has too many of any of these."""
+def _idle_warnings(idle: set[sp.Symbol]) -> tuple[str, ...]:
+    names = listed([x.name for x in sorted(idle, key=natural_order)])
+    verb = "occur only in their own bounds" if len(idle) > 1 else "occurs only in its own bound"
+    advice = "Check for a misprint, or for an index that was read as part of a name."
+    return (ReadingWarning.of(f"{names} {verb}, and can't affect the rest. {advice}"),) * bool(idle)
+
+
+def check_counts(variables: float, constraints: float, objectives: float = 0) -> None:
+    """Raise `LimitError` if a problem has too many of any of these.
+
+    Two constraints for each variable go uncounted, which leaves room for its bounds.
+    """
     for count, limit, what in (
         (variables, input_limits.VARIABLES, "variables"),
-        (constraints, input_limits.CONSTRAINTS, "constraints"),
+        (constraints - 2 * variables, input_limits.CONSTRAINTS, "constraints"),
         (objectives, input_limits.OBJECTIVES, "objectives"),
     ):
         if count > limit:
@@ -90,15 +110,44 @@ def parts_of(restrictions: Iterable[Restriction]) -> list[sp.Expr]:
     return [part for restriction in restrictions for part in restriction if part is not None]
 
 
-def domain_notes(problem: Problem) -> list[str]:
-    """That the domains of the functions which cancel out still hold."""
+def with_notes(problem: Problem, notes: Iterable[str]) -> Problem:
+    """The problem with these notes and those on its shapes and domain. Warnings come first."""
+    shapes = (note for number in problem.fuzzy_numbers for note in number.shape.notes)
+    found = dict.fromkeys((*notes, *problem.notes, *shapes, *_domain_notes(problem)))
+    return replace(problem, notes=(*sorted(found, key=lambda n: type(n) is not ReadingWarning),))
+
+
+def _domain_notes(problem: Problem) -> Iterator[str]:
+    """That a domain holds though its function cancels out, and that a cube root has one."""
+    if not problem._restrictions:
+        return
+    box = box_of(problem.constraints)
+    for base, exponent in problem._restrictions:
+        odd = exponent is not None and exponent.is_Rational and exponent.q % 2 and exponent.q > 1
+        if odd and range_of(base, box)[0] < 0:
+            yield (
+                f"The power {exponent} of {formula_text(base):.60} keeps its base from being "
+                "negative. The real odd root is written cbrt(u) or \\sqrt[n]{u}."
+            )
+            break
     lost = cancelled(problem._restrictions, sides(problem.objectives, problem.constraints))
     conditions = listed([*dict.fromkeys(map(str, conditions_of(lost)))])
-    note = (
-        f"A root, logarithm or quotient cancels out, but its domain still holds: {conditions}. "
-        "The penalty path is that of the simplified functions, and may leave it."
-    )
-    return [note] if lost else []
+    if lost:
+        yield (
+            f"A root, logarithm or quotient cancels out, but its domain still holds: {conditions}. "
+            "The penalty path is that of the simplified functions, and may leave it."
+        )
+
+
+def box_of(constraints: Iterable[Constraint]) -> Box:
+    """The range that the bounds leave to each variable that has one."""
+    box: dict[sp.Symbol, Range] = {}
+    for c in constraints:
+        if c.is_bound:
+            c = c if c.left.is_Symbol else with_sides_swapped(c)
+            (low, high), (least, most) = box.get(c.left, EVERYTHING), range_of(c.right, {})
+            box[c.left] = (max(low, least), high) if c.relation == ">=" else (low, min(high, most))
+    return box
 
 
 def symbols_in(expressions: Sequence[sp.Expr]) -> Iterator[sp.Symbol]:
@@ -139,10 +188,9 @@ def default_names(constraints: Iterable[Constraint]) -> list[str]:
     for c in constraints:
         if not c.is_bound:
             stem = "g"
-        elif c.left.is_Symbol:
-            stem = f"{c.left} {c.relation} {c.right}"
         else:
-            stem = f"{c.right} {_REVERSED[c.relation]} {c.left}"
+            c = c if c.left.is_Symbol else with_sides_swapped(c)
+            stem = f"{c.left.name} {c.sign} {c.right.p if c.right.is_Integer else c.right}"
         seen[stem] += 1
         if stem == "g":
             names.append(f"g{seen[stem]}")

@@ -18,7 +18,7 @@ Sense = Literal["minimize", "maximize"]
 class Language(Protocol):
     """How problems are read and written. `readers`, a higher layer, provides it."""
 
-    def parse(self, text: str) -> Problem: ...
+    def parse(self, text: str, data: Any = None) -> Problem: ...
     def text_of(self, problem: Problem, *, objective_names: bool = True) -> str: ...
     def problem_from(
         self, sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any
@@ -27,6 +27,17 @@ class Language(Protocol):
 
 language = cast(Language, None)
 """Set by `fuzzypen/__init__.py`, which runs before any module of the package can be used."""
+
+
+class ReadingWarning(str):
+    """A note that the problem may not be the one that was meant. It stands beside the verdict."""
+
+    LEAD = "Warning: "
+
+    @classmethod
+    def of(cls, sentence: str) -> ReadingWarning:
+        """The sentence with its lead, by which a reader of plain notes knows it."""
+        return cls(cls.LEAD + sentence)
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,8 @@ class Constraint:
     """`left relation right`, with the sides as they were written.
 
     `name` is unique in its problem: the user's label, else the text of a bound ('y1 >= 0'), else
-    g1, g2, … counting the constraints that aren't bounds.
+    g1, g2, … counting the constraints that aren't bounds. A `strict` one was written with < or >,
+    and is solved as its closure.
     """
 
     name: str
@@ -53,18 +65,19 @@ class Constraint:
     relation: Literal["<=", ">=", "="]
     right: sp.Expr
     tolerance: sp.Expr | None = None
+    strict: bool = False
 
     @property
     def is_bound(self) -> bool:
         """A hard inequality between one bare variable and a crisp number."""
-        return (
-            self.relation != "="
-            and self.tolerance is None
-            and any(
-                type(one) is sp.Symbol and other.is_number
-                for one, other in ((self.left, self.right), (self.right, self.left))
-            )
-        )
+        one, other = (self.left, self.right)[:: 1 if type(self.left) is sp.Symbol else -1]
+        hard = self.relation != "=" and self.tolerance is None
+        return hard and type(one) is sp.Symbol and other.is_number
+
+    @property
+    def sign(self) -> str:
+        """The relation as it was written: < or > if it is strict."""
+        return self.relation[0] if self.strict else self.relation
 
     @property
     def excess(self) -> sp.Expr:
@@ -76,9 +89,10 @@ class Constraint:
 class Problem(Shown):
     """Objectives and constraints over variables, with fuzzy numbers among the coefficients.
 
-    `variables` are symbols with no assumptions, in natural order (x2 before x10). `fuzzy_numbers`
-    are in the order of their first use. `notes` say how unusual input was understood.
-    `user_symbols` maps a variable to the caller's own symbol, where that had assumptions.
+    `variables` are symbols with no assumptions, in natural order (x2 before x10), but indexed ones
+    in the order of their labels in the data. `fuzzy_numbers` are in the order of their first use.
+    `notes` say how unusual input was understood. `user_symbols` maps a variable to the caller's own
+    symbol, where that had assumptions.
 
     Make one with `parse`, `maximize` or `minimize`. `str(problem)` is in the problem language, and
     two problems are equal when they print alike, whatever their objectives are called.
@@ -94,9 +108,13 @@ class Problem(Shown):
     _restrictions: tuple[Restriction, ...] = ()
 
     @staticmethod
-    def parse(text: str) -> Problem:
-        """Read a problem in the problem language."""
-        return language.parse(text)
+    def parse(text: str, data: Any = None) -> Problem:
+        """Read a problem in the problem language. `data` has an indexed model's tables by name.
+
+        >>> print(Problem.parse("min sum(c[j] x[j]^2 for j in c)", {"c": {"oil": 2, "gas": 3}}))
+        minimize 3 x[gas]^2 + 2 x[oil]^2
+        """
+        return language.parse(text, data)
 
     @staticmethod
     def maximize(
@@ -144,6 +162,12 @@ class Problem(Shown):
     def objective(self) -> Objective:
         """The first objective."""
         return self.objectives[0]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the notes which say that the problem may not be the one that was meant."""
+        found = (note for note in self.notes if isinstance(note, ReadingWarning))
+        return tuple(note.removeprefix(note.LEAD) for note in found)
 
     @property
     def is_soft(self) -> bool:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-Label = int | str
-"""An `int` where it is written as a whole number with no leading zero, else text."""
+from fuzzypen.core.members import Label
 
 
 @dataclass(frozen=True)

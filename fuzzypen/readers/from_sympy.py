@@ -4,32 +4,35 @@ Each expression is built again from its leaves, with the same checked arithmetic
 makes symbols plain and floats exact, and refuses whatever the problem language couldn't say.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from fuzzypen.core import input_limits
-from fuzzypen.core.exact import exact
+from fuzzypen.core.exact import exact, intended_fraction
+from fuzzypen.core.members import member_name
 from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.domains import Restriction
 from fuzzypen.expressions.nonsmooth import NONSMOOTH
-from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.number import FuzzyNumber, coefficient
 from fuzzypen.model.assembly import (
     assemble,
     check_counts,
     check_tolerance,
-    domain_notes,
     name_too_long,
+    with_notes,
     with_sides_swapped,
 )
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text.source import brief
 
-_RELATIONS: dict[str, Any] = {"<=": "<=", ">=": ">=", "==": "="}
+_RELATIONS: dict[str, Any] = {"<=": "<=", ">=": ">=", "==": "=", "<": "<=", ">": ">="}
 _FUNCTION_NAMES = {
     **{function: name for name, function in (checked_arithmetic.FUNCTIONS | NONSMOOTH).items()},
     sp.Abs: "abs",
@@ -63,8 +66,8 @@ def problem_from(
         converter.notes.append("A constraint was True, and was dropped.")
     problem = assemble(objectives, rows, converter.restrictions)
     own = {v: converter.symbols[v.name] for v in problem.variables}
-    notes = (*converter.notes, *domain_notes(problem))
-    return replace(problem, notes=notes, user_symbols={v: s for v, s in own.items() if s != v})
+    problem = with_notes(problem, converter.notes)
+    return replace(problem, user_symbols={v: s for v, s in own.items() if s != v})
 
 
 def _named(given: Any, what: str) -> list[tuple[str, Any]]:
@@ -72,7 +75,8 @@ def _named(given: Any, what: str) -> list[tuple[str, Any]]:
         return [(_checked_name(name), item) for name, item in given.items()]
     if given is None:
         return []
-    if isinstance(given, Iterable) and not isinstance(given, str) and not _is_soft(given, what):
+    single = isinstance(given, str) or getattr(given, "shape", None) == (1, 1)
+    if isinstance(given, Iterable) and not single and not _is_soft(given, what):
         return [("", item) for item in given]
     return [("", given)]
 
@@ -87,6 +91,19 @@ def _is_soft(item: Any, what: str = "constraints") -> bool:
             item[1], Relational | sp.logic.boolalg.BooleanAtom | sp.And | bool | tuple
         )
     )
+
+
+def _entries(item: Any, place: str) -> list[Any]:
+    """A relation between matrices, or between a matrix and a number, as one for each entry."""
+    if not isinstance(item, Relational) or not any(side.is_Matrix for side in item.args):
+        return [item]
+    left, right = (side.as_explicit() if side.is_Matrix else side for side in item.args)
+    shapes = {side.shape for side in (left, right) if side.is_Matrix}
+    if len(shapes) > 1:
+        raise ProblemError(f"{place} relates shapes {left.shape} and {right.shape}; give them one")
+    size = math.prod(shapes.pop())
+    sides = (list(side) if side.is_Matrix else [side] * size for side in (left, right))
+    return [item.func(a, b, evaluate=False) for a, b in zip(*sides, strict=True)]
 
 
 def _checked_name(name: Any) -> str:
@@ -127,8 +144,9 @@ class _Converter:
             )
         if isinstance(given, sp.Poly):
             given = given.as_expr()
-        if isinstance(given, sp.MatrixBase) and given.shape == (1, 1):
-            given = given[0]
+        if getattr(given, "is_Matrix", False) and given.shape == (1, 1):
+            given = given[0, 0].doit()
+        given = coefficient(given)
         if isinstance(given, sp.Basic) and not isinstance(given, sp.Expr):
             raise ProblemError(f"{brief(given)} is not an expression; pass one such as x**2 + y")
         value = self._rebuilt(given if isinstance(given, sp.Expr) else _number(given), 0)
@@ -151,10 +169,12 @@ class _Converter:
         if item is sp.true:
             self.dropped = True
             return []
-        parts = item.args if isinstance(item, sp.And) else [item]
+        parts = item.args if isinstance(item, sp.And) else _entries(item, place)
         names = [f"{name}_{i + 1}" if name and parts[1:] else name for i in range(len(parts))]
         rows = [
-            Constraint(own, *self._relation(part, place), self._tolerance(tolerance))
+            Constraint(
+                own, *self._relation(part, place), self._tolerance(tolerance), part.rel_op in "<>"
+            )
             for own, part in zip(names, parts, strict=True)
         ]
         # Python turns x <= c round when c is fuzzy, as its class derives from that of x.
@@ -167,8 +187,6 @@ class _Converter:
             advice = f"is Python's {item}, as == compares at once; write sympy.Eq(left, right)"
         elif item is sp.false:
             advice = "was found False by SymPy; check it, or use symbols with no assumptions"
-        elif isinstance(item, Relational) and item.rel_op != "!=":
-            advice = f"is strict, and has no optimum on its boundary; write {item.rel_op}= instead"
         elif isinstance(item, str):
             advice = "is a string; pass a SymPy relation, or the whole problem to Problem.parse"
         else:
@@ -200,7 +218,7 @@ class _Converter:
             return node
         if depth > 2 * input_limits.NESTING:
             raise checked_arithmetic.too_deep()
-        if node.is_Symbol or isinstance(node, sp.Indexed):
+        if node.is_Symbol or isinstance(node, sp.Indexed | MatrixElement):
             return self._variable(node)
         if node.is_Number or node in (sp.pi, sp.E):
             return _number(node)
@@ -229,8 +247,11 @@ class _Converter:
         return checked_arithmetic.call(_FUNCTION_NAMES[node.func], *parts)
 
     def _variable(self, symbol: Any) -> sp.Symbol:
-        name = symbol.name
-        if isinstance(symbol, sp.Indexed):
+        name = getattr(symbol, "name", "")
+        if isinstance(symbol, MatrixElement):
+            indices = symbol.indices[: 1 if symbol.parent.cols == 1 else 2]
+            name = member_name(str(symbol.parent), tuple(map(str, indices)))
+        elif isinstance(symbol, sp.Indexed):
             if not all(index.is_Integer for index in symbol.indices):
                 raise ProblemError(f"{brief(symbol)} has a symbolic index; write out each variable")
             name = f"{symbol.base}{'_'.join(map(str, symbol.indices))}"
@@ -247,7 +268,7 @@ class _Converter:
 
 def _number(given: Any) -> sp.Expr:
     if isinstance(given, sp.Float):
-        return checked_arithmetic.numeral(str(given))  # 0.1, and not the binary fraction next to it
+        return intended_fraction(given) or checked_arithmetic.numeral(str(given))
     if isinstance(given, int) and not isinstance(given, bool):
         given = sp.Integer(given)
     if isinstance(given, sp.Expr) and given.is_number and given.args:

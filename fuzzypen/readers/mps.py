@@ -6,14 +6,13 @@ Where solvers read a file in different ways, CPLEX's way is taken, with a note.
 import re
 import textwrap
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from fuzzypen.core.sums import polynomial
 from fuzzypen.errors import LimitError, ProblemError
-from fuzzypen.model.assembly import assemble, claim_name
+from fuzzypen.model.assembly import assemble, claim_name, with_notes
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers.checked_arithmetic import numeral
 from fuzzypen.readers.decoding import check_size
@@ -134,7 +133,7 @@ class _Reader:
         problem = assemble([objective], [*self._rows(), *self._bound_rows()], ())
         if unused := sorted(self.columns.keys() - {x.name for x in problem.variables}):
             self._note(f"These free columns are in no row, and were left out: {_few(unused)}.")
-        return replace(problem, notes=tuple(self.notes))
+        return with_notes(problem, self.notes)
 
     def _note(self, sentence: str) -> None:
         self.notes[sentence] = None

@@ -26,7 +26,8 @@ _NARROW_DIGITS = 6
 class Presentation:
     """How one kind of result becomes document blocks, JSON data and a CSV table.
 
-    `digits` are shown unless the reader asks for others. `cut_short` says what is missing.
+    `digits` are shown unless the reader asks for others. `cut_short` says what is missing, and
+    `warnings` that the problem may have been misread.
     """
 
     blocks: Callable[[Any, Style], list[Block]]
@@ -34,6 +35,7 @@ class Presentation:
     table: Callable[[Any], Table] | None = None
     digits: int = Style.digits
     cut_short: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def presentation_of(thing: object, outline: bool = False) -> Presentation:
@@ -43,7 +45,9 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
     """
     if isinstance(thing, Working):
         writers = contents.solution_blocks, json.solution_data, contents.main_table
-        return Presentation(*writers, cut_short=thing.cut_short)
+        return Presentation(
+            *writers, cut_short=thing.cut_short, warnings=thing.solution.problem.warnings
+        )
     if isinstance(thing, Table):
         losses = (thing.cut_short,) if thing.cut_short else ()
         return Presentation(contents.table_blocks, _rows, lambda table: table, thing.digits, losses)
@@ -56,6 +60,7 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
             partial(overviews.audit_table, outline=outline),
             thing._digits,
             overviews.audit_losses(thing, outline),
+            thing.problem.warnings,
         )
     if isinstance(thing, Comparison):
         return Presentation(
@@ -64,6 +69,7 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
             Comparison.table,
             _NARROW_DIGITS,
             overviews.comparison_losses(thing, outline),
+            thing.problem.warnings,
         )
     raise TypeError(f"a {type(thing).__name__} can't be rendered")
 
@@ -80,6 +86,7 @@ def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) ->
     page = contents.document_for(thing, style) if isinstance(thing, Problem) else Document(style)
     if isinstance(thing, Problem):
         contents.state(page, thing)
+        page.warn(thing)
     elif isinstance(thing, ByVariable):
         by_variable(page, thing)
     elif isinstance(thing, Step):

@@ -31,6 +31,13 @@ def frame(table: Any, exact: bool) -> Any:
     return frames.frame(table, exact)
 
 
+def by_labels(values: Any, family: str | None, exact: bool) -> Any:
+    """A pandas data frame or series of the variables' values; see `frames.by_labels`."""
+    from fuzzypen.report.formats import frames
+
+    return frames.by_labels(values, family, exact)
+
+
 def sliders(solution: Any) -> Any:
     """Notebook sliders for a solution; see `sliders.sliders`."""
     from fuzzypen.report import sliders

@@ -77,5 +77,6 @@ def _written(thing: object, form: str, style: Style, outline: bool = False) -> R
     elif form == "json":
         text = json.write(kind.data(thing), style)
     else:
-        text = csv.write(replace(kind.table(thing), cut_short=" ".join(kind.cut_short)), style)
+        table = replace(kind.table(thing), cut_short=" ".join(kind.cut_short))
+        text = csv.write(table, style, " ".join(kind.warnings))
     return Rendered(text, kind.cut_short)

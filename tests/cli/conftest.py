@@ -20,7 +20,7 @@ def folder(tmp_path, monkeypatch):
     """Each test runs in a folder of its own, with two good problems and a bad one."""
     for name in ("vanaja-12.txt", "vanaja-17.txt"):
         shutil.copy(Path(__file__).parents[2] / "examples" / name, tmp_path)
-    (tmp_path / "bad.txt").write_text("minimize x\nsubject to\n  x < 1\n")
+    (tmp_path / "bad.txt").write_text("minimize x\nsubject to\n  x != 1\n")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

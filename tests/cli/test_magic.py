@@ -39,7 +39,7 @@ def test_a_form_is_printed_or_written(shell, capsys):
 @pytest.mark.parametrize(
     ("line", "cell", "message"),
     [
-        ("", "minimize x\nsubject to x < 1", "line 3"),
+        ("", "minimize x\nsubject to x != 1", "line 3"),
         ("--colour", CELL, "--colour"),
         ("'", CELL, "quot"),
     ],

@@ -67,7 +67,6 @@ def test_any_name_reads_back(name):
     ("objective", "constraints", "advice"),
     [
         (x, [x == 2], "write sympy.Eq"),
-        (x, [x < 2], "write <="),
         (x, ["x <= 2"], "Problem.parse"),
         (x, [x - 2], "not a relation"),
         (x, [sp.Ne(x, 2)], "not a relation"),
@@ -94,7 +93,7 @@ def test_limits_hold_here_too():
     for _ in range(100):
         deep = sp.sin(deep)
     tower = sp.Pow(9, sp.Pow(9, 9, evaluate=False), evaluate=False)
-    many = sp.Add(*sp.symbols("z:2001"))
+    many = sp.Add(*sp.symbols("z:20001"))
     for objective in (x ** (10**9), 10**5000 * x, deep, sp.Add(x, tower, evaluate=False), many):
         with pytest.raises(LimitError):
             Problem.minimize(objective)

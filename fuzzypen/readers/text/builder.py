@@ -1,6 +1,5 @@
 """A parsed expression as a SymPy expression. Where it could mean two things, it is refused."""
 
-import functools
 import re
 from itertools import pairwise
 from typing import Any
@@ -9,16 +8,19 @@ import sympy as sp
 from lark import Token, Tree
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.domains import Restriction
-from fuzzypen.fuzzy.number import FuzzyNumber, L, checked_shape
-from fuzzypen.fuzzy.shapes import CrispInterval, Shape, StraightShape, Trapezoid, Triangle
+from fuzzypen.expressions.ranges import Box, Range, range_of
+from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import check_counts
 from fuzzypen.readers import checked_arithmetic
+from fuzzypen.readers.text import literals
 from fuzzypen.readers.text.grammar import ParseNode, first_token, last_token
 from fuzzypen.readers.text.source import SourceText, comma_advice
+from fuzzypen.readers.text.tokens import NAMES
+from fuzzypen.readers.text.words import OTHER_KINDS
 
-_SHAPES: dict[int, type[StraightShape]] = {2: CrispInterval, 3: Triangle, 4: Trapezoid}
 _CONSTANTS = {"pi": sp.pi, "~e": sp.E, "~0": sp.S.Zero}
 
 
@@ -32,31 +34,25 @@ def items_of(side: Any) -> list[ParseNode]:
     return side.children[::2]
 
 
-def _shape(points: list[sp.Expr]) -> Shape:
-    family = _SHAPES[len(points)]
-    if all(a.is_Rational and b.is_Rational and a.p * b.q <= b.p * a.q for a, b in pairwise(points)):
-        return family(tuple(points))
-    return checked_shape(family, *points)
-
-
-@functools.lru_cache(maxsize=4096)
-def _literal(text: str) -> Shape:
-    return _shape([checked_arithmetic.numeral(p.strip()) for p in text[1:-1].split(",")])
+def _supports(expr: sp.Expr) -> dict[sp.Symbol, Range]:
+    numbers = (number for number in expr.atoms(FuzzyNumber) if number.is_bounded)
+    return {n: (range_of(n.support[0], {})[0], range_of(n.support[1], {})[1]) for n in numbers}
 
 
 class Builder:
     """Turns parse trees into SymPy expressions, with one method for each rule of the grammar.
 
     `defined` has the value of each `let`, `variables` each variable's first use, and `restrictions`
-    each power, function and division as it is written.
+    each power, function and division as it is written. `box` has the variables' bounds, where they
+    are known already, and `has_odd_root` says that knowing them may give a simpler expression.
     """
 
-    def __init__(self, source: SourceText) -> None:
-        self.source = source
+    def __init__(self, source: SourceText, box: Box) -> None:
+        self.source, self.box, self.has_odd_root = source, box, False
         self.defined: dict[str, sp.Expr] = {}
         self.variables: dict[str, Token] = {}
         self.restrictions: list[Restriction] = []
-        self._symbols: dict[str, sp.Symbol] = {}
+        self.symbols: dict[str, sp.Symbol] = {}
         self._depth = 0
 
     def build(self, node: ParseNode) -> sp.Expr:
@@ -76,7 +72,9 @@ class Builder:
     def constant(self, node: ParseNode, what: str, *, crisp: bool = True) -> sp.Expr:
         """As `build`, but with no variables, and no fuzzy numbers if `crisp`. `what` names it."""
         value = self.build(node)
-        for symbol in sorted(value.free_symbols, key=str):
+        for symbol in (
+            () if value.is_Rational else sorted(value.free_symbols - {alpha}, key=lambda s: s.name)
+        ):
             if not isinstance(symbol, FuzzyNumber):
                 advice = f"write a number for {symbol}, or define it first: let {symbol} = 2"
                 raise self.source.error(first_token(node), f"{what} must be constant; {advice}")
@@ -89,20 +87,26 @@ class Builder:
         """The source text of a node, or from one node to another, for a message."""
         return self.source.between(first_token(first), last_token(first if last is None else last))
 
+    def variable(self, name: str, place: Token) -> sp.Symbol:
+        """The variable of this name."""
+        if name not in self.variables:
+            self.variables[name], self.symbols[name] = place, sp.Symbol(name)
+            check_counts(len(self.variables), 0)
+        return self.symbols[name]
+
     def _leaf(self, token: Token) -> sp.Expr:
         name = token.value
         if token.type == "NUMBER":
             return checked_arithmetic.numeral(name)
         if token.type == "FUZZY":
-            return FuzzyNumber.of(_literal(name))
+            return FuzzyNumber.of(literals.plain_shape(name))
+        if token.type == "LEVEL":
+            return alpha
+        if token.type == "EVERY":
+            raise ProblemError("'all variables' takes a bound; write all variables >= 0")
         if name in _CONSTANTS and token.type == "NAME" and name not in self.defined:
             return _CONSTANTS[name]
-        if name in self.defined:
-            return self.defined[name]
-        if name not in self.variables:
-            self.variables[name], self._symbols[name] = token, sp.Symbol(name)
-            check_counts(len(self.variables), 0)
-        return self._symbols[name]
+        return self.defined[name] if name in self.defined else self.variable(name, token)
 
     def _sum(self, *items: Any) -> sp.Expr:
         terms, negative = [], False
@@ -121,11 +125,13 @@ class Builder:
         return checked_arithmetic.multiply(self._factors(items))
 
     def _multiplied(self, node: ParseNode, factors: list[sp.Expr]) -> sp.Expr:
+        if len(factors) == 1:
+            return factors[0]
         with self.source.at(first_token(node)):
-            return factors[0] if len(factors) == 1 else checked_arithmetic.multiply(factors)
+            return checked_arithmetic.multiply(factors)
 
     def _factors(self, items: Any) -> list[sp.Expr]:
-        if len(items) == 2 and kind_of(items[1]) == "NAME":
+        if len(items) == 2 and kind_of(items[1]) in ("NAME", "INDEXED"):
             return [self.build(items[0]), self.build(items[1])]
         factors: list[sp.Expr] = []
         operator = "TIMES"
@@ -163,6 +169,11 @@ class Builder:
                 "NAME": f"write {left}{right}, {left}^{right} or {right}*{left}",
             }.get(left.type, f"put ^, * or another sign before {right}")
             raise self.source.error(right, f"'{self.text(left, right)}' is ambiguous; {advice}")
+        if self._is_tuple(items[index - 1]) and self._is_tuple(items[index]):
+            self.source.warn(
+                f"{self.text(items[index - 1], items[index])} was read as a product of two fuzzy "
+                "numbers. Intuitionistic numbers are also printed so, and are not supported."
+            )
         if index < 2 or kind_of(items[index - 2]) != "OVER":
             return
         top, bottom, last = (self.text(items[index + i]) for i in (-3, -1, 0))
@@ -174,6 +185,11 @@ class Builder:
             )
         if not self.source.gap(left, right):
             self.source.note(f"{top}/{bottom}{last} was read as ({top}/{bottom})·{last}.")
+
+    @staticmethod
+    def _is_tuple(node: Any) -> bool:
+        kind = kind_of(node)
+        return kind == "FUZZY" or (kind == "group" and len(items_of(node.children[1])) > 2)
 
     def _signed(self, sign: Token, operand: ParseNode) -> sp.Expr:
         if sign.value == "+" and self.source.gap(sign, first_token(operand)):
@@ -188,48 +204,65 @@ class Builder:
         with self.source.at(first_token(place)):
             return checked_arithmetic.power(base, exponent)
 
-    def _fraction(self, _: Token, top: ParseNode, bottom: ParseNode) -> sp.Expr:
+    def _fraction(self, command: Token, top: ParseNode, bottom: ParseNode) -> sp.Expr:
+        if command == "\\root":
+            return self._root(self.build(bottom), self.build(top), bottom)
         dividend = self.build(top)
         inverse = self._raised(self.build(bottom), sp.S.NegativeOne, bottom)
         return checked_arithmetic.multiply([dividend, inverse])
 
+    def _root(self, base: sp.Expr, degree: sp.Expr, place: ParseNode) -> sp.Expr:
+        """The real root. An odd one of u is that of max(u, 0) less that of max(−u, 0)."""
+        exponent = checked_arithmetic.power(degree, sp.S.NegativeOne)
+        if not degree.is_odd or range_of(base, {**self.box, **_supports(base)})[0] >= 0:
+            return self._raised(base, exponent, place)
+        self.has_odd_root = True
+        above, below = (checked_arithmetic.call("max", u, sp.S.Zero) for u in (base, -base))
+        return checked_arithmetic.power(above, exponent) - checked_arithmetic.power(below, exponent)
+
     def _call(self, name: Token, group: Tree[Token]) -> sp.Expr:
-        if len(items_of(group.children[1])) > 1:
+        items, function = items_of(group.children[1]), "log" if name == "ln" else name.value
+        if function in ("sum", "prod"):
+            raise ProblemError(f"{name} needs an index; write {name}(x[j] for j in 1..n)")
+        if function in ("min", "max") and len(group.children) == 3:
+            return checked_arithmetic.call(function, *map(self.build, items))
+        if len(items) > 1:
             raise ProblemError(f"{name} takes one argument; write decimals with a point")
         argument = self.build(group)
-        function = "log" if name.value == "ln" else name.value
+        if function == "cbrt":
+            return self._root(argument, sp.Integer(3), group)
         self.restrictions.append(Restriction.of_call(function, argument))
         return checked_arithmetic.call(function, argument)
 
-    def _shoulder(self, _: Token, group: Tree[Token]) -> sp.Expr:
-        items = items_of(group.children[1])
-        if len(items) != 2:
-            raise ProblemError("L takes two numbers; write L(3, 2), or L*(…) for a product")
-        return L(*self._points(items))
+    def _shape(self, name: Token, group: Tree[Token]) -> sp.Expr:
+        _, side, *rest, _ = group.children
+        height = self._height(items_of(side), rest)
+        return literals.by_name(name.value, self._points(items_of(side)), **height)
 
-    def _group(self, opening: Token, side: Tree[Token], closing: Token) -> sp.Expr:
+    def _group(self, opening: Token, side: Tree[Token], *rest: Any) -> sp.Expr:
         items = items_of(side)
-        if len(items) == 1:
+        if len(items) == 1 and len(rest) == 1:
             return self.build(items[0])
-        written = self.source.between(opening, closing)
-        if (opening.value, len(items)) in (("(", 3), ("(", 4), ("[", 2)):
-            number = FuzzyNumber.of(_shape(self._points(items)))
-            if len(items) == 4 and len(re.findall(",[0-9]", written)) == 1:
-                self.source.note(f"{written} was read as four points, with no decimal comma.")
-            return number
-        if all(kind_of(item) == "NAME" for item in items):
+        written, height = self.source.between(opening, rest[-1]), self._height(items, rest[:-1])
+        if all(kind_of(item) in NAMES and item not in self.defined for item in items):
             raise ProblemError(f"{written} is no fuzzy number; list variables without brackets")
-        if (opening.value, len(items)) == ("(", 2):
-            a, b = map(self.text, items)
-            decimal = f", or {a}.{b} for a decimal" if f"{a}{b}".isdigit() else ""
+        literals.check_brackets(written, [self.text(item) for item in items[:9]])
+        if len(items) == 4 and len(re.findall(",[0-9]", written)) == 1:
+            self.source.note(f"{written} was read as four points, with no decimal comma.")
+        return literals.by_points(self._points(items), **height)
+
+    def _height(self, items: list[ParseNode], rest: Any) -> dict[str, sp.Expr]:
+        """The w of (a, b, c; w), as a keyword. Anything richer is a number of another kind."""
+        if rest and kind_of(rest[-1]) == "FOR":
             raise ProblemError(
-                f"{written} is ambiguous: a fuzzy number has three or four points; "
-                f"write [{a}, {b}] for an interval{decimal}"
+                "a for clause ends a sum or a constraint; write sum(x[j] for j in c)"
             )
-        raise ProblemError(
-            f"{written} is not a fuzzy number; write (a, b, c), (a, b, c, d) or [a, b], "
-            "and with decimal commas (0,5; 1; 1,5)"
-        )
+        if rest and rest[0] != ";":
+            raise self.source.error(rest[0], "this point can't stand here; remove it")
+        heights = [item for side in rest[1::2] for item in items_of(side)]
+        if len(heights) > 1 or any(map(self._is_tuple, items + heights)):
+            raise ProblemError(OTHER_KINDS)
+        return {"height": self.constant(heights[0], "a height")} if heights else {}
 
     def _points(self, items: list[ParseNode]) -> list[sp.Expr]:
         for before, item in pairwise(items):

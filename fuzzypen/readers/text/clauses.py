@@ -1,32 +1,44 @@
-"""Normalising statements: numbering, `Z =`, `x in [0, 1]`, and definitions without let."""
+"""Normalising statements: `Z =`, `x in [0, 1]`, `(x, y) >= 0`, and definitions without let."""
 
 import re
 from itertools import pairwise
 
 from lark import Token
 
-from fuzzypen.readers.text.layout import comma_parts
-from fuzzypen.readers.text.scanner import OPERAND_ENDS, OPERAND_STARTS
+from fuzzypen.readers.text.numbering import without_numbers
 from fuzzypen.readers.text.source import SourceText, token_at
+from fuzzypen.readers.text.tokens import NAMES, closing, comma_parts, outermost
 
 _FREE = re.compile(
     r"(?i)(?:is |are )?(?:free|real|urs|unrestricted(?: in sign)?)|in R(?: \^ [({]? ?\w+ ?[)}]?)?"
 )
-_NAMES = ("NAME", "QUOTED")
-_LETTERS = {"NAME": "n", "QUOTED": "n", "OPEN": "(", "CLOSE": ")", "COMMA": ",", "RELATION": "="}
+_INFINITE = ("inf", "infinity", "oo")
+_LETTERS = {
+    "INDEXED": "n",
+    "NAME": "n",
+    "QUOTED": "n",
+    "OPEN": "(",
+    "CLOSE": ")",
+    "COMMA": ",",
+    "RELATION": "=",
+}
 
 
 def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[Token]]:
     """The statements in the forms that the grammar knows."""
     found: list[list[Token]] = []
     defining = any(tokens[0].type == "SENSE" for tokens in statements)
-    for tokens, following in pairwise([*statements, []]):
+    defined = {s[k].value for s in statements for k in (0, 1) if s[k + 1 : k + 2] == ["="]}
+    for tokens, following in pairwise([*without_numbers(source, statements), []]):
         if [t.type for t in tokens[:2] + following[:1]] == ["LABEL", "SENSE"]:
             continue  # a title, such as 'Problem 4.1:'
-        tokens = _without_number(source, tokens)
+        ranges = [token for _, token in outermost(tokens) if token.type == "FOR"]
+        tokens = [token for token in tokens if not any(token is one for one in ranges)]
         opening = tokens[0].type if tokens else ""
         if opening in ("SENSE", "WHERE"):
             defining = opening == "WHERE"
+        if ranges and opening in ("", "WHERE"):
+            raise source.error(ranges[0], "this range follows no constraint; put one before it")
         if not tokens or opening == "WHERE" or _declares_free(tokens):
             continue
         if opening == "SENSE":
@@ -35,42 +47,12 @@ def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[To
             tokens = [token_at(tokens[0], "LET", "let"), *tokens]
         elif opening == "NAME":
             tokens = _without_function_name(tokens)
-        found.append(_with_bounds(source, with_shoulders(tokens)))
+        if tokens[0].type not in ("SENSE", "LET", "GOAL"):
+            tokens = _without_infinity(
+                _with_bounds(source, _without_tuples(tokens, defined)), defined
+            )
+        found += [tokens + ranges] * bool(tokens)
     return found
-
-
-def _is_number_tag(tokens: list[Token]) -> bool:
-    """(12), (4.1) or (ii)."""
-    text = "".join(token.value for token in tokens)
-    return bool(re.fullmatch(r"\((?:[1-9][0-9]{0,2}(?:\.[0-9]+)?|i{1,3}|iv)\)", text))
-
-
-def _without_number(source: SourceText, tokens: list[Token]) -> list[Token]:
-    """In `x <= 4 (2)` the (2) may number the equation, and must not silently double the 4."""
-    if len(tokens) <= 3:
-        return [] if _is_number_tag(tokens) else tokens
-    if _is_number_tag(tokens[-3:]) and tokens[-4].value == "-":
-        raise source.error(
-            tokens[-3],
-            f"({tokens[-2]}) may number the equation or be a term; remove it, or its brackets",
-        )
-    last = _is_number_tag(tokens[-3:]) and tokens[-4].type in OPERAND_ENDS
-    if last and _is_set_apart(source, tokens[-4:-2], tokens[-3:]):
-        return tokens[:-3]
-    first = _is_number_tag(tokens[:3]) and tokens[3].type in {"SIGN", *OPERAND_STARTS}
-    return tokens[3:] if first and _is_set_apart(source, tokens[2:4], tokens[:3]) else tokens
-
-
-def _is_set_apart(source: SourceText, neighbours: list[Token], tag: list[Token]) -> bool:
-    gap, text = source.gap(*neighbours), "".join(tag)
-    if gap == " ":
-        raise source.error(
-            tag[0],
-            f"{text} may number the equation or be a factor; remove it, or write * beside it",
-        )
-    if gap:
-        source.note(f"{text} was read as the number of an equation.")
-    return bool(gap)
 
 
 def _declares_free(tokens: list[Token]) -> bool:
@@ -80,7 +62,7 @@ def _declares_free(tokens: list[Token]) -> bool:
         index += 2
     rest = " ".join(token.value for token in tokens[index : index + 9])
     return (
-        all(token.type in _NAMES for token in tokens[:index:2])
+        all(token.type in NAMES for token in tokens[:index:2])
         and len(tokens) < index + 9
         and not any(token.type == "RELATION" for token in tokens)
         and bool(_FREE.fullmatch(rest))
@@ -113,41 +95,54 @@ def _defines(tokens: list[Token], defining: bool) -> bool:
     """Whether `name = constant` is a definition: before the objective, after where, or of ~6."""
     if len(tokens) < 3 or tokens[0].type != "NAME" or tokens[1].value != "=":
         return False
-    if any(t.type in (*_NAMES, "RELATION") and t.value not in ("pi", "L") for t in tokens[2:]):
+    if any(t.type in (*NAMES, "RELATION") and t.value != "pi" for t in tokens[2:]):
         return False
     return defining or bool(re.match("~[0-9]", tokens[0].value))
 
 
-def with_shoulders(tokens: list[Token]) -> list[Token]:
-    """Mark each L that opens a number L(a, d). Any other L stays a variable."""
-    for index, token in enumerate(tokens[:-1]):
-        opens = token.value == "L" and token.type == "NAME" and tokens[index + 1].value == "("
-        if opens and len(comma_parts(_bracketed(tokens, index + 1))) > 1:
-            tokens[index] = token_at(token, "SHOULDER", "L")
-    return tokens
-
-
-def _bracketed(tokens: list[Token], start: int) -> list[Token]:
-    """What is inside the bracket that opens at `start`."""
-    depth, index = 0, start
-    for index in range(start, len(tokens)):
-        depth += (tokens[index].type == "OPEN") - (tokens[index].type == "CLOSE")
-        if not depth:
-            break
-    return tokens[start + 1 : index]
-
-
 def _with_bounds(source: SourceText, tokens: list[Token]) -> list[Token]:
-    """x in [0, 1] as 0 <= x <= 1."""
+    """x in [0, 1) as 0 <= x < 1."""
     index = next((i for i, token in enumerate(tokens) if token.type == "IN"), 0)
     if not index:
         return tokens
-    word, start = tokens[index], int(tokens[0].type == "LABEL")
-    inside = _bracketed(tokens, index + 1) if tokens[index + 1 :] else []
-    ends = comma_parts(inside)
-    if len(ends) != 2 or tokens[index + 1].value != "[" or len(tokens) != index + len(inside) + 3:
+    word, start, interval = tokens[index], int(tokens[0].type == "LABEL"), tokens[index + 1 :]
+    ends = comma_parts(interval[1:-1])
+    if len(ends) != 2 or interval[0] not in ("[", "(") or closing(interval, 0) < len(interval) - 1:
         raise source.error(
-            word, "variables are continuous, and 'in' takes a closed interval; write x in [0, 1]"
+            word, "variables are continuous, and 'in' takes an interval; write x in [0, 1]"
         )
-    below = token_at(word, "RELATION", "<=")
-    return [*tokens[:start], *ends[0], below, *tokens[start:index], below, *ends[1]]
+    low, high = (token_at(word, "RELATION", "<=" if interval[k] in "[]" else "<") for k in (0, -1))
+    return [*tokens[:start], *ends[0], low, *tokens[start:index], high, *ends[1]]
+
+
+def _without_tuples(tokens: list[Token], defined: set[str]) -> list[Token]:
+    """(x, y) >= 0 and (x, y)^T >= (0, 0) as x, y >= 0."""
+    start = int(tokens[0].type == "LABEL")
+    stop = closing(tokens, start)
+    parts = comma_parts(tokens[start + 1 : stop])
+    variables = all(len(p) == 1 and p[0].type in NAMES and p[0] not in defined for p in parts)
+    rest = tokens[stop + 1 :]
+    transposed = re.match(r"\^ (?:T |\{ T \} )", " ".join(rest[:5]) + " ")
+    rest = rest[transposed[0].count(" ") :] if transposed else rest
+    if len(parts) < 2 or not variables or not rest or rest[0].type not in ("RELATION", "IN"):
+        return tokens
+    if re.fullmatch(r"[(\[]0(?:, ?0)+[)\]](?:\^\{?T\}?)?", "".join(rest[1:])) and rest[0] != "in":
+        rest = [rest[0], token_at(rest[1], "NUMBER", "0")]
+    return [*tokens[:start], *tokens[start + 1 : stop], *rest]
+
+
+def _without_infinity(tokens: list[Token], defined: set[str]) -> list[Token]:
+    """0 <= x < ∞ as 0 <= x, and nothing at all for -∞ < x < ∞."""
+    ends = tokens[:3] + tokens[-1:]
+    if not any(t.type == "NAME" and t.lower() in _INFINITE and t not in defined for t in ends):
+        return tokens
+    label, tokens = tokens[: (start := int(tokens[0].type == "LABEL"))], tokens[start:]
+    infinite = "(?:" + "|".join(_INFINITE) + ")"
+    if low := re.match(rf"(?i)- {infinite} <=? |(?:\+ )?{infinite} >=? ", " ".join(tokens[:4])):
+        tokens = tokens[low[0].count(" ") :]
+    if high := re.search(
+        rf"(?i) <=? (?:\+ )?{infinite}$| >=? - {infinite}$", " ".join(tokens[-4:])
+    ):
+        tokens = tokens[: -high[0].count(" ")]
+    related = any(token.type == "RELATION" for token in tokens)
+    return label + tokens if related or not (low or high) else []

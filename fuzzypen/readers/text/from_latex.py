@@ -32,8 +32,9 @@ _COMMANDS = {
         "forall": "∀",
         "infty": "∞",
         "pm": "±",
-        "dots ldots cdots": "...",
-        "lvert rvert vert": "|",
+        "dots ldots cdots dotsc": "...",
+        "lvert rvert vert mid": "|",
+        "top intercal": "T",
         "lbrack": "[",
         "rbrack": "]",
         "colon": ":",
@@ -54,6 +55,7 @@ _LAYOUT = (
     r"|\\(?:left|right|[bB]igg?[lr]?|nonumber|notag|(?:display|text)style|(?:no)?limits|rm|bf)"
     r"(?![A-Za-z])|\\!"
 )
+_OVERLINED = r"(=|\bin)\s*+\\(?:overline|bar)\s*+\{\s*+(\w++)\s*+[,;]([^{},]++)\}"
 _FONT = (
     r"\\(?:text(?:rm|bf|it|sf|normal)?|math(?:rm|bf|it|sf|bb|cal|op)|mbox|hbox|operatorname\*?"
     r"|boldsymbol|bm)\s*\{([^{}]*+)\}"
@@ -63,6 +65,9 @@ _FONT = (
 def translate(source: SourceText) -> None:
     """Rewrite the LaTeX in the text, in place."""
     source.rewrite(r"(?<![0-9\\])%.*", "")
+    source.rewrite(
+        r"(?<![\w.^])[1-9][0-9]{0,2}+(?:\\,[0-9]{3})++(?![0-9])", lambda m: m[0].replace("\\,", "")
+    )
     _drop_layout(source)
     source.rewrite(r"(?<![0-9])([0-9]++)\{,\}([0-9]+)", lambda m: _decimal(source, m))
     source.rewrite(r"\\(max|min)(?![A-Za-z])(?=\s*\})", lambda m: m[1])
@@ -71,12 +76,13 @@ def translate(source: SourceText) -> None:
         source.rewrite(_FONT, lambda m: f" {m[1].strip()}" + _space_before_word(m))
     source.rewrite(rf"\\underset\s*({_GROUP})\s*\{{\s*(\w+)\s*\}}", lambda m: f" {m[2]}_{m[1]}")
     source.rewrite(rf"(?i)\b(m(?:in|ax)[a-z]*+)\s*+_\s*+({_GROUP}|\w)", lambda m: _sense(source, m))
+    source.rewrite(_OVERLINED, lambda m: f"{m[1]} {m[2]}..{m[3]}")
     source.rewrite(r"\\(?:widetilde|tilde|overline|bar)\s*(?:\{\s*([\w.]++)\s*\}|(\w))", _tilde)
     source.rewrite(r"_ *+\{ *+LR *+\}", " LR ")
     _subscripts(source)
     source.rewrite(r"\\(?:widetilde|tilde|overline|bar)\s*\{([\w, ~]++)\}", lambda m: m[1])
     source.rewrite(r"\\frac\s*(\w)\s*([0-9])", lambda m: f"\\frac{{{m[1]}}}{{{m[2]}}}")
-    source.rewrite(rf"\bsqrt\s*\[\s*([0-9]+)\s*\]\s*({_GROUP})", lambda m: f"({m[2]}^(1/{m[1]}))")
+    source.rewrite(r"\bsqrt\s*\[\s*([0-9]+)\s*\]", lambda m: f"\\root{{{m[1]}}}")
     if mixed := re.search(r"(?<![\w.^])[0-9]++ *\\frac *\{[0-9]+\} *\{[0-9]+\}", source.text):
         raise source.error(
             mixed.start(), "this may be a mixed number or a product; put + or * before \\frac"
@@ -133,6 +139,7 @@ def _tilde(match: re.Match[str]) -> str:
 
 def _subscripts(source: SourceText) -> None:
     """x_1 and x_{1} are x1, x_{1,2} is x1_2, and x_{ij} is x_ij."""
+    source.rewrite(r"(?<![\w^}])\{(~?[^\W\d_])\}(?=_)", lambda m: m[1])
     below = r"_ *+(?:\{[\w, ]++\}|[0-9]++)"
     source.rewrite(rf"(\^(?:\{{[^{{}}]*+\}}|\w))({below})", lambda m: m[2] + m[1])
 

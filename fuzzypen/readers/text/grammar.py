@@ -10,8 +10,8 @@ from typing import Any
 from lark import Lark, Token, Tree, UnexpectedToken
 from lark.lexer import Lexer
 
-from fuzzypen.readers.text.scanner import OPERAND_ENDS
 from fuzzypen.readers.text.source import SourceText, brief, end_of
+from fuzzypen.readers.text.tokens import OPERAND_ENDS
 
 _GRAMMAR = """
 ?start: LET (NAME | QUOTED) RELATION sum                   -> definition
@@ -27,14 +27,15 @@ _terms: SIGN* product SIGN+ product | _terms SIGN+ product
 ?product: power (power | TIMES signed | OVER signed)*
 ?signed: power | SIGN signed
 ?power: atom | atom POWER signed
-?atom: NUMBER | NAME | QUOTED | FUZZY | group
+?atom: NUMBER | NAME | QUOTED | FUZZY | INDEXED | INDEX | LEVEL | EVERY | group
      | FUNCTION group                                      -> call
-     | SHOULDER group                                      -> shoulder
+     | SHAPE group                                         -> shape
      | FRACTION group group                                -> fraction
-group: OPEN side CLOSE
+group: OPEN side (STOP side)* FOR? CLOSE
 
 %declare LET SENSE GOAL TOLERANCE VALUE LABEL RELATION COMMA SIGN TIMES OVER POWER
-%declare NUMBER NAME QUOTED FUZZY FUNCTION SHOULDER FRACTION OPEN CLOSE
+%declare NUMBER NAME QUOTED FUZZY INDEXED INDEX LEVEL EVERY FUNCTION SHAPE FRACTION
+%declare OPEN CLOSE STOP FOR
 """
 
 ParseNode = Tree[Token] | Token
@@ -100,10 +101,11 @@ def _misplaced(tokens: list[Token], index: int) -> str:
     if opening == "LET" and index < 3:
         return "a definition needs a name of its own; write it as let price = (1, 3, 4)"
     if found.type == "RELATION" and opening == "SENSE":
-        return (
-            f"an objective has no '{found}'; put 'subject to' before the constraints "
-            "(min and max are not functions)"
-        )
+        return f"an objective has no '{found}'; put 'subject to' before the constraints"
+    if found.type == "DOTS":
+        return "dots stand only in a range; write the terms as sum(x[j] for j in 1..n)"
+    if found.type in ("FOR", "FORALL"):
+        return "this range governs nothing here; write sum(x[j] for j in 1..n) for a sum"
     if found.type == "TOLERANCE":
         return "a tolerance follows a constraint or a goal; write x <= 5 tolerance 1"
     if found.type == "COLON":

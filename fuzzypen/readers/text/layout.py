@@ -10,10 +10,18 @@ from itertools import dropwhile, pairwise
 
 from lark import Token
 
-from fuzzypen.readers.text.scanner import OPERAND_ENDS, OPERAND_STARTS
 from fuzzypen.readers.text.source import SourceText, comma_advice, start_of, token_at
+from fuzzypen.readers.text.tokens import (
+    NAMES,
+    OPERAND_ENDS,
+    OPERAND_STARTS,
+    comma_parts,
+    outermost,
+    touches,
+)
 
 _BEFORE_DECIMALS = ["NUMBER", "COMMA"]
+_VARIABLES = ("NAME", "INDEXED")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPENERS = frozenset({"SENSE", "LET", "GOAL", "LABEL"})
 _BREAKS = frozenset({"NEWLINE", "STOP", "SUBJECT", "WHERE"})
@@ -35,7 +43,7 @@ class _TokenLine:
 
 def statements(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
     """Each statement's tokens. The word `where` is a statement of its own."""
-    tokens = _with_decimal_commas(source, without_inner_line_ends(source, tokens))
+    tokens = _with_decimal_commas(source, tokens)
     return [
         statement
         for line in _joined(source, _lines(source, tokens))
@@ -65,18 +73,23 @@ def _with_decimal_commas(source: SourceText, tokens: list[Token]) -> list[Token]
 
 
 def without_inner_line_ends(source: SourceText, tokens: list[Token]) -> list[Token]:
-    """Check that brackets match. Inside them, a line end is a space."""
+    """Check that brackets match. Inside them, a line end is a space.
+
+    After `in`, an interval may be open at one end.
+    """
     kept: list[Token] = []
     opened: list[Token] = []
+    interval = None
     for token in tokens:
         kind = token.type
         if kind == "OPEN":
             opened.append(token)
+            interval = token if kept and kept[-1].type == "IN" and token != "{" else interval
         elif kind == "CLOSE":
             if not opened:
                 raise source.error(token, f"'{token}' closes nothing; remove it, or open it before")
             opening = opened.pop()
-            if token.value != _CLOSING[opening.value]:
+            if token.value not in (")]" if opening is interval else _CLOSING[opening.value]):
                 closing = _CLOSING[opening.value]
                 raise source.error(token, f"'{token}' closes a '{opening}'; write '{closing}'")
         elif opened and kind == "NEWLINE":
@@ -98,8 +111,8 @@ def _lines(source: SourceText, tokens: list[Token]) -> list[_TokenLine]:
         if kind == "SENSE" and (depth or before in _INFIX or before in ("SIGN", "SENSE")):
             raise source.error(
                 token,
-                f"{token} is not a function here; write a new variable t in its place, and "
-                "constraints such as t <= a and t <= b",
+                f"as a function, {token[:3]} takes a list in brackets; write {token[:3]}(a, b) or "
+                f"{token[:3]}(a[i] for i in 1..n)",
             )
         if kind in ("COLON", "STOP") and before in ("SENSE", "SUBJECT", "WHERE"):
             continue
@@ -170,20 +183,6 @@ def _indent(source: SourceText, token: Token) -> int:
     return start - source.text.rfind("\n", max(0, start - 200), start)
 
 
-def comma_parts(tokens: list[Token]) -> list[list[Token]]:
-    """What lies between the commas that are outside all brackets."""
-    parts: list[list[Token]] = [[]]
-    depth = 0
-    for token in tokens:
-        kind = token.type
-        depth += (kind == "OPEN") - (kind == "CLOSE")
-        if kind in ("COMMA", "AND") and not depth:
-            parts.append([])
-        else:
-            parts[-1].append(token)
-    return [part for part in parts if part]
-
-
 def _split_at_commas(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
     """A comma parts two statements, or the variables of a list such as y1, y2 >= 0."""
     found: list[list[Token]] = []
@@ -210,16 +209,17 @@ def _split_at_commas(source: SourceText, tokens: list[Token]) -> list[list[Token
 def _ends_a_bound(tokens: list[Token]) -> bool:
     """Whether it is like 0 <= x, which a list of variables might continue."""
     kinds = [token.type for token in tokens]
-    return kinds[-2:] == ["RELATION", "NAME"] and kinds.count("NAME") == 1 and tokens[-2] != "="
+    names = [kind for kind in kinds if kind in _VARIABLES]
+    return kinds[-2:] == ["RELATION", *names] and len(names) == 1 and tokens[-2] != "="
 
 
 def _shares_bounds(source: SourceText, before: list[Token], after: list[Token]) -> bool:
     """0 <= x, y, z <= 1 bounds all three on both sides. With two variables that isn't clear."""
-    names = [token for token in after if token.type == "NAME"]
+    names = [token for token in after if token.type in _VARIABLES]
     relation = after[2 * len(names) - 1 : 2 * len(names)]
     if not _ends_a_bound(before) or relation != [before[-2]] or before[-1] in names:
         return False
-    if after[0].type == "NAME" and len(names) == 1:
+    if after[0].type in _VARIABLES and len(names) == 1:
         low, x, y = source.between(before[0], before[-1]), before[-1], names[0]
         high = source.between(after[1], after[-1])
         raise source.error(
@@ -227,7 +227,7 @@ def _shares_bounds(source: SourceText, before: list[Token], after: list[Token]) 
             f"'{low}, {y} {high}' is ambiguous; write {x}, {y} {high} and the other bound apart, "
             "or put ; between two constraints",
         )
-    return after[0].type == "NAME"
+    return after[0].type in _VARIABLES
 
 
 def _split_at_gaps(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
@@ -235,35 +235,55 @@ def _split_at_gaps(source: SourceText, tokens: list[Token]) -> list[list[Token]]
     relations = [i for i, token in enumerate(tokens) if token.type == "RELATION"]
     found, start = [], 0
     for before, after in pairwise(relations):
-        if not any(token.type in ("NAME", "QUOTED") for token in tokens[start:before]):
-            continue
-        gaps = {
-            i: source.gap(tokens[i - 1], tokens[i])
-            for i in _operand_boundaries(tokens, before, after)
-        }
-        wide = [i for i, gap in gaps.items() if gap not in ("", " ")]
-        if len(wide) == 1:
-            found.append(tokens[start : wide[0]])
-            start = wide[0]
-        elif spaced := [i for i, gap in gaps.items() if gap]:
-            raise source.error(
-                tokens[spaced[0]],
-                "this may be two constraints or one chain; put a comma between two constraints, "
-                "or * between two factors",
-            )
+        if cut := _cut(source, tokens[start : after + 2], before - start, after - start):
+            found.append(tokens[start : start + cut])
+            start += cut
     return [*found, tokens[start:]]
 
 
-def _operand_boundaries(tokens: list[Token], start: int, stop: int) -> Iterator[int]:
+def _cut(source: SourceText, tokens: list[Token], before: int, after: int) -> int:
+    """Where the side between two relations is really two sides; 0 if it is a link of a chain."""
+    gaps = {i: source.gap(*tokens[i - 1 : i + 1]) for i in _boundaries(tokens, before, after)}
+    wide = [i for i, gap in gaps.items() if gap not in ("", " ") or tokens[i - 1].type == "FOR"]
+    if not _has_name(tokens[:before]):  # 0 <= 2 x <= 1 is a chain, but not 0 <= x  0 <= y.
+        ends = (i for i in wide if _has_name(tokens[before:i]) and not _has_name(tokens[i:after]))
+        return next(ends, 0)
+    # A sign with a space after it starts a constraint only if it is a minus, and well set apart.
+    signs = {i for i in gaps if tokens[i].type == "SIGN" and not touches(*tokens[i : i + 2])}
+    minuses = [i for i in wide if i in signs and tokens[i] == "-"]
+    leaning = [i for i in minuses if len(gaps[i]) > len(source.gap(*tokens[i : i + 2]))]
+    if len(wide := [i for i in wide if i not in signs]) == 1:
+        return wide[0]
+    if spaced := [i for i, gap in gaps.items() if gap and i not in signs] or leaning[1:]:
+        raise source.error(
+            tokens[spaced[0]],
+            "this may be two constraints or one chain; put a comma between two constraints, "
+            "or * between two factors",
+        )
+    written, cut = source.between(tokens[0], tokens[-1]), leaning[0] if leaning else 0
+    if cut and len(gaps[cut]) < 3 and _has_name(tokens[before:cut]):
+        cut = 0
+    if not cut and (
+        leaning
+        or (
+            before + 2 in signs
+            and tokens[before + 2] == "-"
+            and not _has_name([tokens[before + 1]])
+        )
+    ):
+        source.warn(f"{written} was read as one chain; a comma parts two constraints.")
+    return cut
+
+
+def _has_name(tokens: list[Token]) -> bool:
+    return any(token.type in NAMES and token != "pi" for token in tokens)
+
+
+def _boundaries(tokens: list[Token], start: int, stop: int) -> Iterator[int]:
     """Where, outside brackets, one expression could end and another begin."""
-    depth = 0
-    for index in range(start + 1, stop):
-        kind = tokens[index].type
-        follows = not depth and tokens[index - 1].type in OPERAND_ENDS
-        unary = kind == "SIGN" and tokens[index].end_pos == tokens[index + 1].start_pos
-        if follows and (unary or kind in OPERAND_STARTS):
+    for index, token in outermost(tokens[:stop], start + 1):
+        if tokens[index - 1].type in OPERAND_ENDS and token.type in {"SIGN", *OPERAND_STARTS}:
             yield index
-        depth += (kind == "OPEN") - (kind == "CLOSE")
 
 
 def _is_listed(part: list[Token]) -> bool:

@@ -1,33 +1,40 @@
 """Lint: errors and notes for text that is a valid problem, but likely not the intended one."""
 
 import re
-from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
 
-import sympy as sp
 from lark import Token
 
-from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.model.assembly import sides, symbols_in
-from fuzzypen.model.problem import Problem
-from fuzzypen.readers.text.builder import Builder
 from fuzzypen.readers.text.names import GREEK
-from fuzzypen.readers.text.source import SourceText, start_of
+from fuzzypen.readers.text.source import SourceText, brief, start_of
+from fuzzypen.readers.text.tokens import touches
 
 _BRACKETED = ("OPEN", "NAME", "CLOSE")
 _SLASHED = re.compile(r"\(((?: *-?[\d.]+ */){2,3} *-?[\d.]+ *)\)")
+_UNPARTED = re.compile(
+    r"[(\[] *+[-+]? ?[0-9]++(?:\.[0-9]++)?(?: ++[-+]? ?[0-9]++(?:\.[0-9]++)?){1,7} *+[)\]]"
+)
 _RANKING = ("R", "_R", "TFN", "TrFN")
 
 
-def check_remarks(source: SourceText, statements: list[list[Token]]) -> None:
+def check(source: SourceText, statements: list[list[Token]], data: Iterable[str]) -> None:
+    """Raise an error, or add a warning or a note, for each doubtful run of tokens."""
+    _check_other_notations(source, statements)
+    _check_remarks(source, statements, data)
+    _note_lists(source, statements)
+
+
+def _check_remarks(source: SourceText, statements: list[list[Token]], data: Iterable[str]) -> None:
     """Refuse a word that may be a unit or a remark, as in `x <= 40 (labour hours)`.
 
     A word is accepted as a variable if it is also used somewhere as an ordinary term.
     """
     doubtful: dict[str, Token] = {}
-    sure = {"pi", *GREEK.values()}
+    sure = {"pi", *GREEK.values(), *data}
     for tokens in statements:
-        tail = _trailing_words(tokens)
+        tokens = tokens[: len(tokens) - (tokens[-1].type == "FOR")]
+        tail = _trailing_words(source, tokens)
         for index, token in enumerate(tokens):
             if token.type != "NAME":
                 continue
@@ -48,7 +55,7 @@ def check_remarks(source: SourceText, statements: list[list[Token]]) -> None:
             )
 
 
-def check_other_notations(source: SourceText, statements: list[list[Token]]) -> None:
+def _check_other_notations(source: SourceText, statements: list[list[Token]]) -> None:
     """Refuse Buckley's (1/2/3), and a name such as TFN that only ever precedes a fuzzy number."""
     prefixes: dict[str, Token] = {}
     ordinary = {"pi"}
@@ -61,8 +68,11 @@ def check_other_notations(source: SourceText, statements: list[list[Token]]) -> 
                     f"{written[0]} may be a fuzzy number or a quotient; write ({points}) for the "
                     "number, or a single fraction",
                 )
+            if token.type == "OPEN":
+                _check_missing_commas(source, token)
             if token.type == "NAME":
-                after = tokens[index + 1] if index + 1 < len(tokens) else token
+                before, after = tokens[index - 1], tokens[min(index + 1, len(tokens) - 1)]
+                _check_marks(source, before, token)
                 if after.type == "FUZZY" and (token in _RANKING or not source.gap(token, after)):
                     prefixes.setdefault(token.value, token)
                 else:
@@ -76,20 +86,58 @@ def check_other_notations(source: SourceText, statements: list[list[Token]]) -> 
             )
 
 
-def _trailing_words(tokens: list[Token]) -> int:
+def _check_missing_commas(source: SourceText, opening: Token) -> None:
+    """[-3 -2 -1] is a sum, but its numbers rise as those of a triangle do."""
+    written = _UNPARTED.match(source.text, start_of(opening))
+    numbers = re.findall(r"[-+]?[0-9.]+", written[0].replace("- ", "-")) if written else []
+    if (
+        written is None
+        or len(numbers) < 3 - (opening == "[")
+        or numbers != sorted(numbers, key=float)
+    ):
+        return
+    advice = f"write {opening}{', '.join(numbers)}{written[0][-1]} for a fuzzy number"
+    if re.search("[-+] ", written[0]) and not re.search("[0-9] +[0-9]", written[0]):
+        if len(numbers) > 2 and numbers[0][0] == "-":
+            source.warn(f"{brief(written[0])} was read as a sum; {advice}.")
+    else:
+        raise source.error(opening, f"{brief(written[0])} has no commas; {advice}, or its sum")
+
+
+def _check_marks(source: SourceText, before: Token, name: Token) -> None:
+    """A letter below a bracket names a kind of number, and a raised T is a transpose."""
+    if name[0] == "_" and before.type in ("CLOSE", "FUZZY", "NUMBER") and touches(before, name):
+        raise source.error(name, f"the subscript {name} follows no name; remove it")
+    if name == "T" and re.search(
+        r"\^[({]?$", source.text[max(start_of(name) - 2, 0) : start_of(name)]
+    ):
+        source.warn(
+            "^T was read as a power. For a product of vectors, write sum(c[j] x[j] for j in c)."
+        )
+
+
+def _trailing_words(source: SourceText, tokens: list[Token]) -> int:
     """Where the words start that trail a complete statement; its length if there are none."""
     start = len(tokens)
-    while start and tokens[start - 1].type in ("NAME", "OPEN", "CLOSE"):
+    depth = 0
+    while start > 1:
+        before, token = tokens[start - 2 : start]
+        depth += (token.type == "CLOSE") - (token.type == "OPEN")
+        joins = token.type in ("SIGN", "OVER") and before.type == "NAME" and touches(before, token)
+        if not (depth or joins or token.type in ("NAME", "OPEN")):
+            break
         start -= 1
     kinds = [token.type for token in tokens[max(start - 2, 0) :]]
     ends_side = kinds[:2] in (["RELATION", "NUMBER"], ["RELATION", "FUZZY"])
+    if kinds[:2] == ["SIGN", "NUMBER"] and tokens[start - 3].type == "RELATION":
+        return start
     if ends_side or kinds[:2] == ["SIGN", "SIGN"]:
         return start
     after_operand = kinds[-4:] in (["NAME", *_BRACKETED], ["NUMBER", *_BRACKETED])
     return len(tokens) - 2 * after_operand
 
 
-def note_lists(source: SourceText, statements: list[list[Token]]) -> None:
+def _note_lists(source: SourceText, statements: list[list[Token]]) -> None:
     """Note that `x y >= 0` was read as a product, or a list's dashes as minus signs."""
     for tokens in statements:
         names = tokens[:-2]
@@ -101,69 +149,3 @@ def note_lists(source: SourceText, statements: list[list[Token]]) -> None:
     rows = [tokens for tokens in statements if tokens[0].type not in ("SENSE", "LET", "GOAL")]
     if rows[1:] and all(row[0] == "-" and row[1:] and source.gap(*row[:2]) for row in rows):
         source.note("The dash before each constraint was read as a minus sign.")
-
-
-def review(builder: Builder, problem: Problem, headings: set[str]) -> None:
-    """Check the finished problem for unused variables, lost domains and likely misprints.
-
-    `headings` are the names that the user gave to objectives.
-    """
-    source, names = builder.source, {symbol.name for symbol in problem.variables}
-    for objective in problem.objectives:
-        if objective.name in headings & names:
-            raise source.error(
-                builder.variables[objective.name],
-                f"{objective.name} names the objective, and can't be a variable too; "
-                "write the objective's expression here, or rename one",
-            )
-    if lost := [name for name in builder.variables if name not in names]:
-        source.note(f"These variables cancel out, and were dropped: {', '.join(lost)}.")
-    _review_bounds(builder, problem, names)
-    _review_indices(source, names)
-    for c in problem.constraints:
-        if c.relation == "=" and type(c.left) is sp.Symbol and isinstance(c.right, FuzzyNumber):
-            source.note(
-                f"{c.left} = {c.right} was read as a constraint; a definition starts with let."
-            )
-
-
-def _review_bounds(builder: Builder, problem: Problem, names: set[str]) -> None:
-    """A variable that is only ever bounded is a misprint, or a vector such as x for x1, x2."""
-    rows = [c for c in problem.constraints if not c.is_bound]
-    aims = {symbol.name for symbol in symbols_in(sides(problem.objectives, ()))}
-    uses = Counter(symbol.name for symbol in symbols_in(sides((), rows)))
-    used = aims | set(uses)
-    bounds = [c for c in problem.constraints if c.is_bound]
-    settled = aims | {symbol.name for symbol in symbols_in(sides((), bounds))}
-    if lone := [v.name for v in problem.variables if uses[v.name] == 1 and v.name not in settled]:
-        builder.source.note(
-            f"These variables are free, and appear in one constraint only: {', '.join(lone)}."
-        )
-    elif uses and aims and not aims & set(uses):
-        builder.source.note("No variable of the objective appears in a constraint, but in bounds.")
-    idle = [name for name in builder.variables if name in names and name not in used]
-    stems: dict[str, list[str]] = {}
-    for symbol in problem.variables:
-        stems.setdefault(re.sub("_?[0-9]+$", "", symbol.name).lower(), []).append(symbol.name)
-    for name in idle:
-        family = [other for other in stems.get(name.lower(), ()) if other[-1].isdigit()]
-        if family and builder.variables[name].type == "NAME":
-            listed = ", ".join(family if len(family) < 5 else [family[0], "...", family[-1]])
-            raise builder.source.error(
-                builder.variables[name],
-                f"{name} appears only in a bound, and may mean all of {listed}; list them instead",
-            )
-    if idle:
-        builder.source.note(f"These variables appear only in bounds: {', '.join(idle)}.")
-
-
-def _review_indices(source: SourceText, names: set[str]) -> None:
-    """Copied from a PDF, x₁² becomes x21 or x12."""
-    for name in sorted(names):
-        if (parts := re.fullmatch(r"(\D+)(?:2([1-9])|([1-9])2)", name)) is None:
-            continue
-        stem, index = parts[1], parts[2] or parts[3]
-        if stem + index in names and not {f"{stem}10", f"{stem}11"} & names:
-            advice = f"write {stem}{index}^2 for {name}"
-            source.note(f"Two digits were read as one index; if a square is meant, {advice}.")
-            return

@@ -6,12 +6,12 @@ settled on the tokens, so that in `x1x2^2` the power belongs to x2 alone.
 
 import re
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from lark import Token
 
 from fuzzypen.core.symbols import SPELLED
-from fuzzypen.readers.text.scanner import FUNCTIONS, KEYWORDS, OPERAND_STARTS
+from fuzzypen.readers.text.scanner import FUNCTIONS, KEYWORDS
 from fuzzypen.readers.text.source import SourceText, end_of, start_of, token_at
 
 GREEK = {letter: name for letter, name in SPELLED.items() if letter not in "πΠΥ"}
@@ -22,8 +22,9 @@ UNSUPPORTED = {
     *("asin", "acos", "atan", "arcsin", "arccos", "arctan"),
 }
 DISCRETE = frozenset({"integer", "integers", "int", "binary"})
-_USE_KNOWN = "write it with sqrt, exp, log, sin, cos, tan and powers"
+_USE_KNOWN = "write it with sqrt, exp, log, sin, cos, tan, abs and powers"
 _INFINITE = frozenset({"inf", "infinity", "oo", "nan"})
+_VARYING = ("NAME", "INDEXED", "INDEX")
 _WORDS = frozenset({"cost", "costs", "sink", "tank", "logs", "expr"})
 _LOOKALIKES = str.maketrans(
     "аеорсухАВСЕНКМРТХУοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "aeopcyxABCEHKMPTXYoABEZHIKMNOPTYX"
@@ -58,7 +59,9 @@ def is_plain(name: str, known: Container[str]) -> bool:
     )
 
 
-def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Token]]:
+def resolve(
+    source: SourceText, statements: list[list[Token]], data: Iterable[str]
+) -> list[list[Token]]:
     """The statements with each name in one spelling, and each product such as x1x2 split."""
     first: dict[str, Token] = {}
     for tokens in statements:
@@ -67,11 +70,14 @@ def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Toke
                 first.setdefault(token.value, token)
     spelled = {name: name if re.match("~[0-9]", name) else name.lstrip("~") for name in first}
     defined = {spelled.get(s[1].value, "") for s in statements if s[0].type == "LET" and s[1:]}
+    defined.update(data)
     known = {*spelled.values()}
     parts = {
         name: [plain] if plain in defined else _factors(plain, known) or [plain]
         for name, plain in spelled.items()
     }
+    for name in _times_e(statements, known - defined):
+        parts[name] = [*(_factors(name[:-1], known) or [name[:-1]]), "e"]
     usual = _usual_spellings(source, [part for split in parts.values() for part in split])
     parts = {name: [usual[part] for part in split] for name, split in parts.items()}
     known = {*usual.values()}
@@ -80,9 +86,8 @@ def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Toke
             source.note(f"{name} was read as the product {'·'.join(split)}.")
         elif split[0] not in defined:
             _check(source, first[name], split[0], known)
-    if marked := [p[0] for n, p in parts.items() if n != spelled[n] and p[0] not in defined]:
-        listed = ", ".join(dict.fromkeys(marked))
-        source.note(f"A tilde with no definition marks a variable: {listed}.")
+    marked = (p[0] for n, p in parts.items() if n != spelled[n] and p[0] not in defined)
+    source.tilded = list(dict.fromkeys(marked))
     for name, plain in spelled.items():
         if name != plain and plain in first:
             source.note(f"{plain} with and without a tilde or a bar was read as one name.")
@@ -94,6 +99,26 @@ def resolve(source: SourceText, statements: list[list[Token]]) -> list[list[Toke
     _check_calls(source, statements, defined)
     _check_exponent_marks(source, statements, known)
     return statements
+
+
+def _times_e(statements: list[list[Token]], names: set[str]) -> set[str]:
+    """Names such as the xe of xe^x: another name and an e, only ever raised to a variable power."""
+    found = {n for n in names if n[-1] == "e" and (n[:-1] in names or _factors(n[:-1], names))}
+    for tokens in statements if found else ():
+        for index, token in enumerate(tokens):
+            if token.value in found and not any(
+                t.type in _VARYING for t in _exponent(tokens, index)
+            ):
+                found.remove(token.value)
+    return found
+
+
+def check_family(source: SourceText, token: Token, known: Container[str]) -> None:
+    """Refuse cx[j] beside c and x."""
+    if factors := _may_be_product(token.value, known):
+        raise source.error(
+            token, f"{token}[…] is ambiguous; write {'*'.join(factors)}[…], or rename one of them"
+        )
 
 
 def _factors(name: str, known: Container[str]) -> list[str]:
@@ -154,18 +179,22 @@ def _check(source: SourceText, token: Token, name: str, known: set[str]) -> None
         source.note("The fuzzy zero was read as the crisp number 0.")
     elif name.strip("_") == "LR":
         raise source.error(
-            token, "a fuzzy number is its corners; write (m, a, b)_LR as (m - a, m, m + b)"
+            token, "the sides of an LR number are not known; write spreads(m, l, r) if straight"
         )
     elif name == "_":
         raise source.error(token, "this subscript follows no name; remove it")
+    elif name.lower() in ("sum", "prod"):
+        raise source.error(
+            token, f"{name} needs brackets; write {name}(x[j] for j in 1..n), {keep}"
+        )
+    elif name.lower() in ("abs", "cbrt"):
+        raise source.error(token, f"{name} needs brackets; write {name}(x), {keep}")
     elif skeleton(name).lower() in UNSUPPORTED:
         raise source.error(token, f"{name} is not supported; {_USE_KNOWN}, {keep}")
     elif name.lower() in DISCRETE:
         raise source.error(token, f"variables are continuous; remove '{name}' to solve without it")
     elif name.lower() in _INFINITE:
-        raise source.error(
-            token, f"{name} is not a number here; leave out a bound that is infinite"
-        )
+        raise source.error(token, "∞ is not a number here; leave out a bound that is infinite")
     elif factors := _may_be_product(name, known):
         raise source.error(
             token,
@@ -189,7 +218,7 @@ def _resolve_e(source: SourceText, statements: list[list[Token]]) -> None:
         (s, i) for s in statements for i, t in enumerate(s) if (t.type, t.value) == ("NAME", "e")
     ]
     exponents = [_exponent(tokens, index) for tokens, index in uses]
-    if not any(token.type == "NAME" for exponent in exponents for token in exponent):
+    if not any(token.type in _VARYING for exponent in exponents for token in exponent):
         if len(uses) == 1:
             source.note("e was read as a variable; Euler's number is exp(1).")
         return
@@ -263,16 +292,3 @@ def _check_exponent_marks(
                 f"{token} is ambiguous beside the name {mark[0]}; write the number with 10^n, "
                 f"or put * before {mark[0]}",
             )
-
-
-def bracket_arguments(tokens: list[Token]) -> list[Token]:
-    """sin x as sin(x), where no more could belong to the argument."""
-    bracketed = list(tokens)
-    for index in range(len(tokens) - 2, -1, -1):
-        argument = tokens[index + 1]
-        if tokens[index].type == "FUNCTION" and argument.type in ("NAME", "NUMBER", "FUZZY"):
-            after = tokens[index + 2].type if tokens[index + 2 :] else ""
-            if after == "FUNCTION" or after not in OPERAND_STARTS | {"POWER", "OVER"}:
-                opening, closing = token_at(argument, "OPEN", "("), token_at(argument, "CLOSE", ")")
-                bracketed[index + 1 : index + 2] = [opening, argument, closing]
-    return bracketed

@@ -11,11 +11,18 @@ _HEADINGS = (
     r"(?im)^[ \t]*+(?:(?:objective(?: function)?|constraints|bounds)[ \t]*+:?|end)[ \t]*+$"
     r"|\b(?:is an?|are) (?:triangular |trapezoidal )?fuzzy numbers?\b"
 )
-# x_j >= 0, with or without a range such as 'j = 1, 2' or 'for all j'.
-_INDEXED = (
-    r"(?<![\w~])~?(?P<stem>[A-Za-z])_?[ijk] *+(?P<bound>[<>]= *+[-~]?[0-9]++(?:\.[0-9]+)?)"
-    r"(?:[ ,;]*+(?:for all|for|∀)? *+\(?[ijk]\b(?: *+= *+(?P<range>[0-9][0-9, .]*+n?))?\)?)?"
-    r"(?= *+(?:[\n,;.]|$))"
+_ALL_VARIABLES = (
+    r"(?i)\ball (?:of )?(?:the )?(?:decision )?var(?:iable)?s\b(?: +(?:are|must be)(?= *[<>]))?"
+)
+# Zmax =, Z_max =, Z(max) = and maxZ =, or min_x and min_(x, y).
+_NAMED_SENSE = r"(?im)^[ \t]*+(?:([a-z])[_(]?(min|max)\)?|(min|max)\.?([a-z]))(?= *+=)"
+_SENSE_OVER = r"(?im)^[ \t]*+(m(?:in|ax)(?:imi[sz]e)?)_(?:\w++(?:,\w++)*+|\([\w, ]++\))"
+# A ∑ with its limits in either order. Σ and sum count as one only before limits with a range.
+_LIMIT = r"\{(?:[^{}]|\{[^{}]*+\})*+\}|\([^()]*+\)|[0-9]++|\w"
+_SUM = (
+    r"(?P<sign>[∑∏]|(?<![^\W\d])(?:Σ|sum)(?=_?\{[^{}]*?(?:=| in )|_\([^()]*?=)) *+"
+    rf"(?:\^ *+(?P<first>{_LIMIT}) *+)?(?:(?:_ *+|(?=\{{[^{{}}]*? in ))(?P<below>{_LIMIT}) *+)?"
+    rf"(?:\^ *+(?P<above>{_LIMIT}))?"
 )
 # The dots or the arrow that lead to an equation's number.
 _LEADER = r"(?<![.>-])(?:\.{2,}+|-{2,}+|-*+>|→)(?= *+\([0-9.]++\) *+(?:\n|$))"
@@ -27,7 +34,7 @@ _NONNEGATIVE = (
 
 
 def respell_phrases(source: SourceText) -> None:
-    """Drop headings and list marks, and expand phrases such as 'x_j >= 0, j = 1, 2'."""
+    """Drop headings and list marks, and respell phrases such as 'Zmax =' and the limits of a ∑."""
 
     # Each pattern is tried only if the text has a word of it, as a long text seldom does.
     def has(*words: str) -> bool:
@@ -48,18 +55,29 @@ def respell_phrases(source: SourceText) -> None:
     lone_st = has("st") and len(re.findall(r"\bst\b", lowered)) == 1
     if lone_st and not re.search(SUBJECT, source.text):
         source.rewrite(r"(?i)(?<![^\s,;])st\b\.?(?=[\s:])(?! *[-+*/^<>=] )", "s.t.")
-    if len(re.findall(r"[ijk] *[<>]=", source.text)) in range(1, 20):
-        source.rewrite(_INDEXED, lambda match: _for_each_index(source, match))
+    if not re.search(r"(?i)(?<![\w(])m(?:in|ax)(?:imi[sz]e)?\b", source.text):
+        source.rewrite(_NAMED_SENSE, lambda m: f"{m[2] or m[3]} {m[1] or m[4]}")
+        source.rewrite(_SENSE_OVER, lambda m: f"{m[1]} ")
+    if has("all "):
+        source.rewrite(_ALL_VARIABLES, "all variables")
+    if has("∑", "∏", "σ", "sum"):
+        source.rewrite(_SUM, _with_limits)
+    if has("{"):
+        _drop_system_brace(source)
+    source.rewrite(r"\. \. \.", "...")
     if "..." in source.text:
         source.rewrite(r"\b([A-Za-z]_?)([0-9]{1,4}) *, *\.\.\. *, *\1([0-9]{1,4})\b", _run_of_names)
 
 
 def _drop_list_marks(source: SourceText) -> None:
-    """Lines that start 1. and 2., or (a) and (b), or a problem that is called (P)."""
-    numbered = r"(?m)^[ \t]*+([0-9]{1,3})[.)][ \t]"
-    numbers = [int(number) for number in re.findall(numbered, source.text)]
-    if len(numbers) > 1 and numbers == [*range(1, len(numbers) + 1)]:
-        source.rewrite(numbered, " ")
+    """Lines that start 1. and 2., [1] and [2] or (a) and (b), or a problem that is called (P)."""
+    for numbered in (
+        r"(?m)^[ \t]*+([0-9]{1,3})[.)][ \t]",
+        r"(?m)^[ \t]*+[(\[]([0-9]{1,3})[)\]] (?! )",
+    ):
+        numbers = [int(number) for number in re.findall(numbered, source.text)]
+        if len(numbers) > 1 and numbers == [*range(1, len(numbers) + 1)]:
+            source.rewrite(numbered, " ")
     lettered = r"(?m)^[ \t]*+\(([a-z]|[A-Z]{1,5}[0-9]?)\)[ \t]"
     if not re.search(lettered, source.text):
         return
@@ -74,22 +92,31 @@ def _drop_list_marks(source: SourceText) -> None:
     source.rewrite(lettered, unless_a_name)
 
 
-def _for_each_index(source: SourceText, match: re.Match[str]) -> str:
-    stem, text = match["stem"], source.text
-    opening = text[max(0, match.start() - 20) : match.start()].rstrip(" ")
-    if opening[-1:] in tuple("+-*/^)=0123456789"):
-        return match[0]
-    found = re.findall(rf"(?<![^\W\d])({stem}_?([0-9]{{1,6}}))(?![0-9])", text)
-    names = {int(index): name for name, index in found}
-    if not names or len(re.findall(rf"(?<![^\W\d]){stem}_?[ijk]\b *+(?![<>]=)", text)):
-        return match[0]
-    listed = match["range"] or "1...n"
-    indices = [int(index[:7]) for index in re.findall("[0-9]+", listed)]
-    if ".." in listed:
-        last = max(names) if listed.endswith("n") else indices[-1]
-        indices = [i for i in sorted(names) if not match["range"] or indices[0] <= i <= last]
-    variables = ", ".join(names.get(index, f"{stem}{index}") for index in indices)
-    return f"{variables} {match['bound']}" + ("." if listed.rstrip().endswith(".") else "")
+def _with_limits(match: re.Match[str]) -> str:
+    """∑_{j=1}^{n} as ∑{j=1..n}."""
+    limits = (match["below"] or "{}", match["first"] or match["above"] or "")
+    below, above = (text[1:-1] if text[:1] in ("{", "(") else text for text in limits)
+    if re.fullmatch("[ijk]{2,3}", below):
+        below = ",".join(below)
+    loop, comma, conditions = (
+        below.partition(",") if above and "=" in below.split(",")[0] else (below, "", "")
+    )
+    sign = "∏" if match["sign"] == "∏" else "∑"
+    return f"{sign}{{{loop}{f'..{above}' * bool(above)}{comma}{conditions}}} "
+
+
+def _drop_system_brace(source: SourceText) -> None:
+    """A brace that holds the constraints, whether or not it is closed."""
+    opening = re.search(rf"(?:{SUBJECT}[\s:]*+|\n[ \t]*+)(\{{)(?=[^{{}}]*?[<>=])", source.text)
+    if opening is None:
+        return
+    depth, dropped = 0, {opening.start(1)}
+    for brace in re.compile("[{}]").finditer(source.text, opening.start(1)):
+        depth += 1 if brace[0] == "{" else -1
+        if not depth:
+            dropped.add(brace.start())
+            break
+    source.rewrite("[{}]", lambda m: " " if m.start() in dropped else m[0])
 
 
 def _run_of_names(match: re.Match[str]) -> str:

@@ -4,11 +4,14 @@ The text doesn't depend on which SymPy symbol stands for which literal: terms ar
 print, and a literal that is used twice is given a name. So the text can also decide equality.
 """
 
+import functools
 import re
 from collections import Counter
 
 import sympy as sp
 
+from fuzzypen.core.members import Label, member_parts, quoted
+from fuzzypen.core.symbols import alpha
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import (
     cancelled,
@@ -23,6 +26,8 @@ from fuzzypen.model.assembly import (
 )
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.text.names import is_plain, skeleton
+
+_INDICES = ("i", "j", "k", "ij", "ik", "jk", "ijk")
 
 
 def text_of(problem: Problem, *, objective_names: bool = True) -> str:
@@ -46,7 +51,7 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
         if c.is_bound and not c.left.is_Symbol:
             c = with_sides_swapped(c)
         left = (_label(c.name) if c.name != default else "") + printer.sum(c.left)
-        rest = f"{c.relation} {printer.sum(c.right)}{printer.tolerance_clause(c.tolerance)}"
+        rest = f"{c.sign} {printer.sum(c.right)}{printer.tolerance_clause(c.tolerance)}"
         listable = c.is_bound and c.name == default
         if listable and rows and rows[-1][1] == f" {rest}" and len(rows[-1][0]) < 12:
             rows[-1][0].append(left)
@@ -56,13 +61,9 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
     return "\n".join(lines)
 
 
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
 def _label(name: str) -> str:
     plain = re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) and is_plain(name, ())
-    return f"{name if plain else _quoted(name)}: "
+    return f"{name if plain else quoted(name)}: "
 
 
 def _is_word(factor: str) -> bool:
@@ -71,7 +72,7 @@ def _is_word(factor: str) -> bool:
 
 def _needs_star(factor: str) -> bool:
     """After a space, a word could be a remark and a digit an index."""
-    return _is_word(factor) or factor[0].isdigit()
+    return _is_word(factor) or factor[0].isdigit() or factor.startswith(("min(", "max("))
 
 
 def _ends_in_word(factor: str) -> bool:
@@ -88,19 +89,53 @@ def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
     spellings = Counter(map(skeleton, taken))
     stems = {re.sub("_?[0-9]+$", "", name).lower() for name in taken if name[-1].isdigit()}
     # Beside x1, these would stand for all of x1, x2, ….
-    unclear = {stem + end for stem in stems for end in ("", "i", "j", "k", "_i", "_j", "_k")}
+    unclear = {
+        stem + end for stem in stems for end in ("", *_INDICES, *(f"_{i}" for i in _INDICES))
+    }
     if "e" in taken:
         powers = set().union(
             *(s.atoms(sp.Pow) for s in sides(problem.objectives, problem.constraints))
         )
         if any(names.get(power.base) == "e" and not power.exp.is_Rational for power in powers):
             unclear.add("e")
+    members = _members(taken)
     for symbol, name in names.items():
+        if name in members:
+            names[symbol] = members[name]
+            continue
         plain = is_plain(name, taken) and spellings[skeleton(name)] == 1
         tilde = isinstance(symbol, FuzzyNumber) and re.fullmatch("~[1-9][0-9]*", name)
         if not tilde and (not plain or name.lower() in unclear):
-            names[symbol] = _quoted(name)
+            names[symbol] = quoted(name)
     return names
+
+
+def _members(names: set[str]) -> dict[str, str]:
+    """How each indexed variable is written, if no other name could be confused with its family."""
+    parts = {name: found for name in names if (found := member_parts(name))}
+    stems = {re.split("[_0-9]", name)[0] for name in names - parts.keys()} | (names - parts.keys())
+    shapes = Counter(family for family, _ in {(f, len(labels)) for f, labels in parts.values()})
+    known = stems | shapes.keys()
+    clear = {
+        f
+        for f, count in shapes.items()
+        if count == 1 and f not in stems and is_plain(f, known) and f[-1] != "_"
+    }
+
+    @functools.cache
+    def written(label: Label) -> str:
+        plain = isinstance(label, int) or (label.isalnum() and is_plain(label, ()))
+        return (
+            str(label)
+            if plain and label not in names and label not in ("for", "all")
+            else quoted(str(label))
+        )
+
+    return {
+        name: f"{family}[{','.join(map(written, labels))}]"
+        for name, (family, labels) in parts.items()
+        if family in clear
+    }
 
 
 class _Printer:
@@ -109,7 +144,7 @@ class _Printer:
         self._cancelled = cancelled(problem._restrictions, exprs)
         uses = Counter(symbols_in(exprs + parts_of(self._cancelled)))
         self._named = [n for n in problem.fuzzy_numbers if n.label or uses[n] > 1]
-        self._names = _names(problem, self._named)
+        self._names = _names(problem, self._named) | {alpha: "alpha"}
         plain = (x for x in problem.variables if not _needs_star(self._names[x]))
         self._plain = {x: (False, -1, [natural_order(x)]) for x in plain}
 
@@ -202,7 +237,7 @@ class _Printer:
         if factor is sp.E:
             return "exp(1)"
         if factor.is_Function:
-            return f"{factor.func.__name__}({self.sum(factor.args[0])})"
+            return f"{factor.func.__name__.lower()}({', '.join(map(self.sum, factor.args))})"
         return str(factor) if factor.is_Integer and factor >= 0 else f"({self.sum(factor)})"
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
@@ -215,8 +250,7 @@ class _Printer:
         return f"{low}^{high}"
 
     def _literal(self, number: FuzzyNumber) -> str:
-        """The language has no literal for curved sides, so their cut is shown but won't parse."""
-        return number.shape.written(self.sum if number.has_corners else str)
+        return number.shape.written(self.sum)
 
 
 def _rational(value: sp.Rational) -> str:

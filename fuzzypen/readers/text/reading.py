@@ -8,46 +8,55 @@ import sympy as sp
 from lark import Token
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.members import label_of, member_name
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.decoding import check_size
-from fuzzypen.readers.text import clauses, grammar, layout, names
+from fuzzypen.readers.text import clauses, grammar, layout, loops, names, subscripts, words
 from fuzzypen.readers.text.builder import Builder
+from fuzzypen.readers.text.inline_data import is_inline_table
 from fuzzypen.readers.text.phrases import respell_phrases
 from fuzzypen.readers.text.scanner import scan
 from fuzzypen.readers.text.source import SourceText, brief, token_at
 from fuzzypen.readers.text.spelling import respell
 from fuzzypen.readers.text.statements import problem_of
+from fuzzypen.readers.text.tokens import NAMES, Indexed, comma_parts
 
 # In a Python string that isn't raw, these start \begin, \frac, \text, \right and \approx.
 _ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right\\b|\x07(?:pp|lp)")
-_LONG = 50_000
 
 
 def parse(text: str, data: Mapping[str, DataTable] | None = None) -> Problem:
     """The problem that a text states. An error gives its line and column in that text.
 
-    The passes are: respell Unicode, LaTeX and stock phrases; scan; cut into statements; normalise
-    them; resolve names; parse and build each statement; and lint the result.
+    The passes are: respell Unicode, LaTeX and stock phrases; scan; find subscripts, `for` clauses
+    and functions; cut into statements; normalise them; resolve indices and names; parse and build
+    each statement; and review the result.
     """
     source = _respelled(text)
-    # A long text makes millions of objects and no cycles, so collecting would only cost time.
-    pause = len(text) > _LONG and gc.isenabled()
+    # A large model makes millions of objects and no cycles, so collecting would only cost time.
+    pause = gc.isenabled()
     if pause:
         gc.disable()
     try:
-        return _parsed(source)
+        return _parsed(source, data or {})
     finally:
         if pause:
             gc.enable()
 
 
-def _parsed(source: SourceText) -> Problem:
+def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:
     respell_phrases(source)
-    statements = clauses.normalise(source, layout.statements(source, scan(source)))
-    statements = names.resolve(source, statements)
-    return problem_of(source, [names.bracket_arguments(tokens) for tokens in statements])
+    tables = {name for name, table in data.items() if table.axes}
+    tokens = layout.without_inner_line_ends(source, scan(source))
+    tokens = loops.with_quantifiers(source, subscripts.with_brackets(source, tokens, tables))
+    tokens = words.with_functions(source, tokens)
+    statements = clauses.normalise(source, layout.statements(source, tokens))
+    tables.update(s[1].value for s in statements if is_inline_table(s, ()))
+    statements = subscripts.with_letters(source, statements, tables, data.keys())
+    statements = names.resolve(source, statements, data)
+    return problem_of(source, [words.with_arguments(tokens) for tokens in statements], data)
 
 
 def read_value(text: str) -> sp.Expr:
@@ -72,9 +81,15 @@ def read_assignments(text: str) -> dict[str, sp.Expr]:
     source = _respelled(text)
     tokens = [token_at(t, "COMMA", ",") if t.type == "STOP" else t for t in _tokens(source)]
     values: dict[str, sp.Expr] = {}
-    for part in layout.comma_parts(tokens):
+    for part in comma_parts(tokens):
         name = part[0].value.lstrip("~")
-        if len(part) < 3 or part[0].type not in ("NAME", "QUOTED") or part[1].value != "=":
+        if isinstance(part[0], Indexed):
+            labels = (
+                source.written(*item) if len(item) == 1 else source.between(item[0], item[-1])
+                for item in part[0].subscripts
+            )
+            name = member_name(name, tuple(map(label_of, labels)))
+        if len(part) < 3 or part[0].type not in NAMES or part[1].value != "=":
             written = source.between(part[0], part[-1])
             raise ProblemError(f"'{written}' is not name=value; write x1=2.5,x2=1/3")
         if name in values:
@@ -104,7 +119,10 @@ def _respelled(text: str) -> SourceText:
 
 def _tokens(source: SourceText) -> list[Token]:
     try:
-        tokens = layout.without_inner_line_ends(source, scan(source))
+        tokens = subscripts.with_brackets(
+            source, layout.without_inner_line_ends(source, scan(source)), ()
+        )
+        tokens = words.with_functions(source, tokens)
     except ProblemError as error:
         raise _in_value(error, source.original) from None
     return [token for token in tokens if token.type != "NEWLINE"]
@@ -112,14 +130,14 @@ def _tokens(source: SourceText) -> list[Token]:
 
 def _value(source: SourceText, tokens: list[Token]) -> sp.Expr:
     written = source.between(tokens[0], tokens[-1])
-    tokens = names.bracket_arguments(clauses.with_shoulders(tokens))
+    tokens = words.with_arguments(tokens)
     try:
-        if len(layout.comma_parts(tokens)) > 1 or any(
-            token.type in ("NAME", "QUOTED") and token.value != "pi" for token in tokens
+        if len(comma_parts(tokens)) > 1 or any(
+            token.type in NAMES and token.value != "pi" for token in tokens
         ):
             raise ProblemError("this is not a number; write one such as 2.5, 1/3 or sqrt(2)")
         tree = grammar.parse(source, [token_at(tokens[0], "VALUE", ""), *tokens])
-        return Builder(source).build(tree.children[1])
+        return Builder(source, {}).build(tree.children[1])
     except ProblemError as error:
         raise _in_value(error, written) from None
 

@@ -13,6 +13,7 @@ from lark import Token
 from fuzzypen.core import input_limits
 from fuzzypen.model.assembly import check_counts, name_too_long
 from fuzzypen.readers.text.source import SourceText, brief
+from fuzzypen.readers.text.words import OTHER_KINDS
 
 FUNCTIONS = frozenset({"sqrt", "exp", "log", "ln", "sin", "cos", "tan"})
 KEYWORDS = {
@@ -24,8 +25,6 @@ KEYWORDS = {
     "where": "WHERE",
     "in": "IN",
 }
-OPERAND_STARTS = frozenset({"NUMBER", "NAME", "QUOTED", "FUZZY", "OPEN", "FUNCTION", "FRACTION"})
-OPERAND_ENDS = frozenset({"NUMBER", "NAME", "QUOTED", "FUZZY", "CLOSE"})
 
 _POINT = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]{1,18})?"
 _QUOTED = '"[0-9]+"'
@@ -38,37 +37,35 @@ _TOKEN = re.compile(
       (?P<FUZZY>\({_POINT}(?P<comma>,\ ?){_POINT}(?:(?P=comma){_POINT}){{1,2}}\))
     | (?P<SIGN>[-+])
     | (?P<SUBJECT>{SUBJECT})
+    | (?P<EVERY>all\ variables\b)
     | (?P<NAME>[^\W\d]\w*'*|~[0-9]+(?:\.[0-9]+)?|~[^\W\d]\w*)
     | (?P<NUMBER>(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][-+]?[0-9]|[*/^),]))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    | (?P<RELATION>[<>]\ ?=|=<|=>|==?|:=)
+    | (?P<RELATION>[<>]\ ?=|=<|=>|==?|:=|!=|<>|[<>])
     | (?P<POWER>\^|\*\*) | (?P<TIMES>\*) | (?P<OVER>/(?![/*]))
     | (?P<OPEN>[(\[{{]) | (?P<CLOSE>[)\]}}])
     | (?P<NEWLINE>\n\s*+|\Z)
     | (?P<COMMA>[,&]) | (?P<STOP>;|\.(?![.0-9])) | (?P<COLON>:)
-    | (?P<QUOTED>{_QUOTED}) | (?P<FRACTION>\\frac)
-    | (?P<OTHER>\.{{2,}}|!=|<>|\\[A-Za-z]+|.)
+    | (?P<QUOTED>{_QUOTED}) | (?P<FRACTION>\\frac|\\root)
+    | (?P<DOTS>\.{{2,}}) | (?P<BAR>\|) | (?P<SUM>[∑∏]) | (?P<FORALL>∀)
+    | (?P<OTHER>\\[A-Za-z]+|.)
     )""",
     re.VERBOSE,
 )
 _LABEL = re.compile(
-    rf"[ \t]*+({_QUOTED}|\(\w{{1,9}}\)|\w[\w .'/&-]{{0,200}}+)(?:\([\w, ]++\))?[ \t]*:(?!=)"
+    rf"[ \t]*+({_QUOTED}|\(\w{{1,9}}\)|\w[\w .'/&-]{{0,200}}+(?:\[[\w, ]++\])?)"
+    r"(?:\([\w, ]++\))?[ \t]*:(?!=)"
 )
-_BEFORE_LABEL = frozenset({"NEWLINE", "STOP", "COMMA", "SUBJECT", "SENSE", "AND"})
-_SPELLINGS = {"=<": "<=", "=>": ">=", "< =": "<=", "> =": ">=", "==": "=", ":=": "="}
-_STRICT = "a strict {0} has no optimum on its boundary; write {0}= instead"
-_LIST_ALL = "sums, indices and … are not expanded; write out every term and variable"
-_ROUND = "a fuzzy number is its corners in round brackets; write (least, modal, greatest)"
-_UNEQUAL = "'not equal' can't be a constraint; solve one problem with <= and one with >="
+# for i in I: x[i] >= 0
+_LEADING_RANGE = re.compile(
+    r"(?:for (?:all |each )?|(?=[i-t]))([a-z]) in [^:]++:\s*+[^\n]*?[\[,_] *\1\b"
+)
+_BEFORE_LABEL = frozenset({"NEWLINE", "STOP", "COMMA", "SUBJECT", "SENSE", "AND", "COLON"})
+_SPELLINGS = {"=<": "<=", "=>": ">=", "< =": "<=", "> =": ">=", "==": "=", ":=": "=", "<>": "!="}
+_ANGLED = re.compile(r"<(?:[-0-9. ]+,){2,3}[-0-9. ]+>|< *\([-0-9.,;() ]+>")
+_ROUND = "< and > are relations; write corners as (1, 2, 3), or a core as spreads(m, l, r)"
 _ADVICE = {
-    "<": _STRICT.format("<"),
-    "⟨": _ROUND,
     "/": "a comment starts with #; write that in place of // or /*",
-    ">": _STRICT.format(">"),
-    **dict.fromkeys(("!=", "<>", "≠"), _UNEQUAL),
-    **dict.fromkeys(("..", "...", "∑", "∏", "∀"), _LIST_ALL),
-    "|": "absolute values are not supported; for |u| <= c write -c <= u <= c",
     "%": "% is not read; write 5% as 0.05, and start a comment with #",
-    "∞": "∞ is not a number here; leave the bound out, as a variable with no bound is free",
     "±": "± is not read; write 5 ± 1 as (4, 5, 6) or [4, 6]",
     "~": "~ has no set meaning; write a fuzzy number such as (4, 5, 6), or <= 5 tolerance 1",
     '"': 'this quotation mark is not closed; write a quoted name as "unit cost"',
@@ -80,10 +77,11 @@ def scan(source: SourceText) -> list[Token]:
     """The tokens of the text. It stops early at input that is plainly past a limit."""
     text, position, kind = source.text, 0, "NEWLINE"
     tokens: list[Token] = []
-    has_labels, depth, relations, objectives = ":" in text, 0, 0, 0
+    has_labels, depth, relations, objectives, members = ":" in text, 0, 0, 0, 0
     names: set[str] = set()
     while position < len(text):
-        token = _label(source, position) if has_labels and kind in _BEFORE_LABEL else None
+        may_be_label = has_labels and kind in _BEFORE_LABEL and not depth
+        token = _label(source, position) if may_be_label else None
         token = token or _next_token(source, position)
         kind, position = token.type, token.end_pos or len(text)
         depth += (kind == "OPEN") - (kind == "CLOSE")
@@ -96,11 +94,12 @@ def scan(source: SourceText) -> list[Token]:
         if is_new := kind == "NAME" and token.value not in names:
             names.add(token.value)
         relations += kind == "RELATION"
-        objectives += kind == "SENSE"
+        members += kind == "OPEN"
+        objectives += kind == "SENSE" and text[position : position + 1] not in "({"
         # The exact counts come later. Half as many again is past them, definitions and all.
         if is_new or kind in ("RELATION", "SENSE"):
             with source.at(token):
-                check_counts(len(names) / 1.5, relations / 1.5, objectives)
+                check_counts(len(names) / 1.5, relations / 1.5 - 2 * members, objectives / 1.5)
     return tokens
 
 
@@ -117,9 +116,9 @@ def _next_token(source: SourceText, position: int) -> Token:
         value = _checked_name(source, start, source.quoted[int(value[1:-1])])
     elif kind == "RELATION":
         value = _SPELLINGS.get(value, value)
+        if value == "<" and (angled := _ANGLED.match(source.text[start : start + 80])):
+            raise source.error(start, OTHER_KINDS if "(" in angled[0] else _ROUND)
     elif kind == "OTHER":
-        if re.match(r"<(?:[-0-9. ]+,){2,3}[-0-9. ]+>", source.text[start : start + 80]):
-            raise source.error(start, _ROUND)
         raise source.error(start, _unexpected(value))
     return Token(kind, value, start, end_pos=match.end())
 
@@ -131,7 +130,11 @@ def _label(source: SourceText, position: int) -> Token | None:
     name = match[1].strip()
     if name[0] == '"':
         name = source.quoted[int(name[1:-1])]
-    elif re.search(rf"\b{SUBJECT}", match[0]) or name.lower() in ("st", "where"):
+    elif (
+        re.search(rf"\b{SUBJECT}", match[0])
+        or name.lower() in ("st", "where")
+        or _LEADING_RANGE.match(source.text, match.start(1), match.end() + 200)
+    ):
         return None
     elif KEYWORDS.get(re.split(r"[ .]", name)[0].lower()) == "SENSE":
         # 'max profit: 3x' is an objective, and 'max hours: x <= 8' a constraint.
@@ -151,8 +154,8 @@ def _checked_name(source: SourceText, start: int, name: str) -> str:
 
 
 def _unexpected(text: str) -> str:
-    if text[:3] in _ADVICE:
-        return _ADVICE[text[:3]]
+    if text in _ADVICE:
+        return _ADVICE[text]
     if text[0] == "\\" and len(text) > 1:
         return f"the LaTeX command {brief(text)} is not read; write that part in plain signs"
     if text[0] == ".":

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from lark import Token
 
 from fuzzypen.errors import LimitError, ProblemError
+from fuzzypen.model.problem import ReadingWarning
 
 Replacement = str | Callable[[re.Match[str]], str]
 
@@ -20,7 +21,8 @@ class SourceText:
     """The text being read. `text` is its current spelling, and `original` what was typed.
 
     `notes` say how unusual input was understood. In `text`, each quoted name is its index in
-    `quoted`. `decimal_commas` says that a fuzzy number was written with them.
+    `quoted`. `decimal_commas` says that a fuzzy number was written with them, and `tilded` has the
+    variables that were written with a tilde.
     """
 
     def __init__(self, text: str) -> None:
@@ -28,6 +30,7 @@ class SourceText:
         self.notes: dict[str, None] = {}
         self.quoted: list[str] = []
         self.decimal_commas = False
+        self.tilded: list[str] = []
         # For each rewrite, its edits as (new start, new end, old start, old end).
         self._rewrites: list[list[tuple[int, int, int, int]]] = []
 
@@ -49,6 +52,10 @@ class SourceText:
     def note(self, sentence: str) -> None:
         """Tell the user, once, how something was understood."""
         self.notes[sentence] = None
+
+    def warn(self, sentence: str) -> None:
+        """As `note`, where the text may well mean something else."""
+        self.note(ReadingWarning.of(sentence))
 
     def error(self, where: Token | int, message: str) -> ProblemError:
         """An error at a token or an offset, placed by line and column in the original."""
@@ -74,6 +81,10 @@ class SourceText:
         """The text from one token to another, short enough for a message."""
         text = self.text[start_of(first) : end_of(last)][:300]
         return brief(re.sub('"([0-9]+)"', lambda m: f'"{self.quoted[int(m[1])]}"', text))
+
+    def written(self, token: Token) -> str:
+        """A word as it was typed, where the token has a keyword in lower case."""
+        return token.value if token.type == "QUOTED" else self.text[start_of(token) : end_of(token)]
 
     def gap(self, before: Token, after: Token) -> str:
         """The text between two tokens."""

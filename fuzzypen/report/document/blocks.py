@@ -11,6 +11,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Line, Step, Table
 from fuzzypen.core.symbols import mu
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.reals import approximate
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.notation import Node
@@ -113,6 +114,11 @@ class Document:
             if sentence and sentence not in self._losses:
                 self._losses.add(sentence)
                 self.say(sentence, "Cut short.")
+
+    def warn(self, problem: Problem) -> None:
+        """Add the warnings that the problem may have been misread."""
+        for sentence in problem.warnings:
+            self.say(sentence, "Warning.")
 
     def display(self, formulas: Iterable[Formula], define: bool = True) -> None:
         """Add formulas. With `define`, the algebraic numbers that are new are defined below."""

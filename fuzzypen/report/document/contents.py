@@ -1,17 +1,20 @@
 """What is said about each kind of result, and in which order."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Column, CutShort, Line, Step, Table
+from fuzzypen.core.derivation import Call, Column, CutShort, Line, Relation, Step, Table
 from fuzzypen.core.symbols import SPELLED, alpha, mu
 from fuzzypen.methods.solution import Alternative, Piece, Solution
-from fuzzypen.model.problem import Constraint, Problem
+from fuzzypen.model.problem import Constraint, Problem, ReadingWarning
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.report.document.blocks import Block, Document, Formula
+from fuzzypen.report.document.families import two_way_tables
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.style import THEORY, Style
@@ -48,17 +51,21 @@ def finished(page: Document) -> list[Block]:
 
 
 def state(page: Document, problem: Problem) -> None:
-    """Add the problem as it was understood, and the notes on its reading."""
+    """Add the problem as it was understood, and the notes on its reading but for the warnings."""
     page.math.as_typed = True
     page.display(_statement(page, problem))
     page.math.as_typed = False
-    for note in problem.notes:
+    for note in _plain_notes(problem):
         page.say(note, "Note.")
     for variable in problem.variables:
         if (name := SPELLED.get(variable.name, variable.name)) in THEORY:
             page.say(
                 f"The variable {name} is the problem's own, and is always spelled out.", "Note."
             )
+
+
+def _plain_notes(problem: Problem) -> list[str]:
+    return [note for note in problem.notes if not isinstance(note, ReadingWarning)]
 
 
 def restate(page: Document, problem: Problem) -> None:
@@ -87,8 +94,8 @@ def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
     bounds: dict[tuple[str, sp.Expr], list[sp.Expr]] = {}
     others = []
     for c in problem.constraints:
-        if c.is_bound and c.left.is_Symbol and c.name.startswith(f"{c.left.name} {c.relation}"):
-            bounds.setdefault((c.relation, c.right), []).append(c.left)
+        if c.is_bound and c.left.is_Symbol and c.name.startswith(f"{c.left.name} {c.sign} "):
+            bounds.setdefault((c.sign, c.right), []).append(c.left)
         else:
             others.append(c)
     yield from page.each(others, partial(_constraint, page))
@@ -98,8 +105,8 @@ def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
 
 
 def _constraint(page: Document, c: Constraint) -> Formula:
-    sides = page.line(Line(c.left, c.relation, c.right)).math
-    name = "" if c.is_bound and c.relation[1:] in c.name else f"({c.name})"
+    sides = page.line(Line(c.left, cast(Relation, c.sign), c.right)).math
+    name = "" if c.is_bound and re.search("[<>]", c.name) else f"({c.name})"
     return Formula(_tolerant(page, sides, c.tolerance), remark=name)
 
 
@@ -108,10 +115,11 @@ def _tolerant(page: Document, math: n.Node, tolerance: sp.Expr | None) -> n.Node
 
 
 def verdict(page: Document, solution: Solution, lead: str = "Verdict") -> None:
-    """Add the solution's status, with its gap if it has one, and its reason."""
+    """Add the solution's status, with its gap if it has one, its reason and any warning."""
     gap = solution.proof.gap if solution.status == "global" else None
     within = f", within a gap of {gap:.2g}" if gap else ""
     page.say(solution.reason, f"{lead}: {solution.status}{within}.")
+    page.warn(solution.problem)
 
 
 def answer(page: Document, solution: Solution) -> None:
@@ -131,9 +139,13 @@ def answer(page: Document, solution: Solution) -> None:
             _show_point(page, solution.problem, other)
     if solution.fuzzy_x or solution.fuzzy_objective is not None:
         page.say("As fuzzy numbers, by their corner points:")
-        pairs = list(solution.fuzzy_x.items())
-        lines = page.each(pairs, lambda pair: page.value(page.math(pair[0]), pair[1]))
+        grids, others = two_way_tables(solution.fuzzy_x)
+        lines = page.each(
+            list(others.items()), lambda pair: page.value(page.math(pair[0]), pair[1])
+        )
         page.display(lines + _objective(page, solution.problem, solution.fuzzy_objective))
+        for grid in grids:
+            page.table(grid)
     _pieces(page, solution)
     if solution.cuts:
         page.table(cuts_table(solution, merged=True))
@@ -144,13 +156,15 @@ def _show_point(
     page: Document, problem: Problem, point: Alternative, solution: Solution | None = None
 ) -> None:
     """A large problem's objective comes before its variables, and its zeros are only counted."""
-    x = {v: value for v, value in point.x.items() if value is not None}
+    grids, x = two_way_tables({v: value for v, value in point.x.items() if value is not None})
     zeros = {v for v, value in x.items() if value == 0} if page.math.abridge else set()
     values = [page.value(page.math(v), value) for v, value in x.items() if v not in zeros]
     totals = _totals(page, solution) if solution else _objective(page, problem, point.objective)
     page.display(totals + values if page.math.abridge else values + totals, define=not solution)
+    for grid in grids:
+        page.table(grid)
     if zeros:
-        page.say("Every other variable is 0." if values else "Every variable is 0.")
+        page.say("Every other variable is 0." if values or grids else "Every variable is 0.")
 
 
 def _objective(page: Document, problem: Problem, value: sp.Expr | None) -> list[Formula]:
@@ -229,7 +243,7 @@ def _answer_section(page: Document, working: Working) -> None:
     answer(page, solution)
     if working.brief and not page.math.abridge:
         _formulas(page, solution)
-    for note in dict.fromkeys((*solution.notes, *solution.problem.notes)):
+    for note in dict.fromkeys((*solution.notes, *_plain_notes(solution.problem))):
         restated = working.restated and note in solution.problem.notes
         if not restated and not isinstance(note, CutShort):
             page.say(note, "Note.")

@@ -10,6 +10,7 @@ from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
 from fuzzypen.core.derivation import Table
 from fuzzypen.methods.solution import Solution
+from fuzzypen.model.problem import ReadingWarning
 from fuzzypen.report.document import contents
 from fuzzypen.report.document.blocks import Block
 from fuzzypen.report.document.working import Working, shortened
@@ -37,6 +38,7 @@ def comparison_blocks(comparison: Comparison, style: Style, outline: bool) -> li
     table = comparison.table()
     page.heading(table.title)
     page.table(replace(table, cut_short=""), titled=False)
+    page.warn(comparison.problem)
     page.cut_short(*comparison_losses(comparison, outline))
     for remark in comparison.remarks:
         page.say(remark)
@@ -57,6 +59,7 @@ def comparison_data(comparison: Comparison, outline: bool) -> json.Object:
         "format": json.FORMAT,
         "problem": None if outline else str(comparison.problem),
         "table": json.table_data(comparison.table(), SympyWriter(comparison.problem.variables)),
+        "notes": list(comparison.problem.notes),
         "remarks": list(comparison.remarks),
         "cut_short": list(comparison_losses(comparison, outline)),
         "skipped": dict(comparison.skipped),
@@ -105,7 +108,7 @@ def audit_data(audit: Audit, outline: bool) -> json.Object:
         "problem": None if outline else str(audit.problem),
         "agrees": audit.agrees,
         "summary": audit.summary,
-        "notes": list(audit.notes),
+        "notes": [*map(ReadingWarning.of, audit.problem.warnings), *audit.notes],
         "cut_short": list(audit_losses(audit, outline)),
         "cells": [
             {

@@ -26,14 +26,19 @@ def headers(table: Table) -> list[str]:
     ]
 
 
-def annotated(table: Table) -> Table:
-    """The table with a column for its remarks, and one that says why it was cut short.
+def annotated(table: Table, warning: str = "") -> Table:
+    """The table with a column for its remarks, for why it was cut short, and for a warning.
 
-    Each is there only if it has something to say. The second says it in the last row, which is
+    Each is there only if it has something to say. The last two say it in the last row, which is
     otherwise empty if the table has none.
     """
-    rows = table.rows or ((None,) * len(table.columns),) * bool(table.cut_short)
-    said = {"remark": table.remarks, "cut_short": {len(rows) - 1: table.cut_short}}
+    rows = table.rows or ((None,) * len(table.columns),) * bool(table.cut_short or warning)
+    last = len(rows) - 1
+    said = {
+        "remark": table.remarks,
+        "cut_short": {last: table.cut_short},
+        "warning": {last: warning},
+    }
     said = {key: texts for key, texts in said.items() if any(texts.values())}
     return replace(
         table,
@@ -42,9 +47,9 @@ def annotated(table: Table) -> Table:
     )
 
 
-def write(table: Table, style: Style) -> str:
+def write(table: Table, style: Style, warning: str = "") -> str:
     """The `annotated` table as CSV."""
-    page, table = Document(style), annotated(table)
+    page, table = Document(style), annotated(table, warning)
     cells = (["" if cell is None else page.cell(cell) for cell in row] for row in table.rows)
     return lines([headers(table), *cells])
 

@@ -7,6 +7,7 @@ from itertools import chain
 import sympy as sp
 
 from fuzzypen.core.derivation import Call, Cut, Group, Partial
+from fuzzypen.core.members import member_parts
 from fuzzypen.core.symbols import GREEK, SPELLED, alpha, beta, mu
 from fuzzypen.errors import OptionError
 from fuzzypen.expressions.nonsmooth import Abs, Max, Min
@@ -110,6 +111,10 @@ class Typesetter:
         spelled = SPELLED.get(symbol.name, symbol.name)
         if spelled in THEORY:
             return n.Name(spelled, spelled)
+        if parts := member_parts(symbol.name):
+            family = self.name(parts[0])
+            index = ",".join(filter(None, [family.index, *map(str, parts[1])]))
+            return n.Name(symbol.name, family.base, index)
         if symbol in self._variables:
             plain = re.fullmatch(r"[\w']+", symbol.name)
             return self.name(symbol.name if plain else f"“{symbol.name}”")
