@@ -22,6 +22,7 @@ from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
+from fuzzypen.expressions.nonsmooth import AS_SYMPY
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import options_of, seconds_of
 from fuzzypen.methods.shared.crisp import program_of
@@ -183,7 +184,14 @@ def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
         step = sp.Heaviside(g, evaluate=False) * (1 if isinstance(base, sp.Max) else -1)
         slope = step if p == 1 else p * base ** (p - 1) * (1 if isinstance(base, sp.Max) else -1)
         return slope * _derivative(g, x)
-    return expr.diff(x)
+    return _in_reals(expr).diff(x)
+
+
+def _in_reals(expr: sp.Expr) -> sp.Expr:
+    """With our own abs, min and max for SymPy's."""
+    for ours, theirs in AS_SYMPY.items():
+        expr = expr.replace(theirs, ours)
+    return expr
 
 
 def _charged(base: sp.Expr) -> sp.Expr | None:
@@ -218,6 +226,12 @@ def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
     values = {number: number.location for number in problem.fuzzy_numbers}
     if values and power == 1:
         raise FuzzypenError("at power 1 x(μ) is the optimum itself; use fp.solve to get it")
+
+    if values and not program_of(problem, {}).is_smooth:
+        raise MethodError(
+            "with abs, min or max, x(μ) has no one formula in the fuzzy coefficients; substitute "
+            "numbers for them, such as each one's location, or use fp.solve"
+        )
 
     def weighted(program: Program) -> Program:
         pairs = zip(program.rows, weights, strict=True)
@@ -263,6 +277,8 @@ def limit(expr: Any, variable: sp.Symbol = mu, *, time_limit: float = 30) -> Any
     >>> limit((1 + (2 * alpha - 1) * mu) / (2 + (2 * alpha - 1) * mu))
     1, with error ~ -1/(mu*(2*alpha - 1)); but 1/2 where alpha = 1/2
     """
+    for ours, theirs in AS_SYMPY.items() if isinstance(expr, sp.Expr) else ():
+        expr = expr.replace(ours, theirs)
     found = limits.limit(expr, variable, time_limit=time_limit)
     return ByVariable(found) if isinstance(expr, ByVariable) else found
 
@@ -336,7 +352,7 @@ def _relation(term: sp.Expr, power: int, plain: dict[sp.Symbol, sp.Symbol]) -> A
         return sp.Le(g.xreplace(plain), 0, evaluate=False)
     if alone and p == power and isinstance(base, sp.Abs):
         return sp.Eq(base.args[0].xreplace(plain), 0, evaluate=False)
-    if power % 2 or term.has(sp.Max, sp.Min, sp.Abs) or any(p % power for _, p in factors):
+    if power % 2 or any(p % power for _, p in factors):
         raise FuzzypenError(f"this isn't a penalised function; {_SHAPE}")
     h = sp.Mul(*(base ** (p / power) for base, p in factors))
     return sp.Eq(h.xreplace(plain), 0, evaluate=False)

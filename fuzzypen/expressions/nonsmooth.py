@@ -110,6 +110,7 @@ class Min(_Extreme):
 
 
 NONSMOOTH = {"abs": Abs, "min": Min, "max": Max}
+AS_SYMPY = {Abs: sp.Abs, Min: sp.Min, Max: sp.Max}
 
 
 def _is_real(number: sp.Expr) -> bool:

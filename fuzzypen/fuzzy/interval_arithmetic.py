@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from fuzzypen.errors import ProblemError
+from fuzzypen.expressions.nonsmooth import Abs, Max, Min
 from fuzzypen.fuzzy.number import FuzzyNumber, least_height, straight
 from fuzzypen.fuzzy.shapes import CrispInterval, Ends, Trapezoid, Triangle
 from fuzzypen.numerics.comparisons import less
@@ -85,9 +86,16 @@ class CutArithmetic:
         if isinstance(expr, sp.log):
             low, high = self._positive(expr.args[0], "the argument of a logarithm")
             return sp.log(low), sp.log(high)
+        if isinstance(expr, Abs | sp.Abs):
+            low, high = self.of(expr.args[0])
+            return self._hull(sp.S.Zero, low, -high)[1], self._hull(-low, high)[1]
+        if isinstance(expr, Min | Max | sp.Min | sp.Max):
+            lows, highs = zip(*map(self.of, expr.args), strict=True)
+            side = isinstance(expr, Max | sp.Max)
+            return self._hull(*lows)[side], self._hull(*highs)[side]
         raise ProblemError(
             f"{expr.func.__name__} of a fuzzy number has no arithmetic here; use +, -, *, /, "
-            f"powers, sqrt, exp and log"
+            f"powers, sqrt, exp, log, abs, min and max"
         )
 
     def _hull(self, *values: sp.Expr) -> Ends:

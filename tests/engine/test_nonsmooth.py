@@ -147,3 +147,15 @@ def test_a_claim_on_an_unbounded_program_is_beaten():
 def test_an_iterative_algorithm_is_refused():
     with pytest.raises(fp.OptionError, match="needs derivatives"):
         fp.solve(minimize(abs(x), [x >= 1]), algorithm="newton")
+
+
+def test_the_path_of_many_pieces_is_that_of_those_which_lead():
+    # Between 14 and 15 the slope is 10, so the penalty on x ≥ 29/2 gives way by 10/(2μ).
+    edge = sp.Rational(29, 2)
+    found = fp.solve(minimize(sum(abs(x - k) for k in range(20)), [x >= edge]))
+    assert (found.path, found.valid_from, found.notes) == ({x: edge - 5 / mu}, None, ())
+
+
+def test_the_path_of_a_smooth_program_away_from_its_corners():
+    found = fp.solve(maximize(abs(x), [x**2 <= 1, x <= 0]))
+    assert sp.expand(found.polynomial[x] / (4 * mu * x**3 - 4 * mu * x + 1)).simplify().is_number

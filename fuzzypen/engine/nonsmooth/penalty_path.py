@@ -2,9 +2,12 @@
 
 That function has corners, so it is minimised as a program in its turn, in which the helpers' rows
 and the cases' conditions hold exactly. Only the stated constraints are penalised. Where the pieces
-are linear or quadratic, one parametric program in α = 1/(1 + μ) gives x(μ) for all large μ.
+are linear or quadratic, one parametric program in α = 1/(1 + μ) gives x(μ) for all large μ. With
+many pieces that is done for those that lead at the optimum. If they aren't quadratic, there are
+formulas only where the optimum is at no corner.
 """
 
+import contextlib
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,25 +18,28 @@ from fuzzypen.core import symbols
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import notes
 from fuzzypen.engine import solve as engine
+from fuzzypen.engine.nlp.solver import SmoothSolver
 from fuzzypen.engine.nonsmooth.best_case import with_ties
-from fuzzypen.engine.nonsmooth.points import candidate
+from fuzzypen.engine.nonsmooth.points import candidate, localised
 from fuzzypen.engine.outcome import Iterate, Optimum, Outcome, Path, Trajectory
+from fuzzypen.engine.parametric import is_convex
 from fuzzypen.engine.parametric.solver import near_zero
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Point, Program, Settings
-from fuzzypen.engine.proofs import Multipliers
+from fuzzypen.engine.proofs import Cases, Multipliers
 from fuzzypen.engine.qp.penalty_path import PathWriter
 from fuzzypen.errors import LimitError
-from fuzzypen.expressions.nonsmooth import Abs, Max
+from fuzzypen.expressions.nonsmooth import Abs, Kink, Max
 from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import ball, from_fmpq, sign
-from fuzzypen.runtime.budget import Budget, OutOfTime
+from fuzzypen.runtime.budget import Budget
 
 _NO_FORMULA = "No formula for x(μ) was found; each row of the table is minimised on its own."
 _TOO_MANY = "no minimiser was sought: the penalised function has too many cases"
 # The table asks for each row again, with 25 more digits.
 _SPARE_DIGITS = 10
-_ROW_SECONDS = 4.0
+_ROW_SECONDS = _FORMULA_SECONDS = 4.0
+_FEW_PIECES = 12
 
 
 def follow(program: Program, best: Optimum, settings: Settings, budget: Budget) -> Outcome:
@@ -43,22 +49,44 @@ def follow(program: Program, best: Optimum, settings: Settings, budget: Budget) 
         return replace(bare, trajectory=Trajectory(notes=(notes.UNBOUNDED_PENALTY,)))
     tracer = _Tracer(program, settings, best.x)
     if not program.rows and best.status == "global" and best.x:
-        paths = tuple(Path(None if v.has(sp.Float) else v, series=v) for v in best.x)
+        paths = tuple(Path(value, series=value) for value in best.x)
         tracer = replace(tracer, formulas=best.x, valid_from=sp.S.Zero)
         return replace(
             bare, trajectory=Trajectory(paths, (), sp.S.Zero, None, tracer), limit=best.x
         )
-    note = _NO_FORMULA
-    try:
-        with budget.guard():
-            if outcome := _by_formulas(bare, tracer, budget):
-                return outcome
-    except OutOfTime:
-        note = notes.LATE_PATH
-    except LimitError:
-        pass
-    trajectory = Trajectory(tracer=tracer, notes=(note,)) if best.x else Trajectory()
+    tame = budget.share(0.6, _FORMULA_SECONDS)
+    pieces = sum(len(kink.pieces) for kink in sp.Tuple(*program.exprs).atoms(Kink))
+    with contextlib.suppress(LimitError):
+        if pieces <= _FEW_PIECES and (whole := tame.attempt(_by_formulas, bare, tracer, tame)):
+            return whole
+    if best.x is None:
+        return bare
+    near = _near_the_optimum(bare, tracer, budget) if best.status in ("global", "local") else None
+    note = notes.LATE_PATH if budget.was_short else _NO_FORMULA
+    trajectory = replace(near or Trajectory(notes=(note,)), tracer=tracer)
     return replace(bare, trajectory=trajectory, limit=best.x)
+
+
+def _near_the_optimum(bare: Outcome, tracer: "_Tracer", budget: Budget) -> Trajectory | None:
+    """The path of the pieces that lead at the optimum, which is the program's once it is near."""
+    best, share = replace(bare.optimum, ties=()), budget.share(0.8, _FORMULA_SECONDS)
+    near = share.attempt(localised, bare.program, best.x)
+    if near is None:
+        return None
+    found = None
+    with contextlib.suppress(LimitError):
+        found = share.attempt(_by_formulas, replace(bare, program=near), tracer, share)
+    if found is None and near.is_smooth:
+        found = SmoothSolver(near, tracer.settings).follow(best, budget.share(0.8))
+    if found is None or not found.trajectory.paths or found.limit != best.x:
+        return None
+    convex = False
+    with contextlib.suppress(LimitError):
+        whole = _penalised(bare.program, bare.penalty, sp.S.One, sp.S.One)
+        convex = not isinstance(best.proof, Cases) and bool(
+            budget.attempt(is_convex, whole, budget)
+        )
+    return replace(found.trajectory, valid_from=None, notes=() if convex else (notes.LOCAL_PATH,))
 
 
 def _penalised(program: Program, penalty: Penalty, scale: sp.Expr, rate: sp.Expr) -> Program:

@@ -7,6 +7,7 @@ import sympy as sp
 from fuzzypen.engine.outcome import Candidate
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.reductions.cases import Case
+from fuzzypen.expressions.nonsmooth import Kink
 from fuzzypen.numerics.reals import approximate, ball, sign
 
 # The engine's numeric results are right to 21 digits or more.
@@ -36,6 +37,25 @@ def order(left: sp.Expr, right: sp.Expr = sp.S.Zero) -> int | None:
 def coincide(one: Point, other: Point) -> bool:
     """Whether nothing tells the points apart."""
     return not any(map(order, one, other))
+
+
+def localised(program: Program, point: Point) -> Program | None:
+    """The program as it is near a point, with only the pieces that lead there.
+
+    It is None on the edge of a domain, which a piece that is dropped might take with it.
+    """
+    if not all(order(value_at(condition.expr, program, point)) for condition in program.domain):
+        return None
+    while True:
+        leaders = {}
+        for kink in sp.Tuple(*program.exprs).atoms(Kink):
+            value = value_at(kink, program, point)
+            tied = [p for p in kink.pieces if not order(value_at(p, program, point), value)]
+            if len(tied) < len(kink.pieces):
+                leaders[kink] = kink.func(*tied) if tied[1:] else tied[0]
+        if not leaders:
+            return program
+        program = program.substituted(leaders)
 
 
 def cases_at(cases: Sequence[Case], point: Point) -> list[int]:

@@ -64,12 +64,16 @@ def _merit(programs: Sequence[Program]) -> Callable[[Sequence[Point]], tuple[flo
     """A sort key for readings: their total violation, and then the sum of their objectives."""
     from fuzzypen.expressions.compiled import Functions
 
-    compiled = [Functions(p.exprs, p.variables) for p in programs]
+    compiled = [Functions(p.exprs, p.variables) if p.is_smooth else None for p in programs]
 
     def merit(points: Sequence[Point]) -> tuple[float, float]:
         violation = total = 0.0
         for program, functions, x in zip(programs, compiled, points, strict=True):
-            value, *excesses = functions.values([float(ball(v)) for v in x])
+            if functions is None:
+                place = dict(zip(program.variables, x, strict=True))
+                value, *excesses = (float(ball(expr.xreplace(place))) for expr in program.exprs)
+            else:
+                value, *excesses = functions.values([float(ball(v)) for v in x])
             pairs = zip(program.rows, excesses, strict=True)
             violation += sum(abs(g) if row.equality else max(g, 0) for row, g in pairs)
             total += value

@@ -5,11 +5,11 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric import (
     ValueFunction,
-    as_parametric_qp,
     envelope,
     extreme_curve,
     held_until,
     is_convex,
+    is_piecewise_quadratic,
     turning_points,
 )
 from fuzzypen.engine.program import Program
@@ -30,7 +30,7 @@ def crisp_programs(reduced: EndPrograms, budget: Budget) -> tuple[Program, ...] 
         return None
     joint = tuple(lifted(program, reduced.open) for program in reduced.programs)
     if not reduced.worst:
-        return joint if all(map(as_parametric_qp, joint)) else None
+        return joint if all(map(is_piecewise_quadratic, joint)) else None
     if not all(is_convex(program, budget) for program in joint):
         return None
     return tuple(

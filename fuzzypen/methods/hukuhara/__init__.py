@@ -20,6 +20,7 @@ from fuzzypen.engine.notes import FORCED
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point
 from fuzzypen.errors import OptionError, ProblemError
+from fuzzypen.expressions.nonsmooth import Kink
 from fuzzypen.fuzzy.cut_arithmetic import are_nested, number_from
 from fuzzypen.fuzzy.integrals import DIGITS
 from fuzzypen.fuzzy.number import FuzzyNumber, coefficient
@@ -73,11 +74,15 @@ class Hukuhara(Method):
         if why := applicability.hard_and_two_sided(problem):
             return why
         for name, expr in applicability.named_expressions(problem):
+            if expr.has(Kink):
+                return f"{name} has an abs, min or max, and this method needs derivatives"
             if not integration.is_polynomial(expr):
                 return (
                     f"{name} has a fuzzy number in a divisor, a root, an exponent or a function, "
                     "and this method takes sums, products and whole powers of them"
                 )
+        if any(part.has(Kink) for part in parts_of(problem._restrictions)):
+            return "an abs, min or max stands in a divisor, a root or an exponent that cancels out"
         if any(part.has(FuzzyNumber) for part in parts_of(problem._restrictions)):
             return "a fuzzy number stands in a divisor, a root or an exponent that cancels out"
         return None
