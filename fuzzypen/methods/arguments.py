@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.members import member_name, member_parts
 from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Schedule, Settings
 from fuzzypen.errors import FuzzypenError, LimitError, OptionError
@@ -15,6 +16,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber, exact
 from fuzzypen.methods.options import Option, Options
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
+from fuzzypen.readers.loading import table_of
 from fuzzypen.readers.text.names import skeleton
 from fuzzypen.readers.text.reading import read_assignments, read_value
 
@@ -163,7 +165,15 @@ def _as_given(name: str, given: Any, problem: Problem) -> dict[str, sp.Expr]:
         given = dict(zip(problem.variables, given, strict=True))
     if not isinstance(given, Mapping):
         raise OptionError(f"{name} takes a value for each variable by name, such as {example}")
-    return {str(getattr(key, "name", key)): number(name, value) for key, value in given.items()}
+    families = {parts[0] for x in problem.variables if (parts := member_parts(x.name))}
+    values: dict[str, sp.Expr] = {}
+    for key, value in ((str(getattr(key, "name", key)), value) for key, value in given.items()):
+        if key in families:
+            cells = table_of(value, key).cells
+            values |= {member_name(key, labels): cell for labels, cell in cells.items()}
+        else:
+            values[key] = number(name, value)
+    return values
 
 
 def _refuse_unknown_names(name: str, keys: Iterable[str], problem: Problem) -> None:

@@ -16,7 +16,7 @@ from fuzzypen.model.assembly import assemble, claim_name, with_notes
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers.checked_arithmetic import numeral
 from fuzzypen.readers.decoding import check_size
-from fuzzypen.readers.tables.cells import label_of
+from fuzzypen.readers.tables.cells import checked_label
 from fuzzypen.readers.tables.numerals import DECIMAL
 from fuzzypen.readers.text.source import brief
 
@@ -197,7 +197,7 @@ class _Reader:
 
     def _row(self, fields: list[str]) -> None:
         _expect(fields, (2,), "the kind N, L, G or E, and the row's name")
-        kind, name = fields[0].upper(), str(label_of(fields[1]))
+        kind, name = fields[0].upper(), str(checked_label(fields[1]))
         if kind not in _RELATIONS:
             raise ProblemError(f"'{brief(fields[0])}' is no kind of row; write N, L, G or E")
         _put(self.kinds, name, kind, f"the row {name}")
@@ -224,7 +224,7 @@ class _Reader:
                 "remove the MARKER lines"
             )
         if name not in self.columns:
-            self.columns[name] = sp.Symbol(str(label_of(name)))
+            self.columns[name] = sp.Symbol(str(checked_label(name)))
         for row, value in self._pairs(fields[1:]):
             _put(self.terms[row], self.columns[name], value, f"the entry of {name} in {row}")
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import sympy as sp
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.members import Label, label_of
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import trapezoidal, triangular
 from fuzzypen.model.assembly import name_too_long
 from fuzzypen.readers.checked_arithmetic import numeral
-from fuzzypen.readers.data_table import Label
 from fuzzypen.readers.tables.numerals import (
     DECIMAL,
     EMPTY,
@@ -42,16 +42,17 @@ _NO_ARITHMETIC = {
 }
 
 
-def label_of(text: str) -> Label:
-    """
-    >>> label_of("12"), label_of("012")
+def checked_label(text: str) -> Label:
+    """The label in a cell.
+
+    >>> checked_label("12"), checked_label("012")
     (12, '012')
     """
     if len(text) > input_limits.NAME_LENGTH:
         raise name_too_long()
     if not text.isprintable():
         raise ProblemError(f"the label {brief(text)} has an invisible character; remove it")
-    return int(text) if re.fullmatch("0|-?[1-9][0-9]*", text) else str(text)
+    return label_of(str(text))
 
 
 def is_value(text: str) -> bool:

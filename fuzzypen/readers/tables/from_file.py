@@ -13,10 +13,11 @@ from statistics import median_low
 
 import sympy as sp
 
+from fuzzypen.core.members import Label
 from fuzzypen.errors import ProblemError
-from fuzzypen.readers.data_table import DataTable, Label
+from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.decoding import decode, read_bytes
-from fuzzypen.readers.tables.cells import CellReader, is_value, label_of
+from fuzzypen.readers.tables.cells import CellReader, checked_label, is_value
 from fuzzypen.readers.tables.lines import REMARK, Line, check_quotes, cuts
 from fuzzypen.readers.tables.numerals import EMPTY
 from fuzzypen.readers.tables.workbook import is_workbook, sheet_lines
@@ -187,7 +188,7 @@ def _labels(places: list[tuple[Line, int]]) -> list[Label]:
         with _at(line.number, j + 1):
             if not line.cells[j]:
                 raise ProblemError("this row has no label; write one, or remove the row")
-            if (label := label_of(line.cells[j])) in seen:
+            if (label := checked_label(line.cells[j])) in seen:
                 raise ProblemError(
                     f"the label {label} is also in {seen[label]}; give each row and each column "
                     "a label of its own, with one index down the side and one along the top"

@@ -14,11 +14,12 @@ import sympy as sp
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.exact import exact
+from fuzzypen.core.members import Label
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber, Operand, trapezoidal, triangular
 from fuzzypen.readers.checked_arithmetic import sized
-from fuzzypen.readers.data_table import DataTable, Label
-from fuzzypen.readers.tables.cells import CellReader, is_value, label_of
+from fuzzypen.readers.data_table import DataTable
+from fuzzypen.readers.tables.cells import CellReader, checked_label, is_value
 from fuzzypen.readers.tables.lines import tidy
 from fuzzypen.readers.text.source import brief, comma_advice
 
@@ -100,7 +101,7 @@ def _label(given: Any) -> Label:
         given = int(given)
     if isinstance(given, tuple) or _is_missing(given) or not tidy(str(given)):
         raise ProblemError(f"{brief(repr(given))} can't be a label; use text or a whole number")
-    return label_of(tidy(str(given)))
+    return checked_label(tidy(str(given)))
 
 
 class _Leaves:

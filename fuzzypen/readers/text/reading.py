@@ -13,13 +13,14 @@ from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.decoding import check_size
-from fuzzypen.readers.text import clauses, grammar, layout, loops, names, subscripts, words
+from fuzzypen.readers.text import clauses, grammar, layout, names, words
 from fuzzypen.readers.text.builder import Builder
-from fuzzypen.readers.text.inline_data import is_inline_table
-from fuzzypen.readers.text.phrases import respell_phrases
+from fuzzypen.readers.text.indexed import loops, subscripts
+from fuzzypen.readers.text.indexed.inline_data import is_inline_table
+from fuzzypen.readers.text.respelling.phrases import respell_phrases
+from fuzzypen.readers.text.respelling.spelling import respell
 from fuzzypen.readers.text.scanner import scan
 from fuzzypen.readers.text.source import SourceText, brief, token_at
-from fuzzypen.readers.text.spelling import respell
 from fuzzypen.readers.text.statements import problem_of
 from fuzzypen.readers.text.tokens import NAMES, Indexed, comma_parts
 

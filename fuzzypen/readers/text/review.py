@@ -10,7 +10,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import sides, symbols_in
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
-from fuzzypen.readers.text.indexed_builder import IndexedBuilder
+from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.names import GREEK
 from fuzzypen.readers.text.scanner import FUNCTIONS
 from fuzzypen.readers.text.source import SourceText
@@ -61,7 +61,7 @@ def _review_families(
             once
             and members
             and builder.is_ranged(use.value)
-            and _acts_as_data(problem, next(iter(members.values())))
+            and _acts_as_data(problem, list(members.values()))
         ):
             raise builder.source.error(
                 use,
@@ -71,13 +71,14 @@ def _review_families(
             )
 
 
-def _acts_as_data(problem: Problem, member: sp.Expr) -> bool:
+def _acts_as_data(problem: Problem, members: list[sp.Expr]) -> bool:
+    member = members[0]
     if any(member in (c.left, c.right) and c.relation != "=" for c in problem.constraints):
         return not any(member in (c.left, c.right) and c.is_bound for c in problem.constraints)
     for side in sides(problem.objectives, problem.constraints):
         for term in sp.Add.make_args(side):
             if term.is_Mul and member in term.args:
-                return any(type(x) is sp.Symbol and x != member for x in symbols_in([term]))
+                return any(type(x) is sp.Symbol and x not in members for x in symbols_in([term]))
     return False
 
 

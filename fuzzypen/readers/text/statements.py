@@ -21,11 +21,11 @@ from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.text import lint
 from fuzzypen.readers.text.builder import items_of, kind_of
 from fuzzypen.readers.text.grammar import ParseNode, first_token, parse
-from fuzzypen.readers.text.indexed_builder import IndexedBuilder
-from fuzzypen.readers.text.inline_data import inline_table, is_inline_table
+from fuzzypen.readers.text.indexed.builder import IndexedBuilder
+from fuzzypen.readers.text.indexed.inline_data import inline_table, is_inline_table
+from fuzzypen.readers.text.indexed.subscripts import is_bound
 from fuzzypen.readers.text.review import review
 from fuzzypen.readers.text.source import SourceText, brief
-from fuzzypen.readers.text.subscripts import is_bound
 from fuzzypen.readers.text.tokens import ATOMS, NAMES, Indexed, Quantifier
 
 

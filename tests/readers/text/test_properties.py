@@ -19,6 +19,19 @@ PIECES = [
     *"xye()[]{},;:.+-*/^=<#\"'~&$_ \n0129²₁−≤αL",
     *("x1", "(1,2,3)", "<=", ">=", " s.t. ", " max ", "let ", " goal ", " tolerance ", " in "),
     *(" where ", "sqrt", "log", "pi", "1e3", "...", "\\frac", "\\tilde", "\\\\", "\\text{"),
+    *(
+        "sum(",
+        " for i in ",
+        "1..3",
+        "x[i]",
+        "\\sum_{i=1}^{2}",
+        "|",
+        "abs",
+        "⟨",
+        "⟩",
+        "gaussian",
+        "∀",
+    ),
 ]
 soup = st.lists(st.sampled_from(PIECES), max_size=14).map("".join)
 

@@ -7,8 +7,8 @@ import sympy as sp
 from lark import Token
 
 from fuzzypen.readers.data_table import DataTable
-from fuzzypen.readers.text.indexed_builder import IndexedBuilder
-from fuzzypen.readers.text.loops import items_in
+from fuzzypen.readers.text.indexed.builder import IndexedBuilder
+from fuzzypen.readers.text.indexed.loops import items_in
 from fuzzypen.readers.text.tokens import closing, comma_parts, outermost
 
 

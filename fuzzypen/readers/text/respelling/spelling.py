@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from fuzzypen.core import input_limits
-from fuzzypen.readers.text.from_latex import translate
+from fuzzypen.readers.text.respelling.from_latex import translate
 from fuzzypen.readers.text.source import SourceText, comma_advice
 
 _SIGNS = {

@@ -17,8 +17,8 @@ from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.text.builder import Builder, items_of, kind_of
 from fuzzypen.readers.text.grammar import ParseNode, parse
+from fuzzypen.readers.text.indexed.ranges import Axis, Ranges
 from fuzzypen.readers.text.names import check_family
-from fuzzypen.readers.text.ranges import Axis, Ranges
 from fuzzypen.readers.text.source import SourceText, brief, token_at
 from fuzzypen.readers.text.tokens import ATOMS, Indexed, Quantifier
 

@@ -1,0 +1,1 @@
+"""Before it is scanned, text is respelled in the plain language: Unicode, LaTeX, stock phrases."""
