@@ -321,3 +321,26 @@ def test_a_rounded_mu_is_the_one_that_the_options_give():
     table = "mu,x\n0.333,0.400000\n2.33,0.823529"  # 2/5 at 1/3, and 14/17 at 7/3
     assert audit(DISC, table, mu_start="1/3", growth=7).agrees
     assert not audit(DISC, table).agrees
+
+
+@pytest.mark.parametrize("heading", ["(x,y)", "(x, y)^T"])
+def test_a_point_may_be_headed_by_its_variables(heading):
+    # x = 2μ/(3μ + 2) and y = μ/(3μ + 2).
+    found = audit("minimize x^2 + 2y^2 subject to x + y >= 1", f"mu;{heading}\n1;(0.40, 0.20)")
+    assert found.agrees
+    assert printed(found) == ["0.40", "0.20"]
+
+
+@pytest.mark.parametrize("cell", ["(0.6667)", "[0.6667]^T"])
+def test_a_decimal_in_brackets_is_still_rounded(cell):
+    assert audit(DISC, f"mu;x\n1;{cell}").agrees
+
+
+def test_a_height_is_checked():
+    # x = 2μ/(μ + 1), with the spreads and the height of the bound.
+    problem = "minimize x^2 subject to x >= (1,2,3; 0.8)"
+    assert audit(problem, "mu,x\n1,(0,1,2; 0.8)").agrees
+    wrong = audit(problem, "mu,x\n1,(0, 1, 2; 0.5)")
+    assert [(c.column, c.computed) for c in wrong.differences] == [("x, height", sp.Rational(4, 5))]
+    assert "(0, 1, 2; 0.5*)" in str(wrong)
+    assert audit(problem, fp.solve(problem, "hukuhara").table().csv(), method="hukuhara").agrees

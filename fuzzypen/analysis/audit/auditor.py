@@ -30,7 +30,7 @@ from fuzzypen.core import input_limits
 from fuzzypen.core.derivation import Column, Group, Table
 from fuzzypen.core.symbols import beta
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError, blaming
-from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.fuzzy.number import FuzzyNumber, least_height
 from fuzzypen.methods.arguments import schedule_of
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import method_named, run
@@ -234,10 +234,13 @@ class _Auditor:
         self, entry: Entry, place: ColumnMeaning, row: ComputedRow, at: tuple[int, int]
     ) -> Iterator[Finding]:
         heading, number = self.sheet.headings[at[1]], len(self.start) + at[0] + 1
-        pairs = self._paired(entry.parts, place.key, row.cells.get(place.key))
+        points = entry.parts[:-1] if entry.has_height else entry.parts
+        pairs = [*self._paired(points, place.key, row.cells.get(place.key))]
+        if entry.has_height:
+            pairs.append(("height", None, least_height(self.solution.problem.fuzzy_numbers)))
         for text, (part, key, value) in zip(entry.parts, pairs, strict=True):
             if isinstance(value, sp.Expr):
-                value = value if "spread" in part else place.sign * value
+                value = value if part.endswith(("spread", "height")) else place.sign * value
                 strangers = {s.name for s in Printed.read(text).value.free_symbols} - {"β", "beta"}
                 if strangers and not value.free_symbols:
                     raise not_a_number(text)
@@ -373,8 +376,9 @@ class _Auditor:
             marks.setdefault(f.place, []).append(f.cell.printed + "*" * (not f.cell.agrees))
 
         def shown(entry: Entry | None, at: tuple[int, int]) -> str:
-            parts = marks.get(at, entry.parts if entry else ("",))
-            return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+            *parts, last = marks.get(at, entry.parts if entry else ("",))
+            joint = ";" if entry and entry.has_height else ","
+            return f"({', '.join(parts)}{joint} {last})" if parts else last
 
         unchecked = {i: "our table has no such row" for i, row in enumerate(rows) if row is None}
         unchecked |= dict.fromkeys(range(len(rows), len(self.sheet.rows)), "the time ran out")

@@ -29,6 +29,8 @@ _REWRITES = [
         (r"^(?:≈|≃|~|\\approx|\\simeq|\\sim) ?(?=[-+.(0-9])", ""),
         (r"(?<=[0-9)\]]) ?(?:[†‡§]++|\^\{?(?:\*++|[abc†‡]|\\(?:d?dagger|ast|star))\}?)$", ""),
         (r"(?<=[)\]]) ?(?:\^? ?\{?(?:[Tt⊤]|\\top|\\intercal|\\prime)\}?|['′]|\^\{T\})$", ""),
+        # A vector of one number, which would otherwise be a formula and have to be exact.
+        (r"^[(\[] ?([^()\[\],; ]++) ?[)\]]$", r"\1"),
         # A vector with only spaces between its decimals.
         (r"([(\[] ?|, )(-?[0-9]++\.[0-9]++) (?=-?[0-9]++\.[0-9]++[ )\]])", r"\1\2, "),
         # Fractions, and powers of ten whose exponent has come down to the line.

@@ -123,7 +123,7 @@ def placed(
 def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> dict[str, Key]:
     """Each name with its column. The first to claim a name keeps it."""
     names = [(key[1], key) for key in keys if key[0] == "x"]
-    names += [(name, key) for key in keys for name in (name_of(key), "/".join(filter(None, key)))]
+    names += [(name_of(key), key) for key in keys]
     names += [(problem.objective.name, OBJECTIVE)]
     names += [(str(column.heading), (column.group, column.key)) for column in columns]
     for stem, row in _numbered(problem, keys):
@@ -134,7 +134,10 @@ def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> 
     names += [(name, key) for key, synonyms in _SYNONYMS.items() for name in synonyms]
     stems = {"x", *(re.sub("_?[0-9]+$", "", variable.name) for variable in problem.variables)}
     stems -= {variable.name for variable in problem.variables}
-    names += [(stem + end, POINT) for stem in sorted(stems) for end in ("", "mu")]
+    names += [(stem + end, POINT) for stem in sorted(stems) for end in ("", "mu", "T")]
+    point = f"({', '.join(variable.name for variable in problem.variables)})"
+    names += [(start + point, POINT) for start in ("", *(f"{stem}=" for stem in stems))]
+    names += [("/".join(filter(None, key)), key) for key in keys]
     present, known = set(keys), dict[str, Key]()
     for name, key in names:
         if key in present:

@@ -35,16 +35,19 @@ from fuzzypen.readers.text.source import brief
 
 _INFINITY = re.compile(r"(?i)(?:(?:→|->|\\to) ?)?\+?(?:∞|\\infty|inf|infinity|limit)")
 _PROSE = re.compile(r"(?<![^\W\d]|\\)[^\W\d]{3,}+\W++[^\W\d]{2}")
+# One comma alone may be a decimal one, as in (0,5; 2).
+_WITH_HEIGHT = re.compile(r"[(\[]([^,;]++,(?: |[^,;]++,)[^;]++);([^;]+)[)\]]")
 _YEAR = re.compile(r"\(?(?:19|20)[0-9]{2}\)?\.?")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A cell as its numbers, each with a decimal point: one, or those of (a, b, c)."""
+    """A cell as its numbers, each with a decimal point: one, or those of (a, b, c; w)."""
 
     parts: tuple[str, ...]
     line: int
     column: int
+    has_height: bool = False
 
     def error(self, error: ProblemError) -> ProblemError:
         return type(error)(f"in the table, {error.message}", self.line, self.column)
@@ -93,7 +96,7 @@ def _sheet(separator: str, lines: list[Line], notes: list[str], source: str) -> 
     ]
     if unread[10:]:
         notes.append(f"Nor were {len(unread) - 10} more lines outside the table.")
-    marks = decimal_marks((p for _, cells in body for c in cells for p in parts_of(c)), separator)
+    marks = decimal_marks((p for _, cells in body for c in cells for p in _parts(c)), separator)
     rows = [_entries(line, header.cells, marks, separator) for line in body]
     used = [j for j, heading in enumerate(header.cells) if heading or any(row[j] for row in rows)]
     return Sheet(
@@ -225,11 +228,17 @@ def _entries(line: Line, headings: list[str], marks: str, separator: str) -> lis
     entries: list[Entry | None] = []
     for column, cell in enumerate([*line.cells, *[""] * len(headings)][: len(headings)], 1):
         try:
-            parts = () if EMPTY.fullmatch(cell) else [_number(p, marks) for p in parts_of(cell)]
+            parts = () if EMPTY.fullmatch(cell) else [_number(p, marks) for p in _parts(cell)]
         except ProblemError as error:
             raise Entry((), line.number, column).error(error) from None
-        entries.append(Entry(tuple(parts), line.number, column) if parts else None)
+        has_height = bool(_WITH_HEIGHT.fullmatch(cell))
+        entries.append(Entry(tuple(parts), line.number, column, has_height) if parts else None)
     return entries
+
+
+def _parts(cell: str) -> list[str]:
+    found = _WITH_HEIGHT.fullmatch(cell)
+    return [*parts_of(f"({found[1]})"), found[2].strip()] if found else parts_of(cell)
 
 
 def _number(text: str, marks: str) -> str:
