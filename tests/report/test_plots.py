@@ -100,3 +100,10 @@ def test_sliders_follow_mu_and_alpha(vanaja):
     assert "image/png" in row.outputs[1]["data"]
     # 10/7 − (2 − 2β) and 10/7 + (3 − 3β) at β = ½
     assert "y1 ∈ [0.4285714, 2.928571]" in cuts.outputs[0]["data"]["text/plain"]
+
+
+def test_a_legend_of_long_names_stays_inside_the_figure():
+    figure = fp.plot([fp.cuts(k + fp.alpha**2 / 7, k + 4 - 2 * fp.alpha / 3) for k in range(6)])
+    figure.draw_without_rendering()
+    legend = figure.axes[0].get_legend().get_window_extent()
+    assert 0 <= legend.x0 < legend.x1 <= figure.bbox.x1

@@ -18,6 +18,7 @@ Panel = Callable[[Any], None]
 """Draws on the axes that it is given."""
 
 MOST_CURVES = 10
+_LEGEND_LETTERS = 54
 NO_FLOAT = "Numbers beyond the range of floats are left out."
 
 _FUNCTIONS: dict[Any, Any] = {sp.Abs: np.abs, Abs: np.abs, sp.Pow: np.power}
@@ -92,6 +93,7 @@ def _power_of_ten(value: float) -> str:
 def finish(ax: Any, title: str, across: str, up: str, crowded: bool = False) -> None:
     """Add the title, the axis labels and the legend, which goes beneath a `crowded` panel."""
     ax.set(title=title, xlabel=across, ylabel=up)
-    beneath = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": 3, "frameon": False}
-    if ax.get_legend_handles_labels()[0]:
+    if labels := ax.get_legend_handles_labels()[1]:
+        beneath = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "frameon": False}
+        beneath["ncols"] = min(3, max(1, _LEGEND_LETTERS // max(map(len, labels))))
         ax.legend(fontsize="small", **(beneath if crowded else {"loc": "best"}))
