@@ -149,6 +149,9 @@ class Operand(ABC):
     def __neg__(self) -> Any:
         return -self._symbol
 
+    def __abs__(self) -> Any:
+        return abs(self._symbol)
+
 
 class CurvedNumber(CutShape, Operand):
     """A result of `evaluate` whose sides aren't straight. It prints as its α-cut."""

@@ -82,7 +82,9 @@ class Ranking(SingleProgramMethod):
         if not solution.x or not problem.objective.expr.has(FuzzyNumber):
             return solution
         point = dict(zip(problem.variables, solution.x.values(), strict=True))
-        return amended(solution, fuzzy_objective=objective_at(problem, point))
+        if (value := objective_at(problem, point)) is None:
+            return amended(solution, "The fuzzy objective's cuts at this point were not found.")
+        return amended(solution, fuzzy_objective=value)
 
 
 def _steps(program: Program, meaning: str, ranks: Ranks) -> tuple[Step, ...]:

@@ -84,3 +84,8 @@ def test_membership_inverts_the_cut():
 def test_the_order_by_cuts():
     assert (fp.order(BELL, fp.gaussian(4, 2)), fp.order(BELL, fp.gaussian(99, 3))) == ("<", None)
     assert (fp.order(HEXAGON, DOME), fp.order(BELL, HEXAGON)) == (">", None)
+
+
+def test_abs_of_a_result():
+    product = fp.evaluate(fp.triangular(-3, -2, -1) * fp.triangular(1, 2, 3))
+    assert fp.evaluate(abs(product)).cut(0.5) == (sp.Rational(9, 4), sp.Rational(25, 4))

@@ -186,3 +186,9 @@ def test_plots_show_the_height_and_the_tails():
     assert degrees == pytest.approx(np.exp(-((values - 3) ** 2) / 8)) and values.max() > 9
     solution = solved("extension", triangular(1, 2, 3, height=0.5) * x, x >= 1)
     assert np.nanmax(solution.plot("membership").axes[0].lines[0].get_ydata()) == 0.5
+
+
+def test_ranking_says_when_it_has_no_fuzzy_objective():
+    solution = solved("ranking", x**2 - x / gaussian(2, 1))  # The divisor's support holds 0.
+    assert (solution.x[x], solution.fuzzy_objective) == (R(1, 4), None)
+    assert "were not found" in solution.notes[-1]
