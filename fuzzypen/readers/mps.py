@@ -13,7 +13,7 @@ import sympy as sp
 from fuzzypen.core.sums import polynomial
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.assembly import assemble, claim_name, with_notes
-from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
+from fuzzypen.model.problem import Constraint, Objective, Problem, ReadingWarning, Sense
 from fuzzypen.readers.checked_arithmetic import numeral
 from fuzzypen.readers.decoding import check_size
 from fuzzypen.readers.tables.cells import checked_label
@@ -317,10 +317,11 @@ class _Reader:
     def _bound_rows(self) -> Iterator[Constraint]:
         negative = [name for name, top in self.upper.items() if top < 0 and name not in self.lower]
         if negative:
-            self._note(
+            warning = ReadingWarning.of(
                 "A negative upper bound with no lower one was read as lifting the bound 0, where "
                 f"some solvers find no feasible point: {_few(negative)}."
             )
+            self._note(warning)
         lower = dict.fromkeys(self.columns, sp.S.Zero) | dict.fromkeys(negative, -sp.oo)
         for ends, relation in ((lower | self.lower, "G"), (self.upper, "L")):
             for name, end in ends.items():

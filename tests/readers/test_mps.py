@@ -154,3 +154,10 @@ def test_what_is_not_read_is_refused(text, line, advice):
         fp.Problem.parse(text)
     assert advice in caught.value.message
     assert caught.value.line == line
+
+
+def test_a_negative_upper_bound_alone_gets_a_warning():
+    text = "ROWS\n N f\nCOLUMNS\n x f -1\nBOUNDS\n UP b x -2\nENDATA"
+    solution = fp.solve(text)
+    assert solution.objective == 2
+    assert solution.problem.warnings[0].startswith("A negative upper bound")

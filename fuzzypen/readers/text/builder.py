@@ -244,7 +244,7 @@ class Builder:
         if len(items) == 1 and len(rest) == 1:
             return self.build(items[0])
         written, height = self.source.between(opening, rest[-1]), self._height(items, rest[:-1])
-        if all(kind_of(item) in NAMES and item not in self.defined for item in items):
+        if all(kind_of(item) in NAMES and type(self.build(item)) is sp.Symbol for item in items):
             raise ProblemError(f"{written} is no fuzzy number; list variables without brackets")
         literals.check_brackets(written, [self.text(item) for item in items[:9]])
         if len(items) == 4 and len(re.findall(",[0-9]", written)) == 1:

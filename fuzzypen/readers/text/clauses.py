@@ -32,7 +32,7 @@ def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[To
     for tokens, following in pairwise([*without_numbers(source, statements), []]):
         if [t.type for t in tokens[:2] + following[:1]] == ["LABEL", "SENSE"]:
             continue  # a title, such as 'Problem 4.1:'
-        ranges = [token for _, token in outermost(tokens) if token.type == "FOR"]
+        ranges = _ranges(source, tokens)
         tokens = [token for token in tokens if not any(token is one for one in ranges)]
         opening = tokens[0].type if tokens else ""
         if opening in ("SENSE", "WHERE"):
@@ -53,6 +53,19 @@ def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[To
             )
         found += [tokens + ranges] * bool(tokens)
     return found
+
+
+def _ranges(source: SourceText, tokens: list[Token]) -> list[Token]:
+    """The statement's own clauses. What followed one would be joined to the side before it."""
+    places = [index for index, token in outermost(tokens) if token.type == "FOR"]
+    for after in (token for index in places for token in tokens[index + 1 : index + 2]):
+        if after.type not in ("FOR", "TOLERANCE"):
+            raise source.error(
+                after,
+                f"the range ends before '{source.written(after)}'; write * between its factors "
+                "and 'and' between its conditions, or put a comma before the next constraint",
+            )
+    return [tokens[index] for index in places]
 
 
 def _declares_free(tokens: list[Token]) -> bool:

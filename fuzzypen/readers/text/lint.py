@@ -16,6 +16,10 @@ _UNPARTED = re.compile(
     r"[(\[] *+[-+]? ?[0-9]++(?:\.[0-9]++)?(?: ++[-+]? ?[0-9]++(?:\.[0-9]++)?){1,7} *+[)\]]"
 )
 _RANKING = ("R", "_R", "TFN", "TrFN")
+_MARKS = {
+    "T": "For a product of vectors, write sum(c[j] x[j] for j in c).",
+    **dict.fromkeys("LRU", "Give a limit or an end a name of its own, such as upper[j]."),
+}
 
 
 def check(source: SourceText, statements: list[list[Token]], data: Iterable[str]) -> None:
@@ -105,15 +109,13 @@ def _check_missing_commas(source: SourceText, opening: Token) -> None:
 
 
 def _check_marks(source: SourceText, before: Token, name: Token) -> None:
-    """A letter below a bracket names a kind of number, and a raised T is a transpose."""
+    """A letter below a bracket names a kind of number. A raised one may be a mark, as in c^T."""
     if name[0] == "_" and before.type in ("CLOSE", "FUZZY", "NUMBER") and touches(before, name):
         raise source.error(name, f"the subscript {name} follows no name; remove it")
-    if name == "T" and re.search(
+    if name in _MARKS and re.search(
         r"\^[({]?$", source.text[max(start_of(name) - 2, 0) : start_of(name)]
     ):
-        source.warn(
-            "^T was read as a power. For a product of vectors, write sum(c[j] x[j] for j in c)."
-        )
+        source.warn(f"^{name} was read as a power. {_MARKS[name]}")
 
 
 def _trailing_words(source: SourceText, tokens: list[Token]) -> int:

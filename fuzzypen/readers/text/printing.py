@@ -127,7 +127,7 @@ def _members(names: set[str]) -> dict[str, str]:
         plain = isinstance(label, int) or (label.isalnum() and is_plain(label, ()))
         return (
             str(label)
-            if plain and label not in names and label not in ("for", "all")
+            if plain and label not in known and label not in ("for", "all")
             else quoted(str(label))
         )
 

@@ -2,7 +2,7 @@
 
 import gc
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import sympy as sp
 from lark import Token
@@ -50,14 +50,17 @@ def parse(text: str, data: Mapping[str, DataTable] | None = None) -> Problem:
 def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:
     respell_phrases(source)
     tables = {name for name, table in data.items() if table.axes}
-    tokens = layout.without_inner_line_ends(source, scan(source))
-    tokens = loops.with_quantifiers(source, subscripts.with_brackets(source, tokens, tables))
-    tokens = words.with_functions(source, tokens)
+    tokens = words.with_functions(source, loops.with_quantifiers(source, _scanned(source, tables)))
     statements = clauses.normalise(source, layout.statements(source, tokens))
     tables.update(s[1].value for s in statements if is_inline_table(s, ()))
     statements = subscripts.with_letters(source, statements, tables, data.keys())
     statements = names.resolve(source, statements, data)
     return problem_of(source, [words.with_arguments(tokens) for tokens in statements], data)
+
+
+def _scanned(source: SourceText, tables: Iterable[str]) -> list[Token]:
+    tokens = layout.without_inner_line_ends(source, scan(source))
+    return words.with_bars(source, subscripts.with_brackets(source, tokens, tables))
 
 
 def read_value(text: str) -> sp.Expr:
@@ -120,10 +123,7 @@ def _respelled(text: str) -> SourceText:
 
 def _tokens(source: SourceText) -> list[Token]:
     try:
-        tokens = subscripts.with_brackets(
-            source, layout.without_inner_line_ends(source, scan(source)), ()
-        )
-        tokens = words.with_functions(source, tokens)
+        tokens = words.with_functions(source, _scanned(source, ()))
     except ProblemError as error:
         raise _in_value(error, source.original) from None
     return [token for token in tokens if token.type != "NEWLINE"]

@@ -13,7 +13,7 @@ from fuzzypen.numerics.wording import listed
 from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.names import GREEK
 from fuzzypen.readers.text.scanner import FUNCTIONS
-from fuzzypen.readers.text.source import SourceText
+from fuzzypen.readers.text.source import SourceText, start_of
 from fuzzypen.readers.text.tokens import Indexed
 
 _CALL = re.compile(f"(.*?)({'|'.join(sorted(FUNCTIONS))})(.+)")
@@ -38,6 +38,7 @@ def review(
         source.note(f"These variables cancel out, and were dropped: {listed(lost)}.")
     typed = {name for name in names if builder.variables[name].type == "NAME"}
     _review_families(builder, problem, statements)
+    _review_tildes(source, statements)
     _review_bounds(builder, problem, typed)
     _review_products(source, typed, typed | {*builder.defined})
     _review_indices(source, typed)
@@ -52,29 +53,39 @@ def review(
 def _review_families(
     builder: IndexedBuilder, problem: Problem, statements: list[list[Token]]
 ) -> None:
-    """A family that is used once, as a coefficient or a limit, is data that were not given."""
+    """A family with no bound that is a coefficient or a limit may be data that were not given.
+
+    It surely is if it is used once. It is a variable if the objective has it too.
+    """
     counts = Counter(token.value for tokens in statements for token in tokens)
-    for use in (t for tokens in statements for t in tokens if isinstance(t, Indexed)):
-        members = builder.members.get(use.value)
-        once = counts[use.value] == 1 and not builder.is_plain(use.value)
-        if (
-            once
-            and members
-            and builder.is_ranged(use.value)
-            and _acts_as_data(problem, list(members.values()))
-        ):
-            raise builder.source.error(
-                use,
-                f"{use.value} has no data; give them as --data {use.value}={use.value}.csv, as "
-                f"data={{'{use.value}': …}} or as let {use.value} = {{2, 3}}, or bound it if it is "
-                "a variable",
+    aims = {token.value for tokens in statements if tokens[0].type == "SENSE" for token in tokens}
+    uses = {t.value: t for tokens in statements for t in tokens if isinstance(t, Indexed)}
+    for name, use in uses.items():
+        members = list(builder.members.get(name, {}).values())
+        once, family = counts[name] == 1, builder.is_ranged(name) and not builder.is_plain(name)
+        if family and (once or name not in aims) and _acts_as_data(problem, members):
+            advice = (
+                f"{name} has no data; give them as --data {name}={name}.csv, as "
+                f"data={{'{name}': …}} or as let {name} = {{2, 3}}, or bound it if it is a variable"
             )
+            if once:
+                raise builder.source.error(use, advice)
+            builder.source.warn(f"{advice}.")
+
+
+def _review_tildes(source: SourceText, statements: list[list[Token]]) -> None:
+    """A tilde or a bar is no part of a name, but x̄[j] beside x[j] is likely its limit."""
+    uses = (token for tokens in statements for token in tokens if isinstance(token, Indexed))
+    spellings = {(use.value, source.text.startswith(f"~{use}", start_of(use))) for use in uses}
+    for name, marked in sorted(spellings):
+        if marked and (name, False) in spellings:
+            source.warn(f"{name} with and without a tilde or a bar was read as one name.")
 
 
 def _acts_as_data(problem: Problem, members: list[sp.Expr]) -> bool:
     member = members[0]
-    if any(member in (c.left, c.right) and c.relation != "=" for c in problem.constraints):
-        return not any(member in (c.left, c.right) and c.is_bound for c in problem.constraints)
+    if limits := [c for c in problem.constraints if member in (c.left, c.right) and c.sign != "="]:
+        return not any(c.is_bound for c in limits)
     for side in sides(problem.objectives, problem.constraints):
         for term in sp.Add.make_args(side):
             if term.is_Mul and member in term.args:

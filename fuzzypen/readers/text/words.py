@@ -30,7 +30,7 @@ _FUNCTIONS = frozenset({"abs", "cbrt", "sum", "prod"})
 _SHAPES = frozenset({"L", "spreads", "gaussian", "cuts"})
 _KIND = re.compile("(?:T|Tr|Tri|Tp|Trap|P|H|Hex|O|G|GT|GTr)FN")
 _OTHER_KIND = re.compile("[A-Z]?[a-z]?(?:IFN|IFS|NN|T2FN|T2TFN|T2FS)|SV[A-Za-z]{0,4}N")
-_BEFORE_OPERAND = frozenset({"SIGN", "TIMES", "OVER", "POWER", "RELATION", "SENSE", "BAR"})
+_BEFORE_OPERAND = frozenset({"SIGN", "TIMES", "OVER", "POWER", "RELATION", "SENSE"})
 _STATEMENT_ENDS = frozenset({"NEWLINE", "STOP", "SUBJECT", "COMMA", "AND", "WHERE"})
 
 
@@ -63,7 +63,7 @@ def with_functions(source: SourceText, tokens: list[Token]) -> list[Token]:
             elif word not in bare and _KIND.fullmatch(word):
                 continue
         found.append(token)
-    return _with_bars(source, found) if "|" in source.text else found
+    return found
 
 
 def _is_called(tokens: list[Token], index: int) -> bool:
@@ -116,8 +116,10 @@ def _is_shape(source: SourceText, tokens: list[Token], index: int, bare: set[str
     return False
 
 
-def _with_bars(source: SourceText, tokens: list[Token]) -> list[Token]:
+def with_bars(source: SourceText, tokens: list[Token]) -> list[Token]:
     """|u| as abs(u). A bar closes if an operand ends before it and its bracket has one open."""
+    if "|" not in source.text:
+        return tokens
     found: list[Token] = []
     opened: list[Token] = []
     for token in tokens:

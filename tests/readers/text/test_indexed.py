@@ -48,10 +48,85 @@ def test_one_model_in_each_spelling(text):
         ("let S = {A, B}\nmin prod(x[k] for k in S)", "min x[A] x[B]"),
         ("min max(x[i] for i in 1..2)", "min max(x[1], x[2])"),
         (r"\min \sum_{i=1}^{2} x_i + y", "min x[1] + x[2] + y"),
+        ("min sum(|x[i] - i| for i in 1..2)", "min abs(x[1] - 1) + abs(x[2] - 2)"),
+        ("min t s.t. t >= |x[i]| for i in 1..2", "min t s.t. t >= abs(x[1]), t >= abs(x[2])"),
+        (r"\min \sum_{i=1}^2 i |x_i| + y", "min abs(x[1]) + 2 abs(x[2]) + y"),
+        (r"\min \sum_{i=1}^2 \max(x_i, i)", "min max(x[1], 1) + max(x[2], 2)"),
+        (r"\min \sum_{i=1}^2 x_i (3)", "min x[1] + x[2]"),
+        ("min sum(x[i][j] for i in 1..2, j in 2..2)", "min x[1,2] + x[2,2]"),
+        ("min y s.t. y >= i for i in 1..2 where i > 1", "min y s.t. y >= 2"),
+        ("let S = {2, 5}\nmin sum(x[i] for i in 1..3 if i in S)", "min x[2]"),
+        ("min x₂ s.t. xₜ ≥ xₜ₋₁ + t, t = 1, 2", "min x2 s.t. x1 >= x0 + 1, x2 >= x1 + 2"),
+        (
+            r"\min \sum_{i=1}^2 x_i + y \text{ s.t. } x_i \le y \; \forall i, y = 0",
+            "min x[1] + x[2] + y s.t. x[1] <= y, x[2] <= y, y = 0",
+        ),
+        (
+            "let d = {4, 7}\nmin ∑_{t=1}^T s_t s.t. s_{t+1} = s_t - d_t, t = 1..T",
+            "min s[1] + s[2] s.t. s[2] = s[1] - 4, s[3] = s[2] - 7",
+        ),
+        (
+            "let c = {{1, 2, 4}}\nmin sum((c[j,1], c[j,2], c[j,3]) x[j] for j in c)",
+            "min (1, 2, 4) x[1]",
+        ),
     ],
 )
 def test_conditions_shifts_and_sets(indexed, flat):
     assert load(indexed) == load(flat)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("min y s.t. y >= i for i in 1..3 if i > 2 b", "range ends before 'b'"),
+        ("min y s.t. y >= i for i in 1..3 if abs(i) > 2", "write a condition as"),
+        ("min y s.t. y >= x[i] for i in {A, B} if i = a", "a is no label"),
+        ("min y s.t. y >= x[i] for i in 1..2, y in {0, 1}", "variables are continuous"),
+        ("min z s.t. z + y[i] >= i for i in 1..2, y in {0, 1}", "variables are continuous"),
+        ("let c = {1,500, 2,500}\nmin sum(c[i] x[i] for i in c)", "write 1500 or 1.500"),
+        ("let c = {2, 3}\nmin ∑_{j=0}^n c_j x_j", "c has no label 0"),
+    ],
+)
+def test_nothing_is_dropped_in_silence(text, message):
+    with pytest.raises(fp.ProblemError, match=message):
+        load(text)
+
+
+def test_one_to_n_over_labels_that_are_not():
+    text = "min ∑_{j=1}^n c_j x_j"
+    assert load(text, {"c": {2021: 5, 2022: 6}}) == load("min 5 x[2021] + 6 x[2022]")
+    with pytest.raises(fp.ProblemError, match="n is not clear from the labels 0 and 1"):
+        load(text, {"c": {0: 5, 1: 6}})
+
+
+@pytest.mark.parametrize(
+    ("constraint", "warning"),
+    [
+        ("x_j <= x_j^U, j = 1, 2", "^U was read as a power"),
+        (r"x_j \le 2 \bar{x}_j, j = 1, 2", "x with and without a tilde or a bar"),
+        ("x_j + x_j' <= 1, j = 1, 2", "x_j' was read as one name"),
+        ("∑_{j=1}^2 w_j x_j <= 3, ∑_{j=1}^2 w_j x_j >= 1", "w has no data"),
+    ],
+)
+def test_a_doubtful_name_gets_a_warning(constraint, warning):
+    problem = load(f"min ∑_{{j=1}}^2 x_j^2 s.t. {constraint}")
+    assert any(sentence.startswith(warning) for sentence in problem.warnings)
+
+
+@pytest.mark.parametrize(
+    "balance",
+    [
+        "sum(x[i,j] for j in net if (i,j) in cost) - sum(x[j,i] for j in net if (j,i) in cost)"
+        " = net[i] for i in net",
+        r"\sum_{j:(i,j) \in cost} x_{ij} - \sum_{j:(j,i) \in cost} x_{ji} = net[i] \; \forall i",
+    ],
+)
+def test_transshipment(balance):
+    """Three units go from A to C by way of B, at 1 + 2 each and not at 5."""
+    cost = {("A", "B"): 1, ("B", "C"): 2, ("A", "C"): 5}
+    text = f"min sum(cost[i,j] x[i,j] for (i,j) in cost)\ns.t. {balance}\nx >= 0"
+    solution = fp.solve(text, data={"cost": cost, "net": {"A": 3, "B": 0, "C": -3}})
+    assert (solution.objective, len(solution.x), solution.problem.warnings) == (9, 3, ())
 
 
 def test_only_the_filled_cells():
@@ -96,7 +171,7 @@ def test_an_expansion_is_refused_before_it_is_made():
         load("min sum(x[i,j,k] for i in 1..10^5, j in 1..10^5, k in 1..10^5)")
 
 
-@pytest.mark.parametrize("label", ["New York", "a,b", 'say "x"', "[1]", "012", "<b>&%$", 12])
+@pytest.mark.parametrize("label", ["New York", "a,b", 'say "x"', "[1]", "012", "<b>&%$", 12, "x"])
 def test_any_label_reads_back(label):
     assert member_parts(member_name("x", (label, 1))) == ("x", (label, 1))
     problem = load("min sum(c[i] x[i]^2 for i in c)", {"c": {label: 2, "other": 3}})

@@ -67,13 +67,16 @@ class IndexedBuilder(Builder):
 
     def prepare(self) -> None:
         """Once the definitions are read, find the unknown sizes and the families of plain names."""
-        summed: set[str] = set()
+        summed, named = set[str](), set[str]()
         for tokens in self._statements if self._uses else ():
             uses = [token for token in tokens if isinstance(token, Indexed)]
             if any(token.type == "FOR" for token in tokens[:-1]):
                 summed.update(use.value for use in uses)
             for quantifier in (token for token in tokens if isinstance(token, Quantifier)):
-                self._find_sizes(quantifier, uses)
+                named |= self._find_sizes(quantifier, uses)
+        for size in self._sizes.keys() - named:
+            self.defined[size] = self._sizes[size]
+            self.ranges.unknown.remove(size)
         for name in sorted(self._names):
             if (match := _NUMBERED.fullmatch(name)) and match[2] and match[1] in self._arity:
                 family, labels = match[1], self._digits(match[1], match[2])
@@ -86,8 +89,12 @@ class IndexedBuilder(Builder):
             if use.value not in self.ranges.tables:
                 check_family(self.source, use, {*self._names, *self._arity})
 
-    def _find_sizes(self, quantifier: Quantifier, uses: list[Indexed]) -> None:
-        """In 1..n, an n that is not defined is the length of the data that the index runs over."""
+    def _find_sizes(self, quantifier: Quantifier, uses: list[Indexed]) -> set[str]:
+        """In 1..n, an n that is not defined is the length of the data that the index runs over.
+
+        Returns each n whose data have labels other than 1 to n. Its range is then those labels.
+        """
+        named: set[str] = set()
         for loop in quantifier.loops:
             end = loop.items[-1] if loop.items[2:] and loop.items[-2][0].type == "DOTS" else []
             if len(end) != 1 or end[0].type != "NAME" or end[0].value in self.defined:
@@ -96,15 +103,26 @@ class IndexedBuilder(Builder):
             if any(size in other.indices for other in self._quantifiers()):
                 continue
             self.ranges.unknown.add(size)
-            count = len(self.ranges.data_labels(loop.indices[0].value, uses))
-            if count and self._sizes.setdefault(size, sp.Integer(count)) != count:
+            labels = self.ranges.data_labels(loop.indices[0].value, uses)
+            if not (count := len(labels)):
+                continue
+            if labels.keys() != {*range(1, count + 1)}:
+                named.add(size)
+                if loop.items[0] != ["1"] or 0 in labels:
+                    raise self.source.error(
+                        end[0],
+                        f"{size} is not clear from the labels {listed([*map(brief, labels)])}; "
+                        f"write the first and the last, or let {loop.indices[0]} run over "
+                        "the data's name",
+                    )
+            if self._sizes.setdefault(size, sp.Integer(count)) != count:
                 raise self.source.error(
                     end[0],
                     f"{size} would be both {self._sizes[size]} and {count} by the data; check "
                     f"their lengths, or define it: let {size} = {count}",
                 )
-            if count:
-                self.source.note(f"{size} was taken from the data to be {count}.")
+            self.source.note(f"{size} was taken from the data to be {count}.")
+        return named
 
     def is_plain(self, family: str) -> bool:
         """Whether the family's members are names of the text, such as x1 and x2."""
@@ -297,6 +315,7 @@ class IndexedBuilder(Builder):
     def check_labels(self) -> None:
         """Refuse a word that is none of the labels over which the family's index runs."""
         self.ranges.check_inferred()
+        self.ranges.check_compared()
         for (axis, label), token in self._words.items():
             if token.type == "NAME" and token.value in self.variables:
                 raise self.source.error(

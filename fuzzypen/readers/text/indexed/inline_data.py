@@ -1,7 +1,7 @@
 """Data in the text: `let c = {2, 3, (4, 5, 7)}`, nested braces, and sets such as `let I = 1..3`."""
 
 from collections.abc import Container
-from itertools import product
+from itertools import pairwise, product
 
 import sympy as sp
 from lark import Token
@@ -9,6 +9,7 @@ from lark import Token
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.indexed.loops import items_in
+from fuzzypen.readers.text.source import comma_advice
 from fuzzypen.readers.text.tokens import closing, comma_parts, outermost
 
 
@@ -52,6 +53,10 @@ def _nested(builder: IndexedBuilder, tokens: list[Token]) -> tuple[list[int], li
     parts = comma_parts(tokens[1:-1])
     if len(parts) != 1 + sum(token.type == "COMMA" for _, token in outermost(tokens, 1)):
         raise builder.source.error(tokens[0], "an entry is missing in these braces; fill it in")
+    gaps = [builder.source.gap(a[-1], b[0]) for a, b in pairwise(parts)]
+    for (a, b), gap in zip(pairwise(parts), gaps, strict=True):
+        if gap == "," and a[-1].type == b[0].type == "NUMBER" and len(b[0]) == 3 and ", " in gaps:
+            raise builder.source.error(a[-1], comma_advice(f"{a[-1]},{b[0]}"))
     rows = [_nested(builder, part) for part in parts]
     for number, (part, (sizes, _)) in enumerate(zip(parts, rows, strict=True), 1):
         if sizes != rows[0][0]:

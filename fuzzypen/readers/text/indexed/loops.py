@@ -29,6 +29,7 @@ from fuzzypen.readers.text.tokens import (
 
 _SEPARATORS = frozenset({"COMMA", "STOP", "NEWLINE", "AND", "WHERE"})
 _IN_A_TERM = OPERAND_STARTS | {"TIMES", "OVER", "POWER"}
+_CONDITIONS = "write a condition as if i < j, if cost[i,j] > 2*b or if (i,j) in cost"
 _EXAMPLES = "write it as for i in supply, for j in 1..n or for k in {A, B}"
 
 
@@ -99,10 +100,10 @@ def _with_sums(source: SourceText, tokens: list[Token]) -> list[Token]:
         limits, term, depth = after.pop(), list[Token](), 0
         while after and after[-1].type == "NEWLINE":
             after.pop()
-        while after and (depth or _continues_term(term, after[-1])):
+        while after and (depth or _continues_term(term, after)):
             depth += (after[-1].type == "OPEN") - (after[-1].type == "CLOSE")
             term.append(after.pop())
-            if not depth and _ends_at_gap(source, term[-1], after[-1:]):
+            if not depth and _ends_at_number(source, term[-1], after[:-4:-1]):
                 break
         if not term:
             raise source.error(token, f"no term follows '{token}'; write one, or remove it")
@@ -113,15 +114,19 @@ def _with_sums(source: SourceText, tokens: list[Token]) -> list[Token]:
     return after[::-1]
 
 
-def _continues_term(term: list[Token], token: Token) -> bool:
-    unary = token.type == "SIGN" and not (term and term[-1].type in OPERAND_ENDS)
-    return unary or token.type in _IN_A_TERM
+def _continues_term(term: list[Token], after: list[Token]) -> bool:
+    kind = after[-1].type
+    unary = kind == "SIGN" and not (term and term[-1].type in OPERAND_ENDS)
+    extremum = kind == "SENSE" and kind_at(after, len(after) - 2) == "OPEN"
+    return unary or extremum or kind in _IN_A_TERM
 
 
-def _ends_at_gap(source: SourceText, last: Token, rest: list[Token]) -> bool:
-    """A bracket that is set well apart is the number of the equation."""
-    apart = bool(rest) and rest[0].type == "OPEN" and len(source.gap(last, rest[0])) > 2
-    return apart and last.type in OPERAND_ENDS
+def _ends_at_number(source: SourceText, last: Token, rest: list[Token]) -> bool:
+    """A bracket that is set well apart, or holds one number, may number the equation."""
+    if not rest or rest[0].type != "OPEN" or last.type not in OPERAND_ENDS:
+        return False
+    lone = [token.type for token in rest[1:]] == ["NUMBER", "CLOSE"]
+    return len(source.gap(last, rest[0])) > (0 if lone else 2)
 
 
 class _ClauseReader:
@@ -178,15 +183,28 @@ class _ClauseReader:
         while True:
             start, guarded = self.position, False
             if clauses:
-                self._take("COMMA", "STOP", "AND", "COLON")
+                self._take("COMMA", "STOP", "AND", "COLON", "WHERE")
                 guarded = self._word("if")
                 bare = self._keyword() == "all" or bare
-            found = self._loop(declared, bare, sure) or self._condition(clauses, guarded)
-            if not found:
+            found = self._member(declared) or self._loop(declared, bare, sure)
+            if not (found := found or self._condition(clauses, guarded)):
+                if guarded:
+                    raise self.source.error(
+                        self.tokens[start], f"this is not understood; {_CONDITIONS}"
+                    )
                 self.position = start
                 return clauses
             clauses += found
             declared.update(i.value for c in found if isinstance(c, Loop) for i in c.indices)
+
+    def _member(self, declared: Set[str]) -> list[Loop | Condition]:
+        """The condition (i, j) in cost, on an index that has its range already."""
+        start = self.position
+        indices = self._indices()
+        if declared & {*indices} and self._take("IN") and (table := self._take("NAME")):
+            return [Condition(list(indices), "in", [table])]
+        self.position = start
+        return []
 
     def _loop(self, declared: Set[str], bare: bool, sure: bool) -> list[Loop | Condition]:
         start = self.position
@@ -227,7 +245,7 @@ class _ClauseReader:
         if sign == "in":
             named = len(only) == 1 and only[0].type in NAMES and (sure or only[0] != "R")
             return Loop(indices, items, named=True) if named else None
-        return Loop(indices, items) if self._is_only_bounded(indices[0]) else None
+        return Loop(indices, items) if all(map(self._is_only_bounded, indices)) else None
 
     def _between(self) -> Loop | None:
         """1 <= i <= m."""

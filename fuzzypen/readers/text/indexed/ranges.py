@@ -19,7 +19,7 @@ from fuzzypen.core.members import Label, Labels, label_of
 from fuzzypen.errors import LimitError
 from fuzzypen.numerics.wording import listed
 from fuzzypen.readers.data_table import DataTable
-from fuzzypen.readers.text.source import SourceText
+from fuzzypen.readers.text.source import SourceText, brief
 from fuzzypen.readers.text.tokens import Condition, Indexed, Loop, Quantifier
 
 Axis = tuple[str, int]
@@ -51,6 +51,9 @@ class Ranges:
         self.subscripted: set[str] = set()
         self.used: set[str] = set()
         self._borrowed: list[tuple[Token, Axis, int]] = []
+        self._compared: dict[Label, Token] = {}
+        self._sets: dict[str, set[Label]] = {}
+        self._met: set[Label] = set()
         self._spent, self._repeats = 0, 1
 
     def label(self, tokens: list[Token]) -> Label:
@@ -213,7 +216,8 @@ class Ranges:
                 return table.axes[0]
             labels = [int(value) for value in values]
             if labels != list(table.axes[0]):
-                self.source.note(f"{name.value} has no subscript, so its entries are the labels.")
+                tell = self.source.note if labels == sorted(labels) else self.source.warn
+                tell(f"{name.value} has no subscript, so its entries are the labels.")
             return labels
         return table.axes[0]
 
@@ -247,7 +251,18 @@ class Ranges:
                     f"write it out, as in {index} = 1..3",
                 )
 
+    def check_compared(self) -> None:
+        """A word in a condition must be a label, or a misprint would just make it false."""
+        known = self._met.union(*(axis for table in self.tables.values() for axis in table.axes))
+        for label, token in self._compared.items():
+            if label not in known:
+                raise self.source.error(
+                    token, f"{brief(label)} is no label, index or number; check its spelling"
+                )
+
     def _holds(self, condition: Condition) -> bool:
+        if condition.relation == "in":
+            return self._is_in(condition.left, condition.right[0])
         sides: list[Any] = [
             self.label(side)
             if len(side) == 1
@@ -256,11 +271,27 @@ class Ranges:
             else self.number(side)
             for side in (condition.left, condition.right)
         ]
+        for side, value in zip((condition.left, condition.right), sides, strict=True):
+            if self.is_word(side):
+                self._compared[value] = side[0]
+            else:
+                self._met.add(value)
         if condition.relation in _ORDERS and str in map(type, sides):
             raise self.source.error(
                 condition.left[0], "labels that are words have no order; compare them by = or !="
             )
         return bool((_EQUALITIES | _ORDERS)[condition.relation](*sides))
+
+    def _is_in(self, indices: list[Token], name: Token) -> bool:
+        labels = tuple(self.label([index]) for index in indices)
+        self._compared |= {index.value: index for index in indices if self.is_word([index])}
+        if len(labels) == 1:
+            if name.value not in self._sets:
+                self._sets[name.value] = set(self._labels_of(name))
+            return labels[0] in self._sets[name.value]
+        if len(labels) != len((table := self._table(name)).axes):
+            raise self.source.error(name, f"{name} doesn't have {len(labels)} indices; check them")
+        return labels in table.cells
 
 
 def _axes_of(index: str, uses: Sequence[Indexed]) -> dict[Axis, None]:

@@ -94,10 +94,18 @@ def _collapsed(
             start, stop = spans[index]
             index = stop + (start > index + 1)
             parts = comma_parts(_collapsed(tokens, spans, start + 1, stop))
+            while _is_next_subscript(tokens, index):
+                start, index = index + 1, closing(tokens, index + 1)
+                parts += comma_parts(_collapsed(tokens, spans, start + 1, index))
             token = Indexed.of(token.value.rstrip("_"), parts, token, tokens[index])
         found.append(token)
         index += 1
     return found
+
+
+def _is_next_subscript(tokens: list[Token], index: int) -> bool:
+    """Whether the brackets meet here as in x[i][j]."""
+    return tokens[index : index + 2] == ["]", "["] and touches(*tokens[index : index + 2])
 
 
 def with_letters(
@@ -117,6 +125,7 @@ def with_letters(
     statements = _shared(source, statements, declared)
     constants = {*defined, *tables, *data, "pi"}
     statements = [_split(s, _bound_in(s), names - constants) for s in statements]
+    _check_indices(source, statements, declared - constants)
     families = tables | {t.value for tokens in statements for t in tokens if t.type == "INDEXED"}
     stems = {stem for name in names for stem in re.findall(r"([^\W\d_]+)_?[0-9]", name)}
     elsewhere = {t.value.lstrip("~") for s in statements if not is_bound(s, constants) for t in s}
@@ -134,6 +143,19 @@ def with_letters(
     return [
         _closed(source, tokens, letters - constants, looped, constants) for tokens in statements
     ]
+
+
+def _check_indices(source: SourceText, statements: list[list[Token]], indices: Set[str]) -> None:
+    """After `for i in I,` the `y in {0, 1}` of a variable y would pass for one more loop."""
+    for tokens in statements:
+        bound = _bound_in(tokens)
+        for token in (token for token in tokens if token.value in indices):
+            if token.type == "INDEXED" or (token.type == "NAME" and token.value not in bound):
+                raise source.error(
+                    token,
+                    f"{token} is an index elsewhere, and has no range here; give it one with for, "
+                    f"or rename it (variables are continuous, with bounds as in 0 <= y <= 1)",
+                )
 
 
 def is_bound(tokens: list[Token], constants: Set[str]) -> bool:
@@ -291,4 +313,7 @@ def _closed(
             )
         clauses = [*(Loop((index,)) for index in free), *getattr(last, "clauses", ())]
         tokens = [*tokens[: len(tokens) - bool(own)], Quantifier.of(clauses, tokens[0], last)]
+    for name in (t.value for t in tokens if bound and t.type == "NAME" and t not in constants):
+        if (below := re.fullmatch(r"~?[^\W\d]?_(\w{1,3})'*", name)) and bound & {*below[1]}:
+            source.warn(f"{name} was read as one name, with no index; write indices as in x'[i,j].")
     return [token_at(t, "INDEX", t) if t.type == "NAME" and t.value in bound else t for t in tokens]

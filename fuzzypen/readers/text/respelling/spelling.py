@@ -38,6 +38,7 @@ _SIGNS = {
     for sign in signs
 }
 _VAGUE = {"≈": "=", "≅": "=", "≃": "=", "≲": "<=", "≳": ">="}
+_LETTERS_BELOW = "ᵢⱼₖₘₙₜ"
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣʸᵐᵀ"
 # Word stores a character of the Symbol font as U+F000 plus its code in that font.
 _SYMBOL_FONT = {
@@ -107,16 +108,17 @@ def _translate_signs(source: SourceText) -> None:
     if "⟨" in source.text or "〈" in source.text:
         source.note("Numbers in angle brackets were read as a core with its left and right spread.")
     source.rewrite(
-        "(?<=[∑∏Σ])[ᵢⱼₖ][₌₀-₉]*", lambda m: f"_{{{unicodedata.normalize('NFKC', m[0])}}}"
+        f"(?<=[∑∏Σ])[{_LETTERS_BELOW}][₌₀-₉]*|[{_LETTERS_BELOW}][₊₋][₀-₉]+",
+        lambda m: f"_{{{unicodedata.normalize('NFKC', m[0])}}}",
     )
-    source.rewrite(f"([{_RAISED}]++)([₀-₉ᵢⱼₖ]++)", lambda m: m[2] + m[1])
+    source.rewrite(f"([{_RAISED}]++)([₀-₉{_LETTERS_BELOW}]++)", lambda m: m[2] + m[1])
     source.rewrite("⊖(?:_H|ₕ|H(?= ))", "-")
     source.rewrite(r"(?m)^[ \t]*+•", " ")
     source.rewrite("ℝ(?:([²³ⁿ])?₊|₊[²³ⁿ])", "R+")
     source.rewrite("\\w[\u0300-\u036f]+", lambda m: unicodedata.normalize("NFC", m[0]))
     source.rewrite("(?<![0-9.])[0-9.]++\u0303[0-9.\u0303]*", lambda m: _with_tilde(m[0]))
     source.rewrite(f"[{_RAISED}]+", lambda m: f"^({_plain(m[0])})")
-    source.rewrite("([₀-₉]+)|[ᵢⱼₖ]+", _lowered)
+    source.rewrite(f"([₀-₉]+)|[{_LETTERS_BELOW}]+", _lowered)
     source.rewrite("(?:(?<![0-9.])([0-9]++) ?)?([¼-¾⅐-⅞])", _vulgar_fraction)
     source.rewrite(
         "(?<![^\\W\\d])(?:[ãẽĩñõũṽỹÃẼĨÑÕŨṼỸ]|\\w\u0303)(?![^\\W\\d_])", lambda m: _with_tilde(m[0])
