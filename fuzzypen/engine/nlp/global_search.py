@@ -291,4 +291,4 @@ class GlobalSolver:
             return self.reporter.optimum("stationary", proof, verified, ties)
         found = self.reporter.optimum("unknown", proof, verified)
         note = "The search came to no rest: the best value may not be attained at any point."
-        return found if verified.converged else replace(found, notes=(note,))
+        return found if verified.converged or cover else replace(found, notes=(note,))

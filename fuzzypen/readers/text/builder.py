@@ -237,7 +237,9 @@ class Builder:
     def _shape(self, name: Token, group: Tree[Token]) -> sp.Expr:
         _, side, *rest, _ = group.children
         height = self._height(items_of(side), rest)
-        return literals.by_name(name.value, self._points(items_of(side)), **height)
+        known, arguments = len(self.restrictions), self._points(items_of(side))
+        del self.restrictions[known:]  # The domain of a function of α restricts no variable.
+        return literals.by_name(name.value, arguments, **height)
 
     def _group(self, opening: Token, side: Tree[Token], *rest: Any) -> sp.Expr:
         items = items_of(side)

@@ -115,3 +115,13 @@ def test_a_float_that_is_a_simple_fraction():
     x = sp.Symbol("x")
     assert fp.solve(fp.Problem.minimize(x, [x >= 1 / 3])).objective == sp.Rational(1, 3)
     assert fp.solve(fp.Problem.minimize(x, [x >= 0.333])).objective == sp.Rational(333, 1000)
+
+
+def test_a_name_may_end_in_an_underscore():
+    assert load("let c_ = 2\nmin c_(x+1)^2") == load("min 2 (x+1)^2")
+
+
+def test_the_domain_of_a_cut_is_no_constraint():
+    problem = load("min x s.t. x >= cuts(sqrt(alpha), 2)")
+    assert [x.name for x in problem.variables] == ["x"]
+    assert problem.fuzzy_numbers[0].cut(sp.Rational(1, 4)) == (sp.S.Half, 2)

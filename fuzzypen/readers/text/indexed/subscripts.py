@@ -34,6 +34,8 @@ def with_brackets(source: SourceText, tokens: list[Token], data: Iterable[str]) 
     if not re.search(r"[\w']\[|_[({]|\^[({]\(", source.text):
         return tokens
     spans = {k: span for k in range(len(tokens) - 1) if (span := _subscript_span(tokens, k))}
+    whole = {t.value for k, t in enumerate(tokens) if t.endswith("_") and k not in spans}
+    spans = {k: span for k, span in spans.items() if tokens[k].value not in whole}
     sure, bare, indices = set(data), set[str](), set[str]()
     for k, token in enumerate(tokens):
         if token.type == "NAME" and k not in spans:
