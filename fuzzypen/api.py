@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison, compared
 from fuzzypen.errors import LimitError, OptionError
@@ -31,6 +33,7 @@ def solve(
     *,
     data: Mapping[str, Any] | None = None,
     spread: Mapping[str, str] | str | None = None,
+    penalty_function: str | sp.Expr | Callable[[sp.Expr, sp.Expr], sp.Expr] | None = None,
     power: Numeric = None,
     weight: Numeric = None,
     active: str | None = None,

@@ -20,9 +20,11 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Path
+from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
-from fuzzypen.expressions.nonsmooth import AS_SYMPY
+from fuzzypen.expressions import nonsmooth
+from fuzzypen.expressions.nonsmooth import AS_SYMPY, Kink
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import options_of, seconds_of
 from fuzzypen.methods.shared.crisp import program_of
@@ -76,7 +78,8 @@ def penalize(
     problem: Any,
     constraints: Any = (),
     *,
-    power: Any = 2,
+    penalty_function: Any = None,
+    power: Any = None,
     weight: Any = 1,
     active: str = "auto",
     data: Any = None,
@@ -98,27 +101,35 @@ def penalize(
             "a tolerance, a goal or a second objective has no penalty until a method gives it a "
             "meaning; leave them out, or use fp.solve"
         )
-    settings = options_of(problem, {"power": power, "weight": weight, "active": active}).settings
+    given = {"penalty_function": penalty_function, "power": power, "weight": weight}
+    settings = options_of(problem, {**given, "active": active}).settings
     own = {x: symbol for x, symbol in problem.user_symbols.items() if symbol != mu}
     penalty, terms = settings.penalty, []
     for constraint in problem.constraints:
         g = constraint.excess.xreplace(own)
         equality = constraint.relation == "=" or (settings.force_all and not constraint.is_bound)
-        if equality and not penalty.is_even and _is_signed(g):
-            terms += [penalty.measure(Max(0, side)) for side in (g, -g)]
-        else:
-            terms.append(penalty.of_row(g, equality, _positive_part))
+        terms.append((_in_sympy(penalty.measure(G, equality), g), equality))
     objective = problem.objective.expr.xreplace(own)
     sense = -1 if problem.objective.sense == "maximize" else 1
-    return sense * objective + penalty.rate * sp.Add(*terms)
+    return sense * objective + penalty.total(terms)
 
 
 def _is_signed(g: sp.Expr) -> bool:
     return not g.is_number and bool(g.is_nonnegative or g.is_nonpositive)
 
 
-def _positive_part(g: sp.Expr) -> sp.Expr:
-    return Max(0, g) if g.is_number or _is_signed(g) else sp.Max(0, g, evaluate=False)
+def _in_sympy(measure: sp.Expr, g: sp.Expr) -> sp.Expr:
+    """A measure at g, with SymPy's abs and max, kept from heeding the assumptions on g."""
+    if not measure.args:
+        return g if measure == G else measure
+    parts = [_in_sympy(part, g) for part in measure.args]
+    if isinstance(measure, Kink):
+        guarded = any(map(_is_signed, parts))
+        if guarded and isinstance(measure, nonsmooth.Abs):
+            return Max(0, parts[0]) + Max(0, -parts[0])
+        kind = Max if guarded and isinstance(measure, nonsmooth.Max) else AS_SYMPY[measure.func]
+        return kind(*parts, evaluate=all(part.is_number for part in parts))
+    return measure.func(*parts, evaluate=not isinstance(parts[0], sp.Abs))
 
 
 def differentiate(

@@ -8,13 +8,15 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Line, Partial, Step
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Outcome, Path
+from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.reductions.cases import cases_of
 from fuzzypen.engine.table import row_symbol
-from fuzzypen.numerics.wording import listed, number_text
+from fuzzypen.numerics.wording import listed, number_text, point_text
 
 # Past these sizes formulas are no longer read, and the steps say what was done instead.
 _VARIABLES, _TERMS, _CASES = 12, 250, 4
+_LOG = sp.Dummy()
 
 
 def is_small(program: Program) -> bool:
@@ -42,7 +44,9 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
     """
     steps = [*_reformulated(outcome.program), _penalised(outcome)]
     if outcome.trajectory.paths:
-        steps += [_stationarity(outcome), _minimiser(outcome, shown or {})]
+        steps.append(_stationarity(outcome))
+    if any(path != Path() for path in outcome.trajectory.paths):
+        steps.append(_minimiser(outcome, shown or {}))
     arrives = outcome.trajectory.paths and outcome.trajectory.limit is None
     if arrives and outcome.optimum.x and outcome.optimum.objective is not None:
         steps.append(_limit(outcome))
@@ -79,9 +83,9 @@ def _penalised(outcome: Outcome) -> Step:
     title = "The penalised function"
     if not program.rows:
         return Step(title, "There are no constraints, so it is the objective itself.")
-    text = (
-        "Each constraint is written as g ≤ 0 or g = 0, and its violation is charged at the rate μ."
-    )
+    text = f"Each constraint is written as g ≤ 0 or g = 0, and {penalty.description}."
+    if outcome.trajectory.interior:
+        text += f" The point {point_text(outcome.trajectory.interior)} is strictly inside."
     if program.maximised:
         text += " Maximising f is minimising −f."
     if not is_small(program):
@@ -90,8 +94,8 @@ def _penalised(outcome: Outcome) -> Step:
     for i, row in enumerate(program.rows):
         g = row_symbol(program, i)
         lines.append(Line(g, "=", row.expr, "" if g.name == row.name else row.name))
-        terms.append(row.weight * penalty.of_row(g, row.equality))
-    total = program.objective + penalty.rate * sp.Add(*terms)
+        terms.append((row.weight * penalty.printed(g, row.equality), row.equality))
+    total = program.objective + penalty.total(terms)
     return Step(
         title, text, (*lines, Line(program.reported(program.fresh_symbol("P")), "=", total))
     )
@@ -104,8 +108,8 @@ def _stationarity(outcome: Outcome) -> Step:
     if outcome.penalty.is_exact:
         text = "0 is a subgradient at the minimiser."
         if outcome.trajectory.limit is None and not outcome.trajectory.rate:
-            text = "Once wμ outweighs the multipliers, 0 is a subgradient at the optimum itself."
-        return Step(title, f"At power 1 the penalty has a corner on each boundary. {text}")
+            text = "Once its slope outweighs the multipliers, 0 is a subgradient at the optimum."
+        return Step(title, f"The penalty has a corner on each boundary. {text}")
     if not program.is_smooth:
         text = "The function has corners, so it is minimised exactly, piece by piece."
         if violated:
@@ -113,11 +117,12 @@ def _stationarity(outcome: Outcome) -> Step:
                 f" For large μ the penalty is switched on for {listed([r.name for r in violated])}."
             )
         return Step(title, text)
-    text = "The gradient vanishes at the minimiser."
-    if violated:
+    if not (program.rows and outcome.penalty.is_exterior):
+        text = "The gradient vanishes at the minimiser."
+    elif violated:
         names = listed([row.name for row in violated])
         text = f"For large μ the penalty is switched on for {names}, and the gradient vanishes."
-    elif program.rows:
+    else:
         text = "For large μ no constraint is violated, and the gradient of f vanishes."
     if not is_small(program):
         return Step(title, text)
@@ -135,6 +140,8 @@ def _stationarity(outcome: Outcome) -> Step:
 
 
 def _estimate(outcome: Outcome, row: Row, g: sp.Expr) -> sp.Expr:
+    if (slope := outcome.trajectory.slopes.get(row.name)) is not None:
+        return row.weight * slope.xreplace({G: g})
     return row.weight * outcome.penalty.multiplier(g, row.equality)
 
 
@@ -176,7 +183,10 @@ def _forms(x: sp.Symbol, path: Path, own: sp.Expr | None) -> Iterator[Line]:
 def leading_error(series: sp.Expr | None) -> sp.Expr | None:
     """The largest term of a series that vanishes as μ → ∞."""
     terms = sp.Add.make_args(series) if series is not None else ()
-    powers = [term.as_independent(mu, as_Add=False)[1].as_base_exp() for term in terms]
+    powers = [
+        term.xreplace({sp.log(mu): _LOG}).as_independent(mu, as_Add=False)[1].as_base_exp()
+        for term in terms
+    ]
     falling = [exponent for base, exponent in powers if base == mu and exponent < 0]
     if not falling:
         return None
@@ -190,6 +200,8 @@ def _limit(outcome: Outcome) -> Step:
     text = f"The error falls as μ to the power −{trajectory.rate}." if trajectory.rate else ""
     if trajectory.rate == 1:
         text = "The error falls as 1/μ."
+    if any(error.has(sp.log(mu)) for p in trajectory.paths if (error := leading_error(p.series))):
+        text = text.replace(".", ", times a power of log μ.")
     lines = []
     if len(program.variables) <= _VARIABLES:
         for x, path, value in zip(
@@ -203,6 +215,9 @@ def _limit(outcome: Outcome) -> Step:
         lines.append(Line(program.fresh_symbol("f"), "->", program.reported(optimum.objective)))
     if is_small(program) and not outcome.penalty.is_exact:
         lines.extend(_multipliers(outcome))
+    if trajectory.gap is not None:
+        excess = program.reported(program.fresh_symbol("f")) - optimum.objective
+        lines.append(Line(excess, "<=", trajectory.gap, "the duality gap"))
     return Step("The limit as μ → ∞", text, tuple(lines))
 
 

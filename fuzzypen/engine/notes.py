@@ -4,6 +4,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import CutShort
 from fuzzypen.engine.outcome import Optimum
+from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.engine.proofs import Weights
 from fuzzypen.numerics.wording import listed, number_text, point_text
@@ -37,6 +38,13 @@ LOCAL_UNBOUNDED = "a local minimiser only: the penalised function is unbounded b
 LOCAL_BEATEN = "a local minimiser only: the penalised function is lower elsewhere"
 
 _NAMED_TIES = 3
+
+
+def on_unbounded(penalty: Penalty) -> str:
+    """Why an unbounded program has no path."""
+    if penalty.is_exterior:
+        return UNBOUNDED_PENALTY
+    return "The program is unbounded, so x(μ) has no optimum to tend to."
 
 
 def annotated(found: Optimum, exact_ties: bool) -> Optimum:

@@ -94,12 +94,14 @@ class Path:
 class Iterate:
     """The minimiser at one μ, or None with a `remark` that says why there is none.
 
-    It is `unproved` if it is a local minimiser that may or may not be the global one.
+    It is `unproved` if it is a local minimiser that may or may not be the global one, and `last`
+    if no larger μ will have one either.
     """
 
     x: Point | None
     remark: str = ""
     unproved: bool = False
+    last: bool = False
 
 
 class Tracer(Protocol):
@@ -117,7 +119,9 @@ class Trajectory:
     The formulas in `paths` hold for every μ > `valid_from`, which is None if that isn't proved. The
     error falls as μ^(−rate). `limit` is where the paths tend, if that isn't the optimum's own
     point. `multipliers` are the finite limits of the rows' estimates, by name. Where an optimum has
-    many multipliers they need not be the ones in its proof.
+    many multipliers they need not be the ones in its proof. `slopes` are the estimates themselves,
+    in `G` and μ, where the penalty has several formulas. A barrier has a strictly feasible point,
+    `interior`, and may have a duality `gap`.
     """
 
     paths: tuple[Path, ...] = ()
@@ -128,6 +132,9 @@ class Trajectory:
     notes: tuple[str, ...] = ()
     limit: Point | None = None
     multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
+    slopes: Mapping[str, sp.Expr] = field(default_factory=dict)
+    interior: Point | None = None
+    gap: sp.Expr | None = None
 
 
 @dataclass(frozen=True)

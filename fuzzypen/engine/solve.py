@@ -13,12 +13,13 @@ from fuzzypen.engine import notes
 from fuzzypen.engine.nlp.solver import SmoothSolver
 from fuzzypen.engine.nonsmooth.solver import NonsmoothSolver
 from fuzzypen.engine.outcome import Optimum, Outcome
+from fuzzypen.engine.path_end import ending_at_limit
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.solver import QuadraticSolver
 from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.engine.solver import Solver
-from fuzzypen.errors import MethodError
+from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
@@ -35,11 +36,17 @@ def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
     """The optimum, its verdict, and the penalty path that tends to it."""
     if settings.force_all and program.forced() != program:
         return _solve_forced(program, replace(settings, force_all=False), budget)
+    if not settings.penalty.takes_equalities and any(row.equality for row in program.rows):
+        raise OptionError(
+            f"the penalty function {settings.penalty.name} is a barrier, and has no value at both "
+            "h and -h for an equality; write log or inverse, which charge an equality mu*h^2"
+        )
     domain = DomainRows.apply(program)
     best, solvers = _search(domain.target, settings, budget.share(0.7))
-    budget = budget.share(0.9)
-    budget.doing("solving for x(μ)")
-    outcome = _first(solver.follow(best, budget) for solver in solvers)
+    share = budget.share(0.9)
+    share.doing("solving for x(μ)")
+    outcome = _first(solver.follow(best, share) for solver in solvers)
+    outcome = ending_at_limit(outcome, lambda x: _first(s.judge(x, best, budget) for s in solvers))
     return replace(outcome, optimum=_restored(domain, outcome.optimum))
 
 

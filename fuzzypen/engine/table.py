@@ -6,20 +6,23 @@ the precision is raised until they agree: g(x(μ)) is a difference that loses a 
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import flint
 import sympy as sp
+from flint import arb, fmpq
 
 from fuzzypen.core.derivation import Call, Column, Table, late_table
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
-from fuzzypen.engine.program import Point, Program, Schedule
+from fuzzypen.engine.program import Point, Program, Row, Schedule
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS, RATIONALS
 from fuzzypen.numerics.reals import (
     approximate,
     ball,
+    decimal,
     from_fmpq,
     is_writable,
     midpoint,
@@ -32,18 +35,19 @@ from fuzzypen.runtime.budget import Budget
 
 _MOST_ROWS, _LOST_ROWS = 40, 2
 _SPARE_DIGITS = 10
+_HUGE = 10**300
 _TITLE = "Iterations"
 _UNPROVED = "from this row on, a local minimiser isn't proved to be the global one"
 
 
 class _Cells:
-    """x, then each row's g, its penalty and wμ·penalty, then f and the penalised value."""
+    """x, then each row's g, its penalty and its term, any estimates and gap, then f and P."""
 
     def __init__(self, outcome: Outcome, tracer: Tracer, digits: int, budget: Budget) -> None:
         self._program, self._penalty, self._tracer = outcome.program, outcome.penalty, tracer
         self._digits, self._budget = digits + _SPARE_DIGITS, budget
         self._qp = as_quadratic(outcome.program)
-        self._measure = Functions([self._penalty.measure(size := sp.Dummy())], [size])
+        self._gap = outcome.trajectory.gap
         self._exprs = [*(row.expr for row in outcome.program.rows), outcome.program.objective]
 
     def at(self, level: sp.Rational) -> tuple[list[sp.Expr | None] | None, Iterate]:
@@ -110,21 +114,50 @@ class _Cells:
     def _row(self, level: sp.Rational, x: Point, values: Sequence[sp.Expr]) -> list[sp.Expr]:
         """The arithmetic is FLINT's, where None is a value that isn't known."""
         *excesses, objective = (None if value is sp.nan else to_fmpq(value) for value in values)
-        rows, measure = self._program.rows, self._measure.values
-        pairs = zip(rows, excesses, strict=True)
-        sizes = [g and (abs(g) if row.equality else max(g, 0)) for row, g in pairs]
-        penalties = [
-            v and to_fmpq(row.weight) * measure([v], RATIONALS)[0]
-            for row, v in zip(rows, sizes, strict=True)
-        ]
-        rate = to_fmpq(self._penalty.rate.xreplace({mu: level}))
-        charges = [penalty and rate * penalty for penalty in penalties]
-        parts = [part for part in (objective, *charges) if part is not None]
-        total = sum(parts) if len(parts) > len(charges) else None
-        *cells, penalised = (
-            sp.nan if v is None else from_fmpq(v) for v in (*penalties, *charges, total)
+        rows, penalty = self._program.rows, self._penalty
+        bits = 4 * self._digits + 2 * max(
+            v.height_bits() for v in (to_fmpq(level), *filter(None, excesses))
         )
+        with flint.ctx.workprec(bits):
+            rates = [_number(penalty.rate(kind).xreplace({mu: level})) for kind in (False, True)]
+            pairs = [
+                self._term(row, g, to_fmpq(level)) for row, g in zip(rows, excesses, strict=True)
+            ]
+            charges, estimates = ([pair[k] for pair in pairs] for k in (0, 1))
+            penalties = [
+                c and c / rates[row.equality] for row, c in zip(rows, charges, strict=True)
+            ]
+            parts = [part for part in (objective, *charges) if part is not None]
+            total = sum(parts) if len(parts) > len(charges) else None
+            estimates = [] if penalty.is_power else estimates
+            *cells, penalised = map(self._cell, (*penalties, *charges, *estimates, total))
+        cells += [] if self._gap is None else [self._gap.xreplace({mu: level})]
         return [*x, *values[:-1], *cells, *map(self._program.reported, (values[-1], penalised))]
+
+    def _term(self, row: Row, g: fmpq | None, level: fmpq) -> list[Any]:
+        """A row's term and its slope: rationals where the formula is rational, and else balls."""
+        if g is None:
+            return [None, None]
+        if self._penalty.is_exterior and not (g > 0 or (g and row.equality)):
+            return [fmpq(0), None if not g and self._penalty.is_exact else fmpq(0)]
+        piece = self._penalty.piece_at(arb(g), arb(level), row.equality)
+        if piece.is_rational:
+            found = piece.derivatives((0, 1), g, level, RATIONALS)
+        else:
+            found = piece.derivatives((0, 1), arb(g), arb(level), BALLS)
+        return [to_fmpq(row.weight) * value for value in found]
+
+    def _cell(self, value: fmpq | arb | None) -> sp.Expr:
+        if not isinstance(value, arb):
+            return sp.nan if value is None else from_fmpq(fmpq(value))
+        if not value.is_finite() or abs(value) > _HUGE:
+            return sp.nan
+        negligible = value.contains(0) or abs(value) * _HUGE < 1
+        return sp.S.Zero if negligible else decimal(value, self._digits + 3)
+
+
+def _number(value: sp.Expr) -> fmpq | arb:
+    return to_fmpq(value) if value.is_Rational else ball(value, flint.ctx.prec)
 
 
 def row_symbol(program: Program, index: int) -> sp.Symbol:
@@ -141,16 +174,22 @@ def row_symbol(program: Program, index: int) -> sp.Symbol:
 def _columns(outcome: Outcome) -> list[Column]:
     program = outcome.program
     names = [(row.name, row_symbol(program, i)) for i, row in enumerate(program.rows)]
-    penalty = program.fresh_symbol("p")
+    penalty, rows = program.fresh_symbol("p"), () if outcome.penalty.is_power else names
+    rates = [outcome.penalty.rate(row.equality) for row in program.rows]
     return [
         Column("mu", mu),
         *(Column(v.name, v, "x") for v in program.variables),
         *(Column(name, symbol, "g") for name, symbol in names),
         *(Column(name, Call(penalty, symbol), "penalty") for name, symbol in names),
         *(
-            Column(name, outcome.penalty.rate * Call(penalty, symbol), "mu_penalty")
-            for name, symbol in names
+            Column(name, rate * Call(penalty, symbol), "mu_penalty")
+            for (name, symbol), rate in zip(names, rates, strict=True)
         ),
+        *(
+            Column(name, Call(program.fresh_symbol("u"), symbol), "multiplier")
+            for name, symbol in rows
+        ),
+        *([] if outcome.trajectory.gap is None else [Column("gap", "gap")]),
         Column("objective", program.fresh_symbol("f")),
         Column("penalized", program.fresh_symbol("P")),
     ]
@@ -182,6 +221,9 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
         warned |= found[1].unproved
         if any(said):
             remarks[k] = "; ".join(filter(None, said))
+        if found[1].last and not schedule.steps:
+            ending = "No later row can be had, so the table ends here."
+            break
         lost = len(rows) >= _LOST_ROWS and all(row[1] is None for row in rows)
         if lost and not schedule.steps and not outcome.trajectory.paths:
             ending = "No path was found, so the table ends here."
@@ -197,21 +239,32 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
             f"The table ends at its limit of {_MOST_ROWS} rows; the option steps gives more."
         )
     shown = _worth_showing(outcome.program, columns, rows)
-    p, f, total = map(outcome.program.fresh_symbol, "pfP")
-    sense = "−" if outcome.program.maximised else "+"
-    weight = "" if outcome.penalty.weight == 1 else f"({outcome.penalty.weight})·"
-    key = (
-        f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}. "
-        if outcome.program.rows
-        else ""
-    )
     return Table(
         _TITLE,
         tuple(columns[j] for j in shown),
         tuple(tuple(row[j] for j in shown) for row in rows),
         remarks,
-        (key + ending).strip(),
+        f"{_key(outcome)} {ending}".strip(),
         cut_short=cut_short,
+    )
+
+
+def _key(outcome: Outcome) -> str:
+    """What the columns' letters mean."""
+    program, penalty = outcome.program, outcome.penalty
+    if not program.rows:
+        return ""
+    p, f, total, u = map(program.fresh_symbol, "pfPu")
+    sense = "−" if program.maximised else "+"
+    if penalty.is_power:
+        weight = "" if penalty.weight == 1 else f"({penalty.weight})·"
+        return f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}."
+    return (
+        f"{p} is a constraint's penalty and {u} the estimate of its multiplier, and {total} is {f} "
+        f"{'minus' if program.maximised else 'plus'} the terms."
+        + " f is no worse than the optimum by more than the gap."
+        * (outcome.trajectory.gap is not None)
+        + " A term below 1e-300 is shown as 0." * penalty.is_fading
     )
 
 

@@ -9,11 +9,12 @@ import sympy as sp
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.members import member_name, member_parts
-from fuzzypen.engine.penalties.power import PowerPenalty
+from fuzzypen.engine.penalties.choice import BUILT_IN
 from fuzzypen.engine.program import Schedule, Settings
 from fuzzypen.errors import FuzzypenError, LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber, exact
 from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.penalty_option import chosen_penalty
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
 from fuzzypen.readers.loading import table_of
@@ -22,6 +23,7 @@ from fuzzypen.readers.text.reading import read_assignments, read_value
 
 SHARED = {
     "the penalty and the search": (
+        Option("penalty_function", "NAME", f"{', '.join(BUILT_IN)}, or a term in g and mu (power)"),
         Option("power", "P", "the power of the penalty, a whole number (2)"),
         Option("weight", "W", "the factor in front of mu (1)"),
         Option("active", "all", "penalise every constraint but the bounds as an equality"),
@@ -205,8 +207,10 @@ def options_of(
     start = {key: crisp_number("start", value) for key, value in start.items()}
     schedule = schedule_of(given, Schedule())
     settings = Settings(
-        PowerPenalty(
-            _power(given.get("power", 2)), weight=_above("weight", given.get("weight", 1), 0, "1/2")
+        chosen_penalty(
+            given.get("penalty_function", "power"),
+            _power(given["power"]) if "power" in given else None,
+            _above("weight", given.get("weight", 1), 0, "1/2"),
         ),
         force_all=given.get("active") == "all",
         start={x: start[x.name] for x in problem.variables if x.name in start},

@@ -129,12 +129,13 @@ def _from_printed_cells(
         return []
     penalty = solution._outcome.penalty
     shown = {f.key: f.printed.value for f in findings if f.key and f.printed.value.is_Rational}
-    rate = penalty.rate.subs(mu, row.cells[MU])
-    from_g, from_p = dict[Key, sp.Expr](), dict[Key, sp.Expr]()
+    equalities = {r.name for r in solution._outcome.program.rows if r.equality}
+    from_g, from_p, level = dict[Key, sp.Expr](), dict[Key, sp.Expr](), {mu: row.cells[MU]}
     for (group, name), value in shown.items():
-        if group == "g":
-            from_g["penalty", name] = penalty.measure(abs(value))
-            from_g["mu_penalty", name] = rate * penalty.measure(abs(value))
+        equality = name in equalities or penalty.is_power  # Papers print g with either sign.
+        rate = penalty.rate(equality).xreplace(level)
+        if group == "g" and (measure := penalty.measure(value, equality).xreplace(level)).is_real:
+            from_g["penalty", name], from_g["mu_penalty", name] = measure, rate * measure
         elif group == "penalty":
             from_p["mu_penalty", name] = rate * value
     if OBJECTIVE in shown:

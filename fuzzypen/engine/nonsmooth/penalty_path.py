@@ -25,16 +25,18 @@ from fuzzypen.engine.outcome import Iterate, Optimum, Outcome, Path, Trajectory
 from fuzzypen.engine.parametric import is_convex
 from fuzzypen.engine.parametric.solver import near_zero
 from fuzzypen.engine.penalties.penalty import Penalty
-from fuzzypen.engine.program import Point, Program, Settings
+from fuzzypen.engine.penalties.piece import G
+from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.proofs import Cases, Multipliers
 from fuzzypen.engine.qp.penalty_path import PathWriter
 from fuzzypen.errors import LimitError
-from fuzzypen.expressions.nonsmooth import Abs, Kink, Max
+from fuzzypen.expressions.nonsmooth import Kink
 from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import ball, from_fmpq, sign
 from fuzzypen.runtime.budget import Budget
 
 _NO_FORMULA = "No formula for x(μ) was found; each row of the table is minimised on its own."
+_NO_LIMIT = "Its limit wasn't found, and may not be this point."
 _TOO_MANY = "no minimiser was sought: the penalised function has too many cases"
 # The table asks for each row again, with 25 more digits.
 _SPARE_DIGITS = 10
@@ -46,7 +48,7 @@ def follow(program: Program, best: Optimum, settings: Settings, budget: Budget) 
     """The path, as formulas where they are found, and else as the rows of a table alone."""
     bare = Outcome(program, settings.penalty, best)
     if best.status == "unbounded":
-        return replace(bare, trajectory=Trajectory(notes=(notes.UNBOUNDED_PENALTY,)))
+        return replace(bare, trajectory=Trajectory(notes=(notes.on_unbounded(settings.penalty),)))
     tracer = _Tracer(program, settings, best.x)
     if not program.rows and best.status == "global" and best.x:
         paths = tuple(Path(value, series=value) for value in best.x)
@@ -62,7 +64,8 @@ def follow(program: Program, best: Optimum, settings: Settings, budget: Budget) 
     if best.x is None:
         return bare
     near = _near_the_optimum(bare, tracer, budget) if best.status in ("global", "local") else None
-    note = notes.LATE_PATH if budget.was_short else _NO_FORMULA
+    note = _NO_FORMULA if settings.penalty.is_power else f"{_NO_FORMULA} {_NO_LIMIT}"
+    note = notes.LATE_PATH if budget.was_short else note
     trajectory = replace(near or Trajectory(notes=(note,)), tracer=tracer)
     return replace(bare, trajectory=trajectory, limit=best.x)
 
@@ -89,22 +92,32 @@ def _near_the_optimum(bare: Outcome, tracer: "_Tracer", budget: Budget) -> Traje
     return replace(found.trajectory, valid_from=None, notes=() if convex else (notes.LOCAL_PATH,))
 
 
-def _penalised(program: Program, penalty: Penalty, scale: sp.Expr, rate: sp.Expr) -> Program:
-    """Minimise scale·f + rate·Σp(s), with a variable s ≥ g or s = g for each row."""
+def _penalised(program: Program, penalty: Penalty, scale: sp.Expr, level: sp.Expr) -> Program:
+    """Minimise scale·P at μ = `level`, with a variable s ≥ g or s = g for each row."""
     slacks = tuple(program.fresh_symbol(f"s{k + 1}") for k in range(len(program.rows)))
     rows, terms = [], []
     for row, s in zip(program.rows, slacks, strict=True):
-        size = s if penalty.is_even else Abs(s) if row.equality else Max(0, s)
-        rows.append(replace(row, expr=row.expr - s, bound=False))
-        terms.append(row.weight * penalty.measure(size))
-    free = replace(program.minimising(scale * program.objective + rate * sp.Add(*terms)), rows=())
+        equality = row.equality or not penalty.is_convex
+        rows.append(replace(row, expr=row.expr - s, equality=equality, bound=False))
+        # An even power is least at s = 0, so it needs no max.
+        even = penalty.is_power and penalty.order % 2 == 0
+        rate = sp.cancel(scale * penalty.rate(row.equality).xreplace({symbols.mu: level}))
+        measure = penalty.measure(s, row.equality or even).xreplace({symbols.mu: level})
+        terms.append(row.weight * rate * measure)
+    for row, s in zip(program.rows, slacks, strict=True):
+        walls = penalty.equality_conditions if row.equality else penalty.conditions
+        rows += [
+            Row(f"{s} {k}", -c.xreplace({G: s, symbols.mu: level})) for k, c in enumerate(walls)
+        ]
+    free = replace(program.minimising(scale * program.objective + sp.Add(*terms)), rows=())
     return free.adding(*rows, variables=slacks)
 
 
 def _by_formulas(bare: Outcome, tracer: "_Tracer", budget: Budget) -> Outcome | None:
     program, penalty, best = bare.program, bare.penalty, bare.optimum
-    rate = sp.cancel(alpha * penalty.rate.xreplace({symbols.mu: 1 / alpha - 1}))
-    piece = near_zero(_penalised(program, penalty, alpha, rate), budget)
+    if not penalty.is_power:
+        return None
+    piece = near_zero(_penalised(program, penalty, alpha, 1 / alpha - 1), budget)
     if piece is not None and piece.answer.status == "unbounded":
         return replace(bare, trajectory=Trajectory(notes=(notes.UNBOUNDED_PENALTY,)), limit=best.x)
     if piece is None or not piece.answer.x or not all(r.bottom(0) for r in piece.answer.x):
@@ -181,9 +194,7 @@ class _Tracer:
 
     def _minimiser(self, level: sp.Rational, digits: int, budget: Budget) -> Iterate:
         penalty, variables = self.settings.penalty, self.program.variables
-        program = _penalised(
-            self.program, penalty, sp.S.One, penalty.rate.xreplace({symbols.mu: level})
-        )
+        program = _penalised(self.program, penalty, sp.S.One, level)
         near = [float(ball(value)) for value in self.near or ()]
         start = dict(zip(variables, map(sp.Rational, near), strict=False))
         share = budget.share(0.5, _ROW_SECONDS)

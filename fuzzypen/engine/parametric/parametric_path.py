@@ -34,7 +34,7 @@ def path_on(piece: ValuePiece, penalty: Penalty, budget: Budget) -> tuple[sp.Exp
     qp = as_parametric_qp(program) if len(program.variables) <= _MOST_VARIABLES else None
     if qp is None:
         return None
-    weights = [to_fmpq(penalty.strength * row.weight) for row in program.rows]
+    weights = [to_fmpq(2 * penalty.weight * row.weight) for row in program.rows]
     system = _PenalisedSystem(qp, piece, weights)
     violated = {i for i, slack in enumerate(system.excesses) if not slack}
     for _ in range(2 * len(qp.sides) + 1):

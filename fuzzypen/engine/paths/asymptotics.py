@@ -28,6 +28,7 @@ _PROBE_BITS = 600
 _REGIME_BITS = 1200
 _FINEST_ROOT = 24
 _TERMS_AN_ORDER = 5
+_FAINT = -(10**4)
 
 
 @dataclass(frozen=True)
@@ -49,15 +50,23 @@ def _regime_of(system: Stationarity, level: fmpq, parts: list[Any]) -> Regime:
 
 @dataclass(frozen=True)
 class Expansion:
-    """xᵢ = Σ terms[i][k]·μ^(−k/root), and likewise the violated rows, with balls for terms.
+    """xᵢ = Σ terms[i][k]·μ^(−k/root), and likewise the charged rows, with balls for terms.
 
-    Those up to `last` have the digits that were asked for.
+    Those up to `last` have the digits that were asked for. `estimates` are the limits of the rows'
+    multiplier estimates, or None where that is infinite. Where the series is not one in powers
+    alone, there are only the limits.
     """
 
     root: int
     last: int
     terms: list[Vector]
     violations: list[Vector]
+    estimates: list[arb | None]
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it has only the limits."""
+        return len(self.terms[0]) == 1
 
     @property
     def limit(self) -> Vector:
@@ -91,13 +100,18 @@ def regime(branch: Continuation | SmoothedContinuation, budget: Budget) -> Regim
     with penalised.precision(mu, bits):
         x = [a + arb(0, (1 + abs(a)) * arb(2) ** -bits) for a in x]
         rows = penalised.constraints.values(x, BALLS)
-        tight = tuple(k for k, g in enumerate(rows) if g.contains(0))
-        sides = {
-            k: 1 if g > 0 else -1
-            for k, g in enumerate(rows)
-            if k not in tight and (g > 0 or penalised.equalities[k])
-        }
-        system = Stationarity(penalised, sides, tight, branch.held)
+        penalty, level = penalised.penalty, arb(mu)
+        pairs = list(enumerate(zip(rows, penalised.equalities, strict=True)))
+        kinked = penalty.is_exterior or penalty.is_exact
+        tight = tuple(k for k, (g, equal) in pairs if g.contains(0) and (equal or kinked))
+        pieces = {k: penalty.piece_at(g, level, equal) for k, (g, equal) in pairs if k not in tight}
+        slopes = {k: p.derivatives((1,), rows[k], level, BALLS)[0] for k, p in pieces.items()}
+        charged = [k for k, piece in pieces.items() if piece.slope != 0]
+        faint = tuple(
+            k for k in charged if penalty.is_fading and log2(slopes[k].abs_upper()) < _FAINT
+        )
+        sides = {k: 1 if rows[k] > 0 else -1 for k in charged if k not in faint}
+        system = Stationarity(penalised, sides, tight, branch.held, pieces, faint)
         z = [*x, *(rows[k] for k in sides)]
         return Regime(system, mu, z + _corner_multipliers(system, z, mu))
 
@@ -116,7 +130,7 @@ def _corner_multipliers(system: Stationarity, z: Vector, mu: fmpq) -> Vector:
 
 def expansion(
     branch: Continuation | SmoothedContinuation,
-    rows: list[int],
+    system: Stationarity,
     order: int,
     bits: int,
     budget: Budget,
@@ -128,9 +142,48 @@ def expansion(
     for finer in dict.fromkeys((math.lcm(root, unit), 2 * root * unit, 3 * root * unit)):
         if finer <= _FINEST_ROOT * unit:
             last = order * min(finer, _TERMS_AN_ORDER)
-            if found := _interpolated(branch, rows, finer, last, bits, budget):
+            if found := _interpolated(branch, system, finer, last, bits, budget):
                 return found
     return None
+
+
+def bare_limit(
+    branch: Continuation | SmoothedContinuation, system: Stationarity, order: int, budget: Budget
+) -> Expansion | None:
+    """The limits alone, from two points of the path, if those agree. The series may hold log μ."""
+    penalised = branch.penalised
+    levels = [penalised.large(k * _DEPTH) for k in (4, 6)]
+    points = [x for level in levels if (x := branch.at(level, _PROBE_BITS, budget))]
+    if len(points) < 2 or gap(*points) > -_DEPTH:
+        return None
+    with penalised.precision(levels[1], _PROBE_BITS):
+        rows = [[penalised.constraints.values(x, BALLS)[k] for k in system.sides] for x in points]
+        x, v = (
+            [[_limit(a, b) or arb(0)] for a, b in zip(*pair, strict=True)]
+            for pair in (points, rows)
+        )
+        estimates = _estimates(system, levels, rows)
+    return Expansion(penalised.penalty.unit, order * penalised.penalty.unit, x, v, estimates)
+
+
+def _limit(near: arb, nearer: arb) -> arb | None:
+    """Where a quantity tends, by its values at two vast μ; None if it grows."""
+    if abs(nearer - near) * 2**20 < abs(nearer):
+        return nearer + arb(0, abs(nearer - near).abs_upper())
+    return None if abs(nearer) > abs(near) else arb(0)
+
+
+def _estimates(system: Stationarity, levels: list[fmpq], rows: list[Vector]) -> list[arb | None]:
+    """The limits of the multiplier estimates, from the rows' values at two levels of μ."""
+    return [
+        _limit(
+            *(
+                system.derivative(1, k, v, arb(mu), BALLS)
+                for mu, v in zip(levels, pair, strict=True)
+            )
+        )
+        for k, *pair in zip(system.sides, *rows, strict=True)
+    ]
 
 
 def _least_root(branch: Continuation | SmoothedContinuation, budget: Budget) -> int | None:
@@ -156,13 +209,13 @@ def _least_root(branch: Continuation | SmoothedContinuation, budget: Budget) -> 
 
 def _interpolated(
     branch: Continuation | SmoothedContinuation,
-    rows: list[int],
+    system: Stationarity,
     root: int,
     last: int,
     bits: int,
     budget: Budget,
 ) -> Expansion | None:
-    penalised = branch.penalised
+    penalised, rows = branch.penalised, list(system.sides)
     reach = max(40, _DEPTH * penalised.penalty.unit // root)
     depth = reach + penalised.spread
     kept = max(last + 3, min(root + 1, 2 * _FINEST_ROOT // penalised.penalty.unit))
@@ -191,7 +244,10 @@ def _interpolated(
                 if log2(c.rad()) > 16 - bits + (0.0 if c.contains(0) else log2(c)):
                     return None
             terms.append([arb(0) if c.contains(0) else c for c in balls])
-    return Expansion(root, last, terms[:size], terms[size:])
+        far = [depth + bits + k for k in (0, bits)]
+        values = [[arb_poly(row)(arb(2) ** -k) for row in terms[size:]] for k in far]
+        estimates = _estimates(system, [fmpq(2) ** (k * root) for k in far], values)
+    return Expansion(root, last, terms[:size], terms[size:], estimates)
 
 
 def _through(nodes: Vector, values: tuple[arb, ...], count: int) -> Vector:

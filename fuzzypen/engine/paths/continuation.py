@@ -20,6 +20,7 @@ from fuzzypen.engine.paths.newton import Newton, NewtonResult
 from fuzzypen.engine.paths.penalised_objective import (
     PenalisedObjective,
     Vector,
+    are_finite,
     enclosed,
     gap,
     vector,
@@ -55,7 +56,7 @@ class Continuation:
         held: tuple[int, ...] = (),
     ) -> None:
         self.penalised, self.held, self._centre = penalised, held, centre
-        self._points = {log2(mu): x}
+        self._first, self._points = mu, {log2(mu): x}
         self._lowest, self._highest = -math.inf, math.inf
 
     @classmethod
@@ -63,6 +64,8 @@ class Continuation:
         cls, penalised: PenalisedObjective, centre: Vector, budget: Budget
     ) -> Continuation | None:
         """The branch that a descent from the optimum finds at a large μ, if it finds one."""
+        if not penalised.penalty.is_power:
+            return cls._beside(penalised, centre, budget)
         for depth in (30, 70, 14):
             x, power = centre, 2
             while (
@@ -77,6 +80,27 @@ class Continuation:
                 x, held = _pinned(newton, result, centre)
                 return cls(penalised, newton.mu, x, centre, held)
         return None
+
+    @classmethod
+    def _beside(
+        cls, penalised: PenalisedObjective, centre: Vector, budget: Budget
+    ) -> Continuation | None:
+        """A barrier is too steep to start on at a huge μ, so this starts at a middling one."""
+        for depth in (12, 24, 4):
+            mu = fmpq(2) ** ((depth + penalised.spread // 3) * penalised.penalty.unit)
+            newton = Newton(penalised, mu, 2 * _ROUGH_BITS, budget)
+            result = newton.minimise(_entered(newton, centre, depth), LONG_DESCENT // 2, -4)
+            if result.found:
+                x, held = _pinned(newton, result, centre)
+                branch = cls(penalised, mu, x, centre, held)
+                if branch.at(penalised.large(30), _ROUGH_BITS, budget):
+                    return branch
+        return None
+
+    @property
+    def first(self) -> tuple[fmpq, Vector]:
+        """The μ at which the branch was picked up, and its point there."""
+        return self._first, self._points[log2(self._first)]
 
     @classmethod
     def starting(
@@ -104,6 +128,10 @@ class Continuation:
             if branch is None and isinstance(found, NewtonResult) and found.end == "stalled":
                 found = cls.starting(penalised, nudge, mu, budget)
             branch = found if isinstance(found, Continuation) else None
+            if branch and not penalised.penalty.is_power:
+                if branch.at(penalised.large(30), _ROUGH_BITS, budget):
+                    return branch
+                branch = None
             x = branch._points[log2(mu)] if branch else x
         return branch
 
@@ -159,6 +187,9 @@ class Continuation:
         newton = Newton(self.penalised, mu, _ROUGH_BITS, budget, self.held)
         with self.penalised.precision(mu, _ROUGH_BITS):
             guess = self._predicted(log2(mu), near)
+            if not self.penalised.penalty.is_power:
+                slacks = self._predicted_rows(log2(mu), near)
+                guess = newton.with_slacks(guess, slacks, _CORRECTIONS // 2)
             smooth = replace(
                 newton, penalised=self.penalised.with_fixed_pieces(x, _power_of_two(near[0]))
             )
@@ -184,6 +215,30 @@ class Continuation:
             guess.append((c + (a - c) * ratio**onwards).mid() if ratio > 0 else a)
         return guess
 
+    def _predicted_rows(self, position: float, near: list[float]) -> Vector:
+        """Each row's value, carried on as a power of μ. What is only rounding stays 0."""
+        rows = [self.penalised.constraints.values(self._points[k], BALLS) for k in near]
+        onwards = arb((position - near[0]) / (near[0] - near[-1] or math.inf))
+        noise = 8 - self.penalised.tolerance(_power_of_two(near[0]), _ROUGH_BITS)
+        return [
+            arb(0) if log2(a) < noise else (a * (a / b) ** onwards if a / b > 0 else a).mid()
+            for a, b in zip(rows[0], rows[-1], strict=True)
+        ]
+
+
+def _entered(newton: Newton, x: Vector, depth: int) -> Vector:
+    """A start beside x: inside a barrier, and off the boundaries where a curvature is infinite."""
+    penalised = newton.penalised
+    with penalised.precision(newton.mu, newton.bits):
+        margin, rows = arb(2) ** -depth, penalised.constraints.values(x, BALLS)
+        if penalised.penalty.is_barrier:
+            pairs = zip(rows, penalised.equalities, strict=True)
+            slacks = [(g if equal or g < -margin else -margin).mid() for g, equal in pairs]
+            return newton.with_slacks(x, slacks, LONG_DESCENT // 8, -2)
+        if are_finite(*penalised.model(x, newton.mu, arb(0))[1]):
+            return x
+        return [(a + margin / (i + 2)).mid() for i, a in enumerate(x)]
+
 
 def _pinned(newton: Newton, result: NewtonResult, centre: Vector) -> tuple[Vector, tuple[int, ...]]:
     """In a flat valley, the point that has the centre's values of the variables left free."""
@@ -208,6 +263,15 @@ def free_variables(branch: Continuation, budget: Budget) -> list[int]:
             if i not in free and end.found and level and end.x[i] == start[i]:
                 free.append(i)
     return free
+
+
+def ends_on_a_face(branch: Continuation, budget: Budget) -> bool:
+    """Whether at a large μ the minimiser can be moved at no cost that the precision shows."""
+    mu = branch.penalised.large(30)
+    if (x := branch.at(mu, 2 * _ROUGH_BITS, budget)) is None:
+        return False
+    held = Newton(branch.penalised, mu, 2 * _ROUGH_BITS, budget).singular(x)
+    return bool(held and free_variables(Continuation(branch.penalised, mu, x, None, held), budget))
 
 
 def is_unconstrained_stationary(penalised: PenalisedObjective, x: Point) -> bool:

@@ -11,6 +11,7 @@ import flint
 import sympy as sp
 from flint import arb, arb_mat, fmpq
 
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, enclosed
 from fuzzypen.engine.program import Program
@@ -34,6 +35,13 @@ class Threshold:
 
     value: sp.Expr
     regular: bool
+
+    def for_jump(self, jump: sp.Expr) -> "Threshold | None":
+        """The threshold of a corner whose slope is c·μᵏ, and not μ; None for any other."""
+        factor, power = jump.as_coeff_exponent(mu)
+        if factor.has(mu) or not power > 0:
+            return None
+        return replace(self, value=(self.value / factor) ** (1 / power))
 
 
 def threshold(

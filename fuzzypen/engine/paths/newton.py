@@ -17,7 +17,8 @@ from typing import Literal
 
 from flint import arb, fmpq
 
-from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, are_finite, gap
+from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.reals import log2
 from fuzzypen.runtime.budget import Budget
 
@@ -75,6 +76,39 @@ class Newton:
             result = self.run(lower, most, gap(lower, result.x))
         return replace(result, end="stalled")
 
+    def with_slacks(self, x: Vector, slacks: Vector, most: int, reach: float = 0.0) -> Vector:
+        """A start for `run`, by Newton's method with an unknown v for each row, and g(x) = v.
+
+        Only the v must stay where the penalty has a value, so x may start outside a barrier, or
+        step across a curved one, as in an interior-point method. There is no line search.
+        """
+        penalised = self.penalised
+        with penalised.precision(self.mu, self.bits):
+            for _ in range(most):
+                self.budget.check()
+                gradient, hessian = penalised.model(x, self.mu, self._edge, slacks=slacks)
+                if not are_finite(gradient, *hessian):
+                    break
+                step = self._direction(x, gradient, hessian, reach)[0]
+                rows = penalised.constraints.values(x, BALLS)
+                normals = penalised.constraints.jacobian(x, BALLS)
+                changes = [
+                    g - v + sum(a * b for a, b in zip(normal, step, strict=True))
+                    for g, v, normal in zip(rows, slacks, normals, strict=True)
+                ]
+                size = gap(x, _moved(x, step, 1))
+                length = arb(2) ** min(0.0, reach - size)
+                for v, change, equal in zip(slacks, changes, penalised.equalities, strict=True):
+                    if penalised.penalty.is_barrier and not equal and length * change > -0.9 * v:
+                        length = (-0.9 * v / change).mid()
+                moved = _moved(x, step, length)
+                if not are_finite(penalised.functions.values(moved, BALLS)):
+                    length, reach = arb(0), min(reach, size) - 2
+                x, slacks = _moved(x, step, length), _moved(slacks, changes, length)
+                if size < -self._tolerance / 2 and length == 1:
+                    break
+        return x
+
     def value(self, x: Vector) -> arb:
         """P at x."""
         with self.penalised.precision(self.mu, self.bits):
@@ -118,7 +152,7 @@ class Newton:
         for count in range(most):
             self.budget.check()
             gradient, hessian = self.penalised.model(x, self.mu, self._edge)
-            if not (value + sum(gradient) + sum(map(sum, hessian))).is_finite():
+            if not are_finite([value], gradient, *hessian):
                 break
             step, loose = self._direction(x, list(gradient), hessian, reach)
             if gap(x, _moved(x, step, 1)) >= -tolerance:
@@ -182,7 +216,7 @@ class Newton:
         self, x: Vector, gradient: Vector, hessian: list[Vector], reach: float
     ) -> tuple[Vector, tuple[int, ...]]:
         free = [i for i in range(len(x)) if i not in self.held]
-        faint = arb(2) ** (24 - self._tolerance)
+        faint = arb(2) ** (24 - self._tolerance - self.penalised.reserve)
         least = [abs(hessian[i][i]) * faint for i in range(len(x))]
         step, columns, loose = [arb(0)] * len(x), [], []
         for place, i in enumerate(free):

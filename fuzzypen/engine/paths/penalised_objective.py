@@ -15,14 +15,16 @@ import flint
 import sympy as sp
 from flint import arb, fmpq
 
+from fuzzypen.core import symbols
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.reals import ball, log2, to_fmpq
+from fuzzypen.numerics.reals import ball, from_fmpq, log2, midpoint, to_fmpq
 
 Vector = list[arb]
+_JUMP_BITS = 20_000
 
 
 def vector(point: Point, bits: int) -> Vector:
@@ -39,6 +41,11 @@ def enclosed(point: Point, bits: int) -> Vector:
         return [a + arb(0, blur * (1 + abs(a))) for a in vector(point, bits)]
 
 
+def are_finite(*lines: Sequence[arb]) -> bool:
+    """Whether every entry has a value."""
+    return all(a.is_finite() for line in lines for a in line)
+
+
 def gap(x: Sequence[arb], y: Sequence[arb]) -> float:
     """log₂ of the greatest difference, relative in the coordinates that exceed 1."""
     return max(
@@ -50,12 +57,14 @@ def gap(x: Sequence[arb], y: Sequence[arb]) -> float:
 class PenalisedObjective:
     """f + Σ weight·term(violation), where the `weights` include that of the `penalty`.
 
-    With a `ceiling` it is Huber's smoothing of the exact penalty at μ = ceiling: the square, until
-    its slope reaches ceiling·weight. Rows in `uncapped` keep the square beyond that.
+    With a `ceiling` it is Huber's smoothing of a corner: the square, until its slope reaches
+    ceiling·weight. Rows in `uncapped` keep the square beyond that. `cornered` is then the penalty
+    with its μ, if it has more to it than the corner.
 
     `spread` is how many more powers of 2 it takes for μ to be large, when the coefficients are far
     from 1. `flat` says that f is stationary at the optimum, so that the path may near it unusually
-    fast. `poles` must not be 0 at a point of the domain.
+    fast. `reserve` is more bits to work at. `poles` must not be 0 at a point of the domain, which
+    for a barrier is the interior.
     """
 
     functions: Functions
@@ -66,8 +75,10 @@ class PenalisedObjective:
     penalty: Penalty
     spread: int = 0
     flat: bool = False
+    reserve: int = 0
     ceiling: fmpq | None = None
     uncapped: frozenset[int] = frozenset()
+    cornered: tuple[Penalty, fmpq] | None = None
 
     @classmethod
     def of(cls, program: Program, penalty: Penalty) -> PenalisedObjective:
@@ -75,10 +86,12 @@ class PenalisedObjective:
         exprs = program.exprs
         numbers = sp.Tuple(penalty.weight, *exprs).atoms(sp.Rational)
         widest = max((abs(r.p.bit_length() - r.q.bit_length()) for r in numbers), default=0)
+        poles = [c.expr for c in program.domain if 0 not in c.signs]
+        poles += [row.expr for row in program.rows if penalty.is_barrier and not row.equality]
         return cls(
             Functions(exprs, program.variables),
             Functions(exprs[1:], program.variables),
-            Functions([c.expr for c in program.domain if 0 not in c.signs], program.variables),
+            Functions(poles, program.variables),
             tuple(row.equality for row in program.rows),
             tuple(to_fmpq(penalty.weight * row.weight) for row in program.rows),
             replace(penalty, weight=sp.S.One),
@@ -94,6 +107,8 @@ class PenalisedObjective:
 
         A Newton step on it can cross a boundary where the true function changes formula.
         """
+        if not self.penalty.is_power or self.cornered:
+            return self
         rows = self.constraints.values(x, BALLS)
         on = tuple(equal or g > 0 for equal, g in zip(self.equalities, rows, strict=True))
         under = (k for k, g in enumerate(rows) if self.ceiling and 2 * abs(g) * mu < self.ceiling)
@@ -101,16 +116,24 @@ class PenalisedObjective:
 
     def rounded(self, mu: fmpq) -> PenalisedObjective:
         """Huber's smoothing of the exact penalty at this μ."""
-        return replace(self, penalty=QUADRATIC, ceiling=mu)
+        if self.penalty.is_power:
+            return replace(self, penalty=QUADRATIC, ceiling=mu)
+        jump = self.penalty.jump.xreplace({symbols.mu: from_fmpq(mu)})
+        ceiling = to_fmpq(jump) if jump.is_Rational else midpoint(ball(jump, _JUMP_BITS))
+        return replace(self, penalty=QUADRATIC, ceiling=ceiling, cornered=(self.penalty, mu))
 
     def tolerance(self, mu: fmpq, bits: int) -> int:
         """The bits that resolve a violation, which may be as small as a power of 1/μ."""
-        depth = math.ceil(abs(log2(mu)) / (1 if self.flat else self.penalty.unit))
+        penalty = self.penalty
+        slow = penalty.is_power and not self.flat
+        pace = 1 / penalty.unit if slow else -(-penalty.pace.p // penalty.pace.q)
+        depth = math.ceil(abs(log2(mu)) * pace - 1e-9)
         return bits + max(2 * depth, self.spread // 2)
 
     def precision(self, mu: fmpq, bits: int) -> Any:
         """A context with room for a minimum as flat as a fourth power, or as the penalty's."""
-        return flint.ctx.workprec(max(3, min(self.penalty.order, 8)) * self.tolerance(mu, bits))
+        room = max(3, min(self.penalty.order, 8))
+        return flint.ctx.workprec(room * self.tolerance(mu, bits) + self.reserve)
 
     def value(self, x: Vector, mu: fmpq) -> arb:
         """P(x, μ)."""
@@ -123,8 +146,7 @@ class PenalisedObjective:
 
     def is_smooth_at(self, x: Vector) -> bool:
         """Whether every function and its gradient are defined at x."""
-        lines = [self.functions.values(x, BALLS), *self.functions.jacobian(x, BALLS)]
-        return all(a.is_finite() for line in lines for a in line)
+        return are_finite(self.functions.values(x, BALLS), *self.functions.jacobian(x, BALLS))
 
     def touches_pole(self, x: Vector) -> bool:
         """Whether the balls may hold a pole, or the open end of a domain as 0 is of log's."""
@@ -132,27 +154,40 @@ class PenalisedObjective:
 
     def _with_terms(self, total: arb, rows: Vector, mu: fmpq) -> arb:
         for k, g in enumerate(rows):
-            if self.equalities[k] or not g < 0:
+            if self._is_always_charged(k) or not g < 0:
                 total += self._term(k, g, mu)[0]
         return total
 
+    def _is_always_charged(self, row: int) -> bool:
+        return self.equalities[row] or not self.penalty.is_exterior or self.cornered is not None
+
     def model(
-        self, x: Vector, mu: fmpq, edge: arb, anticipated: Sequence[int] = ()
+        self,
+        x: Vector,
+        mu: fmpq,
+        edge: arb,
+        anticipated: Sequence[int] = (),
+        slacks: Vector | None = None,
     ) -> tuple[Vector, list[Vector]]:
         """The gradient and the Hessian. An inequality within `edge` of zero adds no curvature.
 
-        The `anticipated` rows are counted as violated, though x has not yet reached them.
+        The `anticipated` rows are counted as violated, though x has not yet reached them. With
+        `slacks`, each term is expanded about its slack in place of its row's value.
         """
         rows = self.constraints.values(x, BALLS)
         terms = {
-            k: self._term(k, g, mu) for k, g in enumerate(rows) if self.equalities[k] or g > edge
+            k: self._term(k, g, mu)
+            for k, g in enumerate(slacks or rows)
+            if self._is_always_charged(k) or g > edge
         }
         gradient, *jacobian = self.functions.jacobian(x, BALLS)
         slopes = [terms[k][1] if k in terms else 0 for k in range(len(rows))]
         hessian = self.functions.hessian(x, [1, *slopes], BALLS)
         for k in anticipated:
-            terms[k] = self._uncapped_term(k, rows[k], mu)
+            terms[k] = self._plain_term(k, rows[k], mu, equality=True)
         for k, (_, slope, curvature) in terms.items():
+            if slacks:
+                slope += curvature * (rows[k] - slacks[k])
             entries = [(i, a) for i, a in enumerate(jacobian[k]) if not a.is_zero()]
             for i, a in entries:
                 gradient[i] += slope * a
@@ -165,7 +200,7 @@ class PenalisedObjective:
         self, x: Vector, step: Vector, mu: fmpq, edge: arb, anticipated: Sequence[int]
     ) -> int | None:
         """For the quadratic penalty, the first row whose formula changes along the step."""
-        if not self.penalty.is_quadratic:
+        if not self.penalty.is_quadratic or self.cornered:
             return None
         rows, normals = self.constraints.values(x, BALLS), self.constraints.jacobian(x, BALLS)
         met = []
@@ -180,15 +215,24 @@ class PenalisedObjective:
     def _is_capped(self, row: int, g: arb, mu: fmpq) -> bool:
         return bool(self.ceiling and row not in self.uncapped and 2 * abs(g) * mu > self.ceiling)
 
-    def _term(self, row: int, g: arb, mu: fmpq) -> tuple[arb, arb, arb]:
+    def _term(self, row: int, g: arb, mu: fmpq) -> Vector:
         """A row's term, with its first two derivatives by g."""
-        if self.ceiling and self._is_capped(row, g, mu):
-            slope = arb(self.weights[row] * self.ceiling)
-            value = slope * (abs(g) - arb(self.ceiling / (4 * mu)))
-            return value, -slope if g.mid() < 0 else slope, arb(0)
-        return self._uncapped_term(row, g, mu)
+        if not self.ceiling:
+            return self._plain_term(row, g, mu, self.equalities[row])
+        weight = arb(self.weights[row])
+        slope = weight * self.ceiling * (1 if g.mid() > 0 else -self.equalities[row])
+        if self._is_capped(row, g, mu):
+            found = [slope * g - abs(slope) * self.ceiling / (4 * mu), slope, arb(0)]
+        else:
+            found = self._plain_term(row, g, mu, self.equalities[row])
+        if self.cornered is None:
+            return found
+        penalty, level = self.cornered
+        piece = penalty.piece_at(g, arb(level), self.equalities[row])
+        whole, corner = piece.derivatives((0, 1, 2), g, arb(level), BALLS), (slope * g, slope, 0)
+        return [a + weight * b - c for a, b, c in zip(found, whole, corner, strict=True)]
 
-    def _uncapped_term(self, row: int, g: arb, mu: fmpq) -> tuple[arb, arb, arb]:
-        weight, side = arb(self.weights[row]), -1 if g.mid() < 0 else 1
-        value, slope, curvature = self.penalty.derivatives((0, 1, 2), side * g, arb(mu), BALLS)
-        return weight * value, side * weight * slope, weight * curvature
+    def _plain_term(self, row: int, g: arb, mu: fmpq, equality: bool) -> Vector:
+        weight, level = arb(self.weights[row]), arb(mu)
+        piece = self.penalty.piece_at(g, level, equality)
+        return [weight * a for a in piece.derivatives((0, 1, 2), g, level, BALLS)]

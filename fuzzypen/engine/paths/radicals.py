@@ -13,6 +13,7 @@ import flint
 import sympy as sp
 from flint import acb_poly, arb
 
+from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Path
 from fuzzypen.numerics.comparisons import Undecided
 from fuzzypen.numerics.reals import from_fmpq, log2
@@ -132,6 +133,23 @@ def ratio(tower: Tower, value: TowerElement) -> sp.Expr:
         bottom = tower.written(value.bottom)
         return sp.Add(*(term / bottom for term in sp.Add.make_args(tower.written(value.top))))
     return tower.express(value)
+
+
+def in_reciprocals(expr: sp.Expr) -> sp.Expr:
+    """The formula with 1/μ under its roots, as texts on barriers print it, if that is no longer.
+
+    >>> in_reciprocals((mu + sp.sqrt(mu**2 + 2 * mu)) / (2 * mu))
+    sqrt(1 + 2/mu)/2 + 1/2
+    """
+
+    def divided(root: sp.Pow) -> sp.Expr:
+        terms = sp.Add.make_args(sp.expand_mul(root.base))
+        top = max(term.as_coeff_exponent(mu)[1] for term in terms)
+        return mu ** (top * root.exp) * sp.Add(*(term / mu**top for term in terms)) ** root.exp
+
+    other = expr.replace(lambda e: e.is_Pow and e.base.is_Add and not e.exp.is_Integer, divided)
+    other = sp.expand_mul(other, deep=False)
+    return other if sp.count_ops(other) <= sp.count_ops(expr) + 2 else expr
 
 
 def _tidied(shift: sp.Expr, offset: sp.Expr) -> sp.Expr:

@@ -17,10 +17,17 @@ from fuzzypen.runtime.budget import Budget
 
 NO_PATH = "No minimiser of the penalised function was found for large μ."
 NO_SERIES = "No series in powers of 1/μ was found for x(μ), which may have no limit; see the table."
-NEVER_EXACT = (
-    "The penalty of power 1 is exact at no μ here: the optimum isn't regular, and x(μ) only "
-    "tends to it."
+NO_BARRIER_PATH = (
+    "No minimiser of the penalised function was found. A penalty that charges feasible points may "
+    "have none where the set of optima is unbounded; bound the variables."
 )
+NO_EXPANSION = "No series in powers of 1/μ and log μ was found for x(μ); see the table."
+ON_A_FACE = (
+    "Along the face of optima only exponentially small terms decide x(μ), so no series is given."
+)
+FACE_UNDECIDED = f"{ON_A_FACE} Its limit on the face wasn't found, and may not be this point."
+FAINT = "The series leaves out the terms of the slack constraints, which are exponentially small."
+NEVER_EXACT = "The penalty has a corner, but is exact at no μ here: x(μ) only tends to the optimum."
 _TRAP_STEPS = 60
 
 
@@ -29,7 +36,7 @@ def on_threshold(value: sp.Expr, proved: bool, convex: bool) -> str:
     where = "every μ > 0" if value == 0 else f"μ > {number_text(value)}"
     if not proved:
         return (
-            f"At power 1 the point is stationary for the penalised function for {where}. It was "
+            f"The point is stationary for the penalised function for {where}. It was "
             "found to be a local minimiser of it for large μ, but no threshold is proved."
         )
     what = "minimises" if convex else "is a local minimiser of"

@@ -3,8 +3,10 @@
 Each step doubles the number of right terms. At a regular optimum the limit and its multipliers are
 start enough. At a degenerate one the matrix is singular at s = 0 but not as a matrix of series, and
 the start needs leading terms: these are guessed from their digits, and convergence proves them.
+log μ is one more constant of the coefficients' field.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,22 +17,26 @@ from flint import arb
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.paths.asymptotics import Expansion
 from fuzzypen.engine.paths.stationarity import Stationarity
+from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import Arithmetic
 from fuzzypen.numerics.comparisons import Undecided
+from fuzzypen.numerics.number_field import minimal_polynomial, root_near
+from fuzzypen.numerics.reals import from_fmpq
 from fuzzypen.numerics.series import NoExpansion, Series, Substitution
 from fuzzypen.numerics.tower import Tower, TowerElement
 
 _NEVER = 10**6
-_STEPS = 14
+_STEPS, _LIMIT_DEGREE = 14, 6
 _GUESS_BITS = 2400
+_LOG, _SIZE, _PULL = sp.Dummy("L"), sp.Dummy(positive=True), sp.Dummy()
 
 
 class _OnSeries(Arithmetic):
     """Constants get `width` terms, and 0 is exact."""
 
-    def __init__(self, tower: Tower, width: int) -> None:
-        self._tower, self._width = tower, width
+    def __init__(self, tower: Tower, width: int, root: int) -> None:
+        self._tower, self._width, self._root = tower, width, root
 
     def constant(self, value: sp.Expr) -> Series:
         if value == 0:
@@ -41,7 +47,15 @@ class _OnSeries(Arithmetic):
         return base ** sp.Integer(exponent)
 
     def call(self, name: str, operand: Series) -> Series:
-        return operand.to_order(min(operand.order, self._width)).through(getattr(sp, name))
+        tower, shift = self._tower, sp.S.Zero
+        operand = operand.to_order(min(operand.order, self._width))
+        if name == "exp" and operand.terms and operand.low == 0:  # exp(k·log μ) is a power of μ.
+            count = tower.express(operand[0]).coeff(_LOG)
+            operand, shift = operand - self.constant(count * _LOG), -count * self._root
+        if not shift.is_Integer:
+            raise NoExpansion
+        found = operand.through(getattr(sp, name))
+        return Series(tower, found.low + int(shift), found.terms)
 
 
 def lifted(system: Stationarity, seen: Expansion, limit: Point) -> list[list[sp.Expr]] | None:
@@ -49,7 +63,7 @@ def lifted(system: Stationarity, seen: Expansion, limit: Point) -> list[list[sp.
 
     They are checked against the numeric expansion `seen`.
     """
-    tower = Tower()
+    tower = Tower({_LOG: arb(_GUESS_BITS) * arb(2).log()} if seen.is_bare else {})
     try:
         roots = {root for value in limit for root in value.atoms(sp.CRootOf)}
         for root in sorted(sp.ordered(roots), key=lambda root: -root.poly.degree()):
@@ -63,18 +77,18 @@ def lifted(system: Stationarity, seen: Expansion, limit: Point) -> list[list[sp.
         for a, b in zip(exact, numeric, strict=False):
             if not (tower.ball(a).overlaps(b) or (b.is_zero() and tower.ball(a).contains(0))):
                 return None
-    return [[end, *map(tower.express, rest[1:])] for end, rest in zip(limit, terms, strict=True)]
+    written = ([tower.express(c).xreplace({_LOG: sp.log(mu)}) for c in row] for row in terms)
+    return [[end, *rest[1:]] for end, rest in zip(limit, written, strict=True)]
 
 
 def guessed_limit(seen: Expansion) -> Point | None:
-    """The point of rationals and radicals that the limit seems to be; `lifted` must confirm it."""
-    tower = Tower()
-    try:
-        point = [_guessed(tower, [a], [], 6).to_order(1)[0] for a in seen.limit]
-    except Undecided:
-        return None
-    missed = any(not (exact or a.is_zero()) for exact, a in zip(point, seen.limit, strict=True))
-    return None if missed else tuple(map(tower.express, point))
+    """The algebraic point that the limit seems to be; `lifted` must confirm it."""
+    bits = min([_GUESS_BITS, *(a.rel_accuracy_bits() - 32 for a in seen.limit if not a.is_zero())])
+    with flint.ctx.workprec(_GUESS_BITS):
+        polys = [minimal_polynomial(a, bits, _LIMIT_DEGREE) for a in seen.limit]
+        if any(poly is None for poly in polys):
+            return None
+        return tuple(root_near(poly, a) for poly, a in zip(polys, seen.limit, strict=True))
 
 
 def expanded(formula: sp.Expr, seen: Expansion) -> sp.Expr | None:
@@ -91,42 +105,68 @@ def expanded(formula: sp.Expr, seen: Expansion) -> sp.Expr | None:
 def _start(
     tower: Tower, system: Stationarity, seen: Expansion, x: list[TowerElement]
 ) -> list[Series]:
-    unit, zero = system.penalised.penalty.unit, tower.convert(sp.S.Zero)
-    place = seen.root // unit
-    violations = seen.violations
-    regular = seen.root == unit and not system.penalised.penalty.is_exact
-    regular = regular and all(terms[0].is_zero() for terms in violations)
-    estimates = _multipliers(
-        tower, system, x, [not t[place].is_zero() for t in violations], regular
-    )
-    if estimates and all(estimates):
-        z = [Series(tower, 0, [value]) for value in x]
-    else:
-        z = [_guessed(tower, terms, [value]) for value, terms in zip(x, seen.terms, strict=False)]
-    for i, (k, terms) in enumerate(zip(system.sides, violations, strict=True)):
-        if estimates and estimates[i]:
-            side = tower.convert(sp.Integer(system.sides[k]))
-            size = estimates[i] * side / tower.convert(system.strength(k))
-            z.append(Series(tower, place, [side * tower.root(size, sp.Rational(1, unit))]))
+    """A row starts at its limit, or if that is 0, where its slope is its multiplier."""
+    limits = system.penalised.constraints.values(x, tower)
+    estimates, rows = _multipliers(tower, system, seen, x), list[Series | None]()
+    for k, terms in zip(system.sides, seen.violations, strict=True):
+        if not terms[0].is_zero():
+            rows.append(Series(tower, 0, [limits[k]]))
         else:
-            z.append(_guessed(tower, terms, []))
-    return z + [Series(tower, 0, [zero])] * (len(system.with_unknown) - len(system.sides))
+            rows.append(_at_slope(tower, system, k, estimates[k], seen) if k in estimates else None)
+    plain = rows and None not in rows and seen.root == system.penalised.penalty.unit
+    z = [
+        Series(tower, 0, [value]) if plain else _guessed(tower, terms, [value])
+        for value, terms in zip(x, seen.terms, strict=True)
+    ]
+    z += [v or _guessed(tower, terms, []) for v, terms in zip(rows, seen.violations, strict=True)]
+    zero = Series(tower, 0, [tower.convert(sp.S.Zero)])
+    return z + [zero] * (len(system.with_unknown) - len(system.sides))
 
 
 def _multipliers(
-    tower: Tower, system: Stationarity, x: list[TowerElement], strong: list[bool], regular: bool
-) -> list[TowerElement] | None:
-    """The limits of the pulls, where the equations of Karush, Kuhn and Tucker fix them."""
-    if not regular:
-        return None
+    tower: Tower, system: Stationarity, seen: Expansion, x: list[TowerElement]
+) -> dict[int, TowerElement]:
+    """The limits of the estimates that aren't 0, where the KKT equations fix them."""
+    if system.penalised.penalty.is_exact or any(u is None for u in seen.estimates):
+        return {}
     gradient, *normals = system.penalised.functions.jacobian(x, tower)
-    rows = [k for k, counts in zip(system.sides, strong, strict=True) if counts]
+    rows = [k for k, u in zip(system.sides, seen.estimates, strict=True) if u != 0]
     lines = [[Series(tower, 0, [normals[k][i]]) for k in rows] for i in range(len(x))]
     found = _solve(lines, [Series(tower, 0, [-a]) for a in gradient], range(len(rows)))
-    if len(found) < len(rows):
+    return {k: found[j][0] for j, k in enumerate(rows)} if len(found) == len(rows) else {}
+
+
+def _at_slope(
+    tower: Tower, system: Stationarity, row: int, estimate: TowerElement, seen: Expansion
+) -> Series | None:
+    """The leading term of the v at which a row's term has this slope; None if it isn't found."""
+    side, weight = system.sides[row], tower.convert(from_fmpq(system.penalised.weights[row]))
+    size = _inverse(system.pieces[row].slope.xreplace({G: side * _SIZE}))
+    if size is None:
         return None
-    estimates = {k: found[j][0] for j, k in enumerate(rows)}
-    return [estimates.get(k, tower.convert(sp.S.Zero)) for k in system.sides]
+    level = Series.monomial(tower, tower.convert(sp.S.One), -seen.root, 1)
+    pull = Series(tower, 0, [estimate / weight])
+    try:
+        return Substitution(tower, {mu: level, _PULL: pull}, 1)(side * size)
+    except NoExpansion:
+        return None
+
+
+@functools.lru_cache(maxsize=32)
+def _inverse(slope: sp.Expr) -> sp.Expr | None:
+    """The size at which the slope is `_PULL`, by undoing one operation after another."""
+    value = _PULL
+    while slope != _SIZE:
+        constant, rest = slope.as_independent(_SIZE, as_Add=slope.is_Add)
+        if rest != slope:
+            value, slope = value - constant if slope.is_Add else value / constant, rest
+        elif isinstance(slope, sp.exp):
+            value, slope = sp.log(value), slope.args[0]
+        elif slope.is_Pow and slope.exp.is_Rational:
+            value, slope = value ** (1 / slope.exp), slope.base
+        else:
+            return None
+    return sp.expand_log(value).xreplace({sp.log(mu): _LOG})
 
 
 def _guessed(tower: Tower, terms: list[arb], known: list[TowerElement], most: int = 24) -> Series:
@@ -152,7 +192,7 @@ def _converged(
     spare, right, before = 0, 1, -_NEVER
     for _ in range(_STEPS):
         width = min(2 * right, wanted) + spare
-        arithmetic = _OnSeries(tower, width)
+        arithmetic = _OnSeries(tower, width, seen.root)
         level = Series.monomial(tower, tower.convert(sp.S.One), -seen.root, width)
         z = [a.to_order(width + (a.low if a.terms and j >= size else 0)) for j, a in enumerate(z)]
         z[size:] = [a if a.terms else Series(tower, _NEVER, []) for a in z[size:]]

@@ -1,32 +1,37 @@
 """The equations of the path for large μ, in any arithmetic.
 
-Each violated row has an unknown v of its own, which keeps the degrees low and the system regular:
-∇f + Σ p·w·μ·v^(p−1)·∇g = 0 and g = v. A row that is zero along the path gives g = 0, and at power 1
-it has a multiplier as its unknown, since the penalty has a corner there.
+Each charged row has an unknown v of its own, which keeps the degrees low and the system regular:
+∇f + Σ φ′(v)·∇g = 0 and g = v, where φ is its term. A row that is zero along the path gives g = 0,
+and where the penalty has a corner it has a multiplier as its unknown.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
 
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective
+from fuzzypen.engine.penalties.piece import Piece
 from fuzzypen.numerics.arithmetics import Arithmetic
 from fuzzypen.numerics.reals import from_fmpq
 
 
 @dataclass(frozen=True)
 class Stationarity:
-    """`sides` has the sign of each violated row, by index, and `tight` the rows that stay zero.
+    """`sides` has the sign of each charged row, by index, and `tight` the rows that stay zero.
 
-    `held` variables could move along a flat valley, and are kept at their limits.
+    `held` variables could move along a flat valley, and are kept at their limits. `pieces` has the
+    formula of each row that isn't tight. `faint` rows are charged less than any power of 1/μ; they
+    are left out, so that the equations then give the series but no closed form.
     """
 
     penalised: PenalisedObjective
     sides: dict[int, int]
     tight: tuple[int, ...] = ()
     held: tuple[int, ...] = ()
+    pieces: dict[int, Piece] = field(default_factory=dict)
+    faint: tuple[int, ...] = ()
 
     @property
     def size(self) -> int:
@@ -42,10 +47,6 @@ class Stationarity:
     def _stated(self) -> list[int]:
         corner = self.penalised.penalty.is_exact
         return [*self.sides, *(k for k in self.tight if corner or self.penalised.equalities[k])]
-
-    def strength(self, row: int) -> sp.Rational:
-        """The c for which a row's multiplier estimate is like c·μ·|v|^(order − 1) in size."""
-        return self.penalised.penalty.strength * from_fmpq(self.penalised.weights[row])
 
     def residuals(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> list[Any]:
         """The gradient of P, and then the equations g = v and g = 0."""
@@ -66,7 +67,7 @@ class Stationarity:
         weights = [one, *(estimates.get(k, 0) for k in range(len(normals)))]
         lines = functions.hessian(x, weights, arithmetic)
         for k, v in zip(self.with_unknown, z[self.size :], strict=True):
-            slope = self._derivative(2, k, v, mu, arithmetic) if k in self.sides else one
+            slope = self.derivative(2, k, v, mu, arithmetic) if k in self.sides else one
             for line, entry in zip(lines, normals[k], strict=True):
                 line.append(slope * entry)
         for k in self._stated:
@@ -77,11 +78,10 @@ class Stationarity:
     def _estimates(self, z: Sequence[Any], mu: Any, arithmetic: Arithmetic) -> dict[int, Any]:
         estimates = dict(zip(self.with_unknown, z[self.size :], strict=True))
         return estimates | {
-            k: self._derivative(1, k, estimates[k], mu, arithmetic) for k in self.sides
+            k: self.derivative(1, k, estimates[k], mu, arithmetic) for k in self.sides
         }
 
-    def _derivative(self, order: int, row: int, v: Any, mu: Any, arithmetic: Arithmetic) -> Any:
-        """Of a violated row's term by the row's value v."""
-        side, penalised = self.sides[row], self.penalised
-        (value,) = penalised.penalty.derivatives((order,), v if side > 0 else -v, mu, arithmetic)
-        return arithmetic.constant(side**order * from_fmpq(penalised.weights[row])) * value
+    def derivative(self, order: int, row: int, v: Any, mu: Any, arithmetic: Arithmetic) -> Any:
+        """Of a charged row's term by the row's value v. The first estimates its multiplier."""
+        (value,) = self.pieces[row].derivatives((order,), v, mu, arithmetic)
+        return arithmetic.constant(from_fmpq(self.penalised.weights[row])) * value

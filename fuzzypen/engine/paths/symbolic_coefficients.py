@@ -16,9 +16,10 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Outcome, Path
 from fuzzypen.engine.paths.elimination import solved
 from fuzzypen.engine.paths.penalised_objective import enclosed
+from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.comparisons import Undecided
-from fuzzypen.numerics.reals import approximate, ball
+from fuzzypen.numerics.reals import ball
 from fuzzypen.numerics.tower import Tower
 from fuzzypen.runtime.budget import Budget
 
@@ -38,12 +39,13 @@ def in_symbols(
     if x is None:
         return [Path()] * len(variables)
     at = {**values, **dict(zip(variables, x, strict=True))}
-    function = program.objective
+    gradient = [program.objective.diff(variable) for variable in variables]
     for row in program.rows:
-        if row.name in outcome.trajectory.violated or (row.equality and penalty.is_even):
-            side = -1 if not penalty.is_even and approximate(row.expr.xreplace(at), 5) < 0 else 1
-            function += row.weight * penalty.term(side * row.expr)
-    gradient = [function.diff(variable) for variable in variables]
+        if row.name in outcome.trajectory.violated:
+            g = ball(row.expr.xreplace(at), _BITS)
+            slope = penalty.piece_at(g, ball(level), row.equality).slope.xreplace({G: row.expr})
+            pairs = zip(gradient, variables, strict=True)
+            gradient = [a + row.weight * slope * row.expr.diff(variable) for a, variable in pairs]
     hessian = sp.Matrix(gradient).jacobian(variables)
     if hessian.has(*variables):
         given = {**values, mu: level}

@@ -16,16 +16,19 @@ from fuzzypen.engine import notes
 from fuzzypen.engine.outcome import Optimum, Path, Trajectory
 from fuzzypen.engine.paths import asymptotics, remarks, validity
 from fuzzypen.engine.paths.asymptotics import Expansion, Regime
+from fuzzypen.engine.paths.centroid import FaceTracer, centroid
 from fuzzypen.engine.paths.continuation import (
     CENTRE_BITS,
     Continuation,
     SmoothedContinuation,
+    ends_on_a_face,
     free_variables,
     is_local_minimiser,
     is_unconstrained_stationary,
 )
 from fuzzypen.engine.paths.elimination import eliminated
 from fuzzypen.engine.paths.exact_penalty import threshold
+from fuzzypen.engine.paths.interior import phase_one, short_interior_point
 from fuzzypen.engine.paths.minorant import has_convex_minorant, sides_at
 from fuzzypen.engine.paths.penalised_objective import (
     PenalisedObjective,
@@ -34,10 +37,12 @@ from fuzzypen.engine.paths.penalised_objective import (
     gap,
     vector,
 )
+from fuzzypen.engine.paths.radicals import in_reciprocals
 from fuzzypen.engine.paths.series_lifting import expanded, guessed_limit, lifted
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.engine.paths.tracer import SmoothTracer
 from fuzzypen.engine.paths.unbounded_penalty import unbounded_penalty
+from fuzzypen.engine.penalties.exponential import ExponentialPenalty
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.numerics.comparisons import is_near
@@ -55,7 +60,7 @@ _SHARE, _PATIENCE = 0.25, 20.0
 def follow(program: Program, optimum: Optimum, settings: Settings, budget: Budget) -> Trajectory:
     """The minimisers of the penalised function as μ grows. It never raises `OutOfTime`."""
     if optimum.status == "unbounded":
-        return Trajectory(notes=(notes.UNBOUNDED_PENALTY,))
+        return Trajectory(notes=(notes.on_unbounded(settings.penalty),))
     work = budget.attempt(_Follower, program, optimum, settings, budget)
     if work is None:
         return Trajectory(notes=(notes.LATE_PATH,))
@@ -63,7 +68,7 @@ def follow(program: Program, optimum: Optimum, settings: Settings, budget: Budge
         work.note(notes.LATE_PATH)
     if work.found.paths and not (work.tracer.is_global or work.said_local):
         work.note(notes.LOCAL_PATH)
-    return replace(work.found, tracer=work.tracer)
+    return replace(work.found, tracer=work.found.tracer or work.tracer if work.has_rows else None)
 
 
 class _Follower:
@@ -75,20 +80,24 @@ class _Follower:
         self._digits = settings.digits + _SPARE_DIGITS
         self._start = tuple(settings.start.get(x, sp.S.Zero) for x in program.variables)
         self._goal = None if optimum.status == "infeasible" else optimum.x
-        pulled = any(optimum.multipliers.values())
+        self._penalty, self._qp = settings.penalty, as_quadratic(program)
+        pulled = any(optimum.multipliers.values()) or (
+            program.rows and not self._penalty.is_exterior
+        )
         if self._goal and not pulled and is_unconstrained_stationary(self._penalised, self._goal):
             self._penalised = replace(self._penalised, flat=True)
-        qp = as_quadratic(program)
-        either = dict.fromkeys(range(len(program.rows)), 0)
-        convex = qp.is_convex if qp else has_convex_minorant(self._penalised, either)
-        self.found, self.said_local = Trajectory(), False
+        qp, either = self._qp, dict.fromkeys(range(len(program.rows)), 0)
+        convex = self._penalty.is_convex and (
+            qp.is_convex if qp else has_convex_minorant(self._penalised, either)
+        )
+        self.found, self.said_local, self.has_rows = Trajectory(), False, True
         self.tracer = SmoothTracer(
             self._penalised,
             self._start if self._goal is None else self._goal,
             self._goal is not None,
             (*optimum.ties[:4], *([self._start] if settings.start else ())),
             convex,
-            qp and replace(qp, weights=self._penalised.weights),
+            replace(qp, weights=self._penalised.weights) if qp and self._penalty.is_power else None,
             is_global=convex,
         )
 
@@ -97,9 +106,9 @@ class _Follower:
             self.found = replace(self.found, notes=(*self.found.notes, sentence))
 
     def run(self) -> bool:
-        if not self._is_constant():
+        if not (self._is_constant() or self._ends_at_centroid()):
             self._continue()
-        if not self.tracer.convex:
+        if not self.tracer.convex and self._penalty.is_power:
             found = self._in_a_share(unbounded_penalty, self._penalised, self.tracer.centre)
             self.tracer = replace(self.tracer, unbounded_below=found)
             self.said_local |= found is not None and found.below is sp.oo
@@ -117,7 +126,7 @@ class _Follower:
     def _is_constant(self) -> bool:
         """Whether the optimum itself is the minimiser for large μ."""
         x, penalised, convex = self._goal, self._penalised, self.tracer.convex
-        if x is None:
+        if x is None or (self._program.rows and not self._penalty.is_exterior):
             return False
         proved, start = self._optimum.status in ("global", "local"), None
         tight = sides_at(penalised, x)
@@ -127,6 +136,7 @@ class _Follower:
         )
         if penalised.penalty.is_exact:
             least = threshold(self._program, penalised, self._optimum, self._budget)
+            least = least and least.for_jump(penalised.penalty.jump)
             if least is not None and proved and (least.regular or convex):
                 start = least.value
             elif least is None or not self._corner_holds(x):
@@ -148,6 +158,26 @@ class _Follower:
         self._holds(x, start)
         return True
 
+    def _ends_at_centroid(self) -> bool:
+        """Whether this is a face of a convex quadratic program under an exponential penalty."""
+        exponential = isinstance(self._penalty, ExponentialPenalty)
+        if not (
+            exponential and self._qp and self._qp.is_convex and self._goal and self._optimum.ties
+        ):
+            return False
+        if (limit := centroid(self._program, self._goal, self._budget)) is None:
+            self.has_rows = False
+            self.note(remarks.NO_BARRIER_PATH)
+            return True
+        self.found = Trajectory(
+            (Path(),) * len(limit),
+            self._switched_on(range(len(self._program.rows))),
+            tracer=FaceTracer(self._penalised, limit, self.tracer.convex),
+            notes=(remarks.ON_A_FACE,),
+            limit=None if limit == self._goal else limit,
+        )
+        return True
+
     def _switched_on(self, broken: Collection[int]) -> tuple[str, ...]:
         rows = enumerate(self._program.rows)
         return tuple(row.name for k, row in rows if row.equality or k in broken)
@@ -163,26 +193,46 @@ class _Follower:
         self.tracer = replace(self.tracer, formulas=tuple(formulas), valid_from=start)
 
     def _continue(self) -> None:
-        branch, budget = self._continuation(), self._budget
+        branch, budget, penalty = self._continuation(), self._budget, self._penalty
+        if isinstance(branch, Continuation) and not penalty.is_power:
+            self._picked_up(branch)
+            if penalty.is_fading and ends_on_a_face(branch, budget):
+                tracer = FaceTracer(self._penalised, self.tracer.centre, self.tracer.convex)
+                self.found = replace(self.found, tracer=tracer)
+                return self.note(remarks.FACE_UNDECIDED)
         regime = None if branch is None else asymptotics.regime(branch, budget)
         if branch is None or regime is None:
-            return self.note(remarks.NO_PATH if self._goal is None else notes.NO_PATH_TO_POINT)
+            return self.note(self._why_no_path())
         system = regime.system
-        point = tuple(decimal(a, 400) for a in regime.z[: system.size])
         charged = dict.fromkeys(system.with_unknown, 0) | system.sides
         convex = self.tracer.convex or has_convex_minorant(self._penalised, charged)
-        seed = regime.level, point, system.held
+        point = tuple(decimal(a, 400) for a in regime.z[: system.size])
+        seed = self.tracer.seed or (regime.level, point, system.held)
         self.tracer = replace(self.tracer, seed=seed, is_global=convex)
-        self.found = replace(self.found, violated=self._switched_on(system.sides))
+        self._describe(system)
         order, bits = self._settings.order, bits_for(self._digits)
-        seen = asymptotics.expansion(branch, list(system.sides), order, bits, budget)
+        seen = asymptotics.expansion(branch, system, order, bits, budget)
+        if seen is None and not penalty.is_power:
+            seen = asymptotics.bare_limit(branch, system, order, budget)
         if seen is None:
             return self.note(remarks.NO_SERIES)
         limit = self._series(system, seen)
         if isinstance(branch, Continuation) and (free := free_variables(branch, budget)):
             self.note(remarks.on_free_variables([self._program.variables[i] for i in free]))
-        self._formulas(regime, seen, limit)
+        if self.found.paths[0].series is None:
+            self.note(remarks.NO_EXPANSION)
+        if not system.faint:
+            self._formulas(regime, seen, limit)
+        elif self.found.paths[0].series is not None:
+            self.note(remarks.FAINT)
         return None
+
+    def _why_no_path(self) -> str | None:
+        if not self.has_rows:
+            return None
+        if not self._penalty.is_exterior:
+            return remarks.NO_BARRIER_PATH
+        return remarks.NO_PATH if self._goal is None else notes.NO_PATH_TO_POINT
 
     def _continuation(self) -> Continuation | SmoothedContinuation | None:
         penalised, centre = self._penalised, vector(self.tracer.centre, CENTRE_BITS)
@@ -190,10 +240,44 @@ class _Follower:
             centre = _in_domain(penalised, centre)
         if penalised.penalty.is_exact:
             return SmoothedContinuation(penalised, centre, self._goal is not None)
-        branch = (
-            None if self._goal is None else Continuation.towards(penalised, centre, self._budget)
+        if self._goal is not None and (
+            near := Continuation.towards(penalised, centre, self._budget)
+        ):
+            return near
+        if self._penalty.is_barrier and not all(penalised.equalities):
+            inside = phase_one(self._program, penalised, self._budget.share(0.5))
+            if isinstance(inside, str):
+                self.has_rows = False
+                self.note(inside)
+                return None
+            self.found = replace(self.found, interior=inside)
+            self.tracer = replace(self.tracer, starts=(*self.tracer.starts, inside))
+            centre = vector(inside, CENTRE_BITS)
+        return Continuation.below(penalised, centre, self._budget)
+
+    def _picked_up(self, branch: Continuation) -> None:
+        """The table can start from here, whatever else there is time for."""
+        level, x = branch.first
+        point = tuple(decimal(a, 400) for a in x)
+        starts = (*self.tracer.starts, point)
+        self.tracer = replace(self.tracer, seed=(level, point, branch.held), starts=starts)
+        inequalities = [row.weight for row in self._program.rows if not row.equality]
+        if self._penalty.is_barrier and inequalities:
+            bounded = self.tracer.convex and self._goal is not None
+            self.found = replace(
+                self.found,
+                interior=short_interior_point(self._penalised, x),
+                gap=self._penalty.duality_gap(sum(inequalities)) if bounded else None,
+            )
+
+    def _describe(self, system: Stationarity) -> None:
+        rows, penalty = self._program.rows, self._penalty
+        slopes = {rows[k].name: penalty.weight * p.slope for k, p in system.pieces.items()}
+        self.found = replace(
+            self.found,
+            violated=self._switched_on({*system.sides, *system.faint}),
+            slopes={} if penalty.is_power else slopes,
         )
-        return branch or Continuation.below(penalised, centre, self._budget)
 
     def _series(self, system: Stationarity, seen: Expansion) -> Point:
         """Put in the numeric series, then the exact one. Returns the limit."""
@@ -203,7 +287,7 @@ class _Follower:
         if goal is not None and arrives:
             limit = tuple(a if b.has(sp.Float) else b for a, b in zip(limit, goal, strict=True))
         self._show(seen, [[end, *row[1:]] for end, row in zip(limit, numeric, strict=True)])
-        self.found = replace(self.found, rate=seen.rate, limit=None if arrives else limit)
+        self.found = replace(self.found, limit=None if arrives else limit)
         hoped = limit if arrives else guessed_limit(seen)
         if hoped is not None and not any(value.has(sp.Float) for value in hoped):
             self._budget.doing("expanding x(μ) in a series")
@@ -212,34 +296,38 @@ class _Follower:
                 limit = hoped
         if not arrives:
             self.found = replace(self.found, limit=limit)
-            violating = any(not terms[0].is_zero() for terms in seen.violations)
-            smooth = self._penalised.is_smooth_at(enclosed(limit, _BITS))
-            self.note(remarks.on_limit(limit, smooth, violating, self._optimum))
-        elif not self._penalised.penalty.is_exact:
+            if self._penalty.is_power or self._optimum.status == "infeasible":
+                violating = any(not terms[0].is_zero() for terms in seen.violations)
+                smooth = self._penalty.is_power and self._penalised.is_smooth_at(
+                    enclosed(limit, _BITS)
+                )
+                self.note(remarks.on_limit(limit, smooth, violating, self._optimum))
+        if self._penalty.is_exact:
+            self.note(remarks.NEVER_EXACT if arrives and seen.rate else None)
+        elif arrives or not self._penalty.is_power:
             self.found = replace(self.found, multipliers=dict(self._multipliers(system, seen)))
-        elif seen.rate:
-            self.note(remarks.NEVER_EXACT)
         return limit
 
     def _multipliers(self, system: Stationarity, seen: Expansion) -> Iterator[tuple[str, sp.Expr]]:
         """The finite limits of the estimates, exact where they are the optimum's multipliers."""
-        unit = self._penalised.penalty.unit
-        place, rest = divmod(seen.root, unit)
-        for (k, side), terms in zip(system.sides.items(), seen.violations, strict=True):
-            if not rest and terms[place:] and all(term.is_zero() for term in terms[:place]):
-                size = abs(decimal(terms[place], self._digits))
-                end, name = side * system.strength(k) * size**unit, self._program.rows[k].name
+        for k, estimate in zip(system.sides, seen.estimates, strict=True):
+            if estimate is not None:
+                end, name = decimal(estimate, self._digits), self._program.rows[k].name
                 stated = self._optimum.multipliers.get(name, end)
                 yield name, stated if is_near(stated, end) else end
 
     def _show(self, seen: Expansion, coefficients: list[list[sp.Expr]]) -> None:
-        paths = tuple(Path(series=seen.written(row)) for row in coefficients)
-        self.found = replace(self.found, paths=paths)
+        """With the limits alone there is no series to show."""
+        known = len(coefficients[0]) > seen.last
+        paths = tuple(Path(series=seen.written(row) if known else None) for row in coefficients)
+        moving = [k for row in coefficients for k, c in enumerate(row) if k and c != 0]
+        rate = seen.rate or (sp.Rational(min(moving), seen.root) if moving else None)
+        self.found = replace(self.found, paths=paths, rate=rate)
 
     def _formulas(self, regime: Regime, seen: Expansion, limit: Point) -> None:
         paths = list(self.found.paths)
-        series = [path.series or sp.S.Zero for path in paths]
-        exact = not any(terms.has(sp.Float) for terms in series)
+        series: list[Any] = [path.series for path in paths]
+        exact = not any(terms is None or terms.has(sp.Float) for terms in series)
         if exact and seen.terminates and self._is_stationary(regime, series):
             paths = [replace(path, expr=path.series) for path in paths]
         else:
@@ -250,7 +338,9 @@ class _Follower:
                 share.isolated(eliminated, regime, held, share.share(0.8)) or ()
             ):
                 own = None
-                if path.expr is not None and series[i].has(sp.Float):
+                if path.expr is not None and not self._penalty.is_power:
+                    path = replace(path, expr=in_reciprocals(path.expr))
+                if path.expr is not None and (series[i] is None or series[i].has(sp.Float)):
                     own = self._in_a_share(lambda _, e=path.expr: expanded(e, seen))
                 paths[i] = replace(path, series=series[i] if own is None else own)
         self.found = replace(self.found, paths=tuple(paths))

@@ -1,4 +1,4 @@
-"""Proofs that the penalised function is unbounded below, by a curve along which it falls.
+"""Proofs that P is unbounded below under a power penalty, by a curve along which it falls.
 
 A cubic objective outruns a quadratic penalty, and 1/x falls without end beside its pole. The curves
 tried are monomial ones to infinity and straight ones to a pole. Two far points pick the most
@@ -122,8 +122,8 @@ def _proved(penalised: PenalisedObjective, point: Point) -> UnboundedPenalty | N
         for g, equality, weight in zip(rows, penalised.equalities, penalised.weights, strict=True):
             end = _at_infinity(g)  # A bounded violation changes nothing.
             if end is sp.oo or (equality and end is -sp.oo):
-                penalty_value += reals.from_fmpq(weight) * penalised.penalty.measure(
-                    sp.sign(end) * g
+                penalty_value += (
+                    reals.from_fmpq(weight) * (sp.sign(end) * g) ** penalised.penalty.order
                 )
         below = _at_infinity(-objective / penalty_value)
         closed = below.is_finite and _at_infinity(objective + below * penalty_value) == -sp.oo

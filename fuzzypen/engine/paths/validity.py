@@ -17,6 +17,7 @@ from flint import arb, fmpq_poly
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.paths.asymptotics import Regime
 from fuzzypen.engine.paths.stationarity import Stationarity
+from fuzzypen.engine.penalties.piece import G
 from fuzzypen.expressions.coefficients import coefficients, is_linear, rational
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.expressions.domains import domain_of
@@ -37,7 +38,7 @@ point.
 def is_stationary(regime: Regime, formulas: Sequence[sp.Expr]) -> bool:
     """Whether substitution proves the formulas. At a corner of the penalty it proves nothing."""
     system = regime.system
-    if len(system.with_unknown) > len(system.sides):
+    if len(system.with_unknown) > len(system.sides) or system.faint:
         return False
     try:
         tower = Tower({mu: arb(regime.level)})
@@ -85,20 +86,18 @@ def _conditions(
     penalised = system.penalised
     z, rows = _point(tower, system, formulas)
     finite: list[TowerElement] = []
-
-    def may_cross(k: int) -> bool:
-        one_sided = curvature == "minorant" and not is_linear(penalised.constraints.exprs[k])
-        return penalised.penalty.is_even and penalised.equalities[k] and not one_sided
-
-    positive = [
-        g if system.sides.get(k, -1) > 0 else -g
-        for k, g in enumerate(rows)
-        if g and not may_cross(k)
-    ]
+    # The minorant charges a curved equality on one side only.
+    curved = (k for k in system.sides if penalised.equalities[k] and curvature == "minorant")
+    sided = [k for k in curved if not is_linear(penalised.constraints.exprs[k])]
+    signed = [rows[k] if system.sides[k] > 0 else -rows[k] for k in sided]
+    signed += [-g for k, g in enumerate(rows) if k not in system.pieces]
     at = dict(zip(penalised.functions.variables, formulas, strict=True))
     domain = [c for expr in (*penalised.functions.exprs, *formulas) for c in domain_of(expr)]
-    for k, side in system.sides.items():
-        domain += penalised.penalty.domain(side * penalised.constraints.exprs[k])
+    for k, piece in system.pieces.items():
+        row = {G: penalised.constraints.exprs[k]}
+        signed += [tower.convert(c.xreplace(row).xreplace(at)) for c in piece.conditions]
+        domain += [c._replace(expr=c.expr.xreplace(row)) for c in domain_of(piece.term)]
+    positive = [number for number in signed if number]
     for inner, relation in domain:
         number = tower.convert(inner.xreplace(at))
         if relation == "!=":
@@ -116,6 +115,8 @@ def _lagrangian_minors(
     tower: Tower, system: Stationarity, z: list[TowerElement]
 ) -> list[TowerElement]:
     functions, size = system.penalised.functions, system.size
+    if not system.penalised.penalty.is_convex:
+        raise Undecided
     index = {x: j for j, x in enumerate(functions.variables)}
     for k in (-1, *system.sides):
         if coefficients(functions.exprs[k + 1], index, 2, rational) is None:
@@ -132,8 +133,9 @@ def _hessian(tower: Tower, system: Stationarity, z: list[TowerElement]) -> list[
     normals = penalised.constraints.jacobian(z[:size], tower)
     pairs = [([line[size + j] for line in lines[:size]], k) for j, k in enumerate(system.sides)]
     for k in system.tight:
-        if penalised.equalities[k] and penalised.penalty.order == 2:
-            scale = level * tower.convert(system.strength(k))
+        if penalised.equalities[k] and len(pieces := penalised.penalty.pieces(True)) == 1:
+            curvature = pieces[0].slope.diff(G).xreplace({G: sp.S.Zero})
+            scale = tower.convert(curvature * reals.from_fmpq(penalised.weights[k]))
             pairs.append(([scale * entry for entry in normals[k]], k))
     for column, k in pairs:
         for i, entry in enumerate(column):

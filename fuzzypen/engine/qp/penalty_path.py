@@ -82,7 +82,7 @@ def follow(
     program: Program, qp: QuadraticProgram, solution: QPSolution, settings: Settings, budget: Budget
 ) -> Followed:
     """The path to the optimum, or to one of its ties if none leads to it. Raises `OutOfTime`."""
-    scale = to_fmpq(settings.penalty.strength)
+    scale = to_fmpq(2 * settings.penalty.weight)
     for x in (solution.x, *solution.ties):
         found = rational_path(
             qp, solution if x is solution.x else QPSolution("optimal", x), scale, budget

@@ -50,6 +50,10 @@ _UNBOUNDED = (
     "The two ends of {} move apart without bound as α falls to 0. They stay at or below 0 only "
     "where the unbounded terms cancel, which the rows for α → 0 ask."
 )
+_ON_ROWS = (
+    "Only the square is integrated over α. This penalty function charges the rows that the cuts "
+    "come down to, and f in the table is F."
+)
 _ESTIMATED = f"A coefficient of F with no formula is an estimate by quadrature, to {DIGITS} digits."
 
 
@@ -62,10 +66,10 @@ class Hukuhara(Method):
     def prepare(self) -> None:
         options = self.options
         penalty = options.settings.penalty
-        if not penalty.is_quadratic:
+        if "power" in options.given and not penalty.is_quadratic:
             raise OptionError("hukuhara is a quadratic penalty method; leave the power out")
         if "weight" not in options.given:
-            penalty = replace(penalty, weight=sp.S.Half)
+            penalty = replace(penalty, weight=penalty.weight / 2)
         self.settings = replace(options.settings, penalty=penalty, force_all=False)
         self.stated = add_levels(integrated_program(self.problem), self.settings, self.budget)
 
@@ -97,6 +101,8 @@ class Hukuhara(Method):
                 "hukuhara can't integrate the penalty of these curved ends, and so can't follow "
                 "x(μ); leave out algorithm and active"
             )
+        if name == "newton" and not settings.penalty.is_quadratic:
+            raise OptionError("hukuhara's newton is quadratic; leave out the penalty function")
         if name == "newton":
             runner = partial(by_newton, followed, settings.penalty)
             controls = algorithms.controls_of(options)
@@ -118,7 +124,7 @@ class Hukuhara(Method):
     def _path(self) -> Outcome:
         """The optimum and x(μ). The engine's own path serves only where its penalty equals Q."""
         program, settings, penalty = self.stated.program, self.settings, self.settings.penalty
-        if self.stated.is_exact:
+        if self.stated.is_exact or not penalty.is_quadratic:
             return engine.solve(program, settings, self.budget.share(0.9))
         found = engine.optimum(program, settings, self.budget.share(0.8))
         if found.x is None or found.status == "unbounded":
@@ -177,8 +183,11 @@ def _solution(model: IntegratedProgram, outcome: Outcome) -> Solution:
         multipliers=halved(found.multipliers),
         details={"estimates": {name: {"lower": a, "upper": b} for name, (a, b) in limits.items()}},
         _explain=partial(steps, model, outcome),
-        _tabulate=partial(iterates, model, outcome),
     )
+    if outcome.penalty.is_quadratic:
+        solution = replace(solution, _tabulate=partial(iterates, model, outcome))
+    else:
+        solution = amended(solution, _ON_ROWS)
     if _has_negative_factor(problem, found):
         solution = amended(solution, _SAME_END)
     if names := [c.name for c in model.conditions if c.remainder]:

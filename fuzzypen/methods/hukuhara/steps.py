@@ -27,6 +27,10 @@ def steps(
     If an iterative algorithm was used, the steps that `run` gives take the place of the path.
     """
     small = is_small(model.program)
+    if not outcome.penalty.is_quadratic:
+        text = "The objective is F, and each constraint holds at every α where these rows do."
+        integrated = statement(model.program, "The program integrated over α", text)
+        return _cuts(model, small), integrated, *explain(outcome)
     found = [_cuts(model, small), *_penalty(model, outcome.penalty.weight, small)]
     if not model.is_exact:
         text = "In the limit each constraint holds at every α, which comes down to these rows."
@@ -73,7 +77,7 @@ def _penalty(model: IntegratedProgram, weight: sp.Rational, small: bool) -> Iter
     text = f"At each level, either end of f is charged ({weight})·μ for each squared violation."
     lines = []
     for side, name in enumerate(("Q_L", "Q_U")):
-        squares = (QUADRATIC.of_row(c.ends.formulas[side], c.equality) for c in model.conditions)
+        squares = (QUADRATIC.printed(c.ends.formulas[side], c.equality) for c in model.conditions)
         charge = sp.Mul(sense(weight), mu, sp.Add(*squares))
         lines.append(Line(sp.Symbol(name), "=", model.objective.formulas[side] + charge))
     yield Step("The fuzzy penalty function", text, tuple(lines) if small else ())
@@ -95,12 +99,14 @@ def _penalty(model: IntegratedProgram, weight: sp.Rational, small: bool) -> Iter
 
 def _integrals(condition: Condition) -> Iterator[sp.Expr]:
     if condition.factors is not None:
-        yield from (row.weight * QUADRATIC.of_row(row.expr, row.equality) for row in condition.rows)
+        yield from (
+            row.weight * QUADRATIC.printed(row.expr, row.equality) for row in condition.rows
+        )
         return
     for end in condition.ends.segments:
         slope = end.terms.get(alpha)
         if condition.equality or not end.is_linear or slope is None:
-            square = QUADRATIC.of_row(end.expr, condition.equality)
+            square = QUADRATIC.printed(end.expr, condition.equality)
             yield sp.Integral(square, (alpha, end.start, end.stop))
             continue
         ends = (end.terms.get(sp.S.One, 0) + slope * level for level in (end.start, end.stop))

@@ -32,7 +32,7 @@ class _OwnColumns:
     """What the method's own columns hold at a point."""
 
     def __init__(self, model: IntegratedProgram, penalty: Penalty) -> None:
-        self._problem, self._strength = model.problem, penalty.strength
+        self._problem, self._strength = model.problem, 2 * penalty.weight
         self._program = model.program
         self._penalised = model.penalised(penalty)
         shown = (c for c in model.conditions if c.rows and not c.rows[0].bound)

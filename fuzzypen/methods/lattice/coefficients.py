@@ -84,7 +84,7 @@ def _system(problem: Problem, outcome: Outcome) -> list[list[Any]]:
     total = read(program.objective)
     for row in program.rows:
         if row.name in outcome.trajectory.violated:
-            total += read(outcome.penalty.term(row.expr))
+            total += read(outcome.penalty.rate() * row.expr**2)
     places = range(len(symbols) - len(problem.variables), len(symbols))
     origin = dict.fromkeys(places, 0)
     gradient = [total.derivative(j) for j in places]
