@@ -20,6 +20,7 @@ import sympy as sp
 from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Path
+from fuzzypen.engine.penalties.augmented import AugmentedLagrangian, multiplier_symbols
 from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
@@ -105,13 +106,21 @@ def penalize(
     settings = options_of(problem, {**given, "active": active}).settings
     own = {x: symbol for x, symbol in problem.user_symbols.items() if symbol != mu}
     penalty, terms = settings.penalty, []
-    for constraint in problem.constraints:
+    names = (x.name for x in problem.variables)
+    lambdas = multiplier_symbols(len(problem.constraints), names)
+    for constraint, u in zip(problem.constraints, lambdas, strict=True):
         g = constraint.excess.xreplace(own)
         equality = constraint.relation == "=" or (settings.force_all and not constraint.is_bound)
-        terms.append((_in_sympy(penalty.measure(G, equality), g), equality))
+        term = (
+            penalty.term(u, equality)
+            if isinstance(penalty, AugmentedLagrangian)
+            else penalty.measure(G, equality)
+        )
+        terms.append((_in_sympy(term, g), equality))
     objective = problem.objective.expr.xreplace(own)
     sense = -1 if problem.objective.sense == "maximize" else 1
-    return sense * objective + penalty.total(terms)
+    total = sp.Add(*(t for t, _ in terms)) if penalty.has_multipliers else penalty.total(terms)
+    return sense * objective + total
 
 
 def _is_signed(g: sp.Expr) -> bool:

@@ -7,6 +7,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Call, Line, Partial, Step
 from fuzzypen.core.symbols import mu
+from fuzzypen.engine.multipliers.steps import steps as multiplier_steps
 from fuzzypen.engine.outcome import Outcome, Path
 from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Program, Row
@@ -42,6 +43,9 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
 
     `shown` gives a method's own way of writing some of the closed forms.
     """
+    if update := outcome.trajectory.update:
+        own = multiplier_steps(outcome, update, is_small(outcome.program))
+        return *_reformulated(outcome.program), *own
     steps = [*_reformulated(outcome.program), _penalised(outcome)]
     if outcome.trajectory.paths:
         steps.append(_stationarity(outcome))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 import sympy as sp
 
@@ -95,13 +95,15 @@ class Iterate:
     """The minimiser at one μ, or None with a `remark` that says why there is none.
 
     It is `unproved` if it is a local minimiser that may or may not be the global one, and `last`
-    if no larger μ will have one either.
+    if no larger μ will have one either. `multipliers` are those of the augmented Lagrangian that
+    it minimises.
     """
 
     x: Point | None
     remark: str = ""
     unproved: bool = False
     last: bool = False
+    multipliers: Point = ()
 
 
 class Tracer(Protocol):
@@ -109,6 +111,30 @@ class Tracer(Protocol):
 
     def __call__(self, mu: sp.Rational, digits: int, budget: Budget) -> Iterate:
         """Minimise the true penalised function at this μ: exactly, or right to `digits` digits."""
+
+
+@runtime_checkable
+class SequentialTracer(Tracer, Protocol):
+    """A tracer whose rows depend on those before them."""
+
+    def after(self, levels: Sequence[sp.Rational]) -> Tracer:
+        """The tracer of the row that follows those at these μ."""
+
+
+@dataclass(frozen=True)
+class MultiplierUpdate:
+    """The method of multipliers, with one entry for each row.
+
+    `formulas` give the next multipliers: in `symbols` and μ where x(μ, λ) has a closed form, and
+    else in x too. `contraction` is the spectral radius of their Jacobian at the `fixed_point`. It
+    and x(μ, λ) hold for μ > `minimiser_from`.
+    """
+
+    symbols: tuple[sp.Symbol, ...]
+    formulas: Point
+    fixed_point: Point = ()
+    contraction: sp.Expr | None = None
+    minimiser_from: sp.Expr | None = None
 
 
 @dataclass(frozen=True)
@@ -121,7 +147,7 @@ class Trajectory:
     point. `multipliers` are the finite limits of the rows' estimates, by name. Where an optimum has
     many multipliers they need not be the ones in its proof. `slopes` are the estimates themselves,
     in `G` and μ, where the penalty has several formulas. A barrier has a strictly feasible point,
-    `interior`, and may have a duality `gap`.
+    `interior`, and may have a duality `gap`. With an `update`, the paths are x(μ, λ).
     """
 
     paths: tuple[Path, ...] = ()
@@ -135,6 +161,7 @@ class Trajectory:
     slopes: Mapping[str, sp.Expr] = field(default_factory=dict)
     interior: Point | None = None
     gap: sp.Expr | None = None
+    update: MultiplierUpdate | None = None
 
 
 @dataclass(frozen=True)

@@ -173,7 +173,9 @@ class Settings:
 class Schedule:
     """The rows of an iteration table: μ = mu_start·growthᵏ.
 
-    With no `steps`, the table ends when x or f changes by less than `tolerance`.
+    With no `steps`, the table ends when x or f changes by less than `tolerance`. If it is
+    `sequential` each row depends on those before it, and μ may stay fixed. `levels` stand for the
+    first μ, where those follow no rule.
     """
 
     mu_start: sp.Rational = sp.S.One
@@ -181,3 +183,9 @@ class Schedule:
     tolerance: sp.Rational = sp.S.One / 10**4
     steps: int | None = None
     digits: int = 10
+    sequential: bool = False
+    levels: tuple[sp.Rational, ...] = ()
+
+    def level(self, k: int) -> sp.Rational:
+        """The μ of row k, from 0."""
+        return self.levels[k] if k < len(self.levels) else self.mu_start * self.growth**k

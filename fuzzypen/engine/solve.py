@@ -14,6 +14,7 @@ from fuzzypen.engine.nlp.solver import SmoothSolver
 from fuzzypen.engine.nonsmooth.solver import NonsmoothSolver
 from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.path_end import ending_at_limit
+from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp.solver import QuadraticSolver
 from fuzzypen.engine.reductions.domain_rows import DomainRows
@@ -36,6 +37,8 @@ def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
     """The optimum, its verdict, and the penalty path that tends to it."""
     if settings.force_all and program.forced() != program:
         return _solve_forced(program, replace(settings, force_all=False), budget)
+    if settings.penalty.has_multipliers:
+        return _solve_by_multipliers(program, settings, budget)
     if not settings.penalty.takes_equalities and any(row.equality for row in program.rows):
         raise OptionError(
             f"the penalty function {settings.penalty.name} is a barrier, and has no value at both "
@@ -80,6 +83,23 @@ def _judge(
     domain = DomainRows.apply(program)
     best, solvers = _search(domain.target, settings, budget.share(0.7))
     return _restored(domain, _first(s.judge(point, best, budget) for s in solvers)), best
+
+
+def _solve_by_multipliers(program: Program, settings: Settings, budget: Budget) -> Outcome:
+    """A quadratic program's penalty path, which is cheap, says which rows end up active."""
+    from fuzzypen.engine.multipliers.fixed_point import follow
+
+    plain = replace(settings, penalty=PowerPenalty(weight=settings.penalty.weight))
+    target = DomainRows.apply(program).target
+    if not target.rows:
+        return solve(program, plain, budget)
+    if target.terms:
+        base = solve(program, plain, budget.share(0.8))
+    else:
+        best = optimum(program, plain, budget.share(0.7))
+        limit = None if best.status == "unbounded" else best.x
+        base = Outcome(target, plain.penalty, best, limit=limit)
+    return follow(base, settings, budget.share(0.9))
 
 
 def _solve_forced(program: Program, settings: Settings, budget: Budget) -> Outcome:

@@ -14,7 +14,7 @@ from flint import arb, fmpq
 
 from fuzzypen.core.derivation import Call, Column, Table, late_table
 from fuzzypen.core.symbols import mu
-from fuzzypen.engine.outcome import Iterate, Outcome, Tracer
+from fuzzypen.engine.outcome import Iterate, Outcome, SequentialTracer, Tracer
 from fuzzypen.engine.program import Point, Program, Row, Schedule
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
 from fuzzypen.expressions.compiled import Functions
@@ -50,22 +50,26 @@ class _Cells:
         self._gap = outcome.trajectory.gap
         self._exprs = [*(row.expr for row in outcome.program.rows), outcome.program.objective]
 
-    def at(self, level: sp.Rational) -> tuple[list[sp.Expr | None] | None, Iterate]:
+    def at(
+        self, level: sp.Rational, earlier: Sequence[sp.Rational]
+    ) -> tuple[list[sp.Expr | None] | None, Iterate]:
+        tracer = self._tracer
+        tracer = tracer.after(earlier) if isinstance(tracer, SequentialTracer) else tracer
         lost = math.ceil(max(level.p.bit_length() - level.q.bit_length(), 0) * math.log10(2))
         work, rough = self._digits + lost + 10, None
         for attempt in range(4):
-            point: Iterate = self._tracer(level, work, self._budget)
+            point: Iterate = tracer(level, work, self._budget)
             if point.x is None:
                 return None, point
             if (values := self._exact(point.x)) is not None:
-                return list(self._row(level, point.x, values)), point
+                return list(self._row(level, point.x, values, point.multipliers)), point
             x = [sp.Rational(v) if v.is_Float else approximate(v, work) for v in point.x]
             x = [sp.Rational(v) for v in x]
             fine = [*x, *self._numeric(x, work)]
             if rough is not None:
                 settled = [self._settled(a, b, work) for a, b in zip(rough, fine, strict=True)]
                 if None not in settled or attempt == 3:
-                    return self._rounded(level, point.x, settled), point
+                    return self._rounded(level, point.x, settled, point.multipliers), point
             rough, work = fine, work + 25 if attempt == 0 else 2 * work
         raise AssertionError("the last attempt returns")
 
@@ -103,15 +107,17 @@ class _Cells:
         return sp.S.Zero if shrinks and abs(fine) * 10 ** (work - 20) < 1 else None
 
     def _rounded(
-        self, level: sp.Rational, x: Point, settled: list[sp.Expr | None]
+        self, level: sp.Rational, x: Point, settled: list[sp.Expr | None], used: Point
     ) -> list[sp.Expr | None]:
         size = len(x)
         values = [sp.nan if value is None else value for value in settled]
-        cells = self._row(level, tuple(values[:size]), values[size:])
+        cells = self._row(level, tuple(values[:size]), values[size:], used)
         floats = [None if c is sp.nan else sp.Float(c, self._digits + 3) if c else c for c in cells]
         return [*(f if v.is_Float else v for v, f in zip(x, floats, strict=False)), *floats[size:]]
 
-    def _row(self, level: sp.Rational, x: Point, values: Sequence[sp.Expr]) -> list[sp.Expr]:
+    def _row(
+        self, level: sp.Rational, x: Point, values: Sequence[sp.Expr], used: Point
+    ) -> list[sp.Expr]:
         """The arithmetic is FLINT's, where None is a value that isn't known."""
         *excesses, objective = (None if value is sp.nan else to_fmpq(value) for value in values)
         rows, penalty = self._program.rows, self._penalty
@@ -127,6 +133,8 @@ class _Cells:
             penalties = [
                 c and c / rates[row.equality] for row, c in zip(rows, charges, strict=True)
             ]
+            for i, multiplier in enumerate(used):
+                charges[i], estimates[i] = self._augmented(rows[i], excesses[i], level, multiplier)
             parts = [part for part in (objective, *charges) if part is not None]
             total = sum(parts) if len(parts) > len(charges) else None
             estimates = [] if penalty.is_power else estimates
@@ -146,6 +154,14 @@ class _Cells:
         else:
             found = piece.derivatives((0, 1), arb(g), arb(level), BALLS)
         return [to_fmpq(row.weight) * value for value in found]
+
+    def _augmented(self, row: Row, g: fmpq | None, level: sp.Rational, used: sp.Expr) -> list[Any]:
+        """A row's term and its next multiplier, which are the square's at g + λ/(2wμ)."""
+        if g is None:
+            return [None, None]
+        shift = to_fmpq(used / (2 * self._penalty.weight * row.weight * level))
+        term, slope = self._term(row, g + shift, to_fmpq(level))
+        return [term - shift * to_fmpq(used) / 2, slope]
 
     def _cell(self, value: fmpq | arb | None) -> sp.Expr:
         if not isinstance(value, arb):
@@ -175,20 +191,21 @@ def _columns(outcome: Outcome) -> list[Column]:
     program = outcome.program
     names = [(row.name, row_symbol(program, i)) for i, row in enumerate(program.rows)]
     penalty, rows = program.fresh_symbol("p"), () if outcome.penalty.is_power else names
-    rates = [outcome.penalty.rate(row.equality) for row in program.rows]
+    terms = [
+        outcome.penalty.rate(row.equality) * Call(penalty, symbol)
+        for row, (_, symbol) in zip(program.rows, names, strict=True)
+    ]
+    estimates = [Call(program.fresh_symbol("u"), symbol) for _, symbol in rows]
+    if update := outcome.trajectory.update:
+        terms = [Call(program.fresh_symbol("t"), symbol) for _, symbol in names]
+        estimates = list(update.symbols)
     return [
         Column("mu", mu),
         *(Column(v.name, v, "x") for v in program.variables),
         *(Column(name, symbol, "g") for name, symbol in names),
         *(Column(name, Call(penalty, symbol), "penalty") for name, symbol in names),
-        *(
-            Column(name, rate * Call(penalty, symbol), "mu_penalty")
-            for (name, symbol), rate in zip(names, rates, strict=True)
-        ),
-        *(
-            Column(name, Call(program.fresh_symbol("u"), symbol), "multiplier")
-            for name, symbol in rows
-        ),
+        *(Column(name, t, "mu_penalty") for (name, _), t in zip(names, terms, strict=True)),
+        *(Column(name, u, "multiplier") for (name, _), u in zip(rows, estimates, strict=True)),
         *([] if outcome.trajectory.gap is None else [Column("gap", "gap")]),
         Column("objective", program.fresh_symbol("f")),
         Column("penalized", program.fresh_symbol("P")),
@@ -210,9 +227,12 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
     rows: list[tuple[sp.Expr | None, ...]] = []
     remarks, warned = {}, False
     ending = cut_short = ""
+    has_fixed_point = outcome.optimum.multipliers or not outcome.program.is_smooth
+    settles = outcome.trajectory.update and outcome.optimum.x and has_fixed_point
+    updated = [j for j, column in enumerate(columns) if settles and column.group == "multiplier"]
     for k in range(schedule.steps or _MOST_ROWS):
-        level = schedule.mu_start * schedule.growth**k
-        found = budget.attempt(cells.at, level)
+        level = schedule.level(k)
+        found = budget.attempt(cells.at, level, [row[0] for row in rows])
         if found is None:
             cut_short = late_table(k, schedule.steps)
             break
@@ -221,7 +241,8 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
         warned |= found[1].unproved
         if any(said):
             remarks[k] = "; ".join(filter(None, said))
-        if found[1].last and not schedule.steps:
+        stuck = found[0] is None and schedule.level(k + 1) == level
+        if (found[1].last or stuck) and not schedule.steps:
             ending = "No later row can be had, so the table ends here."
             break
         lost = len(rows) >= _LOST_ROWS and all(row[1] is None for row in rows)
@@ -229,10 +250,15 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
             ending = "No path was found, so the table ends here."
             break
         final = valid_from is None or sign(level - valid_from) == 1
-        if not schedule.steps and k and final and _has_settled(rows[-2], rows[-1], size, schedule):
-            ending = (
-                f"The table ends when x or f moves by less than {number_text(schedule.tolerance)}."
+        if updated and k:
+            moves = ((rows[-2][j], rows[-1][j]) for j in updated)
+            final = all(
+                a is not None and b is not None and abs(a - b) < schedule.tolerance
+                for a, b in moves
             )
+        if not schedule.steps and k and final and _has_settled(rows[-2], rows[-1], size, schedule):
+            what = "λ, and x or f, move" if updated else "x or f moves"
+            ending = f"The table ends when {what} by less than {number_text(schedule.tolerance)}."
             break
     if not (ending or cut_short or schedule.steps):
         cut_short = (
@@ -259,6 +285,15 @@ def _key(outcome: Outcome) -> str:
     if penalty.is_power:
         weight = "" if penalty.weight == 1 else f"({penalty.weight})·"
         return f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}."
+    if penalty.has_multipliers:
+        t = program.fresh_symbol("t")
+        return (
+            "A row's λ are the updated ones: its x used those of the row above, or 0 at first. "
+            f"{p} is a constraint's squared violation and {t} its term, and "
+            f"{total} = {f} {sense} Σ{t}."
+            + " A value too small for the working precision is shown as 0."
+            * (not program.terms)
+        )
     return (
         f"{p} is a constraint's penalty and {u} the estimate of its multiplier, and {total} is {f} "
         f"{'minus' if program.maximised else 'plus'} the terms."

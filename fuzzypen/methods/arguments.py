@@ -121,11 +121,22 @@ def seconds_of(given: Any) -> float:
     return float(_above("time_limit", given, 0, "30"))
 
 
+def _growth(given: Any, base: Schedule) -> sp.Rational:
+    if crisp_number("growth", given) != 1:
+        return _above("growth", given, 1, "10, or 1 to hold mu fixed" if base.sequential else "10")
+    if not base.sequential:
+        raise OptionError(
+            "growth takes a rational number above 1, such as 10; "
+            "only the penalty function augmented can hold mu fixed"
+        )
+    return sp.S.One
+
+
 def schedule_of(given: Mapping[str, Any], base: Schedule) -> Schedule:
     """`base`, with the table options that were given."""
     readers = {
         "mu_start": lambda value: _above("mu_start", value, 0, "1 or 0.1"),
-        "growth": lambda value: _above("growth", value, 1, "10"),
+        "growth": lambda value: _growth(value, base),
         "tolerance": lambda value: _above("tolerance", value, 0, "1e-4"),
         "steps": lambda value: _count("steps", value, 1, input_limits.TABLE_ROWS),
         "digits": lambda value: _count("digits", value, 1, input_limits.DIGITS),
@@ -205,13 +216,14 @@ def options_of(
     start = _assignments("start", given.get("start", {}), problem)
     _refuse_unknown_names("start", set(start) - {"lambda", "λ"}, problem)
     start = {key: crisp_number("start", value) for key, value in start.items()}
-    schedule = schedule_of(given, Schedule())
+    penalty = chosen_penalty(
+        given.get("penalty_function", "power"),
+        _power(given["power"]) if "power" in given else None,
+        _above("weight", given.get("weight", 1), 0, "1/2"),
+    )
+    schedule = schedule_of(given, Schedule(sequential=penalty.has_multipliers))
     settings = Settings(
-        chosen_penalty(
-            given.get("penalty_function", "power"),
-            _power(given["power"]) if "power" in given else None,
-            _above("weight", given.get("weight", 1), 0, "1/2"),
-        ),
+        penalty,
         force_all=given.get("active") == "all",
         start={x: start[x.name] for x in problem.variables if x.name in start},
         order=_count("order", given.get("order", Settings.order), 0, input_limits.SERIES_ORDER),

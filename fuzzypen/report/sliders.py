@@ -12,13 +12,14 @@ from typing import Any
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Cut, Line, Step
+from fuzzypen.core.derivation import Cut, Line, Step, Table
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.solution import Piece, Solution
 from fuzzypen.numerics.reals import sign
 from fuzzypen.report import plots
+from fuzzypen.report.document.working import table_within
 from fuzzypen.report.extras import required
 from fuzzypen.report.plots.drawing import Panel
 from fuzzypen.report.plots.iterates import Iterates, iterates_of, plotted_rows
@@ -36,7 +37,11 @@ def sliders(solution: Solution) -> Any:
     widgets = required("ipywidgets", "A slider")
     parts = []
     iterates = iterates_of(solution, Budget(_SECONDS))
-    if iterates is not None and iterates.by_mu:
+    if iterates is not None and solution._schedule.sequential:
+        table = table_within(solution, Budget(_SECONDS))
+        slider = widgets.IntSlider(1, min=1, max=max(len(table.rows), 1), description="iteration")
+        parts += _bound(widgets, slider, lambda k: _at_step(solution, iterates, table, int(k)))
+    elif iterates is not None and iterates.by_mu:
         low, high = (math.log10(step.at) for step in (iterates.rows[0], iterates.rows[-1]))
         reach = {"min": low - 1, "max": high + 1, "step": 0.1}
         slider = widgets.FloatLogSlider(iterates.rows[0].at, description=iterates.axis, **reach)
@@ -75,7 +80,20 @@ def _bound(widgets: Any, slider: Any, view: Callable[[sp.Expr], View]) -> list[A
 
 def _at_mu(solution: Solution, iterates: Iterates, level: sp.Expr) -> View:
     table = solution.table(mu_start=level, steps=1, time_limit=_SECONDS)
-    kept = [k for k, column in enumerate(table.columns) if column.group in ("", "x", "g")]
+    return _row_view(solution, iterates, table, ("", "x", "g"))
+
+
+def _at_step(solution: Solution, iterates: Iterates, table: Table, k: int) -> View:
+    """A row that depends on those before it is picked by its number."""
+    remarks = {0: table.remarks[k - 1]} if k - 1 in table.remarks else {}
+    row = replace(table, rows=table.rows[k - 1 : k], remarks=remarks, cut_short="")
+    return _row_view(solution, iterates, row, ("", "x", "g", "multiplier"), k)
+
+
+def _row_view(
+    solution: Solution, iterates: Iterates, table: Table, groups: tuple[str, ...], number: int = 1
+) -> View:
+    kept = [k for k, column in enumerate(table.columns) if column.group in groups]
     row = replace(
         table,
         title="",
@@ -84,6 +102,7 @@ def _at_mu(solution: Solution, iterates: Iterates, level: sp.Expr) -> View:
         caption="",
     )
     now = next(iter(plotted_rows(table)), None)
+    now = now if now is None or iterates.by_mu else replace(now, at=number)
     return row, plots.path.panels(solution, iterates, Budget(_SECONDS), now)
 
 

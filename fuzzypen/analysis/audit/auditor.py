@@ -42,6 +42,8 @@ from fuzzypen.runtime.budget import Budget, note_loss, noting_losses
 _LEAST_SECONDS = 0.4
 # The cells under k and μ in the row of a starting point.
 _START = re.compile(r"(?i)(?:0|start|initial) 0?|0? (?:start|initial)")
+_SKIPPED = "The rows that are left out were taken at the μ that mu-start and growth give."
+_USED = "The first multipliers are 0, so a row's were read as those that gave its x."
 _CORNERS = {
     2: ("lower", "upper"),
     3: ("lower", "modal", "upper"),
@@ -163,12 +165,9 @@ class _Auditor:
         self._set_start_aside()
         levels, schedule = self._column(MU), self.options.schedule
         if levels is None:
-            counts = self._column(COUNTER) or list(range(len(self.sheet.rows)))
-            first = min(*counts, 1)
-            if max(counts) > input_limits.TABLE_ROWS or any(k % 1 for k in counts):
-                raise ProblemError("the table's rows don't count iterations; add a column mu")
-            schedule_of({"steps": max(counts) - first + 1}, schedule)
-            levels = [schedule.mu_start * schedule.growth ** (k - first) for k in counts]
+            counts = self._counts()
+            schedule_of({"steps": max(counts) + 1}, schedule)
+            levels = [schedule.level(k) for k in counts]
             self.notes.append(
                 f"The table has no column for μ, so it was taken to start at {schedule.mu_start} "
                 f"and grow by the factor {schedule.growth}; the options mu-start and growth say so."
@@ -200,8 +199,36 @@ class _Auditor:
         return True
 
     def _rows_at(self, solution: Solution, factor: sp.Rational) -> Iterator[ComputedRow]:
+        if self.options.schedule.sequential:
+            return self._rows_in_sequence(solution, factor)
         digits = self.options.schedule.digits
         return (computed.row_at(solution, factor * mu, digits, self.budget) for mu in self.levels)
+
+    def _rows_in_sequence(self, solution: Solution, factor: sp.Rational) -> Iterator[ComputedRow]:
+        """One run of the method of multipliers, through any rows that the table leaves out."""
+        counts = self._counts()
+        printed, schedule = dict(zip(counts, self.levels, strict=True)), self.options.schedule
+        if len(printed) < len(counts):
+            raise ProblemError("two rows have one number; number each iteration once")
+        if len(counts) > 1 and len(set(self.levels)) == 1:
+            schedule = replace(schedule, mu_start=self.levels[0], growth=sp.S.One)
+        schedule_of({"steps": max(counts) + 1}, schedule)
+        levels = [factor * printed.get(k, schedule.level(k)) for k in range(max(counts) + 1)]
+        rows = computed.rows_in_sequence(solution, levels, self.budget.share(0.5))
+        said = [_SKIPPED] * (len(levels) > len(counts) and len(set(levels)) > 1)
+        pairs = zip(self.places, self.sheet.rows[counts.index(min(counts))], strict=True)
+        first = [e.parts[0] for place, e in pairs if e and place.key[0] == "multiplier"]
+        if first and 0 in counts and all(re.fullmatch(r"[-+0.]+", text) for text in first):
+            rows, said = computed.with_used_multipliers(rows), [*said, _USED]
+        self.notes += [note for note in said if note not in self.notes]
+        return (rows[k] for k in takewhile(lambda k: k < len(rows), counts))
+
+    def _counts(self) -> list[int]:
+        """Each row's place among the iterations, from 0."""
+        counts = self._column(COUNTER) or list(range(len(self.sheet.rows)))
+        if max(counts) > input_limits.TABLE_ROWS or any(k % 1 for k in counts):
+            raise ProblemError("the table's rows don't count iterations; add a column mu")
+        return [int(k - min(*counts, 1)) for k in counts]
 
     def _rows_in_order(self) -> Iterable[ComputedRow | None]:
         marks = self._column(self.leading)

@@ -79,6 +79,22 @@ def row_at(solution: Solution, level: sp.Rational, digits: int, budget: Budget) 
     return rows_of(solution, table)[0]
 
 
+def rows_in_sequence(
+    solution: Solution, levels: Sequence[sp.Rational], budget: Budget
+) -> list[ComputedRow]:
+    """The rows at these μ, where each depends on those before it; as many as there is time for."""
+    assert solution._tabulate is not None
+    schedule = replace(solution._schedule, levels=tuple(levels), steps=len(levels))
+    return rows_of(solution, solution._tabulate(schedule, budget))
+
+
+def with_used_multipliers(rows: Sequence[ComputedRow]) -> list[ComputedRow]:
+    """The rows with the multipliers that gave their x, in place of the updated ones."""
+    keys = [key for row in rows[:1] for key in row.cells if key[0] == "multiplier"]
+    before = [dict.fromkeys(keys, sp.S.Zero), *({key: r.cells[key] for key in keys} for r in rows)]
+    return [replace(r, cells={**r.cells, **used}) for r, used in zip(rows, before, strict=False)]
+
+
 def row_from(
     solution: Solution, level: sp.Rational, x: Point, budget: Budget
 ) -> ComputedRow | None:

@@ -28,6 +28,7 @@ _MUS = ("mu", "delta", "rho", "r", "c", "sigma", "M")
 _ITERATIONS = ("iteration", "iterations", "iter", "itr", "it")
 # Words that a heading may have beside the name of its column, as in Iteration No. or Value of f.
 _FILLERS = re.compile(r"(?i)\b(?:no|nr|num|number|count|index|of|the|values?|optimal|optimum)\b|#")
+_MULTIPLIERS = ("lambda", "u", "v", "multiplier")
 _PENALTIES = ("p", "alpha", "penalty")
 _SYNONYMS = {
     COUNTER: (
@@ -131,6 +132,7 @@ def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> 
         tags = (stem, stem[1:]) if stem[0] == "g" and stem[1:] else (stem,)
         names += [(p + tag, ("penalty", row)) for p in _PENALTIES for tag in tags]
         names += [(p + tag, ("mu_penalty", row)) for p in _SYNONYMS[MU_PENALTY] for tag in tags]
+        names += [(u + tag, ("multiplier", row)) for u in _MULTIPLIERS for tag in (*tags, stem[1:])]
     names += [(name, key) for key, synonyms in _SYNONYMS.items() for name in synonyms]
     stems = {"x", *(re.sub("_?[0-9]+$", "", variable.name) for variable in problem.variables)}
     stems -= {variable.name for variable in problem.variables}

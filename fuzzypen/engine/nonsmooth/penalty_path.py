@@ -49,7 +49,7 @@ def follow(program: Program, best: Optimum, settings: Settings, budget: Budget) 
     bare = Outcome(program, settings.penalty, best)
     if best.status == "unbounded":
         return replace(bare, trajectory=Trajectory(notes=(notes.on_unbounded(settings.penalty),)))
-    tracer = _Tracer(program, settings, best.x)
+    tracer = NonsmoothTracer(program, settings, best.x)
     if not program.rows and best.status == "global" and best.x:
         paths = tuple(Path(value, series=value) for value in best.x)
         tracer = replace(tracer, formulas=best.x, valid_from=sp.S.Zero)
@@ -70,7 +70,9 @@ def follow(program: Program, best: Optimum, settings: Settings, budget: Budget) 
     return replace(bare, trajectory=trajectory, limit=best.x)
 
 
-def _near_the_optimum(bare: Outcome, tracer: "_Tracer", budget: Budget) -> Trajectory | None:
+def _near_the_optimum(
+    bare: Outcome, tracer: "NonsmoothTracer", budget: Budget
+) -> Trajectory | None:
     """The path of the pieces that lead at the optimum, which is the program's once it is near."""
     best, share = replace(bare.optimum, ties=()), budget.share(0.8, _FORMULA_SECONDS)
     near = share.attempt(localised, bare.program, best.x)
@@ -113,7 +115,7 @@ def _penalised(program: Program, penalty: Penalty, scale: sp.Expr, level: sp.Exp
     return free.adding(*rows, variables=slacks)
 
 
-def _by_formulas(bare: Outcome, tracer: "_Tracer", budget: Budget) -> Outcome | None:
+def _by_formulas(bare: Outcome, tracer: "NonsmoothTracer", budget: Budget) -> Outcome | None:
     program, penalty, best = bare.program, bare.penalty, bare.optimum
     if not penalty.is_power:
         return None
@@ -170,7 +172,7 @@ def _in_mu(ratio: RationalFunction) -> tuple[Any, Any]:
 
 
 @dataclass(frozen=True)
-class _Tracer:
+class NonsmoothTracer:
     """Rows above `valid_from` come from the formulas. Of ties it takes the one most `near`."""
 
     program: Program

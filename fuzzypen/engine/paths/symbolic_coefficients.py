@@ -58,10 +58,11 @@ def in_symbols(
     if list(pivots) != list(range(len(variables))):
         return [Path()] * len(variables)
     bottom = system.domain.to_sympy(bottom)
-    return [Path(expr=_by_powers(top / bottom)) for top in reduced.to_Matrix()[:, -1]]
+    return [Path(expr=by_powers(top / bottom)) for top in reduced.to_Matrix()[:, -1]]
 
 
-def _by_powers(ratio: sp.Expr) -> sp.Expr:
+def by_powers(ratio: sp.Expr) -> sp.Expr:
+    """The ratio in lowest terms, with its top and bottom collected by powers of μ."""
     top, bottom = (sp.collect(part, mu) for part in sp.fraction(sp.cancel(ratio)))
     return top / bottom
 

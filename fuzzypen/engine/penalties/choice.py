@@ -1,5 +1,6 @@
 """The built-in penalty functions, by name."""
 
+from fuzzypen.engine.penalties.augmented import AugmentedLagrangian
 from fuzzypen.engine.penalties.exponential import ExponentialPenalty
 from fuzzypen.engine.penalties.inverse import InverseBarrier
 from fuzzypen.engine.penalties.logarithmic import LogarithmicBarrier
@@ -11,4 +12,5 @@ BUILT_IN: dict[str, type[Penalty]] = {
     "log": LogarithmicBarrier,
     "inverse": InverseBarrier,
     "exponential": ExponentialPenalty,
+    "augmented": AugmentedLagrangian,
 }

@@ -52,7 +52,7 @@ class Penalty(ABC):
 
     def printed(self, g: sp.Expr, equality: bool = False) -> sp.Expr:
         """The measure for a derivation, with its max and abs left unevaluated."""
-        return _unevaluated(self.measure(G, equality), g)
+        return unevaluated(self.measure(G, equality), g)
 
     def total(self, rows: Iterable[tuple[sp.Expr, bool]]) -> sp.Expr:
         """What is added to f, given each row's weighted measure and whether it is an equality."""
@@ -153,6 +153,11 @@ class Penalty(ABC):
         return False
 
     @property
+    def has_multipliers(self) -> bool:
+        """Whether each minimiser updates multipliers, on which the next one depends."""
+        return False
+
+    @property
     def description(self) -> str:
         """How the derivation says what is charged."""
         return "its value is charged by the given function"
@@ -162,10 +167,11 @@ class Penalty(ABC):
         return None
 
 
-def _unevaluated(expr: sp.Expr, g: sp.Expr) -> sp.Expr:
+def unevaluated(expr: sp.Expr, g: sp.Expr) -> sp.Expr:
+    """A formula in `G` at g, with its max and abs left as they are written."""
     if not expr.has(Kink):
         return expr.xreplace({G: g})
-    parts = [_unevaluated(part, g) for part in expr.args]
+    parts = [unevaluated(part, g) for part in expr.args]
     if isinstance(expr, Abs):
         return sp.Abs(*parts, evaluate=False)
     if isinstance(expr, Kink):

@@ -52,24 +52,31 @@ class _QuadraticTracer:
         if self.valid_from is not None and sign(mu - self.valid_from) == 1:
             *tops, bottom = (fmpq_poly(c)(to_fmpq(mu)) for c in self.coefficients)
             x = [top / bottom for top in tops]
-        if qp.is_convex:
-            return _iterate(x or penalty_subproblem.local_minimiser(qp, rho, self.limit, budget))
-        searched = len(qp.a) - len(qp.equalities) <= _SEARCHED_ROWS
-        least = penalty_subproblem.global_minimiser(qp, rho, budget) if searched else None
-        if x is None and least is not None and least.kind == "optimal":
-            return _iterate(least.x)
-        if x is None:
-            x = penalty_subproblem.local_minimiser(qp, rho, self.limit, budget)
-            if x is not None and not penalty_subproblem.is_local_minimiser(qp, rho, x, budget):
-                return _iterate(None) if least else Iterate(None, notes.NONE_FOUND)
-        if x is None or least is None:
-            convex = is_semidefinite(penalty_subproblem.hessian(qp, rho, qp.equalities))
-            return replace(_iterate(x), unproved=x is not None and not convex)
-        if least.kind == "unbounded":
-            return _iterate(x, notes.LOCAL_UNBOUNDED)
-        if penalty_subproblem.value(qp, rho, least.x) < penalty_subproblem.value(qp, rho, x):
-            return _iterate(x, notes.LOCAL_BEATEN)
-        return _iterate(x)
+        return judged_row(qp, rho, x, self.limit, budget)
+
+
+def judged_row(
+    qp: QuadraticProgram, rho: Any, x: Vector | None, start: Vector, budget: Budget
+) -> Iterate:
+    """The row for a local minimiser x, or else for one that is sought, with its true remark."""
+    if qp.is_convex:
+        return _iterate(x or penalty_subproblem.local_minimiser(qp, rho, start, budget))
+    searched = len(qp.a) - len(qp.equalities) <= _SEARCHED_ROWS
+    least = penalty_subproblem.global_minimiser(qp, rho, budget) if searched else None
+    if x is None and least is not None and least.kind == "optimal":
+        return _iterate(least.x)
+    if x is None:
+        x = penalty_subproblem.local_minimiser(qp, rho, start, budget)
+        if x is not None and not penalty_subproblem.is_local_minimiser(qp, rho, x, budget):
+            return _iterate(None) if least else Iterate(None, notes.NONE_FOUND)
+    if x is None or least is None:
+        convex = is_semidefinite(penalty_subproblem.hessian(qp, rho, qp.equalities))
+        return replace(_iterate(x), unproved=x is not None and not convex)
+    if least.kind == "unbounded":
+        return _iterate(x, notes.LOCAL_UNBOUNDED)
+    if penalty_subproblem.value(qp, rho, least.x) < penalty_subproblem.value(qp, rho, x):
+        return _iterate(x, notes.LOCAL_BEATEN)
+    return _iterate(x)
 
 
 def _iterate(x: Vector | None, remark: str = "") -> Iterate:

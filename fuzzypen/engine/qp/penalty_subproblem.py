@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq_mat
 
-from fuzzypen.engine.qp import nonconvex, warm_start
+from fuzzypen.engine.qp import convex, nonconvex, warm_start
 from fuzzypen.engine.qp.active_set import active_set
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import (
@@ -18,6 +18,8 @@ from fuzzypen.numerics.matrices import (
     Vector,
     along,
     apply,
+    dot,
+    is_definite,
     is_semidefinite,
     negated,
     solve,
@@ -57,6 +59,21 @@ def local_minimiser(qp: QuadraticProgram, rho: Any, x: Vector, budget: Budget) -
         return x
     found = active_set(_with_slacks(qp, rho), [*x, *violations], qp.active(x), budget)
     return found.x[: qp.size] if found.kind == "optimal" else None
+
+
+def nearest_minimiser(
+    qp: QuadraticProgram, rho: Any, x: Vector, centre: Vector, budget: Budget
+) -> Vector:
+    """Of a convex function's minimisers, the nearest to `centre`, given one of them.
+
+    They are the points that break no row more than x does, and have the same Qx and c·x.
+    """
+    violations = qp.violations(x)
+    if x == centre or is_definite(hessian(qp, rho, [i for i, v in enumerate(violations) if v])):
+        return x
+    identity, same = [unit(qp.size, i) for i in range(qp.size)], [*qp.q, qp.c]
+    face = replace(qp, q=identity, c=negated(centre), b=along(list(qp.b), ONE, violations))
+    return convex.minimise(face.adding(same, [dot(row, x) for row in same], equal=True), budget).x
 
 
 def global_minimiser(qp: QuadraticProgram, rho: Any, budget: Budget) -> QPSolution:

@@ -10,7 +10,7 @@ from fuzzypen.engine.program import Point
 from fuzzypen.engine.proofs import Argument
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, Outcomes, by_corner, deciding
-from fuzzypen.methods.shared.crisp import by_variable, noted, solution_of
+from fuzzypen.methods.shared.crisp import by_variable, noted, solution_of, update_details
 from fuzzypen.methods.shared.fuzzy_results import enclosing, objective_at, rising
 from fuzzypen.methods.solution import ByVariable, Solution
 from fuzzypen.model.problem import Problem
@@ -38,7 +38,12 @@ def combined(problem: Problem, outcomes: Outcomes) -> Solution:
     parts = {c: solution_of(problem, outcome) for c, outcome in outcomes.items()}
     chosen, reason = deciding(outcomes)
     weakest = parts[chosen]
-    details = {**weakest.details, "components": [_details(*pair) for pair in parts.items()]}
+    # The multipliers' update goes with the path, which is the modal component's.
+    apart = update_details(outcomes[chosen])
+    details = {key: value for key, value in weakest.details.items() if key not in apart}
+    left, right = by_corner(outcomes, outcomes.values())[1:3]
+    details |= update_details(left) if left is right else {}
+    details["components"] = [_details(*pair) for pair in parts.items()]
     proof = Argument(reason, tuple(part.proof for part in parts.values()))
     solution = Solution(problem, "", weakest.status, proof, _notes(parts), details=details)
     solution = replace(solution, better=weakest.better, rounds=weakest.rounds)
@@ -81,6 +86,7 @@ def _details(component: Component, part: Solution) -> dict[str, Any]:
         "series": named(part.series),
         "valid_from": part.valid_from,
         "better": better,
+        **(update_details(part._outcome) if part._outcome else {}),
     }
 
 
@@ -120,8 +126,10 @@ def _crisp_fields(core: Sequence[Solution], objective: FuzzyNumber | None) -> di
         return ByVariable({x: None if None in (a, b) else (a + b) / 2 for x, a, b in pairs})
 
     starts = left.valid_from, right.valid_from
+    # Each component has multipliers of its own, so their x(μ, λ) have no middle.
+    shared = ("x",) if "update" in left.details else ("x", "path", "series")
     return {
-        **{name: middle(name) for name in ("x", "path", "series")},
+        **{name: middle(name) for name in shared},
         "objective": objective and objective.location,
         "valid_from": None if None in starts else starts[less(*starts)],
     }

@@ -90,7 +90,7 @@ def table_by_penalty(
     """
     rows, remarks, cut_short = [], {}, ""
     for k in range(schedule.steps or (1 if threshold is None else _MOST_ROWS)):
-        factor = schedule.mu_start * schedule.growth**k
+        factor = schedule.level(k)
         level = tuple(factor * corner for corner in d or (sp.S.One,) * 4)
         found = budget.attempt(best, model, level, budget)
         if found is None:

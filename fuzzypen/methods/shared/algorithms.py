@@ -41,6 +41,11 @@ def chosen(options: Options, method: str, known: Sequence[str] = _ALGORITHMS) ->
         raise OptionError(
             f"{method} has no algorithm {name!r:.40}; write one of {', '.join(known)}"
         )
+    if name != "exact" and options.settings.penalty.has_multipliers:
+        raise OptionError(
+            f"the penalty function augmented has its own iteration, which isn't the algorithm "
+            f"{name}; leave one of them out"
+        )
     return name
 
 

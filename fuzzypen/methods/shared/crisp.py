@@ -116,6 +116,20 @@ def named(variables: Point, point: Point | None) -> dict[str, sp.Expr]:
     return {x.name: value for x, value in zip(variables, point or (), strict=False)}
 
 
+def update_details(outcome: Outcome) -> dict[str, Any]:
+    """The entries of `Solution.details` for the method of multipliers, by constraint."""
+    if (update := outcome.trajectory.update) is None:
+        return {}
+    names = [row.name for row in outcome.program.rows]
+    return {
+        "multiplier_symbols": dict(zip(names, update.symbols, strict=True)),
+        "update": dict(zip(names, update.formulas, strict=True)),
+        "fixed_point": dict(zip(names, update.fixed_point, strict=False)),
+        "contraction": update.contraction,
+        "minimiser_from": update.minimiser_from,
+    }
+
+
 def solution_of(problem: Problem, outcome: Outcome, **overrides: Any) -> Solution:
     """An outcome in the problem's terms. `details` are added to; other overrides replace fields."""
     program, trajectory = outcome.program, outcome.trajectory
@@ -130,7 +144,7 @@ def solution_of(problem: Problem, outcome: Outcome, **overrides: Any) -> Solutio
         _tabulate=partial(iteration_table, outcome),
         _outcome=outcome,
     )
-    details = {**fields["details"], **overrides.get("details", {})}
+    details = {**fields["details"], **update_details(outcome), **overrides.get("details", {})}
     return Solution(problem, "", **{**fields, **overrides, "details": details})
 
 

@@ -256,12 +256,15 @@ def _formulas(page: Document, solution: Solution) -> None:
     """x(μ), for a display that has no derivation to hold it."""
     closed = {x: expr for x, expr in solution.path.items() if expr is not None}
     series = {x: expr for x, expr in solution.series.items() if expr is not None}
-    lines = [Line(Call(x, mu), "=", expr) for x, expr in closed.items()]
-    lines += [Line(Call(x, mu), "~", expr) for x, expr in series.items() if x not in closed]
+    update = solution._outcome and solution._outcome.trajectory.update
+    given = (mu, sp.Symbol("lambda")) if update else (mu,)
+    lines = [Line(Call(x, *given), "=", expr) for x, expr in closed.items()]
+    lines += [Line(Call(x, *given), "~", expr) for x, expr in series.items() if x not in closed]
     if lines:
         start = solution.valid_from
         where = "large μ" if start is None else f"μ > {number_text(start)}"
-        page.say(f"The penalty path, for {where}:")
+        what = "The minimiser near the update's fixed point" if update else "The penalty path"
+        page.say(f"{what}, for {where}:")
         page.display(map(page.line, lines))
 
 

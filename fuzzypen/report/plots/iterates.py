@@ -46,13 +46,13 @@ class Iterates:
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
-def plotted_rows(table: Table) -> list[PlottedRow]:
+def plotted_rows(table: Table, by_number: bool = False) -> list[PlottedRow]:
     """The rows that have a point."""
     found = []
     for number, cells in enumerate(table.rows):
         row = {(c.group, c.key): cell for c, cell in zip(table.columns, cells, strict=True)}
         x = {key: cell for (group, key), cell in row.items() if group == "x"}
-        counted = table.columns[0].key in ("mu", "k")
+        counted = table.columns[0].key in ("mu", "k") and not by_number
         at = floated(cells[0]) if counted else float(number + 1)
         if table.columns[0].key == "mu" and at == 0:
             note_loss(NO_FLOAT)
@@ -69,7 +69,9 @@ def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
     if not (rows := plotted_rows(table)):
         return None
     between, by_mu = [], table.columns[0].key == "mu"
-    if by_mu and len(rows) > 1 and len(rows[0].x) <= 12:
+    if by_mu and solution._schedule.growth == 1:
+        return Iterates(False, "iteration", rows := plotted_rows(table, by_number=True), rows)
+    if by_mu and not solution._schedule.sequential and len(rows) > 1 and len(rows[0].x) <= 12:
         span = min(rows[-1].at / rows[0].at, 1e6)
         growth = sp.Rational(math.ceil(100 * span ** (1 / _BETWEEN) + 0.5), 100)
         fine = replace(solution._schedule, growth=growth, steps=_BETWEEN, digits=6)

@@ -145,10 +145,11 @@ def _plane(
         ax.plot([], [], color="C3", label="a ray that improves without end")
     if iterates:
         rows = _places(program, [step.x for step in iterates.rows])
-        if iterates.by_mu:
+        continuous = iterates.by_mu and not solution._schedule.sequential
+        if continuous:
             ax.plot(*curve.T, ":", color="C0", linewidth=0.8)
             curve = _without_jumps(curve, high - low)
-        ax.plot(*curve.T, color="C0", label=f"x({iterates.axis})" if iterates.by_mu else "iterates")
+        ax.plot(*curve.T, color="C0", label=f"x({iterates.axis})" if continuous else "iterates")
         ax.plot(*rows.T, "o", color="C0", markersize=4)
         named = list(answer)
         for step, place in zip(iterates.rows, rows, strict=False):
@@ -156,10 +157,11 @@ def _plane(
                 text = f"μ = {step.at:g}" if iterates.by_mu else f"{step.at:g}"
                 ax.annotate(text, place, (5, 5), textcoords="offset points", fontsize="small")
                 named.append(place)
+    at = "μ =" if iterates and iterates.by_mu else "iteration"
     for places, mark, colour, name in (
         (answer, "*", "C3", f"answer ({solution.status})"),
         (better, "D", "C1", "a better point"),
-        (_places(program, [now.x] if now else []), "o", "black", f"μ = {now.at if now else 0:g}"),
+        (_places(program, [now.x] if now else []), "o", "black", f"{at} {now.at if now else 0:g}"),
     ):
         if len(places):
             ax.plot(*places.T, mark, color=colour, ms=12 if mark == "*" else 7, label=name)
