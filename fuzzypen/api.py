@@ -1,5 +1,6 @@
 """The functions that users call."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ import sympy as sp
 
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison, compared
+from fuzzypen.engine.penalties.piece import G
 from fuzzypen.errors import LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import SHARED_NAMES, claim_of, options_of, seconds_of
@@ -15,6 +17,7 @@ from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import declared_options, run
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.wording import formula_text
 from fuzzypen.readers.loading import load
 from fuzzypen.runtime.budget import Budget
 
@@ -82,10 +85,18 @@ def check(
     return _run(problem, method, options, at if at is not None else {})
 
 
-def audit(problem: ProblemSource, table: Any, method: str | None = None, **options: Any) -> Audit:
+def audit(
+    problem: ProblemSource,
+    table: Any,
+    method: str | None = None,
+    *,
+    letters: Mapping[str, str] | str | None = None,
+    **options: Any,
+) -> Audit:
     """Compare a printed iteration table with ours, cell by cell. The options are those of `solve`.
 
-    `table` is the `Path` of a CSV or .xlsx file, CSV text, a data frame or a list of rows.
+    `table` is the `Path` of a CSV or .xlsx file, CSV text, a data frame or a list of rows. With
+    `letters` such as {"mu": "1/r"}, its column r is 1/μ whether or not it falls.
 
     >>> found = audit("minimize x^2 subject to x >= 1", "mu, x\\n 1, 0.5\\n 10, 0.919")
     >>> [(cell.printed, cell.computed) for cell in found.differences]
@@ -93,24 +104,68 @@ def audit(problem: ProblemSource, table: Any, method: str | None = None, **optio
     """
     from fuzzypen.analysis.audit.auditor import audited
     from fuzzypen.analysis.audit.sheet import sheet_of
+    from fuzzypen.report.style import style_of
 
+    style = style_of(letters=letters)
     read, chosen, budget = _prepared(problem, options)
     if (sheet := budget.extended(0.5).attempt(sheet_of, table)) is None:
         raise LimitError("reading the table ran past the time limit; raise time-limit")
-    return audited(read, sheet, method, chosen, budget)
+    return audited(read, sheet, method, chosen, budget, style.parameter * style.is_reciprocal)
 
 
-def compare(problem: ProblemSource, **options: Any) -> Comparison:
+def compare(problem: ProblemSource, *, method: str | None = None, **options: Any) -> Comparison:
     """Solve by every method that fits, inside one time limit. The options are those of `solve`.
+
+    With a list for `penalty_function`, those functions are compared instead, under one `method`.
 
     >>> comparison = compare("maximize (1,2,4) x subject to 0 <= x <= (1,3,4)")
     >>> comparison.solutions["extension"].cuts[0]
     Level(alpha=0, lower=1, upper=16)
     """
-    return compared(*_prepared(problem, options))
+    if (functions := several_functions(options.get("penalty_function"))) is None:
+        if method is not None:
+            raise OptionError(
+                "compare takes a method only with several penalty functions, such as power,log"
+            )
+        return compared(*_prepared(problem, options))
+    from fuzzypen.analysis.penalty_functions import compared_penalties
+
+    if not functions:
+        raise OptionError("penalty-function lists no function; write such as power,log")
+    power = options.pop("power", None)
+    read, _, budget = _prepared(problem, options | {"penalty_function": functions[0]})
+    shared = {key: value for key, value in options.items() if key not in ("data", "spread")}
+    chosen: dict[str, Options] = {}
+    for function in functions:
+        name = function.strip() if isinstance(function, str) else ""
+        name = name.lower() if name.isalpha() else name
+        own = {"penalty_function": function, "power": power if name == "power" else None}
+        found = options_of(read, shared | own, declared_options())
+        penalty = found.settings.penalty
+        term = penalty.rate() * penalty.measure(G)
+        chosen[name or formula_text(term).lower()] = found
+    if power is not None and "power" not in chosen:
+        raise OptionError(
+            "power belongs to the penalty function power; list it, or leave power out"
+        )
+    return compared_penalties(read, method, chosen, budget)
+
+
+def several_functions(given: Any) -> list[Any] | None:
+    """The functions of a list, or of text with commas outside its brackets; None if it is one."""
+    if not isinstance(given, str):
+        return list(given) if isinstance(given, list | tuple) else None
+    parts: list[str] = []
+    for part in given.split(","):
+        if parts and len(re.findall(r"[([{]", parts[-1])) > len(re.findall(r"[)\]}]", parts[-1])):
+            part = f"{parts.pop()},{part}"
+        parts.append(part)
+    return parts if parts[1:] else None
 
 
 def _prepared(source: ProblemSource, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
+    if several_functions(given.get("penalty_function")) is not None:
+        raise OptionError("give one penalty function here; compare sets several side by side")
     given = dict(given)
     data, spread = given.pop("data", None), given.pop("spread", None)
     named = {key for key, v in given.items() if v is not None or key not in _KEYWORDS}

@@ -1,7 +1,9 @@
 """Every method that fits a problem, side by side, inside one time limit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import sympy as sp
 
@@ -58,6 +60,16 @@ class Comparison(display.Tabulated):
         rows, late = tuple(zip(*cells.values(), strict=True)), " ".join(self._cut_short)
         return Table("The methods compared", tuple(cells), rows, caption=caption, cut_short=late)
 
+    def plot(
+        self, kind: str | None = None, output: Any = None, *, ax: Any = None, letters: Any = None
+    ) -> Any:
+        """A matplotlib figure, as `fuzzypen.plot` draws it."""
+        return display.plot(self, kind, output, ax=ax, letters=letters)
+
+    def _tables(self) -> Iterator[Table]:
+        """The tables of its document."""
+        yield self.table()
+
     @property
     def _cut_short(self) -> tuple[str, ...]:
         """What was left undone, after the names of the methods that it befell."""
@@ -79,26 +91,44 @@ def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
     if not waiting:
         reasons = "; ".join(f"{name}: {why}" for name, why in skipped.items())
         raise MethodError(f"no method fits this problem ({reasons})")
-    found = {}
-    for k, name in enumerate(waiting):
-        share = budget.share(min(1, 1.5 / (len(waiting) - k + 0.5)))
-        try:
-            found[name] = _solved(problem, name, options, share)
-        except FuzzypenError as error:
-            skipped[name] = str(error)
-        except Exception as fault:  # One method's fault must not lose the others' results.
-            reason = f"The method failed, by a fault in fuzzypen ({type(fault).__name__})."
-            found[name] = Solution(problem, name, "unknown", Unproved(CutShort(reason)))
+    found = each_solved(problem, waiting, partial(_solved, problem, options), skipped, budget)
     solutions = {name: found[name] for name in NAMES if name in found}
     level = options.get(ALPHA, sp.S.Zero)
     return Comparison(problem, solutions, skipped, tuple(_remarks(solutions, level)), level)
 
 
-def _solved(problem: Problem, name: str, options: Options, budget: Budget) -> Solution:
+def each_solved(
+    problem: Problem,
+    names: Sequence[str],
+    solved: Callable[[str, Budget], Solution],
+    skipped: dict[str, str],
+    budget: Budget,
+    method: str | None = None,
+) -> dict[str, Solution]:
+    """Solve for each name within a share of the time. One that is refused joins `skipped`.
+
+    The names are of methods, unless `method` is given.
+    """
+    found = {}
+    for k, name in enumerate(names):
+        share = budget.share(min(1, 1.5 / (len(names) - k + 0.5)))
+        reason = "The time limit ran out before its turn."
+        try:
+            if share.remaining > 0:
+                found[name] = solved(name, share)
+                continue
+        except FuzzypenError as error:
+            skipped[name] = str(error)
+            continue
+        except Exception as fault:  # One's fault must not lose the others' results.
+            reason = f"The method failed, by a fault in fuzzypen ({type(fault).__name__})."
+        own = name if method is None else method
+        found[name] = Solution(problem, own, "unknown", Unproved(CutShort(reason)))
+    return found
+
+
+def _solved(problem: Problem, options: Options, name: str, budget: Budget) -> Solution:
     """A method is given only those of the methods' options that are its own."""
-    if budget.remaining <= 0:
-        reason = CutShort("The time limit ran out before its turn.")
-        return Solution(problem, name, "unknown", Unproved(reason))
     own = {o.name: options.get(o) for o in method_named(name).declared if o.name in options.own}
     return run(problem, name, replace(options, own=own), budget)
 

@@ -38,7 +38,7 @@ for bad input."""
 _COMMANDS = {
     "solve": "find the optimum, with its verdict, derivation and iteration table",
     "check": "judge a claimed optimum",
-    "compare": "solve by every method that fits, side by side",
+    "compare": "set every method that fits, or several penalty functions, side by side",
     "audit": "mark the cells of a printed iteration table that differ",
     "plot": "draw the path, the convergence, the fuzzy numbers or the cuts",
 }
@@ -155,19 +155,19 @@ def _add_operands(command: argparse.ArgumentParser, name: str) -> None:
     elif name == "plot":
         kinds = f"{', '.join(PLOTS)} (a panel for each that suits the result)"
         add("--kind", dest="operand", choices=PLOTS, metavar="KIND", help=kinds)
-    if name != "compare":
-        add("--method", metavar="M", help=f"{', '.join(NAMES)} (chosen to fit the problem)")
+    only = "with several penalty functions: " * (name == "compare")
+    add("--method", metavar="M", help=f"{only}{', '.join(NAMES)} (chosen to fit the problem)")
 
 
 def _add_output(command: argparse.ArgumentParser, name: str) -> None:
     add = command.add_argument_group("output").add_argument
+    add("--letters", metavar="mu=delta", help="other letters for mu, alpha and beta, or mu=1/r")
     if name == "plot":
         add("--output", "-o", metavar="PICTURE", required=True, help="a .png, .svg or .pdf file")
         return
     add("--format", choices=FORMS, metavar="F", help=f"{', '.join(FORMS)} (by --output, or text)")
     add("--output", "-o", metavar="FILE", help="write here, and not to standard output")
     add("--values", metavar="exact|decimal", help="(exact in formulas, decimal in tables)")
-    add("--letters", metavar="mu=delta", help="other letters for mu, alpha and beta")
     add("--fragment", action="store_true", help="LaTeX or HTML to paste into your own document")
 
 

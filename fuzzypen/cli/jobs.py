@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import fuzzypen
+from fuzzypen.analysis.compare import Comparison
+from fuzzypen.api import several_functions
 from fuzzypen.cli.flags import Request
 from fuzzypen.errors import FuzzypenError, OptionError, ProblemError
 from fuzzypen.methods.arguments import seconds_of
@@ -81,10 +83,12 @@ def answered(request: Request, problem: str | Path) -> Any:
     options: dict[str, Any] = request.options
     if request.command == "check":
         return fuzzypen.check(problem, str(request.operand), **options)
-    if request.command == "compare":
+    several = several_functions(options.get("penalty_function"))
+    if request.command == "compare" or (request.command == "plot" and several):
         return fuzzypen.compare(problem, **options)
     if request.command == "audit":
-        return fuzzypen.audit(problem, Path(str(request.operand)), **options)
+        table, letters = Path(str(request.operand)), request.style["letters"]
+        return fuzzypen.audit(problem, table, letters=letters, **options)
     return fuzzypen.solve(problem, **options)
 
 
@@ -101,7 +105,9 @@ def _worked(job: Job) -> Result:
         found = answered(replace(request, options=request.options | {"time_limit": left}), problem)
         budget.doing("drawing")
         budget = Budget(max(budget.remaining - _DRAWING_SECONDS, _DRAWING_SECONDS))
-        figure, cut_short = plots.drawn(found, request.operand, budget)
+        figure, cut_short = plots.drawn(
+            found, request.operand, budget, letters=request.style["letters"]
+        )
         content = plots.encoded(figure, request.form)
     else:
         found = answered(request, problem)
@@ -114,7 +120,7 @@ def _worked(job: Job) -> Result:
 def _succeeded(command: str, found: Any) -> bool:
     if command == "audit":
         return bool(found.agrees)
-    solutions = found.solutions.values() if command == "compare" else [found]
+    solutions = found.solutions.values() if isinstance(found, Comparison) else [found]
     return any(solution.status in ("global", "local") for solution in solutions)
 
 

@@ -63,7 +63,10 @@ def _run(command: str, name: str | None, words: list[str], cell: str) -> Any:
         print(render(found, request.form, **style))
         return None
     elif style["values"] or style["letters"]:
-        from IPython.display import Markdown
+        from IPython.display import Markdown, display
 
+        if any(getattr(found, "_measures", {}).values()):
+            display(Markdown(render(found, "markdown", **style)))
+            return found.plot(letters=style["letters"])
         return Markdown(render(found, "markdown", **style))
     return found

@@ -20,8 +20,8 @@ class Styling(TypedDict, total=False):
     """The keyword arguments of every export.
 
     `digits` are significant digits. `values` is "exact" or "decimal"; without it, formulas are
-    exact and tables are decimal. `letters` is such as {"mu": "delta"}. A `fragment` of LaTeX or
-    HTML is for pasting into a document of your own.
+    exact and tables are decimal. `letters` is such as {"mu": "delta"}, or {"mu": "1/r"} for
+    everything in r → 0. A `fragment` of LaTeX or HTML is for pasting into a document of your own.
     """
 
     digits: int
@@ -34,7 +34,7 @@ class Renderer(Protocol):
     """What results need from the layer that draws them. `report.renderer` provides it."""
 
     def render(self, thing: object, form: str, **style: Any) -> str: ...
-    def plot(self, thing: object, kind: str | None, output: Any, ax: Any) -> Any: ...
+    def plot(self, thing: object, kind: str | None, output: Any, ax: Any, letters: Any) -> Any: ...
     def frame(self, table: Any, exact: bool) -> Any: ...
     def by_labels(self, values: Any, family: str | None, exact: bool) -> Any: ...
     def sliders(self, solution: Any) -> Any: ...
@@ -49,14 +49,21 @@ def render(thing: object, form: str, **style: Any) -> str:
     return renderer.render(thing, form, **style)
 
 
-def plot(thing: object, kind: str | None = None, output: Any = None, *, ax: Any = None) -> Any:
+def plot(
+    thing: object,
+    kind: str | None = None,
+    output: Any = None,
+    *,
+    ax: Any = None,
+    letters: Any = None,
+) -> Any:
     """Draw a solution, a comparison, a problem's coefficients, or one or several fuzzy numbers.
 
     `kind` is "path", "convergence", "membership" or "cuts"; without it, each kind that suits gets
     a panel. `output` names a PNG, SVG or PDF file, and `ax` is matplotlib axes of your own to draw
-    on. The matplotlib figure is returned.
+    on. `letters` is as in the exports. The matplotlib figure is returned.
     """
-    return renderer.plot(thing, kind, output, ax)
+    return renderer.plot(thing, kind, output, ax, letters)
 
 
 def frame(table: Any, exact: bool) -> Any:

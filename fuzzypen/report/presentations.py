@@ -66,7 +66,7 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
         return Presentation(
             partial(overviews.comparison_blocks, outline=outline),
             partial(overviews.comparison_data, outline=outline),
-            Comparison.table,
+            type(thing).table,
             _NARROW_DIGITS,
             overviews.comparison_losses(thing, outline),
             thing.problem.warnings,

@@ -17,11 +17,11 @@ def render(thing: object, form: str, **style: Any) -> str:
         return rendering.render(thing, form, **style)
 
 
-def plot(thing: object, kind: str | None, output: Any, ax: Any) -> Any:
+def plot(thing: object, kind: str | None, output: Any, ax: Any, letters: Any) -> Any:
     """A matplotlib figure of `thing`; see `plots.plot`."""
     from fuzzypen.report import plots
 
-    return plots.plot(thing, kind, output, ax)
+    return plots.plot(thing, kind, output, ax, letters)
 
 
 def frame(table: Any, exact: bool) -> Any:

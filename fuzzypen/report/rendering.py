@@ -78,5 +78,7 @@ def _written(thing: object, form: str, style: Style, outline: bool = False) -> R
         text = json.write(kind.data(thing), style)
     else:
         table = replace(kind.table(thing), cut_short=" ".join(kind.cut_short))
+        if style.is_reciprocal:  # Its column is μ, so its remarks must speak of μ.
+            style = replace(style, letters={**style.letters, "μ": "μ"})
         text = csv.write(table, style, " ".join(kind.warnings))
     return Rendered(text, kind.cut_short)

@@ -8,6 +8,7 @@ from typing import Any
 from fuzzypen.core import input_limits
 from fuzzypen.core.symbols import GREEK, SPELLED
 from fuzzypen.errors import OptionError
+from fuzzypen.report.reciprocal import sentence_in
 
 THEORY = ("mu", "alpha", "beta")
 PLOTS = ("path", "convergence", "membership", "cuts")
@@ -18,8 +19,9 @@ PICTURES = ("png", "svg", "pdf")
 class Style:
     """How results are shown. With no `values`, formulas are exact and tables are decimal.
 
-    `letters` maps μ, α or β to the letter that stands for it. `fragment` leaves out what surrounds
-    the body of a LaTeX or HTML document. `ascii` is for a terminal that has no Greek.
+    `letters` maps μ, α or β to the letter that stands for it, or μ to such as "1/r". `fragment`
+    leaves out what surrounds the body of a LaTeX or HTML document. `ascii` is for a terminal that
+    has no Greek.
     """
 
     digits: int = 10
@@ -28,12 +30,28 @@ class Style:
     fragment: bool = False
     ascii: bool = False
 
+    @property
+    def is_reciprocal(self) -> bool:
+        """Whether everything is in terms of 1/μ, which tends to 0."""
+        return self.letters.get("μ", "").startswith("1/")
+
+    @property
+    def parameter(self) -> str:
+        """The letter of the penalty parameter that is shown: of μ, or of its reciprocal."""
+        return self.letters.get("μ", "μ")[-1]
+
+    def level(self, value: Any) -> Any:
+        """The value of that parameter at this μ."""
+        return 1 / value if self.is_reciprocal and value else value
+
     def worded(self, sentence: str) -> str:
         """The sentence with μ, α and β replaced by the letters that the reader chose."""
         if not self.letters:
             return sentence
         alone = r"(?<![A-Za-z_]{2})[μαβ](?![A-Za-z_]{2})"
-        return re.sub(alone, lambda m: self.letters.get(m[0], m[0]), sentence)
+        letters = {**self.letters, "μ": "μ"} if self.is_reciprocal else self.letters
+        sentence = re.sub(alone, lambda m: letters.get(m[0], m[0]), sentence)
+        return sentence_in(self.parameter, sentence) if self.is_reciprocal else sentence
 
 
 def style_of(default_digits: int = 10, /, **given: Any) -> Style:
@@ -59,12 +77,19 @@ def _letters(given: Any) -> dict[str, str]:
         raise OptionError("letters maps mu, alpha or beta to a letter, as in {'mu': 'delta'}")
     letters = {}
     for pair in given.items():
-        old, new = (GREEK.get(str(name).strip(), str(name).strip()) for name in pair)
+        old, new = (str(name).strip() for name in pair)
+        old = GREEK.get(old, old)
+        over = "1/" * (old == "μ" and bool(re.match("1 */", new)))
+        new = new.partition("/")[2].strip() if over else new
+        new = GREEK.get(new, new)
         if SPELLED.get(old) not in THEORY or not (new in SPELLED or re.fullmatch("[A-Za-z]", new)):
             raise OptionError(
-                "letters gives mu, alpha or beta one Latin or Greek letter, as in mu=delta or mu=r"
+                "letters gives mu, alpha or beta one Latin or Greek letter, as in mu=delta, "
+                "or gives mu the reciprocal of one, as in mu=1/r"
             )
-        letters[old] = new
-    if len({letters.get(letter, letter) for letter in "μαβ"}) < 3:
+        letters[old] = over + new
+    if letters.get("μ", "").startswith("1/") and "μ" in (letters.get("α"), letters.get("β")):
+        raise OptionError("beside mu=1/r, mu can't stand for alpha or beta; choose another letter")
+    if len({letters.get(letter, letter)[-1] for letter in "μαβ"}) < 3:
         raise OptionError("mu, alpha and beta need three different letters; choose another")
     return letters

@@ -22,6 +22,7 @@ from fuzzypen.analysis.audit.headings import (
     REMARK,
     ColumnMeaning,
     Key,
+    is_headed,
     placed,
 )
 from fuzzypen.analysis.audit.result import Audit
@@ -29,6 +30,7 @@ from fuzzypen.analysis.audit.sheet import Entry, Sheet
 from fuzzypen.core import input_limits
 from fuzzypen.core.derivation import Column, Group, Table
 from fuzzypen.core.symbols import beta
+from fuzzypen.engine.table import row_symbol
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError, blaming
 from fuzzypen.fuzzy.number import FuzzyNumber, least_height
 from fuzzypen.methods.arguments import schedule_of
@@ -52,9 +54,17 @@ _CORNERS = {
 
 
 def audited(
-    problem: Problem, sheet: Sheet, method: str | None, options: Options, budget: Budget
+    problem: Problem,
+    sheet: Sheet,
+    method: str | None,
+    options: Options,
+    budget: Budget,
+    letter: str = "",
 ) -> Audit:
-    """Solve the problem, and compare each cell of a printed table with our own."""
+    """Solve the problem, and compare each cell of a printed table with our own.
+
+    `letter` stands for 1/μ, if the reader has said that one does.
+    """
     texts = (part for row in sheet.rows for entry in row if entry for part in entry.parts)
     longest = max(len(re.sub(r"^[-+0.]*|\D", "", text.lower().split("e")[0])) for text in texts)
     digits = min(max(longest + 5, options.schedule.digits), input_limits.DIGITS)
@@ -67,14 +77,17 @@ def audited(
     budget = Budget(max(budget.remaining, _LEAST_SECONDS))
     with blaming(sheet.source), noting_losses() as losses:
         losses += solution._cut_short
-        found = _Auditor(solution, sheet, options, budget).audit()
+        found = _Auditor(solution, sheet, options, budget, letter).audit()
     return replace(found, _cut_short=tuple(losses))
 
 
 class _Auditor:
     """Rows are checked from the top while there is time, and causes are sought in what is left."""
 
-    def __init__(self, solution: Solution, sheet: Sheet, options: Options, budget: Budget) -> None:
+    def __init__(
+        self, solution: Solution, sheet: Sheet, options: Options, budget: Budget, letter: str
+    ) -> None:
+        self.letter, self.reciprocal = letter, False
         self.solution, self.sheet, self.options, self.budget = solution, sheet, options, budget
         self.notes = list(sheet.notes)
         self.places: list[ColumnMeaning] = []
@@ -116,7 +129,15 @@ class _Auditor:
                 f"its verdict is {solution.status}: {solution.reason}"
             )
         keys = list(computed.rows_of(solution, own)[0].cells)
-        self.places = placed(self.sheet, solution.problem, keys, own.columns)
+        columns = list(own.columns)
+        if solution._outcome:  # A bound may have no columns in the first row, and have them later.
+            program = solution._outcome.program
+            rows_ = enumerate(program.rows)
+            columns += [Column(r.name, row_symbol(program, i), "g") for i, r in rows_ if r.bound]
+        self.places = placed(self.sheet, solution.problem, keys, columns, self.letter)
+        if self.letter == "μ":  # The author's μ isn't ours. A micro sign is never reworded.
+            quoted = (heading.replace("μ", "\N{MICRO SIGN}") for heading in self.sheet.headings)
+            self.sheet = replace(self.sheet, headings=tuple(quoted))
         self.leading = own.columns[0].group, own.columns[0].key
         rows = self._rows_by_mu() if computed.goes_by_mu(own) else self._rows_in_order()
         self.budget.share(0.6).attempt(self._compare, rows)
@@ -172,10 +193,11 @@ class _Auditor:
                 f"The table has no column for μ, so it was taken to start at {schedule.mu_start} "
                 f"and grow by the factor {schedule.growth}; the options mu-start and growth say so."
             )
-        elif self._is_reciprocal(levels):
-            levels = [1 / level for level in levels]
-        elif self.options.given & {"mu_start", "growth"}:
-            levels = list(self._unrounded(levels))
+        else:
+            self.reciprocal = self._is_reciprocal(levels)
+            levels = [1 / level for level in levels] if self.reciprocal else levels
+            if self.options.given & {"mu_start", "growth"}:
+                levels = list(self._unrounded(levels))
         self.levels = levels
         return self._rows_at(self.solution, sp.S.One)
 
@@ -186,17 +208,23 @@ class _Auditor:
         for level, row in zip(levels, self.sheet.rows, strict=True):
             entry = row[index]
             assert entry is not None
-            fits = (printed := Printed.read(entry.parts[0])).rounds(own)
+            fits = (printed := Printed.read(entry.parts[0])).rounds(
+                1 / own if self.reciprocal else own
+            )
             yield own if fits and printed.digits > 2 else level
             own *= schedule.growth if fits else 1
 
     def _is_reciprocal(self, levels: Sequence[sp.Rational]) -> bool:
-        """Books that weigh the penalty by 1/r let r fall."""
+        """Books that weigh the penalty by 1/r let r fall, and a barrier's r is its weight."""
         heading = self.sheet.headings[[place.key for place in self.places].index(MU)]
-        if not levels[1:] or heading[0] != "r" or any(a <= b for a, b in pairwise(levels)):
-            return False
-        self.notes.append(f"The column {heading} falls, so it was read as 1/μ.")
-        return True
+        if self.letter and is_headed(heading, self.letter):
+            return True
+        penalty, is_r = self.options.settings.penalty, is_headed(heading.lower(), "r")
+        falls = bool(levels[1:]) and all(a > b for a, b in pairwise(levels))
+        if falls and (heading[0] == "r" or (is_r and not penalty.is_power)):
+            self.notes.append(f"The column {heading} falls, so it was read as 1/μ.")
+            return True
+        return is_r and (penalty.is_barrier or penalty.is_fading)
 
     def _rows_at(self, solution: Solution, factor: sp.Rational) -> Iterator[ComputedRow]:
         if self.options.schedule.sequential:
@@ -347,7 +375,8 @@ class _Auditor:
             (step, "the value at the next μ", f"with each μ multiplied by {step}"),
             (1 / step, "the value at the previous μ", f"with each μ divided by {step}"),
         ]
-        for factor in (sp.S.Half, sp.S(2)):
+        # Only under the power penalty is another weight the same as another μ.
+        for factor in (sp.S.Half, sp.S(2)) if settings.penalty.is_power else ():
             weight = factor * settings.penalty.weight
             changes.append((factor, f"the weight {weight}", f"with the option weight {weight}"))
         for factor, cause, advice in changes:
@@ -386,12 +415,19 @@ class _Auditor:
         return True
 
     def _note_headings(self) -> None:
+        def name(place: ColumnMeaning) -> str:
+            if place.key == MU and self.reciprocal:
+                return "1/mu"
+            is_power = self.options.settings.penalty.is_power
+            return place.name if is_power else place.name.replace("mu*p", "the term of p")
+
         pairs = zip(self.sheet.headings, self.places, strict=False)
         read = [
-            f"{heading} as {place.name}"
+            f"{heading} as {name(place)}"
             for heading, place in pairs
             if heading.removeprefix("-") not in (place.name, "μ", "/".join(filter(None, place.key)))
             and place.key not in (COUNTER, REMARK)
+            and not (place.key == MU and self.reciprocal and self.letter)
         ]
         if read:
             self.notes.append(f"The headings were read so: {'; '.join(read)}.")

@@ -20,7 +20,7 @@ from fuzzypen.analysis.audit.headings import (
     Key,
 )
 from fuzzypen.core.derivation import Table
-from fuzzypen.core.symbols import beta
+from fuzzypen.core.symbols import beta, mu
 from fuzzypen.engine.outcome import Iterate
 from fuzzypen.engine.program import Point, Schedule
 from fuzzypen.engine.table import iteration_table
@@ -63,6 +63,12 @@ def _completed(solution: Solution, cells: dict[Key, Any]) -> dict[Key, Any]:
         cells.setdefault(("g", bound.name), bound.excess.xreplace(point) if crisp else None)
         for group in ("penalty", "mu_penalty"):
             cells.setdefault((group, bound.name), sp.S.Zero if crisp else None)
+        if solution._outcome and not (penalty := solution._outcome.penalty).is_power:
+            # The log barrier's term is 0 at g = −1, and its slope isn't.
+            sloped = crisp and penalty.is_barrier
+            slope = penalty.multiplier(cells["g", bound.name], False) if sloped else sp.S.Zero
+            estimate = slope.xreplace({mu: cells[MU]}) if crisp else None
+            cells.setdefault(("multiplier", bound.name), estimate)
     for total in (PENALTY, MU_PENALTY):
         terms = [value for (group, _), value in cells.items() if group == total[1]]
         if terms:
@@ -102,7 +108,7 @@ def row_from(
     outcome = solution._outcome
     if outcome is None or outcome.program.variables != solution.problem.variables:
         return None
-    fixed = replace(outcome.trajectory, tracer=lambda mu, digits, budget: Iterate(x))
+    fixed = replace(outcome.trajectory, tracer=lambda level, digits, budget: Iterate(x))
     table = iteration_table(
         replace(outcome, trajectory=fixed), Schedule(level, steps=1, digits=30), budget
     )

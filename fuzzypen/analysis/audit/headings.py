@@ -29,7 +29,7 @@ _ITERATIONS = ("iteration", "iterations", "iter", "itr", "it")
 # Words that a heading may have beside the name of its column, as in Iteration No. or Value of f.
 _FILLERS = re.compile(r"(?i)\b(?:no|nr|num|number|count|index|of|the|values?|optimal|optimum)\b|#")
 _MULTIPLIERS = ("lambda", "u", "v", "multiplier")
-_PENALTIES = ("p", "alpha", "penalty")
+_PENALTIES = ("p", "alpha", "penalty", "B", "barrier")
 _SYNONYMS = {
     COUNTER: (
         "k",
@@ -51,9 +51,10 @@ _SYNONYMS = {
     MU: (*_MUS, "penaltyparameter", "parameter"),
     OBJECTIVE: ("f", "z", "objectivevalue", "objectivefunction", "function", "obj", "value"),
     PENALISED: (
-        *("P", "Q", "F", "theta", "psi", "phi", "Phi", "Psi", "penalised", "auxiliary"),
+        *("P", "Q", "F", "theta", "psi", "phi", "varphi", "Phi", "Psi", "penalised", "auxiliary"),
         *("penalisedvalue", "penalizedvalue", "penalisedobjective", "penalizedobjective"),
-        *(f"{f}{mu}" for f in ("f", "P", "p", "Q", "psi", "phi", "theta") for mu in _MUS),
+        *(f"{f}{mu}" for f in ("f", "P", "p", "Q", "B", "psi", "phi", "theta") for mu in _MUS),
+        *(f"f{x}+{mu}{p}{x}" for x in ("", "x") for mu in _MUS for p in _PENALTIES),
     ),
     PENALTY: _PENALTIES,
     MU_PENALTY: tuple(mu + p for mu in _MUS for p in (*_PENALTIES, "P")),
@@ -78,9 +79,12 @@ def name_of(key: Key) -> str:
 
 
 def placed(
-    sheet: Sheet, problem: Problem, keys: Sequence[Key], columns: Sequence[Column]
+    sheet: Sheet, problem: Problem, keys: Sequence[Key], columns: Sequence[Column], letter: str = ""
 ) -> list[ColumnMeaning]:
-    """A place for each heading. `keys` are all that can be computed, and `columns` our table's."""
+    """A place for each heading. `keys` are all that can be computed, and `columns` our table's.
+
+    `letter` is one more name for the penalty parameter.
+    """
     known = _known(problem, [*keys, COUNTER, REMARK], columns)
     folded: dict[str, Key] = {}
     for name, meaning in known.items():
@@ -88,6 +92,9 @@ def placed(
 
     def meaning_of(heading: str) -> Key | None:
         spellings = list(_spellings(heading.removeprefix("-")))
+        if letter:
+            renamed = re.sub(rf"(?<![a-z]){_letters(letter)}(?![a-z])", "mu", _letters(heading))
+            spellings = [*_spellings(renamed.removeprefix("-")), *spellings]
         matches = [known.get(s) for s in spellings] + [folded.get(s.casefold()) for s in spellings]
         return next(filter(None, matches), None)
 
@@ -121,13 +128,19 @@ def placed(
     return places
 
 
+def is_headed(heading: str, letter: str) -> bool:
+    """Whether the heading of the penalty parameter names this letter, as r_k and Value of r do."""
+    return any(_letters(letter) in _spellings(part) for part in (heading, *heading.split()))
+
+
 def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> dict[str, Key]:
     """Each name with its column. The first to claim a name keeps it."""
     names = [(key[1], key) for key in keys if key[0] == "x"]
     names += [(name_of(key), key) for key in keys]
     names += [(problem.objective.name, OBJECTIVE)]
     names += [(str(column.heading), (column.group, column.key)) for column in columns]
-    for stem, row in _numbered(problem, keys):
+    symbols = [(str(column.heading), column.key) for column in columns if column.group == "g"]
+    for stem, row in (*_numbered(problem, keys), *symbols):
         names += [(stem, ("g", row))]
         tags = (stem, stem[1:]) if stem[0] == "g" and stem[1:] else (stem,)
         names += [(p + tag, ("penalty", row)) for p in _PENALTIES for tag in tags]
@@ -176,7 +189,11 @@ def _squeezed(text: str) -> str:
 def _spellings(heading: str) -> Iterator[str]:
     yield heading
     text = _letters(heading[:200])
-    unmarked = re.sub(r"[_^](?:\(k\)|kappa|k|n|i)(?=$|[\W_]|alpha|p)", "", text)
+    unmarked = re.sub(r"[_^](?:\(k\)|kappa|k|n|i)(?=$|[\W_]|alpha|p|B)", "", text)
+    # A row's term is its penalty with a rate, as in p(g1)/μ and (1/(2r)) p(g1).
+    term = re.fullmatch(r"(.*)p ?\(([^()]+)\)(.*)", unmarked)
+    if term and re.sub(r"frac|sqrt|thinspace|[\W\d]", "", term[1] + term[3]) in _MUS:
+        yield "mup" + _squeezed(term[2])
     # f(x, μ) is the penalised function, though f(x(μ)) is not.
     with_mu = re.sub(rf"\([^()]*[,;] *({'|'.join(_MUS)})\)$", r"\1", unmarked)
     bare = re.sub(r" *[(\[].*[)\]]", "", with_mu)

@@ -10,6 +10,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ _INFINITY = re.compile(r"(?i)(?:(?:→|->|\\to) ?)?\+?(?:∞|\\infty|inf|infinit
 _PROSE = re.compile(r"(?<![^\W\d]|\\)[^\W\d]{3,}+\W++[^\W\d]{2}")
 # One comma alone may be a decimal one, as in (0,5; 2).
 _WITH_HEIGHT = re.compile(r"[(\[]([^,;]++,(?: |[^,;]++,)[^;]++);([^;]+)[)\]]")
+_TEX_LAYOUT = re.compile(r"\{\}%|\\smallskip.*%")
 _YEAR = re.compile(r"\(?(?:19|20)[0-9]{2}\)?\.?")
 
 
@@ -158,8 +160,29 @@ def _plain(lines: list[Line]) -> list[Line]:
     plain = (
         Line(number, [c if isinstance(c, Stored) else undecorated(c) for c in cells])
         for number, cells in lines
+        if cells[1:] or not _TEX_LAYOUT.fullmatch(cells[0])
     )
-    return [line for line in plain if not all(map(EMPTY.fullmatch, line.cells))]
+    return _rejoined([line for line in plain if not all(map(EMPTY.fullmatch, line.cells))])
+
+
+def _rejoined(lines: list[Line]) -> list[Line]:
+    """A wide table that was printed in parts, each with the same first column, as one."""
+    if (start := _header_index(lines)) is None:
+        return lines
+    firsts = [next(filter(None, line.cells)) for line in lines[start:]]
+    height = [*firsts, firsts[0]].index(firsts[0], 1)
+    whole, stop = lines[start : start + height], height
+    while firsts[stop : stop + height] == firsts[:height]:
+        part = lines[start + stop : start + stop + height]
+        own = part[0].cells.index(firsts[0]) + 1
+        ragged = any(
+            len(cells) != len(some[0].cells) for some in (whole, part) for _, cells in some
+        )
+        if ragged or set(filter(None, part[0].cells[own:])) & set(whole[0].cells):
+            break
+        whole = [Line(a.number, a.cells + b.cells[own:]) for a, b in zip(whole, part, strict=True)]
+        stop += height
+    return [*lines[:start], *whole, *lines[start + stop :]]
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -203,8 +226,12 @@ def _fit(lines: list[Line]) -> int:
     start = _header_index(lines)
     if start is None:
         return -1
-    width = len(lines[start].cells)
-    rows = (cells for _, cells in lines[start + 1 :] if not any(cells[width:]))
+    head = lines[start].cells
+    # A further part that wasn't joined on was cut wrongly, and counts for nothing.
+    own = takewhile(
+        lambda c: c == head or not c[0] or c[0] != head[0], (c for _, c in lines[start + 1 :])
+    )
+    rows = (cells for cells in own if not any(cells[len(head) :]))
     whole = (c for cells in rows for c in cells if not re.match(r"[^(]*;|.*,$", c))
     return sum(map(is_numeric, whole))
 

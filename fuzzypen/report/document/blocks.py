@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 
 from fuzzypen.core.derivation import Line, Step, Table
-from fuzzypen.core.symbols import mu
+from fuzzypen.core.symbols import SPELLED, mu
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.reals import approximate
@@ -17,6 +17,7 @@ from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.notation import Node
 from fuzzypen.report.math.numerals import isolating_interval
 from fuzzypen.report.math.typeset import RELATIONS, Typesetter, is_real_number
+from fuzzypen.report.reciprocal import R
 from fuzzypen.report.style import Style
 
 GridCell = Node | str
@@ -160,11 +161,14 @@ class Document:
         return Formula(n.row(*items), label, self.worded(line.remark))
 
     def _readable(self, series: sp.Expr) -> sp.Expr:
-        """The series with decimals for those of its irrational coefficients that are long."""
+        """The series with decimals for those of its irrational coefficients that are long.
+
+        In one with logarithms each power of log μ has a term, and each term one fraction bar.
+        """
         if not series.has(mu):
             return series
         by_power: dict[sp.Expr, sp.Expr] = {}
-        for term in sp.Add.make_args(series):
+        for term in sp.Add.make_args(sp.expand_mul(series) if series.has(sp.log) else series):
             coefficient, power = term.as_independent(mu, as_Add=False)
             by_power[power] = by_power.get(power, sp.S.Zero) + coefficient
         long = {
@@ -172,6 +176,9 @@ class Document:
             for power, c in by_power.items()
             if not c.is_Number and is_real_number(c) and _bits(c) > _MINOR_BITS // 2
         }
+        if series.has(sp.log):
+            terms = (by_power | long).items()
+            return sp.Add(*(sp.Mul(*c.as_content_primitive(), power) for power, c in terms))
         if not long:
             return series
         return sp.Add(*(c * power for power, c in (by_power | long).items()))
@@ -216,6 +223,7 @@ class Document:
 
     def table(self, table: Table, titled: bool = True) -> None:
         """Add a table, then its remarks, its caption, and why any rows are missing."""
+        table = _in_reciprocal(table, self.style) if self.style.is_reciprocal else table
         shown = self._columns(table)
         headings = tuple(self._heading(table.columns[k].heading) for k in shown)
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
@@ -234,6 +242,8 @@ class Document:
         seen: Counter[str] = Counter()
         shown = []
         for index, column in enumerate(table.columns):
+            if column.group == "mu_penalty" and replace(column, group="penalty") in table.columns:
+                continue  # With no rate in front of it, the term is the penalty.
             seen[column.group] += 1
             if self.math.abridge and column.group and seen[column.group] > _ABRIDGED_COLUMNS:
                 self.math.abridged = True
@@ -273,6 +283,22 @@ class Document:
             lines.append(Formula(sentence))
         if lines:
             self.blocks.append(Display(tuple(lines)))
+
+
+def _in_reciprocal(table: Table, style: Style) -> Table:
+    """The table with r = 1/μ in each column of μ, or of one constraint's own μ."""
+    columns, turned = list(table.columns), set()
+    for k, column in enumerate(table.columns):
+        if column.heading == mu or column.group == "mu_row":
+            own = sp.Symbol(
+                str(column.heading).replace("mu", SPELLED.get(style.parameter, style.parameter))
+            )
+            columns[k] = replace(column, heading=R if column.heading == mu else own)
+            turned.add(k)
+    rows = (
+        tuple(style.level(c) if k in turned else c for k, c in enumerate(r)) for r in table.rows
+    )
+    return replace(table, columns=tuple(columns), rows=tuple(rows))
 
 
 def _bits(number: sp.Expr) -> int:

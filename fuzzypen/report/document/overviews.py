@@ -35,9 +35,11 @@ def comparison_losses(comparison: Comparison, outline: bool) -> tuple[str, ...]:
 def comparison_blocks(comparison: Comparison, style: Style, outline: bool) -> list[Block]:
     """The document of a comparison: its table, remarks, the methods left out, and the problem."""
     page = contents.document_for(comparison.problem, style)
-    table = comparison.table()
+    table, *others = comparison._tables()
     page.heading(table.title)
     page.table(replace(table, cut_short=""), titled=False)
+    for other in others:
+        page.table(other)
     page.warn(comparison.problem)
     page.cut_short(*comparison_losses(comparison, outline))
     for remark in comparison.remarks:

@@ -33,6 +33,7 @@ def plain(node: GridCell) -> str:
         case n.MathRow(items):
             return "".join(map(plain, items))
         case n.Product(items):
+            items = tuple(n.Fence(i) if isinstance(i, n.Fraction) else i for i in items)
             return plain(items[0]) + "".join(map(_beside, items, items[1:]))
         case n.Fraction():
             return plain(n.slashed(node))

@@ -1,7 +1,8 @@
 """The order in which a person writes terms and factors.
 
-A formula in μ alone goes by falling powers. Where there are variables the objective comes before
-the penalty, higher degrees before lower, x2 before x10, and the constant last.
+A formula in μ alone goes by falling powers, and so one in r = 1/μ by rising ones. Where there are
+variables the objective comes before the penalty, higher degrees before lower, x2 before x10, and
+the constant last.
 """
 
 import functools
@@ -13,10 +14,12 @@ import sympy as sp
 from fuzzypen.core.derivation import Cut, Group
 from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.report.reciprocal import R
 
 Degrees = dict[sp.Expr, float]
-_THEORY = (mu, alpha, beta)
-_PARAMETERS = ("mu", "alpha", "beta", "lambda")
+_THEORY = (mu, R, alpha, beta)
+_LOG_DEGREE = 1e-4  # log μ grows, but more slowly than any power.
+_PARAMETERS = ("mu", R.name, "alpha", "beta", "lambda")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -30,7 +33,9 @@ def _degrees(expr: sp.Basic) -> Degrees:
     if isinstance(expr, FuzzyNumber | Group | Cut | sp.CRootOf) or expr.is_Number:
         return {}
     if expr.is_Symbol:
-        return {expr: 1}
+        return {mu: -1} if expr == R else {expr: 1}
+    if expr in (sp.log(mu), sp.log(R)):
+        return {mu: _LOG_DEGREE}
     if expr.is_Pow and expr.exp.is_Rational and abs(expr.exp.p) < 10**9:
         power = expr.exp.p / expr.exp.q
         return {symbol: d * power for symbol, d in _degrees(expr.base).items()}
@@ -57,6 +62,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
         own = sorted((_natural(s.name), -d) for s, d in found.items() if s not in _THEORY)
         in_mu = found.get(mu, 0)
         return (
+            has_variables and mu in found,
             abs(in_mu) if has_variables else -in_mu,
             not own,
             sum(d for _, d in own),
@@ -69,8 +75,10 @@ def terms(total: sp.Add) -> list[sp.Expr]:
     ordered = sorted(total.args, key=key)
     if len(ordered) == 2 and is_negative(ordered[0]) and not is_negative(ordered[1]):
         plain = not degrees[ordered[1]] or not has_variables
-        if plain and degrees[ordered[1]].get(mu, 0) >= 0:
+        if plain and degrees[ordered[1]].get(mu, 0) >= 0 and not total.has(sp.log(mu), sp.log(R)):
             ordered.reverse()
+    if is_negative(ordered[0]) and total.has(R):  # √(1 + 4r) − 1 − r
+        ordered.sort(key=lambda term: not (term.is_Pow and term.base.is_Add and term.base.has(R)))
     return ordered
 
 
@@ -81,8 +89,8 @@ def by_powers(polynomial: sp.Expr) -> list[sp.Expr] | None:
     >>> by_powers(x**2 + mu * x**2 - 2 * x - mu * x + mu)
     [x**2*(mu + 1), -x*(mu + 2), mu]
     """
-    others = polynomial.free_symbols - {mu}
-    if len(others) != 1 or not polynomial.has(mu):
+    others = polynomial.free_symbols - {mu, R}
+    if len(others) != 1 or not polynomial.has(mu, R):
         return None
     (x,) = others
     parts: dict[sp.Expr, list[sp.Expr]] = {}
@@ -114,12 +122,34 @@ def is_negative(term: sp.Expr) -> bool:
     return lead.p < 0 if lead.is_Rational else bool(lead.is_Number and lead.is_extended_negative)
 
 
+def _has_variables(expr: sp.Expr) -> bool:
+    return any(symbol not in _THEORY for symbol in _degrees(expr))
+
+
+def with_sign_in_front(term: sp.Expr) -> sp.Expr:
+    """A barrier's term, such as r(−log a − log b), with the minus sign taken out of its sum."""
+    parts = sp.Mul.make_args(term)
+    for part in parts if 1 / mu in parts or R in parts else ():
+        if part.is_Add and _has_variables(part) and all(map(is_negative, part.args)):
+            return sp.Mul(-1, -part, *(other for other in parts if other != part))
+    return term
+
+
+def rate_and_rest(parts: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The factors of 1/μ and of log(−g) in (1/μ) log(−g); no rate if a fraction suits better."""
+    rest = [part for part in parts if _has_variables(part)]
+    rate = [part for part in parts if part not in rest]
+    whole = all(not part.is_Pow or part.exp.is_positive for part in rest)
+    compound = any(not part.is_polynomial() for part in rest)
+    return rate if whole and compound and (1 / mu in rate or 1 / R in rate) else [], rest
+
+
 def factors(product: sp.Expr) -> list[sp.Expr]:
     """The factors of a product: numbers, coefficients, μ, variables, and then the rest."""
-    return sorted(sp.Mul.make_args(product), key=_factor_key)
+    return sorted(sp.Mul.make_args(product), key=lambda part: _factor_key(part, product.has(R)))
 
 
-def _factor_key(part: sp.Expr) -> tuple[Any, ...]:
+def _factor_key(part: sp.Expr, beside_r: bool) -> tuple[Any, ...]:
     base = part.base if part.is_Pow else part
     if part.is_Number:
         return (0,)
@@ -127,7 +157,11 @@ def _factor_key(part: sp.Expr) -> tuple[Any, ...]:
         return (2,)
     if base.is_Symbol:
         return (3, _THEORY.index(base)) if base in _THEORY else (4, _natural(base.name))
-    if base.is_Atom or isinstance(base, sp.CRootOf):
+    if (
+        base.is_Atom
+        or isinstance(base, sp.CRootOf)
+        or (base.is_Add and beside_r and base.is_number)
+    ):
         return (1,)
     if base.is_Add and all(symbol.name in _PARAMETERS for symbol in base.free_symbols):
         return (3, len(_THEORY))

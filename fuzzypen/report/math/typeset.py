@@ -16,6 +16,7 @@ from fuzzypen.report.math import notation as n
 from fuzzypen.report.math import ordering
 from fuzzypen.report.math.notation import Node
 from fuzzypen.report.math.numerals import numeral, whole
+from fuzzypen.report.reciprocal import R, cleared, formula_in
 from fuzzypen.report.style import THEORY, Style
 
 RELATIONS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "->": "→", "~": "≈", "in": "∈"}
@@ -52,7 +53,8 @@ class Typesetter:
         self.rounded = self.abridged = self.as_typed = False
         self._variables = set(variables)
         self._taken = {GREEK.get(v.name, v.name) for v in self._variables}
-        for letter in self._taken.intersection(style.letters.values()):
+        self._chosen = {letter[-1] for letter in style.letters.values()}
+        for letter in self._taken & self._chosen:
             raise OptionError(f"{letter} is a variable of this problem; choose another letter")
 
     def __call__(self, expr: sp.Basic) -> Node:
@@ -60,6 +62,8 @@ class Typesetter:
             return self._number(expr)
         if isinstance(expr, FuzzyNumber):
             return self.name(expr.label) if expr.label else self.fuzzy(expr)
+        if self.style.is_reciprocal and expr.has(mu):
+            expr = formula_in(expr)
         if expr.is_Symbol:
             return self._symbol(expr)
         if isinstance(expr, sp.CRootOf):
@@ -105,8 +109,8 @@ class Typesetter:
         return n.Name(base + text[len(match[1]) :], base, index)
 
     def _symbol(self, symbol: sp.Symbol) -> Node:
-        if symbol in _LETTERS:
-            letter = self.style.worded(_LETTERS[symbol])
+        if symbol in _LETTERS or symbol == R:
+            letter = self.style.parameter if symbol == R else self.style.worded(_LETTERS[symbol])
             return n.Name(letter, letter)
         spelled = SPELLED.get(symbol.name, symbol.name)
         if spelled in THEORY:
@@ -124,7 +128,7 @@ class Typesetter:
 
     def _root(self, root: sp.CRootOf) -> Node:
         if root not in self.roots:
-            used = {name[:1] for name in self._taken} | set(self.style.letters.values())
+            used = {name[:1] for name in self._taken} | self._chosen
             letter = next((c for c in "ρθξζω" if c not in used), "root")
             index = str(len(self.roots) + 1)
             self.roots[root] = n.Name(letter + index, letter, index)
@@ -147,11 +151,13 @@ class Typesetter:
 
     def equated(self, expr: sp.Expr) -> Node:
         """The left side of `expr = 0`. A polynomial in μ and one variable goes by the variable."""
+        if self.style.is_reciprocal and expr.has(mu):
+            expr, _ = cleared(formula_in(sp.expand_mul(expr)))
         collected = ordering.by_powers(expr)
         return self(expr) if collected is None else self._sum(collected)
 
     def _sum(self, ordered: list[sp.Expr]) -> Node:
-        terms: list[sp.Expr | None] = list(ordered)
+        terms: list[sp.Expr | None] = list(map(ordering.with_sign_in_front, ordered))
         if self.abridge and len(terms) > _ABRIDGED_TERMS:
             terms[3:-2], self.abridged = [None], True
         items: list[Node] = []
@@ -179,6 +185,9 @@ class Typesetter:
         if self.style.values == "decimal":
             numbers = [f for f in factors if is_real_number(f)]
             factors = [sp.Mul(*numbers), *(f for f in factors if f not in numbers)]
+        rate, charged = ordering.rate_and_rest(factors)
+        if rate and charged:
+            return n.Product((self._quotient(rate), *map(n.factor, map(self, charged))))
         top: list[Node] = []
         bottom: list[Node] = []
         for part in factors:

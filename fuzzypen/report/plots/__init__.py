@@ -7,19 +7,22 @@ behind and appear once in a notebook.
 import io
 import os
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from fuzzypen.analysis.penalty_functions import PenaltyComparison
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.solution import Solution
-from fuzzypen.report.plots import convergence, memberships, path
+from fuzzypen.report.math.typeset import Typesetter
+from fuzzypen.report.plots import convergence, memberships, path, penalty_functions
 from fuzzypen.report.plots.drawing import Panel, literal
 from fuzzypen.report.plots.iterates import iterates_of
-from fuzzypen.report.style import PICTURES, PLOTS
+from fuzzypen.report.style import PICTURES, PLOTS, Style, style_of
 from fuzzypen.runtime import files
 from fuzzypen.runtime.budget import Budget, note_loss, noting_losses
 
@@ -51,7 +54,9 @@ class Picture(Figure):
         pyplot.show()
 
 
-def plot(thing: object, kind: str | None, output: Any = None, ax: Any = None) -> Any:
+def plot(
+    thing: object, kind: str | None, output: Any = None, ax: Any = None, letters: Any = None
+) -> Any:
     """Draw `thing`, as `fuzzypen.plot` describes, and return the figure."""
     named = isinstance(output, str | os.PathLike)
     form = Path(output).suffix[1:].lower() if named else ""
@@ -59,22 +64,25 @@ def plot(thing: object, kind: str | None, output: Any = None, ax: Any = None) ->
         raise OptionError("output is the name of a .png, .svg or .pdf file, such as 'path.png'")
     target = None if output is None else files.destination(output)
     seconds = max(_LEAST_SECONDS, getattr(thing, "_spare_seconds", 0))
-    figure, _ = drawn(thing, kind, Budget(seconds), ax)
+    figure, _ = drawn(thing, kind, Budget(seconds), ax, letters)
     if target is not None:
         files.save(encoded(figure, form), target)
     return figure
 
 
 def drawn(
-    thing: object, kind: str | None, budget: Budget, ax: Any = None
+    thing: object, kind: str | None, budget: Budget, ax: Any = None, letters: Any = None
 ) -> tuple[Any, tuple[str, ...]]:
     """The figure, and the sentences beneath it that say what was cut short.
 
     The budget bounds the computing, and each panel draws only so much, whatever the problem's size.
     """
+    style = style_of(letters=letters)
+    problem = getattr(thing, "problem", thing)
+    Typesetter(style, getattr(problem, "variables", ()))  # It refuses a letter that is taken.
     with noting_losses() as losses:
         losses += getattr(thing, "_cut_short", ())
-        panels = _panels(thing, kind, budget, losses)
+        panels = [partial(_lettered, p, style) for p in _panels(thing, kind, budget, losses, style)]
         if ax is None:
             figure = figure_of(panels)
         else:
@@ -82,7 +90,7 @@ def drawn(
             panels[0](ax)
     if losses:
         width = _LETTERS_A_PANEL * (1 if ax else min(len(panels), 2))
-        words = literal(textwrap.fill(f"Cut short. {' '.join(losses)}", width))
+        words = literal(textwrap.fill(style.worded(f"Cut short. {' '.join(losses)}"), width))
         if ax is None:
             figure.supxlabel(words, fontsize="x-small")
         else:
@@ -90,7 +98,16 @@ def drawn(
     return figure, tuple(losses)
 
 
-def figure_of(panels: list[Panel]) -> Picture:
+def _lettered(panel: Panel, style: Style, ax: Any) -> None:
+    """Draw the panel with the reader's letters for α and β. It sees to μ itself."""
+    panel(ax)
+    others = Style(letters={old: new for old, new in style.letters.items() if old != "μ"})
+    legend = ax.get_legend().get_texts() if ax.get_legend() else []
+    for text in (ax.title, ax.xaxis.label, ax.yaxis.label, *legend):
+        text.set_text(others.worded(text.get_text()))
+
+
+def figure_of(panels: Sequence[Panel]) -> Picture:
     """A figure with the panels in a row, or in two columns if there are four or more."""
     across = len(panels) if len(panels) < 4 else 2
     down = -(-len(panels) // across)
@@ -109,10 +126,12 @@ def encoded(figure: Figure, form: str, dpi: int = 150) -> bytes:
     return buffer.getvalue()
 
 
-def _panels(thing: object, kind: str | None, budget: Budget, losses: list[str]) -> list[Panel]:
+def _panels(
+    thing: object, kind: str | None, budget: Budget, losses: list[str], style: Style
+) -> list[Panel]:
     if kind is not None and kind not in PLOTS:
         raise OptionError(f"there is no plot {kind!r:.40}; write one of {', '.join(PLOTS)}")
-    found = _offered(thing, PLOTS if kind is None else (kind,), budget)
+    found = _offered(thing, PLOTS if kind is None else (kind,), budget, style)
     if kind is None and found.get("cuts") and isinstance(thing, Solution):
         found = {name: found[name] for name in ("cuts", "membership")}
     if panels := [panel for panels in found.values() for panel in panels]:
@@ -122,7 +141,7 @@ def _panels(thing: object, kind: str | None, budget: Budget, losses: list[str]) 
     if kind is None:
         verdict = f"the verdict is {thing.status}, and " if isinstance(thing, Solution) else ""
         raise OptionError(f"there is nothing to plot: {verdict}there is no path or fuzzy number")
-    others = [name for name, panels in _offered(thing, PLOTS, budget).items() if panels]
+    others = [name for name, panels in _offered(thing, PLOTS, budget, style).items() if panels]
     advice = f"; write {' or '.join(others)}" if others else ""
     raise OptionError(f"the plot {kind} needs {_NEEDS[kind]}{advice}")
 
@@ -131,11 +150,15 @@ def _blank(ax: Any) -> None:
     ax.set(title="Nothing was found to draw", xticks=[], yticks=[])
 
 
-def _offered(thing: object, kinds: Iterable[str], budget: Budget) -> dict[str, list[Panel]]:
+def _offered(
+    thing: object, kinds: Iterable[str], budget: Budget, style: Style
+) -> dict[str, list[Panel]]:
+    if isinstance(thing, PenaltyComparison):
+        return penalty_functions.panels(thing, set(kinds), budget, style)
     if not isinstance(thing, Solution):
         return {kind: memberships.membership(thing) for kind in kinds if kind == "membership"}
     wanted = {"path", "convergence"} & set(kinds)
-    iterates = iterates_of(thing, budget.share(0.6)) if wanted else None
+    iterates = iterates_of(thing, budget.share(0.6), style) if wanted else None
     makers = {
         "convergence": lambda: convergence.panels(thing, iterates),
         "membership": lambda: memberships.membership(thing),

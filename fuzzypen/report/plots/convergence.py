@@ -51,9 +51,10 @@ def _draw(solution: Solution, iterates: Iterates, in_x: Errors, in_f: Errors, ax
     rate = solution._outcome.trajectory.rate if solution._outcome and iterates.by_mu else None
     if rate:
         # Half as high as the last error, so that it doesn't hide the curve that it predicts.
-        last = max(in_x)
-        predicted = 0.5 * in_x[last] * (last / np.array(list(in_x))) ** float(rate)
-        ax.plot(list(in_x), predicted, "--", color="0.3", label=f"predicted slope −{rate}")
+        last, slope = list(in_x)[-1], rate if iterates.reciprocal else -rate
+        predicted = 0.5 * in_x[last] * (np.array(list(in_x)) / last) ** float(slope)
+        meaning = f"predicted slope {slope}".replace("-", "−")
+        ax.plot(list(in_x), predicted, "--", color="0.3", label=meaning)
     logarithmic(ax, "y")
     iterates.scale(ax)
     ax.grid(alpha=0.3)

@@ -65,6 +65,12 @@ def label(text: object) -> str:
     return " " * shown.startswith("_") + literal(shown)
 
 
+def look_of(number: int) -> dict[str, Any]:
+    """The colour and marker of one of several curves, which differ in black and white too."""
+    colour = ("C0", "C1", "C3", "C4", "C5", "C9", "C6")[number % 7]
+    return {"color": colour, "marker": "os^Dv"[number % 5], "markersize": 5, "fillstyle": "none"}
+
+
 def literal(text: str) -> str:
     """The text with its dollars escaped, since matplotlib sets mathematics between them."""
     return text.replace("$", r"\$")

@@ -8,13 +8,15 @@ import sympy as sp
 from matplotlib.ticker import MaxNLocator
 
 from fuzzypen.core.derivation import Table
-from fuzzypen.core.symbols import GREEK
+from fuzzypen.core.symbols import GREEK, mu
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.document.working import table_within
 from fuzzypen.report.plots.drawing import NO_FLOAT, floated, logarithmic
+from fuzzypen.report.style import Style
 from fuzzypen.runtime.budget import Budget, note_loss
 
 _BETWEEN, _BETWEEN_SECONDS = 48, 7.0
+_PLAIN = Style()
 
 
 @dataclass(frozen=True)
@@ -30,18 +32,21 @@ class PlottedRow:
 class Iterates:
     """`rows` are the table's own, and `curve` has as many more between them as time allowed.
 
-    `axis` is the letter of the penalty parameter, or "iteration".
+    `axis` is the letter of the penalty parameter, or "iteration". If `reciprocal`, it and each
+    row's `at` are 1/μ.
     """
 
     by_mu: bool
     axis: str
     rows: list[PlottedRow]
     curve: list[PlottedRow]
+    reciprocal: bool = False
 
     def scale(self, ax: Any) -> None:
         """Make the horizontal axis logarithmic for μ, and whole-numbered for iterations."""
         if self.by_mu:
             logarithmic(ax, "x")
+            ax.xaxis.set_inverted(self.reciprocal)  # The limit is always on the right.
         else:
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 
@@ -61,7 +66,7 @@ def plotted_rows(table: Table, by_number: bool = False) -> list[PlottedRow]:
     return found
 
 
-def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
+def iterates_of(solution: Solution, budget: Budget, style: Style = _PLAIN) -> Iterates | None:
     """The table's iterates, with more values of μ between them for a smooth curve; else None."""
     table = table_within(solution, budget.share(0.7))
     if table.cut_short:
@@ -81,5 +86,8 @@ def iterates_of(solution: Solution, budget: Budget) -> Iterates | None:
         dense = plotted_rows(finer)
         between = [step for step in dense if rows[0].at < step.at < rows[-1].at]
     curve = sorted([*rows, *between], key=lambda step: step.at) if between else rows
+    if table.columns[0].heading == mu:
+        rows, curve = ([replace(s, at=style.level(s.at)) for s in steps] for steps in (rows, curve))
+        return Iterates(by_mu, style.parameter, rows, curve, style.is_reciprocal)
     letter = str(table.columns[0].heading)
     return Iterates(by_mu, GREEK.get(letter, letter) if by_mu else "iteration", rows, curve)

@@ -9,7 +9,15 @@ import numpy as np
 
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.methods.solution import Solution
-from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish, floated, label
+from fuzzypen.report.plots.drawing import (
+    MOST_CURVES,
+    Panel,
+    evaluated,
+    finish,
+    floated,
+    label,
+    look_of,
+)
 from fuzzypen.report.plots.iterates import Iterates, PlottedRow
 from fuzzypen.runtime.budget import Budget, note_loss
 
@@ -18,6 +26,10 @@ _FINEST, _COARSEST, _VALUES = 301, 61, 1e7
 _MOST_LINES = 30
 _REGION = "#cfe8cf"
 _BOUNDARIES = ("C2", "C4", "C5", "C9", "C6", "C8")
+_DASHES = ("-", "--", ":", "-.")
+
+_Named = tuple[str, dict[str, Any], Solution, Iterates]
+"""One of several paths, with its name and its look."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,54 @@ def _planes(solution: Solution, iterates: Iterates | None, now: PlottedRow | Non
         ray[1] = ray[0] + ray[1] / np.abs(ray[1]).max() * max(4, np.abs(ray[0]).max())
     ground = _ground(program, *_window(program, np.vstack([curve, answer, better, ray])))
     return [partial(_plane, solution, program, ground, (curve, answer, better, ray), iterates, now)]
+
+
+def together(paths: Mapping[str, tuple[Solution, Iterates | None]], budget: Budget) -> list[Panel]:
+    """The panel of several named paths of one problem, if there is any."""
+    drawn = [(name, look_of(k), *pair) for k, (name, pair) in enumerate(paths.items())]
+    found = [(name, look, solution, its) for name, look, solution, its in drawn if its]
+    if not found:
+        return []
+    program = _planar(found[0][2]) if len(found[0][2].problem.variables) == 2 else None
+    if program is not None:
+        points = [x for *_, s, its in found for x in (s.x, *(step.x for step in its.curve))]
+        ground = budget.attempt(
+            lambda: _ground(program, *_window(program, _places(program, points)))
+        )
+        if ground is not None:
+            return [partial(_planes_together, found, program, ground)]
+        note_loss("The time limit ran out before the feasible region was drawn.")
+    return [partial(_coordinates_together, found)]
+
+
+def _planes_together(paths: list[_Named], program: Program, ground: _Ground, ax: Any) -> None:
+    _contours(program, ground, ax)
+    size = np.array([np.ptp(ground.across), np.ptp(ground.up)])
+    for name, look, solution, iterates in paths:
+        curve, rows = (
+            _places(program, [s.x for s in part]) for part in (iterates.curve, iterates.rows)
+        )
+        curve = curve if solution._schedule.sequential else _without_jumps(curve, size)
+        ax.plot(*curve.T, color=look["color"])
+        ax.plot(*rows.T, linestyle="", **look)
+        ax.plot([], [], label=name, **look)
+    ends = _places(program, [solution.x for _, _, solution, _ in paths])
+    ax.plot(*ends.T, "*", color="black", markersize=10, label="answer")
+    across, up = (label(v.name) for v in program.variables)
+    finish(ax, "The paths over the objective's contours", across, up, crowded=True)
+
+
+def _coordinates_together(paths: list[_Named], ax: Any) -> None:
+    names = list(paths[0][3].rows[0].x)
+    for name, look, _, iterates in paths:
+        for x, dashes in zip(names, _DASHES, strict=False):
+            curve = [(step.at, floated(step.x.get(x))) for step in iterates.curve]
+            marked = [k for k, step in enumerate(iterates.curve) if step in iterates.rows]
+            meaning = f"{label(x)}, {name}"
+            ax.plot(*zip(*curve, strict=True), ls=dashes, markevery=marked, label=meaning, **look)
+    iterates.scale(ax)
+    part = f" (the first {len(_DASHES)} variables)" * (len(names) > len(_DASHES))
+    finish(ax, f"The paths{part}", iterates.axis, "value", crowded=True)
 
 
 def _planar(solution: Solution) -> Program | None:
@@ -154,7 +214,7 @@ def _plane(
         named = list(answer)
         for step, place in zip(iterates.rows, rows, strict=False):
             if all(np.abs((place - other) / (high - low)).max() > 0.07 for other in named):
-                text = f"μ = {step.at:g}" if iterates.by_mu else f"{step.at:g}"
+                text = f"{iterates.axis} = {step.at:g}" if iterates.by_mu else f"{step.at:g}"
                 ax.annotate(text, place, (5, 5), textcoords="offset points", fontsize="small")
                 named.append(place)
     at = "μ =" if iterates and iterates.by_mu else "iteration"
