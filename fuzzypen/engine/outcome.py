@@ -168,7 +168,8 @@ class Trajectory:
 class Outcome:
     """`program` is the one that was penalised; `optimum` is judged against the stated one.
 
-    `limit` is where x(μ) ends, feasible or not; None if it has no end.
+    `limit` is where x(μ) ends, feasible or not; None if it has no end. `missed` is the program's
+    optimum where the path fails to reach it, so that `optimum` is the verdict on `limit` instead.
     """
 
     program: Program
@@ -176,3 +177,4 @@ class Outcome:
     optimum: Optimum
     trajectory: Trajectory = Trajectory()
     limit: Point | None = None
+    missed: Optimum | None = None

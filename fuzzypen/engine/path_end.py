@@ -25,6 +25,7 @@ def ending_at_limit(outcome: Outcome, judge: Callable[[Point], Optimum]) -> Outc
     numeric = sp.Tuple(*limit).has(sp.Float)
     found = _as_good(program, best, limit) if numeric else None
     found = found or judge(limit)
+    trajectory = replace(outcome.trajectory, limit=None)
     if best.x is None:
         note = "The answer is the limit of x(μ)."
     elif found.status == best.status and is_near(found.objective, best.objective):
@@ -39,7 +40,8 @@ def ending_at_limit(outcome: Outcome, judge: Callable[[Point], Optimum]) -> Outc
             f"With this penalty function x(μ) doesn't tend to {point_text(best.x)}, the best point "
             "found. The answer is the limit of x(μ), and the verdict is on that."
         )
-    trajectory = replace(outcome.trajectory, limit=None)
+        trajectory = replace(trajectory, multipliers={}, gap=None)
+        outcome = replace(outcome, missed=best)
     return replace(outcome, optimum=found.noting(note), trajectory=trajectory)
 
 

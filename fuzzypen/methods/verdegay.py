@@ -48,7 +48,7 @@ class Verdegay(Method):
 
         def at(other: sp.Expr, share: Budget) -> LevelMinimum:
             if other == level and not settings.force_all:
-                return minima.minimum_from(outcome.optimum, outcome.program)
+                return minima.minimum_from(outcome.missed or outcome.optimum, outcome.program)
             return minima.minimum(relaxed.program(other), settings, share)
 
         levels = GRID if whole else (level,)

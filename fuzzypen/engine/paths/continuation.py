@@ -325,7 +325,7 @@ class SmoothedContinuation:
             return None
         sharp = self.penalised.tolerance(mu, bits)
         for sharpness in (sharp, sharp + 32, 3 * sharp, 3 * sharp + 32, 8 * sharp, 8 * sharp + 32):
-            x = branch.at(mu * 2**sharpness, _ROUGH_BITS, budget)
+            x = branch.at((branch.penalised.ceiling or mu) * 2**sharpness, _ROUGH_BITS, budget)
             if x is None:
                 return None
             if before is not None and gap(x, before) < -bits:
@@ -336,13 +336,12 @@ class SmoothedContinuation:
 
     def _opened(self, mu: fmpq, budget: Budget) -> Continuation | NewtonResult:
         rounded = self.penalised.rounded(mu)
-        if self._is_optimum and log2(mu) > 30:
+        if self._is_optimum and log2(mu) > 30 and not rounded.cornered:
             near = Continuation.towards(rounded, self._start, budget)
             return near or NewtonResult(self._start, "stalled")
         for sharpness in (6, 20):
-            branch = Continuation.starting(
-                rounded, self._start, min(mu, 2**10) * 2**sharpness, budget
-            )
+            level = rounded.ceiling if rounded.cornered else min(mu, 2**10)
+            branch = Continuation.starting(rounded, self._start, level * 2**sharpness, budget)
             if isinstance(branch, Continuation):
                 break
         return branch

@@ -58,8 +58,8 @@ class PenalisedObjective:
     """f + Σ weight·term(violation), where the `weights` include that of the `penalty`.
 
     With a `ceiling` it is Huber's smoothing of a corner: the square, until its slope reaches
-    ceiling·weight. Rows in `uncapped` keep the square beyond that. `cornered` is then the penalty
-    with its μ, if it has more to it than the corner.
+    ceiling·weight. Rows in `uncapped` keep the square beyond that. `cornered` is then the true
+    function with its μ, if its terms have more to them than the corner.
 
     `spread` is how many more powers of 2 it takes for μ to be large, when the coefficients are far
     from 1. `flat` says that f is stationary at the optimum, so that the path may near it unusually
@@ -78,7 +78,7 @@ class PenalisedObjective:
     reserve: int = 0
     ceiling: fmpq | None = None
     uncapped: frozenset[int] = frozenset()
-    cornered: tuple[Penalty, fmpq] | None = None
+    cornered: tuple[PenalisedObjective, fmpq] | None = None
 
     @classmethod
     def of(cls, program: Program, penalty: Penalty) -> PenalisedObjective:
@@ -107,7 +107,7 @@ class PenalisedObjective:
 
         A Newton step on it can cross a boundary where the true function changes formula.
         """
-        if not self.penalty.is_power or self.cornered:
+        if not self.penalty.is_power:
             return self
         rows = self.constraints.values(x, BALLS)
         on = tuple(equal or g > 0 for equal, g in zip(self.equalities, rows, strict=True))
@@ -120,7 +120,7 @@ class PenalisedObjective:
             return replace(self, penalty=QUADRATIC, ceiling=mu)
         jump = self.penalty.jump.xreplace({symbols.mu: from_fmpq(mu)})
         ceiling = to_fmpq(jump) if jump.is_Rational else midpoint(ball(jump, _JUMP_BITS))
-        return replace(self, penalty=QUADRATIC, ceiling=ceiling, cornered=(self.penalty, mu))
+        return replace(self, penalty=QUADRATIC, ceiling=ceiling, cornered=(self, mu))
 
     def tolerance(self, mu: fmpq, bits: int) -> int:
         """The bits that resolve a violation, which may be as small as a power of 1/μ."""
@@ -156,10 +156,12 @@ class PenalisedObjective:
         for k, g in enumerate(rows):
             if self._is_always_charged(k) or not g < 0:
                 total += self._term(k, g, mu)[0]
+            if self.cornered:
+                total += self._remainder(k, g)[0]
         return total
 
     def _is_always_charged(self, row: int) -> bool:
-        return self.equalities[row] or not self.penalty.is_exterior or self.cornered is not None
+        return self.equalities[row] or not self.penalty.is_exterior
 
     def model(
         self,
@@ -180,12 +182,15 @@ class PenalisedObjective:
             for k, g in enumerate(slacks or rows)
             if self._is_always_charged(k) or g > edge
         }
+        rest = [(k, self._remainder(k, g)) for k, g in enumerate(rows) if self.cornered]
         gradient, *jacobian = self.functions.jacobian(x, BALLS)
-        slopes = [terms[k][1] if k in terms else 0 for k in range(len(rows))]
+        slopes: list[Any] = [0] * len(rows)
+        for k, (_, slope, _) in (*terms.items(), *rest):
+            slopes[k] += slope
         hessian = self.functions.hessian(x, [1, *slopes], BALLS)
         for k in anticipated:
             terms[k] = self._plain_term(k, rows[k], mu, equality=True)
-        for k, (_, slope, curvature) in terms.items():
+        for k, (_, slope, curvature) in (*terms.items(), *rest):
             if slacks:
                 slope += curvature * (rows[k] - slacks[k])
             entries = [(i, a) for i, a in enumerate(jacobian[k]) if not a.is_zero()]
@@ -200,7 +205,7 @@ class PenalisedObjective:
         self, x: Vector, step: Vector, mu: fmpq, edge: arb, anticipated: Sequence[int]
     ) -> int | None:
         """For the quadratic penalty, the first row whose formula changes along the step."""
-        if not self.penalty.is_quadratic or self.cornered:
+        if not self.penalty.is_quadratic:
             return None
         rows, normals = self.constraints.values(x, BALLS), self.constraints.jacobian(x, BALLS)
         met = []
@@ -217,20 +222,20 @@ class PenalisedObjective:
 
     def _term(self, row: int, g: arb, mu: fmpq) -> Vector:
         """A row's term, with its first two derivatives by g."""
-        if not self.ceiling:
-            return self._plain_term(row, g, mu, self.equalities[row])
-        weight = arb(self.weights[row])
-        slope = weight * self.ceiling * (1 if g.mid() > 0 else -self.equalities[row])
-        if self._is_capped(row, g, mu):
-            found = [slope * g - abs(slope) * self.ceiling / (4 * mu), slope, arb(0)]
-        else:
-            found = self._plain_term(row, g, mu, self.equalities[row])
-        if self.cornered is None:
-            return found
-        penalty, level = self.cornered
-        piece = penalty.piece_at(g, arb(level), self.equalities[row])
-        whole, corner = piece.derivatives((0, 1, 2), g, arb(level), BALLS), (slope * g, slope, 0)
-        return [a + weight * b - c for a, b, c in zip(found, whole, corner, strict=True)]
+        if self.ceiling and self._is_capped(row, g, mu):
+            slope = arb(self.weights[row] * self.ceiling)
+            value = slope * (abs(g) - arb(self.ceiling / (4 * mu)))
+            return [value, -slope if g.mid() < 0 else slope, arb(0)]
+        return self._plain_term(row, g, mu, self.equalities[row])
+
+    def _remainder(self, row: int, g: arb) -> Vector:
+        """The true term less its corner, which is smooth."""
+        assert self.cornered is not None
+        true, level = self.cornered
+        equality, g = true.equalities[row], g if g.mid() != 0 else -(arb(2) ** -_JUMP_BITS)
+        value, slope, curvature = true._plain_term(row, g, level, equality)
+        corner = arb(self.weights[row] * self.ceiling) * (1 if g.mid() > 0 else -equality)
+        return [value - corner * g, slope - corner, curvature]
 
     def _plain_term(self, row: int, g: arb, mu: fmpq, equality: bool) -> Vector:
         weight, level = arb(self.weights[row]), arb(mu)

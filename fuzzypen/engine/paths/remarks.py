@@ -8,7 +8,7 @@ from flint import fmpq
 from fuzzypen.engine import notes
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.paths.newton import Newton
-from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, gap, vector
+from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, vector
 from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.reals import decimal, log2
@@ -72,6 +72,16 @@ def on_unbounded_penalty(
     return (
         f"The penalised function is unbounded below {where} (take {listed(moving)} with {t} → ∞)"
         + (f", so x(μ) is {then}." if has_path else ".")
+    )
+
+
+def on_no_limit(x: Vector, optimum: Point | None) -> str:
+    """Why no limit was found, given the path's point at a huge μ."""
+    if optimum is None or max(map(log2, x)) < 20 + max([0.0, *map(log2, vector(optimum, 64))]):
+        return NO_SERIES
+    return (
+        "x(μ) runs off as μ grows, and doesn't tend to this point. The answer is the best point "
+        "of a search that doesn't rest on the path."
     )
 
 

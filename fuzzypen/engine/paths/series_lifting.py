@@ -82,7 +82,7 @@ def lifted(system: Stationarity, seen: Expansion, limit: Point) -> list[list[sp.
 
 
 def guessed_limit(seen: Expansion) -> Point | None:
-    """The algebraic point that the limit seems to be; `lifted` must confirm it."""
+    """The algebraic point that the limit seems to be, to all of its many digits."""
     bits = min([_GUESS_BITS, *(a.rel_accuracy_bits() - 32 for a in seen.limit if not a.is_zero())])
     with flint.ctx.workprec(_GUESS_BITS):
         polys = [minimal_polynomial(a, bits, _LIMIT_DEGREE) for a in seen.limit]

@@ -215,7 +215,7 @@ class _Follower:
         if seen is None and not penalty.is_power:
             seen = asymptotics.bare_limit(branch, system, order, budget)
         if seen is None:
-            return self.note(remarks.NO_SERIES)
+            return self.note(remarks.on_no_limit(regime.z[: system.size], self._goal))
         limit = self._series(system, seen)
         if isinstance(branch, Continuation) and (free := free_variables(branch, budget)):
             self.note(remarks.on_free_variables([self._program.variables[i] for i in free]))
@@ -294,6 +294,9 @@ class _Follower:
             if exact := self._in_a_share(lambda _: lifted(system, seen, hoped)):
                 self._show(seen, exact)
                 limit = hoped
+            elif not (arrives or self._penalty.is_power):
+                limit = hoped
+                self._show(seen, [[end, *row[1:]] for end, row in zip(limit, numeric, strict=True)])
         if not arrives:
             self.found = replace(self.found, limit=limit)
             if self._penalty.is_power or self._optimum.status == "infeasible":

@@ -7,6 +7,7 @@ values of the formula at a few points.
 import functools
 import itertools
 import math
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -57,7 +58,7 @@ class GivenPenalty(Penalty):
 
     @property
     def name(self) -> str:
-        return formula_text(self.formula)
+        return re.sub(r"Max|Min|Abs", lambda word: word[0].lower(), formula_text(self.formula))
 
     @functools.cached_property
     def _factors(self) -> tuple[sp.Expr, sp.Expr]:
@@ -95,7 +96,7 @@ class GivenPenalty(Penalty):
     def conditions(self) -> tuple[sp.Expr, ...]:
         """Beyond a pole the formula has values again, which don't count."""
         inside = {G: sp.Rational(-1, 2**40), mu: sp.S(_LEVEL)}
-        poles = (c.expr for c in domain_of(self.formula) if c.relation == "!=" and c.expr.has(G))
+        poles = (c.expr for c in domain_of(self.formula) if 0 not in c.signs and c.expr.has(G))
         kept = (pole if ball(pole.xreplace(inside)) > 0 else -pole for pole in poles)
         return tuple(dict.fromkeys((*super().conditions, *kept)))
 
@@ -159,12 +160,19 @@ class GivenPenalty(Penalty):
 
     @functools.cached_property
     def is_convex(self) -> bool:
-        """By the signs of each piece's first two derivatives, on each side of 0 that it is on."""
-        size = sp.Dummy(positive=True)
-        return all(
-            sp.factor(piece.term.diff((G, k))).xreplace({G: side * size}).is_nonnegative
+        """By the signs of each piece's first two derivatives, wherever it may hold."""
+        return self.jump.is_nonnegative is True and all(
+            sp.factor(piece.term.diff((G, k)).xreplace({G: g})).is_nonnegative
             for piece in self.pieces(False)
-            for side in (1, -1)
-            if -side * G not in piece.conditions
+            for g in _covering(piece)
             for k in (1, 2)
-        ) and (self.jump.is_nonnegative is True)
+        )
+
+
+def _covering(piece: Piece) -> list[sp.Expr]:
+    """Half-lines of g, in a positive parameter, that cover where the piece holds."""
+    size = sp.Dummy(positive=True)
+    for condition in piece.conditions:
+        if not (slope := condition.diff(G)).has(G):
+            return [(size - condition.xreplace({G: sp.S.Zero})) / slope]
+    return [size, -size]

@@ -35,7 +35,7 @@ from fuzzypen.numerics.wording import number_text
 WEIGHTS = Option("weights", "W1,W2,W3,W4", "the weights of the four objectives", crisp_numbers)
 PENALTY = Option("penalty", "D", "the cost of a violation, crisp or fuzzy", number)
 VIOLATION = Option("violation", "sum|corners", "how a violation is measured (sum)")
-_UNUSED = ("power", "weight", "active", "order", "start")
+_UNUSED = (*algorithms.PATH_OPTIONS, "start")
 _LOPSIDED = (
     "A constraint is judged by the sum of its corners, so room at the low corners pays for excess "
     "at the high ones; with the violation read by corners, each must hold."

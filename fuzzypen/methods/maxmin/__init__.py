@@ -123,7 +123,7 @@ def _solution(model: MaxMinModel, best: Degree, verdict: Optimum, options: Optio
         details["memberships"] = dict(best.memberships)
     elif x and verdict.status != "violated":
         details["memberships"] = memberships(model.ramps, x)
-    unused = algorithms.unused_note(options, ("power", "weight", "active", "order"), "This method")
+    unused = algorithms.unused_note(options, algorithms.PATH_OPTIONS, "This method")
     hint = [_RESOURCES] * (best.value == 0 and relaxation.why_inapplicable(problem) is None)
     notes, explain = (*solution.notes, *hint, *model.notes, *unused), partial(steps, model, best)
     solution = replace(solution, satisfaction=solution.objective, notes=notes, details=details)

@@ -31,6 +31,9 @@ ALGORITHM = Option(
     "algorithm", "A", "iterate by newton, multipliers, directions or (maxmin) bisection"
 )
 
+PATH_OPTIONS = ("penalty_function", "power", "weight", "active", "order")
+"""The options that only shape a penalty path."""
+
 _ALGORITHMS = ("exact", "multipliers", "directions", "newton")
 _SCHEDULED = ("mu_start", "growth", "tolerance", "steps", "digits")
 
@@ -72,6 +75,10 @@ def solved(
     if name == "exact":
         return solution_of(problem, engine.solve(program, settings, budget))
     check_smooth(program, name)
+    if not settings.penalty.is_power:
+        raise OptionError(
+            f"the algorithm {name} has its own penalty; leave out algorithm or penalty-function"
+        )
     from fuzzypen.engine.iterative import final_verdict, run_by_name
 
     followed = DomainRows.apply(program.forced() if settings.force_all else program).target
@@ -79,7 +86,7 @@ def solved(
     run = runner(controls, budget.share(0.5))
     found = final_verdict(program, run, controls, settings, budget)
     solution = solution_of(problem, Outcome(program, settings.penalty, found))
-    ignored = () if name == "newton" else ("power", "weight")
+    ignored = () if name == "newton" else ("penalty_function", "power", "weight")
     solution = amended(solution, *unused_note(options, ignored, f"The algorithm {name}"))
     return with_run(solution, program, runner, controls, run)
 

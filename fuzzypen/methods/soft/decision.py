@@ -107,11 +107,15 @@ def solved(decision: Decision, settings: Settings, budget: Budget) -> tuple[Opti
     degree = best.x[-1] if best.status in ("global", "local") and best.x else sp.nan
     if degree.is_Rational and (degree == 1 or best.ties) and not settings.force_all:
         second = engine.solve(_second_phase(decision, degree), settings, budget.share(0.7))
-        if second.optimum.status in ("global", "local") and second.optimum.x is not None:
+        # The second program has no interior unless the degree is 1, and a barrier then no path.
+        usable = outcome is None or settings.penalty.is_power or second.trajectory.paths
+        if usable and second.optimum.status in ("global", "local") and second.optimum.x is not None:
             status = weakest([best.status, second.optimum.status])
             point = (*second.optimum.x, degree)
             return replace(best, status=status, x=point, ties=(), notes=()), second
-    outcome = outcome or _with_path(decision.program, best, settings, budget)
+    if outcome is None:
+        outcome = _with_path(decision.program, best, settings, budget)
+        best = outcome.optimum
     if best.ties:
         note = f"Another point with this degree is {point_text(best.ties[0][:-1])}."
         ties = tuple(tie[:-1] for tie in best.ties)
@@ -180,10 +184,15 @@ def _second_phase(decision: Decision, degree: sp.Expr) -> Program:
 
 
 def _with_path(program: Program, best: Optimum, settings: Settings, budget: Budget) -> Outcome:
-    """An optimum that was proved another way, with the engine's path if that has the same limit."""
+    """An optimum that was proved another way, with the engine's path if that has the same limit.
+
+    Under any but the power penalty the answer is the path's limit, wherever that is.
+    """
     if best.x is not None:
         start = _starting_at(program, best.x, settings)
         outcome = engine.solve(program, start, budget.share(0.9, _PATH_SECONDS))
         if outcome.optimum.x is not None and all(map(is_near, outcome.optimum.x, best.x)):
             return replace(outcome, optimum=replace(best, multipliers=outcome.optimum.multipliers))
+        if outcome.trajectory.paths and not settings.penalty.is_power:
+            return outcome
     return Outcome(program, settings.penalty, best)
