@@ -10,7 +10,6 @@ mu*Max(0, 1 - x)**2 + x**2
 {x: mu/(mu + 1)}
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -26,20 +25,14 @@ from fuzzypen.engine.program import Program, Row
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
 from fuzzypen.expressions import nonsmooth
 from fuzzypen.expressions.nonsmooth import AS_SYMPY, Kink
-from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import options_of, seconds_of
 from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.methods.solution import ByVariable
-from fuzzypen.model.assembly import natural_order
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics import limits
 from fuzzypen.readers.loading import load
+from fuzzypen.readers.penalised_function import charged, unpenalised, variables_of
 from fuzzypen.runtime.budget import Budget
-
-_SHAPE = (
-    "write it as f + mu*(…), where each term in the brackets is a positive number times "
-    "Max(0, g)**p, Abs(h)**p or an even power h**p, all with one p; fp.penalize builds such a one"
-)
 
 
 class Max(sp.Max):
@@ -88,6 +81,7 @@ def penalize(
 ) -> sp.Expr:
     """f + weight·μ·(Σ max(0, g)^power + Σ |h|^power), which is to be minimised.
 
+    With a `penalty_function`, as in `solve`, the terms are that function's.
     `problem` is text, a `Path` or a `Problem`, or an objective to minimise under `constraints`. A
     maximised objective is negated. Fuzzy coefficients stay symbols. `data` and `spread` are as in
     `solve`.
@@ -150,7 +144,7 @@ def differentiate(
     """
     function = _function(function, data)
     if variables is None:
-        variables = _variables(function)
+        variables = variables_of(function)
     variables = [variables] if isinstance(variables, sp.Symbol) else variables
     if not isinstance(variables, list | tuple) or not all(
         isinstance(x, sp.Symbol | sp.Indexed) for x in variables
@@ -173,14 +167,6 @@ def _function(given: Any, data: Any) -> sp.Expr:
     return function.xreplace({named[0]: mu}) if len(named) == 1 else function
 
 
-def _variables(function: sp.Expr) -> list[sp.Symbol]:
-    indexed = function.atoms(sp.Indexed)
-    symbols = function.xreplace(dict.fromkeys(indexed, mu)).free_symbols if indexed else None
-    symbols = (function.free_symbols if symbols is None else symbols | indexed) - {mu, alpha, beta}
-    plain = (symbol for symbol in symbols if not isinstance(symbol, FuzzyNumber))
-    return sorted(plain, key=natural_order)
-
-
 def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """SymPy's own has a Heaviside step beside each max(0, g), and takes |h| to be complex."""
     if not expr.has(sp.Max, sp.Min, sp.Abs):
@@ -200,7 +186,7 @@ def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
         (h,) = base.args
         slope = sp.sign(h, evaluate=False) if p == 1 else p * h * base ** (p - 2)
         return slope * _derivative(h, x)
-    if p.is_Integer and p > 0 and (g := _charged(base)) is not None:
+    if p.is_Integer and p > 0 and (g := charged(base)) is not None:
         step = sp.Heaviside(g, evaluate=False) * (1 if isinstance(base, sp.Max) else -1)
         slope = step if p == 1 else p * base ** (p - 1) * (1 if isinstance(base, sp.Max) else -1)
         return slope * _derivative(g, x)
@@ -214,18 +200,10 @@ def _in_reals(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
-def _charged(base: sp.Expr) -> sp.Expr | None:
-    """The g of max(0, g), or of min(0, −g)."""
-    if not isinstance(base, sp.Max | sp.Min) or len(base.args) != 2 or 0 not in base.args:
-        return None
-    inner = next(arg for arg in base.args if arg != 0)
-    return inner if isinstance(base, sp.Max) else -inner
-
-
 def minimizer(
     function: Any, *, order: Any = 3, time_limit: Any = 30, data: Any = None
 ) -> Minimizer:
-    """x(μ) for large μ, from a penalised function, its `differentiate`, or a problem.
+    """x(μ) for large μ, from a penalised or barrier function, its `differentiate`, or a problem.
 
     Fuzzy coefficients stay symbols, and their modal values decide which constraints are violated.
     `order` is the last power of 1/μ in a series.
@@ -241,10 +219,10 @@ def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
     function = _function(given, data)
     if function.has(alpha, beta):
         raise FuzzypenError("substitute a number for α and β first, or use the method extension")
-    problem, weights, power, own = _unpenalised(function)
-    settings = options_of(problem, {"order": order, "power": power}).settings
+    problem, weights, penalty, own = unpenalised(function)
+    settings = options_of(problem, {"order": order, **penalty}).settings
     values = {number: number.location for number in problem.fuzzy_numbers}
-    if values and power == 1:
+    if values and settings.penalty.is_exact:
         raise FuzzypenError("at power 1 x(μ) is the optimum itself; use fp.solve to get it")
 
     if values and not program_of(problem, {}).is_smooth:
@@ -260,7 +238,7 @@ def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
     settings = replace(settings, order=settings.order + 1)
     outcome = engine.solve(weighted(program_of(problem, values)), settings, budget.share(0.7))
     trajectory, paths = outcome.trajectory, list(outcome.trajectory.paths)
-    if not paths:
+    if not paths or Path() in paths:
         raise MethodError(" ".join(trajectory.notes) or outcome.optimum.reason)
     rows = tuple(Row(c.name, c.excess, c.relation == "=") for c in problem.constraints)
     notes = trajectory.notes
@@ -318,61 +296,3 @@ def _written(paths: Sequence[Path], rate: sp.Rational | None) -> Iterator[sp.Exp
         else:
             kept = (term for term, power in next(series) if power > last)
             yield sp.Add(*kept) + sp.Order(mu**last, (mu, sp.oo))
-
-
-def _unpenalised(
-    function: sp.Expr,
-) -> tuple[Problem, list[sp.Rational], int, dict[sp.Symbol, sp.Symbol]]:
-    """The problem that a function penalises, its weights and power, and the caller's symbols."""
-    theirs = _variables(function)
-    if not theirs:
-        raise FuzzypenError(f"the function has no variable; {_SHAPE}")
-    plain = {x: sp.Symbol(x.name) for x in theirs}
-    objective, charged = function.as_independent(mu, as_Add=True)
-    try:
-        terms = list(_charges(charged, sp.S.One))
-    except FuzzypenError:  # It may have been multiplied out.
-        terms = list(_charges(sp.factor(charged), sp.S.One))
-    powers = [abs(p) for _, term in terms for _, p in _factors(term)]
-    kinked = [p for _, term in terms for base, p in _factors(term) if base.has(sp.Max, sp.Abs)]
-    if not all(p.is_Integer for p in powers):
-        raise FuzzypenError(f"this isn't a penalised function; {_SHAPE}")
-    power = int(kinked[0]) if kinked else math.gcd(*map(int, powers)) or 2
-    relations = [_relation(term, power, plain) for _, term in terms]
-    problem = Problem.minimize(objective.xreplace(plain), relations)
-    own = {symbol: x for x, symbol in plain.items()}
-    return problem, [weight for weight, _ in terms], power, own
-
-
-def _charges(expr: sp.Expr, weight: sp.Expr, bare: bool = False) -> Iterator[tuple[Any, sp.Expr]]:
-    """The terms that μ multiplies, each with its weight. `bare` says that μ has been taken out."""
-    for term in sp.Add.make_args(expr) if expr != 0 else ():
-        factor, rest = term.as_coeff_Mul()
-        factors = list(sp.Mul.make_args(rest))
-        if not bare and mu in factors:
-            factors.remove(mu)
-            yield from _charges(sp.Mul(*factors), weight * factor, True)
-        elif rest.is_Add:
-            yield from _charges(rest, weight * factor, bare)
-        elif not bare or rest.has(mu) or weight * factor < 0:
-            raise FuzzypenError(f"this isn't a penalised function; {_SHAPE}")
-        elif rest != 1:
-            yield weight * factor, rest
-
-
-def _factors(term: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-    return [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
-
-
-def _relation(term: sp.Expr, power: int, plain: dict[sp.Symbol, sp.Symbol]) -> Any:
-    factors = _factors(term)
-    (base, p), alone = factors[0], len(factors) == 1
-    g = _charged(base)
-    if alone and p == power and g is not None and (isinstance(base, sp.Max) or power % 2 == 0):
-        return sp.Le(g.xreplace(plain), 0, evaluate=False)
-    if alone and p == power and isinstance(base, sp.Abs):
-        return sp.Eq(base.args[0].xreplace(plain), 0, evaluate=False)
-    if power % 2 or any(p % power for _, p in factors):
-        raise FuzzypenError(f"this isn't a penalised function; {_SHAPE}")
-    h = sp.Mul(*(base ** (p / power) for base, p in factors))
-    return sp.Eq(h.xreplace(plain), 0, evaluate=False)

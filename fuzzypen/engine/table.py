@@ -245,7 +245,7 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
         if (found[1].last or stuck) and not schedule.steps:
             ending = "No later row can be had, so the table ends here."
             break
-        lost = len(rows) >= _LOST_ROWS and all(row[1] is None for row in rows)
+        lost = len(rows) >= _LOST_ROWS and all(row[1] is None for row in rows[-_LOST_ROWS:])
         if lost and not schedule.steps and not outcome.trajectory.paths:
             ending = "No path was found, so the table ends here."
             break

@@ -57,6 +57,6 @@ def _from_python(given: Any) -> Problem:
                 f"SymPy's functions, as in lambda g, mu: mu * sp.Max(0, g)**3 ({error})"
             ) from None
     if not isinstance(given, sp.Expr):
-        raise OptionError(f"penalty-function can't be a {type(given).__name__}; {_ADVICE}")
+        raise OptionError(f"penalty-function takes no {type(given).__name__}; {_ADVICE}")
     plain = {x: sp.Symbol(x.name) for x in given.free_symbols if x.name in _LETTERS}
     return Problem.minimize(given.xreplace(plain))

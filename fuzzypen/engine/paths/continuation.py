@@ -340,7 +340,7 @@ class SmoothedContinuation:
             near = Continuation.towards(rounded, self._start, budget)
             return near or NewtonResult(self._start, "stalled")
         for sharpness in (6, 20):
-            level = rounded.ceiling if rounded.cornered else min(mu, 2**10)
+            level = (rounded.cornered and rounded.ceiling) or min(mu, 2**10)
             branch = Continuation.starting(rounded, self._start, level * 2**sharpness, budget)
             if isinstance(branch, Continuation):
                 break

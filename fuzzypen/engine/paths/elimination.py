@@ -22,9 +22,9 @@ from fuzzypen.numerics.tower import Tower, TowerElement, slots
 from fuzzypen.runtime.budget import Budget
 
 # A resultant that may have more terms than this isn't begun, and a longer result isn't kept.
-_MOST_TERMS = 12_000
+# Under a barrier every row raises the degree, and the long polynomials are of use to no reader.
+_SIZES, _BARRIER_SIZES = (12_000, 400), (500, 40)
 _MOST_DEGREES = 150
-_LONGEST = 400
 
 
 def eliminated(regime: Regime, held: dict[int, sp.Expr], budget: Budget) -> list[Path]:
@@ -39,7 +39,8 @@ def eliminated(regime: Regime, held: dict[int, sp.Expr], budget: Budget) -> list
         equations += [z[i] - tower.convert(value) for i, value in held.items()]
     except Undecided:
         return [Path()] * len(variables)
-    return solved(tower, equations, variables, [mu], budget)
+    sizes = _SIZES if system.penalised.penalty.is_exterior else _BARRIER_SIZES
+    return solved(tower, equations, variables, [mu], budget, sizes)
 
 
 def solved(
@@ -48,9 +49,10 @@ def solved(
     variables: Sequence[sp.Symbol],
     given: Collection[sp.Symbol],
     budget: Budget,
+    sizes: tuple[int, int] = _SIZES,
 ) -> list[Path]:
     """The variables in terms of the `given` symbols, on the branch through the tower's values."""
-    work, paths = _Elimination(tower, given, budget), [Path()] * len(variables)
+    work, paths = _Elimination(tower, given, budget, sizes), [Path()] * len(variables)
     known = work.kept([*(equation.top for equation in equations), *tower.relations.values()])
     for i, x in enumerate(variables):
         for target in (x, *(e for e in tower.exprs.values() if e == sp.exp(x))):
@@ -61,8 +63,11 @@ def solved(
 
 
 class _Elimination:
-    def __init__(self, tower: Tower, given: Collection[sp.Symbol], budget: Budget) -> None:
+    def __init__(
+        self, tower: Tower, given: Collection[sp.Symbol], budget: Budget, sizes: tuple[int, int]
+    ) -> None:
         self._tower, self._budget = tower, budget
+        self._most_terms, self._longest = sizes
         self._resultants: dict[tuple[str, str, int], list[Any]] = {}
         self._constants = {
             slot
@@ -90,7 +95,7 @@ class _Elimination:
             ]
             if alone:
                 best = min(alone, key=lambda poly: poly.degrees()[target])
-                return best if len(best) <= _LONGEST else None
+                return best if len(best) <= self._longest else None
             if not any(others) or not any(target in slots(poly) for poly in polys):
                 return None
             plans = [self._plan(slot, polys) for slot in sorted(set().union(*others))]
@@ -107,7 +112,7 @@ class _Elimination:
         return sum(_size(pivot, partner, slot) for partner in partners), slot, pivot, partners
 
     def _resultant(self, a: Any, b: Any, slot: int) -> list[Any]:
-        if _size(a, b, slot) > _MOST_TERMS or not self._budget.remaining:
+        if _size(a, b, slot) > self._most_terms or not self._budget.remaining:
             return []
         key = (str(a), str(b), slot)
         if key not in self._resultants:

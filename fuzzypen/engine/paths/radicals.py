@@ -136,7 +136,7 @@ def ratio(tower: Tower, value: TowerElement) -> sp.Expr:
 
 
 def in_reciprocals(expr: sp.Expr) -> sp.Expr:
-    """The formula with 1/μ under its roots, as texts on barriers print it, if that is no longer.
+    """The formula with 1/μ under its roots, as texts on barriers print it, if that is short.
 
     >>> in_reciprocals((mu + sp.sqrt(mu**2 + 2 * mu)) / (2 * mu))
     sqrt(1 + 2/mu)/2 + 1/2
@@ -149,7 +149,7 @@ def in_reciprocals(expr: sp.Expr) -> sp.Expr:
 
     other = expr.replace(lambda e: e.is_Pow and e.base.is_Add and not e.exp.is_Integer, divided)
     other = sp.expand_mul(other, deep=False)
-    return other if sp.count_ops(other) <= sp.count_ops(expr) + 2 else expr
+    return other if sp.count_ops(other) <= min(sp.count_ops(expr) + 2, _SHORT // 3) else expr
 
 
 def _tidied(shift: sp.Expr, offset: sp.Expr) -> sp.Expr:

@@ -29,6 +29,8 @@ from fuzzypen.numerics.tower import Tower, TowerElement
 _NEVER = 10**6
 _STEPS, _LIMIT_DEGREE = 14, 6
 _GUESS_BITS = 2400
+# The inverse barrier adds a square root for each multiplier, and each doubles the terms.
+_MOST_ROOTS = 5
 _LOG, _SIZE, _PULL = sp.Dummy("L"), sp.Dummy(positive=True), sp.Dummy()
 
 
@@ -69,6 +71,8 @@ def lifted(system: Stationarity, seen: Expansion, limit: Point) -> list[list[sp.
         for root in sorted(sp.ordered(roots), key=lambda root: -root.poly.degree()):
             tower.convert(root)
         z = _start(tower, system, seen, [tower.convert(value) for value in limit])
+        if not system.penalised.penalty.is_power and len(tower.relations) > _MOST_ROOTS:
+            return None
         x = _converged(tower, system, seen, z)
         terms = [[series[k] for k in range(seen.last + 1)] for series in x]
     except (Undecided, NoExpansion):
@@ -113,6 +117,11 @@ def _start(
             rows.append(Series(tower, 0, [limits[k]]))
         else:
             rows.append(_at_slope(tower, system, k, estimates[k], seen) if k in estimates else None)
+    unknown = [k for k, v in zip(system.sides, rows, strict=True) if v is None]
+    if any(
+        system.pieces[k].slope.has(sp.exp, sp.log) for k in unknown if seen.is_bare or seen.rate
+    ):
+        raise Undecided  # The leading term is then no algebraic number, and can't be guessed.
     plain = rows and None not in rows and seen.root == system.penalised.penalty.unit
     z = [
         Series(tower, 0, [value]) if plain else _guessed(tower, terms, [value])

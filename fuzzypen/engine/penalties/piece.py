@@ -76,5 +76,6 @@ def _pieces(term: sp.Expr, conditions: tuple[sp.Expr, ...]) -> Iterator[Piece]:
         others = (other for other in kink.pieces if other != chosen)
         leads = [(kink.direction * (chosen - other)).as_content_primitive()[1] for other in others]
         if not any(-lead in conditions for lead in leads):
-            known = tuple(dict.fromkeys((*conditions, *leads)))
+            known = (*(c.xreplace({kink: chosen}) for c in conditions), *leads)
+            known = tuple(c for c in dict.fromkeys(known) if c.has(G))
             yield from _pieces(term.xreplace({kink: chosen}), known)

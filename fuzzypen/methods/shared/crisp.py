@@ -144,6 +144,10 @@ def solution_of(problem: Problem, outcome: Outcome, **overrides: Any) -> Solutio
         _tabulate=partial(iteration_table, outcome),
         _outcome=outcome,
     )
+    if trajectory.interior:
+        fields["details"]["interior_point"] = named(program.variables, trajectory.interior)
+    if trajectory.gap is not None:
+        fields["details"]["duality_gap"] = trajectory.gap
     details = {**fields["details"], **update_details(outcome), **overrides.get("details", {})}
     return Solution(problem, "", **{**fields, **overrides, "details": details})
 
