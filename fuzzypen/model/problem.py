@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol, cast
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core.display import Shown
 from fuzzypen.expressions.domains import Restriction
@@ -92,7 +93,8 @@ class Problem(Shown):
     `variables` are symbols with no assumptions, in natural order (x2 before x10), but indexed ones
     in the order of their labels in the data. `fuzzy_numbers` are in the order of their first use.
     `notes` say how unusual input was understood. `user_symbols` maps a variable to the caller's own
-    symbol, where that had assumptions.
+    symbol, where that had assumptions. `letters` are constants of unknown value, and `given` the
+    conditions on them.
 
     Make one with `parse`, `maximize` or `minimize`. `str(problem)` is in the problem language, and
     two problems are equal when they print alike, whatever their objectives are called.
@@ -106,6 +108,8 @@ class Problem(Shown):
     user_symbols: dict[sp.Symbol, sp.Symbol] = field(default_factory=dict)
     # Each root, logarithm, quotient and power as it was written, whether or not it cancels.
     _restrictions: tuple[Restriction, ...] = ()
+    letters: tuple[sp.Symbol, ...] = ()
+    given: tuple[Boolean, ...] = ()
 
     @staticmethod
     def parse(text: str, data: Any = None) -> Problem:
