@@ -13,12 +13,12 @@ import sympy as sp
 from fuzzypen.core import symbols
 from fuzzypen.engine.nonsmooth.penalty_path import NonsmoothTracer
 from fuzzypen.engine.outcome import Iterate
-from fuzzypen.engine.paths.continuation import LONG_DESCENT
-from fuzzypen.engine.paths.minorant import has_convex_minorant, sides_at
-from fuzzypen.engine.paths.newton import Newton
+from fuzzypen.engine.paths.branch.continuation import LONG_DESCENT
+from fuzzypen.engine.paths.branch.newton import Newton
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, vector
+from fuzzypen.engine.paths.proofs.minorant import has_convex_minorant, sides_at
+from fuzzypen.engine.paths.proofs.unbounded_penalty import unbounded_penalty
 from fuzzypen.engine.paths.tracer import SmoothTracer
-from fuzzypen.engine.paths.unbounded_penalty import unbounded_penalty
 from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp import penalty_subproblem

@@ -16,7 +16,8 @@ import sympy as sp
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from fuzzypen.core import symbols
-from fuzzypen.engine.paths.continuation import Continuation, SmoothedContinuation
+from fuzzypen.engine.paths.branch.continuation import Continuation
+from fuzzypen.engine.paths.branch.smoothed import SmoothedContinuation
 from fuzzypen.engine.paths.penalised_objective import Vector, gap
 from fuzzypen.engine.paths.stationarity import Stationarity
 from fuzzypen.numerics.arithmetics import BALLS

@@ -15,8 +15,8 @@ from flint import arb, fmpq
 from fuzzypen.engine import notes
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Iterate
-from fuzzypen.engine.paths.continuation import LONG_DESCENT
-from fuzzypen.engine.paths.newton import Newton
+from fuzzypen.engine.paths.branch.continuation import LONG_DESCENT
+from fuzzypen.engine.paths.branch.newton import Newton
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, vector
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.numerics.arithmetics import BALLS

@@ -7,9 +7,9 @@ from flint import fmpq
 
 from fuzzypen.engine import notes
 from fuzzypen.engine.outcome import Optimum
-from fuzzypen.engine.paths.newton import Newton
+from fuzzypen.engine.paths.branch.newton import Newton
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, vector
-from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
+from fuzzypen.engine.paths.proofs.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.reals import decimal, log2
 from fuzzypen.numerics.wording import formula_text, listed, number_text, point_text

@@ -19,18 +19,14 @@ from flint import arb, fmpq
 from fuzzypen.core.symbols import mu as _mu
 from fuzzypen.engine import notes
 from fuzzypen.engine.outcome import Iterate
-from fuzzypen.engine.paths.continuation import (
-    CENTRE_BITS,
-    LONG_DESCENT,
-    Continuation,
-    SmoothedContinuation,
-    is_local_minimiser,
-)
-from fuzzypen.engine.paths.exact_penalty import least_point
-from fuzzypen.engine.paths.minorant import has_convex_minorant, sides_at
-from fuzzypen.engine.paths.newton import Newton, NewtonResult
+from fuzzypen.engine.paths.branch.continuation import CENTRE_BITS, LONG_DESCENT, Continuation
+from fuzzypen.engine.paths.branch.newton import Newton, NewtonResult
+from fuzzypen.engine.paths.branch.probes import is_local_minimiser
+from fuzzypen.engine.paths.branch.smoothed import SmoothedContinuation
 from fuzzypen.engine.paths.penalised_objective import PenalisedObjective, Vector, gap, vector
-from fuzzypen.engine.paths.unbounded_penalty import UnboundedPenalty
+from fuzzypen.engine.paths.proofs.exact_penalty import least_point
+from fuzzypen.engine.paths.proofs.minorant import has_convex_minorant, sides_at
+from fuzzypen.engine.paths.proofs.unbounded_penalty import UnboundedPenalty
 from fuzzypen.engine.program import Point
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics import reals

@@ -7,34 +7,26 @@ doesn't; where it becomes tiny, the branch ends.
 
 from __future__ import annotations
 
-import itertools
 import math
-import random
 from dataclasses import replace
 
-import flint
-import sympy as sp
 from flint import arb, fmpq
 
-from fuzzypen.engine.paths.newton import Newton, NewtonResult
+from fuzzypen.engine.paths.branch.newton import Newton, NewtonResult
 from fuzzypen.engine.paths.penalised_objective import (
     PenalisedObjective,
     Vector,
     are_finite,
-    enclosed,
     gap,
-    vector,
 )
 from fuzzypen.engine.penalties.power import PowerPenalty
-from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import BALLS
-from fuzzypen.numerics.reals import is_zero_to, log2
+from fuzzypen.numerics.reals import log2
 from fuzzypen.runtime.budget import Budget
 
 LONG_DESCENT = 400
 CENTRE_BITS = 4000
-_ROUGH_BITS = 32
-_STILL_BITS = 600
+ROUGH_BITS = 32
 _CORRECTIONS = 24
 _SHORTEST_STRIDE = 0.02
 
@@ -74,7 +66,7 @@ class Continuation:
                 lower = replace(penalised, penalty=PowerPenalty(power))
                 easier = Newton(lower, lower.large(depth), 8, budget)
                 x, power = easier.run(x, 30, -depth).x, power + 1 + power // 4
-            newton = Newton(penalised, penalised.large(depth), 2 * _ROUGH_BITS, budget)
+            newton = Newton(penalised, penalised.large(depth), 2 * ROUGH_BITS, budget)
             result = newton.minimise(x, LONG_DESCENT // 2, -depth)
             if result.found and (gap(centre, result.x) < -2 or depth == 70):
                 x, held = _pinned(newton, result, centre)
@@ -88,12 +80,12 @@ class Continuation:
         """A barrier is too steep to start on at a huge μ, so this starts at a middling one."""
         for depth in (12, 24, 4):
             mu = fmpq(2) ** ((depth + penalised.spread // 3) * penalised.penalty.unit)
-            newton = Newton(penalised, mu, 2 * _ROUGH_BITS, budget)
+            newton = Newton(penalised, mu, 2 * ROUGH_BITS, budget)
             result = newton.minimise(_entered(newton, centre, depth), LONG_DESCENT // 2, -4)
             if result.found:
                 x, held = _pinned(newton, result, centre)
                 branch = cls(penalised, mu, x, centre, held)
-                if branch.at(penalised.large(30), _ROUGH_BITS, budget):
+                if branch.at(penalised.large(30), ROUGH_BITS, budget):
                     return branch
         return None
 
@@ -107,7 +99,7 @@ class Continuation:
         cls, penalised: PenalisedObjective, x: Vector, mu: fmpq, budget: Budget
     ) -> Continuation | NewtonResult:
         """The branch through the minimiser below `x`, or the descent that found none."""
-        newton = Newton(penalised, mu, 2 * _ROUGH_BITS, budget)
+        newton = Newton(penalised, mu, 2 * ROUGH_BITS, budget)
         result = newton.minimise(x, LONG_DESCENT, -2)
         if not result.found:
             return result
@@ -129,7 +121,7 @@ class Continuation:
                 found = cls.starting(penalised, nudge, mu, budget)
             branch = found if isinstance(found, Continuation) else None
             if branch and not penalised.penalty.is_power:
-                if branch.at(penalised.large(30), _ROUGH_BITS, budget):
+                if branch.at(penalised.large(30), ROUGH_BITS, budget):
                     return branch
                 branch = None
             x = branch._points[log2(mu)] if branch else x
@@ -168,7 +160,7 @@ class Continuation:
         newton = Newton(self.penalised, mu, bits, budget, self.held)
         x = list(self._points[log2(mu)])
         for i in self.held:  # A rougher step has rounded it.
-            if self._centre and gap([x[i]], [self._centre[i]]) < -2 * _ROUGH_BITS:
+            if self._centre and gap([x[i]], [self._centre[i]]) < -2 * ROUGH_BITS:
                 x[i] = self._centre[i]
         result = newton.run(x, LONG_DESCENT + 2 * bits, -8)
         if not result.found:
@@ -184,8 +176,8 @@ class Continuation:
         x = self._points[near[0]]
         if near[0] == log2(mu):
             return NewtonResult(x, "minimum")
-        newton = Newton(self.penalised, mu, _ROUGH_BITS, budget, self.held)
-        with self.penalised.precision(mu, _ROUGH_BITS):
+        newton = Newton(self.penalised, mu, ROUGH_BITS, budget, self.held)
+        with self.penalised.precision(mu, ROUGH_BITS):
             guess = self._predicted(log2(mu), near)
             if not self.penalised.penalty.is_power:
                 slacks = self._predicted_rows(log2(mu), near)
@@ -219,7 +211,7 @@ class Continuation:
         """Each row's value, carried on as a power of μ. What is only rounding stays 0."""
         rows = [self.penalised.constraints.values(self._points[k], BALLS) for k in near]
         onwards = arb((position - near[0]) / (near[0] - near[-1] or math.inf))
-        noise = 8 - self.penalised.tolerance(_power_of_two(near[0]), _ROUGH_BITS)
+        noise = 8 - self.penalised.tolerance(_power_of_two(near[0]), ROUGH_BITS)
         return [
             arb(0) if log2(a) < noise else (a * (a / b) ** onwards if a / b > 0 else a).mid()
             for a, b in zip(rows[0], rows[-1], strict=True)
@@ -248,100 +240,3 @@ def _pinned(newton: Newton, result: NewtonResult, centre: Vector) -> tuple[Vecto
     pinned = replace(newton, held=loose).run(start, LONG_DESCENT // 4, gap(start, result.x))
     stayed = pinned.found and all(pinned.x[i] == centre[i] for i in loose)
     return (pinned.x if stayed else result.x), loose
-
-
-def free_variables(branch: Continuation, budget: Budget) -> list[int]:
-    """The held variables that can be moved at no cost in P, and aren't only slow to raise it."""
-    mu, free = branch.penalised.large(30), []
-    newton = Newton(branch.penalised, mu, 4 * _ROUGH_BITS, budget, branch.held)
-    x = branch.at(mu, newton.bits, budget) or []
-    for i, shift in itertools.product(branch.held if x else (), (2.0**-6, -(2.0**-6))):
-        with branch.penalised.precision(mu, newton.bits):
-            start = [(a + shift * (j == i)).mid() for j, a in enumerate(x)]
-            end = newton.run(start, LONG_DESCENT // 4, -6)
-            level = log2(newton.value(end.x) - newton.value(x)) < -2 * newton.bits
-            if i not in free and end.found and level and end.x[i] == start[i]:
-                free.append(i)
-    return free
-
-
-def ends_on_a_face(branch: Continuation, budget: Budget) -> bool:
-    """Whether at a large μ the minimiser can be moved at no cost that the precision shows."""
-    mu = branch.penalised.large(30)
-    if (x := branch.at(mu, 2 * _ROUGH_BITS, budget)) is None:
-        return False
-    held = Newton(branch.penalised, mu, 2 * _ROUGH_BITS, budget).singular(x)
-    return bool(held and free_variables(Continuation(branch.penalised, mu, x, None, held), budget))
-
-
-def is_unconstrained_stationary(penalised: PenalisedObjective, x: Point) -> bool:
-    """Whether x is stationary for f and breaks no row, as far as its digits tell."""
-    with flint.ctx.workprec(_STILL_BITS):
-        balls = enclosed(x, _STILL_BITS)
-        slopes = [*penalised.functions.jacobian(balls, BALLS)[0], penalised.penalty_value(balls)]
-    return all(is_zero_to(a, 16) for a in slopes)
-
-
-def is_local_minimiser(
-    penalised: PenalisedObjective, x: Point, mu: fmpq | None, budget: Budget
-) -> bool:
-    """Whether a search finds no lower P next to a stationary x, at this μ or at a large one."""
-    level = penalised.large(30) if mu is None else mu
-    if Newton(penalised, level, 2 * _ROUGH_BITS, budget).perturb_downhill(vector(x, _STILL_BITS)):
-        return False
-    if any(value.has(sp.Float) for value in x):
-        return True
-    # A fall of lower order than the penalty may be too near for any descent to see.
-    near = math.ceil(abs(log2(level))) + 40
-    bits = near * (min(penalised.penalty.order, 12) + 12)
-    chance, centre = random.Random(0), vector(x, bits)
-    axes = [[float(i == j) for j in range(len(x))] for i in range(len(x))]
-    with flint.ctx.workprec(bits):
-        floor = penalised.value(centre, level)
-        floor -= (1 + abs(floor)) * arb(2) ** (64 - bits)
-        for way in (*axes, *([chance.uniform(-1, 1) for _ in x] for _ in range(4))):
-            for length in (arb(2) ** -near, -(arb(2) ** -near)):
-                moved = [a + length * b for a, b in zip(centre, way, strict=True)]
-                if penalised.value(moved, level) < floor:
-                    return False
-    return True
-
-
-class SmoothedContinuation:
-    """Minimisers of the exact penalty: at each μ, the limit of sharper and sharper smoothings."""
-
-    held: tuple[int, ...] = ()
-
-    def __init__(self, penalised: PenalisedObjective, start: Vector, is_optimum: bool) -> None:
-        self.penalised, self._start, self._is_optimum = penalised, start, is_optimum
-        self._branches: dict[fmpq, Continuation | NewtonResult] = {}
-
-    def at(self, mu: fmpq, bits: int, budget: Budget) -> Vector | None:
-        """The minimiser at μ, or None if the smoothed ones don't converge."""
-        if mu not in self._branches:
-            self._branches[mu] = self._opened(mu, budget)
-        branch, before = self._branches[mu], None
-        if isinstance(branch, NewtonResult):
-            return None
-        sharp = self.penalised.tolerance(mu, bits)
-        for sharpness in (sharp, sharp + 32, 3 * sharp, 3 * sharp + 32, 8 * sharp, 8 * sharp + 32):
-            x = branch.at((branch.penalised.ceiling or mu) * 2**sharpness, _ROUGH_BITS, budget)
-            if x is None:
-                return None
-            if before is not None and gap(x, before) < -bits:
-                falling = (log2(a) < log2(b) - 2 for a, b in zip(x, before, strict=True))
-                return [arb(0) if falls else a for a, falls in zip(x, falling, strict=True)]
-            before = x
-        return None
-
-    def _opened(self, mu: fmpq, budget: Budget) -> Continuation | NewtonResult:
-        rounded = self.penalised.rounded(mu)
-        if self._is_optimum and log2(mu) > 30 and not rounded.cornered:
-            near = Continuation.towards(rounded, self._start, budget)
-            return near or NewtonResult(self._start, "stalled")
-        for sharpness in (6, 20):
-            level = (rounded.cornered and rounded.ceiling) or min(mu, 2**10)
-            branch = Continuation.starting(rounded, self._start, level * 2**sharpness, budget)
-            if isinstance(branch, Continuation):
-                break
-        return branch
