@@ -318,8 +318,8 @@ def _has_settled(
 def _worth_showing(
     program: Program, columns: Sequence[Column], rows: Sequence[Sequence[sp.Expr | None]]
 ) -> list[int]:
-    broken = {
-        c.key for j, c in enumerate(columns) if c.group == "penalty" and any(r[j] for r in rows)
-    }
-    idle = {row.name for row in program.rows if row.bound} - broken
+    """The columns but those of a bound that neither costs nor pulls in any row."""
+    effects = (j for j, c in enumerate(columns) if c.group in ("penalty", "multiplier"))
+    felt = {columns[j].key for j in effects if any(row[j] for row in rows)}
+    idle = {row.name for row in program.rows if row.bound} - felt
     return [j for j, c in enumerate(columns) if c.group in ("", "x") or c.key not in idle]

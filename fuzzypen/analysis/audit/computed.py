@@ -20,7 +20,7 @@ from fuzzypen.analysis.audit.headings import (
     Key,
 )
 from fuzzypen.core.derivation import Table
-from fuzzypen.core.symbols import beta, mu
+from fuzzypen.core.symbols import beta
 from fuzzypen.engine.outcome import Iterate
 from fuzzypen.engine.program import Point, Schedule
 from fuzzypen.engine.table import iteration_table
@@ -59,16 +59,11 @@ def _completed(solution: Solution, cells: dict[Key, Any]) -> dict[Key, Any]:
     if PENALISED not in cells or MU not in cells:
         return cells
     crisp = all(value is not None and value.is_number for value in point.values())
+    estimated = solution._outcome is not None and not solution._outcome.penalty.is_power
     for bound in (c for c in solution.problem.constraints if c.is_bound):
         cells.setdefault(("g", bound.name), bound.excess.xreplace(point) if crisp else None)
-        for group in ("penalty", "mu_penalty"):
+        for group in ("penalty", "mu_penalty", *["multiplier"] * estimated):
             cells.setdefault((group, bound.name), sp.S.Zero if crisp else None)
-        if solution._outcome and not (penalty := solution._outcome.penalty).is_power:
-            # The log barrier's term is 0 at g = −1, and its slope isn't.
-            sloped = crisp and penalty.is_barrier
-            slope = penalty.multiplier(cells["g", bound.name], False) if sloped else sp.S.Zero
-            estimate = slope.xreplace({mu: cells[MU]}) if crisp else None
-            cells.setdefault(("multiplier", bound.name), estimate)
     for total in (PENALTY, MU_PENALTY):
         terms = [value for (group, _), value in cells.items() if group == total[1]]
         if terms:

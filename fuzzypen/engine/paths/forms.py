@@ -50,7 +50,9 @@ def work_out(draft: Draft, branch: Continuation | SmoothedContinuation, regime: 
         return draft.note(remarks.on_no_limit(regime.z[: system.size], draft.goal))
     limit = _series(draft, system, seen)
     if isinstance(branch, Continuation) and (free := free_variables(branch, budget)):
-        draft.note(remarks.on_free_variables([draft.program.variables[i] for i in free]))
+        # In a valley that narrows as μ grows, a free variable has to move all the same.
+        still = [i for i in free if draft.found.paths[i].series == limit[i]]
+        draft.note(remarks.on_free_variables([draft.program.variables[i] for i in still]))
     if draft.found.paths[0].series is None:
         draft.note(remarks.NO_EXPANSION)
     if not system.faint:

@@ -1,5 +1,6 @@
 """A strictly feasible point, which a barrier needs, or the rows that leave no room for one."""
 
+import itertools
 from dataclasses import replace
 
 import flint
@@ -18,11 +19,19 @@ _INSTEAD = "Write an equality as one, or use the penalty function power."
 
 
 def short_interior_point(penalised: PenalisedObjective, x: Vector) -> Point | None:
-    """x to the fewest decimal places at which it is proved strictly inside the inequalities."""
+    """x to the fewest decimal places at which it is proved strictly inside the inequalities.
+
+    Failing the nearest point it tries rounding uphill, since it is f that presses x to a boundary.
+    """
     exact = [from_fmpq(midpoint(a)) for a in x]
     with flint.ctx.workprec(_BITS):
-        for scale in (sp.Integer(10) ** k for k in range(_PLACES)):
-            point = tuple(sp.floor(a * scale + sp.S.Half) / scale for a in exact)
+        slopes = penalised.functions.jacobian(x, BALLS)[0]
+        nearest, uphill = [sp.S.Half] * len(x), [int(slope > 0) for slope in slopes]
+        for places, shifts in itertools.product(range(_PLACES), (nearest, uphill)):
+            scale = sp.Integer(10) ** places
+            point = tuple(
+                sp.floor(a * scale + b) / scale for a, b in zip(exact, shifts, strict=True)
+            )
             f, *rows = penalised.functions.values([ball(a, _BITS) for a in point], BALLS)
             pairs = zip(rows, penalised.equalities, strict=True)
             if f.is_finite() and all(g.is_finite() if equal else g < 0 for g, equal in pairs):

@@ -101,10 +101,8 @@ def on_limit(limit: Point, smooth: bool, violating: bool, optimum: Optimum) -> s
 
 def on_free_variables(held: Sequence[sp.Symbol]) -> str:
     """Which variables were fixed, to choose among many minimisers."""
-    names = listed([x.name for x in held])
-    return (
-        f"The minimiser of the penalised function isn't unique; x(μ) is the one with {names} fixed."
-    )
+    which = f"the one with {listed([x.name for x in held])} fixed" if held else "one of many"
+    return f"The minimiser of the penalised function isn't unique; x(μ) is {which}."
 
 
 def on_infeasible_attractor(

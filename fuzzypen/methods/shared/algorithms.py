@@ -55,7 +55,8 @@ def chosen(options: Options, method: str, known: Sequence[str] = _ALGORITHMS) ->
 def unused_note(options: Options, names: Sequence[str], user: str) -> tuple[str, ...]:
     """A note that `user` ignores these options, if any of them were given."""
     given = [name.replace("_", "-") for name in names if name in options.given]
-    return (f"{user} has no use for the option {listed(given)}.",) if given else ()
+    noun = "options" if len(given) > 1 else "option"
+    return (f"{user} has no use for the {noun} {listed(given)}.",) if given else ()
 
 
 def check_smooth(program: Program, name: str) -> None:

@@ -270,3 +270,16 @@ def test_a_random_problem(seed):
 if __name__ == "__main__":
     for number in range(*map(int, sys.argv[1:])):
         check_a_random_problem(number)
+
+
+def test_the_interior_point_is_one_that_a_person_would_name():
+    text = "minimize x + 2y subject to x >= 1, y >= 0"
+    assert fp.solve(text, penalty_function="log").details["interior_point"] == {"x": 2, "y": 1}
+
+
+def test_a_bound_whose_barrier_term_is_0_still_has_its_columns():
+    # x − log(x)/μ is least at x = 1/μ. At μ = 1 the term is 0, and the estimate 1/(μx) is 1.
+    text = "minimize x subject to x >= 0"
+    table = fp.solve(text, penalty_function="log").table(steps=1)
+    assert list(table.to_pandas()["multiplier/x >= 0"]) == [1]
+    assert fp.audit(text, "mu,x,u1\n1,1.0,1.0", penalty_function="log").agrees

@@ -142,3 +142,11 @@ def test_a_variable_never_meets_that_of_a_root(name):
     solution = solve(text, "verdegay")
     assert float(solution.cuts[-1].lower) == pytest.approx(-0.07334, abs=1e-5)
     assert solution.objective.xreplace({sp.Symbol(name): 1}) == solution.objective
+
+
+def test_a_variable_that_moves_is_not_said_to_be_fixed():
+    # The minimisers are the points of x + y = 2 + 1/√(3μ) with 0 ≤ x ≤ 3/2 and y ≥ 0.
+    found = fp.solve("maximize x + y subject to x + y <= 2, x <= 3/2, x, y >= 0", power=3, order=1)
+    fixed = [x.name for x in found.x if f"{x} fixed" in found.notes[-1]]
+    assert "isn't unique" in found.notes[-1]
+    assert not any(found.series[name].has(fp.mu) for name in fixed)
