@@ -186,9 +186,11 @@ class Solution(display.Tabulated):
             table = replace(table, cut_short=self._cut_short[-1])
         return replace(table, digits=schedule.digits)
 
-    def plot(self, kind: str | None = None, output: Any = None, *, ax: Any = None) -> Any:
+    def plot(
+        self, kind: str | None = None, output: Any = None, *, ax: Any = None, letters: Any = None
+    ) -> Any:
         """A matplotlib figure, as `fuzzypen.plot` draws it."""
-        return display.plot(self, kind, output, ax=ax)
+        return display.plot(self, kind, output, ax=ax, letters=letters)
 
     def sliders(self) -> Any:
         """Notebook sliders for μ and α. They need ipywidgets, from the `notebook` extra."""

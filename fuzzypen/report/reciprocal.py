@@ -4,12 +4,15 @@ Whatever no rule improves on has 1/r in place of μ, which is always true.
 """
 
 import re
-from fractions import Fraction
 
 import sympy as sp
 
 from fuzzypen.core.derivation import Call
 from fuzzypen.core.symbols import alpha, beta, mu
+from fuzzypen.errors import ProblemError
+from fuzzypen.numerics.reals import sign
+from fuzzypen.numerics.wording import number_text
+from fuzzypen.readers.text.reading import read_value
 
 R = sp.Symbol("1/mu", positive=True)
 """r in a formula. The typesetter gives it the reader's letter."""
@@ -17,16 +20,22 @@ R = sp.Symbol("1/mu", positive=True)
 _MARK = "\ue000"  # r in a sentence, until every μ is gone: the reader's letter may be μ itself.
 _MU = r"(?<![A-Za-z_]{2})μ(?![A-Za-z_]{2})"
 _ENDS = r"(?![\w/*^(·]|\.\d| [-+−] )"
+_ATOM = r"(?:\d+(?:\.\d+(?:e[-+]\d+)?)?|pi|E|(?:sqrt|exp|log)?\([^()]*\))"
+_NUMBER = rf"-?{_ATOM}(?:(?:[*/^]| [-+] ){_ATOM})*"
 _OPPOSITE = dict(zip("<>≤≥=", "><≥≤=", strict=True))
 _OPPOSITE |= {"large": "small", "larger": "smaller", "raising": "lowering", "grows": "shrinks"}
 _OPPOSITE |= {"multiplied": "divided", "divided": "multiplied"}
 
 
 def _threshold(match: re.Match[str]) -> str:
-    relation, about, value = match[1], match[2] or "", Fraction(match[3])
-    if not value:
-        return f"{_MARK} > 0" if relation == ">" else match[0]
-    shown = str(sp.Float(1 / sp.Rational(value), 6)) if about else 1 / value
+    relation, about = match[1], match[2] or ""
+    try:
+        value = read_value(match[3].replace("E", "exp(1)"))
+    except ProblemError:
+        return match[0]
+    if not value.is_number or sign(value) != 1:
+        return f"{_MARK} > 0" if (relation, value) == (">", 0) else match[0]
+    shown = str((1 / value).evalf(6)) if about else number_text(sp.expand(sp.radsimp(1 / value)))
     return f"{_MARK} {_OPPOSITE[relation]} {about}{shown}"
 
 
@@ -35,7 +44,7 @@ _PHRASES = (
     (r"(?<=[*/])mu\b|\bmu(?=[*/^])", "μ"),
     (r"(\b[^\W\d]\d*\((?:\w+, )?)μ(?=[,)])", rf"\1{_MARK}"),
     ("μ → ∞", f"{_MARK} → 0"),
-    (rf"(?<![^ (])μ ([<>≤≥=]) (about |≈)?(\d+(?:/\d+|\.\d+(?:e[-+]\d+)?)?){_ENDS}", _threshold),
+    (rf"(?<![^ (])μ ([<>≤≥=]) (about |≈)?({_NUMBER}){_ENDS}", _threshold),
     (r"\b(larger?|raising)( enough)? μ", lambda m: f"{_OPPOSITE[m[1]]}{m[2] or ''} {_MARK}"),
     ("μ(ᵢ?) (grows|multiplied|divided)", lambda m: f"{_MARK}{m[1]} {_OPPOSITE[m[2]]}"),
     ("μ need not grow( beyond)?", lambda m: f"{_MARK} need not shrink{' below' * bool(m[1])}"),
@@ -53,7 +62,7 @@ def sentence_in(letter: str, sentence: str) -> str:
     """The sentence in terms of `letter`, which is 1/μ.
 
     >>> sentence_in("r", "For μ > 5/7, x(μ) is charged 2μ·g; for μ > 1 + sqrt(2), more.")
-    'For r < 7/5, x(r) is charged 2(1/r)·g; for 1/r > 1 + sqrt(2), more.'
+    'For r < 7/5, x(r) is charged 2(1/r)·g; for r < -1 + sqrt(2), more.'
     """
     for pattern, replacement in _PHRASES:
         sentence = re.sub(pattern, replacement, sentence)

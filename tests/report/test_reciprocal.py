@@ -84,8 +84,10 @@ def test_a_polynomial_is_cleared_of_denominators():
         ("for μ ≤ 2 (take", "for r ≥ 1/2 (take"),
         ("for μ > 2.", "for r < 1/2."),
         ("for μ > about 2.5e-10:", "for r < about 4.00000e+9:"),
-        ("for μ > 2*sqrt(2)", "for 1/r > 2*sqrt(2)"),
-        ("for μ > 12/7 + sqrt(2)", "for 1/r > 12/7 + sqrt(2)"),
+        ("for μ > 2*sqrt(2)", "for r < sqrt(2)/4"),
+        ("for μ > -1 + sqrt(2), and", "for r < 1 + sqrt(2), and"),
+        ("(for μ > E/2)", "(for r < 2*exp(-1))"),
+        ("for μ > 2 + (x)", "for 1/r > 2 + (x)"),
         ("For every μ > 0:", "For every r > 0:"),
         ("x(μ, α) for large μ, as μ → ∞", "x(r, α) for small r, as r → 0"),
         ("falls as 1/μ, times a power of log μ.", "falls as r, times a power of log(1/r)."),
@@ -107,7 +109,7 @@ def test_the_letter_may_be_any_that_is_free():
 
 
 def test_a_plot_goes_by_r():
-    (ax,) = fp.plot(solved(RAO, "inverse"), "convergence", letters="mu=1/r").axes
+    (ax,) = solved(RAO, "inverse").plot("convergence", letters="mu=1/r").axes
     assert ax.get_xlabel() == "r"
     assert list(ax.lines[0].get_xdata()) == [1, 0.1]
     assert ax.lines[-1].get_label() == "predicted slope 1/2"
