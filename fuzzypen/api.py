@@ -16,6 +16,7 @@ from fuzzypen.methods.arguments import SHARED_NAMES, claim_of, options_of, secon
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import declared_options, run
 from fuzzypen.methods.solution import Solution
+from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import formula_text
 from fuzzypen.readers.loading import load
@@ -36,6 +37,7 @@ def solve(
     *,
     data: Mapping[str, Any] | None = None,
     spread: Mapping[str, str] | str | None = None,
+    set: Mapping[Any, Numeric] | str | None = None,
     penalty_function: str | sp.Expr | Callable[[sp.Expr, sp.Expr], sp.Expr] | None = None,
     power: Numeric = None,
     weight: Numeric = None,
@@ -67,6 +69,7 @@ def solve(
     return _run(problem, method, options | others)
 
 
+_INPUTS = ("data", "spread", "set")
 _KEYWORDS = frozenset(solve.__kwdefaults__ or ())
 
 
@@ -107,7 +110,7 @@ def audit(
     from fuzzypen.report.style import style_of
 
     style = style_of(letters=letters)
-    read, chosen, budget = _prepared(problem, options)
+    read, chosen, budget = _prepared(problem, options, "audit")
     if (sheet := budget.extended(0.5).attempt(sheet_of, table)) is None:
         raise LimitError("reading the table ran past the time limit; raise time-limit")
     return audited(read, sheet, method, chosen, budget, style.parameter * style.is_reciprocal)
@@ -127,14 +130,14 @@ def compare(problem: ProblemSource, *, method: str | None = None, **options: Any
             raise OptionError(
                 "compare takes a method only with several penalty functions, such as power,log"
             )
-        return compared(*_prepared(problem, options))
+        return compared(*_prepared(problem, options, "compare"))
     from fuzzypen.analysis.penalty_functions import compared_penalties
 
     if not functions:
         raise OptionError("penalty-function lists no function; write such as power,log")
     power = options.pop("power", None)
-    read, _, budget = _prepared(problem, options | {"penalty_function": functions[0]})
-    shared = {key: value for key, value in options.items() if key not in ("data", "spread")}
+    read, _, budget = _prepared(problem, options | {"penalty_function": functions[0]}, "compare")
+    shared = {key: value for key, value in options.items() if key not in _INPUTS}
     chosen: dict[str, Options] = {}
     for function in functions:
         name = function.strip() if isinstance(function, str) else ""
@@ -163,27 +166,32 @@ def several_functions(given: Any) -> list[Any] | None:
     return parts if parts[1:] else None
 
 
-def _prepared(source: ProblemSource, given: Mapping[str, Any]) -> tuple[Problem, Options, Budget]:
+def _prepared(
+    source: ProblemSource, given: Mapping[str, Any], numeric: str = ""
+) -> tuple[Problem, Options, Budget]:
+    """`numeric` names the work, if it can't be done with letters."""
     if several_functions(given.get("penalty_function")) is not None:
         raise OptionError("give one penalty function here; compare sets several side by side")
     given = dict(given)
-    data, spread = given.pop("data", None), given.pop("spread", None)
+    inputs = [given.pop(key, None) for key in _INPUTS]
     named = {key for key, v in given.items() if v is not None or key not in _KEYWORDS}
     declared = declared_options() if named - SHARED_NAMES else {}
-    known = SHARED_NAMES | {"data", "spread"} | {option.name for option in declared}
+    known = SHARED_NAMES | {*_INPUTS} | {option.name for option in declared}
     if strangers := sorted(named - known):
         raise UnknownOptionError(
             f"there is no option {strangers[0]}; write one of {', '.join(sorted(known))}"
         )
     budget = Budget(seconds_of(given.get("time_limit")))
-    problem = budget.extended(1).attempt(load, source, data, spread)
+    problem = budget.extended(1).attempt(load, source, *inputs)
     if problem is None:
         raise LimitError("reading the problem ran past the time limit; raise time-limit")
+    if numeric:
+        require_values(problem, numeric)
     return problem, options_of(problem, given, declared), budget
 
 
 def _run(
     source: ProblemSource, method: str | None, given: Mapping[str, Any], at: Any = None
 ) -> Solution:
-    problem, options, budget = _prepared(source, given)
+    problem, options, budget = _prepared(source, given, "" if at is None else "check")
     return run(problem, method, options, budget, None if at is None else claim_of(at, problem))

@@ -83,8 +83,8 @@ def penalize(
 
     With a `penalty_function`, as in `solve`, the terms are that function's.
     `problem` is text, a `Path` or a `Problem`, or an objective to minimise under `constraints`. A
-    maximised objective is negated. Fuzzy coefficients stay symbols. `data` and `spread` are as in
-    `solve`.
+    maximised objective is negated. Fuzzy coefficients and letters stay symbols. `data` and `spread`
+    are as in `solve`.
     """
     if isinstance(problem, sp.Expr):
         problem = Problem.minimize(problem, constraints)
@@ -100,7 +100,7 @@ def penalize(
     settings = options_of(problem, {**given, "active": active}).settings
     own = {x: symbol for x, symbol in problem.user_symbols.items() if symbol != mu}
     penalty, terms = settings.penalty, []
-    names = (x.name for x in problem.variables)
+    names = (x.name for x in problem.variables + problem.letters)
     lambdas = multiplier_symbols(len(problem.constraints), names)
     for constraint, u in zip(problem.constraints, lambdas, strict=True):
         g = constraint.excess.xreplace(own)
@@ -140,11 +140,17 @@ def differentiate(
 ) -> Gradient:
     """The partial derivatives, by every symbol but μ, α, β and the fuzzy numbers unless told.
 
-    A problem is penalised first. At power 1 the derivative holds away from the corners.
+    A problem is penalised first, and its letters are constants. At power 1 the derivative holds
+    away from the corners.
     """
+    letters = []
+    if isinstance(function, str | Problem) or hasattr(function, "__fspath__"):
+        function, data = load(function, data), None
+        letters = [function.user_symbols.get(a, a) for a in function.letters]
+        letters += function.letters
     function = _function(function, data)
     if variables is None:
-        variables = variables_of(function)
+        variables = [x for x in variables_of(function) if x not in letters]
     variables = [variables] if isinstance(variables, sp.Symbol) else variables
     if not isinstance(variables, list | tuple) or not all(
         isinstance(x, sp.Symbol | sp.Indexed) for x in variables

@@ -44,7 +44,7 @@ _COMMANDS = {
 }
 
 _PLAIN_FLAGS = ("-", "-o", "--output", "--format", "--method", "--at", "--jobs", "--kind")
-_INPUT_FLAGS = ("--data", "--spread")
+_INPUT_FLAGS = ("--data", "--spread", "--set", "--over")
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
 _SUFFIXES |= {".latex": "latex", ".markdown": "markdown", ".htm": "html"}
 # Names that promise a kind of file which isn't written, with what to write instead.
@@ -146,6 +146,7 @@ def _add_operands(command: argparse.ArgumentParser, name: str) -> None:
         action="append",
         help="make a linear problem's costs, rhs or matrix symmetric triangles",
     )
+    add("--set", metavar="a=2,b=3", action="append", help="values for the letters of given")
     if name == "solve":
         add("--jobs", metavar="N", help="solve this many files at once (1)")
     elif name == "check":
@@ -186,8 +187,7 @@ def parsed(arguments: Sequence[str]) -> Request:
     options = {name: given[name] for name in names if given.get(name) is not None}
     if given["data"]:
         options["data"] = _data(given["data"])
-    if given["spread"]:
-        options["spread"] = ",".join(given["spread"])
+    options |= {name: ",".join(given[name]) for name in ("spread", "set") if given[name]}
     style = {name: given.get(name) for name in ("digits", "values", "letters")}
     style["fragment"] = given.get("fragment", False)
     style["ascii"] = output is None and not streams.has_unicode()

@@ -9,7 +9,7 @@ from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.fuzzy.cut_arithmetic import by_extension, by_hukuhara
 from fuzzypen.fuzzy.interval_arithmetic import function_principle
 from fuzzypen.fuzzy.lattice import Lattice, join
-from fuzzypen.fuzzy.number import CurvedNumber, FuzzyNumber, coefficient
+from fuzzypen.fuzzy.number import CurvedNumber, FuzzyNumber, coefficient, without_letters
 
 
 def _by_lattice(expr: sp.Expr) -> Lattice:
@@ -51,7 +51,7 @@ def evaluate(expr: Any, arithmetic: str = "extension") -> FuzzyNumber | CurvedNu
     for symbol in sorted(expr.free_symbols, key=str):
         if not isinstance(symbol, FuzzyNumber):
             raise ProblemError(f"{symbol} has no value; put a number for it with subs")
-        if side := symbol.shape.missing_end:
+        if side := without_letters(symbol.shape).missing_end:
             raise ProblemError(
                 f"{symbol} has no {side} end; write a triangular number (a, a, a + d)"
             )

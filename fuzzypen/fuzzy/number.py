@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -25,6 +27,22 @@ _STRAIGHT = {
     for shape in (shapes.Triangle, shapes.Trapezoid, shapes.CrispInterval, shapes.LeftShoulder)
 }
 
+_indices = itertools.count()
+
+
+def _skip_indices() -> None:
+    """Numbers pass between processes, so each process counts its own from a random start.
+
+    With SymPy's count a forked worker would make a number equal to one that it is later sent.
+    """
+    global _indices
+    _indices = itertools.count(next(_indices) + int.from_bytes(os.urandom(7)))
+
+
+_skip_indices()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_skip_indices)
+
 
 class FuzzyNumber(sp.Dummy):
     """A fuzzy number. It is a SymPy symbol of its own: two of equal shape never cancel.
@@ -44,6 +62,7 @@ class FuzzyNumber(sp.Dummy):
     @classmethod
     def of(cls, shape: Shape, label: str = "", index: int | None = None) -> FuzzyNumber:
         """A new symbol of this shape. `index` is SymPy's identity of a symbol, for unpickling."""
+        index = next(_indices) if index is None else index
         self = super().__new__(cls, label or "fuzzy", dummy_index=index)
         self.shape, self.label = shape, label
         return self
@@ -206,10 +225,28 @@ def straight(shape: Shape, purpose: str = "a calculation with corners") -> Strai
     return shape
 
 
+def point(value: Any) -> sp.Expr:
+    """An exact number, or a formula in letters."""
+    symbols = value.free_symbols if isinstance(value, sp.Expr) else ()
+    if not symbols or any(s == alpha or isinstance(s, FuzzyNumber) for s in symbols):
+        return exact(value)
+    return value.xreplace({number: exact(number) for number in value.atoms(sp.Float)})
+
+
+def without_letters(shape: Shape) -> Shape:
+    """The shape, unless it has letters."""
+    if shape.letters:
+        raise ProblemError(f"{shape} has letters, and this needs numbers; write numbers for them")
+    return shape
+
+
 def checked_shape(family: type[StraightShape | Polygon], *values: Any, height: Any = 1) -> Shape:
-    """The shape with these points, made exact. Raises unless they go from low to high."""
-    points, height = tuple(map(exact, values)), _checked_height(height)
-    if any(a > b for a, b in pairwise(points)):
+    """The shape with these points, made exact. Raises unless they go from low to high.
+
+    Points with letters are checked by the problem, which has the conditions on them.
+    """
+    points, height = tuple(map(point, values)), _checked_height(height)
+    if all(p.is_number for p in points) and any(a > b for a, b in pairwise(points)):
         advice = f"{family(tuple(sorted(points)), height=height)}"
         *core, left, right = points
         if len(core) in (1, 2) and core[0] <= core[-1] and min(left, right) >= 0:
@@ -261,8 +298,8 @@ def spreads(*values: Any, height: Any = 1) -> FuzzyNumber:
             f"spreads takes three or four numbers, not {len(values)}; write spreads(m, l, r) or "
             "spreads(m1, m2, l, r)"
         )
-    *core, left, right = map(exact, values)
-    if min(left, right) < 0 or core[0] > core[-1]:
+    *core, left, right = entries = tuple(map(point, values))
+    if all(e.is_number for e in entries) and (min(left, right) < 0 or core[0] > core[-1]):
         advice = ", ".join(map(str, (*sorted(core), abs(left), abs(right))))
         raise ProblemError(
             f"a core goes from low to high, and a spread is a width; write spreads({advice})"
@@ -305,7 +342,7 @@ def interval(a: Any, b: Any) -> FuzzyNumber:
 
 def L(a: Any, d: Any) -> FuzzyNumber:
     """Membership is 1 up to a, and falls to 0 at a + d."""
-    start, width = exact(a), exact(d)
-    if width < 0:
+    start, width = point(a), point(d)
+    if width.is_number and width < 0:
         raise ProblemError(f"the d of L(a, d) is a width; write L({start}, {-width})")
     return FuzzyNumber("L", (start, width))

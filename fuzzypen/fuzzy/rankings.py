@@ -16,7 +16,7 @@ from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.fuzzy.integrals import DIGITS, integral
 from fuzzypen.fuzzy.lattice import Lattice
 from fuzzypen.fuzzy.levels import signs
-from fuzzypen.fuzzy.number import FuzzyNumber, shape_of, triangular
+from fuzzypen.fuzzy.number import FuzzyNumber, point, shape_of, triangular, without_letters
 from fuzzypen.fuzzy.shapes import Shape, common_stretches
 from fuzzypen.numerics.comparisons import less
 
@@ -32,7 +32,8 @@ def rank(number: Any, by: str | Callable[..., Any] = "graded-mean", alpha: Any =
     """A real number that stands for a fuzzy one. `by` is a ranking's name, or a function.
 
     `alpha` is the level for adamo and vanaja, and the index of optimism for average. The
-    result is exact, or a `Float` where an integral over curved sides has no closed form.
+    result is exact, or a `Float` where an integral over curved sides has no closed form. With
+    letters in the points it is a formula.
 
     >>> rank(triangular(1, 3, 4)), rank(triangular(1, 3, 4), "adamo", alpha=0.75)
     (17/6, 13/4)
@@ -56,7 +57,8 @@ def _index(number: Rankable, by: str, parameter: sp.Expr | None) -> sp.Expr:
     if by == "centroid":
         area = _integral(shape, lambda low, high: high - low)
         moment = _integral(shape, lambda low, high: (high**2 - low**2) / 2)
-        return number.location if area == 0 else moment / area
+        centre = number.location if area == 0 else moment / area
+        return sp.cancel(centre) if shape.letters else centre
     optimism = sp.S.Half if parameter is None else parameter
     return _integral(shape, lambda low, high: (1 - optimism) * low + optimism * high)
 
@@ -73,6 +75,8 @@ def order(
     >>> order(narrow, wide), order(narrow, wide, "graded-mean")
     (None, '>')
     """
+    for number in (first, second):
+        without_letters(shape_of(_fuzzy(number)))
     if by != "cuts":
         a, b = rank(first, by, alpha), rank(second, by, alpha)
         return "<" if less(a, b) else ">" if less(b, a) else "="
@@ -103,7 +107,7 @@ def checked_ranking(by: Any, alpha: Any) -> sp.Expr | None:
 def _called(ranking: Callable[..., Any], number: Rankable) -> sp.Expr:
     value = ranking(number)
     try:
-        return exact(value)
+        return point(value) if shape_of(number).letters else exact(value)
     except ProblemError:
         raise OptionError(
             f"the ranking function gave {value!r:.60} for {number}; it must return a finite real "
@@ -118,7 +122,7 @@ def _fuzzy(number: Any) -> Rankable:
         return number.number()
     if isinstance(number, sp.Expr) and number.has(FuzzyNumber):
         raise ProblemError(f"{number} is an expression; turn it into a number with evaluate first")
-    return triangular(number, number, number)
+    return triangular(*[exact(number)] * 3)
 
 
 def _finite(value: sp.Expr, number: Rankable) -> sp.Expr:

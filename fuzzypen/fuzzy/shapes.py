@@ -132,6 +132,11 @@ class Shape(ABC):
         return tuple(e for s in self.stretches() for e in (s.start, s.lower, s.upper))[1:]
 
     @property
+    def letters(self) -> set[sp.Symbol]:
+        """The symbols in its points."""
+        return {s for entry in self.entries for s in sp.S(entry).free_symbols} - {alpha}
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What a reader must be told of how the written form was understood."""
         return (_RELATIVE,) * (self.height != 1)

@@ -18,6 +18,7 @@ from fuzzypen.methods.shared.applicability import nonlinearity
 from fuzzypen.methods.shared.fuzzy_results import with_least_height
 from fuzzypen.methods.shared.strict import strict_notes
 from fuzzypen.methods.solution import Claim, Solution
+from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
 from fuzzypen.runtime.budget import Budget, OutOfTime, noting_losses
@@ -90,6 +91,7 @@ def run(
     """Solve the problem, or judge `claim`. Out of time or memory, the verdict is `unknown`."""
     method = method_named(_default_method(problem) if name is None else name)
     _refuse_foreign_options(method, options)
+    require_values(problem, "solving")
     budget = Budget(budget.remaining)  # Its own, so that `was_short` is of this method alone.
     grace = _GRACE_SECONDS if budget.remaining else _LATE_GRACE_SECONDS
     try:

@@ -25,11 +25,13 @@ def assemble(
     constraints: Sequence[Constraint],
     restrictions: Iterable[Restriction],
     order: Callable[[sp.Symbol], Any] | None = None,
+    letters: Sequence[sp.Symbol] = (),
 ) -> Problem:
     """A `Problem` of these parts, with its variables and fuzzy numbers collected.
 
     Objectives and constraints whose name is "" are given one. `order` is a sort key for the
-    variables. Raises if there is no variable, or if a count is past its limit.
+    variables, and `letters` are the symbols that are none. Raises if there is no variable, or if a
+    count is past its limit.
     """
     variables: set[sp.Symbol] = set()
     tied: set[sp.Symbol] = set()
@@ -44,14 +46,17 @@ def assemble(
             own.update(s for s in used if not isinstance(s, FuzzyNumber))
             numbers = (s for s in used if isinstance(s, FuzzyNumber))
             fuzzy += sorted(numbers, key=lambda number: number.dummy_index)
+        own.difference_update(letters)
         variables |= own
         if len(own) > 1 or len(statement) == 1:
             tied |= own
+    if letters:
+        _check_letters(constraints, variables, letters)
     if not variables:
         raise ProblemError("the problem has no variable; write one such as minimize (x - 1)^2")
     check_counts(len(variables), len(constraints), len(objectives))
     objective_names = _fill_names(
-        [o.name for o in objectives], default_objective_names(objectives, variables)
+        [o.name for o in objectives], default_objective_names(objectives, (*variables, *letters))
     )
     names = _fill_names([c.name for c in constraints], default_names(constraints))
     return Problem(
@@ -62,6 +67,25 @@ def assemble(
         _idle_warnings(variables - tied),
         _restrictions=written,
     )
+
+
+def _check_letters(
+    constraints: Sequence[Constraint], variables: set[sp.Symbol], letters: Sequence[sp.Symbol]
+) -> None:
+    """Refuse what shows that a variable was listed in `given`."""
+    if not variables:
+        raise ProblemError(
+            f"the problem has no variable, as given makes a letter of each name in it: "
+            f"{listed([a.name for a in letters])}; move a variable's conditions to the constraints"
+        )
+    for c in constraints:
+        used = {*symbols_in([c.left, c.right])}
+        if not used & variables and (names := [a.name for a in letters if a in used]):
+            raise ProblemError(
+                f"the constraint {formula_text(c.left):.60} {c.sign} {formula_text(c.right):.60} "
+                f"has no variable, as given has {listed(names)}; take a variable out of given, or "
+                "move a condition on letters into it"
+            )
 
 
 def _idle_warnings(idle: set[sp.Symbol]) -> tuple[str, ...]:

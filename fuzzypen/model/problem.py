@@ -21,8 +21,9 @@ class Language(Protocol):
 
     def parse(self, text: str, data: Any = None) -> Problem: ...
     def text_of(self, problem: Problem, *, objective_names: bool = True) -> str: ...
+    def substituted(self, problem: Problem, given: Any) -> Problem: ...
     def problem_from(
-        self, sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any
+        self, sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any, given: Any
     ) -> Problem: ...
 
 
@@ -92,9 +93,9 @@ class Problem(Shown):
 
     `variables` are symbols with no assumptions, in natural order (x2 before x10), but indexed ones
     in the order of their labels in the data. `fuzzy_numbers` are in the order of their first use.
-    `notes` say how unusual input was understood. `user_symbols` maps a variable to the caller's own
-    symbol, where that had assumptions. `letters` are constants of unknown value, and `given` the
-    conditions on them.
+    `notes` say how unusual input was understood. `user_symbols` maps a variable or a letter to the
+    caller's own symbol, where that had assumptions. `letters` are constants of unknown value, and
+    `given` the conditions on them.
 
     Make one with `parse`, `maximize` or `minimize`. `str(problem)` is in the problem language, and
     two problems are equal when they print alike, whatever their objectives are called.
@@ -122,13 +123,19 @@ class Problem(Shown):
 
     @staticmethod
     def maximize(
-        objective: Any, constraints: Any = (), *, goal: Any = None, tolerance: Any = None
+        objective: Any,
+        constraints: Any = (),
+        *,
+        goal: Any = None,
+        tolerance: Any = None,
+        given: Any = (),
     ) -> Problem:
         """Build a problem from SymPy expressions.
 
         `constraints` is a list of relations, or a dict of them by name. A pair of a relation and a
         number is a soft constraint with that tolerance. `goal` and `tolerance` are an aspiration
         for the objective. Several objectives go in a list or a dict, with lists for their goals.
+        `given` lists letters and conditions on them, as in [a, b, a > b].
 
         >>> x, y = sp.symbols("x y")
         >>> print(Problem.maximize(x * y, {"land": (x + y <= 3, 0.5)}, goal=2))
@@ -137,14 +144,30 @@ class Problem(Shown):
         subject to
           land: x + y <= 3 tolerance 0.5
         """
-        return language.problem_from("maximize", objective, constraints, goal, tolerance)
+        return language.problem_from("maximize", objective, constraints, goal, tolerance, given)
 
     @staticmethod
     def minimize(
-        objective: Any, constraints: Any = (), *, goal: Any = None, tolerance: Any = None
+        objective: Any,
+        constraints: Any = (),
+        *,
+        goal: Any = None,
+        tolerance: Any = None,
+        given: Any = (),
     ) -> Problem:
         """Build a problem from SymPy expressions, as `maximize` does."""
-        return language.problem_from("minimize", objective, constraints, goal, tolerance)
+        return language.problem_from("minimize", objective, constraints, goal, tolerance, given)
+
+    def subs(self, values: Any) -> Problem:
+        """The problem with numbers for some or all of its letters, by name or symbol or as text.
+
+        A value that breaks a condition is refused.
+
+        >>> print(Problem.parse("given a > b minimize a x^2 + b x").subs({"b": 2}))
+        given a > 2
+        minimize a x^2 + 2 x
+        """
+        return language.substituted(self, values)
 
     def __str__(self) -> str:
         return language.text_of(self)

@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from fuzzypen.core import input_limits
@@ -25,14 +26,18 @@ from fuzzypen.model.assembly import (
     check_counts,
     check_tolerance,
     name_too_long,
+    natural_order,
     with_notes,
     with_sides_swapped,
 )
+from fuzzypen.model.letters import condition, with_letters
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text.source import brief
 
 _RELATIONS: dict[str, Any] = {"<=": "<=", ">=": ">=", "==": "=", "<": "<=", ">": ">="}
+_ASSUMED = {"positive": ">", "negative": "<", "zero": "=", "nonnegative": ">=", "nonpositive": "<="}
+_ASSUMED |= {"nonzero": "!="}
 _FUNCTION_NAMES = {
     **{function: name for name, function in (checked_arithmetic.FUNCTIONS | NONSMOOTH).items()},
     sp.Abs: "abs",
@@ -42,17 +47,19 @@ _FUNCTION_NAMES = {
 
 
 def problem_from(
-    sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any
+    sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any, given: Any
 ) -> Problem:
     """The problem that `Problem.minimize` or `Problem.maximize` describes.
 
-    Sign assumptions on the symbols become bounds, with a note.
+    Sign assumptions on the symbols become bounds, with a note, and those on letters conditions.
     """
-    converter = _Converter()
+    converter = Converter()
+    items = [item for _, item in _named(given, "given")]
+    conditions = converter.conditions(items)
     named = _named(objective, "objectives")
     if not named:
         raise ProblemError("there is no objective; pass an expression such as x**2 + y")
-    goals, slacks = (_one_each(given, len(named)) for given in (goal, tolerance))
+    goals, slacks = (_one_each(values, len(named)) for values in (goal, tolerance))
     objectives = [
         Objective(sense, converter.expression(expr), name, *converter.aspiration(goal, slack))
         for (name, expr), goal, slack in zip(named, goals, slacks, strict=True)
@@ -64,9 +71,21 @@ def problem_from(
     rows += converter.assumed_bounds(rows)
     if converter.dropped and not converter.has_signs:
         converter.notes.append("A constraint was True, and was dropped.")
-    problem = assemble(objectives, rows, converter.restrictions)
-    own = {v: converter.symbols[v.name] for v in problem.variables}
-    problem = with_notes(problem, converter.notes)
+    letters = converter.letters
+    problem = assemble(objectives, rows, converter.restrictions, letters=letters)
+    for number in problem.fuzzy_numbers:
+        for stranger in sorted(number.shape.letters - {*letters}, key=natural_order):
+            raise ProblemError(
+                f"the points of {number} have {stranger}, which is no letter; list it and its "
+                f"conditions in given=[{stranger}, …]"
+            )
+    own = {v: converter.symbols[v.name] for v in (*problem.variables, *letters)}
+    if any(item is sp.true for item in items) and any(own[x].is_real for x in problem.variables):
+        raise ProblemError(
+            "SymPy made a condition of given True, by its symbols' assumptions, so its letters "
+            "are lost; list those symbols in its place, as in given=[a] for a positive a"
+        )
+    problem = with_notes(with_letters(problem, letters, conditions), converter.notes)
     return replace(problem, user_symbols={v: s for v, s in own.items() if s != v})
 
 
@@ -126,10 +145,15 @@ def _one_each(given: Any, count: int) -> list[Any]:
     return values
 
 
-class _Converter:
-    """Rebuilds one problem's expressions. `symbols` has the caller's symbol for each name."""
+class Converter:
+    """Rebuilds one problem's expressions, with `values` for some symbols.
 
-    def __init__(self) -> None:
+    `symbols` has the caller's symbol for each name.
+    """
+
+    def __init__(self, values: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
+        self.values = values or {}
+        self.letters: list[sp.Symbol] = []
         self.symbols: dict[str, sp.Symbol] = {}
         self.notes: list[str] = []
         self.restrictions: list[Restriction] = []
@@ -152,6 +176,31 @@ class _Converter:
         value = self._rebuilt(given if isinstance(given, sp.Expr) else _number(given), 0)
         checked_arithmetic.check_degree(value)
         return value
+
+    def conditions(self, items: list[Any]) -> list[Boolean]:
+        """Those of `given`, after its symbols' assumptions. It is read first, for the letters."""
+        found = []
+        for item in (p for i in items for p in (i.args if isinstance(i, sp.And) else [i])):
+            if isinstance(item, Relational) and not item.has(FuzzyNumber):
+                left, right = map(self.expression, item.args)
+                found.append(condition(left, item.rel_op, right))
+            elif isinstance(item, sp.Symbol | sp.Indexed) and not isinstance(item, FuzzyNumber):
+                self._variable(item)
+            elif item is sp.false:
+                raise ProblemError("SymPy found a condition of given False; check the assumptions")
+            elif item is not sp.true:
+                raise ProblemError(
+                    f"given lists symbols and crisp relations, not {brief(repr(item))}; write such "
+                    "as given=[a, b > 0, sympy.Ne(a, b)]"
+                )
+        self.letters = [*map(sp.Symbol, self.symbols)]
+        assumed = []
+        for letter, symbol in zip(self.letters, self.symbols.values(), strict=True):
+            signs = [sign for fact, sign in _ASSUMED.items() if getattr(symbol, f"is_{fact}")]
+            assumed += [condition(letter, sign, sp.S.Zero) for sign in signs[:1]]
+            if symbol.is_integer:
+                self.notes.append(f"Letters are real, so {letter} need not be whole.")
+        return assumed + found
 
     def aspiration(self, goal: Any, tolerance: Any) -> tuple[sp.Expr | None, sp.Expr | None]:
         if goal is None and tolerance is not None:
@@ -198,6 +247,8 @@ class _Converter:
         present = {(c.left, c.relation, c.right) for c in stated if c.tolerance is None}
         bounds, whole = [], []
         for name, symbol in sorted(self.symbols.items()):
+            if sp.Symbol(name) in self.letters:
+                continue
             for holds, relation in ((symbol.is_nonnegative, ">="), (symbol.is_nonpositive, "<=")):
                 row = (sp.Symbol(name), _RELATIONS[relation], sp.S.Zero)
                 if holds and row not in present:
@@ -215,7 +266,9 @@ class _Converter:
 
     def _rebuilt(self, node: sp.Expr, depth: int) -> sp.Expr:
         if isinstance(node, FuzzyNumber):
-            return node
+            return self._fuzzy(node) if node.shape.letters else node
+        if node in self.values:
+            return self.values[node]
         if depth > 2 * input_limits.NESTING:
             raise checked_arithmetic.too_deep()
         if node.is_Symbol or isinstance(node, sp.Indexed | MatrixElement):
@@ -225,6 +278,15 @@ class _Converter:
         if node not in self._done:
             self._done[node] = self._combined(node, depth)
         return self._done[node]
+
+    def _fuzzy(self, number: FuzzyNumber) -> FuzzyNumber:
+        """A number with letters in its points. All its uses stay one quantity."""
+        if number not in self._done:
+            shape: Any = number.shape
+            shape = replace(shape, points=tuple(map(self.expression, shape.points)))
+            same = shape == number.shape
+            self._done[number] = number if same else FuzzyNumber.of(shape, number.label)
+        return self._done[number]
 
     def _combined(self, node: sp.Expr, depth: int) -> sp.Expr:
         if isinstance(node, sp.re | sp.im):  # SymPy makes |exp(x)| into exp(re(x)).
@@ -272,5 +334,5 @@ def _number(given: Any) -> sp.Expr:
     if isinstance(given, int) and not isinstance(given, bool):
         given = sp.Integer(given)
     if isinstance(given, sp.Expr) and given.is_number and given.args:
-        return _Converter().expression(given)
+        return Converter().expression(given)
     return checked_arithmetic.sized(exact(given))

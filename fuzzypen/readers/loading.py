@@ -1,6 +1,6 @@
 """Reading a problem from text or a file, in the problem language or in MPS, with its data.
 
-With `problem_from` and `text_of`, this module is the `Language` behind `Problem`'s constructors.
+With `problem_from`, `substituted` and `text_of`, this module is the `Language` behind `Problem`.
 """
 
 import os
@@ -17,6 +17,7 @@ from fuzzypen.readers.decoding import check_size, decode, read_bytes
 from fuzzypen.readers.from_sympy import problem_from
 from fuzzypen.readers.mps import is_mps, read_mps
 from fuzzypen.readers.spread import with_spread
+from fuzzypen.readers.substitution import substituted
 from fuzzypen.readers.tables.cells import is_value
 from fuzzypen.readers.tables.from_file import table_from_file, table_from_text
 from fuzzypen.readers.tables.from_python import table_from_python
@@ -24,11 +25,16 @@ from fuzzypen.readers.text import reading
 from fuzzypen.readers.text.printing import text_of
 from fuzzypen.readers.text.source import brief
 
-__all__ = ["decode", "load", "parse", "problem_from", "text_of"]
+__all__ = ["decode", "load", "parse", "problem_from", "substituted", "text_of"]
 
 
-def load(source: str | os.PathLike[str] | Problem, data: Any = None, spread: Any = None) -> Problem:
-    """A problem from its text, from the path of a file, or as it is."""
+def load(
+    source: str | os.PathLike[str] | Problem,
+    data: Any = None,
+    spread: Any = None,
+    values: Any = None,
+) -> Problem:
+    """A problem from its text, from the path of a file, or as it is. `values` are for letters."""
     if isinstance(source, Problem):
         _refuse_data(data, "a Problem has its numbers already; pass data= to Problem.parse")
         problem = source
@@ -44,6 +50,7 @@ def load(source: str | os.PathLike[str] | Problem, data: Any = None, spread: Any
             f"a problem is text, a Path or a Problem, not {type(source).__name__}; "
             "from SymPy, build one with Problem.minimize(objective, constraints)"
         )
+    problem = problem if values is None else substituted(problem, values)
     return problem if spread is None else with_spread(problem, spread)
 
 

@@ -11,6 +11,7 @@ from fuzzypen.errors import OptionError
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import assemble, default_names
+from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.readers.checked_arithmetic import add, multiply, numeral
 from fuzzypen.readers.tables.numerals import DECIMAL
@@ -31,6 +32,7 @@ def with_spread(problem: Problem, given: Any) -> Problem:
     subject to
       x + y <= (9, 10, 11)
     """
+    require_values(problem, "spread")
     spreader = _Spreader(problem, _percentages(given))
     objectives = [
         replace(o, expr=spreader.side(o.expr, spreader.terms(o.expr, o.name), "costs", ""))

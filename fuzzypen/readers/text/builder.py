@@ -42,14 +42,16 @@ def _supports(expr: sp.Expr) -> dict[sp.Symbol, Range]:
 class Builder:
     """Turns parse trees into SymPy expressions, with one method for each rule of the grammar.
 
-    `defined` has the value of each `let`, `variables` each variable's first use, and `restrictions`
-    each power, function and division as it is written. `box` has the variables' bounds, where they
-    are known already, and `has_odd_root` says that knowing them may give a simpler expression.
+    `defined` has the value of each `let` and each of the `letters`, `variables` each variable's
+    first use, and `restrictions` each power, function and division as it is written. `box` has the
+    variables' bounds, where they are known already, and `has_odd_root` says that knowing them may
+    give a simpler expression.
     """
 
     def __init__(self, source: SourceText, box: Box) -> None:
         self.source, self.box, self.has_odd_root = source, box, False
         self.defined: dict[str, sp.Expr] = {}
+        self.letters: list[sp.Symbol] = []
         self.variables: dict[str, Token] = {}
         self.restrictions: list[Restriction] = []
         self.symbols: dict[str, sp.Symbol] = {}
@@ -69,14 +71,25 @@ class Builder:
         finally:
             self._depth -= 1
 
-    def constant(self, node: ParseNode, what: str, *, crisp: bool = True) -> sp.Expr:
-        """As `build`, but with no variables, and no fuzzy numbers if `crisp`. `what` names it."""
+    def constant(
+        self, node: ParseNode, what: str, *, crisp: bool = True, letters: bool = False
+    ) -> sp.Expr:
+        """As `build`, but with no variables, and no fuzzy numbers if `crisp`. `what` names it.
+
+        It may hold letters only if `letters` says so.
+        """
         value = self.build(node)
         for symbol in (
             () if value.is_Rational else sorted(value.free_symbols - {alpha}, key=lambda s: s.name)
         ):
+            if symbol in self.letters:
+                if letters:
+                    continue
+                advice = f"write a number for {symbol}"
+                raise self.source.error(first_token(node), f"{what} can't hold a letter; {advice}")
             if not isinstance(symbol, FuzzyNumber):
                 advice = f"write a number for {symbol}, or define it first: let {symbol} = 2"
+                advice += ", or list it in given" * (letters and bool(self.letters))
                 raise self.source.error(first_token(node), f"{what} must be constant; {advice}")
             if crisp:
                 advice = f"write a plain number such as {symbol.location}"
@@ -237,8 +250,10 @@ class Builder:
     def _shape(self, name: Token, group: Tree[Token]) -> sp.Expr:
         _, side, *rest, _ = group.children
         height = self._height(items_of(side), rest)
-        known, arguments = len(self.restrictions), self._points(items_of(side))
-        del self.restrictions[known:]  # The domain of a function of α restricts no variable.
+        straight = name.value in ("L", "spreads")
+        known, arguments = len(self.restrictions), self._points(items_of(side), straight)
+        if not straight:
+            del self.restrictions[known:]  # The domain of a function of α restricts no variable.
         return literals.by_name(name.value, arguments, **height)
 
     def _group(self, opening: Token, side: Tree[Token], *rest: Any) -> sp.Expr:
@@ -246,12 +261,15 @@ class Builder:
         if len(items) == 1 and len(rest) == 1:
             return self.build(items[0])
         written, height = self.source.between(opening, rest[-1]), self._height(items, rest[:-1])
-        if all(kind_of(item) in NAMES and type(self.build(item)) is sp.Symbol for item in items):
+        if all(kind_of(item) in NAMES and self._is_variable(self.build(item)) for item in items):
             raise ProblemError(f"{written} is no fuzzy number; list variables without brackets")
         literals.check_brackets(written, [self.text(item) for item in items[:9]])
         if len(items) == 4 and len(re.findall(",[0-9]", written)) == 1:
             self.source.note(f"{written} was read as four points, with no decimal comma.")
         return literals.by_points(self._points(items), **height)
+
+    def _is_variable(self, value: sp.Expr) -> bool:
+        return type(value) is sp.Symbol and value not in self.letters
 
     def _height(self, items: list[ParseNode], rest: Any) -> dict[str, sp.Expr]:
         """The w of (a, b, c; w), as a keyword. Anything richer is a number of another kind."""
@@ -266,9 +284,10 @@ class Builder:
             raise ProblemError(OTHER_KINDS)
         return {"height": self.constant(heights[0], "a height")} if heights else {}
 
-    def _points(self, items: list[ParseNode]) -> list[sp.Expr]:
+    def _points(self, items: list[ParseNode], letters: bool = True) -> list[sp.Expr]:
         for before, item in pairwise(items):
             left, right = last_token(before), first_token(item)
             if right.type == "NUMBER" and re.match("0[0-9]", right.value):
                 raise self.source.error(left, comma_advice(f"{left},{right}"))
-        return [self.constant(item, "a fuzzy number's points") for item in items]
+        what = "a fuzzy number's points" if letters or not self.letters else "a curved number"
+        return [self.constant(item, what, letters=letters) for item in items]

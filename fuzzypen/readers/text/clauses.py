@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from lark import Token
 
+from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.numbering import without_numbers
 from fuzzypen.readers.text.source import SourceText, token_at
 from fuzzypen.readers.text.tokens import NAMES, closing, comma_parts, outermost
@@ -29,9 +30,13 @@ def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[To
     found: list[list[Token]] = []
     defining = any(tokens[0].type == "SENSE" for tokens in statements)
     defined = {s[k].value for s in statements for k in (0, 1) if s[k + 1 : k + 2] == ["="]}
+    letters = {*names_in(statements)}
     for tokens, following in pairwise([*without_numbers(source, statements), []]):
         if [t.type for t in tokens[:2] + following[:1]] == ["LABEL", "SENSE"]:
             continue  # a title, such as 'Problem 4.1:'
+        if tokens and tokens[0].type == "GIVEN":
+            found.append([tokens[0], *_condition(source, tokens[1:])])
+            continue
         ranges = _ranges(source, tokens)
         tokens = [token for token in tokens if not any(token is one for one in ranges)]
         opening = tokens[0].type if tokens else ""
@@ -43,16 +48,25 @@ def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[To
             continue
         if opening == "SENSE":
             tokens = _with_name_as_label(tokens)
-        elif _defines(tokens, defining):
+        elif _defines(tokens, defining, letters):
             tokens = [token_at(tokens[0], "LET", "let"), *tokens]
         elif opening == "NAME":
             tokens = _without_function_name(tokens)
         if tokens[0].type not in ("SENSE", "LET", "GOAL"):
             tokens = _without_infinity(
-                _with_bounds(source, _without_tuples(tokens, defined)), defined
+                _with_bounds(source, _without_tuples(tokens, defined | letters)), defined
             )
         found += [tokens + ranges] * bool(tokens)
     return found
+
+
+def _condition(source: SourceText, tokens: list[Token]) -> list[Token]:
+    """A statement of `given`. `a, b in R` and `-∞ < a < ∞` only list their letters."""
+    if _declares_free(tokens):
+        stop = next(k for k in range(1, len(tokens), 2) if tokens[k].type != "COMMA")
+        return tokens[:stop]
+    finite = _without_infinity(_with_bounds(source, _without_tuples(tokens, set())), set())
+    return finite or [t for t in tokens if t.type in NAMES and t.lower() not in _INFINITE][:1]
 
 
 def _ranges(source: SourceText, tokens: list[Token]) -> list[Token]:
@@ -104,11 +118,11 @@ def _kinds(tokens: list[Token]) -> str:
     return "".join(_LETTERS.get(token.type, "?") for token in tokens)
 
 
-def _defines(tokens: list[Token], defining: bool) -> bool:
+def _defines(tokens: list[Token], defining: bool, letters: set[str]) -> bool:
     """Whether `name = constant` is a definition: before the objective, after where, or of ~6."""
     if len(tokens) < 3 or tokens[0].type != "NAME" or tokens[1].value != "=":
         return False
-    if any(t.type in (*NAMES, "RELATION") and t.value != "pi" for t in tokens[2:]):
+    if any(t.type in (*NAMES, "RELATION") and t.value not in {"pi", *letters} for t in tokens[2:]):
         return False
     return defining or bool(re.match("~[0-9]", tokens[0].value))
 

@@ -18,6 +18,7 @@ _GRAMMAR = """
       | SENSE LABEL? sum                                   -> objective
       | GOAL sum tolerance?                                -> goal
       | LABEL? side (RELATION side)+ tolerance?            -> constraint
+      | GIVEN side (RELATION side)*                        -> given
       | VALUE sum                                          -> value
 tolerance: TOLERANCE sum
 side: sum (COMMA sum)*
@@ -33,7 +34,7 @@ _terms: SIGN* product SIGN+ product | _terms SIGN+ product
      | FRACTION group group                                -> fraction
 group: OPEN side (STOP side)* FOR? CLOSE
 
-%declare LET SENSE GOAL TOLERANCE VALUE LABEL RELATION COMMA SIGN TIMES OVER POWER
+%declare GIVEN LET SENSE GOAL TOLERANCE VALUE LABEL RELATION COMMA SIGN TIMES OVER POWER
 %declare NUMBER NAME QUOTED FUZZY INDEXED INDEX LEVEL EVERY FUNCTION SHAPE FRACTION
 %declare OPEN CLOSE STOP FOR
 """
@@ -112,7 +113,7 @@ def _misplaced(tokens: list[Token], index: int) -> str:
         return "a label is a name at the start of a constraint; write labour: x + y <= 8"
     if found.type in ("IN", "LET", "GOAL", "WHERE", "AND"):
         return f''''{found}' is a word of the language; for a variable, write "{found}"'''
-    if not index or before.type == "VALUE":
+    if not index or before.type in ("VALUE", "GIVEN"):
         return f"nothing comes before '{brief(found)}'; add a number or an expression there"
     if before.type in OPERAND_ENDS:
         return f"'{brief(found)}' can't stand here; remove it, or close the bracket before it"

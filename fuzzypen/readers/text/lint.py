@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from lark import Token
 
+from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.names import GREEK
 from fuzzypen.readers.text.source import SourceText, brief, start_of
 from fuzzypen.readers.text.tokens import touches
@@ -51,6 +52,8 @@ def _check_remarks(source: SourceText, statements: list[list[Token]], data: Iter
             else:
                 sure.add(token.value)
     for word, token in doubtful.items():
+        if word not in sure and word.lower() == "given":
+            raise source.error(token, "given starts a line before the objective; move it there")
         if word not in sure:
             raise source.error(
                 token,
@@ -62,7 +65,7 @@ def _check_remarks(source: SourceText, statements: list[list[Token]], data: Iter
 def _check_other_notations(source: SourceText, statements: list[list[Token]]) -> None:
     """Refuse Buckley's (1/2/3), and a name such as TFN that only ever precedes a fuzzy number."""
     prefixes: dict[str, Token] = {}
-    ordinary = {"pi"}
+    ordinary, letters = {"pi"}, names_in(statements)
     for tokens in statements:
         for index, token in enumerate(tokens):
             if token.type == "OPEN" and (written := _SLASHED.match(source.text, start_of(token))):
@@ -76,7 +79,8 @@ def _check_other_notations(source: SourceText, statements: list[list[Token]]) ->
                 _check_missing_commas(source, token)
             if token.type == "NAME":
                 before, after = tokens[index - 1], tokens[min(index + 1, len(tokens) - 1)]
-                _check_marks(source, before, token)
+                if token.value not in letters:
+                    _check_marks(source, before, token)
                 if after.type == "FUZZY" and (token in _RANKING or not source.gap(token, after)):
                     prefixes.setdefault(token.value, token)
                 else:
@@ -141,9 +145,11 @@ def _trailing_words(source: SourceText, tokens: list[Token]) -> int:
 
 def _note_lists(source: SourceText, statements: list[list[Token]]) -> None:
     """Note that `x y >= 0` was read as a product, or a list's dashes as minus signs."""
+    letters = names_in(statements).keys()
+    statements = [tokens for tokens in statements if tokens[0].type != "GIVEN"]
     for tokens in statements:
         names = tokens[:-2]
-        bounded = 1 < len(names) < 10 and tokens[-2:] == [">=", "0"]
+        bounded = 1 < len(names) < 10 and tokens[-2:] == [">=", "0"] and letters.isdisjoint(names)
         if bounded and all(
             a.type == b.type == "NAME" and source.gap(a, b) for a, b in pairwise(names)
         ):

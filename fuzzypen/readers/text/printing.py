@@ -33,8 +33,8 @@ _INDICES = ("i", "j", "k", "ij", "ik", "jk", "ijk")
 def text_of(problem: Problem, *, objective_names: bool = True) -> str:
     """The problem as text that `parse` reads back. Without `objective_names`, those are omitted."""
     printer = _Printer(problem)
-    lines = printer.definitions()
-    defaults = default_objective_names(problem.objectives, problem.variables)
+    lines = printer.given(problem) + printer.definitions()
+    defaults = default_objective_names(problem.objectives, problem.variables + problem.letters)
     for objective, default in zip(problem.objectives, defaults, strict=True):
         name = _label(objective.name) if objective_names and objective.name != default else ""
         domain = printer.zero_terms() if objective is problem.objective else ""
@@ -80,11 +80,11 @@ def _ends_in_word(factor: str) -> bool:
 
 
 def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
-    """How each variable and named number is written: quoted, where it could be misread."""
-    names = {symbol: symbol.name for symbol in problem.variables}
+    """How each variable, letter and named number is written: quoted, where it could be misread."""
+    names = {symbol: symbol.name for symbol in problem.variables + problem.letters}
     taken = set(names.values())
     for number in sorted(named, key=lambda number: not number.label):
-        default = f"c{len(names) - len(problem.variables) + 1}"
+        default = f"c{len(names) - len(problem.variables) - len(problem.letters) + 1}"
         names[number] = claim_name(number.label or default, taken)
     spellings = Counter(map(skeleton, taken))
     stems = {re.sub("_?[0-9]+$", "", name).lower() for name in taken if name[-1].isdigit()}
@@ -92,13 +92,13 @@ def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
     unclear = {
         stem + end for stem in stems for end in ("", *_INDICES, *(f"_{i}" for i in _INDICES))
     }
+    unclear |= {"given"} if problem.letters else set()
     if "e" in taken:
-        powers = set().union(
-            *(s.atoms(sp.Pow) for s in sides(problem.objectives, problem.constraints))
-        )
+        exprs = (*sides(problem.objectives, problem.constraints), *problem.given)
+        powers = set().union(*(s.atoms(sp.Pow) for s in exprs))
         if any(names.get(power.base) == "e" and not power.exp.is_Rational for power in powers):
             unclear.add("e")
-    members = _members(taken)
+    members = _members(taken - {letter.name for letter in problem.letters})
     for symbol, name in names.items():
         if name in members:
             names[symbol] = members[name]
@@ -141,12 +141,24 @@ def _members(names: set[str]) -> dict[str, str]:
 class _Printer:
     def __init__(self, problem: Problem) -> None:
         exprs = sides(problem.objectives, problem.constraints)
+        self._letters = set(problem.letters)
         self._cancelled = cancelled(problem._restrictions, exprs)
         uses = Counter(symbols_in(exprs + parts_of(self._cancelled)))
         self._named = [n for n in problem.fuzzy_numbers if n.label or uses[n] > 1]
         self._names = _names(problem, self._named) | {alpha: "alpha"}
         plain = (x for x in problem.variables if not _needs_star(self._names[x]))
         self._plain = {x: (False, -1, [natural_order(x)]) for x in plain}
+
+    def given(self, problem: Problem) -> list[str]:
+        """The conditions, after the list of letters unless they name them all in their order."""
+        letters = [self._names[letter] for letter in problem.letters]
+        conditions = ("; " if '"' in "".join(letters) else ", ").join(
+            f"{self.sum(c.lhs)} {c.rel_op.replace('==', '=')} {self.sum(c.rhs)}"
+            for c in problem.given
+        )
+        named = [word for word in re.findall(r"[\w']+", conditions) if word in letters]
+        listing = "" if [*dict.fromkeys(named)] == letters else ", ".join(letters)
+        return [f"given {line}" for line in (listing, conditions) if line]
 
     def definitions(self) -> list[str]:
         return sorted(f"let {self._names[n]} = {self._literal(n)}" for n in self._named)
@@ -199,10 +211,17 @@ class _Printer:
 
     def _rank(self, term: sp.Expr) -> tuple[object, ...]:
         """Higher powers first, then by variable, and constants last."""
-        used = [s for s in symbols_in([term]) if not isinstance(s, FuzzyNumber)]
+        used = self._variables(term)
         powers = [f.as_base_exp() for f in sp.Mul.make_args(term)]
         degree = sum(e for b, e in powers if e.is_Rational and (b in used or b.is_Add) and used)
+        if self._letters and not used:  # h - u - 1
+            letters = sorted(map(natural_order, self._letters & term.free_symbols))
+            return True, term.as_coeff_Mul()[0].is_negative, not letters, letters
         return not used, -degree if degree % 1 else -int(degree), sorted(map(natural_order, used))
+
+    def _variables(self, expr: sp.Expr) -> list[sp.Symbol]:
+        used = symbols_in([expr])
+        return [s for s in used if not isinstance(s, FuzzyNumber) and s not in self._letters]
 
     def _term(self, term: sp.Expr) -> str:
         coefficient, rest = term.as_coeff_Mul()
@@ -223,7 +242,7 @@ class _Printer:
 
     def _place(self, factor: sp.Expr) -> tuple[object, ...]:
         """Crisp constants first, then fuzzy ones, variables, and brackets last."""
-        used = [s for s in symbols_in([factor]) if not isinstance(s, FuzzyNumber)]
+        used = self._variables(factor)
         simple = factor.as_base_exp()[0].is_Symbol
         return bool(used), not factor.is_number, not simple, sorted(map(natural_order, used))
 

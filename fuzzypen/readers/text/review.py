@@ -8,7 +8,7 @@ from lark import Token
 
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import sides, symbols_in
-from fuzzypen.model.problem import Problem
+from fuzzypen.model.problem import Constraint, Problem
 from fuzzypen.numerics.wording import listed
 from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.names import GREEK
@@ -28,6 +28,8 @@ def review(
     """
     source, names = builder.source, dict.fromkeys(symbol.name for symbol in problem.variables)
     for objective in problem.objectives:
+        if objective.name in headings & {letter.name for letter in problem.letters}:
+            raise source.error(0, f"{objective.name} names the objective and a letter; rename one")
         if objective.name in headings & names.keys():
             raise source.error(
                 builder.variables[objective.name],
@@ -85,19 +87,29 @@ def _review_tildes(source: SourceText, statements: list[list[Token]]) -> None:
 def _acts_as_data(problem: Problem, members: list[sp.Expr]) -> bool:
     member = members[0]
     if limits := [c for c in problem.constraints if member in (c.left, c.right) and c.sign != "="]:
-        return not any(c.is_bound for c in limits)
+        return not any(_is_bound(c, problem) for c in limits)
     for side in sides(problem.objectives, problem.constraints):
         for term in sp.Add.make_args(side):
             if term.is_Mul and member in term.args:
-                return any(type(x) is sp.Symbol and x not in members for x in symbols_in([term]))
+                others = (x for x in symbols_in([term]) if x not in problem.letters)
+                return any(type(x) is sp.Symbol and x not in members for x in others)
     return False
+
+
+def _is_bound(c: Constraint, problem: Problem) -> bool:
+    """Whether it would be a bound with numbers for the letters."""
+    if not problem.letters or c.relation == "=" or c.tolerance is not None:
+        return c.is_bound
+    pairs = (c.left, c.right), (c.right, c.left)
+    return any(type(x) is sp.Symbol and b.free_symbols <= {*problem.letters} for x, b in pairs)
 
 
 def _review_bounds(builder: IndexedBuilder, problem: Problem, typed: set[str]) -> None:
     """A variable with no bound may be a unit or a number, and one with only a bound a vector."""
-    source, rows = builder.source, [c for c in problem.constraints if not c.is_bound]
-    bounds = [c for c in problem.constraints if c.is_bound]
+    source, rows = builder.source, [c for c in problem.constraints if not _is_bound(c, problem)]
+    bounds = [c for c in problem.constraints if _is_bound(c, problem)]
     aims = {symbol.name for symbol in symbols_in(sides(problem.objectives, ()))}
+    aims -= {letter.name for letter in problem.letters}
     uses = Counter(symbol.name for symbol in symbols_in(sides((), rows)))
     bounded = {symbol.name for symbol in symbols_in(sides((), bounds))}
     names, settled = [x.name for x in problem.variables], aims | bounded

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 from lark import Token
+from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.members import member_name
@@ -15,11 +16,13 @@ from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.ranges import Box
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import assemble, box_of, check_counts, check_tolerance, with_notes
+from fuzzypen.model.letters import condition, with_letters
 from fuzzypen.model.problem import Constraint, Objective, Problem
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.text import lint
 from fuzzypen.readers.text.builder import items_of, kind_of
+from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.grammar import ParseNode, first_token, parse
 from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.indexed.inline_data import inline_table, is_inline_table
@@ -61,6 +64,7 @@ class _StatementReader:
         self.builder = IndexedBuilder(source, statements, data, box)
         self.objectives: dict[int, Objective] = {}
         self.constraints: dict[int, list[Constraint]] = {}
+        self.conditions: list[Boolean] = []
         self._names = set(data)
         self._labels: set[str] = set()
         self._position = self._rows = 0
@@ -68,6 +72,7 @@ class _StatementReader:
     def problem(self) -> Problem:
         """The problem of all the statements, with its parts in the order of the text."""
         numbered = list(enumerate(self.statements))
+        self._find_letters()
         for position, tokens in numbered:
             if tokens[0].type == "LET":
                 self._read(position, tokens)
@@ -83,8 +88,27 @@ class _StatementReader:
         self.builder.check_labels()
         objectives = [self.objectives[k] for k in sorted(self.objectives)]
         rows = [row for k in sorted(self.constraints) for row in self.constraints[k]]
+        builder, letters = self.builder, self.builder.letters
         with self.source.at(self.statements[0][0]):
-            return assemble(objectives, rows, self.builder.restrictions, self.builder.order())
+            problem = assemble(objectives, rows, builder.restrictions, builder.order(), letters)
+            return with_letters(problem, letters, self.conditions)
+
+    def _find_letters(self) -> None:
+        """The names in `given` that no `let` and no data define."""
+        defined = {s[1].value for s in self.statements if s[0].type == "LET" and s[1:]}
+        for name, token in names_in(self.statements).items():
+            if name in defined or name in self._names:
+                continue
+            if token.type in ("INDEXED", "EVERY") or self.builder.is_family(token):
+                raise self.source.error(
+                    token,
+                    "given takes letters with plain names, such as c1; a condition on variables "
+                    "belongs to the constraints",
+                )
+            if token.type == "QUOTED" or name not in ("pi", "~e", "~0"):
+                self._claim(token)
+                self.builder.defined[name] = sp.Symbol(name)
+                self.builder.letters.append(sp.Symbol(name))
 
     def _turn(self, tokens: list[Token]) -> int:
         """A statement whose range is that of the variables waits for those that bring them in."""
@@ -109,7 +133,7 @@ class _StatementReader:
             if is_inline_table(tokens, self.builder.ranges.subscripted):
                 self._claim(tokens[1])
                 self.builder.ranges.tables[tokens[1].value] = inline_table(self.builder, tokens[3:])
-            elif tokens[0].type in ("SENSE", "LET", "GOAL"):
+            elif tokens[0].type in ("SENSE", "LET", "GOAL", "GIVEN"):
                 tree = parse(self.source, tokens)
                 getattr(self, tree.data)(*tree.children)
             else:
@@ -124,7 +148,7 @@ class _StatementReader:
         if relation.value != "=":
             raise self.source.error(relation, f"a definition takes =; write let {name} = …")
         self._claim(name)
-        value = self.builder.constant(node, "a definition", crisp=False)
+        value = self.builder.constant(node, "a definition", crisp=False, letters=True)
         if sum(1 for _ in sp.preorder_traversal(value)) > input_limits.DEFINITION_PARTS:
             raise self.source.past_limit(
                 name,
@@ -134,6 +158,24 @@ class _StatementReader:
         if isinstance(value, FuzzyNumber) and not value.label:
             value = FuzzyNumber.of(value.shape, name.value)
         self.builder.defined[name.value] = value
+
+    def given(self, _: Token, *items: Any) -> None:
+        lists, relations = [items_of(side) for side in items[::2]], items[1::2]
+        self._check_chain(lists, [relation for relation in relations if relation != "!="])
+        for node in (node for nodes in lists for node in nodes):
+            value = self._checked(self.builder.constant(node, "a condition", letters=True))
+            if not relations and (kind_of(node) not in NAMES or value not in self.builder.letters):
+                raise self.source.error(
+                    first_token(node),
+                    f"'{self.builder.text(node)}' is no letter and no condition; write such as "
+                    "given a > 0, b, and give a name either to let or to given",
+                )
+        for left, sign, right in zip(lists, relations, lists[1:], strict=False):
+            for a, b in product(left, right):
+                found = condition(self.builder.build(a), sign.value, self.builder.build(b))
+                if found is sp.false:
+                    raise self.source.error(sign, "this condition never holds; correct it")
+                self.conditions.append(found)
 
     def objective(self, sense: Token, *items: Any) -> None:
         name = items[0].value if len(items) == 2 else ""

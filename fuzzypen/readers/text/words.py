@@ -100,7 +100,9 @@ def _is_extremum(tokens: list[Token], index: int, inner: bool, defined: set[str]
     related = next((k for k in rest if k in _STATEMENT_ENDS or k == "RELATION"), "") == "RELATION"
     variable = any(token.type in NAMES and token.value not in defined for token in inside)
     follows = kind_at(tokens, index - 1) in OPERAND_ENDS | {"LABEL"} or tokens[index - 1] == ":"
-    return related or (variable and follows and index > 1)
+    # In `given a, b, c max (a, b, c) x` it follows a name, but no other word starts an objective.
+    alone = tokens[0].lower() == "given" and sum(t.type == "SENSE" for t in tokens) == 1
+    return related or (variable and follows and index > 1 and not alone)
 
 
 def _is_shape(source: SourceText, tokens: list[Token], index: int, bare: set[str]) -> bool:

@@ -21,6 +21,7 @@ from fuzzypen.report.style import THEORY, Style
 
 _MOST_VARIABLES = 24
 _MOST_CONSTRAINTS = 100
+_CONDITIONS_IN_A_LINE = 6
 _ABRIDGED = (
     "This problem is large, so long sums and lists are shortened with …, long numbers are rounded "
     "and wide tables show their first columns. JSON has the exact values and formulas, and CSV "
@@ -31,7 +32,7 @@ _ABRIDGED = (
 def document_for(problem: Problem, style: Style) -> Document:
     """An empty document about a problem, abridged if the problem is large."""
     large = len(problem.variables) > _MOST_VARIABLES or len(problem.constraints) > _MOST_CONSTRAINTS
-    return Document(style, problem.variables, abridge=large)
+    return Document(style, problem.variables + problem.letters, abridge=large)
 
 
 def table_blocks(table: Table, style: Style) -> list[Block]:
@@ -57,11 +58,10 @@ def state(page: Document, problem: Problem) -> None:
     page.math.as_typed = False
     for note in _plain_notes(problem):
         page.say(note, "Note.")
-    for variable in problem.variables:
+    for variable in problem.variables + problem.letters:
+        kind = "letter" if variable in problem.letters else "variable"
         if (name := SPELLED.get(variable.name, variable.name)) in THEORY:
-            page.say(
-                f"The variable {name} is the problem's own, and is always spelled out.", "Note."
-            )
+            page.say(f"The {kind} {name} is the problem's own, and is always spelled out.", "Note.")
 
 
 def _plain_notes(problem: Problem) -> list[str]:
@@ -76,6 +76,10 @@ def restate(page: Document, problem: Problem) -> None:
 
 def _statement(page: Document, problem: Problem) -> Iterator[Formula]:
     math = page.math
+    bare = [a for a in problem.letters if not any(c.has(a) for c in problem.given)]
+    given = [math(part) for part in (*problem.given, *bare)]
+    for k in range(0, len(given), _CONDITIONS_IN_A_LINE):
+        yield Formula(n.listed(given[k : k + _CONDITIONS_IN_A_LINE]).body, "" if k else "given")
     yield from page.each(
         [number for number in problem.fuzzy_numbers if number.label],
         lambda number: Formula(n.row(math(number), n.Sign("="), math.fuzzy(number)), "let"),

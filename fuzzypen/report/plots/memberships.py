@@ -9,9 +9,10 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import OptionError
-from fuzzypen.fuzzy.number import FuzzyNumber, least_height, shape_of
+from fuzzypen.fuzzy.number import FuzzyNumber, least_height, shape_of, without_letters
 from fuzzypen.fuzzy.shapes import Shape
 from fuzzypen.methods.solution import Solution
+from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.report.plots.drawing import MOST_CURVES, Panel, evaluated, finish, floated, label
 
@@ -28,6 +29,7 @@ def membership(thing: object) -> list[Panel]:
     if isinstance(thing, Solution):
         return _of_solution(thing)
     if isinstance(thing, Problem):
+        require_values(thing, "plot")
         numbers: dict[str, FuzzyNumber] = {}
         for number in thing.fuzzy_numbers:
             if len(numbers) <= MOST_CURVES:
@@ -61,7 +63,7 @@ def _of_numbers(numbers: Mapping[Any, Any], title: str) -> list[Panel]:
 
 def _sides(number: FuzzyNumber | Shape) -> list[CutEnd]:
     """The two ends by their membership, which is the level times the height."""
-    shape = shape_of(number)
+    shape = without_letters(shape_of(number))
     if shape.has_corners:
         levels = np.array([0.0, 1.0])
         sides = [[*map(floated, ends)] for ends in zip(shape.support, shape.core, strict=True)]
