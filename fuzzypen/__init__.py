@@ -8,7 +8,8 @@ import typing as _typing
 from fuzzypen.analysis.audit.cell import AuditCell
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
-from fuzzypen.api import audit, check, compare, solve
+from fuzzypen.analysis.sweep import Sweep
+from fuzzypen.api import audit, check, compare, solve, sweep
 from fuzzypen.core import display as _display
 from fuzzypen.core.display import plot
 from fuzzypen.core.symbols import alpha, beta, mu
@@ -53,6 +54,7 @@ __all__ = [
     "Problem",
     "ProblemError",
     "Solution",
+    "Sweep",
     "alpha",
     "audit",
     "beta",
@@ -74,6 +76,7 @@ __all__ = [
     "rank",
     "solve",
     "spreads",
+    "sweep",
     "trapezoidal",
     "triangular",
 ]

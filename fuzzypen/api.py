@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import sympy as sp
 
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison, compared
+from fuzzypen.analysis.sweep import Sweep, Task, swept
 from fuzzypen.engine.penalties.piece import G
 from fuzzypen.errors import LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -152,6 +154,31 @@ def compare(problem: ProblemSource, *, method: str | None = None, **options: Any
             "power belongs to the penalty function power; list it, or leave power out"
         )
     return compared_penalties(read, method, chosen, budget)
+
+
+def sweep(
+    problem: ProblemSource,
+    over: Mapping[Any, Any],
+    method: str | None = None,
+    executor: Executor | None = None,
+    base: Mapping[Any, Numeric] | str | None = None,
+    **options: Any,
+) -> Sweep:
+    """A sensitivity table: the answer at each combination of the letters' values in `over`.
+
+    `base` has the other letters' values. With percentages of those, such as ["-50%", "50%"], the
+    letters are varied one at a time. The options are those of `solve`, and `time_limit` is for each
+    point. `executor` is any of `concurrent.futures`.
+
+    >>> found = sweep("given a minimize x^2 subject to x >= a", {"a": [-1, 2]})
+    >>> [point.objective for point in found.points]
+    [0, 4]
+    """
+    read, chosen, _ = _prepared(problem, options | {"spread": None})
+    task = Task(read, method, chosen, options.get("spread"), seconds_of(options.get("time_limit")))
+    return swept(
+        task, over, base, executor, chosen.schedule.digits if "digits" in chosen.given else 6
+    )
 
 
 def several_functions(given: Any) -> list[Any] | None:

@@ -1,1 +1,1 @@
-"""Work that runs methods and examines their results: `audit` and `compare`."""
+"""Work that runs methods and examines their results: `audit`, `compare` and `sweep`."""

@@ -40,6 +40,7 @@ _COMMANDS = {
     "check": "judge a claimed optimum",
     "compare": "set every method that fits, or several penalty functions, side by side",
     "audit": "mark the cells of a printed iteration table that differ",
+    "sweep": "make a sensitivity table over values of the letters",
     "plot": "draw the path, the convergence, the fuzzy numbers or the cuts",
 }
 
@@ -117,6 +118,7 @@ def _parser(options: dict[str, Sequence[Option]]) -> _Parser:
             "solve": "[FILE ...] ",
             "check": "--at x1=25/3,x2=10/3 ",
             "audit": "TABLE.csv ",
+            "sweep": "--over a=1..3 ",
             "plot": "--output PICTURE ",
         }.get(name, "")
         command = commands.add_parser(
@@ -149,6 +151,10 @@ def _add_operands(command: argparse.ArgumentParser, name: str) -> None:
     add("--set", metavar="a=2,b=3", action="append", help="values for the letters of given")
     if name == "solve":
         add("--jobs", metavar="N", help="solve this many files at once (1)")
+    elif name == "sweep":
+        ways = "or a=1,2,5, a=0..1:0.25 or a=-50%%,50%% of its --set value; repeat it"
+        add("--over", metavar="a=1..3", action="append", required=True, help=ways)
+        add("--jobs", metavar="N", help="solve this many points at once (1)")
     elif name == "check":
         add("--at", dest="operand", metavar="POINT", required=True, help="as in x1=25/3,x2=10/3")
     elif name == "audit":
@@ -188,6 +194,8 @@ def parsed(arguments: Sequence[str]) -> Request:
     if given["data"]:
         options["data"] = _data(given["data"])
     options |= {name: ",".join(given[name]) for name in ("spread", "set") if given[name]}
+    if given.get("over"):
+        options |= {"over": _over(given["over"]), "base": options.pop("set", None)}
     style = {name: given.get(name) for name in ("digits", "values", "letters")}
     style["fragment"] = given.get("fragment", False)
     style["ascii"] = output is None and not streams.has_unicode()
@@ -215,6 +223,20 @@ def _data(items: Sequence[str]) -> dict[str, str | Path]:
         has_suffix = re.search(r"\.[A-Za-z]{2,4}$", value)
         data[name] = value if is_number and not has_suffix else Path(os.path.expanduser(value))
     return data
+
+
+def _over(items: Sequence[str]) -> dict[str, str]:
+    """Each letter with the text of its values."""
+    over: dict[str, str] = {}
+    for item in items:
+        name, _, values = (part.strip() for part in item.partition("="))
+        if not (name and values) or "=" in values or name in over:
+            raise OptionError(
+                "--over takes one letter and its values, and each letter once; write such as "
+                "--over a=1..3 --over b=1,2,5"
+            )
+        over[name] = values
+    return over
 
 
 def _with_negatives(arguments: Sequence[str]) -> list[str]:

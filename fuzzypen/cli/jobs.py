@@ -4,6 +4,7 @@ Each file has a process to itself, where a pool would lose every pending result 
 """
 
 import contextlib
+import os
 import signal
 import threading
 import warnings
@@ -83,6 +84,9 @@ def answered(request: Request, problem: str | Path) -> Any:
     options: dict[str, Any] = request.options
     if request.command == "check":
         return fuzzypen.check(problem, str(request.operand), **options)
+    if request.command == "sweep":
+        with _pool(request.jobs) as executor:
+            return fuzzypen.sweep(problem, executor=executor, **options)
     several = several_functions(options.get("penalty_function"))
     if request.command == "compare" or (request.command == "plot" and several):
         return fuzzypen.compare(problem, **options)
@@ -90,6 +94,26 @@ def answered(request: Request, problem: str | Path) -> Any:
         table, letters = Path(str(request.operand)), request.style["letters"]
         return fuzzypen.audit(problem, table, letters=letters, **options)
     return fuzzypen.solve(problem, **options)
+
+
+@contextlib.contextmanager
+def _pool(processes: int) -> Iterator[Any]:
+    """An executor, or None for one process. Its workers end with the block, even at Ctrl-C."""
+    if processes == 1:
+        yield None
+        return
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import active_children
+
+    others, quiet = set(active_children()), (signal.SIGINT, signal.SIG_DFL)
+    count = min(processes, os.cpu_count() or 1)
+    with ProcessPoolExecutor(count, initializer=signal.signal, initargs=quiet) as pool:
+        try:
+            yield pool
+        except KeyboardInterrupt:
+            for process in set(active_children()) - others:
+                process.kill()
+            raise
 
 
 def _worked(job: Job) -> Result:
@@ -112,7 +136,8 @@ def _worked(job: Job) -> Result:
     else:
         found = answered(request, problem)
         style = request.style | ({"fragment": True} if len(request.files) > 1 else {})
-        content, cut_short = rendered(found, request.form, budget=budget, **style)
+        limit = None if request.command == "sweep" else budget  # Its limit is for each point.
+        content, cut_short = rendered(found, request.form, budget=limit, **style)
     code = DONE if _succeeded(request.command, found) else NOT_OPTIMAL
     return Result(job.name, code, content, cut_short=cut_short)
 
@@ -120,6 +145,8 @@ def _worked(job: Job) -> Result:
 def _succeeded(command: str, found: Any) -> bool:
     if command == "audit":
         return bool(found.agrees)
+    if command == "sweep":
+        return all(point.status in ("global", "local") for point in found.points)
     solutions = found.solutions.values() if isinstance(found, Comparison) else [found]
     return any(solution.status in ("global", "local") for solution in solutions)
 

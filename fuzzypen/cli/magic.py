@@ -13,13 +13,13 @@ from fuzzypen.cli.jobs import answered
 from fuzzypen.errors import FuzzypenError
 from fuzzypen.report.rendering import render, rendered
 
-_COMMANDS = ("solve", "check", "compare", "audit")
+_COMMANDS = ("solve", "check", "compare", "audit", "sweep")
 
 
 def fuzzypen(line: str, cell: str) -> Any:
     """Solve the problem in this cell.
 
-        %%fuzzypen [solve | check | compare | audit] [NAME] [flags of the command]
+        %%fuzzypen [solve | check | compare | audit | sweep] [NAME] [flags of the command]
 
     The result is the cell's value, and is also kept in the variable NAME. With --format, --output
     or a flag of style, the whole document is shown or written, as the command would. In

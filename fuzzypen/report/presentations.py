@@ -7,6 +7,7 @@ from typing import Any
 
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
+from fuzzypen.analysis.sweep import Sweep
 from fuzzypen.core.derivation import Derivation, Step, Table
 from fuzzypen.methods.solution import ByVariable
 from fuzzypen.model.problem import Problem
@@ -69,6 +70,15 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
             type(thing).table,
             _NARROW_DIGITS,
             overviews.comparison_losses(thing, outline),
+            thing.problem.warnings,
+        )
+    if isinstance(thing, Sweep):
+        return Presentation(
+            overviews.sweep_blocks,
+            overviews.sweep_data,
+            Sweep.table,
+            thing._digits,
+            thing._cut_short,
             thing.problem.warnings,
         )
     raise TypeError(f"a {type(thing).__name__} can't be rendered")

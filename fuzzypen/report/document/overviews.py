@@ -1,4 +1,4 @@
-"""Comparisons and audits, as documents and as JSON.
+"""Comparisons, sweeps and audits, as documents and as JSON.
 
 An `outline` is for when there is no time to write it all. It leaves out the problem and the
 formulas, and of an audit's cells it keeps the first few that differ.
@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
+from fuzzypen.analysis.sweep import Sweep
 from fuzzypen.core.derivation import Table
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import ReadingWarning
@@ -69,6 +70,39 @@ def comparison_data(comparison: Comparison, outline: bool) -> json.Object:
             method: _solution_data(solution, outline)
             for method, solution in comparison.solutions.items()
         },
+    }
+
+
+def sweep_blocks(sweep: Sweep, style: Style) -> list[Block]:
+    """The document of a sweep: its table, and the problem."""
+    page, table = contents.document_for(sweep.problem, style), sweep.table()
+    page.heading(table.title)
+    page.table(table, titled=False)
+    page.warn(sweep.problem)
+    contents.restate(page, sweep.problem)
+    return contents.finished(page)
+
+
+def sweep_data(sweep: Sweep) -> json.Object:
+    """The JSON object of a sweep."""
+    source = SympyWriter(sweep.problem.variables)
+    return {
+        "format": json.FORMAT,
+        "problem": str(sweep.problem),
+        "method": sweep.method,
+        "table": json.table_data(sweep.table(), source),
+        "notes": list(sweep.problem.notes),
+        "cut_short": list(sweep._cut_short),
+        "points": [
+            {
+                "values": json.detail(point.values, source),
+                "status": point.status,
+                "reason": point.reason,
+                "x": json.detail(point.x, source),
+                "objective": json.number(point.objective, source, point.fuzzy_objective),
+            }
+            for point in sweep.points
+        ],
     }
 
 

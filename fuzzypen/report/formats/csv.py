@@ -18,10 +18,12 @@ _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[-+=@＝＋－＠])")
 
 
 def headers(table: Table) -> list[str]:
-    """The columns' unique names: a variable's own name unless it is taken, else group/key."""
+    """The columns' unique names: a variable's or letter's own if it is free, else group/key."""
     taken = {column.key for column in table.columns if not column.group} | {"remark"}
     return [
-        c.key if not c.group or (c.group == "x" and c.key not in taken) else f"{c.group}/{c.key}"
+        c.key
+        if not c.group or (c.group in ("x", "letters") and c.key not in taken)
+        else f"{c.group}/{c.key}"
         for c in table.columns
     ]
 
