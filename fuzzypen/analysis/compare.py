@@ -54,9 +54,13 @@ class Comparison(display.Tabulated):
         caption = ""
         if any(end is not None for ends in ranges for end in ends):
             level = number_text(self._level)
-            usual = f"From and to are the ends of the objective's cut at α = {level}."
-            own = (method_named(name).range_caption for name in self.solutions)
-            caption = next(filter(None, own), usual)
+            usual, kinds = f"the ends of the objective's cut at α = {level}", dict[str, list[str]]()
+            for name, ends in zip(self.solutions, ranges, strict=True):
+                if ends != (None, None):
+                    kinds.setdefault(method_named(name).range_caption or usual, []).append(name)
+            first, *others = sorted(kinds, key=usual.__ne__)
+            caption = f"From and to are {first}."
+            caption += "".join(f" For {listed(kinds[kind])} they are {kind}." for kind in others)
         rows, late = tuple(zip(*cells.values(), strict=True)), " ".join(self._cut_short)
         return Table("The methods compared", tuple(cells), rows, caption=caption, cut_short=late)
 
@@ -154,7 +158,8 @@ def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]
         allowed = f"the coefficients allow {'' if proved else 'at least '}{_text(true)}"
         for name, solution in solutions.items():
             start, stop = own = _range(solution, level)
-            if solution is truth or start is None or stop is None:
+            is_cut = solution is not truth and not method_named(name).range_caption
+            if not is_cut or start is None or stop is None:
                 continue
             missed = is_well_below(low, start), is_well_below(stop, high)
             beyond = is_well_below(start, low) or is_well_below(high, stop)

@@ -22,7 +22,7 @@ class Method(ABC):
     `declared` are its own options. The other attributes tell `compare` and `audit` how to take its
     results: `is_slow` if it solves many programs, `has_true_range` if its cuts are the exact range
     of the optimal value, `sorts_corners` if it puts in order corners that a paper prints unsorted,
-    and `range_caption` if its `objective_range` is not a cut.
+    and `range_caption` says what its `objective_range` is, if not a cut.
     """
 
     name: ClassVar[str]

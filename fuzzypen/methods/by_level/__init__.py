@@ -1,1 +1,1 @@
-"""The optimal value by α: what `extension` and `verdegay` share."""
+"""The optimal value by α: what `extension`, `verdegay`, `chance` and `jimenez` share."""

@@ -6,8 +6,9 @@ The formulas come from `engine.parametric`, which proves each on an interval of 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import sympy as sp
 
@@ -147,3 +148,34 @@ def regions_for(program: Program, settings: Settings, budget: Budget) -> tuple[C
             return share.extended(0.5).isolated(parametric.smooth_regions, *arguments) or ()
         curve = parametric.solve_parametric(program, budget)
     return formulas(curve, settings, budget) if curve else ()
+
+
+def regions_within(
+    stretch: CriticalRegion, settings: Settings, budget: Budget
+) -> Iterator[CriticalRegion]:
+    """As `regions_for`, for a program that holds on one stretch of α, which is scaled to [0, 1]."""
+    program, width = cast(Program, stretch.program), stretch.stop - stretch.start
+    if width == 1:
+        yield from regions_for(program, settings, budget)
+        return
+
+    def unscaled(expr: sp.Expr) -> sp.Expr:
+        expr = expr.xreplace({alpha: (alpha - stretch.start) / width})
+        if not expr.is_rational_function():
+            return expr
+        return sp.expand(expr) if expr.is_polynomial() else sp.factor(expr)
+
+    scaled = program.substituted({alpha: stretch.start + width * alpha})
+    for region in regions_for(scaled, settings, budget):
+        if region.stop == 0 and stretch.open_start:
+            continue
+        yield replace(
+            region,
+            start=stretch.start + width * region.start,
+            stop=stretch.start + width * region.stop,
+            value=region.value if region.value.is_infinite else unscaled(region.value),
+            x=tuple(map(unscaled, region.x)),
+            program=region.program and program,
+            path=tuple(map(unscaled, region.path)),
+            open_start=region.open_start or (region.start == 0 and stretch.open_start),
+        )
