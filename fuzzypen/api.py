@@ -18,6 +18,7 @@ from fuzzypen.methods.arguments import SHARED_NAMES, claim_of, options_of, secon
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import declared_options, run
 from fuzzypen.methods.solution import Solution
+from fuzzypen.model.integers import require_continuous
 from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import formula_text
@@ -139,6 +140,7 @@ def compare(problem: ProblemSource, *, method: str | None = None, **options: Any
         raise OptionError("penalty-function lists no function; write such as power,log")
     power = options.pop("power", None)
     read, _, budget = _prepared(problem, options | {"penalty_function": functions[0]}, "compare")
+    require_continuous(read, "comparing penalty functions")
     shared = {key: value for key, value in options.items() if key not in _INPUTS}
     chosen: dict[str, Options] = {}
     for function in functions:

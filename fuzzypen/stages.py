@@ -28,6 +28,7 @@ from fuzzypen.expressions.nonsmooth import AS_SYMPY, Kink
 from fuzzypen.methods.arguments import options_of, seconds_of
 from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.methods.solution import ByVariable
+from fuzzypen.model.integers import require_continuous
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics import limits
 from fuzzypen.readers.loading import load
@@ -91,6 +92,7 @@ def penalize(
     elif constraints != ():
         raise ProblemError("a problem holds its own constraints; pass it alone")
     problem = load(problem, data, spread)
+    require_continuous(problem, "penalize")
     if problem.is_soft:
         raise MethodError(
             "a tolerance, a goal or a second objective has no penalty until a method gives it a "

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Line, Partial, Step
+from fuzzypen.core.derivation import Call, Line, Partial, Relation, Step
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.multipliers.steps import steps as multiplier_steps
 from fuzzypen.engine.outcome import Outcome, Path
 from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.proofs import BranchAndBound
 from fuzzypen.engine.reductions.cases import cases_of
 from fuzzypen.engine.table import row_symbol
 from fuzzypen.numerics.wording import listed, number_text, point_text
@@ -28,6 +29,9 @@ def is_small(program: Program) -> bool:
 
 def statement(program: Program, title: str, text: str = "") -> Step:
     """The program as a minimisation with each constraint as g ≤ 0 or g = 0."""
+    if whole := [x.name for x in program.variables if x in program.integers]:
+        text = f"{text} The integer variables are {listed(whole)}.".strip()
+        text = text if whole[1:] else text.replace("integer variables are", "integer variable is")
     if not is_small(program):
         size = f"It has {len(program.variables)} variables and {len(program.rows)} constraints."
         return Step(title, f"{text} {size}".strip())
@@ -43,6 +47,8 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
 
     `shown` gives a method's own way of writing some of the closed forms.
     """
+    if outcome.program.integers:
+        return tuple(_branching(outcome))
     if update := outcome.trajectory.update:
         own = multiplier_steps(outcome, update, is_small(outcome.program))
         return *_reformulated(outcome.program), *own
@@ -55,6 +61,30 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
     if arrives and outcome.optimum.x and outcome.optimum.objective is not None:
         steps.append(_limit(outcome))
     return tuple(steps)
+
+
+def _branching(outcome: Outcome) -> Iterator[Step]:
+    program, tree = outcome.program, outcome.optimum.proof.find(BranchAndBound)
+    if tree is None:
+        return
+    text = (
+        "The linear relaxation lets the integer variables take any value. Where one is fractional "
+        "the program is split in two, and a part is dropped once an exact bound shows that it "
+        "holds no better point."
+    )
+    if tree.nodes:
+        text += f" That took {tree.nodes} linear program{'s' * (tree.nodes > 1)}."
+    name = program.reported(program.objective)
+    if name not in program.variables:
+        name = program.fresh_symbol("f" if program.label == Program.label else program.quantity)
+    beyond: Relation = "<=" if program.maximised else ">="
+    known: tuple[tuple[Relation, sp.Expr | None, str], ...] = (
+        (beyond, tree.relaxed, "by the relaxation"),
+        (beyond, tree.bound, "by the parts that are left"),
+        ("=", tree.value, "the optimum" if tree.complete else "the best point found"),
+    )
+    lines = (Line(name, sign, value, why) for sign, value, why in known if value is not None)
+    yield Step("Branch and bound", text, tuple(lines))
 
 
 def _reformulated(program: Program) -> Iterator[Step]:

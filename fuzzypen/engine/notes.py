@@ -15,6 +15,7 @@ LATE_PATH = CutShort("The time limit ran out before x(μ) was found; raise it to
 LATE_VERDICT = CutShort(
     "The time limit ran out for a step; with more time the verdict may be stronger."
 )
+LATE_RELAXATION = CutShort("The time limit ran out before the linear relaxation was solved.")
 NO_PATH_TO_POINT = (
     "No path of minimisers of the penalised function was found that tends to this point."
 )

@@ -126,6 +126,11 @@ class Program:
         """A value of `objective` in the user's own sense."""
         return -value if self.maximised else value
 
+    def fractions(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
+        """Each integer variable that isn't plainly whole, with its distance from the nearest."""
+        pairs = ((x, v) for x, v in zip(self.variables, point, strict=False) if x in self.integers)
+        return {x: abs(v - sp.floor(v + sp.S.Half)) for x, v in pairs if not v.is_Integer}
+
     def forced(self) -> Program:
         """The program with every row but the bounds as an equality."""
         return replace(self, rows=tuple(replace(r, equality=not r.bound) for r in self.rows))

@@ -6,6 +6,7 @@ in the user's own sense, and a constraint is read as g ≤ 0 or g = 0.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -414,6 +415,43 @@ class EmptyRanges(Proof):
         return f"Interval arithmetic shows that {listed(self.rows)} {verb} at any point{place}."
 
 
+@dataclass(frozen=True)
+class BranchAndBound(Proof):
+    """An integer program was split into `nodes` linear ones, each with an exact bound.
+
+    `value` is the best point's, and `relaxed` the optimum with no integrality; either may be
+    missing. Unless the search is `complete`, a point may still be as good as `bound`.
+    """
+
+    nodes: int
+    complete: bool
+    relaxed: sp.Expr | None
+    value: sp.Expr | None
+    bound: sp.Expr | None
+    label: str
+
+    @property
+    def gap(self) -> float | None:
+        if self.value is None or self.bound is None:
+            return None
+        return math.nextafter(float(abs(self.value - self.bound)), math.inf)
+
+    @property
+    def statement(self) -> str:
+        if self.complete:
+            finding = "feasible" if self.value is None else "better"
+            return (
+                "Branch and bound on exact bounds shows that no point with whole values of the "
+                f"integer variables is {finding}."
+            )
+        said = "Branch and bound was stopped before it found a feasible point"
+        if self.value is not None:
+            said = "The point is feasible, and the best that branch and bound found in the time"
+        if self.bound is not None:
+            said += f"; at no point is {self.label} better than {number_text(self.bound)}"
+        return f"{said}, which leaves a gap of {self.gap:.3g}." if self.gap else f"{said}."
+
+
 class EmptyCover(Proof):
     """Boxes cover the whole space, and none holds a feasible point."""
 
@@ -422,7 +460,7 @@ class EmptyCover(Proof):
 
 @dataclass(frozen=True)
 class Ray(Proof):
-    """`origin` + t·`direction` is feasible for all t ≥ 0, and {self.label} has no bound."""
+    """`origin` + t·`direction` is feasible for t ≥ 0, whole if need be, and f has no bound."""
 
     origin: Point
     direction: Point
@@ -431,7 +469,8 @@ class Ray(Proof):
     @property
     def statement(self) -> str:
         return (
-            f"Every point of the ray from {point_text(self.origin)} in the direction "
+            f"Every {'whole step along' if self.program.integers else 'point of'} the ray from "
+            f"{point_text(self.origin)} in the direction "
             f"{point_text(self.direction)} is feasible, and along it the objective "
             f"{'rises' if self.program.maximised else 'falls'} without end."
         )

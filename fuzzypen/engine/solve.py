@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from fuzzypen.engine import notes
+from fuzzypen.engine.integer.solver import IntegerSolver
 from fuzzypen.engine.nlp.solver import SmoothSolver
 from fuzzypen.engine.nonsmooth.solver import NonsmoothSolver
 from fuzzypen.engine.outcome import Optimum, Outcome
@@ -24,7 +25,7 @@ from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
-SOLVERS: tuple[type[Solver], ...] = (QuadraticSolver, SmoothSolver, NonsmoothSolver)
+SOLVERS: tuple[type[Solver], ...] = (QuadraticSolver, SmoothSolver, NonsmoothSolver, IntegerSolver)
 
 
 def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
@@ -35,6 +36,8 @@ def optimum(program: Program, settings: Settings, budget: Budget) -> Optimum:
 
 def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
     """The optimum, its verdict, and the penalty path that tends to it."""
+    if program.integers:
+        return Outcome(program, settings.penalty, optimum(program, settings, budget.share(0.95)))
     if settings.force_all and program.forced() != program:
         return _solve_forced(program, replace(settings, force_all=False), budget)
     if settings.penalty.has_multipliers:
@@ -66,13 +69,18 @@ def _first(answers: Iterable[T | None]) -> T:
     for answer in answers:
         if answer is not None:
             return answer
-    raise MethodError("no solver takes this program: each needs continuous variables and numbers")
+    raise MethodError("no solver takes this program: each needs numbers for its letters")
 
 
 def _search(
     program: Program, settings: Settings, budget: Budget
 ) -> tuple[Optimum, Sequence[Solver]]:
     solvers = [kind(program, settings) for kind in SOLVERS if kind.accepts(program)]
+    if program.integers and not solvers:
+        raise MethodError(
+            "no solver takes this program: integer variables need a linear one with rational "
+            "coefficients, in which any abs, min or max is convex; write such as 1.414 for sqrt(2)"
+        )
     return _first(solver.optimum(budget) for solver in solvers), solvers
 
 

@@ -54,6 +54,7 @@ class Ranking(SingleProgramMethod):
     """`details` has the ranking's name and each number's rank."""
 
     name, declared = "ranking", (RANK, ALPHA, ALGORITHM)
+    takes_integers = True
     why_inapplicable = staticmethod(applicability.hard_and_two_sided)
 
     def prepare(self) -> None:

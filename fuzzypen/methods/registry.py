@@ -14,6 +14,7 @@ from fuzzypen.errors import LimitError, MethodError, OptionError
 from fuzzypen.methods.arguments import SHARED_NAMES
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Option, Options
+from fuzzypen.methods.shared import integers
 from fuzzypen.methods.shared.applicability import nonlinearity
 from fuzzypen.methods.shared.fuzzy_results import with_least_height
 from fuzzypen.methods.shared.strict import strict_notes
@@ -82,7 +83,12 @@ def _default_method(problem: Problem) -> str:
 
 def why_inapplicable(problem: Problem) -> dict[str, str]:
     """For each method that doesn't fit the problem, the reason."""
-    return {name: why for name in NAMES if (why := method_named(name).why_inapplicable(problem))}
+    return {name: why for name in NAMES if (why := _why_not(method_named(name), problem))}
+
+
+def _why_not(method: type[Method], problem: Problem) -> str | None:
+    why = method.why_inapplicable(problem)
+    return why or integers.why_inapplicable(problem, method.takes_integers)
 
 
 def run(
@@ -91,6 +97,7 @@ def run(
     """Solve the problem, or judge `claim`. Out of time or memory, the verdict is `unknown`."""
     method = method_named(_default_method(problem) if name is None else name)
     _refuse_foreign_options(method, options)
+    options, on_integers = integers.without_penalty(problem, options, claim is None)
     require_values(problem, "solving")
     budget = Budget(budget.remaining)  # Its own, so that `was_short` is of this method alone.
     grace = _GRACE_SECONDS if budget.remaining else _LATE_GRACE_SECONDS
@@ -103,7 +110,7 @@ def run(
         said = isinstance(solution.reason, CutShort) or LATE_VERDICT in solution.notes
         if budget.was_short and solution.status in _WEAK and not said:
             losses.append(LATE_VERDICT)
-        notes = (*solution.notes, *strict_notes(solution), *losses)
+        notes = (*solution.notes, *on_integers, *strict_notes(solution), *losses)
         solution = with_least_height(replace(solution, notes=notes))
     except OutOfTime:
         reason = "The time limit ran out before anything was found; raise it and try again."
@@ -127,7 +134,7 @@ def _refuse_large_nonlinear(problem: Problem) -> None:
 
 
 def _refuse_inapplicable(method: type[Method], problem: Problem) -> None:
-    if (why := method.why_inapplicable(problem)) is not None:
+    if (why := _why_not(method, problem)) is not None:
         unfit = why_inapplicable(problem)
         others = [name for name in NAMES if name not in unfit]
         advice = f"Methods that fit it: {', '.join(others)}" if others else "No method fits it"

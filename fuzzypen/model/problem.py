@@ -23,7 +23,14 @@ class Language(Protocol):
     def text_of(self, problem: Problem, *, objective_names: bool = True) -> str: ...
     def substituted(self, problem: Problem, given: Any) -> Problem: ...
     def problem_from(
-        self, sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any, given: Any
+        self,
+        sense: Sense,
+        objective: Any,
+        constraints: Any,
+        goal: Any,
+        tolerance: Any,
+        given: Any,
+        integers: Any,
     ) -> Problem: ...
 
 
@@ -97,6 +104,8 @@ class Problem(Shown):
     caller's own symbol, where that had assumptions. `letters` are constants of unknown value, and
     `given` the conditions on them.
 
+    `integers` are the variables that must be whole. A binary one also has the bounds 0 and 1.
+
     Make one with `parse`, `maximize` or `minimize`. `str(problem)` is in the problem language, and
     two problems are equal when they print alike, whatever their objectives are called.
     """
@@ -111,6 +120,7 @@ class Problem(Shown):
     _restrictions: tuple[Restriction, ...] = ()
     letters: tuple[sp.Symbol, ...] = ()
     given: tuple[Boolean, ...] = ()
+    integers: tuple[sp.Symbol, ...] = ()
 
     @staticmethod
     def parse(text: str, data: Any = None) -> Problem:
@@ -129,13 +139,15 @@ class Problem(Shown):
         goal: Any = None,
         tolerance: Any = None,
         given: Any = (),
+        integers: Any = (),
     ) -> Problem:
         """Build a problem from SymPy expressions.
 
         `constraints` is a list of relations, or a dict of them by name. A pair of a relation and a
         number is a soft constraint with that tolerance. `goal` and `tolerance` are an aspiration
         for the objective. Several objectives go in a list or a dict, with lists for their goals.
-        `given` lists letters and conditions on them, as in [a, b, a > b].
+        `given` lists letters and conditions on them, as in [a, b, a > b]. `integers` lists the
+        variables that must be whole.
 
         >>> x, y = sp.symbols("x y")
         >>> print(Problem.maximize(x * y, {"land": (x + y <= 3, 0.5)}, goal=2))
@@ -144,7 +156,9 @@ class Problem(Shown):
         subject to
           land: x + y <= 3 tolerance 0.5
         """
-        return language.problem_from("maximize", objective, constraints, goal, tolerance, given)
+        return language.problem_from(
+            "maximize", objective, constraints, goal, tolerance, given, integers
+        )
 
     @staticmethod
     def minimize(
@@ -154,9 +168,12 @@ class Problem(Shown):
         goal: Any = None,
         tolerance: Any = None,
         given: Any = (),
+        integers: Any = (),
     ) -> Problem:
         """Build a problem from SymPy expressions, as `maximize` does."""
-        return language.problem_from("minimize", objective, constraints, goal, tolerance, given)
+        return language.problem_from(
+            "minimize", objective, constraints, goal, tolerance, given, integers
+        )
 
     def subs(self, values: Any) -> Problem:
         """The problem with numbers for some or all of its letters, by name or symbol or as text.

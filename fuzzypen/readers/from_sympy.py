@@ -30,6 +30,7 @@ from fuzzypen.model.assembly import (
     with_notes,
     with_sides_swapped,
 )
+from fuzzypen.model.integers import not_a_variable, with_integers
 from fuzzypen.model.letters import condition, with_letters
 from fuzzypen.model.problem import Constraint, Objective, Problem, Sense
 from fuzzypen.readers import checked_arithmetic
@@ -47,7 +48,13 @@ _FUNCTION_NAMES = {
 
 
 def problem_from(
-    sense: Sense, objective: Any, constraints: Any, goal: Any, tolerance: Any, given: Any
+    sense: Sense,
+    objective: Any,
+    constraints: Any,
+    goal: Any,
+    tolerance: Any,
+    given: Any,
+    integers: Any,
 ) -> Problem:
     """The problem that `Problem.minimize` or `Problem.maximize` describes.
 
@@ -68,11 +75,15 @@ def problem_from(
     for position, (name, item) in enumerate(_named(constraints, "constraints"), 1):
         rows += converter.constraints(name, item, f"constraint {name or position}")
         check_counts(len(converter.symbols), len(rows))
-    rows += converter.assumed_bounds(rows)
+    whole = converter.integers(integers)
+    rows += converter.assumed_bounds(rows, whole)
     if converter.dropped and not converter.has_signs:
         converter.notes.append("A constraint was True, and was dropped.")
     letters = converter.letters
     problem = assemble(objectives, rows, converter.restrictions, letters=letters)
+    for stranger in sorted(whole - {*problem.variables}, key=natural_order):
+        raise ProblemError(not_a_variable(stranger.name))
+    problem = with_integers(problem, whole)
     for number in problem.fuzzy_numbers:
         for stranger in sorted(number.shape.letters - {*letters}, key=natural_order):
             raise ProblemError(
@@ -242,7 +253,23 @@ class Converter:
             advice = "is not a relation; write left <= right, left >= right or Eq(left, right)"
         raise ProblemError(f"{place} {advice}")
 
-    def assumed_bounds(self, stated: list[Constraint]) -> list[Constraint]:
+    def integers(self, given: Any) -> set[sp.Symbol]:
+        """The variables that `integers=` lists: symbols, their names, or matrices of them."""
+        found = set()
+        for item in sp.flatten([given]) if given is not None else ():
+            if isinstance(item, sp.MatrixExpr):
+                found |= self.integers(item.as_explicit().tolist())
+                continue
+            x = sp.Symbol(item) if isinstance(item, str) else item
+            x = self._variable(x) if isinstance(x, sp.Indexed | MatrixElement) else x
+            if not isinstance(x, sp.Symbol) or isinstance(x, FuzzyNumber):
+                raise ProblemError(f"integers lists variables, as in [x, y], not {brief(item)}")
+            found.add(sp.Symbol(x.name))
+        return found
+
+    def assumed_bounds(
+        self, stated: list[Constraint], integers: set[sp.Symbol]
+    ) -> list[Constraint]:
         """SymPy makes y >= 0 True when y is positive, so the assumption must stand for it."""
         present = {(c.left, c.relation, c.right) for c in stated if c.tolerance is None}
         bounds, whole = [], []
@@ -253,7 +280,7 @@ class Converter:
                 row = (sp.Symbol(name), _RELATIONS[relation], sp.S.Zero)
                 if holds and row not in present:
                     bounds.append(Constraint("", *row))
-            if symbol.is_integer:
+            if symbol.is_integer and sp.Symbol(name) not in integers:
                 whole.append(name)
         if bounds:
             self.has_signs = True
@@ -261,7 +288,10 @@ class Converter:
             self.notes.append(f"The symbols' sign assumptions were taken as bounds: {listed}.")
         if whole:
             listed = ", ".join(whole)
-            self.notes.append(f"Variables are continuous, so these need not be whole: {listed}.")
+            self.notes.append(
+                f"Variables are continuous unless integers= lists them, so these need not be "
+                f"whole: {listed}."
+            )
         return bounds
 
     def _rebuilt(self, node: sp.Expr, depth: int) -> sp.Expr:

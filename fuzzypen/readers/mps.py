@@ -1,4 +1,4 @@
-"""Linear and quadratic programs in MPS, fixed or free, with every number an exact decimal.
+"""Linear, integer and quadratic programs in MPS, fixed or free, with every number an exact decimal.
 
 Where solvers read a file in different ways, CPLEX's way is taken, with a note.
 """
@@ -13,6 +13,7 @@ import sympy as sp
 from fuzzypen.core.sums import polynomial
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.assembly import assemble, claim_name, with_notes
+from fuzzypen.model.integers import with_integers
 from fuzzypen.model.problem import Constraint, Objective, Problem, ReadingWarning, Sense
 from fuzzypen.readers.checked_arithmetic import numeral
 from fuzzypen.readers.decoding import check_size
@@ -24,15 +25,7 @@ _RELATIONS: dict[str, Any] = {"L": "<=", "G": ">=", "E": "=", "N": None}
 _INFINITE = 10**30
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 39), (39, 47), (49, 72))
 _FIXED_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (38, 39), (47, 49))
-_CONTINUOUS = "and only continuous variables are solved"
-_DISCRETE_BOUNDS = {
-    "BV": f"binary, {_CONTINUOUS}; for the relaxation write the bound UP with the value 1",
-    "LI": f"an integer, {_CONTINUOUS}; for the relaxation write LO in place of LI",
-    "UI": f"an integer, {_CONTINUOUS}; for the relaxation write UP in place of UI",
-    **dict.fromkeys(
-        ("SC", "SI"), f"semi-continuous, {_CONTINUOUS}; solve once with it at 0 and once in bounds"
-    ),
-}
+_INTEGER_BOUNDS = {"BV": "BV", "LI": "LO", "UI": "UP"}
 _UNREAD_SECTIONS = {
     *("SOS", "SETS", "INDICATORS", "QCMATRIX", "QSECTION", "CSECTION", "GENCONS", "PWLOBJ"),
     *("LAZYCONS", "USERCUTS"),
@@ -105,7 +98,8 @@ class _Reader:
         self.upper: dict[str, sp.Expr] = {}
         self.quadratic: dict[tuple[str, ...], sp.Rational] = {}
         self.section = self.column = ""
-        self.integers = False
+        self.marked = False
+        self.integers: dict[str, None] = {}
         self.sets: dict[str, str] = {}
         self.notes: dict[str, None] = {}
         self.sections: dict[str, Callable[[list[str]], None]] = {
@@ -133,6 +127,7 @@ class _Reader:
         problem = assemble([objective], [*self._rows(), *self._bound_rows()], ())
         if unused := sorted(self.columns.keys() - {x.name for x in problem.variables}):
             self._note(f"These free columns are in no row, and were left out: {_few(unused)}.")
+        problem = with_integers(problem, {self.columns[name] for name in self.integers})
         return with_notes(problem, self.notes)
 
     def _note(self, sentence: str) -> None:
@@ -214,15 +209,12 @@ class _Reader:
         if marks[0] == "MARKER" and fields[-2] not in self.kinds:
             if marks[1] not in ("INTORG", "INTEND"):
                 raise ProblemError(f"the marker {brief(fields[-1])} is not read; remove it")
-            self.integers = marks[1] == "INTORG"
+            self.marked = marks[1] == "INTORG"
             return
         _expect(fields, (3, 5), "a column, and one or two pairs of a row and a number")
         self.column = name = fields[0]
-        if self.integers:
-            raise ProblemError(
-                f"the column {brief(name)} is an integer, {_CONTINUOUS}; for the relaxation "
-                "remove the MARKER lines"
-            )
+        if self.marked:
+            self.integers[name] = None
         if name not in self.columns:
             self.columns[name] = sp.Symbol(str(checked_label(name)))
         for row, value in self._pairs(fields[1:]):
@@ -252,17 +244,27 @@ class _Reader:
 
     def _bounds(self, fields: list[str]) -> None:
         kind, *rest = fields[0].upper(), *fields[1:]
-        if kind in _DISCRETE_BOUNDS:
+        if kind in ("SC", "SI"):
             name = next((field for field in rest[1::-1] if field in self.columns), "of this line")
-            raise ProblemError(f"the column {name} is {_DISCRETE_BOUNDS[kind]}")
-        if kind not in ("UP", "LO", "FX", "FR", "MI", "PL"):
-            raise ProblemError(f"'{brief(kind)}' is no bound; write UP, LO, FX, FR, MI or PL")
+            raise ProblemError(
+                f"the column {name} is semi-continuous, which is not read; switch it on and off "
+                "with a binary column"
+            )
+        whole, kind = kind in _INTEGER_BOUNDS, _INTEGER_BOUNDS.get(kind, kind)
+        if kind not in ("UP", "LO", "FX", "FR", "MI", "PL", "BV"):
+            raise ProblemError(
+                f"'{brief(kind)}' is no bound; write UP, LO, FX, FR, MI, PL, BV, LI or UI"
+            )
         valued = kind in ("UP", "LO", "FX")
         _expect(fields, (3, 4) if valued else (2, 3, 4), "a kind, a set, a column and its bound")
         value = _bound(rest.pop()) if valued or len(rest) == 3 else None
         name = self._known(rest.pop())
         if not self._is_first_set("".join(rest)):
             return
+        if whole:
+            self.integers[name] = None
+        if kind == "BV":
+            self.lower[name], self.upper[name] = sp.S.Zero, sp.S.One
         if kind in ("LO", "FX", "FR", "MI"):
             self.lower[name] = value if valued else -sp.oo
         if kind in ("UP", "FX", "FR", "PL"):
@@ -320,6 +322,13 @@ class _Reader:
             warning = ReadingWarning.of(
                 "A negative upper bound with no lower one was read as lifting the bound 0, where "
                 f"some solvers find no feasible point: {_few(negative)}."
+            )
+            self._note(warning)
+        if bare := [n for n in self.integers if n not in self.lower and n not in self.upper]:
+            self.upper |= dict.fromkeys(bare, sp.S.One)
+            warning = ReadingWarning.of(
+                "An integer column with no bound was read as binary, where some solvers give it "
+                f"no upper bound; the bound PL lifts it: {_few(bare)}."
             )
             self._note(warning)
         lower = dict.fromkeys(self.columns, sp.S.Zero) | dict.fromkeys(negative, -sp.oo)

@@ -89,7 +89,7 @@ def test_a_method_s_argument_keeps_the_gap_of_its_premise():
 @pytest.mark.parametrize(
     "refused",
     [
-        replace(program(x + y, -x, -y), integers=frozenset([x])),
+        replace(program(x**2 + y, -x, -y), integers=frozenset([x])),
         replace(program(sp.exp(x) + y**2, -x), integers=frozenset([x])),
         program(a * x**2 + y**2),
     ],

@@ -128,10 +128,6 @@ def test_any_names_read_back():
 @pytest.mark.parametrize(
     ("text", "line", "advice"),
     [
-        (mps(columns=" M 'MARKER' 'INTORG'\n x f 1\n M 'MARKER' 'INTEND'"), 7, "x is an integer"),
-        (mps(rest="BOUNDS\n BV b x"), 8, "x is binary"),
-        (mps(rest="BOUNDS\n LI b x 1"), 8, "x is an integer"),
-        (mps(rest="BOUNDS\n UI b x 1"), 8, "x is an integer"),
         (mps(rest="BOUNDS\n SC b x 1"), 8, "x is semi-continuous"),
         (mps(rest="BOUNDS\n UP b z 1"), 8, "no column 'z'"),
         (mps(rest="BOUNDS\n XX b x 1"), 8, "no bound"),
@@ -145,7 +141,7 @@ def test_any_names_read_back():
         (mps(" L r\n G r"), 5, "twice"),
         (mps().replace("ENDATA", ""), None, "ENDATA"),
         (mps() + "QUADOBJ\n x x 1", 9, "after ENDATA"),
-        (FIXED.replace(" UP", " UI"), 21, "X ONE is an integer"),
+        (FIXED.replace(" UP", " SC"), 21, "X ONE is semi-continuous"),
     ],
     ids=lambda value: str(value)[-20:],
 )

@@ -19,6 +19,7 @@ from fuzzypen.engine.parametric import INFINITE, CriticalRegion, ValueFunction
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.proofs import Proof
 from fuzzypen.engine.solve import optimum
+from fuzzypen.methods.by_level.integer_pieces import integer_regions
 from fuzzypen.numerics.comparisons import is_near
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
@@ -139,6 +140,8 @@ def formulas(
 
 def regions_for(program: Program, settings: Settings, budget: Budget) -> tuple[CriticalRegion, ...]:
     """The minimum of one program in α, by as many formulas as can be proved within the budget."""
+    if program.integers:
+        return integer_regions(program, budget)
     curve = None
     with contextlib.suppress(OutOfTime), budget.guard():
         if not parametric.is_piecewise_quadratic(program):

@@ -40,7 +40,7 @@ def _each(
 class Components(Method):
     """`details` has each component's own answer, and the variables that come out of order."""
 
-    name, sorts_corners = "components", True
+    name, sorts_corners, takes_integers = "components", True, True
 
     def solve(self) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget

@@ -58,6 +58,10 @@ def combined(problem: Problem, outcomes: Outcomes) -> Solution:
             f"{number_text(weakest.objective)}."
         )
         solution = noted(solution, note)
+    crisp = _crisp_fields(by_corner(parts, parts.values())[1:3], objective)
+    if chosen.program.fractions((*crisp["x"].values(),)):
+        note = "The crisp point is the middle of the two core components' points, and isn't whole."
+        solution = noted(solution, note)
     columns = zip(problem.variables, zip(*points.values(), strict=True), strict=True)
     unordered = {v.name: column for v, column in columns if not rising(column)}
     return noted(
@@ -66,7 +70,7 @@ def combined(problem: Problem, outcomes: Outcomes) -> Solution:
         fuzzy_x=by_variable(problem, x),
         fuzzy_objective=objective,
         details={**details, "out_of_order": list(unordered)},
-        **_crisp_fields(by_corner(parts, parts.values())[1:3], objective),
+        **crisp,
     )
 
 

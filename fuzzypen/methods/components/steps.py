@@ -30,7 +30,7 @@ def steps(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -> t
     found = [Step("The components", text)]
     for component, outcome in outcomes.items():
         name = f"{component.name.capitalize()} component"
-        own = explain(outcome) if outcome.trajectory.paths else ()
+        own = explain(outcome) if outcome.trajectory.paths or outcome.program.integers else ()
         found.append(statement(component.program, f"{name}: the program"))
         found += [replace(s, title=f"{name}: {s.title[0].lower()}{s.title[1:]}") for s in own]
     return (*found, _summary(outcomes, x, objective))

@@ -19,7 +19,7 @@ from fuzzypen.engine.iterative import SemiInfiniteTracer, final_verdict
 from fuzzypen.engine.notes import FORCED
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point
-from fuzzypen.errors import OptionError, ProblemError
+from fuzzypen.errors import MethodError, OptionError, ProblemError
 from fuzzypen.expressions.nonsmooth import Kink
 from fuzzypen.fuzzy.cut_arithmetic import are_nested, number_from
 from fuzzypen.fuzzy.integrals import DIGITS
@@ -62,6 +62,7 @@ class Hukuhara(Method):
     """`stated` is the problem integrated over α. `details` has its value and the estimates."""
 
     name, declared = "hukuhara", (algorithms.ALGORITHM,)
+    takes_integers = True
 
     def prepare(self) -> None:
         options = self.options
@@ -71,7 +72,13 @@ class Hukuhara(Method):
         if "weight" not in options.given:
             penalty = replace(penalty, weight=penalty.weight / 2)
         self.settings = replace(options.settings, penalty=penalty, force_all=False)
-        self.stated = add_levels(integrated_program(self.problem), self.settings, self.budget)
+        model = integrated_program(self.problem)
+        for name in (c.name for c in model.conditions if self.problem.integers and c.curved):
+            raise MethodError(
+                f"{name} has curved ends, so hukuhara would need a row for every α, which integer "
+                "variables don't allow; use ranking, or numbers with straight sides"
+            )
+        self.stated = add_levels(model, self.settings, self.budget)
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:
@@ -124,7 +131,7 @@ class Hukuhara(Method):
     def _path(self) -> Outcome:
         """The optimum and x(μ). The engine's own path serves only where its penalty equals Q."""
         program, settings, penalty = self.stated.program, self.settings, self.settings.penalty
-        if self.stated.is_exact or not penalty.is_quadratic:
+        if program.integers or self.stated.is_exact or not penalty.is_quadratic:
             return engine.solve(program, settings, self.budget.share(0.9))
         found = engine.optimum(program, settings, self.budget.share(0.8))
         if found.x is None or found.status == "unbounded":

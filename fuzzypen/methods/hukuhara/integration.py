@@ -134,7 +134,8 @@ class IntegratedProgram:
         rows = tuple(row for condition in self.conditions for row in condition.rows)
         objective = -self.integrated if maximised else self.integrated
         variables, kept = self.problem.variables, self.problem._restrictions
-        return Program(variables, objective, rows, maximised, "F =", restrictions=kept)
+        whole = frozenset(self.problem.integers)
+        return Program(variables, objective, rows, maximised, "F =", whole, kept)
 
     @property
     def modal(self) -> sp.Expr:

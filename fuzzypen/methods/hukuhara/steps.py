@@ -27,7 +27,7 @@ def steps(
     If an iterative algorithm was used, the steps that `run` gives take the place of the path.
     """
     small = is_small(model.program)
-    if not outcome.penalty.is_quadratic:
+    if model.program.integers or not outcome.penalty.is_quadratic:
         text = "The objective is F, and each constraint holds at every α where these rows do."
         integrated = statement(model.program, "The program integrated over α", text)
         return _cuts(model, small), integrated, *explain(outcome)

@@ -16,17 +16,21 @@ from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.lattice import Lattice
 from fuzzypen.methods.lattice.coefficients import FuzzyRatio, closed_forms
 from fuzzypen.methods.lattice.spreads import Spreads, spreads_of
-from fuzzypen.methods.lattice.steps import steps
+from fuzzypen.methods.lattice.steps import opening, steps
 from fuzzypen.methods.method import SingleProgramMethod
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms, applicability
-from fuzzypen.methods.shared.crisp import amended, by_variable, modal_program
+from fuzzypen.methods.shared.crisp import amended, by_variable, modal_program, preceded
 from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Problem
 
 _CONVENTION = (
     "The spreads follow the lattice rule, a convention; "
     "`fuzzypen compare` shows the range that the coefficients really allow."
+)
+_CRISP = (
+    "The point is crisp, and is optimal at the modal values. The objective takes the greatest "
+    "spreads of its own coefficients, by the lattice rule, a convention."
 )
 
 
@@ -35,6 +39,7 @@ class LatticeMethod(SingleProgramMethod):
     """`details` has the spreads in β, and the fuzzy coefficients of each closed form."""
 
     name, declared = "lattice", (algorithms.ALGORITHM,)
+    takes_integers = True
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:
@@ -52,6 +57,8 @@ class LatticeMethod(SingleProgramMethod):
         problem, solution = self.problem, super().solve()
         if not problem.fuzzy_numbers or (outcome := solution._outcome) is None:
             return solution
+        if problem.integers:
+            return _with_crisp_point(solution, outcome)
         spreads = spreads_of(problem, _penalised_rows(outcome))
         ratios = closed_forms(problem, outcome)
         run = solution.derivation if "iterations" in solution.details else ()
@@ -67,6 +74,16 @@ class LatticeMethod(SingleProgramMethod):
             details=_details(spreads, ratios),
             _explain=explain,
         )
+
+
+def _with_crisp_point(solution: Solution, outcome: Outcome) -> Solution:
+    """A variable's spreads are those of its x(μ), and an integer program has none."""
+    problem = solution.problem
+    solution = preceded(solution, partial(opening, problem, outcome))
+    if solution.objective is None:
+        return solution
+    value = spreads_of(problem, ()).objective.at(solution.objective).number()
+    return amended(solution, _CRISP, fuzzy_objective=value)
 
 
 def _penalised_rows(outcome: Outcome) -> set[str]:

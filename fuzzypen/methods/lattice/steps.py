@@ -34,6 +34,11 @@ def steps(
     return (_parametric(problem, outcome), *(run or explain(outcome, shown)), *closing)
 
 
+def opening(problem: Problem, outcome: Outcome) -> tuple[Step, ...]:
+    """The parametric form and the modal program, for a result that has no x(μ)."""
+    return _parametric(problem, outcome), statement(outcome.program, "The modal program")
+
+
 def _written(number: Lattice) -> sp.Expr:
     if number.left == number.right == 0:
         return number.location

@@ -49,7 +49,10 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
         for c in problem.constraints
     )
     kept = tuple(restriction.substituted(values) for restriction in problem._restrictions)
-    return Program(problem.variables, objective, tuple(rows), maximised, restrictions=kept)
+    whole = frozenset(problem.integers)
+    return Program(
+        problem.variables, objective, tuple(rows), maximised, integers=whole, restrictions=kept
+    )
 
 
 def modal_program(problem: Problem) -> Program:

@@ -105,7 +105,8 @@ def solved(decision: Decision, settings: Settings, budget: Budget) -> tuple[Opti
         outcome = engine.solve(decision.program, _seeded(decision, settings), budget.share(0.8))
         best = outcome.optimum
     degree = best.x[-1] if best.status in ("global", "local") and best.x else sp.nan
-    if degree.is_Rational and (degree == 1 or best.ties) and not settings.force_all:
+    tied = degree == 1 or best.ties or decision.program.integers
+    if degree.is_Rational and tied and not settings.force_all:
         second = engine.solve(_second_phase(decision, degree), settings, budget.share(0.7))
         # The second program has no interior unless the degree is 1, and a barrier then no path.
         usable = outcome is None or settings.penalty.is_power or second.trajectory.paths

@@ -87,7 +87,8 @@ def payoff(
         return Payoff(objective, degree, found)
     for k, other in enumerate(relaxed.hard):
         reached: sp.Expr = latest.objective
-        if k != objective and latest.ties and not reached.has(sp.Float, sp.CRootOf):
+        tied = latest.ties or program.integers  # Branch and bound doesn't look for ties.
+        if k != objective and tied and not reached.has(sp.Float, sp.CRootOf):
             held = Row(f"held {k}", program.objective - reached)
             program = replace(other, rows=(*program.rows, held))
             better = optimum(program, settings, budget.share(0.3))

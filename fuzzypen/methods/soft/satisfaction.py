@@ -29,6 +29,8 @@ _ROUNDED = "The bounds of the goal have no short exact form, so the answer is nu
 class SatisfactionMethod(Method):
     """A method that sets goals, and meets them and the soft constraints to the highest degree λ."""
 
+    takes_integers = True
+
     @abstractmethod
     def aims(self, relaxed: Relaxation, budget: Budget) -> Aims:
         """The method's own way of setting the goals."""
@@ -82,7 +84,8 @@ def _judged(
         listing = Violation(broken).listing
         reason = f"With every tolerance used up, the point still breaks {listing}."
         return Optimum("violated", Argument(reason), point, -degree)
-    if None not in signs and best.status in ("global", "local") and best.x is not None:
+    decided = None not in signs and not program.fractions(point)
+    if decided and best.status in ("global", "local") and best.x is not None:
         gap = sign(best.x[-1] - degree)
         if gap == 0 and best.status == "global" and not best.x[-1].has(sp.Float):
             return Optimum("global", best.proof, point, -degree)

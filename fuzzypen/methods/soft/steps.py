@@ -52,7 +52,8 @@ def steps(decision: Decision, outcome: Outcome) -> tuple[Step, ...]:
             "the best of them, and the remaining steps are for it."
         )
         found.append(statement(outcome.program, "The second phase", text))
-    return *found, *(explain(outcome) if outcome.trajectory.paths else ())
+    worked = outcome.trajectory.paths or outcome.program.integers
+    return *found, *(explain(outcome) if worked else ())
 
 
 def _payoff_table(relaxed: Relaxation, aims: Aims) -> Table:

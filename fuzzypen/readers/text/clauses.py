@@ -136,7 +136,7 @@ def _with_bounds(source: SourceText, tokens: list[Token]) -> list[Token]:
     ends = comma_parts(interval[1:-1])
     if len(ends) != 2 or interval[0] not in ("[", "(") or closing(interval, 0) < len(interval) - 1:
         raise source.error(
-            word, "variables are continuous, and 'in' takes an interval; write x in [0, 1]"
+            word, "'in' takes an interval, {0, 1} or Z; write such as x in [0, 5] and integer"
         )
     low, high = (token_at(word, "RELATION", "<=" if interval[k] in "[]" else "<") for k in (0, -1))
     return [*tokens[:start], *ends[0], low, *tokens[start:index], high, *ends[1]]

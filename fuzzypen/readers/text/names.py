@@ -22,6 +22,7 @@ UNSUPPORTED = {
     *("asin", "acos", "atan", "arcsin", "arccos", "arctan"),
 }
 DISCRETE = frozenset({"integer", "integers", "int", "binary"})
+DECLARING = "write a line such as integer x, y or binary z below the objective"
 _USE_KNOWN = "write it with sqrt, exp, log, sin, cos, tan, abs and powers"
 _INFINITE = frozenset({"inf", "infinity", "oo", "nan"})
 _VARYING = ("NAME", "INDEXED", "INDEX")
@@ -192,7 +193,7 @@ def _check(source: SourceText, token: Token, name: str, known: set[str]) -> None
     elif skeleton(name).lower() in UNSUPPORTED:
         raise source.error(token, f"{name} is not supported; {_USE_KNOWN}, {keep}")
     elif name.lower() in DISCRETE:
-        raise source.error(token, f"variables are continuous; remove '{name}' to solve without it")
+        raise source.error(token, f"'{name}' declares no variable here; {DECLARING}")
     elif name.lower() in _INFINITE:
         raise source.error(token, "∞ is not a number here; leave out a bound that is infinite")
     elif factors := _may_be_product(name, known):

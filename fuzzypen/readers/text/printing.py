@@ -24,6 +24,7 @@ from fuzzypen.model.assembly import (
     symbols_in,
     with_sides_swapped,
 )
+from fuzzypen.model.integers import as_declared
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.text.names import is_plain, skeleton
 
@@ -43,11 +44,12 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
             lines.append(
                 f"goal {printer.sum(objective.goal)}{printer.tolerance_clause(objective.tolerance)}"
             )
-    if problem.constraints:
+    if problem.constraints or problem.integers:
         lines.append("subject to")
-    defaults = default_names(problem.constraints)
+    constraints, declared = as_declared(problem)
+    defaults = default_names(constraints)
     rows: list[tuple[list[str], str]] = []
-    for c, default in zip(problem.constraints, defaults, strict=True):
+    for c, default in zip(constraints, defaults, strict=True):
         if c.is_bound and not c.left.is_Symbol:
             c = with_sides_swapped(c)
         left = (_label(c.name) if c.name != default else "") + printer.sum(c.left)
@@ -58,6 +60,9 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
         else:
             rows.append(([left], f" {rest}" if listable else rest))
     lines += [f"  {', '.join(lefts)} {rest.lstrip()}" for lefts, rest in rows]
+    for kind, variables in declared.items():
+        names = [printer.sum(x) for x in variables]
+        lines += [f"  {kind} {', '.join(names[k : k + 12])}" for k in range(0, len(names), 12)]
     return "\n".join(lines)
 
 

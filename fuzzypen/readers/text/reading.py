@@ -13,7 +13,7 @@ from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.decoding import check_size
-from fuzzypen.readers.text import clauses, given, grammar, layout, names, words
+from fuzzypen.readers.text import clauses, declarations, given, grammar, layout, names, words
 from fuzzypen.readers.text.builder import Builder
 from fuzzypen.readers.text.indexed import loops, subscripts
 from fuzzypen.readers.text.indexed.inline_data import is_inline_table
@@ -50,8 +50,10 @@ def parse(text: str, data: Mapping[str, DataTable] | None = None) -> Problem:
 def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:
     respell_phrases(source)
     tables = {name for name, table in data.items() if table.axes}
-    tokens = words.with_functions(source, loops.with_quantifiers(source, _scanned(source, tables)))
+    tokens = declarations.with_relations(source, _scanned(source, tables), data)
+    tokens = words.with_functions(source, loops.with_quantifiers(source, tokens))
     statements = clauses.normalise(source, given.statements(source, tokens))
+    statements = declarations.resolved(source, statements, data)
     tables.update(s[1].value for s in statements if is_inline_table(s, ()))
     statements = subscripts.with_letters(source, statements, tables, data.keys())
     statements = names.resolve(source, statements, data)

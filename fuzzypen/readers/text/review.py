@@ -85,7 +85,8 @@ def _review_tildes(source: SourceText, statements: list[list[Token]]) -> None:
 
 
 def _acts_as_data(problem: Problem, members: list[sp.Expr]) -> bool:
-    member = members[0]
+    if (member := members[0]) in problem.integers:
+        return False
     if limits := [c for c in problem.constraints if member in (c.left, c.right) and c.sign != "="]:
         return not any(_is_bound(c, problem) for c in limits)
     for side in sides(problem.objectives, problem.constraints):

@@ -16,11 +16,12 @@ from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.ranges import Box
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import assemble, box_of, check_counts, check_tolerance, with_notes
+from fuzzypen.model.integers import binary_bounds, not_a_variable, with_integers
 from fuzzypen.model.letters import condition, with_letters
 from fuzzypen.model.problem import Constraint, Objective, Problem
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.data_table import DataTable
-from fuzzypen.readers.text import lint
+from fuzzypen.readers.text import declarations, lint
 from fuzzypen.readers.text.builder import items_of, kind_of
 from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.grammar import ParseNode, first_token, parse
@@ -65,6 +66,7 @@ class _StatementReader:
         self.objectives: dict[int, Objective] = {}
         self.constraints: dict[int, list[Constraint]] = {}
         self.conditions: list[Boolean] = []
+        self.declared: dict[sp.Symbol, bool] = {}  # Whether each integer variable is binary.
         self._names = set(data)
         self._labels: set[str] = set()
         self._position = self._rows = 0
@@ -88,10 +90,14 @@ class _StatementReader:
         self.builder.check_labels()
         objectives = [self.objectives[k] for k in sorted(self.objectives)]
         rows = [row for k in sorted(self.constraints) for row in self.constraints[k]]
+        rows += binary_bounds([x for x, binary in self.declared.items() if binary], rows)
         builder, letters = self.builder, self.builder.letters
         with self.source.at(self.statements[0][0]):
             problem = assemble(objectives, rows, builder.restrictions, builder.order(), letters)
-            return with_letters(problem, letters, self.conditions)
+            problem = with_letters(problem, letters, self.conditions)
+        for x in self.declared.keys() - {*problem.variables}:
+            raise self.source.error(builder.variables[x.name], not_a_variable(x.name))
+        return with_integers(problem, self.declared)
 
     def _find_letters(self) -> None:
         """The names in `given` that no `let` and no data define."""
@@ -216,10 +222,19 @@ class _StatementReader:
                 else [self._checked(self.builder.build(node)) for node in nodes]
                 for nodes in lists
             ]
+            if relations[0] in declarations.KINDS:
+                self._declare(sides[0], relations[0].value)
+                continue
             rows = self._chained(sides, relations, self._tolerance(clause))
             for row in self._labelled(label, rows) if label else rows:
                 found[row if quantifier and bounds else len(found)] = row
         return list(found.values())
+
+    def _declare(self, variables: list[sp.Expr], kind: str) -> None:
+        for x in variables:
+            if type(x) is not sp.Symbol or x in self.builder.letters:
+                raise ProblemError(f"only variables can be {kind}, and {brief(x)} is a constant")
+            self.declared[x] = self.declared.get(x, False) or kind == "binary"
 
     def _is_loose(self, quantifier: Quantifier, uses: list[Indexed]) -> bool:
         """Whether a bound is only for the members that there are, as its range is left open."""

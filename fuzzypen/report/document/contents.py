@@ -11,6 +11,7 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Column, CutShort, Line, Relation, Step, Table
 from fuzzypen.core.symbols import SPELLED, alpha, mu
 from fuzzypen.methods.solution import Alternative, Piece, Solution
+from fuzzypen.model.integers import as_declared
 from fuzzypen.model.problem import Constraint, Problem, ReadingWarning
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.report.document.blocks import Block, Document, Formula
@@ -97,7 +98,8 @@ def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
     """Each constraint with its name, but like bounds in one line."""
     bounds: dict[tuple[str, sp.Expr], list[sp.Expr]] = {}
     others = []
-    for c in problem.constraints:
+    constraints, declared = as_declared(problem)
+    for c in constraints:
         if c.is_bound and c.left.is_Symbol and c.name.startswith(f"{c.left.name} {c.sign} "):
             bounds.setdefault((c.sign, c.right), []).append(c.left)
         else:
@@ -106,6 +108,9 @@ def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
     for (relation, bound), variables in bounds.items():
         names = n.listed(n.DOTS if v is None else page.math(v) for v in page.few(variables))
         yield Formula(n.row(names.body, page.line(Line("", relation, bound)).math))  # type: ignore[arg-type]
+    for kind, variables in declared.items():
+        names = n.listed(n.DOTS if v is None else page.math(v) for v in page.few(variables))
+        yield Formula(n.row(names.body, n.Word(f" {kind}")))
 
 
 def _constraint(page: Document, c: Constraint) -> Formula:

@@ -173,7 +173,10 @@ def _by_level(solution: Solution, sides: list[CutEnd], now: float | None, ax: An
                 words = piece.status if same else f"{end} end {piece.status}"
                 ax.axvspan(start, stop, color=line.get_color(), alpha=0.12, label=words)
             elif (number and start >= _FAINTEST) or start == stop:
-                breaks.append((start, float(evaluated(piece.objective, {alpha: np.array(start)}))))
+                taken = pieces[number - 1] if piece.open_start else piece  # The value at a jump.
+                if taken.objective is not None:
+                    value = evaluated(taken.objective, {alpha: np.array(start)})
+                    breaks.append((start, float(value)))
     if breaks:
         ax.plot(*zip(*breaks, strict=True), "ko", markersize=4, label="breakpoint")
     if now is not None:

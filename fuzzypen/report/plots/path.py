@@ -28,6 +28,7 @@ _REGION = "#cfe8cf"
 _BOUNDARIES = ("C2", "C4", "C5", "C9", "C6", "C8")
 _DASHES = ("-", "--", ":", "-.")
 
+_MOST_DOTS = 60
 _Named = tuple[str, dict[str, Any], Solution, Iterates]
 """One of several paths, with its name and its look."""
 
@@ -200,6 +201,8 @@ def _plane(
     curve, answer, better, ray = marked
     low, high = (np.array([ground.across[k, k], ground.up[k, k]]) for k in (0, -1))
     _contours(program, ground, ax)
+    if program.integers:
+        _whole_points(program, low, high, ax)
     if len(ray) == 2:
         ax.annotate("", ray[1], ray[0], arrowprops={"arrowstyle": "->", "color": "C3", "lw": 2})
         ax.plot([], [], color="C3", label="a ray that improves without end")
@@ -231,12 +234,30 @@ def _plane(
     finish(ax, title, across, up, crowded=True)
 
 
+def _whole_points(program: Program, low: Any, high: Any, ax: Any) -> None:
+    """The feasible points as dots, which merge into lines along a continuous variable."""
+    whole = np.array([x in program.integers for x in program.variables])
+    if (high - low)[whole].max() > _MOST_DOTS:
+        return
+    sides = (
+        np.arange(np.ceil(a), b) if is_whole else np.linspace(a, b, 5 * _MOST_DOTS)
+        for a, b, is_whole in zip(low, high, whole, strict=True)
+    )
+    grids = dict(zip(program.variables, np.meshgrid(*sides), strict=True))
+    held = _excess(program, grids) <= 1e-12
+    for row in (row for row in program.rows if row.equality):
+        held &= np.abs(evaluated(row.expr, grids)) < 1e-9
+    if held.any():
+        size = 3 if whole.all() else 1
+        ax.plot(*(g[held] for g in grids.values()), "ko", markersize=size, label="feasible")
+
+
 def _contours(program: Program, ground: _Ground, ax: Any) -> None:
     across, up, heights, excess = ground.across, ground.up, ground.heights, ground.excess
     if any(not row.equality for row in program.rows) and (excess < 0).any():
         ax.contourf(across, up, excess, [-2, 0], colors=[_REGION])
         held = "inequalities hold" if any(row.equality for row in program.rows) else "feasible"
-        ax.fill([], [], color=_REGION, label=held)
+        ax.fill([], [], color=_REGION, label="the relaxation" if program.integers else held)
         if len(program.rows) > _MOST_LINES and (excess > 0).any():
             ax.contour(across, up, excess, [0], colors="0.3", linewidths=0.8)
     finite = heights[np.isfinite(heights)]

@@ -35,7 +35,7 @@ _EXAMPLES = "write it as for i in supply, for j in 1..n or for k in {A, B}"
 
 def with_quantifiers(source: SourceText, tokens: list[Token]) -> list[Token]:
     """The tokens, with a `Quantifier` for each clause that says what an index runs over."""
-    letters = _subscript_letters(tokens)
+    letters = subscript_letters(tokens)
     if not (letters or re.search("(?i)for|[∀∑∏]", source.text)):
         return tokens
     found: list[Token] = []
@@ -65,7 +65,7 @@ def with_quantifiers(source: SourceText, tokens: list[Token]) -> list[Token]:
     return _with_sums(source, found + [quantifier for _, quantifier in leading])
 
 
-def _subscript_letters(tokens: list[Token]) -> set[str]:
+def subscript_letters(tokens: list[Token]) -> set[str]:
     """The letters that may be an index of some name, and that also stand by themselves."""
     names = {token.value for token in tokens if token.type == "NAME"}
     ends = (re.search(r"(?:_[^\W_]{1,2}|(?<=\w)[ijk0-9])++$", name) for name in names)

@@ -156,7 +156,7 @@ def _check_indices(source: SourceText, statements: list[list[Token]], indices: S
                 raise source.error(
                     token,
                     f"{token} is an index elsewhere, and has no range here; give it one with for, "
-                    f"or rename it (variables are continuous, with bounds as in 0 <= y <= 1)",
+                    f"or rename it (a variable that is 0 or 1 is declared as in binary y)",
                 )
 
 

@@ -27,8 +27,11 @@ _SUM = (
 # The dots or the arrow that lead to an equation's number.
 _LEADER = r"(?<![.>-])(?:\.{2,}+|-{2,}+|-*+>|→)(?= *+\([0-9.]++\) *+(?:\n|$))"
 _POWER_OF_R = r"(?: *+\^ *+(?:[({]\w++[)}]|[0-9]++|[a-z]))?"
+_PLUS = rf"{_POWER_OF_R} *+[_^]? *+(?:\+|[({{] *+(?:\+|>= *+0) *+[)}}]){_POWER_OF_R}"
+_NATURAL = rf"\bin +Z{_PLUS}|\bin *+\{{ *+0, *+1, *+(?:2, *+)?(?:3, *+)?\.\.\. *+\}}"
+_POWER_OF_SET = r"(\bin *+\{ *+0 *+, *+1 *+\}|\bin +[ZN]\b) *+\^ *+(?:[({][\w *]++[)}]|\w++)"
 _NONNEGATIVE = (
-    rf"\bin +R{_POWER_OF_R} *+[_^]? *+(?:\+|[({{] *+(?:\+|>= *+0) *+[)}}]){_POWER_OF_R}"
+    rf"\bin +R{_PLUS}"
     r"|(?i:\b(?:(?:is|are) +)?non[- ]?negative\b)(?! *+:)"
 )
 
@@ -45,6 +48,13 @@ def respell_phrases(source: SourceText) -> None:
         source.rewrite(_HEADINGS, "")
     if has("in ", "negative"):
         source.rewrite(_NONNEGATIVE, ">= 0")
+    if has("in ", "in{"):
+        if re.search(r"\bin +Z *+\^ *+[({]? *+\+", source.text):
+            source.note("Z^+ was read as 0, 1, 2, ….")
+        source.rewrite(_NATURAL, ">= 0 and integer ")
+        source.rewrite(_POWER_OF_SET, lambda m: m[1])
+    if has(" or "):
+        source.rewrite(r"(?<![<>=!])= *+0 +or +1\b(?!\.[0-9])", " in {0, 1}")
     if has("..", "--", "->", "→"):
         source.rewrite(_LEADER, "  ")
     if has("→", "->"):

@@ -114,7 +114,7 @@ def _translate_signs(source: SourceText) -> None:
     source.rewrite(f"([{_RAISED}]++)([₀-₉{_LETTERS_BELOW}]++)", lambda m: m[2] + m[1])
     source.rewrite("⊖(?:_H|ₕ|H(?= ))", "-")
     source.rewrite(r"(?m)^[ \t]*+•", " ")
-    source.rewrite("ℝ(?:([²³ⁿ])?₊|₊[²³ⁿ])", "R+")
+    source.rewrite("[ℝℤ](?:₊[²³ⁿ]|[²³ⁿ]?₊)", lambda m: f"{m[0][0]}+")
     source.rewrite("\\w[\u0300-\u036f]+", lambda m: unicodedata.normalize("NFC", m[0]))
     source.rewrite("(?<![0-9.])[0-9.]++\u0303[0-9.\u0303]*", lambda m: _with_tilde(m[0]))
     source.rewrite(f"[{_RAISED}]+", lambda m: f"^({_plain(m[0])})")

@@ -1,0 +1,1 @@
+"""Linear programs with integer variables, by branch and bound on exact bounds."""
