@@ -10,6 +10,7 @@ import sympy as sp
 
 from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison, compared
+from fuzzypen.analysis.second_opinions import with_second_opinions
 from fuzzypen.analysis.sweep import Sweep, Task, swept
 from fuzzypen.engine.penalties.piece import G
 from fuzzypen.errors import LimitError, OptionError
@@ -60,6 +61,7 @@ def solve(
     weights: Sequence[Numeric] | str | None = None,
     penalty: Numeric = None,
     violation: str | None = None,
+    measure: str | None = None,
     **others: Any,
 ) -> Solution:
     """Solve a problem, given as text, a `Path` or a `Problem`. docs/api.md lists the options.
@@ -223,4 +225,8 @@ def _run(
     source: ProblemSource, method: str | None, given: Mapping[str, Any], at: Any = None
 ) -> Solution:
     problem, options, budget = _prepared(source, given, "" if at is None else "check")
-    return run(problem, method, options, budget, None if at is None else claim_of(at, problem))
+    if at is None:
+        return run(problem, method, options, budget)
+    claim = claim_of(at, problem)
+    verdict = run(problem, method, options, budget, claim)
+    return with_second_opinions(verdict, claim, options, budget)

@@ -98,6 +98,8 @@ def penalize(
             "a tolerance, a goal or a second objective has no penalty until a method gives it a "
             "meaning; leave them out, or use fp.solve"
         )
+    if any(c.chance for c in problem.constraints):
+        raise MethodError("Pos, Nec and Cr have no penalty until they are made crisp; use fp.solve")
     given = {"penalty_function": penalty_function, "power": power, "weight": weight}
     settings = options_of(problem, {**given, "active": active}).settings
     own = {x: symbol for x, symbol in problem.user_symbols.items() if symbol != mu}

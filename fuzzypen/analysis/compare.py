@@ -10,12 +10,12 @@ import sympy as sp
 from fuzzypen.core import display
 from fuzzypen.core.derivation import Column, CutShort, Table
 from fuzzypen.engine.proofs import Unproved
-from fuzzypen.errors import FuzzypenError, MethodError
+from fuzzypen.errors import FuzzypenError, MethodError, OptionError
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.method import ObjectiveRange
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import NAMES, method_named, run, why_inapplicable
-from fuzzypen.methods.solution import Solution
+from fuzzypen.methods.solution import Claim, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import is_well_below
 from fuzzypen.numerics.reals import approximate
@@ -91,11 +91,13 @@ def compared(problem: Problem, options: Options, budget: Budget) -> Comparison:
     """Run each method that fits. The slow ones go last, and have the time that the others leave."""
     skipped = why_inapplicable(problem)
     fitting = [name for name in NAMES if name not in skipped]
-    waiting = sorted(fitting, key=lambda name: method_named(name).is_slow)
+    slow = [name for name in fitting if method_named(name).is_slow]
+    waiting = sorted(fitting, key=lambda name: (name in slow, method_named(name).has_true_range))
     if not waiting:
         reasons = "; ".join(f"{name}: {why}" for name, why in skipped.items())
         raise MethodError(f"no method fits this problem ({reasons})")
-    found = each_solved(problem, waiting, partial(_solved, problem, options), skipped, budget)
+    solved = partial(run_among_others, problem, replace(options, brief=len(slow) > 1))
+    found = each_solved(problem, waiting, solved, skipped, budget)
     solutions = {name: found[name] for name in NAMES if name in found}
     level = options.get(ALPHA, sp.S.Zero)
     return Comparison(problem, solutions, skipped, tuple(_remarks(solutions, level)), level)
@@ -131,10 +133,21 @@ def each_solved(
     return found
 
 
-def _solved(problem: Problem, options: Options, name: str, budget: Budget) -> Solution:
-    """A method is given only those of the methods' options that are its own."""
-    own = {o.name: options.get(o) for o in method_named(name).declared if o.name in options.own}
-    return run(problem, name, replace(options, own=own), budget)
+def run_among_others(
+    problem: Problem, options: Options, name: str, budget: Budget, claim: Claim | None = None
+) -> Solution:
+    """Run a method with only those of the methods' options that are its own.
+
+    A rank that has no parameter refuses alpha, which is then meant for the other methods.
+    """
+    declared = {option.name for option in method_named(name).declared}
+    own = {key: value for key, value in options.own.items() if key in declared}
+    try:
+        return run(problem, name, replace(options, own=own), budget, claim)
+    except OptionError:
+        if "rank" not in declared or own.pop(ALPHA.name, None) is None:
+            raise
+    return run(problem, name, replace(options, own=own), budget, claim)
 
 
 def _range(solution: Solution, level: sp.Expr) -> ObjectiveRange:
@@ -156,8 +169,9 @@ def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]
     if truth is not None and low is not None and high is not None:
         proved = truth.status == "global"
         allowed = f"the coefficients allow {'' if proved else 'at least '}{_text(true)}"
+        groups: dict[str, list[str]] = {}
         for name, solution in solutions.items():
-            start, stop = own = _range(solution, level)
+            start, stop = _range(solution, level)
             is_cut = solution is not truth and not method_named(name).range_caption
             if not is_cut or start is None or stop is None:
                 continue
@@ -165,13 +179,18 @@ def _remarks(solutions: Mapping[str, Solution], level: sp.Expr) -> Iterator[str]
             beyond = is_well_below(start, low) or is_well_below(high, stop)
             if any(missed):
                 how = "leaves out part of" if beyond else "is narrower than"
+                groups.setdefault(how, []).append(name)
             elif beyond and proved:
-                how = "is wider than"
-            else:
-                continue
-            yield f"The spread of {name}, {_text(own)}, {how} the true range: {allowed}."
+                groups.setdefault("is wider than", []).append(name)
+        for how, names in groups.items():
+            whose = f"{names[0]}, {_text(_range(solutions[names[0]], level))},"
+            whose = f"each of {listed(names)}" if names[1:] else whose
+            yield f"The spread of {whose} {how} the true range: {allowed}."
+    gaps: dict[str, list[str]] = {}
     for name, solution in solutions.items():
         if solution.status not in ("global", "local"):
             yield f"{name}: {solution.reason}"
         elif solution.status == "global" and solution.proof.gap:
-            yield f"{name} is global within a gap of {solution.proof.gap:.2g}."
+            gaps.setdefault(f"{solution.proof.gap:.2g}", []).append(name)
+    for gap, names in gaps.items():
+        yield f"{listed(names)} {'are' if names[1:] else 'is'} global within a gap of {gap}."

@@ -22,13 +22,16 @@ class Method(ABC):
     `declared` are its own options. The other attributes tell `compare` and `audit` how to take its
     results: `is_slow` if it solves many programs, `has_true_range` if its cuts are the exact range
     of the optimal value, `sorts_corners` if it puts in order corners that a paper prints unsorted,
-    and `range_caption` says what its `objective_range` is, if not a cut. Integer variables are
-    refused unless the method `takes_integers`, and so keeps them in each of its programs.
+    and `range_caption` says what its `objective_range` is, if not a cut. One that
+    `judges_corners` checks more of a fuzzy claim than its modal values, and only one that
+    `takes_chances` is given a problem with Pos, Nec or Cr.
+    Integer variables are refused unless it `takes_integers`, and keeps them in each program.
     """
 
     name: ClassVar[str]
     declared: ClassVar[tuple[Option, ...]] = ()
-    is_slow = has_true_range = sorts_corners = takes_integers = False
+    is_slow = has_true_range = sorts_corners = judges_corners = False
+    takes_integers = takes_chances = False
     range_caption = ""
 
     def __init__(self, problem: Problem, options: Options, budget: Budget) -> None:

@@ -27,7 +27,8 @@ class Option:
 class Options:
     """`settings` and `schedule` serve every method. `given` names the options that the user set.
 
-    `own` holds the values of the declared options that were given, by name.
+    `own` holds the values of the declared options that were given, by name. `brief` lets a
+    method leave out slow work that a row of a comparison doesn't show.
     """
 
     settings: Settings = field(default_factory=Settings)
@@ -35,6 +36,7 @@ class Options:
     given: frozenset[str] = frozenset()
     start: Mapping[str, sp.Expr] = field(default_factory=dict)
     own: Mapping[str, Any] = field(default_factory=dict)
+    brief: bool = False
 
     def get(self, option: Option, default: Any = None) -> Any:
         """The value of a declared option."""

@@ -28,6 +28,7 @@ from fuzzypen.runtime.budget import Budget, OutOfTime, noting_losses
 _METHODS: dict[str, type[Method] | None] = dict.fromkeys((
     "lattice", "hukuhara", "components", "maxmin", "fully-fuzzy",
     "ranking", "extension", "verdegay", "zimmermann", "tanaka",
+    "cornerwise", "chance", "jimenez", "lai-hwang", "rommelfanger",
 ))  # fmt: skip
 NAMES = _METHODS.keys()
 M = TypeVar("M", bound=type[Method])
@@ -74,6 +75,8 @@ def declared_options() -> dict[Option, list[str]]:
 
 
 def _default_method(problem: Problem) -> str:
+    if any(c.chance for c in problem.constraints):
+        return "chance"
     if any(number.kind == "L" for number in problem.fuzzy_numbers):
         return "maxmin"
     if problem.is_soft:
@@ -87,6 +90,8 @@ def why_inapplicable(problem: Problem) -> dict[str, str]:
 
 
 def _why_not(method: type[Method], problem: Problem) -> str | None:
+    if not method.takes_chances and any(c.chance for c in problem.constraints):
+        return "it has a constraint with Pos, Nec or Cr, which only chance takes"
     why = method.why_inapplicable(problem)
     return why or integers.why_inapplicable(problem, method.takes_integers)
 

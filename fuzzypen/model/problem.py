@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol, cast
+from typing import Any, Literal, NamedTuple, Protocol, cast
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -60,13 +60,28 @@ class Objective:
     tolerance: sp.Expr | None = None
 
 
+MEASURES = {"Pos": "possibility", "Nec": "necessity", "Cr": "credibility"}
+
+
+class Chance(NamedTuple):
+    """A constraint holds with at least this `level` of possibility, necessity or credibility."""
+
+    measure: str
+    level: sp.Expr
+
+    @property
+    def word(self) -> str:
+        """Pos, Nec or Cr."""
+        return next(word for word, measure in MEASURES.items() if measure == self.measure)
+
+
 @dataclass(frozen=True)
 class Constraint:
     """`left relation right`, with the sides as they were written.
 
     `name` is unique in its problem: the user's label, else the text of a bound ('y1 >= 0'), else
     g1, g2, … counting the constraints that aren't bounds. A `strict` one was written with < or >,
-    and is solved as its closure.
+    and is solved as its closure. One with a `chance` was written as `Pos(…) >= 0.8`.
     """
 
     name: str
@@ -75,12 +90,13 @@ class Constraint:
     right: sp.Expr
     tolerance: sp.Expr | None = None
     strict: bool = False
+    chance: Chance | None = None
 
     @property
     def is_bound(self) -> bool:
         """A hard inequality between one bare variable and a crisp number."""
         one, other = (self.left, self.right)[:: 1 if type(self.left) is sp.Symbol else -1]
-        hard = self.relation != "=" and self.tolerance is None
+        hard = self.relation != "=" and self.tolerance is None and self.chance is None
         return hard and type(one) is sp.Symbol and other.is_number
 
     @property

@@ -153,7 +153,7 @@ def test_with_no_corners_the_default_is_ranking_and_the_others_say_why():
     for method in ("lattice", "components", "fully-fuzzy"):
         with pytest.raises(fp.MethodError, match=r"needs corners.*hukuhara, ranking, extension"):
             fp.solve(problem, method)
-    assert list(fp.compare(problem).solutions) == ["hukuhara", "ranking", "extension"]
+    assert list(fp.compare(problem).solutions) == ["hukuhara", "ranking", "extension", "jimenez"]
 
 
 def test_a_numeric_point_has_a_fuzzy_objective_with_a_kink():
@@ -165,7 +165,7 @@ def test_a_numeric_point_has_a_fuzzy_objective_with_a_kink():
 def test_results_carry_the_least_height():
     cost, side = triangular(1, 2, 3, height=0.9), fp.trapezoidal(2, 4, 5, 6, height=0.6)
     solutions = fp.compare(fp.Problem.maximize(cost * x, [x <= side, x >= 0])).solutions
-    assert len(solutions) == 6
+    assert len(solutions) == 9
     for solution in solutions.values():
         result = json.loads(solution.json())
         assert result["details"]["height"]["exact"] == "3/5"

@@ -40,7 +40,8 @@ def _each(
 class Components(Method):
     """`details` has each component's own answer, and the variables that come out of order."""
 
-    name, sorts_corners, takes_integers = "components", True, True
+    name = "components"
+    sorts_corners = judges_corners = takes_integers = True
 
     def solve(self) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget

@@ -15,21 +15,20 @@ import sympy as sp
 
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Candidate, Optimum
-from fuzzypen.errors import OptionError, ProblemError
-from fuzzypen.expressions.coefficients import linear_terms
+from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import crisp_numbers, number
-from fuzzypen.methods.fully_fuzzy.corner_program import Four, coefficient_corners, model_of
+from fuzzypen.methods.fully_fuzzy.corner_program import model_of
 from fuzzypen.methods.fully_fuzzy.optimum import best, threshold
 from fuzzypen.methods.fully_fuzzy.steps import steps, table_by_penalty
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.options import Option
 from fuzzypen.methods.registry import register
-from fuzzypen.methods.shared import algorithms, applicability
+from fuzzypen.methods.shared import algorithms, corners
+from fuzzypen.methods.shared.corners import Four
 from fuzzypen.methods.shared.crisp import amended, by_variable, proof_details
 from fuzzypen.methods.shared.fuzzy_results import corners_of
 from fuzzypen.methods.solution import Alternative, Claim, Solution
-from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import number_text
 
 WEIGHTS = Option("weights", "W1,W2,W3,W4", "the weights of the four objectives", crisp_numbers)
@@ -47,6 +46,7 @@ class FullyFuzzy(Method):
     """`d` is the penalty's four corners, or None for d → ∞. `details` has the threshold of d."""
 
     name, declared = "fully-fuzzy", (WEIGHTS, PENALTY, VIOLATION)
+    judges_corners, why_inapplicable = True, staticmethod(corners.why_inapplicable)
 
     def prepare(self) -> None:
         problem, options = self.problem, self.options
@@ -64,20 +64,6 @@ class FullyFuzzy(Method):
         self.d = None if (d := options.get(PENALTY)) is None else corners_of(d)
         if self.d and not (self.d[0].is_number and self.d[0] >= 0):
             raise OptionError("penalty takes a number that is 0 or more, such as 10 or (8,9,11,12)")
-
-    @staticmethod
-    def why_inapplicable(problem: Problem) -> str | None:
-        why = applicability.hard_with_corners(problem) or applicability.nonlinearity(problem)
-        if why := why or applicability.unsigned(problem, problem.variables):
-            return why
-        variables = set(problem.variables)
-        try:
-            for _, expr in applicability.named_expressions(problem):
-                for coefficient in (linear_terms(expr, variables) or {}).values():
-                    coefficient_corners(coefficient)
-        except ProblemError as error:
-            return error.message
-        return None
 
     def solve(self) -> Solution:
         model, d = self.model, self.d

@@ -9,16 +9,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from fuzzypen.core.sums import polynomial
 from fuzzypen.engine.program import Point, Program, Row
-from fuzzypen.expressions.coefficients import linear_terms
-from fuzzypen.fuzzy.interval_arithmetic import function_principle
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.model.problem import Constraint, Problem
+from fuzzypen.methods.shared.corners import Four, is_sign, of_linear, symbols
+from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.reals import sign
-
-Four = tuple[sp.Expr, ...]
-"""The corners of a trapezoid, from left to right."""
 
 
 @dataclass(frozen=True)
@@ -132,12 +127,12 @@ def trapezoid(four: Iterable[sp.Expr]) -> FuzzyNumber:
 def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
     """The model of a linear problem in variables ≥ 0. The four `weights` add up to 1."""
     taken = {v.name for v in problem.variables}
-    corners = {v: _corner_symbols(v.name, taken) for v in problem.variables}
+    corners = {v: symbols(v.name, taken) for v in problem.variables}
     maximised = problem.objective.sense == "maximize"
     residuals: dict[str, Four] = {}
     excesses: list[Excess] = []
-    for constraint in (c for c in problem.constraints if not _is_sign(c)):
-        residuals[constraint.name] = r = _corners(constraint.excess, corners)
+    for constraint in (c for c in problem.constraints if not is_sign(c)):
+        residuals[constraint.name] = r = of_linear(constraint.excess, corners)
         sides = {constraint.name: r}
         if constraint.relation == "=":
             negated = tuple(-corner for corner in r[::-1])
@@ -150,39 +145,5 @@ def model_of(problem: Problem, weights: Four, by_corners: bool) -> Model:
                 ]
             else:
                 excesses.append(Excess(name, sp.Add(*four) / 4, (0, 1, 2, 3)))
-    value = _corners(problem.objective.expr, corners)
+    value = of_linear(problem.objective.expr, corners)
     return Model(problem, corners, value, residuals, tuple(excesses), weights, by_corners)
-
-
-def _is_sign(constraint: Constraint) -> bool:
-    """Whether it is x ≥ 0, which is a part of the order of the corners."""
-    return constraint.is_bound and (-constraint.excess).is_Symbol
-
-
-def _corner_symbols(name: str, taken: set[str]) -> Four:
-    while any(f"{name}_{k}" in taken for k in range(1, 5)):
-        name += "'"
-    taken.update(f"{name}_{k}" for k in range(1, 5))
-    return tuple(sp.Symbol(f"{name}_{k}") for k in range(1, 5))
-
-
-def _corners(expr: sp.Expr, corners: dict[sp.Symbol, Four]) -> Four:
-    """A linear expression's corners. A negative factor takes its variable's opposite corner."""
-    four: list[list[tuple[sp.Expr, sp.Expr]]] = [[], [], [], []]
-    for key, coefficient in (linear_terms(expr, corners) or {}).items():
-        for k, a in enumerate(coefficient_corners(coefficient)):
-            four[k].append((a, key if key == 1 else corners[key][3 - k if sign(a) == -1 else k]))
-    return tuple(map(_sum, four))
-
-
-def coefficient_corners(coefficient: sp.Expr) -> Four:
-    """A coefficient's corners by the function principle, which may raise `ProblemError`."""
-    if isinstance(coefficient, FuzzyNumber):
-        return coefficient.corners
-    return function_principle(coefficient).corners
-
-
-def _sum(terms: Sequence[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
-    if all(a.is_Rational for a, _ in terms):
-        return polynomial(terms)
-    return sp.Add(*(a * x for a, x in terms))

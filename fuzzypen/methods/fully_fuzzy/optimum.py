@@ -8,7 +8,8 @@ from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.coefficients import linear_terms
-from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model
+from fuzzypen.methods.fully_fuzzy.corner_program import Model
+from fuzzypen.methods.shared.corners import Four
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget
 

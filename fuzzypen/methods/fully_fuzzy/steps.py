@@ -6,8 +6,9 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column, Group, Line, Step, Table, late_table
 from fuzzypen.engine.program import Point, Schedule
-from fuzzypen.methods.fully_fuzzy.corner_program import Four, Model, trapezoid
+from fuzzypen.methods.fully_fuzzy.corner_program import Model, trapezoid
 from fuzzypen.methods.fully_fuzzy.optimum import best
+from fuzzypen.methods.shared.corners import Four
 from fuzzypen.numerics.wording import number_text, point_text
 from fuzzypen.runtime.budget import Budget
 

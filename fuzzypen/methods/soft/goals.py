@@ -75,7 +75,13 @@ def value_at(expr: sp.Expr, program: Program, point: Point, digits: int) -> sp.E
 
 
 def payoff(
-    relaxed: Relaxation, objective: int, degree: sp.Expr, settings: Settings, budget: Budget
+    relaxed: Relaxation,
+    objective: int,
+    degree: sp.Expr,
+    settings: Settings,
+    budget: Budget,
+    *,
+    break_ties: bool = True,
 ) -> Payoff:
     """One row of the payoff table: the optimum of one objective, and every objective there.
 
@@ -88,7 +94,7 @@ def payoff(
     for k, other in enumerate(relaxed.hard):
         reached: sp.Expr = latest.objective
         tied = latest.ties or program.integers  # Branch and bound doesn't look for ties.
-        if k != objective and tied and not reached.has(sp.Float, sp.CRootOf):
+        if break_ties and k != objective and tied and not reached.has(sp.Float, sp.CRootOf):
             held = Row(f"held {k}", program.objective - reached)
             program = replace(other, rows=(*program.rows, held))
             better = optimum(program, settings, budget.share(0.3))

@@ -83,6 +83,8 @@ def _judged(
     if broken:
         listing = Violation(broken).listing
         reason = f"With every tolerance used up, the point still breaks {listing}."
+        if not any(decision.relaxed.tolerances):
+            reason = f"Even at the degree 0, the point breaks {listing}."
         return Optimum("violated", Argument(reason), point, -degree)
     decided = None not in signs and not program.fractions(point)
     if decided and best.status in ("global", "local") and best.x is not None:
@@ -102,14 +104,15 @@ def _judged(
 def _without_bounds(decision: Decision, settings: Settings) -> Solution:
     relaxed, row = decision.relaxed, decision.aims.payoffs[-1]
     problem, found = relaxed.problem, row.found
-    held = "with every tolerance used up" if row.degree == 0 else "with no tolerance used"
+    held = " with every tolerance used up" if row.degree == 0 else " with no tolerance used"
+    held *= any(relaxed.tolerances)
     fate = "it wasn't found" if found.status == "unknown" else f"that program is {found.status}"
     reason = (
-        f"The goal's bounds need the optimum of {problem.objectives[row.objective].name} {held}, "
+        f"The goal's bounds need the optimum of {problem.objectives[row.objective].name}{held}, "
         f"and {fate}. {found.reason}"
     )
     notes = relaxed.notes
-    if (row.degree, found.status) != (0, "infeasible"):
+    if found.status != "infeasible" or (row.degree != 0 and held):
         notes += ("A line such as goal 14 tolerance 2 under the objective sets them instead.",)
     outcome = Outcome(relaxed.program(row.degree, row.objective), settings.penalty, found)
     solution = solution_of(

@@ -52,8 +52,10 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
     for c, default in zip(constraints, defaults, strict=True):
         if c.is_bound and not c.left.is_Symbol:
             c = with_sides_swapped(c)
-        left = (_label(c.name) if c.name != default else "") + printer.sum(c.left)
+        left = _label(c.name) if c.name != default else ""
+        left += (f"{c.chance.word}(" if c.chance else "") + printer.sum(c.left)
         rest = f"{c.sign} {printer.sum(c.right)}{printer.tolerance_clause(c.tolerance)}"
+        rest += f") >= {printer.sum(c.chance.level)}" if c.chance else ""
         listable = c.is_bound and c.name == default
         if listable and rows and rows[-1][1] == f" {rest}" and len(rows[-1][0]) < 12:
             rows[-1][0].append(left)

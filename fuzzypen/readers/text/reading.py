@@ -13,7 +13,16 @@ from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.problem import Problem
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.decoding import check_size
-from fuzzypen.readers.text import clauses, declarations, given, grammar, layout, names, words
+from fuzzypen.readers.text import (
+    chances,
+    clauses,
+    declarations,
+    given,
+    grammar,
+    layout,
+    names,
+    words,
+)
 from fuzzypen.readers.text.builder import Builder
 from fuzzypen.readers.text.indexed import loops, subscripts
 from fuzzypen.readers.text.indexed.inline_data import is_inline_table
@@ -52,6 +61,7 @@ def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:
     tables = {name for name, table in data.items() if table.axes}
     tokens = declarations.with_relations(source, _scanned(source, tables), data)
     tokens = words.with_functions(source, loops.with_quantifiers(source, tokens))
+    tokens = chances.with_chances(source, tokens)
     statements = clauses.normalise(source, given.statements(source, tokens))
     statements = declarations.resolved(source, statements, data)
     tables.update(s[1].value for s in statements if is_inline_table(s, ()))

@@ -18,10 +18,10 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import assemble, box_of, check_counts, check_tolerance, with_notes
 from fuzzypen.model.integers import binary_bounds, not_a_variable, with_integers
 from fuzzypen.model.letters import condition, with_letters
-from fuzzypen.model.problem import Constraint, Objective, Problem
+from fuzzypen.model.problem import MEASURES, Chance, Constraint, Objective, Problem
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.data_table import DataTable
-from fuzzypen.readers.text import declarations, lint
+from fuzzypen.readers.text import chances, declarations, lint
 from fuzzypen.readers.text.builder import items_of, kind_of
 from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.grammar import ParseNode, first_token, parse
@@ -135,6 +135,7 @@ class _StatementReader:
 
     def _read(self, position: int, tokens: list[Token]) -> None:
         self._position = position
+        chances.check_alone(self.source, tokens)
         with self.source.at(tokens[0]):
             if is_inline_table(tokens, self.builder.ranges.subscripted):
                 self._claim(tokens[1])
@@ -225,7 +226,9 @@ class _StatementReader:
             if relations[0] in declarations.KINDS:
                 self._declare(sides[0], relations[0].value)
                 continue
-            rows = self._chained(sides, relations, self._tolerance(clause))
+            chance = self._chance(clause)
+            rows = self._chained(sides, relations, None if chance else self._tolerance(clause))
+            rows = [replace(row, chance=chance) for row in rows] if chance else rows
             for row in self._labelled(label, rows) if label else rows:
                 found[row if quantifier and bounds else len(found)] = row
         return list(found.values())
@@ -289,6 +292,17 @@ class _StatementReader:
     def _checked(value: sp.Expr) -> sp.Expr:
         checked_arithmetic.check_degree(value)
         return value
+
+    def _chance(self, clause: Any) -> Chance | None:
+        if clause is None or not isinstance(word := clause.children[0], chances.Measure):
+            return None
+        level = self.builder.constant(clause.children[1], f"the level of {word}(…)")
+        if not (level.is_number and 0 < level <= 1):
+            raise self.source.error(
+                first_token(clause.children[1]),
+                f"the level of {word}(…) is a number above 0 and at most 1; write one such as 0.8",
+            )
+        return Chance(MEASURES[word.value], level)
 
     def _tolerance(self, clause: Any) -> sp.Expr | None:
         if clause is None:

@@ -115,6 +115,9 @@ def _constraints(page: Document, problem: Problem) -> Iterator[Formula]:
 
 def _constraint(page: Document, c: Constraint) -> Formula:
     sides = page.line(Line(c.left, cast(Relation, c.sign), c.right)).math
+    if c.chance:
+        measure = n.Word(c.chance.word), n.listed([sides])
+        sides = n.row(*measure, n.Sign("≥"), page.math(c.chance.level))
     name = "" if c.is_bound and re.search("[<>]", c.name) else f"({c.name})"
     return Formula(_tolerant(page, sides, c.tolerance), remark=name)
 

@@ -36,7 +36,7 @@ _NEEDS = {
     "path": "iterates, and this result has none",
     "convergence": "iterates that approach an answer, and this result has none",
     "membership": "a fuzzy number, and there is none here",
-    "cuts": "the optimal value by α, which the methods extension and verdegay give",
+    "cuts": "the optimal value by α, which extension, verdegay, chance and jimenez give",
 }
 
 

@@ -69,7 +69,7 @@ def test_compare_says_which_spreads_are_too_narrow():
     comparison = fp.compare(EXAMPLES / "vanaja-12.txt", time_limit=300)
     assert {"lattice", "extension"} <= comparison.solutions.keys()
     assert "not linear" in comparison.skipped["fully-fuzzy"]
-    assert "lattice, 5.59184 to 10.5918, is narrower" in comparison.remarks[0]
+    assert "lattice, hukuhara, components and ranking is narrower" in comparison.remarks[0]
     assert "compare" in str(comparison.solutions["lattice"].notes)
 
 

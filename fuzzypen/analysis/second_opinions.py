@@ -1,0 +1,61 @@
+"""Whether a claim that one method rejects is an optimum under another that fits the problem."""
+
+import contextlib
+from collections.abc import Iterator
+
+from fuzzypen.analysis.compare import run_among_others
+from fuzzypen.errors import FuzzypenError
+from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.registry import NAMES, method_named, why_inapplicable
+from fuzzypen.methods.shared.crisp import amended
+from fuzzypen.methods.solution import Claim, Solution
+from fuzzypen.numerics.wording import listed
+from fuzzypen.runtime.budget import Budget
+
+_SECONDS = 2.0
+
+
+def with_second_opinions(
+    verdict: Solution, claim: Claim, options: Options, budget: Budget
+) -> Solution:
+    """The verdict, with a note of the other methods that prove the claim to be their optimum.
+
+    They are asked only if it is rejected, and is no rounding of the optimum. They get the options
+    that they share, and two seconds in all, so the list may be short but is never wrong.
+    """
+    problem = verdict.problem
+    rejected = verdict.status in ("violated", "not-optimal") and verdict.rounds is None
+    if not rejected or not (problem.fuzzy_numbers or problem.is_soft):
+        return verdict
+    is_fuzzy = any(isinstance(value, FuzzyNumber) for value in claim.values())
+    ways: dict[str, list[str]] = {}
+    for other in _opinions(verdict, claim, is_fuzzy, options, budget):
+        if other.status == "global" or other.rounds is not None:
+            modal = is_fuzzy and not method_named(other.method).judges_corners
+            way = " by its modal values" * modal + " as a rounding" * (other.status != "global")
+            ways.setdefault(way, []).append(other.method)
+    if not ways:
+        return verdict
+    parts = [f"{way} under {listed(names)}" for way, names in ways.items()]
+    note = (
+        f"The claim is accepted{', and'.join(parts)}. Its source may follow such a convention; "
+        "the option method names one."
+    )
+    accepting = [name for names in ways.values() for name in names]
+    return amended(verdict, note, details={"accepted_by": accepting})
+
+
+def _opinions(
+    verdict: Solution, claim: Claim, is_fuzzy: bool, options: Options, budget: Budget
+) -> Iterator[Solution]:
+    """A method that gives a range has no optimum to claim. Those of the claim's kind go first."""
+    methods = [method_named(name) for name in NAMES if name != verdict.method]
+    methods.sort(key=lambda method: (method.judges_corners != is_fuzzy, method.is_slow))
+    budget = budget.share(0.5, _SECONDS)
+    unfit = budget.attempt(why_inapplicable, verdict.problem) or {}
+    for method in methods:
+        if method.name in unfit or method.has_true_range or not budget.remaining:
+            continue
+        with contextlib.suppress(FuzzypenError):
+            yield run_among_others(verdict.problem, options, method.name, budget.share(0.5), claim)
