@@ -122,10 +122,13 @@ class Assumptions:
     def _checked(self, conditions: Iterable[Boolean], seconds: float) -> tuple[str, Any]:
         self.budget.check()
         encoder = self._encoder
-        solver = encoder.z3.Tactic("qfnra-nlsat", encoder.context).solver()
-        solver.set("timeout", math.ceil(1000 * min(seconds, self.budget.remaining)) + 1)
         encoded = [encoder.formula(condition) for condition in (*self.conditions, *conditions)]
         unknowns = frozenset().union(*(used for _, used in encoded))
+        if unknowns:
+            solver = encoder.z3.Tactic("qfnra-nlsat", encoder.context).solver()
+        else:  # The simplex method is far quicker where all is linear.
+            solver = encoder.z3.SimpleSolver(encoder.context)
+        solver.set("timeout", math.ceil(1000 * min(seconds, self.budget.remaining)) + 1)
         solver.add(*(part for part, _ in encoded))
         solver.add(*(axiom for key, axiom in encoder.axioms.items() if key in unknowns))
         return str(solver.check()), solver
@@ -142,7 +145,7 @@ def _number(value: Any) -> sp.Expr:
 
 
 _Encoded = tuple[Any, frozenset[sp.Expr]]
-"""A term or a formula of Z3, and the parts of it that became unknowns with axioms."""
+"""A term or a formula of Z3, and its parts that aren't linear. Some of those have axioms."""
 
 
 class _Encoder:
@@ -170,7 +173,7 @@ class _Encoder:
             top, bottom = sp.together(condition.lhs - condition.rhs).as_numer_denom()
             (a, b), used = _gathered(map(self.term, (top, bottom)))
             signed = a if condition.rel_op in ("==", "!=") else a * b
-            return _RELATIONS[condition.rel_op](signed, 0), used
+            return _RELATIONS[condition.rel_op](signed, 0), used | bottom.free_symbols
         if condition in (sp.true, sp.false):
             return self.z3.BoolVal(bool(condition), self.context), frozenset()
         parts, used = _gathered(map(self.formula, condition.args))
@@ -181,6 +184,7 @@ class _Encoder:
             return self.z3.RatVal(expr.p, expr.q, self.context), frozenset()
         if expr.is_Add or expr.is_Mul:
             parts, used = _gathered(map(self.term, expr.args))
+            used |= {expr} if expr.as_coeff_Mul()[1].is_Mul else set()
             return functools.reduce(operator.add if expr.is_Add else operator.mul, parts), used
         base, exponent = expr.as_base_exp()
         if expr.is_Pow and exponent.is_Rational and exponent.q <= _HIGHEST_ROOT:
@@ -188,7 +192,7 @@ class _Encoder:
             unit = root if exponent > 0 else sp.Pow(root, -1, evaluate=False)
             if exponent != -1 and exponent.p != 1:
                 part, used = self.term(unit)
-                return _power(part, abs(exponent.p)), used
+                return _power(part, abs(exponent.p)), used | {expr}
         t = self.z3.FreshReal("t", self.context)
         if expr.is_Symbol:
             return t, frozenset()

@@ -7,9 +7,8 @@ matrix stays regular: the curvature on the active rows then keeps the signs that
 """
 
 import contextlib
-import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
@@ -19,11 +18,12 @@ from fuzzypen.engine.outcome import Optimum, Status
 from fuzzypen.engine.parametric import bound_tightening
 from fuzzypen.engine.parametric.bound_tightening import LEVELS, has_convex_domain, hessian_minors
 from fuzzypen.engine.parametric.critical_regions import CriticalRegion
-from fuzzypen.engine.program import Program, Row, Settings
+from fuzzypen.engine.parametric.kkt_point import KKTPoint, guessed_points
+from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.engine.reductions.least_violation import LeastViolation
 from fuzzypen.engine.solve import optimum
-from fuzzypen.expressions.breakpoints import breakpoints, solutions
+from fuzzypen.expressions.breakpoints import breakpoints
 from fuzzypen.expressions.domains import domain_of
 from fuzzypen.expressions.ranges import range_of
 from fuzzypen.numerics.comparisons import Undecided, compare, is_near
@@ -31,7 +31,7 @@ from fuzzypen.numerics.matrices import bordered
 from fuzzypen.numerics.reals import ball, by_size, sign
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
-_MOST_PIECES, _MOST_VARIABLES, _LONGEST = 8, 8, 150
+_MOST_PIECES, _MOST_VARIABLES = 8, 8
 # Breakpoints are often simple fractions, and a sample should miss them.
 _SAMPLE = Fraction(53, 101)
 _ABOVE_ZERO = sp.Dummy("alpha", positive=True)
@@ -94,34 +94,6 @@ def _agrees(region: CriticalRegion, level: sp.Expr, found: Optimum) -> bool:
     return defined and is_near(region.value.xreplace({alpha: level}), found.objective)
 
 
-@dataclass(frozen=True)
-class _KKTFormulas:
-    """A solution of the KKT equations for all α, which at `level` is a local minimiser."""
-
-    program: Program
-    level: sp.Expr
-    point: dict[sp.Symbol, sp.Expr]
-    multipliers: dict[Row, sp.Expr]
-
-    @property
-    def x(self) -> tuple[sp.Expr, ...]:
-        return tuple(self.point[x] for x in self.program.variables)
-
-    @functools.cached_property
-    def value(self) -> sp.Expr:
-        return self.along(self.program.objective)
-
-    @property
-    def lagrangian(self) -> sp.Expr:
-        return self.program.objective + sp.Add(*(u * r.expr for r, u in self.multipliers.items()))
-
-    def along(self, expr: sp.Expr) -> sp.Expr:
-        return _tidy(expr.xreplace(self.point))
-
-    def sign(self, expr: sp.Expr) -> int:
-        return compare(expr.xreplace({alpha: self.level}), sp.S.Zero)
-
-
 def _tidy(expr: sp.Expr) -> sp.Expr:
     """SymPy can be told that α is positive, or that 1 − α is; roots simplify under one of them."""
     rooted = any(not power.exp.is_Integer for power in expr.atoms(sp.Pow))
@@ -132,33 +104,18 @@ def _tidy(expr: sp.Expr) -> sp.Expr:
     return min(forms, key=sp.count_ops)
 
 
-def _formulas_at(program: Program, level: sp.Expr, found: Optimum) -> _KKTFormulas:
-    if found.status not in ("global", "local") or found.x is None:
-        raise Undecided
-    active = {r: sp.Dummy("u") for r in program.rows if r.equality or found.multipliers.get(r.name)}
-    lagrangian = program.objective + sp.Add(*(u * row.expr for row, u in active.items()))
-    equations = [*(lagrangian.diff(x) for x in program.variables), *(row.expr for row in active)]
-    unknowns = [*program.variables, *active.values()]
-    known = dict(zip(program.variables, found.x, strict=True))
-    for guess in solutions(equations, unknowns):
-        # Where a whole face is optimal, the variables that are left free keep their values.
-        free = {x: known[x] for x in known if x not in guess}
-        guess = {key: guess.get(key, key).xreplace(free) for key in unknowns}
-        if any(v.free_symbols - {alpha} or v.has(sp.Float) for v in guess.values()):
-            continue
-        if not all(is_near(guess[x].xreplace({alpha: level}), known[x]) for x in known):
-            continue
-        guess = {key: _tidy(value) for key, value in guess.items()}
-        short = all(sp.count_ops(value) <= _LONGEST for value in guess.values())
-        if short and all(_tidy(equation.xreplace(guess)) == 0 for equation in equations):
-            return _KKTFormulas(program, level, guess, {row: guess[u] for row, u in active.items()})
+def _formulas_at(program: Program, level: sp.Expr, found: Optimum) -> KKTPoint:
+    if found.status in ("global", "local") and found.x is not None:
+        for kkt in guessed_points(program, {alpha: level}, found, _tidy):
+            if all(kkt.along(equation) == 0 for equation in kkt.equations):
+                return kkt
     raise Undecided
 
 
 def _proved(
-    kkt: _KKTFormulas, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
+    kkt: KKTPoint, positive: Sequence[sp.Expr], start: sp.Expr, stop: sp.Expr, budget: Budget
 ) -> tuple[Status, tuple[sp.Expr, sp.Expr], list[bool]]:
-    """The verdict, the interval about `kkt.level` on which it holds, and if it does at each end.
+    """The verdict, the interval about the sample on which it holds, and if it does at each end.
 
     The formulas in `positive` must stay positive on that interval too.
     """
@@ -184,8 +141,8 @@ def _proved(
 
     poles = [inner for formula in finite for inner, _ in domain_of(formula)]
     found = breakpoints([*floors, *positive, *nonzero, *poles], start, stop)
-    k = next(i for i, point in enumerate(found) if compare(point, kkt.level) >= 0)
-    if not holds(kkt.level) or not compare(found[k], kkt.level):
+    k = next(i for i, point in enumerate(found) if compare(point, kkt.sample[alpha]) >= 0)
+    if not holds(kkt.sample[alpha]) or not compare(found[k], kkt.sample[alpha]):
         raise Undecided
     first, last = k - 1, k
     while first > 0 and holds(found[first]) and holds((found[first - 1] + found[first]) / 2):
@@ -196,7 +153,7 @@ def _proved(
     return "local" if curvature is None else "global", ends, [holds(end) for end in ends]
 
 
-def _convexity(kkt: _KKTFormulas, budget: Budget) -> list[sp.Expr] | None:
+def _convexity(kkt: KKTPoint, budget: Budget) -> list[sp.Expr] | None:
     """Formulas in α that make the Lagrangian convex for as long as none is negative."""
     program, variables = kkt.program, kkt.program.variables
     box = bound_tightening.tightened_bounds(program, LEVELS)
@@ -216,7 +173,7 @@ def _convexity(kkt: _KKTFormulas, budget: Budget) -> list[sp.Expr] | None:
     return floors
 
 
-def _kkt_determinant(kkt: _KKTFormulas) -> sp.Expr:
+def _kkt_determinant(kkt: KKTPoint) -> sp.Expr:
     xs = kkt.program.variables
     normals = [[row.expr.diff(x) for x in xs] for row in kkt.multipliers]
     matrix = bordered(sp.hessian(kkt.lagrangian, xs).tolist(), normals, 0)

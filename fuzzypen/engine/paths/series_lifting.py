@@ -6,7 +6,6 @@ the start needs leading terms: these are guessed from their digits, and converge
 log μ is one more constant of the coefficients' field.
 """
 
-import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,7 +16,7 @@ from flint import arb
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.paths.asymptotics import Expansion
 from fuzzypen.engine.paths.stationarity import Stationarity
-from fuzzypen.engine.penalties.piece import G
+from fuzzypen.engine.penalties.piece import PULL
 from fuzzypen.engine.program import Point
 from fuzzypen.numerics.arithmetics import Arithmetic
 from fuzzypen.numerics.comparisons import Undecided
@@ -31,7 +30,7 @@ _STEPS, _LIMIT_DEGREE = 14, 6
 _GUESS_BITS = 2400
 # The inverse barrier adds a square root for each multiplier, and each doubles the terms.
 _MOST_ROOTS = 5
-_LOG, _SIZE, _PULL = sp.Dummy("L"), sp.Dummy(positive=True), sp.Dummy()
+_LOG = sp.Dummy("L")
 
 
 class _OnSeries(Arithmetic):
@@ -150,32 +149,14 @@ def _at_slope(
 ) -> Series | None:
     """The leading term of the v at which a row's term has this slope; None if it isn't found."""
     side, weight = system.sides[row], tower.convert(from_fmpq(system.penalised.weights[row]))
-    size = _inverse(system.pieces[row].slope.xreplace({G: side * _SIZE}))
-    if size is None:
+    if (formula := system.pieces[row].inverse(side)) is None:
         return None
     level = Series.monomial(tower, tower.convert(sp.S.One), -seen.root, 1)
     pull = Series(tower, 0, [estimate / weight])
     try:
-        return Substitution(tower, {mu: level, _PULL: pull}, 1)(side * size)
+        return Substitution(tower, {mu: level, PULL: pull}, 1)(formula.xreplace({sp.log(mu): _LOG}))
     except NoExpansion:
         return None
-
-
-@functools.lru_cache(maxsize=32)
-def _inverse(slope: sp.Expr) -> sp.Expr | None:
-    """The size at which the slope is `_PULL`, by undoing one operation after another."""
-    value = _PULL
-    while slope != _SIZE:
-        constant, rest = slope.as_independent(_SIZE, as_Add=slope.is_Add)
-        if rest != slope:
-            value, slope = value - constant if slope.is_Add else value / constant, rest
-        elif isinstance(slope, sp.exp):
-            value, slope = sp.log(value), slope.args[0]
-        elif slope.is_Pow and slope.exp.is_Rational:
-            value, slope = value ** (1 / slope.exp), slope.base
-        else:
-            return None
-    return sp.expand_log(value).xreplace({sp.log(mu): _LOG})
 
 
 def _guessed(tower: Tower, terms: list[arb], known: list[TowerElement], most: int = 24) -> Series:

@@ -10,7 +10,6 @@ from collections.abc import Mapping
 import flint
 import sympy as sp
 from flint import arb
-from sympy.polys.matrices import DomainMatrix
 
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Outcome, Path
@@ -20,6 +19,7 @@ from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Point, Program
 from fuzzypen.numerics.comparisons import Undecided
 from fuzzypen.numerics.reals import ball
+from fuzzypen.numerics.symbolic_matrices import solved_linear
 from fuzzypen.numerics.tower import Tower
 from fuzzypen.runtime.budget import Budget
 
@@ -53,12 +53,8 @@ def in_symbols(
             _by_resultants, gradient, variables, x, given, budget.share(0.8)
         ) or [Path()] * len(variables)
     right = -sp.Matrix(gradient).xreplace(dict.fromkeys(variables, sp.S.Zero))
-    system = DomainMatrix.from_Matrix(hessian.row_join(right))
-    reduced, bottom, pivots = system.rref_den()
-    if list(pivots) != list(range(len(variables))):
-        return [Path()] * len(variables)
-    bottom = system.domain.to_sympy(bottom)
-    return [Path(expr=by_powers(top / bottom)) for top in reduced.to_Matrix()[:, -1]]
+    found = solved_linear(hessian.tolist(), right)
+    return [Path(expr=by_powers(ratio)) for ratio in found] if found else [Path()] * len(variables)
 
 
 def by_powers(ratio: sp.Expr) -> sp.Expr:

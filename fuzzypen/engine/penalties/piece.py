@@ -15,6 +15,8 @@ from fuzzypen.numerics.arithmetics import BALLS, Arithmetic
 
 G = sp.Symbol("g", finite=True)
 """The value of a row, in a penalty's formulas. The assumption keeps it apart from a variable g."""
+PULL = sp.Symbol("u", finite=True)
+"""The value of a slope, in the formula of its inverse."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,22 @@ class Piece:
         """Whether its values at rational g and μ are rational."""
         powers = all(power.exp.is_Integer for power in self.term.atoms(sp.Pow))
         return powers and not self.term.atoms(sp.Function, sp.NumberSymbol)
+
+    def inverse(self, side: int) -> sp.Expr | None:
+        """The g of this sign at which the slope is `PULL`, by undoing one operation at a time."""
+        size = sp.Dummy(positive=True)
+        value, slope = PULL, self.slope.xreplace({G: side * size})
+        while slope != size:
+            constant, rest = slope.as_independent(size, as_Add=slope.is_Add)
+            if rest != slope:
+                value, slope = value - constant if slope.is_Add else value / constant, rest
+            elif isinstance(slope, sp.exp):
+                value, slope = sp.log(value), slope.args[0]
+            elif slope.is_Pow and slope.exp.is_Rational:
+                value, slope = value ** (1 / slope.exp), slope.base
+            else:
+                return None
+        return side * sp.expand_log(value)
 
     def holds(self, g: arb, level: arb) -> bool:
         """Whether the conditions hold at the middle of g, and at μ = `level`."""

@@ -1,0 +1,8 @@
+"""Programs with letters in them, solved for all their values at once, case by case."""
+
+from fuzzypen.engine.cases.case import Case
+from fuzzypen.engine.cases.conditions import simplified
+from fuzzypen.engine.cases.covering import cases_of
+from fuzzypen.engine.cases.formulas import tidy
+
+__all__ = ["Case", "cases_of", "simplified", "tidy"]
