@@ -10,24 +10,27 @@ mu*Max(0, 1 - x)**2 + x**2
 {x: mu/(mu + 1)}
 """
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.engine import solve as engine
+from fuzzypen.engine.explain import leading_error
 from fuzzypen.engine.outcome import Path
 from fuzzypen.engine.penalties.augmented import AugmentedLagrangian, multiplier_symbols
 from fuzzypen.engine.penalties.piece import G
-from fuzzypen.engine.program import Program, Row
+from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError
 from fuzzypen.expressions import nonsmooth
 from fuzzypen.expressions.nonsmooth import AS_SYMPY, Kink
 from fuzzypen.methods.arguments import options_of, seconds_of
 from fuzzypen.methods.shared.crisp import program_of
-from fuzzypen.methods.solution import ByVariable
+from fuzzypen.methods.solution import ByVariable, Case
 from fuzzypen.model.integers import require_continuous
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics import limits
@@ -211,25 +214,31 @@ def _in_reals(expr: sp.Expr) -> sp.Expr:
 
 
 def minimizer(
-    function: Any, *, order: Any = 3, time_limit: Any = 30, data: Any = None
+    function: Any, *, order: Any = 3, time_limit: Any = 30, data: Any = None, given: Any = ()
 ) -> Minimizer:
     """x(μ) for large μ, from a penalised or barrier function, its `differentiate`, or a problem.
 
     Fuzzy coefficients stay symbols, and their modal values decide which constraints are violated.
-    `order` is the last power of 1/μ in a series.
+    `order` is the last power of 1/μ in a series. `given` lists letters and conditions on them, as
+    in `Problem.minimize`; x(μ) is then a `Piecewise` if it has several cases.
     """
     budget = Budget(seconds_of(time_limit))
-    found = budget.extended(1).attempt(_minimizer, function, data, order, budget)
+    found = budget.extended(1).attempt(_minimizer, function, data, given, order, budget)
     if found is None:
         raise FuzzypenError(f"x(μ) wasn't found in {time_limit} s; raise time_limit")
     return found
 
 
-def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
-    function = _function(given, data)
+def _minimizer(source: Any, data: Any, given: Any, order: Any, budget: Budget) -> Minimizer:
+    given = list(given) if isinstance(given, list | tuple | set) else [given]
+    if isinstance(source, str | Problem | os.PathLike):
+        source, data = load(source, data), None
+        stated = (*source.letters, *source.given)
+        given += [part.xreplace(source.user_symbols) for part in stated]
+    function = _function(source, data)
     if function.has(alpha, beta):
         raise FuzzypenError("substitute a number for α and β first, or use the method extension")
-    problem, weights, penalty, own = unpenalised(function)
+    problem, weights, penalty, own = unpenalised(function, given)
     settings = options_of(problem, {"order": order, **penalty}).settings
     values = {number: number.location for number in problem.fuzzy_numbers}
     if values and settings.penalty.is_exact:
@@ -245,6 +254,8 @@ def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
         pairs = zip(program.rows, weights, strict=True)
         return replace(program, rows=tuple(replace(row, weight=w) for row, w in pairs))
 
+    if problem.letters:
+        return _in_letters(problem, weighted(program_of(problem, values)), own, settings, budget)
     settings = replace(settings, order=settings.order + 1)
     outcome = engine.solve(weighted(program_of(problem, values)), settings, budget.share(0.7))
     trajectory, paths = outcome.trajectory, list(outcome.trajectory.paths)
@@ -255,8 +266,8 @@ def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
     if values:
         from fuzzypen.engine.paths.symbolic_coefficients import in_symbols
 
-        stated = weighted(Program(problem.variables, problem.objective.expr, rows))
-        paths = in_symbols(stated, values, outcome, budget)
+        program = weighted(Program(problem.variables, problem.objective.expr, rows))
+        paths = in_symbols(program, values, outcome, budget)
         if any(path.expr is None for path in paths):
             raise MethodError(
                 "x(μ) has no short closed form in the fuzzy coefficients; substitute numbers for "
@@ -271,6 +282,32 @@ def _minimizer(given: Any, data: Any, order: Any, budget: Budget) -> Minimizer:
     result.polynomial = ByVariable(
         {x: p.polynomial.xreplace(own) for x, p in pairs if p.polynomial}
     )
+    return result
+
+
+def _in_letters(
+    problem: Problem, program: Program, own: dict[Any, Any], settings: Settings, budget: Budget
+) -> Minimizer:
+    """A series has its leading error term, and the O-term is the square of that power of μ."""
+    from fuzzypen.methods.shared import letters
+
+    if problem.fuzzy_numbers:
+        raise MethodError("with letters, x(μ) takes no fuzzy numbers; use fp.solve")
+    found = letters.summed_up(letters.cases_in(problem, program, settings, budget.share(0.9)))
+    if not any(case.path for case in found.cases):
+        raise MethodError(f"x(μ) wasn't found in the letters. {found.reason}")
+
+    def written(x: sp.Symbol, case: Case) -> sp.Expr | None:
+        if case.path.get(x) is not None or x not in case.series:
+            return case.path.get(x)
+        errors = (leading_error(series) for series in case.series.values())
+        power = max((e.as_coeff_exponent(mu)[1] for e in errors if e is not None), default=-1)
+        return case.series[x] + sp.Order(mu ** (2 * power), (mu, sp.oo))
+
+    result = Minimizer(
+        {own[x]: letters.piecewise(found.cases, partial(written, x)) for x in found.x}
+    )
+    result.notes, result.polynomial = found.notes, ByVariable()
     return result
 
 

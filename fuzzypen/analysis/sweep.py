@@ -188,12 +188,16 @@ class Task:
             budget.doing("finding the formulas")
             solution = run(self.problem.subs(fixed), self.method, self.options, budget)
             proved = ("global", "infeasible", "unbounded")
-            cases = [case for case in getattr(solution, "cases", ()) if case.status in proved]
+            plain = not self.problem.objective.expr.has(FuzzyNumber)
+            whole = (c for c in solution.cases if plain or not c.x or c.fuzzy_objective is not None)
+            cases = [case for case in whole if case.status in proved]
             for k, values in enumerate(points if cases else ()):
                 budget.doing(f"{k} of {len(points)} points done")
                 with suppress(Exception, OutOfTime), Budget(min(self.seconds, 1)).guard():
                     self.problem.subs(values)  # It refuses what solving would refuse.
-                    case = next(case for case in cases if holds(case.when, values))
+                    case = next(
+                        case for case in cases if holds(case.when, values | self._own(values))
+                    )
                     found[k] = _Outcome(self._at(case, values), solution.method)
         return found
 

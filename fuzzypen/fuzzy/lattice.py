@@ -27,7 +27,10 @@ _Side = tuple[tuple[sp.Expr, sp.Expr], ...]
 
 
 def _undominated(lines: Iterable[tuple[sp.Expr, sp.Expr]]) -> _Side:
-    """The lines that no other is above at both ends."""
+    """The lines that no other is above at both ends. In letters, one through the greatest ends."""
+    lines = list(lines)
+    if not all(start.is_number and end.is_number for start, end in lines):
+        return ((sp.Max(*(start for start, _ in lines)), sp.Max(*(end for _, end in lines))),)
     by_end: dict[sp.Expr, set[sp.Expr]] = {}
     for start, end in lines:
         by_end.setdefault(end, set()).add(start)

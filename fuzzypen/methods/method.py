@@ -10,6 +10,7 @@ from fuzzypen.methods.options import Option, Options
 from fuzzypen.methods.shared import algorithms, applicability
 from fuzzypen.methods.shared.crisp import checked
 from fuzzypen.methods.solution import Claim, Solution
+from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
 
@@ -58,6 +59,11 @@ class Method(ABC):
     @abstractmethod
     def check(self, claim: Claim) -> Solution:
         """The verdict on a claimed optimum."""
+
+    def in_letters(self) -> Solution:
+        """The `cases` of a problem with letters. The registry fills in the rest from them."""
+        require_values(self.problem, f"the method {self.name}")
+        raise NotImplementedError
 
     @staticmethod
     def objective_range(solution: Solution, level: sp.Expr) -> ObjectiveRange:

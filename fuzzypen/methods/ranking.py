@@ -67,6 +67,13 @@ class Ranking(SingleProgramMethod):
     def program(self) -> Program:
         return program_of(self.problem, {n: rounded(r) for n, r in self.ranks.items()})
 
+    def in_letters(self) -> Solution:
+        from fuzzypen.methods.shared import letters
+
+        solution = letters.cases_in(self.problem, self.program, self.settings, self.budget)
+        fuzzy = partial(letters.with_objective_range, self.problem)
+        return self.read_back(letters.each_case(solution, self.budget, fuzzy))
+
     def read_back(self, solution: Solution) -> Solution:
         problem, ranks = self.problem, self.ranks
         curved = not all(number.has_corners for number in ranks)

@@ -3,6 +3,7 @@
 import difflib
 import importlib
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar, cast
 
 from fuzzypen.core import input_limits
@@ -103,7 +104,8 @@ def run(
     method = method_named(_default_method(problem) if name is None else name)
     _refuse_foreign_options(method, options)
     options, on_integers = integers.without_penalty(problem, options, claim is None)
-    require_values(problem, "solving")
+    if claim is not None:
+        require_values(problem, "judging a point")
     budget = Budget(budget.remaining)  # Its own, so that `was_short` is of this method alone.
     grace = _GRACE_SECONDS if budget.remaining else _LATE_GRACE_SECONDS
     try:
@@ -111,7 +113,10 @@ def run(
             _refuse_large_nonlinear(problem)
             _refuse_inapplicable(method, problem)
             at_work = method(problem, options, budget)
-            solution = at_work.solve() if claim is None else at_work.check(claim)
+            if problem.letters:
+                solution = _in_letters(at_work)
+            else:
+                solution = at_work.solve() if claim is None else at_work.check(claim)
         said = isinstance(solution.reason, CutShort) or LATE_VERDICT in solution.notes
         if budget.was_short and solution.status in _WEAK and not said:
             losses.append(LATE_VERDICT)
@@ -126,7 +131,18 @@ def run(
     spare = max(budget.remaining, _LEAST_TABLE_SECONDS)
     # An iterative algorithm has a schedule of its own, with its own defaults.
     schedule = options.schedule if type(solution._schedule) is Schedule else solution._schedule
+    if problem.letters:
+        solution = replace(solution, _rerun=partial(run, name=method.name, options=options))
     return replace(solution, method=method.name, _schedule=schedule, _spare_seconds=spare)
+
+
+def _in_letters(at_work: Method) -> Solution:
+    from fuzzypen.methods.shared.letters import summed_up
+
+    options = at_work.options
+    if options.settings.force_all or options.own.get("algorithm", "exact") != "exact":
+        require_values(at_work.problem, "the option active or algorithm")
+    return summed_up(at_work.in_letters())
 
 
 def _refuse_large_nonlinear(problem: Problem) -> None:

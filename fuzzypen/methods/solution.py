@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core import display
 from fuzzypen.core.derivation import CutShort, Derivation, Step, Table
 from fuzzypen.engine.outcome import Outcome, Status
 from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.proofs import Proof
+from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import schedule_of, seconds_of
 from fuzzypen.model.problem import Problem
@@ -92,6 +94,27 @@ class Piece(display.Record):
     open_stop: bool = False
 
 
+@dataclass(frozen=True, repr=False)
+class Case(display.Record):
+    """The answer for the values of the letters at which `when` holds, as formulas in them.
+
+    The fields mean what a `Solution`'s do. `path`, `polynomial` and `series` hold for large μ, away
+    from the case's boundary.
+    """
+
+    when: Boolean
+    status: Status
+    reason: str
+    x: ByVariable[sp.Expr] = field(default_factory=ByVariable)
+    objective: sp.Expr | None = None
+    multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
+    path: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
+    polynomial: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
+    series: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
+    fuzzy_x: ByVariable[FuzzyNumber] = field(default_factory=ByVariable)
+    fuzzy_objective: FuzzyNumber | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(display.Tabulated):
     """An answer, the verdict on it, and its derivation.
@@ -100,7 +123,8 @@ class Solution(display.Tabulated):
     are only numeric. `fuzzy_x` and `fuzzy_objective` hold the fuzzy ones. `path` has each x(μ) in
     closed form, or None where only `polynomial` or `series` has it. `details` holds a method's own
     results, as numbers, words, and lists and dicts of them; docs/json.md names the keys that are
-    taken. `proof` has a `kind` and a `gap`.
+    taken. `proof` has a `kind` and a `gap`. A problem with letters has `cases`, and its numbers are
+    formulas, or a `Piecewise` of them.
     """
 
     problem: Problem
@@ -123,6 +147,7 @@ class Solution(display.Tabulated):
     cuts: tuple[Level, ...] = ()
     pieces: Mapping[str, tuple[Piece, ...]] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)
+    cases: tuple[Case, ...] = ()
 
     # The derivation and the table are made when they are asked for. The two callables are
     # `functools.partial`s of module-level functions, so that a solution pickles.
@@ -131,6 +156,7 @@ class Solution(display.Tabulated):
     _schedule: Schedule = field(default_factory=Schedule)
     _spare_seconds: float = 30.0
     _outcome: Outcome | None = None
+    _rerun: Callable[..., "Solution"] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "series", Truncated(self.series))
@@ -151,6 +177,12 @@ class Solution(display.Tabulated):
     def derivation(self) -> Derivation:
         """The steps from the problem to the answer."""
         return Derivation(self._explain() if self._explain else ())
+
+    def subs(self, values: Any, *, time_limit: Any = None) -> "Solution":
+        """The problem solved as this one was, with values for some or all of its letters."""
+        if self._rerun is None:
+            raise ProblemError("the problem has no letters; list them after given")
+        return self._rerun(self.problem.subs(values), budget=Budget(seconds_of(time_limit)))
 
     def table(
         self,

@@ -1,7 +1,7 @@
 """A penalised or barrier function that a user wrote, read back as its problem and its penalty."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -49,9 +49,10 @@ def charged(base: sp.Expr) -> sp.Expr | None:
     return inner if isinstance(base, sp.Max) else -inner
 
 
-def unpenalised(function: sp.Expr) -> Unpenalised:
+def unpenalised(function: sp.Expr, given: Sequence[Any] = ()) -> Unpenalised:
     """The problem that a function penalises. Raises `FuzzypenError` if it is of no known shape."""
-    theirs = variables_of(function)
+    letters = sp.Tuple(*given).free_symbols
+    theirs = [x for x in variables_of(function) if x not in letters]
     if not theirs:
         raise FuzzypenError(f"the function has no variable; {_SHAPE}")
     plain = {x: sp.Symbol(x.name) for x in theirs}
@@ -72,7 +73,7 @@ def unpenalised(function: sp.Expr) -> Unpenalised:
     relations = [_relation(term, power, plain) for _, term in terms]
     relations += [sp.Le(g.xreplace(plain), 0, evaluate=False) for _, _, g in inside.values()]
     return Unpenalised(
-        Problem.minimize(objective.xreplace(plain), relations),
+        Problem.minimize(objective.xreplace(plain), relations, given=given),
         [*(weight for weight, _ in terms), *(weight for _, weight, _ in inside.values())],
         {"penalty_function": kinds.pop()} if kinds else {"power": power},
         {symbol: x for x, symbol in plain.items()},

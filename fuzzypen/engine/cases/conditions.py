@@ -115,7 +115,7 @@ def simplified(
 ) -> Boolean:
     """An equivalent condition under the assumptions, in polynomials where it can be.
 
-    It may leave out a boundary on which `taken` holds.
+    It may leave out parts on which `taken` holds.
 
     >>> a, b = sp.symbols("a b")
     >>> simplified((sp.sqrt(a / b) <= 3) & (a * b >= 0), Assumptions([a > 0, b > 0]))
@@ -136,7 +136,7 @@ def simplified(
             rest = (~condition_of(cell) for cell in cells)
             values = sample or _example(known.where(condition, *rest), letters, apart)
             if values is None:
-                return _written([_opened(c, known, taken) for c in _needed(cells, known)], known)
+                return _written([_trimmed(c, known, taken) for c in _needed(cells, known)], known)
             cell, sample = cell_at(formulas, values), None
             if not is_inside(cell) and not is_inside(cell := cell | cell_at(whole, values)):
                 break
@@ -201,11 +201,13 @@ def _needed(cells: list[Cell], known: Assumptions) -> list[Cell]:
     return cells
 
 
-def _opened(cell: Cell, known: Assumptions, taken: Boolean) -> Cell:
+def _trimmed(cell: Cell, known: Assumptions, taken: Boolean) -> Cell:
     for formula, signs in cell.items() if taken != sp.false else ():
-        edge = condition_of({**cell, formula: frozenset({0})})
-        if 0 in signs and len(signs) > 1 and known.rule_out(edge, ~taken, seconds=_SECONDS):
-            cell = {**cell, formula: signs - {0}}
+        for side in sorted(signs, key=abs) if len(signs) > 1 else ():
+            part = condition_of({**cell, formula: frozenset({side})})
+            if known.rule_out(part, ~taken, seconds=_SECONDS):
+                cell = {**cell, formula: signs - {side}}
+                break
     return cell
 
 

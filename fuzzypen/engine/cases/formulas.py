@@ -29,7 +29,8 @@ def tidy(expr: sp.Expr, known: Assumptions) -> sp.Expr:
     """
     if expr.is_Atom:
         return expr
-    if expr.is_rational_function() and not expr.has(sp.Function):
+    expr = expr.replace(lambda e: isinstance(e, sp.Max | sp.Min), lambda e: _extreme(e, known))
+    if expr.is_rational_function() and not expr.has(sp.Function, sp.Max, sp.Min):
         return min(_rational_forms(sp.factor(expr)), key=sp.count_ops)
     twins = signed_twins(expr.free_symbols, known)
     plain = {twin: a for a, twin in twins.items()}
@@ -84,6 +85,15 @@ def tidy(expr: sp.Expr, known: Assumptions) -> sp.Expr:
         for form in forms
     )
     return min(rooted, key=sp.count_ops)
+
+
+def _extreme(expr: sp.Expr, known: Assumptions) -> sp.Expr:
+    """A max or a min, less the arguments that are proved not to count."""
+    kept, side = list(expr.args), 1 if isinstance(expr, sp.Max) else -1
+    for a in expr.args:
+        if any(side not in known.signs(a - b) for b in kept if b != a):
+            kept.remove(a)
+    return expr.func(*kept)
 
 
 def _as_powers(exponent: sp.Expr) -> sp.Expr:

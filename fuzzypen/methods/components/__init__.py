@@ -52,6 +52,11 @@ class Components(Method):
         table = partial(fuzzy_iterates, problem, outcomes)
         return amended(self._combined(outcomes), _tabulate=table)
 
+    def in_letters(self) -> Solution:
+        from fuzzypen.methods.components.in_letters import in_letters
+
+        return in_letters(self.problem, self.settings, self.budget)
+
     def check(self, claim: Claim) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget
         if not problem.fuzzy_numbers:

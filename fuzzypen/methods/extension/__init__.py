@@ -72,6 +72,11 @@ class Extension(Method):
             _explain=partial(steps, problem, family, sides, only, modal),
         )
 
+    def in_letters(self) -> Solution:
+        from fuzzypen.methods.extension.in_letters import in_letters
+
+        return in_letters(self.problem, self.options.get(ALPHA), self.settings, self.budget)
+
     def check(self, claim: Claim) -> Solution:
         note = "The claim is judged with every coefficient at its modal value."
         return noted(self.checked(modal_program(self.problem), claim), note)

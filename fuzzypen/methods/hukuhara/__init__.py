@@ -8,6 +8,7 @@ fuzzy optimization problems". Theorem numbers in this package are theirs.
 """
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -29,16 +30,18 @@ from fuzzypen.methods.hukuhara import integration
 from fuzzypen.methods.hukuhara.exchange import add_levels, at_every_level, explain_infeasibility
 from fuzzypen.methods.hukuhara.integration import IntegratedProgram, integrated_program
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
-from fuzzypen.methods.hukuhara.steps import steps
+from fuzzypen.methods.hukuhara.steps import integration_steps, steps
 from fuzzypen.methods.hukuhara.tables import by_newton, iterates
 from fuzzypen.methods.method import Method
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms, applicability
-from fuzzypen.methods.shared.crisp import amended, noted, revalued, solution_of
+from fuzzypen.methods.shared.crisp import amended, noted, preceded, revalued, solution_of
 from fuzzypen.methods.shared.fuzzy_results import enclosing, rising
-from fuzzypen.methods.solution import Claim, Solution
+from fuzzypen.methods.solution import Case, Claim, Solution
 from fuzzypen.model.assembly import parts_of
+from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.assumptions import Assumptions
 from fuzzypen.numerics.reals import sign
 from fuzzypen.numerics.wording import listed, number_text
 
@@ -54,6 +57,7 @@ _ON_ROWS = (
     "Only the square is integrated over α. This penalty function charges the rows that the cuts "
     "come down to, and f in the table is F."
 )
+_ON_F = "The verdict is on F, the integral over α of the objective's two ends added together."
 _ESTIMATED = f"A coefficient of F with no formula is an estimate by quadrature, to {DIGITS} digits."
 
 
@@ -78,6 +82,8 @@ class Hukuhara(Method):
                 f"{name} has curved ends, so hukuhara would need a row for every α, which integer "
                 "variables don't allow; use ranking, or numbers with straight sides"
             )
+        if any(condition.curved for condition in model.conditions):
+            require_values(self.problem, "hukuhara, with a constraint whose ends are curved,")
         self.stated = add_levels(model, self.settings, self.budget)
 
     @staticmethod
@@ -122,6 +128,24 @@ class Hukuhara(Method):
         if followed.program == stated.program:
             return _solution(stated, self._judged(self._path()))
         return self._solve_forced(followed)
+
+    def in_letters(self) -> Solution:
+        from fuzzypen.engine.cases import tidy
+        from fuzzypen.methods.shared import letters
+
+        problem, model = self.problem, self.stated
+        solution = letters.cases_in(problem, model.program, self.settings, self.budget)
+
+        def modal(case: Case, known: Assumptions) -> Case:
+            value = tidy(letters.at_point(problem, case, model.modal), known)
+            return replace(case, objective=value, multipliers=halved(case.multipliers))
+
+        details = {"integrated": letters.piecewise(solution.cases, lambda case: case.objective)}
+        notes = [_ON_F, *[_ON_ROWS] * (not (model.is_exact and self.settings.penalty.is_quadratic))]
+        solution = letters.each_case(solution, self.budget.extended(math.inf), modal)
+        return preceded(
+            amended(solution, *notes, details=details), partial(integration_steps, model)
+        )
 
     def check(self, claim: Claim) -> Solution:
         outcome = self.checked(self.stated.program, claim)._outcome

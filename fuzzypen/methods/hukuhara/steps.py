@@ -28,9 +28,7 @@ def steps(
     """
     small = is_small(model.program)
     if model.program.integers or not outcome.penalty.is_quadratic:
-        text = "The objective is F, and each constraint holds at every α where these rows do."
-        integrated = statement(model.program, "The program integrated over α", text)
-        return _cuts(model, small), integrated, *explain(outcome)
+        return *integration_steps(model), *explain(outcome)
     found = [_cuts(model, small), *_penalty(model, outcome.penalty.weight, small)]
     if not model.is_exact:
         text = "In the limit each constraint holds at every α, which comes down to these rows."
@@ -43,6 +41,13 @@ def steps(
     if small and outcome.optimum.x is not None and outcome.optimum.multipliers:
         found += [_conditions(model, outcome.optimum), *_estimates(model, outcome)]
     return tuple(found)
+
+
+def integration_steps(model: IntegratedProgram) -> tuple[Step, ...]:
+    """The cuts, and the crisp program that they come down to."""
+    text = "The objective is F, and each constraint holds at every α where these rows do."
+    integrated = statement(model.program, "The program integrated over α", text)
+    return _cuts(model, is_small(model.program)), integrated
 
 
 def _in_paper_notation(step: Step) -> Step:

@@ -7,13 +7,16 @@ Source: Vanaja, Ganesan and Rathour, "Solving fuzzy nonlinear programming proble
 penalty fuzzy valued functions".
 """
 
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
 
+from fuzzypen.engine.explain import statement
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.lattice import Lattice
+from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.lattice.coefficients import FuzzyRatio, closed_forms
 from fuzzypen.methods.lattice.spreads import Spreads, spreads_of
 from fuzzypen.methods.lattice.steps import opening, steps
@@ -21,8 +24,9 @@ from fuzzypen.methods.method import SingleProgramMethod
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import algorithms, applicability
 from fuzzypen.methods.shared.crisp import amended, by_variable, modal_program, preceded
-from fuzzypen.methods.solution import Solution
+from fuzzypen.methods.solution import Case, Solution
 from fuzzypen.model.problem import Problem
+from fuzzypen.numerics.assumptions import Assumptions
 
 _CONVENTION = (
     "The spreads follow the lattice rule, a convention; "
@@ -52,6 +56,34 @@ class LatticeMethod(SingleProgramMethod):
     @property
     def program(self) -> Program:
         return modal_program(self.problem)
+
+    def in_letters(self) -> Solution:
+        from fuzzypen.methods.shared import letters
+
+        problem, program = self.problem, self.program
+        solution = letters.cases_in(problem, program, self.settings, self.budget)
+        if not problem.fuzzy_numbers:
+            return solution
+
+        def with_spreads(case: Case, known: Assumptions) -> Case:
+            always = not self.settings.penalty.is_exterior
+            rows = {
+                r.name for r in program.rows if always or r.equality or case.multipliers.get(r.name)
+            }
+            spreads = spreads_of(problem, rows)
+
+            def number(spread: Lattice, value: sp.Expr | None) -> FuzzyNumber:
+                return letters.with_corners(problem, spread.at(value).number().corners, known)
+
+            x = {v: number(spreads.x[v], case.x[v]) for v in problem.variables}
+            fuzzy = number(spreads.value, case.objective)
+            return replace(case, fuzzy_x=by_variable(problem, x), fuzzy_objective=fuzzy)
+
+        text = "Each fuzzy number stands at its modal value."
+        solution = preceded(
+            solution, partial(tuple, [statement(program, "The modal program", text)])
+        )
+        return amended(letters.each_case(solution, self.budget, with_spreads), _CONVENTION)
 
     def solve(self) -> Solution:
         problem, solution = self.problem, super().solve()

@@ -38,12 +38,12 @@ def spreads_of(problem: Problem, violated: Collection[str]) -> Spreads:
     symbols_of = {c.name: c.left.free_symbols | c.right.free_symbols for c in problem.constraints}
     rows = {c.name: joined(symbols_of[c.name]) for c in problem.constraints if not c.is_bound}
     equations: dict[object, set[object]] = {x: set() for x in problem.variables}
-    for x, symbols in _derivatives(problem.objective.expr):
+    for x, symbols in _derivatives(problem.objective.expr, problem):
         equations[x] |= symbols
     for c in problem.constraints:
         if c.name in violated:
             equations[c.name] = {c.name, *symbols_of[c.name]}
-            for x, symbols in (*_derivatives(c.left), *_derivatives(c.right)):
+            for x, symbols in (*_derivatives(c.left, problem), *_derivatives(c.right, problem)):
                 equations[x] |= {c.name, *symbols}
     index = {unknown: k for k, unknown in enumerate(equations)}
     own = [joined(symbols) for symbols in equations.values()]
@@ -58,14 +58,14 @@ def spreads_of(problem: Problem, violated: Collection[str]) -> Spreads:
     return Spreads(x, rows, objective, join([objective, *(x[v] for v in x if v in inside)]))
 
 
-def _derivatives(expr: sp.Expr) -> Iterator[tuple[sp.Symbol, set[sp.Symbol]]]:
+def _derivatives(expr: sp.Expr, problem: Problem) -> Iterator[tuple[sp.Symbol, set[sp.Symbol]]]:
     """Each variable of each term, with the symbols in the term's derivative by it."""
     for term in sp.Add.make_args(expr):
         factors = sp.Mul.make_args(term)
         plain = all(factor.is_Atom for factor in factors)
         symbols = {f for f in factors if f.is_Symbol} if plain else term.free_symbols
         for x in symbols:
-            if not isinstance(x, FuzzyNumber):
+            if not (isinstance(x, FuzzyNumber) or x in problem.letters):
                 yield x, symbols - {x} if plain else term.diff(x).free_symbols
 
 
