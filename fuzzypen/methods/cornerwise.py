@@ -113,9 +113,12 @@ class Cornerwise(Method):
     def check(self, claim: Claim) -> Solution:
         point: list[sp.Expr] = []
         for v, value in claim.items():
-            four = corners_of(value) if getattr(value, "is_bounded", True) else ()
+            plain = not isinstance(value, FuzzyNumber) or (value.has_corners and value.is_bounded)
+            four = corners_of(value) if plain else ()
             if not four or (len(self.kept) == 3 and four[1] != four[2]):
-                raise OptionError(f"at: like the data, {v} is {self.kind}; write it so")
+                raise OptionError(
+                    f"at: like the data, {v} is {self.kind}; write its {len(self.kept)} corners"
+                )
             point += (four[k] for k in self.kept)
         verdict = engine.check(self.program, tuple(point), self.settings, self.budget)
         outcome = Outcome(self.program, self.settings.penalty, verdict)

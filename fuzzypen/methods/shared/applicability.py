@@ -44,6 +44,13 @@ def curvedness(problem: Problem) -> str | None:
     return curved and f"{curved} has {sides} sides, and this method needs corners"
 
 
+def unvalued(problem: Problem) -> str | None:
+    """Why a method that needs the signs of the coefficients can't take the problem's letters."""
+    for letter in problem.letters:
+        return f"this method needs a value for {letter}, as --set {letter}=1 gives"
+    return None
+
+
 def nonlinearity(problem: Problem) -> str | None:
     """Why the problem isn't linear in its variables."""
     variables = set(problem.variables)

@@ -20,6 +20,7 @@ Four = tuple[sp.Expr, ...]
 def why_inapplicable(problem: Problem) -> str | None:
     """Why the problem isn't linear in variables ≥ 0, with coefficients that have corners."""
     why = applicability.hard_with_corners(problem) or applicability.nonlinearity(problem)
+    why = why or applicability.unvalued(problem)
     if why := why or applicability.unsigned(problem, problem.variables):
         return why
     variables = set(problem.variables)

@@ -17,6 +17,7 @@ from fuzzypen.engine.program import Row
 from fuzzypen.errors import MethodError
 from fuzzypen.expressions.ranges import Box, is_continuous, range_of, sign_over
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.methods.shared.applicability import unvalued
 from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.assembly import box_of
 from fuzzypen.model.problem import Constraint, Problem
@@ -111,6 +112,8 @@ class MonotoneProgram:
 
 def why_not_monotone(problem: Problem, *, objective: bool = True) -> str | None:
     """Why the constraints, or with `objective` any of the functions, aren't proved monotone."""
+    if why := unvalued(problem):
+        return why
     try:
         program = MonotoneProgram(problem)
         list(program.sides())
