@@ -58,7 +58,7 @@ class PenaltyComparison(Comparison):
         return replace(summary, columns=summary.columns + added, rows=tuple(rows), remarks=remarks)
 
     def _summary(self) -> Table:
-        variables, rows = self.problem.variables, []
+        variables, rows = max(map(_followed, self.solutions.values()), key=len), []
         for name, solution in self.solutions.items():
             rate = solution._outcome.trajectory.rate if solution._outcome else None
             rows.append((name, solution.status, *map(limit_of(solution).get, variables), rate))
@@ -114,6 +114,14 @@ def limit_of(solution: Solution) -> Mapping[sp.Symbol, sp.Expr]:
     if outcome.limit is None or outcome.trajectory.tracer is None:
         return {}
     return dict(zip(outcome.program.variables, outcome.limit, strict=True))
+
+
+def _followed(solution: Solution) -> tuple[sp.Symbol, ...]:
+    """The problem's variables, or their corners if those are what the path is in."""
+    own, outcome = solution.problem.variables, solution._outcome
+    return (
+        own if outcome is None or own[0] in outcome.program.variables else outcome.program.variables
+    )
 
 
 def compared_penalties(
@@ -181,7 +189,7 @@ def _measured(solution: Solution, table: Table, digits: int, shown: int) -> Iter
     for k, cells in enumerate(table.rows):
         row = {c: getattr(v, "location", v) for c, v in zip(table.columns, cells, strict=True)}
         x = {c.key: v for c, v in row.items() if c.group == "x" and getattr(v, "is_number", False)}
-        pairs = [(x.get(v.name), limit.get(v)) for v in solution.problem.variables]
+        pairs = [(x.get(v.name), limit.get(v)) for v in _followed(solution)]
         said, error, condition = [table.remarks.get(k, "")], None, None
         with flint.ctx.workprec(bits):
             if not any(None in pair for pair in pairs):

@@ -14,6 +14,7 @@ import fuzzypen as fp
 from tests.methods.common import (
     SCIPY_STATUS,
     check,
+    column,
     corners,
     floats,
     linear,
@@ -218,6 +219,11 @@ def test_another_penalty_function_reaches_the_same_point(method):
     function = "log" if method in ("chance", "rommelfanger") else "augmented"
     found = solve(text, method, penalty_function=function, order=1, **options)
     assert found.x == solve(text, method, **options).x
+
+
+def test_penalty_functions_are_compared_by_the_corners():
+    table = fp.compare(KUMAR, method="cornerwise", penalty_function=["power"], steps=1).table()
+    assert table.rows[0][2:8] == (1, 2, 3, 4, 5, 6) and column(table, "error")[0] > 0
 
 
 def test_a_nonlinear_chance_constraint_needs_monotonicity():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from fuzzypen.methods.shared.crisp import named
 from fuzzypen.methods.solution import Solution
 from fuzzypen.numerics.reals import approximate
 from fuzzypen.report.plots.drawing import Panel, finish, floated, label, logarithmic
@@ -23,6 +24,15 @@ def panels(solution: Solution, iterates: Iterates | None) -> list[Panel]:
     digits = solution._schedule.digits + 10
     # Where there is a degree of satisfaction, that is what the iterates maximise.
     best = solution.objective if solution.satisfaction is None else solution.satisfaction
+    outcome = solution._outcome
+    if (
+        outcome
+        and outcome.optimum.x
+        and solution.problem.variables[0] not in outcome.program.variables
+    ):
+        # The iterates are the corners of fuzzy variables, and their objective is a rank.
+        limit = named(outcome.program.variables, outcome.optimum.x)
+        best = outcome.program.reported(outcome.optimum.objective)
     in_x, in_f = {}, {}
     for step in iterates.rows:
         gaps = (_gap(step.x[name], limit[name], digits) for name in limit if name in step.x)
