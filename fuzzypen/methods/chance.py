@@ -57,6 +57,7 @@ class Chance(LevelMethod):
     """The options serve the objective, and each constraint that has no measure of its own."""
 
     name, declared, takes_chances = "chance", (MEASURE, ALPHA), True
+    takes_integers = True
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:

@@ -48,7 +48,7 @@ _INTERVALS = (
 class Jimenez(LevelMethod):
     """`details` has each number's expected interval."""
 
-    name = "jimenez"
+    name, takes_integers = "jimenez", True
 
     @staticmethod
     def why_inapplicable(problem: Problem) -> str | None:

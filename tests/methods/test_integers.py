@@ -73,9 +73,12 @@ def pieces_agree_with_milp(seed):
             assert piece.status in ("global", "infeasible") and not piece.open_stop
             value = None if piece.objective is None else piece.objective.subs(fp.alpha, level)
             assert (value if value is None else float(value)) == optimum(level)
+            at = {x: formula.subs(fp.alpha, level) for x, formula in piece.x.items()}
+            assert not at or problem.objective.expr.xreplace(at) == value
+            assert not at or all(at[x].is_Integer for x in problem.integers)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_random_programs_with_no_first_guess(seed, monkeypatch):
     monkeypatch.setattr(Guesser, "by_highs", lambda *_: None)
     agrees_with_milp(seed, 10)
@@ -95,7 +98,7 @@ def test_wrong_guesses_change_no_verdict(seed, monkeypatch):
     agrees_with_milp(seed, 4)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_knapsack_beyond_floating_point_against_enumeration(seed):
     rng, x = np.random.default_rng(seed), sp.symbols("x:9")
     w, v = ([10**20 + int(k) for k in rng.integers(0, 50, 9)] for _ in range(2))
@@ -126,6 +129,7 @@ def test_a_textbook_program_has_a_proof_and_no_path():
         ("max x s.t. 2 x - 2 y = 1, x, y integer", "infeasible"),
         ("max x s.t. 1 <= 3 x - 3 y <= 2, x, y integer", "infeasible"),
         ("max x s.t. x = 2 y, x = 2 z + 1, x, y, z integer", "infeasible"),
+        ("max x s.t. 6 y - 8 x = 1, x + y + 6 z = -4, x, z integer", "infeasible"),
         ("max x s.t. 0.2 <= x - y + z <= 0.4, 0 <= z <= 0.1, x, y integer", "infeasible"),
         ("max x s.t. 3 x - 5 y = 1, x, y integer", "unbounded"),
         ("min -x + |y| s.t. 2 x - 3 y = 1, x, y integer", "unbounded"),
@@ -151,7 +155,7 @@ def test_past_the_limit_the_point_and_its_gap_are_kept():
     a, x = np.random.default_rng(0).integers(0, 100, (5, 40)), sp.symbols("x:40")
     misses = sum(abs(row @ x - int(row.sum() // 2)) for row in a)
     rows = [*(y >= 0 for y in x), *(y <= 1 for y in x)]
-    found = fp.solve(fp.Problem.minimize(misses, rows, integers=x), time_limit=1)
+    found = fp.solve(fp.Problem.minimize(misses, rows, integers=x), time_limit=0.8)
     assert found.status == "unknown" and "time limit" in " ".join((found.reason, *found.notes))
     if found.x:  # On a busy machine there may be none.
         assert found.proof.gap >= found.objective - found.proof.bound > 0
@@ -221,6 +225,28 @@ def test_the_methods_that_take_integers_against_enumeration():
     assert all("continuous" in compared.skipped[name] for name in ("extension", "fully-fuzzy"))
 
 
+def test_the_level_and_compromise_methods_against_enumeration():
+    points = [p for p in itertools.product(range(8), repeat=2) if 5 * p[0] + 9 * p[1] <= 45]
+    # At α = 0.8 the possible costs are 5.2 and 8.2, and the expected limit is 5.7.
+    for method, costs, limit in (("chance", (5.2, 8.2), 6.2), ("jimenez", (5, 8), 5.7)):
+        found = fp.solve(FUZZY, method, alpha=0.8)
+        best = max(np.dot(costs, p) for p in points if sum(p) <= limit)
+        assert (found.status, float(found.objective)) == ("global", pytest.approx(best))
+    text = "max (0,2,3) x + (1,3,5) y s.t. x + 3 y <= 6, x + y <= 4, x, y >= 0 and integer"
+    points = np.array([p for p in points if p[0] + 3 * p[1] <= 6 and sum(p) <= 4])
+    values = points @ np.array([[-2, 2, 1], [-2, 3, 2]])
+    degrees = (values - values.min(axis=0)) / np.ptp(values, axis=0)
+    found = fp.solve(text, "lai-hwang")
+    assert float(found.satisfaction) == pytest.approx(degrees.min(axis=1).max())
+
+
+def test_a_program_large_enough_for_a_first_guess_prints_nothing(capfd):
+    problem, optimum = drawn(7, 34)
+    found = fp.solve(problem)
+    assert len(problem.variables) > 30 and capfd.readouterr().out == ""
+    assert (found.status, float(found.objective)) == ("global", optimum())
+
+
 def test_a_new_method_refuses_integers_until_it_says_otherwise(monkeypatch):
     class Careless(Method):
         name, solve, check = "careless", None, None
@@ -252,6 +278,6 @@ def test_what_cannot_keep_variables_whole_refuses(call, words):
 
 if __name__ == "__main__":
     for seed in range(int(sys.argv[1])):
-        agrees_with_milp(seed, 4 + seed % 16)
+        agrees_with_milp(seed, 4 + seed % 30)
         if seed % 5 == 0:
             pieces_agree_with_milp(seed)

@@ -20,9 +20,9 @@ from fuzzypen.numerics.matrices import Vector, dot
 from fuzzypen.runtime.budget import Budget
 
 _FRACTIONAL = 1e-6
-# A program with so few variables is usually done before SciPy is imported.
-_FEW, _NODES_UNAIDED = 8, 200
-_RELIABLE = 2
+# A program with so few variables is usually done before HiGHS has started.
+_FEW, _NODES_UNAIDED = 30, 200
+_RELIABLE, _TRIED_AT_ONCE = 2, 8
 
 
 class _Node(NamedTuple):
@@ -63,15 +63,18 @@ class Tree:
         """Fix the integers where HiGHS has them, and solve exactly for the rest."""
         assert self._box is not None
         box = self._box.copy()
-        if (x := self.guesser.by_highs(box, self.budget.share(0.3))) is None:
+        if (x := self.guesser.by_highs(box, self.budget)) is None:
             return
         for j in self._whole:
             low, high = box.low[j], box.high[j]
             if (low is not None and x[j] < low) or (high is not None and x[j] > high):
                 return
             box.low[j] = box.high[j] = fmpq(x[j])
-        if (point := self.program.minimiser(box, self.budget)) is not None:
+        if (point := self._minimiser(box)) is not None:
             self._offer(point)
+
+    def _minimiser(self, box: Bounds, vertex: Vertex | None = None) -> Vector | None:
+        return self.guesser.optimum(box, vertex) or self.program.minimiser(box, self.budget)
 
     def plant(self, relaxed: Vector) -> None:
         """Open the root, given an exact optimum of the relaxation."""
@@ -122,7 +125,7 @@ class Tree:
                 node = node._replace(bound=max(bound, node.bound), box=box, basis=vertex.basis)
                 self._branch(node, j, math.floor(vertex.x[j]), changed)
                 return
-        if (x := self.program.minimiser(box, self.budget)) is None:
+        if (x := self._minimiser(box, vertex)) is None:
             return
         if not (fractional := [j for j in self._whole if x[j].q != 1]):
             self._offer(x)
@@ -167,7 +170,9 @@ class Tree:
             return None
         above = vertex.x[candidates] % 1
         moves = np.array([above, 1 - above])
-        for k in np.flatnonzero(self._trials[0, candidates] < _RELIABLE + self.nodes // 200):
+        trials = self._trials[0, candidates]
+        doubtful = np.flatnonzero(trials < _RELIABLE + self.nodes // 200)
+        for k in sorted(doubtful, key=lambda k: (trials[k], -moves[:, k].min()))[:_TRIED_AT_ONCE]:
             j, floor = candidates[k], math.floor(vertex.x[candidates[k]])
             for up in (0, 1):
                 ends = [low.copy(), high.copy()]
@@ -176,7 +181,7 @@ class Tree:
                 gain = min(child.value if child else 0, self._ceiling(vertex)) - vertex.value
                 self._gains[up, j] += max(gain, 0) / moves[up, k] if child else 0
                 self._trials[up, j] += 1
-        gains = moves * self._gains[:, candidates] / self._trials[:, candidates]
+        gains = moves * self._gains[:, candidates] / self._trials[:, candidates].clip(1)
         return int(candidates[np.maximum(gains, 1e-9).prod(axis=0).argmax()])
 
     def _ceiling(self, vertex: Vertex) -> float:

@@ -1,16 +1,18 @@
-"""Floating-point guesses: HiGHS's integer point, and each node's vertex. Nothing here is trusted.
+"""Floating-point guesses: HiGHS's integer point, and each node's vertex. None is trusted.
 
 One call of HiGHS costs as much as twenty nodes that start from their parents' bases, so the nodes
 have a dual simplex method of their own.
 """
 
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from fuzzypen.engine.integer.integer_program import Bounds, IntegerProgram
+from fuzzypen.numerics.matrices import ZERO, Vector, dot
 from fuzzypen.runtime.budget import Budget
 
 _TINY, _FAR = 1e-9, 1e9
@@ -36,10 +38,26 @@ def _float(value: fmpq) -> float:
         return np.inf if value > 0 else -np.inf
 
 
+def _by_milp(costs: Any, given: dict[str, Any]) -> list[int] | None:
+    """For a process of its own, since HiGHS's branch and bound can't be kept from printing.
+
+    It runs in a new thread, whose workers aren't those that a fork has left behind.
+    """
+    from scipy.optimize import milp
+
+    try:
+        with warnings.catch_warnings(action="ignore"), ThreadPoolExecutor(1) as thread:
+            x = thread.submit(milp, costs, **given).result().x
+        return None if x is None else [round(value) for value in x.tolist()]
+    except (OverflowError, ValueError):
+        return None
+
+
 class Guesser:
     """The program in floats, as [A, −I]·(x, s) = 0 with bounds on x and s, and rows of size 1."""
 
     def __init__(self, program: IntegerProgram) -> None:
+        self.program = program
         self.size, self.whole, rows = len(program.c), program.whole, program.rows
         self.scales = [max(map(abs, row.a.values())) for row in rows]
         self.scale = max(map(abs, program.c)) or fmpq(1)
@@ -64,22 +82,19 @@ class Guesser:
         }
 
     def by_highs(self, box: Bounds, budget: Budget) -> list[int] | None:
-        """HiGHS's best point within the time, rounded."""
-        from scipy.optimize import milp
-
+        """HiGHS's best point within part of the time, rounded."""
         low, high = (ends[: self.size] for ends in self.ends(box))
         rows = [(self.matrix[:, : self.size], self.floors, self.tops)] * bool(self.tops)
-        options = {"time_limit": min(budget.remaining, 1e6), "mip_rel_gap": 1e-9}
         costs = self.costs[: self.size] * min(max(_float(self.scale), 1), 1e6)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                x = milp(
-                    costs, integrality=self.whole, bounds=(low, high), constraints=rows,
-                    options=options,
-                ).x  # fmt: skip
-            return None if x is None else [round(value) for value in x.tolist()]
-        except (OverflowError, ValueError):
-            return None
+        given = {
+            "integrality": self.whole,
+            "bounds": (low, high),
+            "constraints": rows,
+            "options": {"time_limit": min(0.3 * budget.remaining, 1e6), "mip_rel_gap": 1e-9},
+        }
+        import scipy.optimize  # noqa: F401 (A forked process then needn't.)
+
+        return budget.isolated(_by_milp, costs, given)
 
     def vertex(self, low: Any, high: Any, basis: Any = None) -> Vertex | None:
         """The dual simplex method from a basis, with a far bound for each that is missing."""
@@ -93,7 +108,7 @@ class Guesser:
         raised = (costs < -_TINY) | (np.isinf(low) & (costs < _TINY))
         low, high = np.where(np.isinf(low), -_FAR, low), np.where(np.isinf(high), _FAR, high)
         raised &= (high != _FAR) | (costs < -_TINY)
-        for _ in range(20 * count + 50):
+        for _ in range(10 * count + width + 50):
             x = np.where(raised, high, low)
             x[basis] = 0
             x[basis] = values = -tableau @ x
@@ -108,18 +123,40 @@ class Guesser:
             line = tableau[row] * (1 if too_high else -1)
             useful = (np.where(raised, -line, line) > _TINY) & (low < high)
             useful[basis] = False
-            if not (columns := np.flatnonzero(useful)).size:
+            columns = np.flatnonzero(useful)
+            sizes = np.abs(line[columns])
+            order = np.lexsort((-sizes, np.abs(costs[columns]).round(12) / sizes))
+            columns, sizes = columns[order], sizes[order]
+            # The long step: columns go over to their other bound while that isn't enough.
+            enough = np.cumsum(sizes * (high - low)[columns]) >= excess[row] - _TINY
+            if not enough.any():
                 return self._read(None, np.inf, -line, basis)
-            sizes, prices = np.abs(line[columns]), np.abs(costs[columns])
-            # Harris's ratio test: the largest pivot among those that all but tie.
-            column = columns[
-                (sizes * (prices / sizes <= ((prices + 1e-12) / sizes).min())).argmax()
-            ]
+            column = columns[passed := enough.argmax()]
+            raised[columns[:passed]] ^= True
             line = tableau[row] / tableau[row, column]
             tableau -= np.outer(tableau[:, column], line)
             tableau[row], costs = line, costs - costs[column] * line
             raised[basis[row]], basis[row] = too_high, column
         return None
+
+    def optimum(self, box: Bounds, vertex: Vertex | None = None) -> Vector | None:
+        """An optimum of the relaxation on the box, if a vertex leads to an exact proof of one."""
+        program, (low, high) = self.program, self.ends(box)
+        with np.errstate(all="ignore"):
+            vertex = vertex or self.vertex(low, high)
+        if vertex is None or vertex.x is None:
+            return None
+        basic = {*vertex.basis.tolist()}
+        known = {
+            j: (box.high[j] if vertex.x[j] == high[j] else box.low[j]) or ZERO
+            for j in range(self.size)
+            if j not in basic
+        }
+        x = program.point(known, [i for i in range(len(self.tops)) if self.size + i not in basic])
+        y = self.multipliers(vertex)
+        y = program.mended(y, program.reduced_costs(1, y), vertex.zeros)
+        least = program.least(box, program.reduced_costs(1, y), y)
+        return x if x and program.holds(box, x) and least == dot(program.c, x) else None
 
     def _read(self, x: Any, value: float, costs: Any, basis: Any) -> Vertex:
         zeros = np.flatnonzero(np.abs(costs[: self.size]) < 1e-11).tolist()

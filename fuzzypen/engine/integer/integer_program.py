@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.qp import convex
@@ -16,7 +16,7 @@ from fuzzypen.numerics import matrices
 from fuzzypen.numerics.matrices import ONE, ZERO, Vector
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
-_FARTHEST = 10**5
+_FARTHEST, _SMALL = 10**5, 50
 
 
 class SparseRow(NamedTuple):
@@ -25,6 +25,10 @@ class SparseRow(NamedTuple):
     a: dict[int, fmpq]
     b: fmpq
     equal: bool = False
+
+    def slack(self, x: Vector) -> fmpq:
+        """b − a·x."""
+        return self.b - sum((v * x[j] for j, v in self.a.items()), ZERO)
 
 
 class Bounds(NamedTuple):
@@ -79,7 +83,26 @@ class IntegerProgram:
         plain = [side for side in self._sides if len(side.a) < 2]
         if any(self._tighten(box, side) is None for side in plain):
             return None
-        return box if self.propagate(box, range(len(self.c))) else None
+        return box if self.propagate(box, range(len(self.c))) and self._has_lattice() else None
+
+    def _has_lattice(self) -> bool:
+        """False if the equalities have no whole solution, which branching may never find out.
+
+        With the continuous variables eliminated, the right side must be in the lattice of the
+        columns, and so leave their Hermite normal form as it is.
+        """
+        order = sorted(range(len(self.c)), key=self.whole.__getitem__)
+        rows = [row for row in self.rows if row.equal]
+        if not (rows[1:] and any(self.whole) and len(order) <= _SMALL):
+            return True
+        echelon, _ = fmpq_mat([[*(r.a.get(j, ZERO) for j in order), r.b] for r in rows]).rref()
+        skipped = self.whole.count(False)
+        pure = [row[skipped:] for row in echelon.tolist() if not any(row[:skipped])]
+        if not pure:
+            return True
+        columns = fmpq_mat(pure).transpose().numer_denom()[0].tolist()
+        without = fmpz_mat([*columns[:-1], [0] * len(pure)])
+        return bool(fmpz_mat(columns).hnf() == without.hnf())
 
     def reach(self) -> int | None:
         """How far from any optimum of the relaxation some integer optimum lies, if that is small.
@@ -159,6 +182,25 @@ class IntegerProgram:
         change = matrices.solve(matrices.matrix(columns, len(y)), [-costs[j] for j in zeros])
         return {i: u + d for (i, u), d in zip(y.items(), change or [ZERO] * len(y), strict=True)}
 
+    def point(self, known: Mapping[int, fmpq], active: Sequence[int]) -> Vector | None:
+        """A point with these coordinates, at which the active rows hold as equalities."""
+        x, rows = [known.get(j, ZERO) for j in range(len(self.c))], [self.rows[i] for i in active]
+        free = [j for j in range(len(x)) if j not in known]
+        left = matrices.matrix([[row.a.get(j, ZERO) for j in free] for row in rows], len(free))
+        if (values := matrices.solve(left, [row.slack(x) for row in rows])) is None:
+            return None
+        for j, value in zip(free, values, strict=True):
+            x[j] = value
+        return x
+
+    def holds(self, box: Bounds, x: Vector) -> bool:
+        """Whether the point is in the box and meets the rows."""
+        inside = all(
+            (low is None or low <= v) and (high is None or v <= high)
+            for v, low, high in zip(x, *box, strict=True)
+        )
+        return inside and all(not r.slack(x) if r.equal else r.slack(x) >= 0 for r in self.rows)
+
     def minimiser(self, box: Bounds, budget: Budget) -> Vector | None:
         """An exact optimum of a bounded relaxation on the box; None if it has no point."""
         x = [
@@ -171,11 +213,11 @@ class IntegerProgram:
             for sign, end in ((-1, box.low[j]), (1, box.high[j]))
             if end is not None
         ]
-        for a, b, equal in self.rows:
-            rest = b - sum((v * x[j] for j, v in a.items()), ZERO)
-            if not a.keys().isdisjoint(free):
-                rows.append(SparseRow(a, rest, equal))
-            elif rest < 0 or (equal and rest):
+        for row in self.rows:
+            rest = row.slack(x)
+            if not row.a.keys().isdisjoint(free):
+                rows.append(row._replace(b=rest))
+            elif rest < 0 or (row.equal and rest):
                 return None
         if not free:
             return x

@@ -17,6 +17,7 @@ from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.parametric import CriticalRegion
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
+from fuzzypen.expressions.coefficients import as_rational_function
 from fuzzypen.runtime.budget import Budget, OutOfTime, note_loss
 
 _LATE = "The time limit ran out before the optimum was proved for every α."
@@ -68,12 +69,21 @@ def _stated(region: CriticalRegion, program: Program, endless: bool) -> Critical
 def _held(program: Program, point: Point, budget: Budget) -> parametric.ValueFunction:
     """The minimum by α with each integer variable as it is at the point."""
     pairs = zip(program.variables, point, strict=False)
-    rows = [Row(f"{x} held", x - value, True) for x, value in pairs if x in program.integers]
-    curve = parametric.solve_parametric(
-        replace(program.adding(*rows), integers=frozenset()), budget
-    )
-    assert curve is not None
-    return curve
+    held = {x: value for x, value in pairs if x in program.integers}
+    # One stays a variable, since a program needs one.
+    kept, value = held.popitem()
+    rest = program.substituted(held).adding(Row("held", kept - value, equality=True))
+    free = tuple(x for x in program.variables if x not in held)
+    rows = tuple(row for row in rest.rows if not row.expr.is_number)
+    rest = replace(rest, variables=free, rows=rows, integers=frozenset())
+    fixed = {x: ratio for x in held if (ratio := as_rational_function(held[x])) is not None}
+
+    def whole(piece: parametric.ValuePiece) -> parametric.ValuePiece:
+        values = fixed | dict(zip(free, piece.answer.x, strict=False))
+        x = tuple(values[x] for x in program.variables if piece.answer.x)
+        return replace(piece, answer=replace(piece.answer, x=x))
+
+    return tuple(map(whole, parametric.solve_parametric(rest, budget) or ()))
 
 
 def _below(program: Program, region: CriticalRegion, budget: Budget) -> Optimum:

@@ -75,7 +75,7 @@ class LevelMethod(Method):
     """
 
     declared: ClassVar[tuple[Option, ...]] = (ALPHA,)
-    takes_integers, moves_only_limits = True, False
+    moves_only_limits = False
     is_slow, range_caption = True, "the least and the greatest objective over the levels α"
 
     @property
