@@ -26,11 +26,11 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.fuzzy.rankings import checked_ranking, rank
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.method import Method
-from fuzzypen.methods.ranking import RANK
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import corners
 from fuzzypen.methods.shared.crisp import amended, by_variable, preceded, program_of, solution_of
 from fuzzypen.methods.shared.fuzzy_results import corners_of
+from fuzzypen.methods.shared.ranks import RANK
 from fuzzypen.methods.solution import Alternative, Claim, Solution
 
 _CORNERS = (

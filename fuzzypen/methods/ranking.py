@@ -1,19 +1,21 @@
-"""The method `ranking`: put its rank for each fuzzy coefficient, and solve the crisp program.
+"""The method `ranking`: put ranks for what is fuzzy, and solve the crisp program.
 
+It ranks each number where it stands, or the whole objective and each whole side of a constraint.
 The verdict is on the ranked program alone. The rankings are in `fuzzy/rankings.py`.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Column, Step, Table
+from fuzzypen.core.derivation import Line, Step
 from fuzzypen.engine.explain import is_small, statement
-from fuzzypen.engine.program import Program
-from fuzzypen.fuzzy.integrals import DIGITS, rounded
+from fuzzypen.engine.program import Point, Program
+from fuzzypen.errors import OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.fuzzy.rankings import checked_ranking, rank
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.method import SingleProgramMethod
 from fuzzypen.methods.options import Option
@@ -21,83 +23,91 @@ from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import applicability
 from fuzzypen.methods.shared.algorithms import ALGORITHM
 from fuzzypen.methods.shared.crisp import amended, preceded, program_of
-from fuzzypen.methods.shared.fuzzy_results import objective_at
-from fuzzypen.methods.solution import Solution
-
-_CORNERS = ". Here (a, b, c, d) are its corners, and a triangle has b = c"
-_MEANINGS = {
-    "graded-mean": "its graded mean, (a + 2b + 2c + d)/6" + _CORNERS,
-    "median": "its value by the median rule, (a + b + c + d)/4" + _CORNERS,
-    "centroid": "the centroid of the area under its membership function",
-    "yager": "Yager's index, the mean midpoint of its cuts, (a + b + c + d)/4" + _CORNERS,
-    "adamo": "Adamo's index, the upper end of its cut at the level {}",
-    "average": "the average index (1 − t)(a + b)/2 + t(c + d)/2 with the optimism t = {}"
-    + _CORNERS,
-    "vanaja": "(left spread + 4·location + right spread)/6 at β = {}",
-    "function": "the value that the given function has for it",
-}
-_BY_CUTS = {
-    "graded-mean": "its graded mean, the mean midpoint of its cuts with the weight α",
-    "median": "its value by the median rule, the mean midpoint of its cuts",
-    "yager": "Yager's index, the mean midpoint of its cuts",
-    "average": "the average index, the mean of (1 − t)·lower end + t·upper end with t = {}",
-}
-
-Ranks = Mapping[FuzzyNumber, sp.Expr]
+from fuzzypen.methods.shared.fuzzy_results import enclosing, objective_at
+from fuzzypen.methods.shared.ranks import RANK, Ranks
+from fuzzypen.methods.shared.whole_ranks import OBJECTIVE, WholeRanks
+from fuzzypen.methods.solution import Case, Solution
+from fuzzypen.numerics.assumptions import Assumptions
 
 
-RANK = Option("rank", "R", "graded-mean, median, centroid, yager, adamo, average or vanaja")
+def _subject(name: str, given: Any) -> str:
+    if not isinstance(given, str) or given not in ("numbers", "whole"):
+        raise OptionError(f"rank-of takes numbers or whole, not {given!r:.40}")
+    return given
+
+
+RANK_OF = Option("rank_of", "WHAT", "numbers (the default), or the whole of each side", _subject)
 
 
 @register
 class Ranking(SingleProgramMethod):
-    """`details` has the ranking's name and each number's rank."""
+    """`details` has the ranking's name, and each number's rank unless whole sides are ranked."""
 
-    name, declared = "ranking", (RANK, ALPHA, ALGORITHM)
+    name, declared = "ranking", (RANK, RANK_OF, ALPHA, ALGORITHM)
     takes_integers = True
     why_inapplicable = staticmethod(applicability.hard_and_two_sided)
 
     def prepare(self) -> None:
-        by = self.options.get(RANK, "graded-mean")
-        self.by = by if isinstance(by, str) else "function"
-        self.parameter = checked_ranking(by, self.options.get(ALPHA))
-        self.ranks = {n: rank(n, by, self.parameter) for n in self.problem.fuzzy_numbers}
+        problem, whole = self.problem, self.options.get(RANK_OF) == "whole"
+        by, numbers = self.options.get(RANK, "graded-mean"), () if whole else problem.fuzzy_numbers
+        self.ranks = ranks = Ranks(numbers, by, self.options.get(ALPHA))
+        self.whole = WholeRanks(problem, ranks.by, ranks.parameter, self.budget) if whole else None
 
     @cached_property
     def program(self) -> Program:
-        return program_of(self.problem, {n: rounded(r) for n, r in self.ranks.items()})
+        return self.whole.program() if self.whole else program_of(self.problem, self.ranks.values)
 
     def in_letters(self) -> Solution:
         from fuzzypen.methods.shared import letters
 
-        solution = letters.cases_in(self.problem, self.program, self.settings, self.budget)
-        fuzzy = partial(letters.with_objective_range, self.problem)
+        problem = self.problem
+        solution = letters.cases_in(problem, self.program, self.settings, self.budget)
+
+        def fuzzy(case: Case, known: Assumptions) -> Case:
+            if not (corners := self.whole and self.whole.corners.get(OBJECTIVE)):
+                return letters.with_objective_range(problem, case, known)
+            values = [letters.at_point(problem, case, corner) for corner in corners]
+            return replace(case, fuzzy_objective=letters.with_corners(problem, values, known))
+
         return self.read_back(letters.each_case(solution, self.budget, fuzzy))
 
     def read_back(self, solution: Solution) -> Solution:
         problem, ranks = self.problem, self.ranks
-        curved = not all(number.has_corners for number in ranks)
-        meaning = (_MEANINGS | _BY_CUTS if curved else _MEANINGS)[self.by]
-        details = {"rank": self.by, "ranks": [{"number": n, "rank": r} for n, r in ranks.items()]}
+        details = {"rank": ranks.by, "rank_of": "whole"} if self.whole else ranks.details
         solution = amended(solution, details=details)
-        if not ranks:
+        if not problem.fuzzy_numbers:
             return solution
-        note = f"The verdict is on the program with each number's rank ({self.by})."
-        if any(r.has(sp.Float) for r in ranks.values()):
-            note += f" A rank with no formula is an estimate by quadrature, to {DIGITS} digits."
-        own = partial(_steps, self.program, meaning.format(self.parameter), ranks)
-        solution = preceded(amended(solution, note), own)
+        note, corners = ranks.note, self.whole.corners if self.whole else {}
+        if self.whole:
+            note = (
+                "The verdict is on the program with the rank of the whole objective, and of each "
+                f"whole side of a constraint ({ranks.by})."
+            )
+        solution = preceded(amended(solution, note), partial(_steps, self.program, ranks, corners))
         if not solution.x or not problem.objective.expr.has(FuzzyNumber):
             return solution
         point = dict(zip(problem.variables, solution.x.values(), strict=True))
-        if (value := objective_at(problem, point)) is None:
+        # The corners' formulas hold only where the constraints do.
+        if OBJECTIVE in corners and solution.status in ("global", "local", "not-optimal"):
+            value = enclosing([corner.xreplace(point) for corner in corners[OBJECTIVE]], problem)
+        elif (found := objective_at(problem, point)) is None:
             return amended(solution, "The fuzzy objective's cuts at this point were not found.")
+        else:
+            value = found
         return amended(solution, fuzzy_objective=value)
 
 
-def _steps(program: Program, meaning: str, ranks: Ranks) -> tuple[Step, ...]:
-    text = f"Each fuzzy number is replaced by {meaning}."
-    rows = {n.shape: (FuzzyNumber.of(n.shape), r) for n, r in ranks.items()}
-    table = Table("Ranks", (Column("number", "number"), Column("rank", "rank")), (*rows.values(),))
-    tables = (table,) if is_small(program) else ()
-    return Step("Ranks", text, tables=tables), statement(program, "The crisp program")
+def _steps(program: Program, ranks: Ranks, corners: Mapping[str, Point]) -> tuple[Step, ...]:
+    last = statement(program, "The crisp program")
+    if not corners:
+        return *ranks.steps(), last
+    text = (
+        "The function principle gives the corners of the objective, and of each side of a fuzzy "
+        f"constraint. Each of these is then replaced by {ranks.meaning}."
+    )
+    lines = (
+        Line(sp.Symbol(letter), "=", corner, name * (letter == "a"))
+        for name, four in corners.items()
+        for letter, corner in zip("abcd", four, strict=True)
+    )
+    return Step("Corners and ranks", text, tuple(lines) * is_small(program)), last
