@@ -110,6 +110,15 @@ def test_exceptional_values_get_their_cases(text, statuses):
     assert agrees_with_the_numbers(solution)
 
 
+def test_a_nonconvex_program_by_its_faces():
+    # For a > 0 the minimum is at y = −1 or y = b, with x = 0; the feasible set is empty if b < −1.
+    solution = fp.solve("given a, b\nmin a x^2 - y^2 s.t. x >= 0, -1 <= y <= b")
+    found = {(*case.x.values(), case.status): case.when for case in solution.cases}
+    assert is_equivalent(found[0, b, "global"] | found[0, -1, "global"], (a >= 0) & (b >= -1))
+    assert is_equivalent(found[("unbounded",)], (a < 0) & (b >= -1))
+    assert is_equivalent(found[("infeasible",)], b < -1) and agrees_with_the_numbers(solution)
+
+
 def test_what_is_not_settled_is_unknown_and_has_its_kkt_system():
     solution = fp.solve("given a > 0\nmin x^2 + exp(a x)")
     assert solution.status == "unknown" and not solution.x

@@ -20,6 +20,9 @@ from fuzzypen.numerics.comparisons import Undecided, compare
 _MOST_CELLS, _SECONDS, _DRAWS, _SAMPLES = 12, 0.5, 300, 30
 _OPERATORS = {frozenset(signs): name for name, signs in SIGNS.items()}
 
+T = sp.Dummy("t")
+"""The parameter of a curve that runs off."""
+
 Cell = dict[sp.Expr, frozenset[int]]
 """The signs that each of some formulas may have."""
 
@@ -42,6 +45,21 @@ def stated(conditions: Iterable[DomainCondition]) -> Boolean:
 def defined(*exprs: sp.Expr) -> Boolean:
     """That the expressions have real values."""
     return stated(condition for expr in exprs for condition in domain_of(expr))
+
+
+def eventually(expr: sp.Expr, operator: str) -> Boolean:
+    """That a ratio of polynomials in `T` stands so to 0 for all large `T`, or tends to -oo."""
+    top, bottom = sp.together(expr).as_numer_denom()
+    if not (top.is_polynomial(T) and bottom.is_polynomial(T)):
+        return sp.false
+    lead, degree = sp.Poly(bottom, T).LC(), sp.degree(bottom, T)
+    terms = [sp.factor(c / lead) for c in reversed(sp.Poly(top, T).all_coeffs())]
+    if operator == "-oo":
+        terms, operator = terms[degree + 1 :], "<"
+    found = relation(terms[0], operator) if terms else sp.false
+    for c in terms[1:]:
+        found = (relation(c, operator) & relation(c, "!=")) | (relation(c, "==") & found)
+    return found & relation(lead, "!=")
 
 
 def polynomials_of(condition: Boolean, known: Assumptions) -> list[sp.Expr]:
@@ -121,6 +139,7 @@ def simplified(
     >>> simplified((sp.sqrt(a / b) <= 3) & (a * b >= 0), Assumptions([a > 0, b > 0]))
     a <= 9*b
     """
+    condition = cleared(condition)
     letters, cells = sorted(condition.free_symbols, key=str), list[Cell]()
     formulas = polynomials_of(condition, known)
     whole = sorted({atom.lhs - atom.rhs for atom in condition.atoms(Relational)}, key=_length)
@@ -147,7 +166,7 @@ def simplified(
                 if known.rule_out(condition_of(wide), ~condition_of(other), seconds=_SECONDS):
                     wide = other if len(other) <= len(wide) + 1 else wide
             cells.append(wide)
-    return cleared(condition)
+    return condition
 
 
 def cleared(condition: Boolean) -> Boolean:

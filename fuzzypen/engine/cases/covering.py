@@ -23,6 +23,7 @@ from fuzzypen.engine.cases.conditions import (
     relation,
     simplified,
 )
+from fuzzypen.engine.cases.faces import face_cases
 from fuzzypen.engine.cases.formulas import tidy
 from fuzzypen.engine.cases.generalisation import Generaliser, NoFormula
 from fuzzypen.engine.cases.optimality import feasible
@@ -92,7 +93,10 @@ def _cases(
     regions: list[Case] = []
     why: str | None = _LATE
     with contextlib.suppress(OutOfTime), search.guard():
-        why = _cover(Generaliser(program, letters, Assumptions(given, search), search), regions)
+        work = Generaliser(program, letters, Assumptions(given, search), search)
+        if (faces := face_cases(program, work.known)) is not None:
+            regions += (_with_sample(case, letters, work.known) for case in faces)
+        why = _cover(work, regions) if faces is None else _cover_infeasible(work, regions)
     known = Assumptions(given, budget)
     merged = _merged(regions)
     finished = budget.share(0.2).attempt(_in_order, merged, known) or merged
@@ -133,6 +137,25 @@ def _cover(work: Generaliser, regions: list[Case]) -> str | None:
             sides = sp.And(*taken, *(relation(a, "==") for a in work.letters), evaluate=False)
             avoided.append(condition_of(cell_at(polynomials_of(sides, known), sample)))
     return failure or "There are too many cases to list."
+
+
+def _with_sample(case: Case, letters: Sequence[sp.Symbol], known: Assumptions) -> Case:
+    sample = next((s for s in random_samples(letters, known) if holds(case.when, s)), None)
+    with contextlib.suppress(Undecided):
+        sample = sample or known.example(letters, case.when, seconds=0.5)
+    return replace(case, sample=sample or {})
+
+
+def _cover_infeasible(work: Generaliser, regions: list[Case]) -> str | None:
+    """The regions hold every feasible program. The others are those of the rows alone."""
+    rows = replace(work, program=replace(work.program, objective=sp.S.Zero))
+    found: list[Case] = []
+    if work.budget.share(0.5).attempt(lambda: _cover(rows, found) is None):
+        regions += (case for case in found if case.status == "infeasible")
+    else:
+        rest = ~sp.Or(*(case.when for case in regions))
+        regions.append(Case(rest, "infeasible", "No face has a feasible point here."))
+    return None
 
 
 def _merged(regions: Sequence[Case]) -> list[Case]:

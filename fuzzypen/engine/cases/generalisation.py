@@ -7,18 +7,18 @@ Infeasibility is shown by weak duality, and unboundedness by a curve.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from fuzzypen.engine.cases.case import Case
-from fuzzypen.engine.cases.conditions import defined, relation, stated
+from fuzzypen.engine.cases.conditions import T, defined, eventually, relation, stated
 from fuzzypen.engine.cases.formulas import signed_twins, tidy
 from fuzzypen.engine.cases.optimality import (
     convexity_proofs,
     feasible,
     is_affine,
+    is_quadratic,
     satisfied,
     transformed,
 )
@@ -35,14 +35,13 @@ from fuzzypen.engine.proofs import Curve, Ray
 from fuzzypen.engine.reductions.least_violation import LeastViolation
 from fuzzypen.engine.solve import optimum
 from fuzzypen.expressions.domains import Restriction, domain_of
-from fuzzypen.numerics.assumptions import SIGNS, Assumptions, holds
+from fuzzypen.numerics.assumptions import Assumptions, holds
 from fuzzypen.numerics.comparisons import Undecided, is_near
 from fuzzypen.numerics.reals import sign
 from fuzzypen.numerics.symbolic_matrices import has_full_rank, solved_linear
 from fuzzypen.runtime.budget import Budget
 
 _MOST_RIVALS, _SECONDS = 12, 3.0
-_T = sp.Dummy("t")
 
 
 class NoFormula(Undecided):
@@ -82,8 +81,7 @@ class Generaliser:
     def _formulas(self, program: Program, sample: Sample, found: Optimum) -> KKTPoint:
         if found.x is None or found.status not in ("global", "local", "stationary"):
             raise NoFormula(found.proof.clause)
-        xs = program.variables
-        if all(is_affine(e, xs) for e in (*map(program.objective.diff, xs), *program.exprs[1:])):
+        if is_quadratic(program):
             points: Iterator[KKTPoint] = filter(
                 None, [linear_point(program, sample, found, self._tidy)]
             )
@@ -226,12 +224,14 @@ class Generaliser:
         program = self.program
         for curve in self._curves(sample, found):
             at = dict(zip(program.variables, curve, strict=True))
-            eventually = partial(_eventually, at)
             region = sp.And(
-                stated(c for value in curve for c in domain_of(value) if not c.expr.has(_T)),
-                *(eventually(row.expr, "==" if row.equality else "<=") for row in program.rows),
-                *(eventually(inner, operator) for inner, operator in program.domain),
-                eventually(program.objective, "-oo"),
+                stated(c for value in curve for c in domain_of(value) if not c.expr.has(T)),
+                *(
+                    eventually(row.expr.xreplace(at), "==" if row.equality else "<=")
+                    for row in program.rows
+                ),
+                *(eventually(inner.xreplace(at), operator) for inner, operator in program.domain),
+                eventually(program.objective.xreplace(at), "-oo"),
             )
             if holds(region, sample):
                 way = "rises" if program.maximised else "falls"
@@ -264,10 +264,10 @@ class Generaliser:
                     steepest = Program(xs, sp.Add(*map(sp.Mul, terms, xs)), tuple(rows))
                     if all(is_affine(slope, xs) for slope in slopes) and steepest.objective != 0:
                         way = self._formulas(steepest, sample, self.solved(steepest, sample)).x
-                        yield tuple(a + _T * d for a, d in zip(origin, way, strict=True))
-            yield tuple(a + _T * d for a, d in zip(origin, ray.direction, strict=True))
+                        yield tuple(a + T * d for a, d in zip(origin, way, strict=True))
+            yield tuple(a + T * d for a, d in zip(origin, ray.direction, strict=True))
         elif (curve := found.proof.find(Curve)) and not curve.whole:
-            yield tuple(value.xreplace({curve.t: _T}) for value in curve.point)
+            yield tuple(value.xreplace({curve.t: T}) for value in curve.point)
 
 
 def at_sample(program: Program, sample: Sample) -> Program:
@@ -295,18 +295,3 @@ def _vanishes(expr: sp.Expr) -> bool:
         if sp.cancel(sp.Add(*logs)) == 0:
             return True
     return sp.simplify(sp.expand(sp.expand_power_base(expr))) == 0 or sp.simplify(expr) == 0
-
-
-def _eventually(curve: dict[sp.Symbol, sp.Expr], expr: sp.Expr, operator: str) -> Boolean:
-    """That along the curve, for all large t, the expression stands so to 0, or tends to −∞."""
-    top, bottom = sp.together(expr.xreplace(curve)).as_numer_denom()
-    if not (top.is_polynomial(_T) and bottom.is_polynomial(_T)):
-        return sp.false
-    lead, degree = sp.Poly(bottom, _T).LC(), sp.degree(bottom, _T)
-    terms = [sp.factor(c / lead) for c in reversed(sp.Poly(top, _T).all_coeffs())]
-    if operator == "-oo":
-        terms, operator = terms[degree + 1 :], "<"
-    found = sp.S(0 in SIGNS[operator])
-    for c in terms:
-        found = (relation(c, operator) & relation(c, "!=")) | (relation(c, "==") & found)
-    return found & relation(lead, "!=")

@@ -25,6 +25,12 @@ def is_affine(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> bool:
     return not any(expr.diff(x).has(*variables) for x in variables)
 
 
+def is_quadratic(program: Program) -> bool:
+    """Whether it is a linear or a quadratic program in the variables."""
+    slopes = map(program.objective.diff, program.variables)
+    return all(is_affine(expr, program.variables) for expr in (*slopes, *program.exprs[1:]))
+
+
 def satisfied(rows: Sequence[Row]) -> Boolean:
     """That the rows hold."""
     return sp.And(*(relation(row.expr, "==" if row.equality else "<=") for row in rows))

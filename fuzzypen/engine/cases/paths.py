@@ -41,7 +41,7 @@ def with_path(
     case: Case, program: Program, given: Sequence[Boolean], settings: Settings, budget: Budget
 ) -> Case:
     """The case with as much of its path as is found in the time."""
-    if not case.x or len(case.multipliers) < len(program.rows):
+    if not (case.x and case.sample) or len(case.multipliers) < len(program.rows):
         return case
     with contextlib.suppress(OutOfTime, Undecided), budget.guard():
         follower = _Follower(case, program, Assumptions((*given, case.when), budget), settings)
