@@ -50,6 +50,8 @@ def assemble(
         variables |= own
         if len(own) > 1 or len(statement) == 1:
             tied |= own
+    for tolerance in fuzzy_tolerances((*objectives, *constraints)):
+        fuzzy += sorted(tolerance.atoms(FuzzyNumber), key=lambda number: number.dummy_index)
     if letters:
         _check_letters(constraints, variables, letters)
     if not variables:
@@ -116,9 +118,15 @@ def name_too_long() -> LimitError:
     )
 
 
-def sides(objectives: Iterable[Objective], constraints: Iterable[Constraint]) -> list[sp.Expr]:
-    """Every expression of a problem: the objectives, then both sides of each constraint."""
-    return [o.expr for o in objectives] + [side for c in constraints for side in (c.left, c.right)]
+def sides(objectives: Sequence[Objective], constraints: Sequence[Constraint]) -> list[sp.Expr]:
+    """Every expression: the objectives, both sides of each constraint, and fuzzy tolerances."""
+    both = [side for c in constraints for side in (c.left, c.right)]
+    return [o.expr for o in objectives] + both + fuzzy_tolerances((*objectives, *constraints))
+
+
+def fuzzy_tolerances(statements: Iterable[Objective | Constraint]) -> list[sp.Expr]:
+    """The tolerances that hold a fuzzy number."""
+    return [s.tolerance for s in statements if s.tolerance and s.tolerance.has(FuzzyNumber)]
 
 
 def cancelled(restrictions: Sequence[Restriction], exprs: Iterable[sp.Expr]) -> list[Restriction]:
@@ -241,7 +249,17 @@ def claim_name(name: str, taken: set[str]) -> str:
 
 
 def check_tolerance(tolerance: sp.Expr) -> sp.Expr:
-    """The tolerance, unless it is negative."""
+    """The tolerance, unless it is negative, or is fuzzy and may be."""
+    if numbers := tolerance.atoms(FuzzyNumber):
+        plain = tolerance.free_symbols == numbers and not any(n.shape.letters for n in numbers)
+        if not plain:
+            raise ProblemError("a tolerance can't hold a letter or a variable; write numbers")
+        box = {n: (range_of(n.support[0], {})[0], range_of(n.support[1], {})[1]) for n in numbers}
+        if range_of(tolerance, box)[0] < 0:
+            raise ProblemError(
+                f"a tolerance is a width, and {formula_text(tolerance):.60} may be negative; write "
+                "a fuzzy number that starts at 0 or above, such as (1, 2, 3)"
+            )
     if tolerance.is_negative:
         raise ProblemError(f"a tolerance is a width; write {-tolerance} instead of {tolerance}")
     return tolerance

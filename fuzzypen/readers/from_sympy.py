@@ -222,6 +222,8 @@ class Converter:
         return None if goal is None else _number(goal), self._tolerance(tolerance)
 
     def _tolerance(self, given: Any) -> sp.Expr | None:
+        if isinstance(given := coefficient(given), sp.Expr) and given.has(FuzzyNumber):
+            return check_tolerance(self.expression(given))
         return None if given is None else check_tolerance(_number(given))
 
     def constraints(self, name: str, item: Any, place: str) -> list[Constraint]:

@@ -127,7 +127,7 @@ def aims_of(relaxed: Relaxation, settings: Settings, budget: Budget) -> Aims:
             goals.append(Goal(best, sp.S.Zero if _order(best, worst) == 0 else worst - best))
         else:
             goal = relaxed.hard[k].reported(objective.goal)
-            goals.append(Goal(goal, objective.tolerance or sp.S.Zero))
+            goals.append(Goal(goal, relaxed.goal_tolerances[k]))
     return rationalised(goals, payoffs, settings)
 
 

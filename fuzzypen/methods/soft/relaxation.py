@@ -1,6 +1,10 @@
-"""Constraints that may be broken by up to their tolerance, at a falling degree of satisfaction."""
+"""Constraints that may be broken by up to their tolerance, at a falling degree of satisfaction.
 
-from collections.abc import Iterator
+Fuzzy coefficients and tolerances take their modal values, or their ranks as in Cadenas and
+Verdegay, "Using fuzzy numbers in linear programming".
+"""
+
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -8,9 +12,14 @@ import sympy as sp
 from fuzzypen.core.sums import lessened
 from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.program import Program, Row
+from fuzzypen.errors import MethodError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.shared.crisp import modal_program
+from fuzzypen.methods.options import Options
+from fuzzypen.methods.shared.crisp import amended, preceded, program_of
+from fuzzypen.methods.shared.ranks import RANK, Ranks
+from fuzzypen.methods.solution import Solution
 from fuzzypen.model.problem import Constraint, Problem
+from fuzzypen.numerics.reals import sign
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,8 @@ class Relaxation:
     problem: Problem
     hard: tuple[Program, ...]
     tolerances: tuple[sp.Expr, ...]
+    goal_tolerances: tuple[sp.Expr, ...]
+    ranks: Ranks | None = None
 
     def rows(self, degree: sp.Expr) -> tuple[Row, ...]:
         """The constraints, each held to this degree. It may be a number or a symbol."""
@@ -32,10 +43,11 @@ class Relaxation:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """A note if fuzzy coefficients were put at their modal values."""
+        """A note if fuzzy numbers were put at their modal values, or at their ranks."""
         if all(number.kind == "L" for number in self.problem.fuzzy_numbers):
             return ()
-        return ("Each fuzzy coefficient takes its modal value; only the tolerances are soft.",)
+        modal = "Each fuzzy number takes its modal value; the option rank puts its rank instead."
+        return (self.ranks.note if self.ranks else modal,)
 
 
 def loosened(row: Row, tolerance: sp.Expr, degree: sp.Expr) -> Row:
@@ -88,23 +100,51 @@ def unused_goal(problem: Problem) -> tuple[str, ...]:
     return () if problem.objective.goal is None else (note,)
 
 
-def relaxation_of(problem: Problem) -> Relaxation:
-    """The problem at its modal values, with a tolerance for each row. An equality has two."""
-    first = modal_program(problem)
-    pairs = list(_soft_rows(problem, first))
+def ranks_of(problem: Problem, options: Options, alpha: sp.Expr | None = None) -> Ranks | None:
+    """The ranks, if the option asks for them. L(a, d) has none: it is a side and its tolerance."""
+    if (by := options.get(RANK)) is not None:
+        return Ranks((n for n in problem.fuzzy_numbers if n.kind != "L"), by, alpha)
+    if alpha is not None:
+        raise OptionError("here alpha is a ranking's parameter; add rank adamo, or leave alpha out")
+    return None
+
+
+def with_ranks(solution: Solution, ranks: Ranks | None) -> Solution:
+    """The solution with the ranks in its details, and at the head of its derivation."""
+    if ranks is None or not ranks.found:
+        return solution
+    return preceded(amended(solution, details=ranks.details), ranks.steps)
+
+
+def relaxation_of(problem: Problem, ranks: Ranks | None = None) -> Relaxation:
+    """The crisp problem, with a tolerance for each row. An equality has two."""
+    values = {n: n.location for n in problem.fuzzy_numbers} | (ranks.values if ranks else {})
+    first = program_of(problem, values)
+    pairs = list(_soft_rows(problem, first, values))
     rows = tuple(row for row, _ in pairs)
     others = (
-        modal_program(replace(problem, objectives=(objective,), constraints=()))
+        program_of(replace(problem, objectives=(objective,), constraints=()), values)
         for objective in problem.objectives[1:]
     )
     hard = tuple(replace(program, rows=rows) for program in (first, *others))
-    return Relaxation(problem, hard, tuple(tolerance for _, tolerance in pairs))
+    widths = tuple(_width(objective.tolerance, values) for objective in problem.objectives)
+    tolerances = tuple(tolerance for _, tolerance in pairs)
+    return Relaxation(problem, hard, tolerances, widths, ranks)
 
 
-def _soft_rows(problem: Problem, program: Program) -> Iterator[tuple[Row, sp.Expr]]:
+def _width(tolerance: sp.Expr | None, values: Mapping[FuzzyNumber, sp.Expr]) -> sp.Expr:
+    width = sp.S(tolerance or 0).xreplace(values)
+    if not width.is_real or sign(width) == -1:
+        raise MethodError(f"the tolerance {tolerance} comes to {width}; choose another rank")
+    return width
+
+
+def _soft_rows(
+    problem: Problem, program: Program, values: Mapping[FuzzyNumber, sp.Expr]
+) -> Iterator[tuple[Row, sp.Expr]]:
     taken = {row.name for row in program.rows}
     for constraint, row in zip(problem.constraints, program.rows, strict=True):
-        tolerance = sp.S.Zero if constraint.tolerance is None else constraint.tolerance
+        tolerance = _width(constraint.tolerance, values)
         if (resource := _resource(constraint)) is not None:
             tolerance += resource.points[1]
         if not row.equality or tolerance == 0:

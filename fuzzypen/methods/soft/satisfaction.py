@@ -3,6 +3,7 @@
 import functools
 from abc import abstractmethod
 from dataclasses import replace
+from typing import ClassVar
 
 import sympy as sp
 
@@ -11,11 +12,14 @@ from fuzzypen.engine.outcome import Candidate, Optimum, Outcome, weakest
 from fuzzypen.engine.program import Point, Settings
 from fuzzypen.engine.proofs import Argument, Violation
 from fuzzypen.engine.rounding import with_rounding
+from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.method import Method
+from fuzzypen.methods.options import Option
 from fuzzypen.methods.shared.crisp import amended, by_variable, modal_point, solution_of
+from fuzzypen.methods.shared.ranks import RANK, Ranks
 from fuzzypen.methods.soft.decision import Decision, highest, solved
 from fuzzypen.methods.soft.goals import Aims, value_at
-from fuzzypen.methods.soft.relaxation import Relaxation, relaxation_of
+from fuzzypen.methods.soft.relaxation import Relaxation, ranks_of, relaxation_of, with_ranks
 from fuzzypen.methods.soft.steps import steps
 from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Solution
 from fuzzypen.numerics.comparisons import is_near
@@ -29,14 +33,19 @@ _ROUNDED = "The bounds of the goal have no short exact form, so the answer is nu
 class SatisfactionMethod(Method):
     """A method that sets goals, and meets them and the soft constraints to the highest degree λ."""
 
+    declared: ClassVar[tuple[Option, ...]] = (RANK, ALPHA)
+    ranks: Ranks | None = None
     takes_integers = True
+
+    def prepare(self) -> None:
+        self.ranks = ranks_of(self.problem, self.options, self.options.get(ALPHA))
 
     @abstractmethod
     def aims(self, relaxed: Relaxation, budget: Budget) -> Aims:
         """The method's own way of setting the goals."""
 
     def _decision(self, share: float) -> Decision:
-        relaxed = relaxation_of(self.problem)
+        relaxed = relaxation_of(self.problem, self.ranks)
         return Decision(relaxed, self.aims(relaxed, self.budget.share(share)))
 
     def solve(self) -> Solution:
@@ -118,7 +127,7 @@ def _without_bounds(decision: Decision, settings: Settings) -> Solution:
     solution = solution_of(
         problem, outcome, proof=found.argued(reason).proof, notes=notes, _explain=None
     )
-    return replace(solution, x=by_variable(problem, {}), objective=None)
+    return with_ranks(replace(solution, x=by_variable(problem, {}), objective=None), relaxed.ranks)
 
 
 def _solution(decision: Decision, best: Optimum, outcome: Outcome, settings: Settings) -> Solution:
@@ -155,6 +164,7 @@ def _solution(decision: Decision, best: Optimum, outcome: Outcome, settings: Set
         details={"goals": goals},
         _explain=functools.partial(steps, decision, outcome),
     )
+    solution = with_ranks(solution, relaxed.ranks)
     if best.x is None:
         return solution
     objectives = values(best.x)

@@ -308,4 +308,5 @@ class _StatementReader:
         if clause is None:
             return None
         with self.source.at(first_token(clause.children[1])):
-            return check_tolerance(self.builder.constant(clause.children[1], "a tolerance"))
+            width = self.builder.constant(clause.children[1], "a tolerance", crisp=False)
+            return check_tolerance(width)
