@@ -129,7 +129,9 @@ def _parser(options: dict[str, Sequence[Option]]) -> _Parser:
         for title, listed in options.items():
             add = command.add_argument_group(title).add_argument
             for option in listed:
-                add(_flag(option.name), metavar=option.placeholder, help=option.meaning)
+                switch: dict[str, Any] = {"action": "store_const", "const": True}
+                kind = {"metavar": option.placeholder} if option.placeholder else switch
+                add(_flag(option.name), help=option.meaning, **kind)
     return parser
 
 

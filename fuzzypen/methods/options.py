@@ -14,7 +14,8 @@ class Option:
     """An option that a method declares. It becomes a keyword of `solve` and a flag of the command.
 
     `read` takes the name and the value as the user gave it, and returns the value checked and made
-    exact, or raises `OptionError`. `arguments.py` has readers for numbers.
+    exact, or raises `OptionError`. `arguments.py` has readers for numbers. With no
+    `placeholder` the flag takes no value, and gives True.
     """
 
     name: str

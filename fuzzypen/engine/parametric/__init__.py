@@ -6,6 +6,7 @@ Methods use these names, and none of the modules behind them.
 from fuzzypen.engine.parametric.bound_tightening import is_convex, tightened_bounds
 from fuzzypen.engine.parametric.critical_regions import CriticalRegion, regions_of
 from fuzzypen.engine.parametric.decision_rules import BoundProver
+from fuzzypen.engine.parametric.dual_vertices import TightSet, tight_sets
 from fuzzypen.engine.parametric.extremes import exceeds, extreme_curve, held_until, turning_points
 from fuzzypen.engine.parametric.kkt_formulas import smooth_regions
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
@@ -22,6 +23,7 @@ __all__ = [
     "INFINITE",
     "BoundProver",
     "CriticalRegion",
+    "TightSet",
     "ValueFunction",
     "ValuePiece",
     "as_parametric_qp",
@@ -36,6 +38,7 @@ __all__ = [
     "regions_of",
     "smooth_regions",
     "solve_parametric",
+    "tight_sets",
     "tightened_bounds",
     "turning_points",
 ]

@@ -27,7 +27,7 @@ def visit_faces(qp: QuadraticProgram, visit: Callable[[list[int]], bool], budget
     as soon as the pace shows that the budget won't suffice.
     """
     count = len(qp.a)
-    masks = {mask for _, mask in _generators(qp, budget)}
+    masks = {mask for _, mask in generators(qp, budget)}
     at_infinity = 1 << count
     waiting = sorted(mask for mask in masks if not mask & at_infinity)
     seen = set(waiting)
@@ -52,7 +52,7 @@ def _stop_if_hopeless(start: float, done: int, total: int, budget: Budget) -> No
         raise OutOfTime
 
 
-def _generators(qp: QuadraticProgram, budget: Budget) -> list[_Generator]:
+def generators(qp: QuadraticProgram, budget: Budget) -> list[_Generator]:
     """The extreme rays of the cone a·x ≤ b·t, t ≥ 0, leaving aside the lines that it holds."""
     size, count = qp.size, len(qp.a)
     normals = [[*row, -b] for row, b in zip(qp.a, qp.b, strict=True)]

@@ -17,17 +17,21 @@ from fuzzypen.engine.outcome import Optimum, Status, weakest
 from fuzzypen.engine.parametric import exceeds
 from fuzzypen.engine.program import Settings
 from fuzzypen.engine.proofs import Argument
+from fuzzypen.errors import OptionError
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.by_level import pieces
 from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, in_turn
+from fuzzypen.methods.extension import feasible_data
 from fuzzypen.methods.extension.monotonicity import Family, family_of
 from fuzzypen.methods.extension.regions import end_at_level, end_regions
 from fuzzypen.methods.extension.steps import CASES, steps
 from fuzzypen.methods.method import Method
+from fuzzypen.methods.options import Option
 from fuzzypen.methods.registry import register
 from fuzzypen.methods.shared import applicability
 from fuzzypen.methods.shared.crisp import modal_program, noted, program_of, solution_of
 from fuzzypen.methods.solution import Claim, Level, Solution
+from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import is_well_below
 from fuzzypen.runtime.budget import Budget
@@ -35,11 +39,20 @@ from fuzzypen.runtime.budget import Budget
 _MODAL = "With every coefficient at its modal value"
 
 
+def _switch(name: str, given: object) -> bool:
+    if not isinstance(given, bool):
+        raise OptionError(f"over-feasible is True or False, not {given!r:.40}")
+    return given
+
+
+OVER_FEASIBLE = Option("over_feasible", "", "take the worst case over feasible data only", _switch)
+
+
 @register
 class Extension(Method):
     """The result is in `cuts` and `pieces`; the point and its path are those of the modal data."""
 
-    name, declared = "extension", (ALPHA,)
+    name, declared = "extension", (ALPHA, OVER_FEASIBLE)
     is_slow = has_true_range = True
     why_inapplicable = staticmethod(applicability.hard_and_two_sided)
 
@@ -47,34 +60,36 @@ class Extension(Method):
         problem, settings, budget = self.problem, self.settings, self.budget
         only = self.options.get(ALPHA)
         modal = engine.solve(modal_program(problem), settings, budget.share(0.3))
+        feasible = self.options.get(OVER_FEASIBLE, False)
         levels = GRID if only is None else (only,)
         family = budget.attempt(family_of, program_of(problem, {}), problem.fuzzy_numbers, budget)
+        if family is not None and feasible and (why := feasible_data.why_unfit(family)):
+            raise OptionError(f"over-feasible needs {why}; change that, or leave the option out")
         sides = [Minima(dict.fromkeys(levels, NOT_FOUND))] * 2
-        if family is not None:
-            sides = _on_levels(family, levels, settings, budget.share(0.7 if levels[1:] else 0.95))
-            for worst in (False, True) if levels[1:] else ():
-                budget.doing(f"solving the {CASES[worst]} case for every α")
-                share, at_zero = budget.share(0.9 if worst else 0.45), sides[worst].ends[GRID[0]]
-                regions = end_regions(family, worst, at_zero, settings, share)
-                sides[worst] = _nested(sides[worst].with_regions(regions), worst)
-        sides = _consistent(*sides)
+        if family is not None and feasible:
+            best = _sides(family, levels, (False,), settings, budget.share(0.4))[0]
+            sides = [best, feasible_data.worst_case(family, levels, settings, budget.share(0.9))]
+        elif family is not None:
+            sides = _consistent(*_sides(family, levels, (False, True), settings, budget))
         lower, upper = sides[::-1] if modal.program.maximised else sides
         status, reason = _verdict(modal.optimum, sides)
         proof = Argument(reason, lower.gaps + upper.gaps, premise=modal.optimum.proof)
         return noted(
             solution_of(problem, modal, status=status, proof=proof),
-            *_notes(problem, *sides),
+            *_notes(problem, family, feasible, *sides),
             cuts=tuple(_cut(problem, level, *sides) for level in levels),
             pieces={
                 "lower": pieces.pieces_of(problem, lower),
                 "upper": pieces.pieces_of(problem, upper),
             },
-            _explain=partial(steps, problem, family, sides, only, modal),
+            _explain=partial(steps, problem, family, sides, only, modal, feasible),
         )
 
     def in_letters(self) -> Solution:
         from fuzzypen.methods.extension.in_letters import in_letters
 
+        if self.options.get(OVER_FEASIBLE):
+            require_values(self.problem, "the option over-feasible")
         return in_letters(self.problem, self.options.get(ALPHA), self.settings, self.budget)
 
     def check(self, claim: Claim) -> Solution:
@@ -82,15 +97,28 @@ class Extension(Method):
         return noted(self.checked(modal_program(self.problem), claim), note)
 
 
-def _on_levels(
-    family: Family, levels: Sequence[sp.Expr], settings: Settings, budget: Budget
+def _sides(
+    family: Family,
+    levels: Sequence[sp.Expr],
+    cases: Sequence[bool],
+    settings: Settings,
+    budget: Budget,
 ) -> list[Minima]:
+    """The best case for False and the worst for True: at the levels, and then as formulas."""
     budget.doing("solving the best and the worst case at each level")
     # The widest cut and the narrowest say the most, should time run out.
     order = sorted(levels, key=lambda level: sp.denom(level))
-    tasks = [partial(end_at_level, family, a, w, settings) for a in order for w in (False, True)]
-    ends = in_turn(tasks, budget)
-    return [Minima(dict(zip(order, ends[worst::2], strict=True))) for worst in (False, True)]
+    tasks = [partial(end_at_level, family, a, w, settings) for a in order for w in cases]
+    ends, sides = in_turn(tasks, budget.share(0.7 if levels[1:] else 0.95)), []
+    for k, worst in enumerate(cases):
+        side = Minima(dict(zip(order, ends[k :: len(cases)], strict=True)))
+        if levels[1:]:
+            budget.doing(f"solving the {CASES[worst]} case for every α")
+            share = budget.share(0.9 / (len(cases) - k))
+            regions = end_regions(family, worst, side.ends[GRID[0]], settings, share)
+            side = _nested(side.with_regions(regions), worst)
+        sides.append(side)
+    return sides
 
 
 def _nested(side: Minima, worst: bool) -> Minima:
@@ -162,7 +190,9 @@ def _verdict(modal: Optimum, sides: Sequence[Minima]) -> tuple[Status, str]:
     )
 
 
-def _notes(problem: Problem, best: Minima, worst: Minima) -> Iterator[str]:
+def _notes(
+    problem: Problem, family: Family | None, feasible: bool, best: Minima, worst: Minima
+) -> Iterator[str]:
     names = ("upper", "lower") if problem.objective.sense == "maximize" else ("lower", "upper")
     yield (
         "The point and its objective are those of the modal coefficients. The optimisers of the "
@@ -173,15 +203,21 @@ def _notes(problem: Problem, best: Minima, worst: Minima) -> Iterator[str]:
             "At α = 0 a coefficient's cut is unbounded. The ends there are the infimum and the "
             "supremum of the optimal value, which no coefficients need attain."
         )
+    if feasible:
+        yield f"The {names[1]} end is over only those coefficients that leave the program feasible."
     for side, value, words in (
         (best, sp.oo, "no coefficients in the cuts make the program feasible, so the cut is empty"),
         (worst, sp.oo, f"some coefficients make the program infeasible, so the {names[1]} end is "
                        "infinite"),
         (best, -sp.oo, "some coefficients make the program unbounded, or its optimum pass "
                        f"any bound, so the {names[0]} end is infinite"),
-        (worst, -sp.oo, "all coefficients in the cuts make the program unbounded"),
+        (worst, -sp.oo, f"all {'feasible ' * feasible}coefficients in the cuts make the program "
+                        "unbounded"),
     ):  # fmt: skip
-        if levels := pieces.where(side, value):
+        infeasible = side is worst and value == sp.oo
+        if (levels := pieces.where(side, value)) and not (feasible and infeasible):
+            if infeasible and family and not feasible_data.why_unfit(family):
+                words += "; the option over-feasible leaves those out"
             yield f"For {levels}, {words}."
     for name, side in zip(names, (best, worst), strict=True):
         if estimated := [level for level, end in side.ends.items() if end.inner]:

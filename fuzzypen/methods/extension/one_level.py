@@ -46,7 +46,7 @@ def end_at(
     guess = searched(family, level, worst, settings, budget)
     if worst or guess.status == "global" or found is None or found.value is None:
         return guess
-    return replace(_extreme([guess, found], worst), status="unknown", inner=True)
+    return replace(extreme([guess, found], worst), status="unknown", inner=True)
 
 
 def _proved(reduced: EndPrograms, settings: Settings, budget: Budget) -> LevelMinimum | None:
@@ -56,14 +56,14 @@ def _proved(reduced: EndPrograms, settings: Settings, budget: Budget) -> LevelMi
     if programs is None and reduced.worst:
         return _by_duality(reduced, settings, budget)
     programs = programs or tuple(lifted(program, reduced.open) for program in reduced.programs)
-    return _extreme(_minima(programs, settings, budget), reduced.worst)
+    return extreme(_minima(programs, settings, budget), reduced.worst)
 
 
 def _minima(programs: Sequence[Program], settings: Settings, budget: Budget) -> list[LevelMinimum]:
     return in_turn([partial(minimum, program, settings) for program in programs], budget)
 
 
-def _extreme(ends: Iterable[LevelMinimum], worst: bool) -> LevelMinimum:
+def extreme(ends: Iterable[LevelMinimum], worst: bool) -> LevelMinimum:
     """The least of these minima, or the greatest if `worst`, with the weakest of their verdicts.
 
     A proved infinity on that side is the answer, whatever became of the other programs.
@@ -87,7 +87,7 @@ def _along_cut(reduced: EndPrograms, budget: Budget) -> LevelMinimum | None:
     profile = all_levels.with_value(reduced, low + (high - low) * alpha, budget)
     if not profile:
         return None
-    return _extreme((LevelMinimum(value) for _, value in critical_values(profile)), reduced.worst)
+    return extreme((LevelMinimum(value) for _, value in critical_values(profile)), reduced.worst)
 
 
 def _by_duality(reduced: EndPrograms, settings: Settings, budget: Budget) -> LevelMinimum | None:
@@ -105,12 +105,12 @@ def _by_duality(reduced: EndPrograms, settings: Settings, budget: Budget) -> Lev
     flat = [replace(program, objective=sp.S.Zero) for program in reduced.programs]
     cornered = all_levels.crisp_programs(replace(reduced, programs=tuple(flat)), budget)
     feasibility = (
-        _extreme(_minima(cornered or (), settings, budget), worst=True) if cornered else None
+        extreme(_minima(cornered or (), settings, budget), worst=True) if cornered else None
     )
     if feasibility is None or feasibility.value != 0 or feasibility.status != "global":
         return feasibility if feasibility and feasibility.value == sp.oo else None
     duals = _minima([_dual(program, cuts) for program in reduced.programs], settings, budget)
-    least = _extreme(duals, worst=False)
+    least = extreme(duals, worst=False)
     return None if least.value is None else LevelMinimum(-least.value, least.status)
 
 

@@ -17,6 +17,12 @@ CASES = ("best", "worst")
 
 _SHOWN_NUMBERS, _SHOWN_PROGRAMS = 24, 3
 _ENDS = {1: "best at its left end", -1: "best at its right end", 0: "not shown to be monotone"}
+_FEASIBLE = (
+    "The worst case leaves out the coefficients that make the program infeasible (Liu and Kao). "
+    "The costs take their worst ends, and the right sides vary within their cuts. A feasible "
+    "point is optimal if the rows with a multiplier at a vertex of the dual are tight. So for each "
+    "vertex those rows become equalities, and the objective is pushed the wrong way."
+)
 
 
 def steps(
@@ -25,12 +31,14 @@ def steps(
     sides: Sequence[Minima],
     level: sp.Expr | None,
     modal: Outcome,
+    feasible: bool,
 ) -> tuple[Step, ...]:
     """The coefficients' cuts, the best and the worst case, and then the modal program's steps."""
     found = []
     if family is not None and family.roles:
         found.append(_cuts(family, alpha if level is None else level))
         for worst, side in enumerate(sides):
+            found += [Step("The feasible coefficients", _FEASIBLE)] * (worst and feasible)
             found += _case(problem, side, bool(worst))
     text = "Each coefficient takes its modal value. The remaining steps are for this program."
     return *found, statement(modal.program, "The modal program", text), *explain(modal)
