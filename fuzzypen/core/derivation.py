@@ -45,12 +45,18 @@ class Partial(sp.Expr):
     is_commutative = True
 
 
+class Said(sp.Expr):
+    """`Said(Str(words))` is words in place of a formula; a second argument goes before them."""
+
+    is_commutative = True
+
+
 @dataclass(frozen=True)
 class Line:
     """One displayed line: `left relation right`, then a remark such as 'for μ > 5/7'.
 
     "->" is a limit and "~" is approximate equality. `left` may be a word, such as 'minimize'.
-    A line that `vanishes` ends in = 0.
+    A line that `vanishes` ends in = 0. A `Piecewise` on the right is set as a brace.
     """
 
     left: sp.Expr | str

@@ -59,9 +59,9 @@ def plot(
 ) -> Any:
     """Draw a solution, a comparison, a problem's coefficients, or one or several fuzzy numbers.
 
-    `kind` is "path", "convergence", "membership" or "cuts"; without it, each kind that suits gets
-    a panel. `output` names a PNG, SVG or PDF file, and `ax` is matplotlib axes of your own to draw
-    on. `letters` is as in the exports. The matplotlib figure is returned.
+    `kind` is "path", "convergence", "membership", "cuts" or "cases"; without it, each kind that
+    suits gets a panel. `output` names a PNG, SVG or PDF file, and `ax` is matplotlib axes of your
+    own to draw on. `letters` is as in the exports. The matplotlib figure is returned.
     """
     return renderer.plot(thing, kind, output, ax, letters)
 

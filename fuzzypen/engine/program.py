@@ -152,12 +152,12 @@ class Program:
         return replace(self, objective=objective, maximised=False, label=Program.label)
 
     def fresh_symbol(self, name: str) -> sp.Symbol:
-        """A symbol of this name, primed until no variable has it."""
+        """A symbol of this name, primed until no variable or letter has it."""
         return sp.Symbol(fresh(name, self._names))
 
     @functools.cached_property
     def _names(self) -> set[str]:
-        return {x.name for x in self.variables}
+        return {x.name for x in (*self.variables, *self.parameters)}
 
 
 @dataclass(frozen=True)

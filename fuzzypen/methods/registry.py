@@ -19,7 +19,7 @@ from fuzzypen.methods.shared import integers
 from fuzzypen.methods.shared.applicability import nonlinearity
 from fuzzypen.methods.shared.fuzzy_results import with_least_height
 from fuzzypen.methods.shared.strict import strict_notes
-from fuzzypen.methods.solution import Claim, Solution
+from fuzzypen.methods.solution import NO_TABLE_IN_LETTERS, Claim, Solution
 from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
@@ -142,7 +142,9 @@ def _in_letters(at_work: Method) -> Solution:
     options = at_work.options
     if options.settings.force_all or options.own.get("algorithm", "exact") != "exact":
         require_values(at_work.problem, "the option active or algorithm")
-    return summed_up(at_work.in_letters())
+    solution = summed_up(at_work.in_letters())
+    unused = bool(options.given & {"mu_start", "growth", "tolerance", "steps"})
+    return replace(solution, notes=(NO_TABLE_IN_LETTERS,) * unused + solution.notes)
 
 
 def _refuse_large_nonlinear(problem: Problem) -> None:

@@ -23,6 +23,11 @@ V = TypeVar("V")
 Claim = Mapping[sp.Symbol, sp.Expr]
 """An exact or fuzzy number for every variable of the problem."""
 
+NO_TABLE_IN_LETTERS = (
+    "A problem with letters has no iteration table, so a table's options have nothing to act on. "
+    "Give the letters values with --set, or with subs in Python."
+)
+
 
 class ByVariable(display.Numbers[sp.Symbol, V]):
     """A dict from the problem's symbols, which also answers to their names."""
@@ -95,7 +100,7 @@ class Piece(display.Record):
 
 
 @dataclass(frozen=True, repr=False)
-class Case(display.Record):
+class Case(display.Shown):
     """The answer for the values of the letters at which `when` holds, as formulas in them.
 
     The fields mean what a `Solution`'s do. `path`, `polynomial` and `series` hold for large μ, away
@@ -113,6 +118,10 @@ class Case(display.Record):
     series: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
     fuzzy_x: ByVariable[FuzzyNumber] = field(default_factory=ByVariable)
     fuzzy_objective: FuzzyNumber | None = None
+
+
+class Cases(display.Shown, tuple[Case, ...]):
+    """A tuple of cases that prints and exports as one document."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,6 +169,7 @@ class Solution(display.Tabulated):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "series", Truncated(self.series))
+        object.__setattr__(self, "cases", Cases(self.cases) if self.cases else ())
         for name in ("multipliers", "details"):
             object.__setattr__(self, name, display.Numbers(getattr(self, name)))
 
@@ -208,7 +218,9 @@ class Solution(display.Tabulated):
         return self._table(self._schedule, self._spare_seconds)
 
     def _table(self, schedule: Schedule, seconds: float) -> Table:
-        table = Table("Iterations", (), ())
+        table = Table(
+            "Iterations", (), (), caption=NO_TABLE_IN_LETTERS * bool(self.problem.letters)
+        )
         with noting_losses() as losses:
             if self._tabulate is not None:
                 table = self._tabulate(schedule, Budget(seconds))

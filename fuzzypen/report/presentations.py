@@ -9,9 +9,9 @@ from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
 from fuzzypen.analysis.sweep import Sweep
 from fuzzypen.core.derivation import Derivation, Step, Table
-from fuzzypen.methods.solution import ByVariable
+from fuzzypen.methods.solution import ByVariable, Case, Cases
 from fuzzypen.model.problem import Problem
-from fuzzypen.report.document import contents, overviews
+from fuzzypen.report.document import cases, contents, overviews
 from fuzzypen.report.document.blocks import Block, Document
 from fuzzypen.report.document.mappings import by_variable
 from fuzzypen.report.document.working import Working
@@ -54,6 +54,8 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
         return Presentation(contents.table_blocks, _rows, lambda table: table, thing.digits, losses)
     if isinstance(thing, Problem | Step | Derivation | ByVariable):
         return Presentation(_part)
+    if isinstance(thing, Case | Cases):
+        return Presentation(_cases)
     if isinstance(thing, Audit):
         return Presentation(
             partial(overviews.audit_blocks, outline=outline),
@@ -90,6 +92,12 @@ def _rows(table: Table) -> list[json.Object]:
     if table.cut_short:
         rows[-1:] = [(rows[-1] if rows else {}) | {"cut_short": table.cut_short}]
     return rows
+
+
+def _cases(thing: Case | Cases, style: Style) -> list[Block]:
+    page = Document(style)
+    cases.listing(page, [thing] if isinstance(thing, Case) else thing, "objective")
+    return page.blocks
 
 
 def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) -> list[Block]:

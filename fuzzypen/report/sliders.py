@@ -34,6 +34,8 @@ View = tuple[object, list[Panel]]
 
 def sliders(solution: Solution) -> Any:
     """A widget with a slider for μ if there is a path, and one for α if there are cuts."""
+    if solution.problem.letters:
+        raise OptionError("sliders need values for the letters; write solution.subs(…).sliders()")
     widgets = required("ipywidgets", "A slider")
     parts = []
     iterates = iterates_of(solution, Budget(_SECONDS))

@@ -11,7 +11,7 @@ from fuzzypen.errors import OptionError
 from fuzzypen.report.reciprocal import sentence_in
 
 THEORY = ("mu", "alpha", "beta")
-PLOTS = ("path", "convergence", "membership", "cuts")
+PLOTS = ("path", "convergence", "membership", "cuts", "cases")
 PICTURES = ("png", "svg", "pdf")
 
 

@@ -1,6 +1,6 @@
 """The derivation: the augmented Lagrangian, its gradient, x(μ, λ), the update and its limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
@@ -14,6 +14,20 @@ from fuzzypen.engine.table import row_symbol
 from fuzzypen.numerics.wording import listed, number_text
 
 
+def augmented_lagrangian(outcome: Outcome, symbols: Sequence[sp.Symbol], small: bool) -> Step:
+    """The function that is minimised, with these symbols for the multipliers."""
+    program, penalty = outcome.program, outcome.penalty
+    assert isinstance(penalty, AugmentedLagrangian)
+    rows = [(r, row_symbol(program, i), symbols[i]) for i, r in enumerate(program.rows)]
+    function = program.fresh_symbol("P")
+    text = f"Each constraint is written as g ≤ 0 or g = 0, and {penalty.description}."
+    terms = (unevaluated(penalty.term(u, r.equality, r.weight), g) for r, g, u in rows)
+    lines = [Line(g, "=", r.expr, "" if g.name == r.name else r.name) for r, g, _ in rows]
+    lines.append(Line(program.reported(function), "=", program.objective + sp.Add(*terms)))
+    text += " Maximising f is minimising −f." * program.maximised
+    return Step("The augmented Lagrangian", text, tuple(lines) if small else ())
+
+
 def steps(outcome: Outcome, update: MultiplierUpdate, small: bool) -> Iterator[Step]:
     """Formulas are left out unless the program is `small`."""
     program, penalty, trajectory = outcome.program, outcome.penalty, outcome.trajectory
@@ -25,12 +39,7 @@ def steps(outcome: Outcome, update: MultiplierUpdate, small: bool) -> Iterator[S
     def step(title: str, text: str, lines: list[Line]) -> Step:
         return Step(title, text, tuple(lines) if small else ())
 
-    text = f"Each constraint is written as g ≤ 0 or g = 0, and {penalty.description}."
-    terms = (unevaluated(penalty.term(u, r.equality, r.weight), g) for r, g, u in rows)
-    lines = [Line(g, "=", r.expr, "" if g.name == r.name else r.name) for r, g, _ in rows]
-    lines.append(Line(program.reported(function), "=", program.objective + sp.Add(*terms)))
-    text += " Maximising f is minimising −f." * program.maximised
-    yield step("The augmented Lagrangian", text, lines)
+    yield augmented_lagrangian(outcome, update.symbols, small)
     if trajectory.tracer is None:
         return
 

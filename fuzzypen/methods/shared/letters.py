@@ -14,6 +14,7 @@ from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.proofs import Argument
 from fuzzypen.fuzzy.number import FuzzyNumber, least_height
 from fuzzypen.fuzzy.shapes import Trapezoid, Triangle
+from fuzzypen.methods.shared.braces import braces, closed
 from fuzzypen.methods.shared.crisp import by_variable
 from fuzzypen.methods.solution import ByVariable, Case, Solution
 from fuzzypen.model.problem import Problem
@@ -146,6 +147,8 @@ def summed_up(solution: Solution) -> Solution:
             reason = f"The {len(cases)} cases cover all that is given, and each is proved."
     if weakest([status, solution.status]) != status:
         status, reason = solution.status, solution.reason
+    if solution._explain and (lines := braces(cases, problem.objective.name)):
+        solution = replace(solution, _explain=partial(closed, solution._explain, lines))
     only = cases[0] if len(cases) == 1 else Case(sp.true, status, reason)
     return replace(
         solution,

@@ -47,11 +47,15 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Formula:
-    """One displayed line, with words before and after it."""
+    """One displayed line, with words before and after it.
+
+    `cases` are the values and conditions of a brace that follows `math`.
+    """
 
     math: Node
     label: str = ""
     remark: str = ""
+    cases: tuple[tuple[Node, Node], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -145,7 +149,9 @@ class Document:
         right = sp.S(line.right)
         if line.relation == "~" and self.style.values is None:
             right = self._readable(right)
-        label, items = "", [self.math(right)]
+        cases = self.math.cases(right) if isinstance(right, sp.Piecewise) else ()
+        cases = cases if line.relation and not (line.vanishes or line.remark) else ()
+        label, items = "", [] if cases else [self.math(right)]
         if line.relation:
             relation = "~" if line.relation == "=" and self.math.rounded else line.relation
             items.insert(0, n.Sign(RELATIONS.get(relation, relation)))
@@ -158,7 +164,7 @@ class Document:
             items.insert(0, (self.math.equated if equation else self.math)(sp.S(line.left)))
         if line.vanishes:
             return Formula(n.row(*items, n.Sign("="), n.Number("0")), label)
-        return Formula(n.row(*items), label, self.worded(line.remark))
+        return Formula(n.row(*items), label, self.worded(line.remark), cases)
 
     def _readable(self, series: sp.Expr) -> sp.Expr:
         """The series with decimals for those of its irrational coefficients that are long.

@@ -10,10 +10,12 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column, CutShort, Line, Relation, Step, Table
 from fuzzypen.core.symbols import SPELLED, alpha, mu
+from fuzzypen.methods.shared.braces import MOST_BRACED, braces
 from fuzzypen.methods.solution import Alternative, Piece, Solution
 from fuzzypen.model.integers import as_declared
 from fuzzypen.model.problem import Constraint, Problem, ReadingWarning
 from fuzzypen.numerics.wording import number_text
+from fuzzypen.report.document import cases
 from fuzzypen.report.document.blocks import Block, Document, Formula
 from fuzzypen.report.document.families import two_way_tables
 from fuzzypen.report.document.working import Working
@@ -136,6 +138,9 @@ def verdict(page: Document, solution: Solution, lead: str = "Verdict") -> None:
 
 def answer(page: Document, solution: Solution) -> None:
     """The point, its objective and the verdict, then whatever else the method found."""
+    if solution.cases:
+        cases.answer(page, solution)
+        return
     if page.math.abridge:
         verdict(page, solution)
     _show_point(page, solution.problem, Alternative(solution.x, solution.objective), solution)
@@ -239,7 +244,9 @@ def solution_blocks(working: Working, style: Style) -> list[Block]:
         restate(page, solution.problem)
     if working.steps:
         page.heading("Derivation")
-        derive(page, working.steps)
+        # The closing braces would stand just above the answer's.
+        twice = working.answer_last and braces(solution.cases, solution.problem.objective.name)
+        derive(page, working.steps[:-1] if twice else working.steps)
     if working.answer_last:
         _answer_section(page, working)
     table = working.table
@@ -253,7 +260,7 @@ def _answer_section(page: Document, working: Working) -> None:
     solution = working.solution
     page.heading(f"Answer (method {solution.method})")
     answer(page, solution)
-    if working.brief and not page.math.abridge:
+    if working.brief and not page.math.abridge and len(solution.cases) <= MOST_BRACED:
         _formulas(page, solution)
     for note in dict.fromkeys((*solution.notes, *_plain_notes(solution.problem))):
         restated = working.restated and note in solution.problem.notes
@@ -287,8 +294,10 @@ def derive(page: Document, steps: tuple[Step, ...]) -> None:
 
 
 def main_table(working: Working) -> Table:
-    """What CSV holds: the cuts, or else the iterations, or else the answer in one row."""
+    """What CSV holds: the cases, the cuts, the iterations, or else the answer in one row."""
     solution = working.solution
+    if solution.cases:
+        return cases.table(solution)
     if solution.cuts:
         return cuts_table(solution)
     if working.table.rows:

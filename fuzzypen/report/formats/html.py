@@ -76,7 +76,15 @@ def _block(block: Block) -> str:
 def _formula(formula: Formula, labelled: bool) -> str:
     label = f"<td>{_text(formula.label)}</td>" if labelled else ""
     remark = f' <span class="remark">{_text(formula.remark)}</span>' if formula.remark else ""
-    return f"<tr>{label}<td>{_math(formula.math)}{remark}</td></tr>"
+    return f"<tr>{label}<td>{_brace(formula) or _math(formula.math)}{remark}</td></tr>"
+
+
+def _brace(formula: Formula) -> str:
+    cell = '<mtd columnalign="left" style="text-align: left; justify-items: start">{}</mtd>'
+    cells = ("".join(cell.format(_element(part)) for part in row) for row in formula.cases)
+    rows = "".join(f"<mtr>{row}</mtr>" for row in cells)
+    brace = f'<mrow><mo>{{</mo><mtable displaystyle="true">{rows}</mtable></mrow>'
+    return rows and f'<math displaystyle="true">{_element(formula.math)}{brace}</math>'
 
 
 def _grid(grid: Grid) -> str:
@@ -127,6 +135,8 @@ def _element(node: Node) -> str:
             return f"<mfrac>{_element(top)}{_element(bottom)}</mfrac>"
         case n.Power(base, exponent):
             return f"<msup>{_element(base)}{_element(exponent)}</msup>"
+        case n.Radical(body, 3):
+            return f"<mroot>{_element(body)}<mn>3</mn></mroot>"
         case n.Radical(body):
             return f"<msqrt>{_element(body)}</msqrt>"
         case n.Fence(body, (brackets)):

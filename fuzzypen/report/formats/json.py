@@ -11,7 +11,7 @@ from fuzzypen.core.derivation import Cut, Group, Table
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.proofs import Proof
 from fuzzypen.fuzzy.number import FuzzyNumber, straight
-from fuzzypen.methods.solution import Alternative, Piece, Solution
+from fuzzypen.methods.solution import Alternative, Case, Piece, Solution
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.formats.sympy_strings import SympyWriter
 from fuzzypen.report.math.numerals import as_float, isolating_interval
@@ -37,14 +37,14 @@ def number(
         value, fuzzy = None, value
     if value is None and fuzzy is not None:
         value = fuzzy.location
-    if value is None or not is_real_number(value):
+    if value is None or not (is_real_number(value) or value.free_symbols):
         return None
-    found: Object = {
-        "exact": None if value.has(sp.Float) else source(value),
-        "value": as_float(value),
-    }
+    found: Object = {"exact": source(value), "value": None}
+    if is_real_number(value):
+        found = {"exact": None if value.has(sp.Float) else source(value), "value": as_float(value)}
     if fuzzy is not None and fuzzy.has_corners:
-        found["fuzzy"] = corners(fuzzy)
+        numeric = all(map(is_real_number, fuzzy.corners))
+        found["fuzzy"] = corners(fuzzy) if numeric else _corner_formulas(fuzzy, source)
     elif fuzzy is not None:
         found["cut"] = list(map(source, fuzzy.cut()))
     if fuzzy is not None and fuzzy.height != 1:
@@ -60,13 +60,21 @@ def corners(fuzzy: FuzzyNumber) -> list[float | None]:
     return list(map(as_float, straight(fuzzy.shape, "a list of corners").vertices))
 
 
+def _corner_formulas(fuzzy: FuzzyNumber | None, source: SympyWriter) -> list[str | None] | None:
+    if fuzzy is None:
+        return None
+    return list(map(source, straight(fuzzy.shape, "a list of corners").vertices))
+
+
 def solution_data(working: Working) -> Object:
     """The JSON object of a solution."""
     solution, problem = working.solution, working.solution.problem
-    source = SympyWriter(problem.variables)
+    source = SympyWriter(problem.variables + problem.letters)
+    letters = {letter.name for letter in problem.letters}
     renamed = {old.name: new for old, new in source.names.items() if old.name != new}
     renamings = [
-        f"The problem has a variable named {old}, so the formulas write {new} for the method's."
+        f"The problem has a {'letter' if old in letters else 'variable'} named {old}, so the "
+        f"formulas write {new} for the method's."
         for old, new in renamed.items()
     ]
     notes = [*problem.notes, *solution.notes, *renamings, *working.cut_short]
@@ -101,6 +109,7 @@ def solution_data(working: Working) -> Object:
             for end in ("lower", "upper")
         },
         "details": detail(solution.details, source),
+        "cases": [_case(case, source) for case in solution.cases],
     }
 
 
@@ -181,6 +190,20 @@ def _piece(piece: Piece, source: SympyWriter) -> Object:
     }
 
 
+def _case(case: Case, source: SympyWriter) -> Object:
+    return {
+        "when": source(case.when),
+        "status": case.status,
+        "reason": case.reason,
+        "x": {variable.name: source(value) for variable, value in case.x.items()},
+        "objective": source(case.objective),
+        "multipliers": {name: source(u) for name, u in case.multipliers.items()},
+        "path": _paths(source, case.path, case.polynomial, case.series),
+        "fuzzy_x": {x.name: _corner_formulas(value, source) for x, value in case.fuzzy_x.items()},
+        "fuzzy_objective": _corner_formulas(case.fuzzy_objective, source),
+    }
+
+
 def table_data(table: Table, source: SympyWriter) -> list[Object]:
     """One object a row. A fuzzy cell is its modal value, with its corners under "fuzzy"."""
     rows, remarks = [], float_remarks(table)
@@ -228,6 +251,8 @@ def detail(value: Any, source: SympyWriter) -> Any:
         return value
     if isinstance(value, Mapping):
         return {str(getattr(k, "name", k)): detail(v, source) for k, v in value.items()}
+    if isinstance(value, Case):
+        return _case(value, source)
     if isinstance(value, Table):
         return table_data(value, source)
     if isinstance(value, list | tuple | sp.Tuple | Group | Cut):

@@ -41,8 +41,8 @@ def plain(node: GridCell) -> str:
             return plain(base) + digits.translate(RAISED)
         case n.Power(base, exponent):
             return f"{plain(base)}^{plain(_enclosed(exponent))}"
-        case n.Radical(body):
-            return "√" + plain(_enclosed(body))
+        case n.Radical(body, index):
+            return ("√" if index == 2 else "∛") + plain(_enclosed(body))
         case n.Fence(body, brackets):
             return brackets[0] + plain(body) + brackets[1]
     return f"∫[{plain(node.lower)}, {plain(node.upper)}] "
@@ -105,12 +105,16 @@ def _width(text: str) -> int:
 def _display(display: Display, spell: Spell) -> Iterator[str]:
     labels = [spell(formula.label) for formula in display.formulas]
     margin = max((_width(label) + 1 for label in labels if 0 < _width(label) <= 24), default=0)
-    for label, formula in zip(labels, display.formulas, strict=True):
+    for k, (label, formula) in enumerate(zip(labels, display.formulas, strict=True)):
+        if k and (formula.cases or display.formulas[k - 1].cases):
+            yield ""
         if _width(label) > 24:
             yield from (_INDENT + line for line in _filled(label, WIDTH - 2))
             label = ""
         room = WIDTH - len(_INDENT) - margin
         lines = _broken(spell(plain(formula.math)).strip(), room, hang=4)
+        if formula.cases:
+            lines = _braced(lines[0] + " ", formula.cases, room, spell)
         if remark := spell(formula.remark):
             if _width(lines[-1]) + 3 + _width(remark) <= room:
                 lines[-1] += "   " + remark
@@ -119,6 +123,27 @@ def _display(display: Display, spell: Spell) -> Iterator[str]:
         for line in lines:
             yield _INDENT + label + " " * (margin - _width(label)) + line
             label = ""
+
+
+def _braced(left: str, cases: Sequence[tuple[Node, Node]], room: int, spell: Spell) -> list[str]:
+    """Each condition stands beside its value, or below it if the two columns are too wide."""
+    room = max(room - _width(left) - 2, WIDTH // 3)
+    pairs = [(spell(plain(value)), spell(plain(when))) for value, when in cases]
+    first, second = (max(map(_width, side)) for side in zip(*pairs, strict=True))
+    lines = []
+    for value, when in pairs:
+        if first + 3 + second <= room:
+            lines.append(value + " " * (first + 3 - _width(value)) + when)
+        else:
+            lines += _broken(value, room, 2) + [" " * 6 + s for s in _broken(when, room - 6, 3)]
+    if len(lines) == 2:
+        lines.insert(1, "")
+    middle = (len(lines) - 1) // 2
+    marks = {0: "⎧", middle: "⎨", len(lines) - 1: "⎩"}
+    return [
+        f"{left if k == middle else ' ' * _width(left)}{spell(marks.get(k, '⎪'))} {line}"
+        for k, line in enumerate(lines)
+    ]
 
 
 def _broken(formula: str, room: int, hang: int) -> list[str]:
@@ -141,7 +166,8 @@ def _best_break(window: str, room: int) -> int:
         before = window[: match.start()]
         depth = sum(map(before.count, "([")) - sum(map(before.count, ")]"))
         listing = before.endswith(",") and bool(re.search(r" [-+−] [^,()]*,$", before))
-        return depth + 1.5 * bool(match[1]) - 0.9 * listing + 3 * (1 - match.start() / room)
+        space = -1.5 if window.startswith((" and ", " or "), match.start()) else 1.5
+        return depth + space * bool(match[1]) - 0.9 * listing + 3 * (1 - match.start() / room)
 
     places = [match for match in _BREAKS.finditer(window) if 0 < match.start() <= room]
     return min(places, key=cost).start() if places else 0

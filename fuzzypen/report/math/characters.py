@@ -17,8 +17,8 @@ def spellings(pairs: str, prefix: str = "") -> dict[str, str]:
 
 
 _SIGNS = {"∇": "grad "} | spellings(
-    "−- –- —- ·* ×* ≈~ ‘' ’' “\" ”\" ′' ∂d ≤<= ≥>= ≠!= →-> ∞inf ∈in …... ±+- √sqrt ∫integral "
-    "Σsum ∑sum ‖|| ⁄/ ⪯<= ⪰>= ⊕(+) ⊖(-) ⊙(*) ⊗(x) ßss"
+    "−- –- —- ·* ×* ≈~ ‘' ’' “\" ”\" ′' ∂d ≤<= ≥>= ≠!= →-> ∞inf ∈in …... ±+- √sqrt ∛cbrt ∫integral "
+    "Σsum ∑sum ‖|| ⁄/ ⪯<= ⪰>= ⊕(+) ⊖(-) ⊙(*) ⊗(x) ßss ⎧{ ⎨{ ⎩{ ⎪{"
 )
 
 # Commands of mathematics mode that pdflatex with amssymb, MathJax and KaTeX all have.
@@ -74,7 +74,7 @@ def to_ascii(text: str) -> str:
     if text.isascii():
         return text
     text = re.sub(f"(?<![{_HIGH}])(?=[{_HIGH}])", "^", text)
-    text = re.sub(r"√([\w.]+)", r"√(\1)", text)
+    text = re.sub(r"([√∛])([\w.]+)", r"\1(\2)", text)
     return re.sub(r"[^\x00-\x7f]", lambda m: _typed(m[0]), text)
 
 

@@ -83,8 +83,8 @@ def _atoms(node: Node, room: float) -> Iterator[Node]:
             opened = (n.slashed(node),)
         case n.Fence(body, brackets):
             opened = _mark(brackets[0]), body, _mark(brackets[1])
-        case n.Radical(body):
-            opened = _mark("("), body, n.Power(_mark(")"), n.Word("1/2"))
+        case n.Radical(body, index):
+            opened = _mark("("), body, n.Power(_mark(")"), n.Word(f"1/{index}"))
         case n.Power(n.Fence(body, brackets), exponent) if width(exponent) < room - 2:
             opened = _mark(brackets[0]), body, n.Power(_mark(brackets[1]), exponent)
         case n.Power(base, exponent):
@@ -108,6 +108,7 @@ def runs(node: Node, room: float) -> list[n.MathRow]:
     for atom in _atoms(node, room - 3):
         size, last = width(atom), found[-1][-1:]
         operator = isinstance(atom, n.Sign) and atom.spaced and atom != n.COMMA
+        operator |= atom in (n.AND, n.OR)
         if last and (operator or last[0] in (n.COMMA, _mark("/")) or used + size > room):
             found.append([])
             used = 0.0

@@ -74,9 +74,10 @@ class Power:
 
 @dataclass(frozen=True)
 class Radical:
-    """A square root."""
+    """A square root, or with the index 3 a cube root."""
 
     body: Node
+    index: int = 2
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ Node = (
 
 MINUS = Sign("−", spaced=False)
 COMMA = Sign(",")
+AND, OR = Word(" and "), Word(" or ")
 DOTS = Sign("…", spaced=False)
 
 

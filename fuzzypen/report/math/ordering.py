@@ -19,6 +19,7 @@ from fuzzypen.report.reciprocal import R
 Degrees = dict[sp.Expr, float]
 _THEORY = (mu, R, alpha, beta)
 _LOG_DEGREE = 1e-4  # log μ grows, but more slowly than any power.
+_SHORT_RADICAND = 50
 _PARAMETERS = ("mu", R.name, "alpha", "beta", "lambda")
 
 
@@ -142,6 +143,37 @@ def rate_and_rest(parts: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
     whole = all(not part.is_Pow or part.exp.is_positive for part in rest)
     compound = any(not part.is_polynomial() for part in rest)
     return rate if whole and compound and (1 / mu in rate or 1 / R in rate) else [], rest
+
+
+def under_one_root(parts: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr], int] | None:
+    """The factors outside and inside one root, and its index, for a product with roots of both
+    numbers and letters. The rational factor goes inside if it is alone, or if that is shorter.
+
+    >>> a = sp.Symbol("a")
+    >>> under_one_root(factors(2 * sp.sqrt(3) * sp.sqrt(a)))
+    ([1], [12, a], 2)
+    """
+    roots = [p for p in parts if p.is_Pow and p.exp.is_Rational and abs(p.exp.p) < p.exp.q]
+    roots = [p for p in roots if p.base.is_Rational or p.base == sp.pi or _has_variables(p)]
+    index = max((p.exp.q for p in roots), default=0)
+    mixed = len({p.is_number for p in roots}) == 2 and not any(p.has(mu, R) for p in roots)
+    if not mixed or index > 3 or any(p.exp.q != index for p in roots):
+        return None
+    front = sp.Mul(*(p for p in parts if p.is_Rational))
+    others = [p for p in parts if p not in roots and not p.is_Rational]
+    powers = [f for p in roots for f in sp.Mul.make_args(p.base ** (p.exp * index))]
+    number = sp.Mul(*(f for f in powers if f.is_Rational))
+    if front < 0 or number < 0:
+        return None
+
+    def length(outside: sp.Rational) -> int:
+        inside = number * (front / outside) ** index
+        size = inside.p * inside.q * outside.p * outside.q
+        return 0 if outside == 1 and not others and size < _SHORT_RADICAND else size
+
+    outside = min((sp.S.One, sp.Integer(front.p), front), key=length)
+    rest = factors(sp.Mul(*(f for f in powers if not f.is_Rational)))
+    return [outside, *others], [number * (front / outside) ** index, *rest], index
 
 
 def factors(product: sp.Expr) -> list[sp.Expr]:

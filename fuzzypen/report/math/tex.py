@@ -21,7 +21,7 @@ _SPECIAL = spellings(
 )
 # A Markdown reader looks for these before it looks for mathematics.
 _WEB = _SPECIAL | {"$": r"\text{＄}", "<": r"\lt", ">": r"\gt"}
-_LONGEST_LABEL = 9.0
+_LONGEST_LABEL, _LEAST_ROOM = 9.0, 12.0
 
 
 def segments(text: str, web: bool = False) -> Iterator[tuple[bool, str]]:
@@ -69,8 +69,8 @@ class Tex:
                 return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
             case n.Power(base, exponent):
                 return f"{self(base)}^{{{self(exponent)}}}"
-            case n.Radical(body):
-                return rf"\sqrt{{{self(body)}}}"
+            case n.Radical(body, index):
+                return rf"\sqrt{f'[{index}]' * (index != 2)}{{{self(body)}}}"
             case n.Fence(body, brackets):
                 opening, closing = map(self._sign, brackets)
                 if line_breaking.is_tall(body):
@@ -124,6 +124,9 @@ class Tex:
         return found
 
     def _lines(self, formula: Formula, room: float) -> list[str]:
+        if formula.cases:
+            brace = self._brace(formula.cases, room - line_breaking.width(formula.math) - 2)
+            return [f"{self(formula.math)} {brace}"]
         broken = line_breaking.lines(formula.math, room)
         lines = self.continued(broken)
         if not formula.remark:
@@ -132,6 +135,21 @@ class Tex:
         if used + 2 + line_breaking.text_width(formula.remark) <= room:
             return [*lines[:-1], rf"{lines[-1]} \qquad {self.words(formula.remark)}"]
         return lines + [rf"\qquad {part}" for part in self._sentence(formula.remark, room - 2)]
+
+    def _brace(self, cases: tuple[tuple[Node, Node], ...], room: float) -> str:
+        """Each condition stands beside its value, or below it if the two columns are too wide."""
+        room = max(room, _LEAST_ROOM)
+        if sum(max(map(line_breaking.width, side)) for side in zip(*cases, strict=True)) < room:
+            rows = [[rf"{self(value)} & \displaystyle {self(when)}"] for value, when in cases]
+        else:
+            rows = [
+                self.continued(line_breaking.lines(value, room))
+                + [rf"\qquad {self(line)}" for line in line_breaking.lines(when, room - 2)]
+                for value, when in cases
+            ]
+        gap = 10 if any(line_breaking.is_tall(part) for row in cases for part in row) else 2
+        lines = (" \\\\\n".join(rf"\displaystyle {line}" for line in row) for row in rows)
+        return "\\begin{cases}\n" + f" \\\\[{gap}pt]\n".join(lines) + "\n\\end{cases}"
 
     def continued(self, lines: list[Node]) -> list[str]:
         """The lines of one formula as TeX, indented after the first."""

@@ -2,18 +2,17 @@
 
 import re
 from collections.abc import Iterable
-from itertools import chain
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Cut, Group, Partial
+from fuzzypen.core.derivation import Call, Cut, Group, Partial, Said
 from fuzzypen.core.members import member_parts
 from fuzzypen.core.symbols import GREEK, SPELLED, alpha, beta, mu
 from fuzzypen.errors import OptionError
 from fuzzypen.expressions.nonsmooth import Abs, Max, Min
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.report.math import conditions, ordering
 from fuzzypen.report.math import notation as n
-from fuzzypen.report.math import ordering
 from fuzzypen.report.math.notation import Node
 from fuzzypen.report.math.numerals import numeral, whole
 from fuzzypen.report.reciprocal import R, cleared, formula_in
@@ -99,6 +98,13 @@ class Typesetter:
             fence = n.Fence(n.row(fence.body, n.Word("; "), show(shape.height)), shape.brackets)
         prefix = n.Word(shape.prefix) if shape.prefix[1:] else n.Name(shape.prefix, shape.prefix)
         return n.MathRow((prefix, fence)) if shape.prefix else fence
+
+    def cases(self, brace: sp.Piecewise) -> tuple[tuple[Node, Node], ...]:
+        """Each value, with "if" and its condition, or with "otherwise"."""
+        return tuple(
+            (self(value), self(when) if when is sp.true else n.row(n.Word("if "), self(when)))
+            for value, when in brace.args
+        )
 
     def name(self, text: str) -> n.Name:
         """A name with its index: y1, z_l and x1_2 have one, and lambda is λ."""
@@ -190,6 +196,10 @@ class Typesetter:
             return n.Product((self._quotient(rate), *map(n.factor, map(self, charged))))
         top: list[Node] = []
         bottom: list[Node] = []
+        radical = None
+        if not self.as_typed and (root := ordering.under_one_root(factors)):
+            factors, inside, index = root
+            radical = n.Radical(self._quotient(inside), index)
         for part in factors:
             if part is sp.S.One:
                 continue
@@ -200,6 +210,7 @@ class Typesetter:
                 bottom.append(self._power(part.base, -part.exp))
             else:
                 top.append(self._power(*part.args) if part.is_Pow else self(part))
+        top += [radical] if radical else []
         return n.Fraction(_joined(top), _joined(bottom)) if bottom else _joined(top)
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Node:
@@ -223,11 +234,11 @@ class Typesetter:
         if isinstance(expr, sp.Indexed):
             return n.Name(str(expr), str(expr.base), ",".join(map(str, expr.indices)))
         if isinstance(expr, sp.Piecewise):
-            cases = (
-                n.row(self(value), n.Word(" " if when is sp.true else " if "), self(when))
-                for value, when in expr.args
-            )
-            return n.listed(cases, "{}")
+            return n.listed((n.row(v, n.Word(" "), when) for v, when in self.cases(expr)), "{}")
+        if isinstance(expr, sp.And | sp.Or):
+            return conditions.joined(expr, self)
+        if isinstance(expr, Said):
+            return n.row(*map(self, expr.args[1:]), n.Word(expr.args[0].name))
         parts = [self(part) for part in expr.args]
         if isinstance(expr, Group | sp.Tuple | Cut):
             return n.listed(parts, "[]" if isinstance(expr, Cut) else "()")
@@ -243,9 +254,6 @@ class Typesetter:
             return n.row(n.Name("O", "O"), n.Fence(parts[0]))
         if expr.is_Relational:
             return n.row(parts[0], n.Sign(RELATIONS.get(expr.rel_op, expr.rel_op)), parts[1])
-        if isinstance(expr, sp.And | sp.Or):
-            word = n.Word(f" {type(expr).__name__.lower()} ")
-            return n.row(*list(chain.from_iterable((word, part) for part in parts))[1:])
         if not parts:
             return n.Word(str(expr))
         name = type(expr).__name__

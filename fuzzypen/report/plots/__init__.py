@@ -7,7 +7,7 @@ behind and appear once in a notebook.
 import io
 import os
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ _NEEDS = {
     "convergence": "iterates that approach an answer, and this result has none",
     "membership": "a fuzzy number, and there is none here",
     "cuts": "the optimal value by α, which extension, verdegay, chance and jimenez give",
+    "cases": "cases, which a problem has if it lists letters after given",
 }
 
 
@@ -85,6 +86,8 @@ def drawn(
         panels = [partial(_lettered, p, style) for p in _panels(thing, kind, budget, losses, style)]
         if ax is None:
             figure = figure_of(panels)
+            if len(panels) == 1 and (cases := getattr(thing, "cases", ())):  # for the map's legend
+                figure.set_size_inches(_PANEL_INCHES[0] + 1, 4.8 + 0.2 * min(len(cases), 12))
         else:
             figure = ax.get_figure(root=True)
             panels[0](ax)
@@ -143,7 +146,20 @@ def _panels(
         raise OptionError(f"there is nothing to plot: {verdict}there is no path or fuzzy number")
     others = [name for name, panels in _offered(thing, PLOTS, budget, style).items() if panels]
     advice = f"; write {' or '.join(others)}" if others else ""
-    raise OptionError(f"the plot {kind} needs {_NEEDS[kind]}{advice}")
+    lettered = isinstance(thing, Solution) and thing.cases
+    needs = "values for the letters, from --set or subs" if lettered else _NEEDS[kind]
+    raise OptionError(f"the plot {kind} needs {needs}{advice}")
+
+
+def _in_letters(solution: Solution, budget: Budget) -> list[Panel]:
+    from fuzzypen.report.plots import cases  # It brings Z3 with it.
+
+    panels = (
+        budget.extended(_PANEL_SECONDS).attempt(cases.panels, solution) if solution.cases else []
+    )
+    if panels is None:
+        note_loss("The time limit ran out before the plot cases was drawn.")
+    return panels or []
 
 
 def _blank(ax: Any) -> None:
@@ -157,12 +173,15 @@ def _offered(
         return penalty_functions.panels(thing, set(kinds), budget, style)
     if not isinstance(thing, Solution):
         return {kind: memberships.membership(thing) for kind in kinds if kind == "membership"}
+    if thing.problem.letters:
+        return {kind: _in_letters(thing, budget) for kind in kinds if kind == "cases"}
     wanted = {"path", "convergence"} & set(kinds)
     iterates = iterates_of(thing, budget.share(0.6), style) if wanted else None
-    makers = {
+    makers: dict[str, Callable[[], list[Panel]]] = {
         "convergence": lambda: convergence.panels(thing, iterates),
         "membership": lambda: memberships.membership(thing),
         "cuts": lambda: memberships.cuts(thing),
+        "cases": list,
     }
 
     def made(kind: str) -> list[Panel]:
