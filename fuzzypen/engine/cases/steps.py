@@ -84,7 +84,7 @@ def _followed(bare: Outcome, case: Case, shared: int) -> Step:
         text = "The gradient vanishes."
     if all(path.expr == x for path, x in zip(paths, case.x, strict=True)):
         lines = [replace(s, relation="=") if s.relation == "->" else s for s in lines]
-        text += " So x(μ) is constant from some μ on." * bool(program.rows)
+        text += " So x(μ) is constant for large μ." * bool(program.rows)
         if not program.rows:
             plain: dict[sp.Expr | str, sp.Expr] = {Call(x, mu): x for x in program.variables}
             lines = [replace(s, left=plain.get(s.left, s.left)) for s in lines]

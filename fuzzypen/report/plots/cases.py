@@ -53,7 +53,7 @@ def panels(solution: Solution) -> list[Panel]:
         )
     relations = sp.Tuple(given, *(case.when for case in solution.cases)).atoms(Relational)
     edges = list(sp.ordered({r.lhs - r.rhs for r in relations}))
-    marks = {a: {m for m in _marks(a, letters, edges) if _near(given, a, m)} for a in letters}
+    marks = {a: _marks(a, letters, edges, given) for a in letters}
     axes = _window(marks, edges, given)
     if letters[1:]:
         return [partial(_map, solution, given, axes, marks)]
@@ -80,14 +80,16 @@ def _zeros(expr: sp.Expr, a: sp.Symbol) -> list[sp.Expr]:
     return [sp.Rational(f"{value:.5f}") for value in found]
 
 
-def _marks(a: sp.Symbol, letters: Sequence[sp.Symbol], edges: list[sp.Expr]) -> set[sp.Expr]:
+def _marks(
+    a: sp.Symbol, letters: Sequence[sp.Symbol], edges: list[sp.Expr], given: Any
+) -> set[sp.Expr]:
     """The values of a letter at which boundaries lie, cross each other, or cross its axis."""
     exprs = list(edges)
     for b in set(letters) - {a}:
         curves = [e for e in edges if e.has(b) and e.is_polynomial(a, b)][:_SPELLED_OUT]
         exprs += [sp.resultant(p, q, b) for p, q in combinations(curves, 2)]
-        exprs += [e.xreplace({b: sp.S.Zero}) for e in edges]
-    return {zero for expr in exprs for zero in _zeros(expr, a)}
+        exprs += [e.xreplace({b: sp.S.Zero}) for e in edges if _near(given, b, sp.S.Zero)]
+    return {zero for expr in exprs for zero in _zeros(expr, a) if _near(given, a, zero)}
 
 
 def _near(given: Any, a: sp.Symbol, mark: sp.Expr) -> bool:
@@ -111,7 +113,8 @@ def _window(marks: Mapping[sp.Symbol, set[sp.Expr]], edges: list[sp.Expr], given
     for a, b in [sorted(marks, key=lambda a: len(marks[a]))] if len(marks) == 2 else ():
         inner = [sp.Rational(f"{axes[b][k]:.3g}") for k in (_POINTS // 8, -_POINTS // 8)]
         crossings = {z for e in edges for v in inner for z in _zeros(e.xreplace({b: v}), a)}
-        axes[a] = axes[a] if len(marks[a]) > 1 else about(marks[a] | crossings)
+        if len(marks[a]) < 2:
+            axes[a] = about(marks[a] | {z for z in crossings if _near(given, a, z)})
     grids = dict(zip(axes, np.meshgrid(*axes.values()), strict=True))
     if not (inside := _met(given, grids)).any():
         return axes
