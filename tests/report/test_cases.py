@@ -54,6 +54,13 @@ def test_json_is_read_back_whatever_the_letter_is_called(name):
     assert sp.sympify(result["x"]["x"]["exact"]).subs(at) == 3
 
 
+def test_a_positive_letter_named_mu_is_not_the_rate():
+    letter = sp.Symbol("mu", positive=True)
+    solution = fp.solve(fp.Problem.minimize(x**2, [x >= letter], given=[letter]))
+    path = sp.sympify(json.loads(solution.json())["path"]["x"]["expr"])
+    assert path.subs({"mu": 3, "mu_": 2}) == 2
+
+
 def test_json_has_cuts_and_the_ends_cases(vanaja):
     result = json.loads(solve(FLOOR, "extension").json())
     assert sp.sympify(result["cuts"][0]["upper"]["exact"]).subs(a, 3) == 36

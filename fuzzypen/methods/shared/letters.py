@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core.derivation import CutShort, Step
+from fuzzypen.core.symbols import alpha, beta, mu
 from fuzzypen.engine import cases as engine
 from fuzzypen.engine.outcome import weakest
 from fuzzypen.engine.program import Program, Settings
@@ -117,13 +118,19 @@ def piecewise(cases: Sequence[Case], formula: Callable[[Case], sp.Expr | None]) 
     return sp.Piecewise(*pairs, evaluate=False) if pairs else None
 
 
+def own_letters(problem: Problem) -> dict[sp.Symbol, sp.Symbol]:
+    """The caller's symbols for the letters, but for one that would pass for μ, α or β."""
+    pairs = problem.user_symbols.items()
+    return {a: own for a, own in pairs if a in problem.letters and own not in (mu, alpha, beta)}
+
+
 def summed_up(solution: Solution) -> Solution:
     """The solution's own fields from its cases, in the caller's symbols.
 
     A weaker verdict that the method has given already is kept.
     """
     problem = solution.problem
-    own = {a: symbol for a, symbol in problem.user_symbols.items() if a in problem.letters}
+    own = own_letters(problem)
     cases = tuple(_renamed(case, own) for case in solution.cases) if own else solution.cases
     solved = [case for case in cases if case.x]
 

@@ -16,6 +16,7 @@ from scipy.ndimage import distance_transform_edt
 from sympy.core.relational import Relational
 
 from fuzzypen.errors import OptionError
+from fuzzypen.methods.shared.letters import own_letters
 from fuzzypen.methods.solution import Case, Solution
 from fuzzypen.numerics.assumptions import SIGNS, holds
 from fuzzypen.report.formats.text import plain
@@ -43,8 +44,8 @@ Grids = Mapping[sp.Symbol, Any]
 def panels(solution: Solution) -> list[Panel]:
     """Raises `OptionError` if there are more than two letters."""
     problem = solution.problem
-    own = {a: problem.user_symbols.get(a, a) for a in problem.letters}
-    letters, given = list(own.values()), sp.And(*problem.given).xreplace(own)
+    own = own_letters(problem)
+    letters, given = [own.get(a, a) for a in problem.letters], sp.And(*problem.given).xreplace(own)
     if letters[2:]:
         rest = ",".join(f"{a.name}=…" for a in letters[2:])
         raise OptionError(
