@@ -155,7 +155,7 @@ def simplified(
             rest = (~condition_of(cell) for cell in cells)
             values = sample or _example(known.where(condition, *rest), letters, apart)
             if values is None:
-                return _written([_trimmed(c, known, taken) for c in _needed(cells, known)], known)
+                return _written(_apart(_needed(cells, known), known, taken), known)
             cell, sample = cell_at(formulas, values), None
             if not is_inside(cell) and not is_inside(cell := cell | cell_at(whole, values)):
                 break
@@ -220,6 +220,13 @@ def _needed(cells: list[Cell], known: Assumptions) -> list[Cell]:
     return cells
 
 
+def _apart(cells: list[Cell], known: Assumptions, taken: Boolean) -> Iterator[Cell]:
+    """Each cell, the shortest first, less the signs at which it only repeats what went before."""
+    for cell in sorted(cells, key=len):
+        yield (cell := _trimmed(cell, known, taken))
+        taken |= condition_of(cell)
+
+
 def _trimmed(cell: Cell, known: Assumptions, taken: Boolean) -> Cell:
     for formula, signs in cell.items() if taken != sp.false else ():
         for side in sorted(signs, key=abs) if len(signs) > 1 else ():
@@ -230,7 +237,7 @@ def _trimmed(cell: Cell, known: Assumptions, taken: Boolean) -> Cell:
     return cell
 
 
-def _written(cells: Sequence[Cell], known: Assumptions) -> Boolean:
+def _written(cells: Iterable[Cell], known: Assumptions) -> Boolean:
     return sp.Or(*(sp.And(*(_balanced(p, s, known) for p, s in cell.items())) for cell in cells))
 
 
@@ -252,5 +259,6 @@ def _balanced(formula: sp.Expr, signs: frozenset[int], known: Assumptions) -> Bo
             minus = sum(part.could_extract_minus_sign() and not part.is_number for part in (a, b))
             negative = sum(known.signs(part) == {-1} for part in (a, b) if not part.is_number)
             cost = sp.count_ops(a) + sp.count_ops(b) * (not b.is_number) + 2 * (minus + negative)
+            cost -= 3 * (a.is_Symbol and not b.has(a))
             written.append((cost, sp.Rel(a, b, _OPERATORS[own], evaluate=False)))
     return min(written, key=lambda pair: pair[0])[1]
