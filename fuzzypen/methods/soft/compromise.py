@@ -61,7 +61,6 @@ class CompromiseMethod(SatisfactionMethod):
         made = self.objectives(f.negated() if sense == "maximize" else f, sense)
         crisp = tuple(Objective(*made[name], fresh(name, taken)) for name in made)
         self.problem = replace(problem, objectives=crisp, fuzzy_numbers=(), _restrictions=())
-        super().prepare()
 
     def aims(self, relaxed: Relaxation, budget: Budget) -> Aims:
         aims = self.scales(relaxed, budget)
