@@ -20,7 +20,7 @@ WEIGHTS = {"graded-mean": [1, 4, 1], "centroid": [1, 1, 1], "adamo": [0, 1, 1]}
 SMALL = "maximize (1,2,9) x subject to x <= (0,3,12) tolerance (1,2,6)"
 
 
-@pytest.mark.parametrize(("seed", "by"), enumerate(WEIGHTS))
+@pytest.mark.parametrize(("seed", "by"), [*enumerate(WEIGHTS)])
 def test_the_three_methods_agree_with_highs(seed, by):
     rng = np.random.default_rng(seed)
     data = corners(rng, (3,), 3), corners(rng, (2, 3), 3), *corners(rng, (2, 2), 3)

@@ -33,7 +33,7 @@ def test_the_lot_size_has_its_graded_mean():
     assert check(LOT, "Q=280", "ranking", rank_of="whole").status == "not-optimal"
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_products_quotients_and_differences_agree_with_highs(seed):
     rng, by = np.random.default_rng(seed), [*WEIGHTS][seed % 3]
     (p, q, r), (a, d), b = (

@@ -8,6 +8,7 @@ from fuzzypen.engine.parametric.critical_regions import CriticalRegion, regions_
 from fuzzypen.engine.parametric.decision_rules import BoundProver
 from fuzzypen.engine.parametric.dual_vertices import TightSet, tight_sets
 from fuzzypen.engine.parametric.extremes import exceeds, extreme_curve, held_until, turning_points
+from fuzzypen.engine.parametric.geometric import geometric_region, is_hard_geometric
 from fuzzypen.engine.parametric.kkt_formulas import smooth_regions
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.solver import (
@@ -31,9 +32,11 @@ __all__ = [
     "envelope",
     "exceeds",
     "extreme_curve",
+    "geometric_region",
     "held_until",
     "highest_level",
     "is_convex",
+    "is_hard_geometric",
     "is_piecewise_quadratic",
     "regions_of",
     "smooth_regions",

@@ -145,6 +145,10 @@ def regions_for(program: Program, settings: Settings, budget: Budget) -> tuple[C
     curve = None
     with contextlib.suppress(OutOfTime), budget.guard():
         if not parametric.is_piecewise_quadratic(program):
+            if region := parametric.geometric_region(program):
+                return (region,)
+            if parametric.is_hard_geometric(program):
+                return ()
             share = budget.share(0.9, _CLOSED_FORM_SECONDS)
             # SymPy's `solve` may not come back from FLINT; it has a moment to hand over its pieces.
             arguments = program, replace(settings, force_all=False), share

@@ -12,16 +12,19 @@ from functools import partial
 
 import sympy as sp
 
+from fuzzypen.core.symbols import alpha
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Optimum, Status, weakest
-from fuzzypen.engine.parametric import exceeds
+from fuzzypen.engine.parametric import exceeds, geometric_region
 from fuzzypen.engine.program import Settings
 from fuzzypen.engine.proofs import Argument
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.arguments import ALPHA
 from fuzzypen.methods.by_level import pieces
 from fuzzypen.methods.by_level.minima import GRID, NOT_FOUND, Minima, in_turn
-from fuzzypen.methods.extension import feasible_data
+from fuzzypen.methods.extension import feasible_data, ratios
+from fuzzypen.methods.extension.end_programs import monotone_ends
+from fuzzypen.methods.extension.fuzzy_value import fuzzy_value
 from fuzzypen.methods.extension.monotonicity import Family, family_of
 from fuzzypen.methods.extension.regions import end_at_level, end_regions
 from fuzzypen.methods.extension.steps import CASES, steps
@@ -63,26 +66,33 @@ class Extension(Method):
         feasible = self.options.get(OVER_FEASIBLE, False)
         levels = GRID if only is None else (only,)
         family = budget.attempt(family_of, program_of(problem, {}), problem.fuzzy_numbers, budget)
-        if family is not None and feasible and (why := feasible_data.why_unfit(family)):
-            raise OptionError(f"over-feasible needs {why}; change that, or leave the option out")
-        sides = [Minima(dict.fromkeys(levels, NOT_FOUND))] * 2
+        sides, linear = [Minima(dict.fromkeys(levels, NOT_FOUND))] * 2, None
         if family is not None and feasible:
+            if why := feasible_data.why_unfit(family):
+                raise OptionError(f"over-feasible needs {why}; change that, or leave it out")
             best = _sides(family, levels, (False,), settings, budget.share(0.4))[0]
             sides = [best, feasible_data.worst_case(family, levels, settings, budget.share(0.9))]
+        elif family is not None and (closed := _geometric(family, levels, budget)):
+            sides = closed
         elif family is not None:
-            sides = _consistent(*_sides(family, levels, (False, True), settings, budget))
+            linear = budget.attempt(ratios.linearised, family, levels[0], settings, budget)
+            sides = _consistent(*_sides(linear or family, levels, (False, True), settings, budget))
+            sides = [ratios.restored(side, family) for side in sides] if linear else sides
         lower, upper = sides[::-1] if modal.program.maximised else sides
         status, reason = _verdict(modal.optimum, sides)
         proof = Argument(reason, lower.gaps + upper.gaps, premise=modal.optimum.proof)
+        last = budget.extended(0.2)
+        value = last.attempt(fuzzy_value, problem, lower, upper) if modal.optimum.x else None
         return noted(
             solution_of(problem, modal, status=status, proof=proof),
             *_notes(problem, family, feasible, *sides),
+            fuzzy_objective=value,
             cuts=tuple(_cut(problem, level, *sides) for level in levels),
             pieces={
                 "lower": pieces.pieces_of(problem, lower),
                 "upper": pieces.pieces_of(problem, upper),
             },
-            _explain=partial(steps, problem, family, sides, only, modal, feasible),
+            _explain=partial(steps, problem, family, linear, sides, only, modal, feasible),
         )
 
     def in_letters(self) -> Solution:
@@ -95,6 +105,19 @@ class Extension(Method):
     def check(self, claim: Claim) -> Solution:
         note = "The claim is judged with every coefficient at its modal value."
         return noted(self.checked(modal_program(self.problem), claim), note)
+
+
+def _geometric(family: Family, levels: Sequence[sp.Expr], budget: Budget) -> list[Minima]:
+    """Both cases, if they are geometric programs whose closed forms leave nothing to search for."""
+    roles, sides = family.roles.items(), []
+    if not family.program.domain or not all(n.has_corners and r.direction for n, r in roles):
+        return []
+    for worst in (False, True):
+        if not (region := budget.attempt(geometric_region, monotone_ends(family, alpha, worst)[0])):
+            return []
+        side = Minima(dict.fromkeys(levels, NOT_FOUND)).with_regions([region])
+        sides.append(side if levels[1:] else Minima(side.ends))
+    return sides
 
 
 def _sides(

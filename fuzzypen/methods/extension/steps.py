@@ -17,6 +17,10 @@ CASES = ("best", "worst")
 
 _SHOWN_NUMBERS, _SHOWN_PROGRAMS = 24, 3
 _ENDS = {1: "best at its left end", -1: "best at its right end", 0: "not shown to be monotone"}
+_RATIO = (
+    "The denominator keeps one sign. With {0} for 1 over its size, and y = {0}·x, the program is "
+    "linear and has the same optimal value (Charnes and Cooper). Its optimiser gives x = y/{0}."
+)
 _FEASIBLE = (
     "The worst case leaves out the coefficients that make the program infeasible (Liu and Kao). "
     "The costs take their worst ends, and the right sides vary within their cuts. A feasible "
@@ -28,6 +32,7 @@ _FEASIBLE = (
 def steps(
     problem: Problem,
     family: Family | None,
+    linear: Family | None,
     sides: Sequence[Minima],
     level: sp.Expr | None,
     modal: Outcome,
@@ -36,10 +41,14 @@ def steps(
     """The coefficients' cuts, the best and the worst case, and then the modal program's steps."""
     found = []
     if family is not None and family.roles:
+        if linear is not None:
+            text = _RATIO.format(linear.program.variables[-1])
+            found.append(statement(linear.program, "The ratio as a linear program", text))
+            family = linear
         found.append(_cuts(family, alpha if level is None else level))
         for worst, side in enumerate(sides):
             found += [Step("The feasible coefficients", _FEASIBLE)] * (worst and feasible)
-            found += _case(problem, side, bool(worst))
+            found += _case(problem, side, bool(worst), len(family.program.variables))
     text = "Each coefficient takes its modal value. The remaining steps are for this program."
     return *found, statement(modal.program, "The modal program", text), *explain(modal)
 
@@ -60,14 +69,14 @@ def _cuts(family: Family, level: sp.Expr) -> Step:
     return Step("The cuts of the coefficients", text, tuple(lines) * (len(roles) <= _SHOWN_NUMBERS))
 
 
-def _case(problem: Problem, side: Minima, worst: bool) -> Iterator[Step]:
+def _case(problem: Problem, side: Minima, worst: bool, size: int) -> Iterator[Step]:
     name = "lower" if worst == (problem.objective.sense == "maximize") else "upper"
     sources = side.regions or [*side.ends.values()] * (len(side.ends) == 1)
     programs = list(dict.fromkeys(part.program for part in sources if part.program))
     for k, program in enumerate(programs[:_SHOWN_PROGRAMS], 1):
         count = f" ({k} of {len(programs)})" if programs[1:] else ""
         text = "It is the extreme one for some α." if programs[1:] else ""
-        if added := [x.name for x in program.variables[len(problem.variables) :]]:
+        if added := [x.name for x in program.variables[size:]]:
             text += f" What a coefficient may do inside its cut is carried by {', '.join(added)}."
         yield statement(program, f"The {CASES[worst]}-case program{count}", text.strip())
     text = (

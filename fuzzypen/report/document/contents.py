@@ -154,7 +154,9 @@ def answer(page: Document, solution: Solution) -> None:
         if other is not None:
             page.say(words)
             _show_point(page, solution.problem, other)
-    if solution.fuzzy_x or solution.fuzzy_objective is not None:
+    value = solution.fuzzy_objective
+    # The pieces spell out a curved optimal value.
+    if solution.fuzzy_x or (value is not None and (value.has_corners or not solution.cuts[1:])):
         page.say("As fuzzy numbers, by their corner points:")
         grids, others = two_way_tables(solution.fuzzy_x)
         lines = page.each(

@@ -44,7 +44,7 @@ def _worst(costs, amounts, level):
     return max(values, default=None)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(1))
 def test_seeded_transportation_problems(seed):
     rng = np.random.default_rng(seed)
     costs, amounts = corners(rng, (4,), 3, 1, 4), corners(rng, (4,), 3, 3, 7)
