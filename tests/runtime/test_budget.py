@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import flint
 import mpmath
+import pytest
 
 from fuzzypen.runtime.budget import Budget
 
@@ -44,6 +45,7 @@ def test_finished_work_is_kept_and_nothing_fires_later():
         assert Budget(30).attempt(abs, -2) == 2
 
 
+@pytest.mark.slow
 def test_guards_may_open_and_close_inside_one_that_is_running_out():
     def churn():
         for _ in range(3000):

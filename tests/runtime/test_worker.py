@@ -57,6 +57,7 @@ def test_sigchld_may_be_ignored(route):
     assert solution.status == "global" and solution.polynomial["x"] is not None
 
 
+@pytest.mark.slow
 def test_real_solves_without_fork_beside_the_users_own_modules(spawning, tmp_path, monkeypatch):
     for name in ("fractions", "random", "pickle", "sympy", "fuzzypen"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit")

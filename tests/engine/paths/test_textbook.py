@@ -103,6 +103,7 @@ def test_the_stages_chain_with_a_fuzzy_coefficient():
     assert (fp.limit(path)[x], fp.limit(path)[x].error) == (1, -cost / mu)
 
 
+@pytest.mark.slow
 def test_a_limit_that_sympy_never_finishes_is_given_up():
     solution = solve(
         "min 2x^3 - 3 x y + x/7 + y/7 - 2 exp(y/9) + exp(y^2/9) "

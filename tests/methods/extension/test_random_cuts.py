@@ -83,6 +83,8 @@ def assert_true_cuts(drawn, seed, attained=True):
     return solution
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(k, marks=[pytest.mark.slow] * (k in (3, 5, 19, 29))) for k in range(30)]
+)
 def test_random_fuzzy_programs(seed):
     assert_true_cuts(draw(seed), seed)
