@@ -85,7 +85,7 @@ class Table(display.Tabulated):
     A cell is an exact SymPy number, a `Float` that is right to more digits than were asked for, a
     fuzzy number, a formula, a word, or None where there is no value. `remarks` go by row index.
     `digits` is how many significant digits are shown unless others are asked for. `cut_short` says
-    why rows are missing, and is empty if none is.
+    why rows are missing, and is empty if none is. `label` is the key for LaTeX's \\ref.
     """
 
     title: str
@@ -95,6 +95,7 @@ class Table(display.Tabulated):
     caption: str = ""
     digits: int = field(default=10, compare=False)
     cut_short: str = ""
+    label: str = ""
 
     def to_pandas(self, exact: bool = False) -> Any:
         """A data frame with the columns of the CSV: of floats, or of the cells as they are."""
