@@ -22,7 +22,7 @@ def with_second_opinions(
     """The verdict, with a note of the other methods that prove the claim to be their optimum.
 
     They are asked only if it is rejected, and is no rounding of the optimum. They get the options
-    that they share, and two seconds in all, so the list may be short but is never wrong.
+    that they share, and two seconds in all. A second note names those that left the claim open.
     """
     problem = verdict.problem
     rejected = verdict.status in ("violated", "not-optimal") and verdict.rounds is None
@@ -30,14 +30,23 @@ def with_second_opinions(
         return verdict
     is_fuzzy = any(isinstance(value, FuzzyNumber) for value in claim.values())
     ways: dict[str, list[str]] = {}
-    for other in _opinions(verdict, claim, is_fuzzy, options, budget):
-        if other.status == "global" or other.rounds is not None:
-            modal = is_fuzzy and not method_named(other.method).judges_corners
+    undecided = []
+    for name, other in _opinions(verdict, claim, is_fuzzy, options, budget):
+        if other and (other.status == "global" or other.rounds is not None):
+            modal = is_fuzzy and not method_named(name).judges_corners
             way = " by its modal values" * modal + " as a rounding" * (other.status != "global")
-            ways.setdefault(way, []).append(other.method)
+            ways.setdefault(way, []).append(name)
+        elif not other or other.status in ("local", "stationary", "unknown"):
+            undecided.append(name)
+    if undecided:
+        verdict = amended(
+            verdict,
+            f"The claim may yet be accepted under {listed(undecided, len(NAMES))}: a brief try "
+            "left that open. The option method gives one of them the whole time limit.",
+        )
     if not ways:
         return verdict
-    parts = [f"{way} under {listed(names)}" for way, names in ways.items()]
+    parts = [f"{way} under {listed(names, len(NAMES))}" for way, names in ways.items()]
     note = (
         f"The claim is accepted{', and'.join(parts)}. Its source may follow such a convention; "
         "the option method names one."
@@ -48,14 +57,21 @@ def with_second_opinions(
 
 def _opinions(
     verdict: Solution, claim: Claim, is_fuzzy: bool, options: Options, budget: Budget
-) -> Iterator[Solution]:
-    """A method that gives a range has no optimum to claim. Those of the claim's kind go first."""
+) -> Iterator[tuple[str, Solution | None]]:
+    """Each method's verdict, or None if its turn came too late. Those of the claim's kind go first.
+
+    A method that gives a range has no optimum to claim.
+    """
     methods = [method_named(name) for name in NAMES if name != verdict.method]
     methods.sort(key=lambda method: (method.judges_corners != is_fuzzy, method.is_slow))
     budget = budget.share(0.5, _SECONDS)
     unfit = budget.attempt(why_inapplicable, verdict.problem) or {}
     for method in methods:
-        if method.name in unfit or method.has_true_range or not budget.remaining:
+        if method.name in unfit or method.has_true_range:
+            continue
+        name, share = method.name, budget.share(0.5)
+        if not share.remaining:
+            yield name, None
             continue
         with contextlib.suppress(FuzzypenError):
-            yield run_among_others(verdict.problem, options, method.name, budget.share(0.5), claim)
+            yield name, run_among_others(verdict.problem, options, name, share, claim)

@@ -36,8 +36,9 @@ _MEANING = (
     "g ≤ 0 has the possibility α if the lower end of g's cut at α is at most 0, and the necessity "
     "α if the upper end of its cut at 1 − α is. The credibility α is the possibility 2α up to "
     "α = 1/2, and the necessity 2α − 1 above it. Each function is monotone in its fuzzy numbers, "
-    "so each number stands at one end of its own cut. The objective is the least bound that it "
-    "meets with the same measure, and an equality with fuzzy numbers is two inequalities."
+    "so each number stands at one end of its own cut; an absolute value picks the end where a "
+    "factor may have either sign. The objective is the least bound that it meets with the same "
+    "measure, and an equality with fuzzy numbers is two inequalities."
 )
 
 

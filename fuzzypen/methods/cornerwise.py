@@ -42,6 +42,7 @@ _PROGRAM = (
     "inequality's slack is the greater side less the lesser, corner by corner; those "
     "corners must rise from 0 or more."
 )
+_HALVED = "Every corner is whole, but the crisp point is the middle of the core, and isn't whole."
 
 
 @register
@@ -148,8 +149,10 @@ class Cornerwise(Method):
         if found.x is None or found.status == "unbounded":
             return solution
         x, value = self._numbers(found.x)
-        return replace(
+        halved = not all(x[v].location.is_Integer for v in problem.integers)
+        return amended(
             solution,
+            *[_HALVED] * (halved and not self.program.fractions(found.x)),
             x=by_variable(problem, {v: number.location for v, number in x.items()}),
             objective=value.location,
             fuzzy_x=by_variable(problem, x),

@@ -169,5 +169,5 @@ def _refuse_foreign_options(method: type[Method], options: Options) -> None:
         owners = [m for o, names in declared_options().items() if o.name == option for m in names]
         raise OptionError(
             f"{method.name} has no option {option.replace('_', '-')}, which belongs to "
-            f"{listed(owners)}; leave it out, or name such a method"
+            f"{listed(owners, len(NAMES))}; leave it out, or name such a method"
         )

@@ -20,7 +20,7 @@ _MEANING = "A constraint holds to degree α if it is broken by at most (1 − α
 class Verdegay(LevelMethod):
     """Each constraint may use the part 1 − α of its tolerance."""
 
-    name, takes_integers, moves_only_limits = "verdegay", True, True
+    name, takes_integers = "verdegay", True
     declared = (RANK, ALPHA)
     why_inapplicable = staticmethod(relaxation.why_not_single_objective)
 

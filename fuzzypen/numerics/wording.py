@@ -32,12 +32,12 @@ def point_text(point: Sequence[sp.Expr]) -> str:
     return f"({shown}{', …' if len(point) > _LISTED else ''})"
 
 
-def listed(items: Sequence[str]) -> str:
-    """Words joined by commas and 'and', cut short after eight.
+def listed(items: Sequence[str], most: int = _LISTED) -> str:
+    """Words joined by commas and 'and', cut short after eight, or after `most`.
 
     >>> listed(["a", "b", "c"])
     'a, b and c'
     """
-    if len(items) > _LISTED:
-        items = [*items[: _LISTED - 1], f"{len(items) - _LISTED + 1} more"]
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

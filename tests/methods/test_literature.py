@@ -234,6 +234,21 @@ def test_a_nonlinear_chance_constraint_needs_monotonicity():
         solve("maximize x subject to (x - (1,2,4))^2 <= 9, x >= 0", "chance")
 
 
+def test_a_factor_of_either_sign_takes_its_end_by_that_sign():
+    # At the level 1/2 the cut of (1,2,4) is [3/2, 3], and its expected interval is the same.
+    for sense, limit, way in (("max", "<= 12", 1), ("min", ">= -12", -1)):
+        text = f"{sense} x st (1,2,4) x {limit}"
+        found = [solve(text, "chance", measure=m, alpha=0.5).objective for m in MEASURES]
+        assert found == [8 * way, 4 * way, 6 * way]
+        assert [solve(text, "jimenez", alpha=t).objective for t in (0, 1)] == [8 * way, 4 * way]
+
+
+def test_fuzzy_limits_alone_give_an_integer_program_its_steps():
+    # The limit is 9/2 − 2α, which passes 4 at α = 1/4 and 3 at α = 3/4.
+    pieces = solve("max x st x <= (1, 2.5, 4.5), integer x", "chance").pieces["lower"]
+    assert [(4 * piece.stop, piece.objective) for piece in pieces] == [(1, 4), (3, 3), (4, 2)]
+
+
 def test_a_polygon_has_a_formula_for_each_of_its_sides():
     # The upper end runs from 5 to 8 to 9 as the level of the cut falls from 1 to 1/2 to 0.
     found = solve("maximize x st (1,2,4,5,8,9) x <= 1, x >= 0", "chance", measure="necessity")
@@ -246,6 +261,25 @@ def test_integer_variables_stay_whole():
     text = "max (1,2,4) x + (2,3,4) y st 2 x + 3 y <= 7.5, x <= 2, x, y >= 0, integer x, y"
     for method in ("cornerwise", "chance", "jimenez", "rommelfanger"):
         assert list(solve(text, method).x.values()) == [2, 1]
+
+
+def test_whole_corners_may_have_a_middle_that_is_not_whole():
+    text = "max x st x <= (1,2,3,4), x is a non-negative trapezoidal fuzzy number; integer x"
+    found = solve(text, "cornerwise")
+    assert found.fuzzy_x["x"].points == (1, 2, 3, 4) and "isn't whole" in found.notes[0]
+    assert "the bound ≥ 0" in found.problem.notes[0]
+
+
+def test_one_level_has_no_range_in_a_comparison():
+    rows = fp.compare("max x st Pos(x <= (1,2,3)) >= 0.5, x <= (1,3,4)", alpha=0.5).table().rows
+    assert rows == (("chance", sp.S(5) / 2, sp.S(5) / 2, "global"),)
+
+
+def test_check_names_the_methods_that_had_no_time(monkeypatch):
+    monkeypatch.setattr("fuzzypen.analysis.second_opinions._SECONDS", 0)
+    verdict = check(KUMAR, "x1=(1,2,3), x2=(4,5,6)", "fully-fuzzy")
+    assert "accepted_by" not in verdict.details
+    assert "may yet be accepted under" in verdict.notes[-1] and "cornerwise" in verdict.notes[-1]
 
 
 def test_check_names_the_methods_that_accept_a_rejected_claim():
@@ -271,6 +305,9 @@ def test_check_names_the_methods_that_accept_a_rejected_claim():
         ("min (1,2,3) x st x >= 1", "lai-hwang", {}, "unbounded on the feasible set"),
         ("given b > 0\nmax x st (1,2,3) x <= b, x >= 0", "cornerwise", {}, "a value for b"),
         ("given b > 0\nmax x st (b,2b,3b) x <= 1, x >= 0", "chance", {}, "a value for b"),
+        ("min (1,2,3) x st -1 <= x <= 1", "lai-hwang", {}, "fixes the sign of its variable"),
+        ("max x st (1,2,3) x <= 1, integer x", "chance", {}, "fix the sign of x"),
+        (PLAN, "lattice", {"alpha": 1}, "jimenez and rommelfanger"),
         (KUMAR, "cornerwise", {"rank": max}, "linear in the corners"),
     ],
 )

@@ -67,6 +67,14 @@ class Levels:
             start = stop
         return found
 
+    @property
+    def moves_only_limits(self) -> bool:
+        """Whether α does no more than shift each row, at one rate for all levels."""
+        first, *others = self.stretches()
+        program = cast(Program, first.program)
+        shifted = all(row.expr.diff(alpha).is_Rational for row in program.rows)
+        return shifted and not others and not program.objective.has(alpha)
+
 
 class LevelMethod(Method):
     """The optimal value by α is in `cuts` and `pieces`, with both ends the same.
@@ -75,7 +83,6 @@ class LevelMethod(Method):
     """
 
     declared: ClassVar[tuple[Option, ...]] = (ALPHA,)
-    moves_only_limits = False
     is_slow, range_caption = True, "the least and the greatest objective over the levels α"
 
     @property
@@ -114,7 +121,7 @@ class LevelMethod(Method):
         levels = GRID if whole else (level,)
         ends = in_turn([partial(at, other) for other in levels], budget.extended(0.1).share(0.6))
         side = Minima(dict(zip(levels, ends, strict=True)))
-        if whole and not self.options.brief and (self.moves_only_limits or not problem.integers):
+        if whole and not self.options.brief and (not problem.integers or model.moves_only_limits):
             budget.doing("solving the program for every α")
             for k, stretch in enumerate(stretches := model.stretches()):
                 share = budget.share(0.9 / (len(stretches) - k))
@@ -149,6 +156,8 @@ class LevelMethod(Method):
 
     @staticmethod
     def objective_range(solution: Solution, level: sp.Expr) -> ObjectiveRange:
+        if not solution.cuts[1:]:
+            return None, None
         values = [cut.lower for cut in solution.cuts if cut.lower is not None] or [None]
         ends = values[0], values[-1]
         return ends[::-1] if solution.problem.objective.sense == "maximize" else ends

@@ -2,7 +2,9 @@
 
 A function that is monotone in each number has the ends of its cut where each number is at one end
 of its own. The signs of the slopes are proved by range analysis, on a box that holds every point
-that is feasible for some values of the numbers.
+that is feasible for some values of the numbers. A number that only multiplies a crisp factor s of
+unknown sign takes its end by that sign, which is written with |s|. That need not be convex, so
+it isn't done with integer variables.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -15,6 +17,7 @@ from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.parametric import tightened_bounds
 from fuzzypen.engine.program import Row
 from fuzzypen.errors import MethodError
+from fuzzypen.expressions.nonsmooth import Abs
 from fuzzypen.expressions.ranges import Box, is_continuous, range_of, sign_over
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared.applicability import unvalued
@@ -29,15 +32,25 @@ Choice = Callable[[FuzzyNumber, int], sp.Expr]
 
 @dataclass(frozen=True)
 class Monotone:
-    """A function, and for each of its fuzzy numbers 1 if it rises with it, or −1 if it falls."""
+    """A function, and for each of its fuzzy numbers 1 if it rises with it, or −1 if it falls.
+
+    A number has 0 if that goes by the sign of its crisp factor.
+    """
 
     expr: sp.Expr
     directions: Mapping[FuzzyNumber, int]
 
     def at(self, choice: Choice) -> sp.Expr:
         """The function with the chosen value for each number."""
-        values = {number: choice(number, way) for number, way in self.directions.items()}
-        return difference(self.expr, sp.S.Zero, values) if values else self.expr
+        values = {number: choice(number, way) for number, way in self.directions.items() if way}
+        kinks = []
+        for number in (number for number in self.directions if number not in values):
+            rising, falling = choice(number, 1), choice(number, -1)
+            values[number] = (rising + falling) / 2
+            factor = self.expr.diff(number)
+            size = Abs(-factor if factor.could_extract_minus_sign() else factor)
+            kinks.append((falling - rising) / 2 * size)
+        return difference(self.expr, sp.Add(*kinks), values) if values else self.expr
 
     def negated(self) -> "Monotone":
         """Minus the function."""
@@ -104,6 +117,8 @@ class MonotoneProgram:
         if not self._is_tight:  # The plain bounds nearly always do, and cost far less.
             self._box, self._is_tight = tightened_bounds(self.fuzzy, self._box), True
             return self._direction(name, number, slope, bent)
+        if not (bent or slope.has(FuzzyNumber) or self.problem.integers):
+            return 0
         advice = "add bounds that keep its roots, logarithms and quotients defined"
         if continuous:
             advice = f"add bounds that fix the sign of {formula_text(slope):.60}"

@@ -52,7 +52,12 @@ class CompromiseMethod(SatisfactionMethod):
         for c in problem.constraints:
             if c.left.has(FuzzyNumber) or c.right.has(FuzzyNumber):
                 return f"the constraint {c.name} is fuzzy, and this method takes crisp constraints"
-        return why_not_monotone(problem)
+        if why := why_not_monotone(problem):
+            return why
+        f = MonotoneProgram(problem).objective()
+        for number in (number for number, way in f.directions.items() if not way):
+            return f"the ends of the cost {number} need a bound that fixes the sign of its variable"
+        return None
 
     def prepare(self) -> None:
         self.stated = problem = self.problem

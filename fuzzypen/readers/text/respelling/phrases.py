@@ -11,6 +11,9 @@ _HEADINGS = (
     r"(?im)^[ \t]*+(?:(?:objective(?: function)?|constraints|bounds)[ \t]*+:?|end)[ \t]*+$"
     r"|\b(?:is an?|are) (?:triangular |trapezoidal )?fuzzy numbers?\b"
 )
+_FUZZY_VARIABLES = (
+    r"(?i)\b(?:is an?|are) non[- ]?negative (?:triangular |trapezoidal )?fuzzy numbers?\b"
+)
 _ALL_VARIABLES = (
     r"(?i)\ball (?:of )?(?:the )?(?:decision )?var(?:iable)?s\b(?: +(?:are|must be)(?= *[<>]))?"
 )
@@ -44,6 +47,12 @@ def respell_phrases(source: SourceText) -> None:
         return any(word in lowered for word in words)
 
     lowered = source.text.lower()
+    if has("fuzzy") and re.search(_FUZZY_VARIABLES, source.text):
+        source.note(
+            "Variables that are called non-negative fuzzy numbers get the bound ≥ 0. The method "
+            "sets their shape: cornerwise and fully-fuzzy make them fuzzy."
+        )
+        source.rewrite(_FUZZY_VARIABLES, ">= 0")
     if has("objective", "constraints", "bounds", "end", "fuzzy"):
         source.rewrite(_HEADINGS, "")
     if has("in ", "negative"):
