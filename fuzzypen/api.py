@@ -64,7 +64,33 @@ def solve(
     measure: str | None = None,
     **others: Any,
 ) -> Solution:
-    """Solve a problem, given as text, a `Path` or a `Problem`. docs/api.md lists the options.
+    """Solve a problem, given as text, a `Path` or a `Problem`, and say how sure the answer is.
+
+    In text, (a,b,c) is a triangular number and (a,b,c,d) a trapezoid:
+
+        maximize (1,3,4) x + 2 y
+        subject to x + y <= (3,4,6), x, y >= 0
+
+    The result has `status`, which is "global" only if that is proved, and its `reason`; `x` and
+    `objective`; `path`, the minimiser x(μ) of the penalised function; `derivation`; `table()`; and
+    `latex()`, `json()` and `plot()`. Bad input raises a `FuzzypenError`. Running out of time only
+    weakens the status. A number may be an int, a float, a `Fraction` or text such as "1/3".
+
+    method: how fuzzy numbers are read, as by "lattice", "ranking" or "extension". By default it is
+        chosen to fit the problem; `compare` shows all that do.
+    data, spread, set: an indexed model's tables by name; percentages that make numbers fuzzy, as
+        in {"costs": "5%"}; and values for the problem's letters.
+    penalty_function: "power", "log", "inverse", "exponential", "augmented", or a term in g and mu.
+    power, weight: the p (2) and the w (1) of the term w·μ·max(0, g)^p.
+    active: "all" penalises every constraint but the bounds as an equality.
+    start: where the search starts, by variable.
+    time_limit: in seconds (30).
+    mu_start, growth: the table's first μ (1), and the factor to the next (10).
+    tolerance, steps: the table ends when x or f moves by less (1e-4), or after so many rows.
+    digits: significant digits. order: the last power of 1/μ in a series (3).
+    algorithm: iterate by "newton", "multipliers" or "directions", as the papers do.
+    rank, alpha, measure, goal_bounds, weights, penalty, violation: options of single methods. A
+        method refuses one that it doesn't take, and names the methods that do.
 
     >>> solution = solve("minimize x^2 + y^2 subject to x + y >= 2")
     >>> solution.status, solution.x["x"], solution.path["x"]

@@ -7,6 +7,10 @@ from collections.abc import Iterator
 class FuzzypenError(ValueError):
     """Bad input of any kind. The command prints the message and exits with 2."""
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the frames, which say nothing about the input."""
+        return [f"{type(self).__name__}: {self}"]
+
 
 class ProblemError(FuzzypenError):
     """A problem, a number or a table can't be read. `line` and `column` count from 1."""

@@ -26,6 +26,7 @@ from fuzzypen.runtime.budget import Budget, listening
 DONE, NOT_OPTIMAL, BAD_INPUT, FAULT = range(4)
 
 # Of the two seconds that the command may overrun; the rest is for Python to start and to stop.
+_NO_GLYPH = "The font lacks a character of a name, which is drawn as a box; rename it."
 _WRITING_SECONDS = 0.4
 # Matplotlib takes about this long over a figure, and can't be hurried.
 _DRAWING_SECONDS = 0.7
@@ -132,7 +133,10 @@ def _worked(job: Job) -> Result:
         figure, cut_short = plots.drawn(
             found, request.operand, budget, letters=request.style["letters"]
         )
-        content = plots.encoded(figure, request.form)
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            content = plots.encoded(figure, request.form)
+        if any("missing from font" in str(warning.message) for warning in heard):
+            cut_short += (_NO_GLYPH,)
     else:
         found = answered(request, problem)
         style = request.style | ({"fragment": True} if len(request.files) > 1 else {})

@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import Any
 
 import sympy as sp
+from sympy.printing.pretty.stringpict import prettyForm
 
 from fuzzypen.core.display import in_full
 from fuzzypen.core.exact import exact
@@ -111,26 +112,45 @@ class FuzzyNumber(sp.Dummy):
         return straight(self.shape).corners
 
     def cut(self, level: Any = alpha) -> Ends:
-        """The two ends of the α-cut.
+        """The two ends of the α-cut; for an array of levels, two arrays of floats.
 
-        >>> triangular(1, 3, 4).cut()
-        (2*alpha + 1, 4 - alpha)
+        >>> triangular(1, 3, 4).cut(), triangular(1, 3, 4).cut([0, 0.5])
+        ((2*alpha + 1, 4 - alpha), (array([1., 2.]), array([4. , 3.5])))
         """
+        if _is_array(level):
+            lower, upper = (_each(lambda a, k=k: self.cut(a)[k], level) for k in (0, 1))  # type: ignore[misc]
+            return lower, upper
         return self.shape.cut(level)
 
     def membership(self, x: Any) -> sp.Expr:
         """The degree to which x belongs. With straight sides x may be symbolic.
 
+        An array gives an array of floats.
+
         >>> triangular(1, 3, 4).membership(2)
         1/2
         """
-        return self.shape.membership(x)
+        return _each(self.shape.membership, x) if _is_array(x) else self.shape.membership(x)
 
     def _sympystr(self, printer: Any) -> str:
         return self.shape.written(lambda entry: in_full(entry, printer._print))
 
+    def _pretty(self, printer: Any) -> Any:
+        return prettyForm(str(self))
+
     def _latex(self, printer: Any) -> str:
         return self.shape.written(printer._print, r"\left", r"\right")
+
+
+def _is_array(given: Any) -> bool:
+    return isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) > 0
+
+
+def _each(work: Callable[[Any], sp.Expr], values: Any) -> Any:
+    import numpy as np
+
+    found = np.vectorize(lambda value: float(work(value)), otypes=[float])
+    return found(np.asarray(values, dtype=object))
 
 
 def _on_symbol(apply: Callable[[Any, Any], Any], flipped: bool = False) -> Callable[..., Any]:

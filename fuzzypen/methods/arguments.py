@@ -27,7 +27,7 @@ SHARED = {
         Option("power", "P", "the power of the penalty, a whole number (2)"),
         Option("weight", "W", "the factor in front of mu (1)"),
         Option("active", "all", "penalise every constraint but the bounds as an equality"),
-        Option("start", "x1=2,x2=1", "where to start looking; a hint, not a fence"),
+        Option("start", "x1=2,x2=1", "where the search starts; it isn't confined there"),
         Option("order", "N", "the last power of 1/mu in a series (3)"),
         Option("time_limit", "SECONDS", "for each file; the best result so far is kept (30)"),
     ),

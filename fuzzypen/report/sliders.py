@@ -8,6 +8,7 @@ import base64
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -16,6 +17,7 @@ from fuzzypen.core.derivation import Cut, Line, Step, Table
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import OptionError
+from fuzzypen.fuzzy.number import least_height
 from fuzzypen.methods.solution import Piece, Solution
 from fuzzypen.numerics.reals import sign
 from fuzzypen.report import plots
@@ -110,7 +112,16 @@ def _row_view(
 
 def _at_alpha(solution: Solution, level: sp.Expr) -> View:
     step = Step(f"At α = {float(level):g}", "", tuple(_cuts(solution, level)))
-    return step, plots.memberships.cuts(solution, float(level))
+    height = float(level * least_height(solution.problem.fuzzy_numbers))
+    marked: list[Panel] = [
+        partial(_marked, p, height) for p in plots.memberships.membership(solution)
+    ]
+    return step, plots.memberships.cuts(solution, float(level)) or marked
+
+
+def _marked(panel: Panel, height: float, ax: Any) -> None:
+    panel(ax)
+    ax.axhline(height, color="black", linewidth=0.8)
 
 
 def _cuts(solution: Solution, level: sp.Expr) -> Iterator[Line]:
