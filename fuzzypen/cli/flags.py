@@ -178,6 +178,8 @@ def _add_output(command: argparse.ArgumentParser, name: str) -> None:
     add("--output", "-o", metavar="FILE", help="write here, and not to standard output")
     add("--values", metavar="exact|decimal", help="(exact in formulas, decimal in tables)")
     add("--fragment", action="store_true", help="LaTeX or HTML to paste into your own document")
+    add("--width", metavar="column|page", help="the room that LaTeX has (page)")
+    add("--label-prefix", metavar="NAME", help="goes into LaTeX's labels: eq:NAME:stationarity")
 
 
 def parsed(arguments: Sequence[str]) -> Request:
@@ -198,11 +200,13 @@ def parsed(arguments: Sequence[str]) -> Request:
     options |= {name: ",".join(given[name]) for name in ("spread", "set") if given[name]}
     if given.get("over"):
         options |= {"over": _over(given["over"]), "base": options.pop("set", None)}
-    style = {name: given.get(name) for name in ("digits", "values", "letters")}
+    style = {
+        name: given.get(name) for name in ("digits", "values", "letters", "width", "label_prefix")
+    }
     style["fragment"] = given.get("fragment", False)
     style["ascii"] = output is None and not streams.has_unicode()
-    style_of(**style)
-    form = _form(given, output)
+    chosen, form = style_of(**style), _form(given, output)
+    chosen.require_fit(form)
     jobs = _jobs(given.get("jobs"))
     return Request(
         given["command"], files, given.get("operand"), options, form, style, output, jobs

@@ -140,6 +140,9 @@ def _worked(job: Job) -> Result:
     else:
         found = answered(request, problem)
         style = request.style | ({"fragment": True} if len(request.files) > 1 else {})
+        if request.files[1:] and request.form == "latex":  # Each file needs labels of its own.
+            place = request.files.index(job.name) + 1
+            style["label_prefix"] = f"{style['label_prefix'] or ''}:{place}".removeprefix(":")
         limit = None if request.command == "sweep" else budget  # Its limit is for each point.
         content, cut_short = rendered(found, request.form, budget=limit, **style)
     code = DONE if _succeeded(request.command, found) else NOT_OPTIMAL

@@ -22,12 +22,16 @@ class Styling(TypedDict, total=False):
     `digits` are significant digits. `values` is "exact" or "decimal"; without it, formulas are
     exact and tables are decimal. `letters` is such as {"mu": "delta"}, or {"mu": "1/r"} for
     everything in r → 0. A `fragment` of LaTeX or HTML is for pasting into a document of your own.
+    LaTeX also takes `width`, which is "column" for a paper in two columns or "page", and
+    `label_prefix`, which goes into each label, as in eq:ex1:stationarity.
     """
 
     digits: int
     values: str
     letters: Mapping[str, str] | str
     fragment: bool
+    width: str
+    label_prefix: str
 
 
 class Renderer(Protocol):
@@ -122,7 +126,7 @@ class Shown:
     """Prints as text, is typeset in a notebook, and exports as a document."""
 
     def latex(self, **style: Unpack[Styling]) -> str:
-        """A LaTeX document, or a fragment. It takes digits, values, letters and fragment."""
+        """LaTeX. It takes digits, values, letters, fragment, width and label_prefix."""
         return render(self, "latex", **style)
 
     def markdown(self, **style: Unpack[Styling]) -> str:

@@ -44,6 +44,7 @@ def rendered(
         thing = Working(thing, brief=True) if brief else _working(thing, form, chosen, budget)
     else:
         chosen = style_of(presentation_of(thing).digits, **style)
+    chosen.require_fit(form)
     if budget is None:
         return _written(thing, form, chosen)
     budget.doing("writing the result")

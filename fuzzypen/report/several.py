@@ -34,4 +34,5 @@ def gathered(results: Sequence[tuple[str, str, str]], form: str, style: Style) -
         blocks: list[Block] = [Heading(name, 0), *[Paragraph(error, "No result.")] * bool(error)]
         sections += [writer.write(blocks, replace(style, fragment=True)), content]
     body = "\n\n".join(filter(None, sections))
-    return writer.standalone(body) if form in ("latex", "html") and not style.fragment else body
+    whole = form in ("latex", "html") and not style.fragment
+    return writer.standalone(body, style) if whole else body

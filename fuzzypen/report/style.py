@@ -21,7 +21,7 @@ class Style:
 
     `letters` maps μ, α or β to the letter that stands for it, or μ to such as "1/r". `fragment`
     leaves out what surrounds the body of a LaTeX or HTML document. `ascii` is for a terminal that
-    has no Greek.
+    has no Greek. `width` and `label_prefix` are LaTeX's.
     """
 
     digits: int = 10
@@ -29,6 +29,14 @@ class Style:
     letters: Mapping[str, str] = field(default_factory=dict)
     fragment: bool = False
     ascii: bool = False
+    width: str | None = None
+    label_prefix: str | None = None
+
+    def require_fit(self, form: str) -> None:
+        """Raise `OptionError` if a choice was made that this format would ignore."""
+        if form != "latex" and (self.width or self.label_prefix):
+            name = "a width" if self.width else "a label prefix"
+            raise OptionError(f"{name} is for LaTeX, not {form}; ask for latex, or leave it out")
 
     @property
     def is_reciprocal(self) -> bool:
@@ -61,6 +69,13 @@ def style_of(default_digits: int = 10, /, **given: Any) -> Style:
         raise OptionError(f"there is no style {min(unknown)!r}; use digits, values or letters")
     if given.get("values", "exact") not in ("exact", "decimal"):
         raise OptionError(f"values is 'exact' or 'decimal', not {given['values']!r:.40}")
+    if given.get("width", "page") not in ("column", "page"):
+        raise OptionError(f"width is 'column' or 'page', not {given['width']!r:.40}")
+    prefix = given.get("label_prefix", "")
+    if not (isinstance(prefix, str) and re.fullmatch("[A-Za-z0-9:._-]*", prefix)):
+        raise OptionError(
+            f"a label prefix is of letters, digits and : . _ -, such as ex1, not {prefix!r:.40}"
+        )
     digits = str(given.get("digits", default_digits)).strip()
     if not (re.fullmatch("[0-9]{1,6}", digits) and 1 <= int(digits) <= input_limits.DIGITS):
         raise OptionError(

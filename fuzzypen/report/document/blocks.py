@@ -39,10 +39,11 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """`lead` is set in bold before the text."""
+    """`lead` is set in bold before the text. One that is `of_table` explains the table above it."""
 
     text: str
     lead: str = ""
+    of_table: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Grid:
     title: str
     headings: tuple[GridCell, ...]
     rows: tuple[tuple[GridCell, ...], ...]
+    label: str = ""
 
     @property
     def columns(self) -> list[tuple[GridCell, ...]]:
@@ -108,10 +110,10 @@ class Document:
         """Add a heading."""
         self.blocks.append(Heading(self.worded(text), level))
 
-    def say(self, text: str, lead: str = "") -> None:
+    def say(self, text: str, lead: str = "", of_table: bool = False) -> None:
         """Add a paragraph, unless it is empty."""
         if text or lead:
-            self.blocks.append(Paragraph(self.worded(text), lead))
+            self.blocks.append(Paragraph(self.worded(text), lead, of_table))
 
     def cut_short(self, *sentences: str) -> None:
         """Say what was left undone, unless the document has said it already."""
@@ -234,14 +236,14 @@ class Document:
         headings = tuple(self._heading(table.columns[k].heading) for k in shown)
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
         if rows and shown:
-            self.blocks.append(Grid(self.worded(table.title) * titled, headings, rows))
-        self.define_roots()
+            self.blocks.append(Grid(self.worded(table.title) * titled, headings, rows, table.label))
         by_remark: dict[str, list[int]] = {}
         for index, remark in sorted(table.remarks.items()):
             by_remark.setdefault(remark, []).append(index + 1)
         for remark, numbers in by_remark.items():
-            self.say(f"{_rows_named(numbers)}: {remark.removesuffix('.')}.")
-        self.say(table.caption)
+            self.say(f"{_rows_named(numbers)}: {remark.removesuffix('.')}.", of_table=True)
+        self.say(table.caption, of_table=True)
+        self.define_roots()
         self.cut_short(table.cut_short)
 
     def _columns(self, table: Table) -> list[int]:

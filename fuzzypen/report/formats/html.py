@@ -48,10 +48,10 @@ _ROOM = 42.0
 def write(blocks: Sequence[Block], style: Style) -> str:
     """The blocks as an HTML page, or as a fragment if the style says so."""
     body = "\n".join(map(_block, blocks))
-    return body if style.fragment else standalone(body)
+    return body if style.fragment else standalone(body, style)
 
 
-def standalone(body: str) -> str:
+def standalone(body: str, style: Style) -> str:
     """The body within a page that has its own style sheet."""
     return f"{_HEAD}\n{body}\n</body>\n</html>"
 

@@ -1,105 +1,117 @@
-"""LaTeX for pdflatex, in ASCII and with the standard fonts: a document, or a fragment of one."""
+"""LaTeX for pdflatex, in ASCII and with the standard fonts: a document, or a fragment of one.
+
+Each display is one numbered equation, and each table a float. Their labels are made of the heading
+above them, so a step has the same labels alone as in the whole derivation.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import takewhile
 
-from fuzzypen.report.document.blocks import Block, Display, Grid, GridCell, Heading, Paragraph
+from fuzzypen.report.document.blocks import Block, Display, Grid, Heading, Paragraph
+from fuzzypen.report.formats.latex_tables import floats
 from fuzzypen.report.math import line_breaking
-from fuzzypen.report.math.tex import Tex, segments
+from fuzzypen.report.math.characters import to_ascii
+from fuzzypen.report.math.tex import Tex
 from fuzzypen.report.style import Style
 
-_PREAMBLE = r"""\documentclass[fleqn]{article}
-\usepackage[a4paper,textwidth=460pt,textheight=690pt]{geometry}
+_PREAMBLE = r"""\usepackage[a4paper,textwidth=460pt,textheight=690pt]{geometry}
 \usepackage{amsmath,amssymb,booktabs}
-\setlength{\mathindent}{1.5em}
 \begin{document}"""
 _NEEDS = r"% Needs \usepackage{amsmath,amssymb,booktabs}"
-_OPENING = r"""\begingroup
-\raggedright\allowdisplaybreaks\setlength{\parskip}{1ex plus 0.3ex}\setlength{\jot}{4pt}"""
-# In ems: of the document above, and of the article class, the narrowest that a fragment may meet.
-_DOCUMENT_ROOM = 46.0
-_FRAGMENT_ROOM = 32.5
-_COLUMN_GAP = 1.2
-_TABLE_LINES = 30
-
-_tex = Tex()
+# A line that can't be broken well is set loose, and not into the margin.
+_OPENING = r"\begingroup\setlength{\emergencystretch}{0.4\linewidth}"
+# In ems: of the document above, and of the article class in one column and in two.
+_DOCUMENT_ROOM, _PAGE_ROOM, _COLUMN_ROOM = 46.0, 32.5, 22.0
+_EQUATION_LINES = 14
+# What is said to the user of the program, and not to the reader of a manuscript.
+_ADVICE = re.compile(r"; (?:‘fuzzypen |the options? )[^.;]*| JSON has the exact values[^.]*\.")
 
 
 def write(blocks: Sequence[Block], style: Style) -> str:
     """The blocks as a LaTeX document, or as a fragment if the style says so."""
-    room = _FRAGMENT_ROOM if style.fragment else _DOCUMENT_ROOM
-    body = "\n".join(_block(block, room) for block in blocks)
-    body = f"{_OPENING}\n{body}\n\\par\\endgroup"
-    return f"{_NEEDS}\n{body}" if style.fragment else standalone(body)
+    body = "\n".join([_OPENING, *_Writer(style).sources(blocks), r"\par\endgroup"])
+    return f"{_NEEDS}\n{body}" if style.fragment else standalone(body, style)
 
 
-def standalone(body: str) -> str:
+def standalone(body: str, style: Style) -> str:
     """The body within a preamble, ready for pdflatex."""
-    return f"{_PREAMBLE}\n{body}\n\\end{{document}}"
+    columns = "[twocolumn]" * (style.width == "column")
+    return f"\\documentclass{columns}{{article}}\n{_PREAMBLE}\n{body}\n\\end{{document}}"
 
 
-def _text(text: str) -> str:
-    return "".join(f"${part}$" if is_math else part for is_math, part in segments(text))
+class _Writer:
+    def __init__(self, style: Style) -> None:
+        self._style, self._tex = style, Tex()
+        self._room = _PAGE_ROOM if style.fragment else _DOCUMENT_ROOM
+        if style.width == "column":
+            self._room = _COLUMN_ROOM
+        self._section = ""
+        self._labels: Counter[str] = Counter()
 
+    def sources(self, blocks: Sequence[Block]) -> Iterator[str]:
+        notes: list[Paragraph] = []
+        for k, block in enumerate(blocks):
+            before = blocks[k - 1] if k else None
+            if isinstance(block, Heading):
+                self._section = re.sub(r"^\d+\. | \(method .*", "", block.text)
+                yield self._heading(block)
+            elif isinstance(block, Display):
+                yield from self._equations(block)
+            elif isinstance(block, Grid):
+                after = takewhile(
+                    lambda b: isinstance(b, Paragraph) and b.of_table, blocks[k + 1 :]
+                )
+                notes = [note for note in after if isinstance(note, Paragraph)]
+                yield self._table(block, notes, cited=len(blocks) > 1 + len(notes))
+            elif not any(block is note for note in notes):
+                runs_in = isinstance(before, Heading) and before.level
+                opening = "" if runs_in else "\n\\noindent "
+                lead = rf"\textbf{{{self._prose(block.lead)}}} " if block.lead else ""
+                yield opening + lead + self._prose(block.text)
 
-def _prose(text: str) -> str:
-    """Text that TeX can break, even within a word as long as a line."""
-    words = (line_breaking.text_lines(word, 14) for word in text.split())
-    source = " ".join(r"\allowbreak{}".join(map(_text, pieces)) for pieces in words)
-    return re.sub(r"(.{70,}?) ", "\\1\n", source)
+    def _prose(self, text: str) -> str:
+        source = self._tex.prose(_ADVICE.sub("", text) if self._style.fragment else text)
+        return re.sub(r"(.{70,}?) ", "\\1\n", source)
 
+    def _heading(self, heading: Heading) -> str:
+        """A fragment's headings run into their text, since the sections are the author's."""
+        title = self._prose(heading.text.replace(" as understood", ""))
+        if not self._style.fragment:
+            return f"\n\\{('part', 'section', 'subsection')[heading.level]}*{{{title}}}"
+        font = "textit" if heading.level == 2 else "textbf"
+        return f"\n\\medskip\\noindent\\{font}{{{title}.}}"
 
-def _block(block: Block, room: float) -> str:
-    if isinstance(block, Heading):
-        command = ("part", "section", "subsection")[block.level]
-        return f"\n\\{command}*{{{_prose(block.text)}}}"
-    if isinstance(block, Paragraph):
-        return (
-            "\n" + (rf"\textbf{{{_text(block.lead)}}} " if block.lead else "") + _prose(block.text)
-        )
-    if isinstance(block, Display):
-        rows = " \\\\\n".join(_tex.rows(block, room - 2))
-        return f"\\begin{{alignat*}}{{2}}\n{rows}\n\\end{{alignat*}}"
-    title = f"\n\\textit{{{_prose(block.title)}}}\\par\\nopagebreak" if block.title else ""
-    return title + "".join(_tables(block, room))
+    def _label(self, kind: str, title: str) -> str:
+        words = re.findall("[a-z0-9]+", to_ascii(title).lower())
+        name = "-".join([word for word in words if word not in ("the", "of", "as")][:6])
+        name = name.removesuffix("-understood")
+        label = ":".join(filter(None, [kind, self._style.label_prefix, name or "result"]))
+        self._labels[label] += 1
+        return f"{label}:{self._labels[label]}" if self._labels[label] > 1 else label
 
+    def _equations(self, display: Display) -> Iterator[str]:
+        """An equation can't be broken between pages, so a long display becomes several."""
+        parts: list[list[str]] = [[]]
+        for rows in self._tex.formulas(display, self._room - 2):
+            for start in range(0, len(rows), _EQUATION_LINES):
+                more = rows[start : start + _EQUATION_LINES]
+                if parts[-1] and sum(1 + r.count("\n") for r in parts[-1] + more) > _EQUATION_LINES:
+                    parts.append([])
+                parts[-1] += more
+        tall = any(f.cases or line_breaking.is_tall(f.math) for f in display.formulas)
+        for part in parts:
+            yield rf"\begin{{equation}}\label{{{self._label('eq', self._section)}}}"
+            yield r"\begin{alignedat}{2}"
+            yield (" \\\\[3pt]\n" if tall else " \\\\\n").join(part)
+            yield "\\end{alignedat}\n\\end{equation}"
 
-def _cell(cell: GridCell, room: float) -> tuple[float, list[str]]:
-    """Its width and its lines."""
-    if isinstance(cell, str):
-        words = line_breaking.text_lines(cell, room)
-        return max(map(line_breaking.text_width, words)), list(map(_text, words))
-    lines = line_breaking.lines(cell, room)
-    size = room if len(lines) > 1 else line_breaking.width(cell)
-    return size, [f"${line}$" for line in _tex.continued(lines)]
-
-
-def _tables(grid: Grid, room: float) -> Iterator[str]:
-    """A wide table goes in parts side by side, and a long one in parts that each fit a page."""
-    cells = grid.columns
-    columns = [[_cell(cell, room / 3 if cells[1:] else room) for cell in cells[0]]]
-    rest = room - _COLUMN_GAP - max(size for size, _ in columns[0])
-    columns += [[_cell(cell, rest) for cell in column] for column in cells[1:]]
-    widths = [max(size for size, _ in column) for column in columns]
-    for part in line_breaking.table_parts(widths, room, _COLUMN_GAP):
-        alignment = "".join("r" if grid.is_numeric(k) else "l" for k in part)
-        head, *rows = (
-            [" & ".join(line) + r" \\" for line in zip_longest(*(c[1] for c in row), fillvalue="")]
-            for row in zip(*(columns[k] for k in part), strict=True)
-        )
-        body = [line for row in rows for line in row]
-        most = max(_TABLE_LINES - len(head), 5)
-        for start in range(0, len(body), most):
-            yield _tabular(alignment, head, body[start : start + most])
-
-
-def _tabular(alignment: str, head: list[str], body: list[str]) -> str:
-    lines = [
-        "\n",
-        r"\smallskip{\renewcommand{\arraystretch}{1.2}%",
-        rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
-        *(r"\toprule", *head, r"\midrule{}%", *body, r"\bottomrule"),
-        r"\end{tabular}}\par\medskip",
-    ]
-    return "\n".join(lines).removeprefix("\n")
+    def _table(self, grid: Grid, notes: list[Paragraph], cited: bool) -> str:
+        """A table floats, so the text in its place refers to it."""
+        title = grid.title or self._section or "Values"
+        label = grid.label or self._label("tab", title)
+        below = self._prose(" ".join(note.text for note in notes))
+        caption = self._prose(title.removesuffix(".")) + "."
+        source = floats(grid, caption, label, below, self._room, self._tex)
+        return f"See Table~\\ref{{{label}}}.\n" * cited + source

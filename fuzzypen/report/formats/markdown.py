@@ -42,7 +42,8 @@ def _block(block: Block) -> str:
         return re.sub(r"^([0-9]*)([-+.)] )", r"\1\\\2", text)  # not an item of a list
     if isinstance(block, Display):
         tall = any(line_breaking.is_tall(formula.math) for formula in block.formulas)
-        rows = (" \\\\[4pt]\n" if tall else " \\\\\n").join(_tex.rows(block, _ROOM))
+        lines = (line for formula in _tex.formulas(block, _ROOM) for line in formula)
+        rows = (" \\\\[4pt]\n" if tall else " \\\\\n").join(lines)
         return f"$$\n\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\n$$"
     title = [f"*{_text(block.title)}*"] if block.title else []
     return "\n\n".join([*title, *_tables(block)])

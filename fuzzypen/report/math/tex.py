@@ -21,7 +21,7 @@ _SPECIAL = spellings(
 )
 # A Markdown reader looks for these before it looks for mathematics.
 _WEB = _SPECIAL | {"$": r"\text{＄}", "<": r"\lt", ">": r"\gt"}
-_LONGEST_LABEL, _LEAST_ROOM = 9.0, 12.0
+_LONGEST_LABEL, _LEAST_ROOM, _NARROW_ROOM = 9.0, 12.0, 25.0
 
 
 def segments(text: str, web: bool = False) -> Iterator[tuple[bool, str]]:
@@ -34,6 +34,10 @@ def segments(text: str, web: bool = False) -> Iterator[tuple[bool, str]]:
             yield True, "".join(f"{{{signs[c]}}}" for c in stretch)
         else:
             yield False, "".join(c if web or c.isascii() else _letter(c) for c in stretch)
+
+
+def _text(text: str) -> str:
+    return "".join(f"${part}$" if is_math else part for is_math, part in segments(text))
 
 
 def _letter(character: str) -> str:
@@ -108,24 +112,41 @@ class Tex:
         found = segments(text, self._web)
         return "".join(part if is_math else rf"\text{{{part}}}" for is_math, part in found)
 
-    def rows(self, display: Display, room: float) -> list[str]:
-        """The rows of an alignment: the labels in one column, and the formulas in the next."""
+    def prose(self, text: str) -> str:
+        """Text that TeX can break, even within a word as long as a line."""
+        words = (line_breaking.text_lines(word, 14) for word in text.split())
+        return " ".join(r"\allowbreak{}".join(map(_text, pieces)) for pieces in words)
+
+    def formulas(self, display: Display, room: float) -> list[list[str]]:
+        """Each formula's rows of an alignment: labels in one column, and formulas in the next.
+
+        In a narrow room, labels stand above the formulas if beside them they would break one.
+        """
         sizes = [line_breaking.text_width(formula.label) for formula in display.formulas]
         margin = max((size + 1 for size in sizes if 0 < size <= _LONGEST_LABEL), default=0.0)
-        found = []
+        widest = max(line_breaking.width(formula.math) for formula in display.formulas)
+        above = bool(margin) and room < _NARROW_ROOM and margin + widest > room
+        margin = 0.0 if above else margin
+        found: list[list[str]] = []
         for size, formula in zip(sizes, display.formulas, strict=True):
-            label, lines = formula.label, self._lines(formula, room - margin)
-            if size > _LONGEST_LABEL:
+            label, lines = formula.label, self._lines(formula, room - margin - above)
+            lines = [r"\quad " * above + line for line in lines]
+            if size > margin:
                 label, lines = "", [*self._sentence(label, room - margin), *lines]
+            found.append([])
             for line in lines:
                 lead = self.words(label) + r"\quad" if label else ""
-                found.append(f"& {lead} && {line}" if margin else f"& {line}")
+                found[-1].append(f"& {lead} && {line}" if margin else f"& {line}")
                 label = ""
         return found
 
     def _lines(self, formula: Formula, room: float) -> list[str]:
         if formula.cases:
-            brace = self._brace(formula.cases, room - line_breaking.width(formula.math) - 2)
+            beside = room - line_breaking.width(formula.math) - 2
+            if beside < _LEAST_ROOM:
+                left = self.continued(line_breaking.lines(formula.math, room))
+                return [*left, self._brace(formula.cases, room - 2)]
+            brace = self._brace(formula.cases, beside)
             return [f"{self(formula.math)} {brace}"]
         broken = line_breaking.lines(formula.math, room)
         lines = self.continued(broken)
@@ -138,7 +159,6 @@ class Tex:
 
     def _brace(self, cases: tuple[tuple[Node, Node], ...], room: float) -> str:
         """Each condition stands beside its value, or below it if the two columns are too wide."""
-        room = max(room, _LEAST_ROOM)
         if sum(max(map(line_breaking.width, side)) for side in zip(*cases, strict=True)) < room:
             rows = [[rf"{self(value)} & \displaystyle {self(when)}"] for value, when in cases]
         else:
