@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 
 from fuzzypen.analysis.compare import run_among_others
 from fuzzypen.errors import FuzzypenError
@@ -30,9 +31,9 @@ def with_second_opinions(
         return verdict
     is_fuzzy = any(isinstance(value, FuzzyNumber) for value in claim.values())
     ways: dict[str, list[str]] = {}
-    undecided = []
+    undecided, budget = [], budget.share(0.5, _SECONDS)
     for name, other in _opinions(verdict, claim, is_fuzzy, options, budget):
-        if other and (other.status == "global" or other.rounds is not None):
+        if other and _accepts(other):
             modal = is_fuzzy and not method_named(name).judges_corners
             way = " by its modal values" * modal + " as a rounding" * (other.status != "global")
             ways.setdefault(way, []).append(name)
@@ -45,7 +46,7 @@ def with_second_opinions(
             "left that open. The option method gives one of them the whole time limit.",
         )
     if not ways:
-        return verdict
+        return amended(verdict, *_of_whole_ranks(verdict, claim, options, budget))
     parts = [f"{way} under {listed(names, len(NAMES))}" for way, names in ways.items()]
     note = (
         f"The claim is accepted{', and'.join(parts)}. Its source may follow such a convention; "
@@ -53,6 +54,22 @@ def with_second_opinions(
     )
     accepting = [name for names in ways.values() for name in names]
     return amended(verdict, note, details={"accepted_by": accepting})
+
+
+def _accepts(verdict: Solution) -> bool:
+    return verdict.status == "global" or verdict.rounds is not None
+
+
+def _of_whole_ranks(
+    verdict: Solution, claim: Claim, options: Options, budget: Budget
+) -> Iterator[str]:
+    """The inventory papers' convention is an option of `ranking`, so it is tried as well."""
+    if "rank_of" in options.own or not budget.remaining:
+        return
+    whole = replace(options, own={**options.own, "rank_of": "whole"})
+    with contextlib.suppress(FuzzypenError):
+        if _accepts(run_among_others(verdict.problem, whole, "ranking", budget, claim)):
+            yield "The claim is the optimum under ranking with rank-of whole, or a rounding of it."
 
 
 def _opinions(
@@ -64,7 +81,6 @@ def _opinions(
     """
     methods = [method_named(name) for name in NAMES if name != verdict.method]
     methods.sort(key=lambda method: (method.judges_corners != is_fuzzy, method.is_slow))
-    budget = budget.share(0.5, _SECONDS)
     unfit = budget.attempt(why_inapplicable, verdict.problem) or {}
     for method in methods:
         if method.name in unfit or method.has_true_range:

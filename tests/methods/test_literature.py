@@ -275,6 +275,12 @@ def test_one_level_has_no_range_in_a_comparison():
     assert rows == (("chance", sp.S(5) / 2, sp.S(5) / 2, "global"),)
 
 
+def test_check_tries_the_rank_of_the_whole_side():
+    # The product is (1, 4, 16), whose graded mean is 11/2. Each factor's is 13/6.
+    verdict = check("max x st x <= (1,2,4)*(1,2,4)", "x=5.5", "ranking")
+    assert verdict.status == "violated" and "rank-of whole" in verdict.notes[-1]
+
+
 def test_check_names_the_methods_that_had_no_time(monkeypatch):
     monkeypatch.setattr("fuzzypen.analysis.second_opinions._SECONDS", 0)
     verdict = check(KUMAR, "x1=(1,2,3), x2=(4,5,6)", "fully-fuzzy")

@@ -82,10 +82,12 @@ def levels_text(levels: Sequence[sp.Expr]) -> str:
 def where(side: Minima, value: sp.Expr) -> str:
     """The levels at which the minimum is this infinity, as words; empty if there are none.
 
-    The programs are nested, so what holds at two levels of the grid holds between them.
+    The programs are nested, so what holds at two levels of the grid holds between them. An inner
+    estimate doesn't count, since other coefficients may have a finite minimum.
     """
     regions = [r for r in side.regions if INFINITE.get(r.status) == r.value == value]
-    levels = sorted(a for a, end in side.ends.items() if end.value == value and not end.is_limit)
+    proved = {a: end for a, end in side.ends.items() if not (end.is_limit or end.inner)}
+    levels = sorted(a for a, end in proved.items() if end.value == value)
     if all(any(region.holds(level) for region in regions) for level in levels):
         return listed([range_text(region) for region in regions])
     known = range_text(CriticalRegion(levels[0], levels[-1], "unknown", value))

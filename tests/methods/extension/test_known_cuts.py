@@ -83,3 +83,10 @@ def test_an_unproved_point_never_widens_the_worst_case(monkeypatch):
     monkeypatch.setattr(coefficient_search, "optimum", cut_short)
     solution = extension("min x + y s.t. x^2 + y^2 = (1,2,4)", alpha=0)
     assert (solution.status, solution.cuts[0].upper) == ("unknown", None)
+
+
+def test_a_search_does_not_show_that_all_coefficients_are_unbounded():
+    # At a = √(1/2), which no search meets, the minimum is 0.
+    found = fp.solve("let a = (0,1,2) minimize (a^2 - 0.5) x^3 + x^2", "extension", alpha=0)
+    assert any("some coefficients make the program unbounded" in note for note in found.notes)
+    assert not any("all coefficients" in note for note in found.notes)
