@@ -19,7 +19,7 @@ from fuzzypen.errors import MethodError
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import method_named, run
-from fuzzypen.methods.solution import Solution
+from fuzzypen.methods.solution import Solution, titled
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.arithmetics import BALLS
 from fuzzypen.numerics.reals import ball, decimal, to_fmpq
@@ -65,7 +65,7 @@ class PenaltyComparison(Comparison):
         method = max(solution.method for solution in self.solutions.values())
         limit = (Column(x.name, x, "limit") for x in variables)
         return Table(
-            f"The penalty functions compared (method {method or 'unknown'})",
+            titled("The penalty functions compared", self.problem, method),
             (_FUNCTION, Column("status", "verdict"), *limit, Column("rate", "rate")),
             tuple(rows),
             caption="The point is the limit x* of x(μ). The error falls as μ to the power −rate.",
@@ -128,6 +128,7 @@ def compared_penalties(
     problem: Problem, method: str | None, functions: Mapping[str, Options], budget: Budget
 ) -> PenaltyComparison:
     """Solve under each function's options, and measure the rows of each one's table."""
+    method = problem.method if method is None else method
     method = method if method is None else method_named(method).name
     measures: dict[str, tuple[Measure, ...]] = {}
 

@@ -18,7 +18,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import method_named, run
 from fuzzypen.methods.shared.strict import strict_notes
-from fuzzypen.methods.solution import ByVariable
+from fuzzypen.methods.solution import ByVariable, titled
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics import reals
 from fuzzypen.numerics.assumptions import holds
@@ -94,7 +94,7 @@ class Sweep(display.Tabulated):
         caption += ["A column (%) has the change from the base row."] * bool(changes)
         remarks = (p._caveat if p.status == "global" else p.reason for p in points)
         return Table(
-            "Sensitivity table" + f" (method {self.method})" * bool(self.method),
+            titled("Sensitivity table", self.problem, self.method),
             tuple(cells),
             tuple(zip(*cells.values(), strict=True)),
             {k: remark for k, remark in enumerate(remarks) if remark},
@@ -222,8 +222,8 @@ class Task:
 def swept(task: Task, over: Any, base: Any, executor: Executor | None, digits: int) -> Sweep:
     """The table of the values `over`, with `base` for the other letters and for percentages."""
     problem = task.problem
-    if task.method is not None:
-        method_named(task.method)
+    if (named := task.problem.method if task.method is None else task.method) is not None:
+        method_named(named)
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise OptionError("executor is one of concurrent.futures, such as ProcessPoolExecutor()")
     start = {a: value_of(a, v) for a, v in by_letter(problem, {} if base is None else base).items()}

@@ -45,6 +45,7 @@ _COMMANDS = {
 }
 
 _PLAIN_FLAGS = ("-", "-o", "--output", "--format", "--method", "--at", "--jobs", "--kind")
+_PART_FLAGS = ("--brief",)
 _INPUT_FLAGS = ("--data", "--spread", "--set", "--over")
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
 _SUFFIXES |= {".latex": "latex", ".markdown": "markdown", ".htm": "html"}
@@ -65,7 +66,8 @@ _FOREIGN = {
 class Request:
     """`options` are for the library's function, and `style` for the renderer.
 
-    `operand` is the point to check, the table to audit or the kind of plot.
+    `operand` is the point to check, the table to audit or the kind of plot. `parts` tell the
+    renderer how much of a solution to show.
     """
 
     command: str
@@ -76,6 +78,7 @@ class Request:
     style: dict[str, Any]
     output: Path | None
     jobs: int
+    parts: dict[str, Any]
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -180,6 +183,8 @@ def _add_output(command: argparse.ArgumentParser, name: str) -> None:
     add("--fragment", action="store_true", help="LaTeX or HTML to paste into your own document")
     add("--width", metavar="column|page", help="the room that LaTeX has (page)")
     add("--label-prefix", metavar="NAME", help="goes into LaTeX's labels: eq:NAME:stationarity")
+    if name in ("solve", "check"):
+        add("--brief", action="store_true", help="only the answer, the verdict and any warning")
 
 
 def parsed(arguments: Sequence[str]) -> Request:
@@ -187,7 +192,9 @@ def parsed(arguments: Sequence[str]) -> Request:
     words = _with_negatives(arguments) or ["--help"]
     # Declared options need every method imported, which a plain command shouldn't wait for.
     flags = {word.partition("=")[0] for word in words if word.startswith("-")}
-    groups = _options(not flags <= {*_PLAIN_FLAGS, *_INPUT_FLAGS, *map(_flag, SHARED_NAMES)})
+    groups = _options(
+        not flags <= {*_PLAIN_FLAGS, *_INPUT_FLAGS, *_PART_FLAGS, *map(_flag, SHARED_NAMES)}
+    )
     given = vars(_parser(groups).parse_args(words))
     files = tuple(given["files"])
     if files.count("-") > 1:
@@ -209,8 +216,20 @@ def parsed(arguments: Sequence[str]) -> Request:
     chosen.require_fit(form)
     jobs = _jobs(given.get("jobs"))
     return Request(
-        given["command"], files, given.get("operand"), options, form, style, output, jobs
+        given["command"],
+        files,
+        given.get("operand"),
+        options,
+        form,
+        style,
+        output,
+        jobs,
+        _parts(given),
     )
+
+
+def _parts(given: dict[str, Any]) -> dict[str, Any]:
+    return {"bare": True} if given.get("brief") else {}
 
 
 def _data(items: Sequence[str]) -> dict[str, str | Path]:

@@ -144,7 +144,7 @@ def _worked(job: Job) -> Result:
             place = request.files.index(job.name) + 1
             style["label_prefix"] = f"{style['label_prefix'] or ''}:{place}".removeprefix(":")
         limit = None if request.command == "sweep" else budget  # Its limit is for each point.
-        content, cut_short = rendered(found, request.form, budget=limit, **style)
+        content, cut_short = rendered(found, request.form, budget=limit, **request.parts, **style)
     code = DONE if _succeeded(request.command, found) else NOT_OPTIMAL
     return Result(job.name, code, content, cut_short=cut_short)
 

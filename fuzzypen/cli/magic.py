@@ -53,7 +53,7 @@ def _run(command: str, name: str | None, words: list[str], cell: str) -> Any:
     found = answered(request, "\n" + cell)
     if name is not None:
         get_ipython().user_ns[name] = found
-    style: dict[str, Any] = request.style | {"ascii": False}
+    style: dict[str, Any] = request.style | request.parts | {"ascii": False}
     if request.output is not None:
         text, cut_short = rendered(found, request.form, **style)
         streams.deliver(text, request.output)
@@ -62,7 +62,7 @@ def _run(command: str, name: str | None, words: list[str], cell: str) -> Any:
     elif any(word.startswith("--format") for word in words):
         print(render(found, request.form, **style))
         return None
-    elif style["values"] or style["letters"]:
+    elif style["values"] or style["letters"] or request.parts:
         from IPython.display import Markdown, display
 
         if any(getattr(found, "_measures", {}).values()):

@@ -76,6 +76,8 @@ def declared_options() -> dict[Option, list[str]]:
 
 
 def _default_method(problem: Problem) -> str:
+    if problem.method:
+        return problem.method
     if any(c.chance for c in problem.constraints):
         return "chance"
     if any(number.kind == "L" for number in problem.fuzzy_numbers):

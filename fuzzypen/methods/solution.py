@@ -29,6 +29,12 @@ NO_TABLE_IN_LETTERS = (
 )
 
 
+def titled(title: str, problem: Problem, method: str | None) -> str:
+    """A heading with the method's name, unless that is the default and has nothing fuzzy to do."""
+    is_crisp = method == "lattice" and not problem.fuzzy_numbers
+    return f"{title} (method {method})" if method and not is_crisp else title
+
+
 class ByVariable(display.Numbers[sp.Symbol, V]):
     """A dict from the problem's symbols, which also answers to their names."""
 

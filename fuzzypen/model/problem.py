@@ -121,6 +121,7 @@ class Problem(Shown):
     `given` the conditions on them.
 
     `integers` are the variables that must be whole. A binary one also has the bounds 0 and 1.
+    `method` is from a line `method NAME`, and solves the problem unless another is asked for.
 
     Make one with `parse`, `maximize` or `minimize`. `str(problem)` is in the problem language, and
     two problems are equal when they print alike, whatever their objectives are called.
@@ -137,6 +138,7 @@ class Problem(Shown):
     letters: tuple[sp.Symbol, ...] = ()
     given: tuple[Boolean, ...] = ()
     integers: tuple[sp.Symbol, ...] = ()
+    method: str | None = None
 
     @staticmethod
     def parse(text: str, data: Any = None) -> Problem:

@@ -30,18 +30,28 @@ def render(thing: object, form: str, **style: Any) -> str:
 
 
 def rendered(
-    thing: object, form: str, *, budget: Budget | None = None, brief: bool = False, **style: Any
+    thing: object,
+    form: str,
+    *,
+    budget: Budget | None = None,
+    brief: bool = False,
+    bare: bool = False,
+    **style: Any,
 ) -> Rendered:
     """`thing` in one of `FORMS`.
 
-    A `brief` solution leaves out the derivation and the table. If the whole can't be written within
-    the `budget`, a shorter version is, and says so.
+    A `brief` solution leaves out the derivation and the table, and a `bare` one all but the answer
+    and the verdict. If the whole can't be written within the `budget`, a shorter version is, and
+    says so.
     """
     if form not in FORMS:
         raise OptionError(f"there is no format {form!r:.40}; use one of {', '.join(FORMS)}")
     if isinstance(thing, Solution):
         chosen = style_of(thing._schedule.digits, **style)
-        thing = Working(thing, brief=True) if brief else _working(thing, form, chosen, budget)
+        if bare:
+            thing = Working(thing, answer_last=True, restated=False, bare=True)
+        else:
+            thing = Working(thing, brief=True) if brief else _working(thing, form, chosen, budget)
     else:
         chosen = style_of(presentation_of(thing).digits, **style)
     chosen.require_fit(form)
@@ -65,7 +75,7 @@ def _working(solution: Solution, form: str, style: Style, budget: Budget | None)
     if style.digits > solution._schedule.digits:
         solution = replace(solution, _schedule=replace(solution._schedule, digits=style.digits))
     working = work_out(solution, budget, derivation=form not in ("json", "csv"))
-    return replace(working, answer_last=form == "latex")
+    return replace(working, answer_last=form in ("text", "latex"))
 
 
 def _written(thing: object, form: str, style: Style, outline: bool = False) -> Rendered:

@@ -63,10 +63,10 @@ def test_bad_input_gets_exit_2_and_one_message(run, line, message):
 @pytest.mark.parametrize(
     ("name", "start"),
     [
-        ("a.txt", b"Answer"),
-        ("a.log", b"Answer"),
-        ("a", b"Answer"),
-        ("run.2", b"Answer"),
+        ("a.txt", b"The problem as understood"),
+        ("a.log", b"The problem as understood"),
+        ("a", b"The problem as understood"),
+        ("run.2", b"The problem as understood"),
         ("a.json", b"{"),
         ("a.tex", b"\\documentclass"),
         ("a.md", b"###"),

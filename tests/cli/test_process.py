@@ -40,7 +40,7 @@ def test_output_to_a_redirected_stream_adds_to_the_log(name):
     Path("log.txt").write_text("yesterday\n")
     with open("log.txt", "ab") as log:
         assert subprocess.run([*COMMAND, "vanaja-12.txt", "-o", name], stdout=log).returncode == 0
-    assert Path("log.txt").read_bytes().startswith(b"yesterday\nAnswer")
+    assert Path("log.txt").read_bytes().startswith(b"yesterday\nThe problem as understood")
 
 
 def test_output_spares_the_file_on_standard_input():

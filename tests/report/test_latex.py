@@ -144,7 +144,7 @@ def test_fragments_fit_a_plain_article(vanaja, awkward, large, tmp_path):
 def test_a_derivation_is_in_the_order_of_a_paper(vanaja):
     source = vanaja.latex()
     stages = ["maximize", "parametric form", "penalised function", r"\partial P"]
-    stages += [r"{49 \mu^{2} - 40 \mu + 6}", r"\to \frac{10}{7}", "Verdict: global", "{Iterations}"]
+    stages += [r"{49 \mu^{2} - 40 \mu + 6}", r"\to \frac{10}{7}", "{Iterations}", "Verdict: global"]
     places = [source.index(stage) for stage in stages]
     assert places == sorted(places)
     assert r"\toprule" in source

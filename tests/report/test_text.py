@@ -20,19 +20,19 @@ def shown(expr, **style):
     return " ".join(line.strip() for line in lines).replace("\\ ", "")
 
 
-def test_the_answer_and_verdict_come_first_and_the_problem_is_restated(vanaja):
+def test_the_problem_is_restated_and_the_answer_and_verdict_come_last(vanaja):
     text = str(vanaja)
     expected = [
-        "y1 = 10/7 ≈ 1.428571429",
-        "f = 372/49 ≈ 7.591836735",
-        "Verdict: global.",
         "(1, 2, 4) y1 − (0, 1, 2) y2 ≤ (1, 2, 5)",
         "y1(μ) = 2μ(35μ − 8)/(49μ² − 40μ + 6)",
         "1.517976032",
+        "y1 = 10/7 ≈ 1.428571429",
+        "f = 372/49 ≈ 7.591836735",
+        "Verdict: global.",
     ]
     places = [text.index(part) for part in expected]
     assert places == sorted(places)
-    assert "Verdict" in "\n".join(text.splitlines()[:8])
+    assert "Verdict" in "\n".join(text.splitlines()[-3:])
 
 
 def test_every_line_fits_eighty_columns(vanaja, large):
@@ -97,9 +97,9 @@ def test_a_huge_integer_is_printed_whole():
     assert shown(sp.Integer(10**5000 + 7)) == "1" + "0" * 4999 + "7"
 
 
-def test_a_large_problem_leads_with_its_verdict_and_counts_its_zeros(large):
+def test_a_large_problem_ends_with_its_verdict_and_counts_its_zeros(large):
     lines = str(large).splitlines()
-    assert lines[2].startswith("Verdict: global")
+    assert str(large).split("\n\n")[-1].startswith("Verdict: global")
     assert "  x1 = 15" in lines and "Every other variable is 0." in lines
     assert len(lines) < 150
 

@@ -34,7 +34,8 @@ _INDICES = ("i", "j", "k", "ij", "ik", "jk", "ijk")
 def text_of(problem: Problem, *, objective_names: bool = True) -> str:
     """The problem as text that `parse` reads back. Without `objective_names`, those are omitted."""
     printer = _Printer(problem)
-    lines = printer.given(problem) + printer.definitions()
+    lines = [f"method {problem.method}"] if problem.method else []
+    lines += printer.given(problem) + printer.definitions()
     defaults = default_objective_names(problem.objectives, problem.variables + problem.letters)
     for objective, default in zip(problem.objectives, defaults, strict=True):
         name = _label(objective.name) if objective_names and objective.name != default else ""

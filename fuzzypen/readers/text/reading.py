@@ -3,6 +3,7 @@
 import gc
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import sympy as sp
 from lark import Token
@@ -20,6 +21,7 @@ from fuzzypen.readers.text import (
     given,
     grammar,
     layout,
+    method_line,
     names,
     words,
 )
@@ -40,17 +42,20 @@ _ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right
 def parse(text: str, data: Mapping[str, DataTable] | None = None) -> Problem:
     """The problem that a text states. An error gives its line and column in that text.
 
-    The passes are: respell Unicode, LaTeX and stock phrases; scan; find subscripts, `for` clauses
-    and functions; cut into statements; normalise them; resolve indices and names; parse and build
-    each statement; and review the result.
+    The passes are: respell Unicode, LaTeX and stock phrases; take out the method; scan; find
+    subscripts, `for` clauses and functions; cut into statements; normalise them; resolve indices
+    and names; parse and build each statement; and review the result.
     """
     source = _respelled(text)
+    method = method_line.taken_out(source)
     # A large model makes millions of objects and no cycles, so collecting would only cost time.
     pause = gc.isenabled()
     if pause:
         gc.disable()
     try:
-        return _parsed(source, data or {})
+        return replace(_parsed(source, data or {}), method=method)
+    except ProblemError as error:
+        raise method_line.explained(source, error) from None
     finally:
         if pause:
             gc.enable()

@@ -11,7 +11,8 @@ import sympy as sp
 from fuzzypen.core.derivation import Call, Column, CutShort, Line, Relation, Step, Table
 from fuzzypen.core.symbols import SPELLED, alpha, mu
 from fuzzypen.methods.shared.braces import MOST_BRACED, braces
-from fuzzypen.methods.solution import Alternative, Piece, Solution
+from fuzzypen.methods.shared.strict import strict_notes
+from fuzzypen.methods.solution import Alternative, Piece, Solution, titled
 from fuzzypen.model.integers import as_declared
 from fuzzypen.model.problem import Constraint, Problem, ReadingWarning
 from fuzzypen.numerics.wording import number_text
@@ -136,15 +137,15 @@ def verdict(page: Document, solution: Solution, lead: str = "Verdict") -> None:
     page.warn(solution.problem)
 
 
-def answer(page: Document, solution: Solution) -> None:
-    """The point, its objective and the verdict, then whatever else the method found."""
+def answer(page: Document, solution: Solution, judged: bool = True) -> None:
+    """The point, its objective and, if `judged`, the verdict; then what else the method found."""
     if solution.cases:
         cases.answer(page, solution)
         return
-    if page.math.abridge:
+    if judged and page.math.abridge:
         verdict(page, solution)
     _show_point(page, solution.problem, Alternative(solution.x, solution.objective), solution)
-    if not page.math.abridge:
+    if judged and not page.math.abridge:
         verdict(page, solution)
     page.define_roots()
     for words, other in (
@@ -237,7 +238,7 @@ def cuts_table(solution: Solution, merged: bool = False) -> Table:
 
 
 def solution_blocks(working: Working, style: Style) -> list[Block]:
-    """The document of a solution: the answer, the problem, the derivation and the table."""
+    """The document of a solution: the problem, the derivation and the table, and the answer."""
     solution = working.solution
     page = document_for(solution.problem, style)
     if not working.answer_last:
@@ -249,28 +250,37 @@ def solution_blocks(working: Working, style: Style) -> list[Block]:
         # The closing braces would stand just above the answer's.
         twice = working.answer_last and braces(solution.cases, solution.problem.objective.name)
         derive(page, working.steps[:-1] if twice else working.steps)
-    if working.answer_last:
-        _answer_section(page, working)
     table = working.table
     if table.rows and not any(table in step.tables for step in working.steps):
         page.heading(table.title)
         page.table(table, titled=False)
+    if working.answer_last:
+        _answer_section(page, working)
     return finished(page)
 
 
 def _answer_section(page: Document, working: Working) -> None:
     solution = working.solution
-    page.heading(f"Answer (method {solution.method})")
-    answer(page, solution)
+    page.heading(titled("Answer", solution.problem, solution.method))
+    # The verdict is the last word, unless what follows it is its evidence.
+    closes = working.answer_last and not (solution.cases or solution.better or solution.rounds)
+    answer(page, replace(solution, multipliers={}) if working.bare else solution, not closes)
     if working.brief and not page.math.abridge and len(solution.cases) <= MOST_BRACED:
         _formulas(page, solution)
-    for note in dict.fromkeys((*solution.notes, *_plain_notes(solution.problem))):
+    notes = (*solution.notes, *_plain_notes(solution.problem))
+    # That the optimum breaks a strict inequality is part of the answer.
+    for note in dict.fromkeys(strict_notes(solution) if working.bare else notes):
         restated = working.restated and note in solution.problem.notes
         if not restated and not isinstance(note, CutShort):
             page.say(note, "Note.")
     # The reason is shown already, and a table that has rows speaks for itself.
     elsewhere = solution.reason, working.table.cut_short * bool(working.table.rows)
     page.cut_short(*(loss for loss in working.cut_short if loss not in elsewhere))
+    if closes:
+        if page.math.abridged:
+            page.say(_ABRIDGED)
+            page.math.abridged = False
+        verdict(page, solution)
 
 
 def _formulas(page: Document, solution: Solution) -> None:

@@ -10,7 +10,7 @@ from fuzzypen.analysis.audit.result import Audit
 from fuzzypen.analysis.compare import Comparison
 from fuzzypen.analysis.sweep import Sweep
 from fuzzypen.core.derivation import Table
-from fuzzypen.methods.solution import Solution
+from fuzzypen.methods.solution import Solution, titled
 from fuzzypen.model.problem import ReadingWarning
 from fuzzypen.report.document import contents
 from fuzzypen.report.document.blocks import Block
@@ -123,7 +123,7 @@ def _shown(audit: Audit, outline: bool) -> Audit:
 def audit_blocks(audit: Audit, style: Style, outline: bool) -> list[Block]:
     """The document of an audit: its summary, the verdict, its steps, and the problem."""
     page = contents.document_for(audit.problem, style)
-    page.heading(f"Audit (method {audit.solution.method})")
+    page.heading(titled("Audit", audit.problem, audit.solution.method))
     page.say(audit.summary)
     page.cut_short(*audit_losses(audit, outline))
     contents.verdict(page, audit.solution, "Verdict on the limit")

@@ -16,8 +16,9 @@ _FEW_ROWS = 3
 class Working:
     """A solution with as much of its derivation and table as is to be shown.
 
-    `omissions` say what there was no time for. `answer_last` is the order of a paper.
-    Without `restated`, the problem is left out, except from JSON.
+    `omissions` say what there was no time for. `answer_last` is the order of a paper, and of a
+    terminal. Without `restated`, the problem is left out, except from JSON. A `bare` one has only
+    the answer, the verdict and the warnings.
     """
 
     solution: Solution
@@ -27,6 +28,7 @@ class Working:
     brief: bool = False
     answer_last: bool = False
     restated: bool = True
+    bare: bool = False
 
     @property
     def cut_short(self) -> tuple[str, ...]:

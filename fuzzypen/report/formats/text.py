@@ -71,17 +71,24 @@ def write(blocks: Sequence[Block], style: Style) -> str:
     spell: Spell = (lambda text: to_ascii(visible(text))) if style.ascii else visible
     lines: list[str] = []
     for before, block in zip([None, *blocks], blocks, strict=False):
-        if before is not None and not isinstance(before, Heading):
+        if before is not None and not _belongs(block, before):
             lines.append("")
         lines.extend(_block(block, spell))
     return "\n".join(line.rstrip() for line in lines)
+
+
+def _belongs(block: Block, before: Block) -> bool:
+    """Whether no blank line parts the two: under a heading, or where an indent does that."""
+    introduced = isinstance(before, Paragraph) and not before.lead and isinstance(block, Display)
+    return introduced or isinstance(before, Heading)
 
 
 def _block(block: Block, spell: Spell) -> Iterator[str]:
     if isinstance(block, Heading):
         title = _filled(spell(block.text), WIDTH)
         yield from title
-        yield "#=-"[block.level] * max(map(_width, title))
+        if not (block.level == 2 and block.text[:1].isdigit()):  # A step has its number.
+            yield "#=-"[block.level] * max(map(_width, title))
     elif isinstance(block, Paragraph):
         yield from _filled(spell(f"{block.lead} {block.text}".strip()), WIDTH)
     elif isinstance(block, Display):

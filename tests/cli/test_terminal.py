@@ -1,0 +1,76 @@
+"""What the terminal shows, and in which order."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import fuzzypen as fp
+from fuzzypen.methods.solution import Solution
+
+CRISP = "minimize x^2 subject to x >= 1"
+FUZZY = "minimize x^2 subject to x >= (0,1,6)"
+
+
+def test_the_answer_comes_last_and_ends_on_its_verdict(run):
+    out = run("solve vanaja-12.txt").out
+    headings = re.findall(r"^(.*)\n=+$", out, re.M)
+    assert headings == [
+        "The problem as understood",
+        "Derivation",
+        "Iterations",
+        "Answer (method lattice)",
+    ]
+    assert out.split("\n\n")[-1].startswith("Verdict: global.")
+
+
+def test_brief_is_the_answer_and_the_verdict_and_computes_no_table(run, monkeypatch):
+    monkeypatch.setattr(Solution, "_table", None)
+    code, out, _ = run("solve - --brief", CRISP)
+    answer, verdict = out.split("\n\n")
+    assert (code, answer) == (0, "Answer\n======\n  x = 1\n  f = 1")
+    assert verdict.startswith("Verdict: global.")
+    assert json.loads(run("solve - --brief --format json", CRISP).out)["table"] == []
+
+
+def test_brief_keeps_what_casts_doubt_on_the_answer(run):
+    assert "touches the boundary" in run("solve - --brief", "minimize x^2 subject to x > 1").out
+    assert "Warning." in run("solve - --brief --data n=2", CRISP).out
+
+
+def test_a_file_names_its_method_and_the_flag_overrides_it(run):
+    Path("own.txt").write_text(f"# a remark\nmethod ranking  # another\n{FUZZY}")
+    # The graded mean of (0,1,6) is (0 + 4 + 6)/6, and its mode is 1.
+    assert re.match(r"Answer \(method ranking\)\n=+\n  x = 5/3 ", run("solve own.txt --brief").out)
+    assert "\n  x = 1\n" in run("solve own.txt --brief --method lattice").out
+    assert "write ranking" in run("solve -", f"method rankin\n{FUZZY}").err
+
+
+def test_the_method_prints_and_reads_back():
+    problem = fp.Problem.parse("given a > 0\nmethod fully-fuzzy\nmaximize a x subject to x <= 1")
+    assert str(problem).startswith("method fully-fuzzy\ngiven")
+    assert fp.Problem.parse(str(problem)) == problem
+    assert problem.subs({"a": 1}).method == "fully-fuzzy"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "method y\n >= 2\nminimize method^2 + y^2",
+        "y >=\nmethod y\nminimize method^2 + y^2",
+        "minimize method^2 +\nmethod y\nsubject to y >= 1",
+        "method: y\n >= 1\nminimize y",
+    ],
+)
+def test_method_is_still_a_name(text):
+    assert fp.Problem.parse(text).method is None
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [(f"{FUZZY}\nmethod ranking", "move this line up"), (f"method a\nmethod b\n{FUZZY}", "twice")],
+)
+def test_a_misplaced_method_is_refused(text, advice):
+    with pytest.raises(fp.ProblemError, match=advice):
+        fp.Problem.parse(text)
