@@ -51,6 +51,7 @@ def steps(decision: Decision, outcome: Outcome) -> tuple[Step, ...]:
             "The highest λ may be reached at many points. With λ held there, this program picks "
             "the best of them, and the remaining steps are for it."
         )
+        text += " From here on f is its objective." * (len(decision.relaxed.hard) > 1)
         found.append(statement(outcome.program, "The second phase", text))
     worked = outcome.trajectory.paths or outcome.program.integers
     return *found, *(explain(outcome) if worked else ())
