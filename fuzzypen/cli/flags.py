@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from fuzzypen.cli import streams
+from fuzzypen.engine.program import Schedule
 from fuzzypen.errors import OptionError
-from fuzzypen.methods.arguments import SHARED, SHARED_NAMES
+from fuzzypen.methods.arguments import SHARED, SHARED_NAMES, with_mu_values
 from fuzzypen.methods.options import Option
 from fuzzypen.methods.registry import NAMES, declared_options
 from fuzzypen.readers.tables.cells import is_value
@@ -45,7 +46,7 @@ _COMMANDS = {
 }
 
 _PLAIN_FLAGS = ("-", "-o", "--output", "--format", "--method", "--at", "--jobs", "--kind")
-_PART_FLAGS = ("--brief",)
+_PART_FLAGS = ("--brief", "--columns", "--mu-values")
 _INPUT_FLAGS = ("--data", "--spread", "--set", "--over")
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
 _SUFFIXES |= {".latex": "latex", ".markdown": "markdown", ".htm": "html"}
@@ -185,6 +186,9 @@ def _add_output(command: argparse.ArgumentParser, name: str) -> None:
     add("--label-prefix", metavar="NAME", help="goes into LaTeX's labels: eq:NAME:stationarity")
     if name in ("solve", "check"):
         add("--brief", action="store_true", help="only the answer, the verdict and any warning")
+    if name == "solve":
+        add("--columns", metavar="mu,x,f", help="of the iteration table, or all (mu,x,f,P)")
+        add("--mu-values", metavar="1,5,20", help="the iteration table's rows, by their mu")
 
 
 def parsed(arguments: Sequence[str]) -> Request:
@@ -229,7 +233,13 @@ def parsed(arguments: Sequence[str]) -> Request:
 
 
 def _parts(given: dict[str, Any]) -> dict[str, Any]:
-    return {"bare": True} if given.get("brief") else {}
+    parts = {name: given[name] for name in ("columns", "mu_values") if given.get(name) is not None}
+    if parts and given["brief"]:
+        raise OptionError(f"--brief shows no table; leave out it or {_flag(min(parts))}")
+    if "mu_values" in parts:  # Bad values are refused before any work is done.
+        others = (name for name, value in given.items() if value is not None)
+        with_mu_values(parts["mu_values"], others, Schedule())
+    return {"bare": True} if given.get("brief") else parts
 
 
 def _data(items: Sequence[str]) -> dict[str, str | Path]:

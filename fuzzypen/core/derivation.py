@@ -96,6 +96,13 @@ class Table(display.Tabulated):
     digits: int = field(default=10, compare=False)
     cut_short: str = ""
     label: str = ""
+    # Whether people, unlike programs, are shown only the main columns, and only six digits.
+    _few_columns: bool = field(default=False, compare=False)
+    _few_digits: bool = field(default=False, compare=False)
+    # Sentences of the caption, each with the kinds of column that it is about.
+    _legend: dict[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    # It only puts numbers into its step's formulas, so a solution's text leaves it out.
+    _is_aside: bool = field(default=False, compare=False)
 
     def to_pandas(self, exact: bool = False) -> Any:
         """A data frame with the columns of the CSV: of floats, or of the cells as they are."""
@@ -122,6 +129,7 @@ class Step(display.Shown):
     text: str = ""
     lines: tuple[Line, ...] = ()
     tables: tuple[Table, ...] = ()
+    _digits: int = field(default=10, compare=False)
 
 
 class Derivation(display.Shown, tuple[Step, ...]):

@@ -264,43 +264,49 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
         cut_short = (
             f"The table ends at its limit of {_MOST_ROWS} rows; the option steps gives more."
         )
-    shown = _worth_showing(outcome.program, columns, rows)
+    shown, legend = _worth_showing(outcome.program, columns, rows), _legend(outcome)
     return Table(
         _TITLE,
         tuple(columns[j] for j in shown),
         tuple(tuple(row[j] for j in shown) for row in rows),
         remarks,
-        f"{_key(outcome)} {ending}".strip(),
+        " ".join([*legend, ending]).strip(),
         cut_short=cut_short,
+        _legend=legend,
     )
 
 
-def _key(outcome: Outcome) -> str:
-    """What the columns' letters mean."""
+def _legend(outcome: Outcome) -> dict[str, tuple[str, ...]]:
+    """Sentences on what the letters mean, each with the kinds of column that need it."""
     program, penalty = outcome.program, outcome.penalty
     if not program.rows:
-        return ""
-    p, f, total, u = map(program.fresh_symbol, "pfPu")
+        return {}
+    p, f, total, u, t = map(program.fresh_symbol, "pfPut")
     sense = "−" if program.maximised else "+"
+    terms = ("penalty", "mu_penalty", "penalized")
     if penalty.is_power:
         weight = "" if penalty.weight == 1 else f"({penalty.weight})·"
-        return f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}."
+        return {f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}.": terms}
+    said: dict[str, tuple[str, ...]] = {}
     if penalty.has_multipliers:
-        t = program.fresh_symbol("t")
-        return (
-            "A row's λ are the updated ones: its x used those of the row above, or 0 at first. "
-            f"{p} is a constraint's squared violation and {t} its term, and "
-            f"{total} = {f} {sense} Σ{t}."
-            + " A value too small for the working precision is shown as 0."
-            * (not program.terms)
-        )
-    return (
-        f"{p} is a constraint's penalty and {u} the estimate of its multiplier, and {total} is {f} "
-        f"{'minus' if program.maximised else 'plus'} the terms."
-        + " f is no worse than the optimum by more than the gap."
-        * (outcome.trajectory.gap is not None)
-        + " A term below 1e-300 is shown as 0." * penalty.is_fading
-    )
+        used = "its x used those of the row above, or 0 at first"
+        said[f"A row's λ are the updated ones: {used}."] = ("multiplier",)
+        said[f"{p} is a constraint's squared violation."] = ("penalty",)
+        said[f"{t} is a constraint's term, and {total} = {f} {sense} Σ{t}."] = terms[1:]
+        if not program.terms:
+            tiny = "A value too small for the working precision is shown as 0."
+            said[tiny] = ("x", "g", "multiplier", "objective", *terms)
+        return said
+    said[f"{p} is a constraint's penalty."] = terms[:2]
+    said[f"{u} is the estimate of a constraint's multiplier."] = ("multiplier",)
+    said[f"{total} is {f} {'minus' if program.maximised else 'plus'} the penalty terms."] = terms[
+        2:
+    ]
+    if outcome.trajectory.gap is not None:
+        said["f is no worse than the optimum by more than the gap."] = ("gap",)
+    if penalty.is_fading:
+        said["A term below 1e-300 is shown as 0."] = (*terms[:2], "multiplier")
+    return said
 
 
 def _has_settled(

@@ -36,7 +36,7 @@ SHARED = {
         Option("growth", "G", "the factor from one mu to the next (10)"),
         Option("tolerance", "T", "stop when x or f changes by less (1e-4)"),
         Option("steps", "N", "this many rows instead"),
-        Option("digits", "D", "significant digits (10)"),
+        Option("digits", "D", "significant digits (10, and 6 in a table for people)"),
     ),
 }
 """The options that every method takes, by topic. `options_of` reads them together."""
@@ -152,6 +152,23 @@ def schedule_of(given: Mapping[str, Any], base: Schedule) -> Schedule:
             "write a smaller mu-start, growth or steps"
         )
     return schedule
+
+
+def with_mu_values(given: Any, others: Iterable[str], base: Schedule) -> Schedule:
+    """`base` with a row at each of these μ. `others` name the other options that were given."""
+    for name in sorted({*others} & {"mu_start", "growth", "tolerance", "steps"}):
+        raise OptionError(f"mu-values and {_flag(name)} both choose the rows; give one of them")
+    if type(base) is not Schedule:
+        raise OptionError(
+            "an iterative algorithm chooses its own μ; leave out mu-values, or the algorithm"
+        )
+    values = crisp_numbers("mu_values", given if isinstance(given, Iterable) else [given])
+    levels = tuple(_above("mu_values", value, 0, "1,5,20") for value in values)
+    if not 0 < len(levels) <= input_limits.TABLE_ROWS:
+        raise OptionError(f"mu-values takes 1 to {input_limits.TABLE_ROWS} numbers, such as 1,5,20")
+    if any(math.log10(max(v.p, v.q)) > _MU_DIGITS for v in levels):
+        raise LimitError(f"a μ is past the limit of {_MU_DIGITS} digits; write a shorter one")
+    return replace(base, levels=levels, steps=len(levels))
 
 
 def _assignments(name: str, given: Any, problem: Problem) -> dict[str, sp.Expr]:

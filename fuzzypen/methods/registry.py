@@ -135,6 +135,7 @@ def run(
     schedule = options.schedule if type(solution._schedule) is Schedule else solution._schedule
     if problem.letters:
         solution = replace(solution, _rerun=partial(run, name=method.name, options=options))
+    solution = replace(solution, _few_digits="digits" not in options.given)
     return replace(solution, method=method.name, _schedule=schedule, _spare_seconds=spare)
 
 

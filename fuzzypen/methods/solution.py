@@ -1,6 +1,7 @@
 """The result of `solve` and `check`."""
 
 import functools
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -9,13 +10,14 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core import display
+from fuzzypen.core.columns import chosen
 from fuzzypen.core.derivation import CutShort, Derivation, Step, Table
 from fuzzypen.engine.outcome import Outcome, Status
 from fuzzypen.engine.program import Schedule
 from fuzzypen.engine.proofs import Proof
-from fuzzypen.errors import ProblemError
+from fuzzypen.errors import OptionError, ProblemError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.arguments import schedule_of, seconds_of
+from fuzzypen.methods.arguments import schedule_of, seconds_of, with_mu_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget, noting_losses
 
@@ -23,6 +25,7 @@ V = TypeVar("V")
 Claim = Mapping[sp.Symbol, sp.Expr]
 """An exact or fuzzy number for every variable of the problem."""
 
+_LABEL = "[A-Za-z0-9:._-]+"
 NO_TABLE_IN_LETTERS = (
     "A problem with letters has no iteration table, so a table's options have nothing to act on. "
     "Give the letters values with --set, or with subs in Python."
@@ -169,6 +172,7 @@ class Solution(display.Tabulated):
     _explain: Callable[[], tuple[Step, ...]] | None = None
     _tabulate: Callable[[Schedule, Budget], Table] | None = None
     _schedule: Schedule = field(default_factory=Schedule)
+    _few_digits: bool = True
     _spare_seconds: float = 30.0
     _outcome: Outcome | None = None
     _rerun: Callable[..., "Solution"] | None = None
@@ -192,7 +196,8 @@ class Solution(display.Tabulated):
     @functools.cached_property
     def derivation(self) -> Derivation:
         """The steps from the problem to the answer."""
-        return Derivation(self._explain() if self._explain else ())
+        steps = self._explain() if self._explain else ()
+        return Derivation(replace(step, _digits=self._schedule.digits) for step in steps)
 
     def subs(self, values: Any, *, time_limit: Any = None) -> "Solution":
         """The problem solved as this one was, with values for some or all of its letters."""
@@ -209,19 +214,46 @@ class Solution(display.Tabulated):
         steps: Any = None,
         digits: Any = None,
         time_limit: Any = None,
+        mu_values: Any = None,
+        columns: Any = None,
+        caption: str | None = None,
+        label: str | None = None,
     ) -> Table:
         """The iteration table, with the options of `solve` unless others are given here.
 
-        It has no rows where the method has no iterates.
+        It has no rows where the method has no iterates. `mu_values` lists the rows' μ. People are
+        shown μ, x, f and P to 6 digits, and CSV, JSON and `rows` have every column; `columns`, such
+        as "mu,x,f" or "all", and `digits` choose for both. `caption` becomes the table's title, and
+        `label` its key in LaTeX.
+
+        >>> from fuzzypen import solve
+        >>> solve("minimize x^2 subject to x >= 1").table(mu_values=[1, 4], columns="mu,x").rows
+        ((1, 1/2), (4, 4/5))
         """
         given = {key: v for key, v in locals().items() if key != "self" and v is not None}
-        if not given:
-            return self._own_table
-        return self._table(schedule_of(given, self._schedule), seconds_of(time_limit))
+        if not isinstance(caption, str | None):
+            raise OptionError('caption is text, such as "The iterates of Example 1"')
+        if label is not None and not (isinstance(label, str) and re.fullmatch(_LABEL, label)):
+            raise OptionError('label has letters, digits and : . _ - only, such as "tab:iterates"')
+        if given.keys() <= {"columns", "caption", "label"}:
+            table = self._own_table
+        else:
+            schedule = schedule_of(given, self._schedule)
+            if mu_values is not None:
+                schedule = with_mu_values(mu_values, given, schedule)
+            table = self._table(schedule, seconds_of(time_limit))
+            table = replace(
+                table, _few_columns=True, _few_digits=self._few_digits and digits is None
+            )
+        table = table if columns is None else chosen(table, columns)
+        if caption or label:
+            table = replace(table, title=caption or table.title, label=label or table.label)
+        return table
 
     @functools.cached_property
     def _own_table(self) -> Table:
-        return self._table(self._schedule, self._spare_seconds)
+        table = self._table(self._schedule, self._spare_seconds)
+        return replace(table, _few_columns=True, _few_digits=self._few_digits)
 
     def _table(self, schedule: Schedule, seconds: float) -> Table:
         table = Table(

@@ -12,15 +12,12 @@ from fuzzypen.core.derivation import Derivation, Step, Table
 from fuzzypen.methods.solution import ByVariable, Case, Cases
 from fuzzypen.model.problem import Problem
 from fuzzypen.report.document import cases, contents, overviews
-from fuzzypen.report.document.blocks import Block, Document
+from fuzzypen.report.document.blocks import FEW_DIGITS, Block, Document
 from fuzzypen.report.document.mappings import by_variable
 from fuzzypen.report.document.working import Working
 from fuzzypen.report.formats import json
 from fuzzypen.report.formats.sympy_strings import SympyWriter
 from fuzzypen.report.style import Style
-
-# So that a comparison's columns stand side by side.
-_NARROW_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -52,7 +49,10 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
     if isinstance(thing, Table):
         losses = (thing.cut_short,) if thing.cut_short else ()
         return Presentation(contents.table_blocks, _rows, lambda table: table, thing.digits, losses)
-    if isinstance(thing, Problem | Step | Derivation | ByVariable):
+    if isinstance(thing, Step | Derivation):
+        steps = [thing] if isinstance(thing, Step) else thing
+        return Presentation(_part, digits=steps[0]._digits if steps else Style.digits)
+    if isinstance(thing, Problem | ByVariable):
         return Presentation(_part)
     if isinstance(thing, Case | Cases):
         return Presentation(_cases)
@@ -70,7 +70,7 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
             partial(overviews.comparison_blocks, outline=outline),
             partial(overviews.comparison_data, outline=outline),
             type(thing).table,
-            _NARROW_DIGITS,
+            FEW_DIGITS,
             overviews.comparison_losses(thing, outline),
             thing.problem.warnings,
         )

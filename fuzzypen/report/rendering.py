@@ -4,10 +4,13 @@ import importlib
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from fuzzypen.core import columns as table_columns
 from fuzzypen.errors import OptionError
+from fuzzypen.methods.arguments import with_mu_values
 from fuzzypen.methods.solution import Solution
 from fuzzypen.report.document.working import Working, shortened, work_out
 from fuzzypen.report.formats import csv, json
+from fuzzypen.report.glance import at_a_glance, each_table, in_all_digits
 from fuzzypen.report.presentations import presentation_of
 from fuzzypen.report.style import Style, style_of
 from fuzzypen.runtime.budget import Budget
@@ -36,13 +39,15 @@ def rendered(
     budget: Budget | None = None,
     brief: bool = False,
     bare: bool = False,
+    columns: Any = None,
+    mu_values: Any = None,
     **style: Any,
 ) -> Rendered:
     """`thing` in one of `FORMS`.
 
     A `brief` solution leaves out the derivation and the table, and a `bare` one all but the answer
     and the verdict. If the whole can't be written within the `budget`, a shorter version is, and
-    says so.
+    says so. `columns` and `mu_values` are for a solution's iteration table.
     """
     if form not in FORMS:
         raise OptionError(f"there is no format {form!r:.40}; use one of {', '.join(FORMS)}")
@@ -50,11 +55,15 @@ def rendered(
         chosen = style_of(thing._schedule.digits, **style)
         if bare:
             thing = Working(thing, answer_last=True, restated=False, bare=True)
+        elif brief:
+            thing = Working(thing, brief=True)
         else:
-            thing = Working(thing, brief=True) if brief else _working(thing, form, chosen, budget)
+            thing = _working(thing, form, chosen, budget, columns, mu_values)
     else:
         chosen = style_of(presentation_of(thing).digits, **style)
     chosen.require_fit(form)
+    if style.get("digits") is not None:
+        thing = each_table(thing, in_all_digits)
     if budget is None:
         return _written(thing, form, chosen)
     budget.doing("writing the result")
@@ -69,12 +78,28 @@ def rendered(
     )
 
 
-def _working(solution: Solution, form: str, style: Style, budget: Budget | None) -> Working:
-    if form == "csv" and solution.cuts:  # They stand in place of the iteration table.
+def _working(
+    solution: Solution, form: str, style: Style, budget: Budget | None, columns: Any, mu_values: Any
+) -> Working:
+    by_cuts = form == "csv" and solution.cuts  # They stand in place of the iteration table.
+    if (columns, mu_values) != (None, None):
+        problem = solution.problem
+        answered = solution.status in ("global", "local")
+        if by_cuts or problem.letters or problem.integers or (answered and not solution._tabulate):
+            raise OptionError(
+                "this result shows no iteration table; leave out --columns and --mu-values"
+            )
+    if by_cuts:
         return Working(solution)
+    if mu_values is not None:
+        solution = replace(solution, _schedule=with_mu_values(mu_values, (), solution._schedule))
     if style.digits > solution._schedule.digits:
         solution = replace(solution, _schedule=replace(solution._schedule, digits=style.digits))
     working = work_out(solution, budget, derivation=form not in ("json", "csv"))
+    if columns is not None:
+        working = working.with_table(table_columns.chosen(working.table, columns))
+    elif form == "text":
+        working = working.without_asides()
     return replace(working, answer_last=form in ("text", "latex"))
 
 
@@ -82,6 +107,7 @@ def _written(thing: object, form: str, style: Style, outline: bool = False) -> R
     kind = presentation_of(thing, outline)
     if form not in ("json", "csv"):
         writer = importlib.import_module(f"fuzzypen.report.formats.{form}")
+        thing = each_table(thing, lambda table: at_a_glance(table, style))
         text = writer.write(kind.blocks(thing, style), style)
     elif kind.data is None or kind.table is None:
         raise OptionError(f"this has no {form} form; use text, latex, markdown or html")

@@ -13,6 +13,7 @@ from typing import Any
 
 import sympy as sp
 
+from fuzzypen.core.columns import only
 from fuzzypen.core.derivation import Cut, Line, Step, Table
 from fuzzypen.core.exact import exact
 from fuzzypen.core.symbols import alpha
@@ -98,13 +99,7 @@ def _row_view(
     solution: Solution, iterates: Iterates, table: Table, groups: tuple[str, ...], number: int = 1
 ) -> View:
     kept = [k for k, column in enumerate(table.columns) if column.group in groups]
-    row = replace(
-        table,
-        title="",
-        columns=tuple(table.columns[k] for k in kept),
-        rows=tuple(tuple(cells[k] for k in kept) for cells in table.rows),
-        caption="",
-    )
+    row = replace(only(table, kept), title="", caption="")
     now = next(iter(plotted_rows(table)), None)
     now = now if now is None or iterates.by_mu else replace(now, at=number)
     return row, plots.path.panels(solution, iterates, Budget(_SECONDS), now)

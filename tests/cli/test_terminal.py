@@ -74,3 +74,27 @@ def test_method_is_still_a_name(text):
 def test_a_misplaced_method_is_refused(text, advice):
     with pytest.raises(fp.ProblemError, match=advice):
         fp.Problem.parse(text)
+
+
+def test_the_first_example_fits_a_hundred_lines(run):
+    assert len(run("solve vanaja-12.txt").out.splitlines()) <= 100
+
+
+def test_rows_and_columns_are_chosen(run):
+    out = run("solve - --columns mu,x --mu-values 1,4 --format csv", CRISP).out
+    assert out.split() == ["mu,x", "1,0.5", "4,0.8"]  # x = μ/(1 + μ)
+
+
+@pytest.mark.parametrize(
+    ("flags", "text", "advice"),
+    [
+        ("--brief --columns all", CRISP, "shows no table"),
+        ("--mu-values 1,2 --growth 3", CRISP, "give one of them"),
+        ("--mu-values 1,2 --algorithm newton", CRISP, "its own μ"),
+        ("--columns x", "minimize x subject to x >= 1; integer x", "no iteration table"),
+    ],
+)
+def test_table_flags_that_can_do_nothing_are_refused(run, flags, text, advice):
+    code, _, err = run(f"solve - {flags}", text)
+    assert code == 2
+    assert advice in err

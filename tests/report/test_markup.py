@@ -63,7 +63,7 @@ def test_markdown_keeps_names_as_text(awkward):
         (lambda s: s.problem, r"y_{1}^{2}", "maximize"),
         (lambda s: s.derivation, r"\frac{\partial P}{\partial y_{1}}", "Stationarity"),
         (lambda s: s.derivation[0], r"\beta", "parametric"),
-        (lambda s: s.table(), r"$\mu$", "1.517976032"),
+        (lambda s: s.table(), r"$\mu$", "1.51798 "),
         (lambda s: s.path, r"49 \mu^{2} - 40 \mu + 6", "49*mu**2"),
         (lambda s: s.series, r"(\mu) \approx \frac{10}{7} + \frac{288}{343 \mu}", "288"),
         (lambda s: s.x, r"\frac{10}{7}", "10/7"),

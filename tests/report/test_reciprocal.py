@@ -32,7 +32,7 @@ def test_the_books_paths():
     text = in_r(solved(SQUARES, "log"))
     assert "x1(r) = (1 + √(1 + 2r))/2" in text
     assert "P = x1² + x2² − r log(−bound1)" in text
-    assert " 0.1 1.047722558 " in text  # (1 + √1.2)/2
+    assert " 0.1 1.04772 " in text  # (1 + √1.2)/2
 
 
 def test_a_barriers_term_has_its_rate_in_front():

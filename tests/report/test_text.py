@@ -25,7 +25,7 @@ def test_the_problem_is_restated_and_the_answer_and_verdict_come_last(vanaja):
     expected = [
         "(1, 2, 4) y1 − (0, 1, 2) y2 ≤ (1, 2, 5)",
         "y1(μ) = 2μ(35μ − 8)/(49μ² − 40μ + 6)",
-        "1.517976032",
+        "1.51798 ",
         "y1 = 10/7 ≈ 1.428571429",
         "f = 372/49 ≈ 7.591836735",
         "Verdict: global.",
@@ -46,7 +46,7 @@ def test_every_digit_is_right_at_a_huge_mu(vanaja):
         n / (49 * mu**2 - 40 * mu + 6) for n in (2 * mu * (35 * mu - 8), 6 * mu * (7 * mu - 5))
     )
     context = Context(40, ROUND_HALF_UP)
-    text = str(vanaja.table(mu_start=10**30, steps=1, digits=40))
+    text = str(vanaja.table(mu_start=10**30, steps=1, digits=40, columns="all"))
     assert str(context.divide(y1.numerator, y1.denominator)) in text
     g1 = y1 + 3 * y2 - 4
     assert f"{context.divide(g1.numerator, g1.denominator):e}" in text

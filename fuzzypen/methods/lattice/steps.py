@@ -91,7 +91,7 @@ def _fuzzy_optimum(outcome: Outcome, spreads: Spreads) -> Step:
     variables = (Column(x.name, x, "x") for x, _ in pairs[:-1])
     columns = Column("beta", beta), *variables, Column("objective", f)
     caption = "Each entry is (lower end, location, upper end)."
-    table = Table("The solution by β", columns, rows, caption=caption)
+    table = Table("The solution by β", columns, rows, caption=caption, _is_aside=True)
     lines = tuple(Line(x, "=", _written(number)) for x, number in pairs)
     return Step("The fuzzy solution", text, lines, (table,))
 

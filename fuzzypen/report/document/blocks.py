@@ -21,6 +21,8 @@ from fuzzypen.report.reciprocal import R
 from fuzzypen.report.style import Style
 
 GridCell = Node | str
+FEW_DIGITS = 6
+"""For a table that people read, so that its columns stand side by side."""
 
 _ABRIDGED_LINES = 8
 _ABRIDGED_COLUMNS = 3
@@ -234,7 +236,10 @@ class Document:
         table = _in_reciprocal(table, self.style) if self.style.is_reciprocal else table
         shown = self._columns(table)
         headings = tuple(self._heading(table.columns[k].heading) for k in shown)
+        if table._few_digits:
+            self.math.style = replace(self.style, digits=FEW_DIGITS)
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
+        self.math.style = self.style
         if rows and shown:
             self.blocks.append(Grid(self.worded(table.title) * titled, headings, rows, table.label))
         by_remark: dict[str, list[int]] = {}

@@ -38,6 +38,22 @@ class Working:
         sentences = (*own, *self.omissions, *(table.cut_short for table in tables))
         return tuple(dict.fromkeys(filter(None, sentences)))
 
+    def with_table(self, table: Table) -> "Working":
+        """With another view of the table, also in an algorithm's step that holds it."""
+        steps = (
+            replace(step, tables=tuple(table if t == self.table else t for t in step.tables))
+            for step in self.steps
+        )
+        return replace(self, steps=tuple(steps), table=table)
+
+    def without_asides(self) -> "Working":
+        """Without the steps' tables that only put numbers into their formulas."""
+        steps = (
+            replace(step, tables=tuple(t for t in step.tables if not t._is_aside))
+            for step in self.steps
+        )
+        return replace(self, steps=tuple(steps))
+
 
 def work_out(solution: Solution, budget: Budget | None, derivation: bool = True) -> Working:
     """Compute the derivation and the table. What the budget doesn't allow is noted as omitted."""

@@ -78,9 +78,17 @@ def write(blocks: Sequence[Block], style: Style) -> str:
 
 
 def _belongs(block: Block, before: Block) -> bool:
-    """Whether no blank line parts the two: under a heading, or where an indent does that."""
-    introduced = isinstance(before, Paragraph) and not before.lead and isinstance(block, Display)
-    return introduced or isinstance(before, Heading)
+    """Whether the two need no blank line between them, so that more fits on a screen."""
+    match before, block:
+        case Heading(), _:
+            return True
+        case Paragraph(lead=""), Display():
+            return True
+        case Paragraph(lead="Note."), Paragraph(lead="Note."):
+            return True
+        case Display(), Paragraph(text, lead=""):
+            return text.endswith(":")
+    return isinstance(block, Paragraph) and block.of_table
 
 
 def _block(block: Block, spell: Spell) -> Iterator[str]:
@@ -178,6 +186,12 @@ def _best_break(window: str, room: int) -> int:
 
     places = [match for match in _BREAKS.finditer(window) if 0 < match.start() <= room]
     return min(places, key=cost).start() if places else 0
+
+
+def is_whole(grid: Grid) -> bool:
+    """Whether the table fits the width in one part."""
+    widths = (max(_width(plain(cell)) for cell in column) + _GAP for column in grid.columns)
+    return len(_INDENT) + sum(widths) - _GAP <= WIDTH
 
 
 def _grid(grid: Grid, spell: Spell) -> Iterator[str]:
