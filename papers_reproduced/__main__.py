@@ -15,7 +15,7 @@ def main(arguments: list[str] | None = None) -> None:
     for name in [chosen.paper] if chosen.paper else PAPERS:
         pages[name] = page = reproduced(name)
         page.write(chosen.output / name)
-        print(f"{name}: {page.agreeing} of {len(page.cells)} printed numbers agree")
+        print(f"{name}: " + ", ".join(f"{row[0]} {row[2]}" for row in page.verdicts))
     if not chosen.paper:
         (chosen.output / "README.md").write_text(overview(pages), "utf-8", newline="\n")
 

@@ -3,6 +3,7 @@
 import importlib
 from pathlib import Path
 
+from papers_reproduced.marks import in_error
 from papers_reproduced.page import GENERATED, Page
 from papers_reproduced.tables import Grid
 
@@ -17,13 +18,13 @@ def reproduced(name: str) -> Page:
 def overview(pages: dict[str, Page]) -> str:
     links = {name: f"[{page.authors}]({name}/README.md)" for name, page in pages.items()}
     counts = Grid(
-        ["Paper", "Method", "Cells compared", "Agree", "Differ", "Of those, with a cause"],
+        ["Paper", "Method", "Cells", "Agree", "Last digit", "Differ", "Of those, no cause found"],
         [
             [
                 links[name],
                 f"`{page.method}`",
-                *map(str, (len(page.cells), page.agreeing, len(page.cells) - page.agreeing)),
-                str(sum(bool(cell.cause) for cell in page.cells if not cell.agrees)),
+                *map(str, (len(page.cells), *page.counts)),
+                str(sum(not cell.cause for cell in page.cells if in_error(cell))),
             ]
             for name, page in pages.items()
         ],
@@ -39,18 +40,26 @@ def overview(pages: dict[str, Page]) -> str:
 The tables and figures of five papers on fuzzy penalty methods, computed again with fuzzypen, with
 each printed number beside the computed one.
 
-{counts.markdown()}
+## The answers
 
 {verdicts.markdown()}
+
+## The printed numbers
+
+These counts are no measure of a paper's merit. A wrong answer can come with faultless arithmetic,
+and a right one with iterates that a looser tolerance moves in their seventh place.
+
+{counts.markdown()}
 
 ## How to read this
 
 - A **cell** is one printed number; a triangular fuzzy number is three. It **agrees** if it is the
-  computed value rounded to the printed places. A fraction or a formula has to be equal. There is no
-  other tolerance, so a number that is out by one in its eighth place differs. A count of
-  differences is therefore no measure of a paper's merit: many are in late digits.
+  computed value rounded to the printed places. A fraction or a formula has to be equal. A decimal
+  of two digits or more that is out by one in its **last digit** is counted apart, in italics.
+  Any other cell **differs**, and is set in bold.
 - Cells are computed **by the paper's own route**, with its assumptions and its starting points.
-- A **cause** is what would account for the printed digits. The authors' own may be another.
+- A **cause** is what would account for the printed digits. The authors' own may be another. It
+  has the same letter on every page.
 - The **verdict** is on the answer, for the problem as the paper states it. `global` is proved, and
   `not-optimal` comes with a better feasible point that can be checked by hand.
 - The printed numbers were taken from machine transcriptions of the papers, so an odd digit or sign

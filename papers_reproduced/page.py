@@ -1,13 +1,13 @@
 """One paper's page. It counts every cell that it shows, so the totals can't drift from it."""
 
 import re
-import string
 import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import fuzzypen as fp
+from papers_reproduced import marks
 from papers_reproduced.notation import beside
 from papers_reproduced.printed import Entries, Entry
 from papers_reproduced.tables import Grid, document
@@ -25,8 +25,10 @@ class Page:
         self._figures: dict[str, Callable[[Any], None]] = {}
 
     @property
-    def agreeing(self) -> int:
-        return sum(cell.agrees for cell in self.cells)
+    def counts(self) -> tuple[int, int, int]:
+        """The cells that agree, those out by one in the last digit, and those that differ more."""
+        slight, gross = (sum(map(is_, self.cells)) for is_ in (marks.in_last_digit, marks.in_error))
+        return len(self.cells) - slight - gross, slight, gross
 
     def heading(self, title: str, level: int = 2) -> None:
         self._blocks.append(f"{'#' * level} {title}")
@@ -54,24 +56,21 @@ class Page:
 
     def listing(self, title: str, entries: Entries) -> None:
         """A line for each quantity."""
-        causes = _Causes()
-        rows = [
-            [what, *self._pair(entry, causes), "agrees" if _agrees(entry) else "**differs**"]
-            for what, entry in entries.items()
-        ]
-        self._add(Grid(["", "Printed", "Computed", ""], rows, title, causes.key()))
+        first = len(self.cells)
+        rows = [[what, *self._pair(entry), marks.finding(entry)] for what, entry in entries.items()]
+        self._add(Grid(["", "Printed", "Computed", ""], rows, title, marks.key(self.cells[first:])))
 
     def grid(
         self, title: str, corner: str, rows: dict[str, Entries], columns: Sequence[str]
     ) -> None:
         """A printed table, with the computed row under each of its rows."""
-        causes, lines = _Causes(), []
+        first, lines = len(self.cells), []
         for label, row in rows.items():
-            pairs = [self._pair(row[c], causes) if c in row else ("", "") for c in columns]
+            pairs = [self._pair(row[c]) if c in row else ("", "") for c in columns]
             printed, computed = zip(*pairs, strict=True)
             lines += [[label, "printed", *printed], ["", "computed", *computed]]
         headings = [corner, "", *(column.replace("-", "−") for column in columns)]
-        self._add(Grid(headings, lines, title, causes.key()))
+        self._add(Grid(headings, lines, title, marks.key(self.cells[first:]), together=2))
 
     def figure(self, name: str, caption: str, draw: Callable[[Any], None]) -> None:
         """`draw` is given a matplotlib figure, and only when the page is written."""
@@ -83,15 +82,16 @@ class Page:
 
     def markdown(self) -> str:
         verdicts = Grid(["Example", "Printed answer", "Verdict", "Optimum"], self.verdicts)
-        opening = (
-            f"Of {len(self.cells)} printed numbers, {self.agreeing} agree to the printed "
-            f"precision, by the method `{self.method}`.\nA number in bold differs, and a letter "
-            "gives the cause where one is known. Our copy of the paper is a\nmachine "
-            "transcription, so an odd digit or sign may be the transcription's. See also\n"
-            "[how to read this](../README.md#how-to-read-this), and the "
+        agreeing, slight, gross = self.counts
+        reading = (
+            f"Of {len(self.cells)} printed numbers, computed by the method `{self.method}`, "
+            f"{agreeing} agree, {slight} are out by one in the\nlast digit (*in italics*), and "
+            f"{gross} differ by more (**in bold**). A letter gives the cause where one is\nknown. "
+            "Our copy of the paper is a machine transcription, so an odd digit or sign may be the\n"
+            "transcription's. See also [how to read this](../README.md#how-to-read-this), and the\n"
             "[tables in LaTeX](tables.tex)."
         )
-        head = [GENERATED, f"# {self.authors}", self.citation, opening, verdicts.markdown()]
+        head = [GENERATED, f"# {self.authors}", self.citation, verdicts.markdown(), reading]
         return "\n\n".join([*head, *self._blocks]) + "\n"
 
     def latex(self) -> str:
@@ -112,27 +112,8 @@ class Page:
         self._grids.append(grid)
         self._blocks.append(grid.markdown())
 
-    def _pair(self, entry: Entry, causes: "_Causes") -> tuple[str, str]:
+    def _pair(self, entry: Entry) -> tuple[str, str]:
         self.cells += entry
-        both = [causes.marked(cell) for cell in entry], [beside(cell) for cell in entry]
+        both = [marks.marked(cell) for cell in entry], [beside(cell) for cell in entry]
         printed, computed = (p[0] if len(p) == 1 else f"({', '.join(p)})" for p in both)
         return printed, computed
-
-
-def _agrees(entry: Entry) -> bool:
-    return all(cell.agrees for cell in entry)
-
-
-class _Causes(dict[str, str]):
-    """The letter of each cause in one table."""
-
-    def marked(self, cell: fp.AuditCell) -> str:
-        text = cell.printed.replace("-", "−")
-        if cell.agrees:
-            return text
-        causes = filter(None, cell.cause.split("; "))
-        letters = ",".join(self.setdefault(c, string.ascii_lowercase[len(self)]) for c in causes)
-        return f"**{text}**" + (letters and f"<sup>{letters}</sup>")
-
-    def key(self) -> str:
-        return " ".join(f"<sup>{n}</sup> {c[0].upper()}{c[1:]}." for c, n in self.items())

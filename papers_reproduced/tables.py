@@ -1,4 +1,4 @@
-"""A table of plain text, as Markdown and as LaTeX. A cell that differs is **bold**<sup>a</sup>."""
+"""A table of plain text, as Markdown and as LaTeX. It may have *italics*, **bold** and <sup>."""
 
 import re
 from collections.abc import Sequence
@@ -22,6 +22,8 @@ class Grid:
     rows: Sequence[Sequence[str]]
     title: str = ""
     key: str = ""
+    together: int = 1
+    """The rows come in groups of so many, which no page break parts."""
 
     def markdown(self) -> str:
         lines = [self.headings, ["---"] * len(self.headings), *self.rows]
@@ -30,6 +32,7 @@ class Grid:
 
     def latex(self) -> str:
         head, *body = (" & ".join(map(_tex, line)) + r" \\" for line in [self.headings, *self.rows])
+        body = [line + "*" * bool(k % self.together) for k, line in enumerate(body, 1)]
         return "\n".join(
             [
                 rf"\begin{{longtable}}{{{'l' * len(self.headings)}}}",
@@ -42,7 +45,10 @@ class Grid:
 
 
 def document(citation: str, grids: Sequence[Grid]) -> str:
-    opening = f"Printed and computed numbers of: {_tex(citation)} A number in bold differs."
+    opening = (
+        f"Printed and computed numbers of: {_tex(citation)} A number in italics is out by one in "
+        "its last digit, and one in bold differs by more."
+    )
     return "\n\n".join([_PREAMBLE, opening, *(grid.latex() for grid in grids), "\\end{document}\n"])
 
 

@@ -6,8 +6,12 @@ import shutil
 import subprocess
 
 import pytest
+import sympy as sp
 
+import fuzzypen as fp
+from papers_reproduced import marks
 from papers_reproduced.overview import PAPERS, ROOT, overview, reproduced
+from papers_reproduced.tables import Grid
 
 STALE = "stale: run python -m papers_reproduced, and commit the result"
 
@@ -40,14 +44,12 @@ def test_the_verdicts():
 
 
 def test_only_the_public_interface_is_used():
-    import fuzzypen
-
     for path in ROOT.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 assert not node.module.startswith("fuzzypen"), path
             if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
-                assert node.value.id != "fp" or node.attr in fuzzypen.__all__, path
+                assert node.value.id != "fp" or node.attr in fp.__all__, path
                 assert node.value.id == "self" or not node.attr.startswith("_"), path
 
 
@@ -58,3 +60,24 @@ def test_the_tables_compile_and_fit_the_page(name, tmp_path):
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=600)
     assert run.returncode == 0
     assert b"Overfull \\hbox" not in run.stdout
+
+
+@pytest.mark.parametrize(
+    "text, value, shown",
+    [
+        ("1.4286", "10/7", "1.4286"),
+        ("1.4285", "10/7", "*1.4285*<sup>a</sup>"),
+        ("1.4287", "10/7", "*1.4287*<sup>b</sup>"),
+        ("1.4288", "10/7", "**1.4288**"),
+        ("-1.4286", "10/7", "**−1.4286**<sup>c</sup>"),
+        ("7", "6", "**7**"),
+        ("11/7", "10/7", "**11/7**"),
+    ],
+)
+def test_a_last_digit_is_marked_apart_from_an_error(text, value, shown):
+    assert marks.marked(fp.AuditCell.of(text, sp.Rational(value))) == shown
+
+
+def test_no_page_break_parts_a_printed_row_from_its_computed_one():
+    lines = Grid(["k"], [["printed"], ["computed"]], together=2).latex().splitlines()
+    assert {r"printed \\*", r"computed \\"} <= set(lines)

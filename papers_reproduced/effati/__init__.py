@@ -16,6 +16,7 @@ from papers_reproduced.page import Page
 HERE = Path(__file__).parent
 _POINT = ("x1", "x2", "λ")
 _ALGORITHMS = ("directions", "multipliers", "bisection")
+_CONTRADICTED = "contradicts the paper's own iterates"
 _stated = partial(printed.statements, HERE / "printed.csv")
 
 
@@ -129,11 +130,21 @@ def _directions(page: Page, number: str, problem: fp.Problem, figure: int, route
     first = run.ours[1]
     computed = {**first, "d": [first[f"d/{key}"] for key in _POINT]}
     entries = printed.compared(_stated(f"{number} directions"), computed)
+    step = sp.Rational(entries["step"][0].printed)
+    error = printed.gap(entries["step"][0])
+    for entry in [entries["step"], *(row[key] for row in run.entries.values() for key in _POINT)]:
+        if not entry[0].cause and printed.gap(entry[0]) <= error:
+            entry[0] = replace(entry[0], cause="within the error of the paper's first line search")
+    for i, (key, cell) in enumerate(zip(_POINT, entries["d"], strict=True)):
+        moved = sp.Rational(run.theirs[0][key]) - printed.numbers(start)[i]
+        if abs(moved - step * sp.Rational(cell.printed)) > error:
+            entries["d"][i] = replace(cell, cause=_CONTRADICTED)
     page.listing(f"The first direction in example {number}", entries)
     page.grid(f"Feasible directions in example {number}", "k", run.entries, _POINT)
     page.say(
         f"""No printed coordinate is further than {run.gap()} from ours. The paper finds each step
-        by bisection, to a tolerance that it doesn't state."""
+        by bisection, to a tolerance that it doesn't state; its first is out by
+        {significant(error)}."""
     )
     _figure(page, figure, "feasible directions", run)
     return run
@@ -169,7 +180,7 @@ def _multipliers(page: Page, number: str, problem: fp.Problem, figure: int, rout
         for key, entry in row.items():
             row[key] = [cell if cell.agrees else replace(cell, cause=cause) for cell in entry]
     entries["final x"] = [
-        cell if cell.printed == own else replace(cell, cause=f"the last iterate has {own}")
+        cell if cell.printed == own else replace(cell, cause=_CONTRADICTED)
         for cell, own in zip(entries["final x"], map(run.theirs[-1].get, _POINT), strict=False)
     ]
     page.grid(
@@ -199,8 +210,12 @@ def _first_lagrangian(solution: fp.Solution, at: list[sp.Expr]) -> sp.Expr:
 def _bisection(page: Page, number: str, problem: fp.Problem) -> Run:
     page.heading("The fuzzy decisive set", 3)
     run = _run(problem, number, "bisection")
+    *trials, last = run.theirs
+    feasible = [level for row in trials if (level := sp.Rational(row["λ"])) <= run.exact]
+    if sp.Rational(last["λ"]) < max(feasible):  # A bisection never goes back below such a trial.
+        (cell,) = run.entries[last["k"]]["λ"]
+        run.entries[last["k"]]["λ"] = [replace(cell, cause=_CONTRADICTED)]
     page.grid(f"Bisection in example {number}", "k", run.entries, ["λ", "feasible"])
-    last = run.theirs[-1]
     page.say(
         f"""The paper leaves out the trials before its last. After {last["k"]} trials a bisection is
         within {significant(sp.S(2) ** (1 - int(last["k"])))} of the optimum, and the printed value

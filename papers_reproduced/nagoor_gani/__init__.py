@@ -90,12 +90,18 @@ def _gradient(page: Page, number: str, problem: fp.Problem) -> None:
             c = slope.coeff_monomial(term)
             values = [c.xreplace({n: n.points[i] for n in c.free_symbols}) for i in range(3)]
             computed[f"∂/∂{x}: {name}"] = values if c.free_symbols else c
+    page.listing(
+        f"The coefficients of the gradient for problem {number}", _coefficients(stated, computed)
+    )
+
+
+def _coefficients(stated: dict[str, str], computed: dict[str, Any]) -> printed.Entries:
     entries = printed.compared(stated, computed)
     for what, entry in entries.items():
         negated = [-cell.computed for cell in reversed(entry)]
         if printed.numbers(stated[what]) == negated:
             entries[what] = [replace(cell, cause="the fuzzy number negated") for cell in entry]
-    page.listing(f"The coefficients of the gradient for problem {number}", entries)
+    return entries
 
 
 def _path(page: Page, number: str, forced: fp.Solution) -> None:
@@ -109,7 +115,7 @@ def _path(page: Page, number: str, forced: fp.Solution) -> None:
         for x in ("x1", "x2")
         for name, power in (("1", 0), ("1/δ", -1))
     }
-    entries = printed.compared(_stated(f"{number} path"), computed)
+    entries = _coefficients(_stated(f"{number} path"), computed)
     page.listing(f"The coefficients of x(δ) for problem {number}", entries)
 
 
@@ -128,7 +134,17 @@ def _table(page: Page, table: int, problem: fp.Problem) -> None:
                     limit + sign * error for limit in limits for error in errors for sign in (1, -1)
                 ],
             }
-            row[x] = [printed.explained(cell, guesses) for cell in entry]
+            shifted = {
+                "a printed 1/δ term, at the δ of a neighbouring row": [
+                    limit + sign * error * step
+                    for limit in limits
+                    for error in errors
+                    for sign in (1, -1)
+                    for step in (10, sp.Rational(1, 10))
+                ]
+            }
+            cells = [printed.explained(cell, guesses) for cell in entry]
+            row[x] = [cell if cell.cause else printed.explained(cell, shifted) for cell in cells]
         rows[f"10^{k}"] = row
     page.grid(f"Table {table}", "δ", rows, ["x1", "x2"])
     if table == 1:

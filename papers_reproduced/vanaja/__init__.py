@@ -16,6 +16,9 @@ from papers_reproduced.page import Page
 HERE = Path(__file__).parent
 _POWERS = ("1", "μ", "μ²", "μ³")
 _COLUMNS = (("μ", "y1", "y2"), ("g1", "g2"), ("α1", "α2", "μ α1"), ("μ α2", "-f", "-P"))
+_TEN_SQUARES = (
+    "computed from the printed cells before it; the right digits, but the wrong power of ten"
+)
 _stated = partial(printed.statements, HERE / "printed.csv")
 
 
@@ -151,6 +154,10 @@ def _iterations(page: Page, problem: fp.Problem, file: str, first: int, **option
         ours = options["mu_start"] * sp.S(10) ** k
         (cell,) = printed.entry(level, ours)
         entries["μ"] = [printed.explained(cell, {"the μ of one step before": [ours / 10]})]
+        for penalty, row in (("α1", "g1"), ("α2", "g2")):
+            if not entries[penalty][0].cause:
+                slip = {_TEN_SQUARES: [10 * sp.Rational(entries[row][0].printed) ** 2]}
+                entries[penalty][0] = printed.explained(entries[penalty][0], slip)
     for number, columns in enumerate(_COLUMNS, first):
         page.grid(f"Table {number}", "k", found, columns)
 
