@@ -8,7 +8,8 @@ _COMMANDS = "alpha beta delta lambda mu partial surd leq geq cdot infty"
 _SIGNS = {"−": "$-$", "²": "$^2$", "³": "$^3$", "^": r"\^{}", "_": r"\_", "`": "", "–": "--"} | {
     sign: rf"$\{command}$" for sign, command in zip("αβδλμ∂√≤≥·∞", _COMMANDS.split(), strict=True)
 }
-_PREAMBLE = r"""\documentclass{article}
+_PREAMBLE = r"""% Compile this twice: longtable aligns its headings on the second run.
+\documentclass{article}
 \usepackage[a4paper,landscape,margin=15mm]{geometry}
 \usepackage{booktabs,longtable}
 \setlength{\parindent}{0pt}
