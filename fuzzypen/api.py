@@ -9,9 +9,11 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.analysis.audit.result import Audit
+from fuzzypen.analysis.claims import at_the_rounded, headed
 from fuzzypen.analysis.compare import Comparison, compared
 from fuzzypen.analysis.second_opinions import with_second_opinions
 from fuzzypen.analysis.sweep import Sweep, Task, swept
+from fuzzypen.core.display import in_full
 from fuzzypen.engine.penalties.piece import G
 from fuzzypen.errors import LimitError, OptionError
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -97,7 +99,8 @@ def solve(
     ('global', 1, 2*mu/(2*mu + 1))
     """
     options = {key: v for key, v in locals().items() if key not in ("problem", "method", "others")}
-    return _run(problem, method, options | others)
+    read, chosen, budget = _prepared(problem, options | others)
+    return run(read, method, chosen, budget)
 
 
 _INPUTS = ("data", "spread", "set")
@@ -108,15 +111,27 @@ def check(
     problem: ProblemSource,
     at: Mapping[Any, Numeric] | str,
     method: str | None = None,
+    *,
+    rounded: bool = False,
     **options: Any,
 ) -> Solution:
     """Judge a claimed optimum. The options are those of `solve`.
+
+    A decimal means exactly its digits. With `rounded`, a claim that is a rounding of an optimum
+    gets the verdict on that optimum.
 
     >>> verdict = check("minimize x^2 + y^2 subject to x + y >= 2", {"x": 2, "y": 0})
     >>> verdict.status, verdict.better.objective
     ('not-optimal', 2)
     """
-    return _run(problem, method, options, at if at is not None else {})
+    if not isinstance(rounded, bool):
+        raise OptionError("rounded is True or False")
+    read, chosen, budget = _prepared(problem, options, "check")
+    claim = claim_of(at if at is not None else {}, read)
+    verdict, typed = run(read, method, chosen, budget, claim), in_full(at)
+    if rounded:
+        verdict = at_the_rounded(verdict, claim, typed, chosen, budget)
+    return headed(with_second_opinions(verdict, claim, chosen, budget), claim, typed)
 
 
 def audit(
@@ -245,14 +260,3 @@ def _prepared(
     if numeric:
         require_values(problem, numeric)
     return problem, options_of(problem, given, declared), budget
-
-
-def _run(
-    source: ProblemSource, method: str | None, given: Mapping[str, Any], at: Any = None
-) -> Solution:
-    problem, options, budget = _prepared(source, given, "" if at is None else "check")
-    if at is None:
-        return run(problem, method, options, budget)
-    claim = claim_of(at, problem)
-    verdict = run(problem, method, options, budget, claim)
-    return with_second_opinions(verdict, claim, options, budget)

@@ -65,7 +65,7 @@ class PenaltyComparison(Comparison):
         method = max(solution.method for solution in self.solutions.values())
         limit = (Column(x.name, x, "limit") for x in variables)
         return Table(
-            titled("The penalty functions compared", self.problem, method),
+            titled("The penalty functions compared", self.problem.fuzzy_numbers, method),
             (_FUNCTION, Column("status", "verdict"), *limit, Column("rate", "rate")),
             tuple(rows),
             caption="The point is the limit x* of x(μ). The error falls as μ to the power −rate.",

@@ -94,7 +94,7 @@ class Sweep(display.Tabulated):
         caption += ["A column (%) has the change from the base row."] * bool(changes)
         remarks = (p._caveat if p.status == "global" else p.reason for p in points)
         return Table(
-            titled("Sensitivity table", self.problem, self.method),
+            titled("Sensitivity table", self.problem.fuzzy_numbers or any(fuzzy), self.method),
             tuple(cells),
             tuple(zip(*cells.values(), strict=True)),
             {k: remark for k, remark in enumerate(remarks) if remark},

@@ -46,7 +46,7 @@ _COMMANDS = {
 }
 
 _PLAIN_FLAGS = ("-", "-o", "--output", "--format", "--method", "--at", "--jobs", "--kind")
-_PART_FLAGS = ("--brief", "--columns", "--mu-values")
+_PART_FLAGS = ("--brief", "--rounded", "--columns", "--mu-values")
 _INPUT_FLAGS = ("--data", "--spread", "--set", "--over")
 _SUFFIXES = {".json": "json", ".tex": "latex", ".md": "markdown", ".html": "html", ".csv": "csv"}
 _SUFFIXES |= {".latex": "latex", ".markdown": "markdown", ".htm": "html"}
@@ -163,6 +163,7 @@ def _add_operands(command: argparse.ArgumentParser, name: str) -> None:
         add("--jobs", metavar="N", help="solve this many points at once (1)")
     elif name == "check":
         add("--at", dest="operand", metavar="POINT", required=True, help="as in x1=25/3,x2=10/3")
+        add("--rounded", action="store_const", const=True, help="judge the optimum that it rounds")
     elif name == "audit":
         add("operand", metavar="TABLE.csv", help="the printed table, with a column for mu")
     elif name == "plot":
@@ -204,7 +205,7 @@ def parsed(arguments: Sequence[str]) -> Request:
     if files.count("-") > 1:
         raise OptionError("standard input can be read only once; give - once")
     output = None if given["output"] in (None, "-") else destination(given["output"])
-    names = ["method", *(option.name for group in groups.values() for option in group)]
+    names = ["method", "rounded", *(option.name for group in groups.values() for option in group)]
     options = {name: given[name] for name in names if given.get(name) is not None}
     if given["data"]:
         options["data"] = _data(given["data"])

@@ -32,9 +32,9 @@ NO_TABLE_IN_LETTERS = (
 )
 
 
-def titled(title: str, problem: Problem, method: str | None) -> str:
+def titled(title: str, is_fuzzy: object, method: str | None) -> str:
     """A heading with the method's name, unless that is the default and has nothing fuzzy to do."""
-    is_crisp = method == "lattice" and not problem.fuzzy_numbers
+    is_crisp = method == "lattice" and not is_fuzzy
     return f"{title} (method {method})" if method and not is_crisp else title
 
 
@@ -172,6 +172,7 @@ class Solution(display.Tabulated):
     _explain: Callable[[], tuple[Step, ...]] | None = None
     _tabulate: Callable[[Schedule, Budget], Table] | None = None
     _schedule: Schedule = field(default_factory=Schedule)
+    _title: str = "Answer"
     _few_digits: bool = True
     _spare_seconds: float = 30.0
     _outcome: Outcome | None = None

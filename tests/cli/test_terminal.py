@@ -98,3 +98,39 @@ def test_table_flags_that_can_do_nothing_are_refused(run, flags, text, advice):
     code, _, err = run(f"solve - {flags}", text)
     assert code == 2
     assert advice in err
+
+
+THIRD = "minimize (3 x - 1)^2 + (7 y - 10)^2"  # least at (1/3, 10/7)
+
+
+@pytest.mark.parametrize(
+    ("at", "heading", "status", "rounded"),
+    [
+        ("x=1/3,y=10/7", "Answer", "global", "global"),
+        ("x=0.333,y=1.429", "The claim is right to the digits given", "not-optimal", "global"),
+        ("x=0.333,y=1.439", "The claim", "not-optimal", "not-optimal"),
+        ("x=0.300,y=1.400", "The claim", "not-optimal", "not-optimal"),
+    ],
+)
+def test_a_claim_is_headed_by_what_it_is(run, at, heading, status, rounded):
+    for flag, expected in (("", status), ("--rounded", rounded)):
+        code, out, _ = run(f"check - --at {at} --brief {flag}", THIRD)
+        assert out.splitlines()[0] == heading
+        assert f"Verdict: {expected}." in out
+        assert code == (expected != "global")
+
+
+def test_a_rounded_claim_may_be_of_a_numeric_optimum():
+    # The root of x + exp(x) is minus the omega constant, 0.567143…
+    found = fp.check("minimize x^2/2 + exp(x)", {"x": -0.5671}, rounded=True)
+    assert found.status == "global"
+    assert float(found.x["x"]) == pytest.approx(-0.5671432904)
+
+
+def test_one_rounded_component_does_not_make_a_claim_right():
+    # The components' optima are 1/3, 2/3 and 1.
+    found = fp.check(
+        "minimize x subject to 3 x >= (1,2,3)", "x=(0.333,0.9,5)", "components", rounded=True
+    )
+    assert found.status not in ("global", "local")
+    assert "right to the digits" not in str(found)

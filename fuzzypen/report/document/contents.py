@@ -148,9 +148,10 @@ def answer(page: Document, solution: Solution, judged: bool = True) -> None:
     if judged and not page.math.abridge:
         verdict(page, solution)
     page.define_roots()
+    same = solution.better == _rounds(solution)
     for words, other in (
-        ("This point is feasible, and better:", solution.better),
-        ("The claim is a rounding of this point:", solution.rounds),
+        ("This point is feasible, and better:", None if same else solution.better),
+        ("The claim is a rounding of this point:", _rounds(solution)),
     ):
         if other is not None:
             page.say(words)
@@ -170,6 +171,11 @@ def answer(page: Document, solution: Solution, judged: bool = True) -> None:
     if solution.cuts:
         page.table(cuts_table(solution, merged=True))
     _multipliers(page, solution.multipliers)
+
+
+def _rounds(solution: Solution) -> Alternative | None:
+    """The optimum that a claim rounds, unless the verdict is on that point itself."""
+    return None if solution.status in ("global", "local") else solution.rounds
 
 
 def _show_point(
@@ -261,9 +267,9 @@ def solution_blocks(working: Working, style: Style) -> list[Block]:
 
 def _answer_section(page: Document, working: Working) -> None:
     solution = working.solution
-    page.heading(titled("Answer", solution.problem, solution.method))
+    page.heading(titled(solution._title, solution.problem.fuzzy_numbers, solution.method))
     # The verdict is the last word, unless what follows it is its evidence.
-    closes = working.answer_last and not (solution.cases or solution.better or solution.rounds)
+    closes = working.answer_last and not (solution.cases or solution.better or _rounds(solution))
     answer(page, replace(solution, multipliers={}) if working.bare else solution, not closes)
     if working.brief and not page.math.abridge and len(solution.cases) <= MOST_BRACED:
         _formulas(page, solution)

@@ -123,7 +123,7 @@ def _shown(audit: Audit, outline: bool) -> Audit:
 def audit_blocks(audit: Audit, style: Style, outline: bool) -> list[Block]:
     """The document of an audit: its summary, the verdict, its steps, and the problem."""
     page = contents.document_for(audit.problem, style)
-    page.heading(titled("Audit", audit.problem, audit.solution.method))
+    page.heading(titled("Audit", audit.problem.fuzzy_numbers, audit.solution.method))
     page.say(audit.summary)
     page.cut_short(*audit_losses(audit, outline))
     contents.verdict(page, audit.solution, "Verdict on the limit")
