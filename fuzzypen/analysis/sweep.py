@@ -188,7 +188,9 @@ class Task:
             budget.doing("finding the formulas")
             solution = run(self.problem.subs(fixed), self.method, self.options, budget)
             proved = ("global", "infeasible", "unbounded")
+            # Under the other methods fuzzy constraints give a crisp objective a fuzzy value.
             plain = not self.problem.objective.expr.has(FuzzyNumber)
+            plain &= solution.method == "ranking" or not self.problem.fuzzy_numbers
             whole = (c for c in solution.cases if plain or not c.x or c.fuzzy_objective is not None)
             cases = [case for case in whole if case.status in proved]
             for k, values in enumerate(points if cases else ()):

@@ -89,7 +89,7 @@ def _branching(outcome: Outcome) -> Iterator[Step]:
 
 def _reformulated(program: Program) -> Iterator[Step]:
     """The smooth programs on which the verdict on one with abs, min or max rests."""
-    cases = [] if program.is_smooth else cases_of(program)
+    cases = [] if program.is_smooth_in_x else cases_of(program)
     for k, case in enumerate(cases[:_CASES], 1):
         title, said = "The reformulated program", [case.sentence * (case.target != program)]
         if cases[1:]:
@@ -144,7 +144,7 @@ def _stationarity(outcome: Outcome) -> Step:
         if outcome.trajectory.limit is None and not outcome.trajectory.rate:
             text = "Once its slope outweighs the multipliers, 0 is a subgradient at the optimum."
         return Step(title, f"The penalty has a corner on each boundary. {text}")
-    if not program.is_smooth:
+    if not program.is_smooth_in_x:
         text = "The function has corners, so it is minimised exactly, piece by piece."
         if violated:
             text += (

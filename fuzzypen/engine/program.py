@@ -78,6 +78,12 @@ class Program:
         """Whether it has no abs, min or max."""
         return bool(self.terms) or not any(expr.has(Kink) for expr in self.exprs)
 
+    @property
+    def is_smooth_in_x(self) -> bool:
+        """Whether each abs, min or max that it has is of letters alone."""
+        kinks = () if self.is_smooth else sp.Tuple(*self.exprs).atoms(Kink)
+        return not any(kink.has(*self.variables) for kink in kinks)
+
     @functools.cached_property
     def domain(self) -> tuple[DomainCondition, ...]:
         """Where `exprs` have real values. A point outside it is not feasible."""

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar, cast
 
+import sympy as sp
+
 from fuzzypen.core import input_limits
 from fuzzypen.core.derivation import CutShort
 from fuzzypen.engine.notes import LATE_VERDICT
@@ -19,7 +21,7 @@ from fuzzypen.methods.shared import integers
 from fuzzypen.methods.shared.applicability import nonlinearity
 from fuzzypen.methods.shared.fuzzy_results import with_least_height
 from fuzzypen.methods.shared.strict import strict_notes
-from fuzzypen.methods.solution import NO_TABLE_IN_LETTERS, Claim, Solution
+from fuzzypen.methods.solution import NO_TABLE_IN_LETTERS, Case, Claim, Solution
 from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.wording import listed
@@ -134,7 +136,9 @@ def run(
     # An iterative algorithm has a schedule of its own, with its own defaults.
     schedule = options.schedule if type(solution._schedule) is Schedule else solution._schedule
     if problem.letters:
-        solution = replace(solution, _rerun=partial(run, name=method.name, options=options))
+        cases = solution.cases or (Case(sp.true, "unknown", solution.reason),)
+        rerun = partial(run, name=method.name, options=options)
+        solution = replace(solution, cases=cases, _rerun=rerun)
     solution = replace(solution, _few_digits="digits" not in options.given)
     return replace(solution, method=method.name, _schedule=schedule, _spare_seconds=spare)
 

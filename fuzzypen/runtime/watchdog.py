@@ -22,7 +22,8 @@ from fuzzypen.runtime import precision_lock
 _RETRY_SECONDS = 0.2
 _LONGEST_SLEEP = 3600.0
 # An import or a fork that is cut short leaves a half-made module or a held lock, so it may finish.
-_UNINTERRUPTIBLE = ("_find_and_load", "_fork")
+# So may a finaliser, from which Python would print the exception and then drop it.
+_UNINTERRUPTIBLE = ("_find_and_load", "_fork", "__del__")
 
 
 class OutOfTime(BaseException):

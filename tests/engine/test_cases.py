@@ -16,6 +16,7 @@ from fuzzypen import alpha, mu
 from fuzzypen.analysis import sweep
 from fuzzypen.engine.cases import simplified, tidy
 from fuzzypen.numerics.assumptions import Assumptions, holds
+from fuzzypen.runtime.budget import OutOfTime
 
 a, b, c, m, p, q, r, x, y = sp.symbols("a b c m p q r x y")
 K, D, W, V, h, u, v = sp.symbols("K D W V h u v")
@@ -98,6 +99,7 @@ def test_textbook_formulas(text, point):
         ("given a, b\nmin a x^2 + b x", "global global unbounded"),
         ("given a, b\nmin a x^2 + b x s.t. -1 <= x <= 1", "global global global"),
         ("given a, b, c\nmin c x s.t. a x <= b", "global global infeasible unbounded"),
+        ("given a\nmin x^2 s.t. x >= max(a, 1)", "global"),
         ("given a\nmin x s.t. x^2 <= a", "global global infeasible"),
         ("given a, b, c\nmin a x^2 + 2 b x y + c y^2", "global unbounded"),
         ("given a, b\nmin abs(x - a) + 2 abs(x - b)", "global global"),
@@ -108,6 +110,12 @@ def test_exceptional_values_get_their_cases(text, statuses):
     assert " ".join(case.status for case in solution.cases) == statuses
     assert Assumptions().rule_out(*(~case.when for case in solution.cases))
     assert agrees_with_the_numbers(solution)
+
+
+def test_curvature_along_the_edge_of_a_domain_counts():
+    # x is 0 throughout, and −y⁴ is least at the end that is further from 0.
+    solution = fp.solve("given a > 0\nmin x^(3/2) - y^4 s.t. x <= 0, -1 <= y <= a")
+    assert [solution.objective.subs(a, k) for k in (sp.S.Half, 2)] == [-1, -16]
 
 
 def test_a_nonconvex_program_by_its_faces():
@@ -159,6 +167,27 @@ def test_the_methods():
     assert [extension.cuts[0].lower.subs({a: k, b: 1}) for k in (sp.S(3) / 2, 4)] == [1, 3]
 
 
+def test_components_merge_and_a_sweep_keeps_their_fuzzy_objective():
+    text = "given a > 1\nmin x^2 s.t. x >= (a-1, a, a+2), x <= 4"
+    inside, empty = fp.solve(text, "components").cases
+    assert (inside.when, empty.when, empty.status) == (a <= 2, a > 2, "infeasible")
+    first = fp.sweep(text, {"a": range(2, 12)}, "components").points[0]
+    assert first.fuzzy_objective.points == (1, 4, 16)
+
+
+def test_components_without_a_modal_program_have_no_objective():
+    (case,) = fp.solve("given a > 0\nmin x^2 s.t. x >= [a, 3a]", "components").cases
+    assert (case.x[x], case.objective) == (2 * a, None)
+
+
+def test_there_is_a_case_when_time_runs_out(monkeypatch):
+    def late(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr("fuzzypen.methods.registry._in_letters", late)
+    assert [(case.when, case.status) for case in fp.solve(FUZZY).cases] == [(True, "unknown")]
+
+
 @pytest.mark.parametrize(
     ("text", "options"),
     [
@@ -193,6 +222,8 @@ def test_conditions_and_formulas_are_simplified():
     assert simplified((sp.sqrt(a / b) <= 3) & sp.Ne(a + b, 0), known) == (a <= 9 * b)
     assert simplified(((c > 0) & (c < a)) | sp.Eq(c, a), known) == (c > 0) & (a >= c)
     assert tidy(sp.sqrt(c**2) * sp.Max(a, a + b), known) == (a + b) * sp.Abs(c)
+    assert tidy((a - sp.sqrt(a * b)) / (a - b), known).subs(b, a) == sp.S.Half
+    assert tidy(((1 - a) ** b) ** (1 / b), known.where(a < 1)) == 1 - a
 
 
 def check_a_random_program(seed):

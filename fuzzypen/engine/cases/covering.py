@@ -32,12 +32,14 @@ from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.reductions import cases as kinks
 from fuzzypen.engine.reductions.domain_rows import DomainRows
 from fuzzypen.errors import MethodError
-from fuzzypen.numerics.assumptions import Assumptions, holds
+from fuzzypen.numerics.assumptions import Assumptions, Values, holds
 from fuzzypen.numerics.comparisons import Undecided
 from fuzzypen.numerics.wording import listed, number_text
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _MOST_REGIONS, _MOST_FAILURES, _PATH_SECONDS = 200, 8, 3.0
+_RETRIES = 2
+_NO_POINT = "A decision procedure for the reals finds no feasible point."
 _RANKS = ("global", "infeasible", "unbounded", "stationary")
 _LATE = CutShort("The time limit ran out before these values were reached; raise it to get them.")
 
@@ -54,7 +56,8 @@ def cases_of(
     It never raises `OutOfTime`. Z3 can't always be interrupted, so the work has its own process.
     """
     stated = DomainRows.apply(program).target
-    smooth = stated if stated.is_smooth else _epigraph(stated, letters, Assumptions(given, budget))
+    known = Assumptions(given, budget)
+    smooth = stated if stated.is_smooth_in_x else _epigraph(stated, letters, known)
     budget.doing("finding the cases")
     share = budget.share(0.8)
     cases = share.isolated(_cases, smooth, tuple(letters), tuple(given), share.share(0.85))
@@ -80,8 +83,8 @@ def _epigraph(program: Program, letters: Sequence[sp.Symbol], known: Assumptions
     first, *others = kinks.cases_of(program, box)
     if others:
         raise MethodError(
-            "with letters, abs, min and max are taken only where they keep the program convex; "
-            "give the letters values with --set"
+            "with letters, abs, min, max and cbrt are taken only where they keep the program "
+            "convex; give the letters values with --set"
         )
     return first.smooth
 
@@ -98,6 +101,10 @@ def _cases(
             regions += (_with_sample(case, letters, work.known) for case in faces)
         why = _cover(work, regions) if faces is None else _cover_infeasible(work, regions)
     known = Assumptions(given, budget)
+    left = ~sp.Or(*(region.when for region in regions))
+    if why is not None and budget.share(0.2).attempt(known.rule_out, left, feasible(program)):
+        regions.append(Case(left, "infeasible", _NO_POINT))
+        why = None
     merged = _merged(regions)
     finished = budget.share(0.2).attempt(_in_order, merged, known) or merged
     cases: list[Case] = []
@@ -114,14 +121,25 @@ def _cases(
 
 
 def _cover(work: Generaliser, regions: list[Case]) -> str | None:
-    """Add regions until they cover all that is given. If they don't, the sentence says why."""
-    known, avoided, failure = work.known, list[Boolean](), ""
-    drawn = random_samples(work.letters, known)
+    """Add regions until they cover all that is given. If they don't, the sentence says why.
+
+    A failure may be the sample's own, so the first few don't keep random ones from its signs. After
+    one at which nothing is feasible, only values with a feasible point are `wanted`.
+    """
+    known, avoided, wanted, failure = work.known, list[Boolean](), list[Boolean](), ""
+    points = feasible(work.program)
+
+    def is_infeasible(sample: Values) -> bool:
+        return known.rule_out(points, *(relation(a - v, "==") for a, v in sample.items()))
+
+    drawn = (s for s in random_samples(work.letters, known) if not (wanted and is_infeasible(s)))
     while len(regions) < _MOST_REGIONS and len(avoided) < _MOST_FAILURES:
         taken = [*(region.when for region in regions), *avoided]
-        sample = next((s for s in drawn if not any(holds(when, s) for when in taken)), None)
+        shunned = taken if len(avoided) > _RETRIES else taken[: len(regions)]
+        sample = next((s for s in drawn if not any(holds(when, s) for when in shunned)), None)
         try:
-            sample = sample or known.example(work.letters, *(~when for when in taken), seconds=10)
+            outside = (~when for when in taken)
+            sample = sample or known.example(work.letters, *outside, *wanted, seconds=10)
         except Undecided:
             return failure or "It wasn't decided whether any values are left, or what holds there."
         if sample is None:
@@ -134,6 +152,9 @@ def _cover(work: Generaliser, regions: list[Case]) -> str | None:
             values = listed([f"{a} = {number_text(sample[a])}" for a in work.letters])
             said = error.args[0] if isinstance(error, NoFormula) else "a sign wasn't decided"
             failure = failure or f"No formula is proved here. At {values}, {said}."
+            if not wanted and is_infeasible(sample):
+                wanted.append(points)
+                continue
             sides = sp.And(*taken, *(relation(a, "==") for a in work.letters), evaluate=False)
             avoided.append(condition_of(cell_at(polynomials_of(sides, known), sample)))
     return failure or "There are too many cases to list."
@@ -201,14 +222,12 @@ def _polished(case: Case, taken: Boolean, program: Program, known: Assumptions) 
     """With its condition and its formulas simplified, and less a boundary that is `taken`."""
     when = simplified(case.when, known, case.sample or None, taken)
     inside = known.where(when)
-    if case.status == "unknown" and inside.rule_out(feasible(program)):
-        return Case(
-            when, "infeasible", "A decision procedure for the reals finds no feasible point."
-        )
+    equations = [c.args for c in sp.And.make_args(sp.And(when, *known.conditions)) if c.is_Equality]
 
     def formula(expr: sp.Expr) -> sp.Expr:
         if not isinstance(expr, sp.Piecewise):
-            return tidy(expr, inside)
+            shorter = (expr.subs(a, b) for a, b in equations if a.is_Add and b.is_Atom)
+            return min((tidy(form, inside) for form in (expr, *shorter)), key=sp.count_ops)
         return sp.Piecewise(*((tidy(u, inside), simplified(c, inside)) for u, c in expr.args))
 
     return replace(

@@ -23,6 +23,8 @@ def signed_twins(symbols: set[sp.Symbol], known: Assumptions) -> dict[sp.Symbol,
 def tidy(expr: sp.Expr, known: Assumptions) -> sp.Expr:
     """The shortest of a few forms that are equal wherever the assumptions hold and it has a value.
 
+    A form without a removable pole is preferred.
+
     >>> a, b = sp.symbols("a b")
     >>> tidy(sp.sqrt(a**2 * b + a**3) / (a + b), Assumptions([a > 0, b > 0]))
     a/sqrt(a + b)
@@ -68,7 +70,7 @@ def tidy(expr: sp.Expr, known: Assumptions) -> sp.Expr:
     own = own.replace(sp.Abs, lambda u: u * min(s) if len(s := signs(u) - {0}) == 1 else sp.Abs(u))
     own = own.replace(sp.log, lambda u: sp.log(sp.factor(u))).replace(sp.exp, _as_powers)
     own = own.replace(
-        lambda e: e.is_Pow and e.base.is_Pow and e.base.base.is_positive,
+        lambda e: e.is_Pow and e.base.is_Pow and signs(e.base.base) == {1},
         lambda e: e.base.base ** sp.factor(e.base.exp * e.exp),
     )
     forms = [own]
@@ -78,6 +80,8 @@ def tidy(expr: sp.Expr, known: Assumptions) -> sp.Expr:
         forms.append(
             sp.Add(*(upright(sp.factor(term)) for term in sp.Add.make_args(sp.expand_mul(own))))
         )
+        if (cancelled := _in_square_roots(own)) is not None and 0 in signs(bottom):
+            forms = forms if 0 in signs(sp.denom(cancelled)) else [cancelled]
     if forms[0] != 0 and any(not p.exp.is_number for p in own.atoms(sp.Pow, sp.exp)):
         forms.append(sp.powsimp(sp.factor_terms(sp.powsimp(forms[0]))))
     rooted = (
@@ -85,6 +89,18 @@ def tidy(expr: sp.Expr, known: Assumptions) -> sp.Expr:
         for form in forms
     )
     return min(rooted, key=sp.count_ops)
+
+
+def _in_square_roots(expr: sp.Expr) -> sp.Expr | None:
+    """(a − √a·√b)/(a − b) as √a/(√a + √b), by factoring in the roots of positive letters."""
+    rooted = (p.base for p in expr.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q == 2)
+    roots = {
+        a: sp.Dummy(positive=True) for a in sp.ordered(rooted) if a.is_Symbol and a.is_positive
+    }
+    inner = expr.xreplace({a: root**2 for a, root in roots.items()})
+    if not (roots and inner.is_rational_function()):
+        return None
+    return sp.factor(inner).xreplace({root: sp.sqrt(a) for a, root in roots.items()})
 
 
 def _extreme(expr: sp.Expr, known: Assumptions) -> sp.Expr:

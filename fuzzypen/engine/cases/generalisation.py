@@ -151,10 +151,10 @@ class Generaliser:
         value = kkt.along(expr)
         if value.has(sp.log, sp.exp) or any(p.exp.free_symbols for p in value.atoms(sp.Pow)):
             twins = signed_twins(value.free_symbols, self.known)
-            if is_near(value.xreplace(kkt.sample) + 1, sp.S.One) and _vanishes(
-                value.xreplace(twins)
-            ):
-                return sp.S.Zero
+            if is_near(value.xreplace(kkt.sample) + 1, sp.S.One):
+                signs = {s.xreplace(twins): self.known.signs(s) for s in value.atoms(sp.Add)}
+                sums = {s: min(found) for s, found in signs.items() if found in ({1}, {-1})}
+                return sp.S.Zero if _vanishes(value.xreplace(twins), sums) else value
         return value
 
     def _optimal(self, kkt: KKTPoint) -> Case:
@@ -286,12 +286,20 @@ def _in_logarithms(row: Row) -> Row:
     return replace(row, expr=sp.expand_log(sp.log(above) - sp.log(-below)))
 
 
-def _vanishes(expr: sp.Expr) -> bool:
-    """Two products of powers cancel if the logarithm of minus their ratio expands to 0."""
-    terms = sp.Add.make_args(sp.expand_mul(sp.numer(sp.together(expr))))
+def _vanishes(expr: sp.Expr, sums: dict[sp.Expr, int]) -> bool:
+    """Two products of powers cancel if the logarithm of minus their ratio expands to 0.
+
+    `sums` has proved signs, by which the logarithm of a product such as w·(1 − a) is parted too.
+    """
+    sizes = {side * s: sp.Dummy(positive=True) for s, side in sums.items()}
+    hidden = {side * s: side * size for s, size in sizes.items() for side in (1, -1)}
+    shown = {size: s for s, size in sizes.items()}
+    terms = sp.Add.make_args(sp.expand_mul(sp.numer(sp.together(expr.xreplace(hidden)))))
+    if terms == (0,):
+        return True
     if len(terms) == 2:
         factors = (factor.as_base_exp() for factor in sp.Mul.make_args(-terms[0] / terms[1]))
         logs = (k * sp.expand_log(sp.log(b)) if b.is_positive else sp.nan for b, k in factors)
-        if sp.cancel(sp.Add(*logs)) == 0:
+        if sp.cancel(sp.Add(*logs).xreplace(shown)) == 0:
             return True
     return sp.simplify(sp.expand(sp.expand_power_base(expr))) == 0 or sp.simplify(expr) == 0

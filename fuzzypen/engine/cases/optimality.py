@@ -82,7 +82,7 @@ def convexity_proofs(kkt: KKTPoint, known: Assumptions) -> Iterator[tuple[Boolea
     signed = sp.And(*(relation(side * curved[row], ">=") for row, side in sides.items()))
 
     def convex(*exprs: sp.Expr) -> Boolean:
-        return sp.And(*(_convex(expr, xs, known.where(linear), kkt.sample) for expr in exprs))
+        return sp.And(*(_convex(expr, xs, known.where(linear), kkt) for expr in exprs))
 
     kind = "linear" if is_affine(kkt.lagrangian, xs) else "convex" if curved else None
     subject = f"The program is {kind}" if kind else f"The objective is {shape}"
@@ -104,12 +104,18 @@ def convexity_proofs(kkt: KKTPoint, known: Assumptions) -> Iterator[tuple[Boolea
             yield signs, "It is a geometric program here, and the KKT conditions hold."
 
 
-def _convex(expr: sp.Expr, xs: Sequence[sp.Symbol], known: Assumptions, sample: Sample) -> Boolean:
-    """A condition on the letters that makes it convex where `known` holds, or else false."""
+def _convex(expr: sp.Expr, xs: Sequence[sp.Symbol], known: Assumptions, kkt: KKTPoint) -> Boolean:
+    """A condition on the letters that makes it convex where `known` holds, or else false.
+
+    The Hessian is read only off the domain's edges, so the point must lie off them too: a feasible
+    set that is all on an edge may have any curvature along it.
+    """
     if is_affine(expr, xs):
         return sp.true
     domain = [c for c in domain_of(expr) if c.expr.has(*xs)]
-    smooth = known.where(*(relation(c.expr, "!=" if c.relation == "!=" else ">") for c in domain))
+    off_edges = [c._replace(relation="!=" if c.relation == "!=" else ">") for c in domain]
+    smooth = known.where(stated(off_edges))
+    inside = stated(c._replace(expr=kkt.along(c.expr)) for c in off_edges)
     for inner, _ in domain:  # The domain must not be parted by a pole, or have a curved edge.
         if len((smooth if is_affine(inner, xs) else known).signs(inner)) > 1:
             return sp.false
@@ -117,8 +123,8 @@ def _convex(expr: sp.Expr, xs: Sequence[sp.Symbol], known: Assumptions, sample: 
         minors = [hessian_minors(part, xs) for part in parts]
         if None not in minors:
             found = sp.And(*(_not_negative(m, xs, smooth) for some in minors for m in some or ()))
-            if holds(found, sample):
-                return found
+            if holds(found & inside, kkt.sample):
+                return found & inside
     return sp.false
 
 

@@ -56,7 +56,7 @@ def _of_case(bare: Outcome, case: Case, shared: int) -> Step:
         return Step("The KKT conditions", text, tuple(kkt_system(program)))
     point = tuple(Line(x, "=", value) for x, value in zip(program.variables, case.x, strict=True))
     text = "No x(μ) was found in the letters."
-    if len(case.multipliers) < len(program.rows) or not program.is_smooth:
+    if len(case.multipliers) < len(program.rows) or not program.is_smooth_in_x:
         return Step("The point", f"{text} {case.reason}", point)
     text += " The point solves the KKT conditions."
     return Step("The KKT conditions", text, (*kkt_system(program), *point))
@@ -80,7 +80,7 @@ def _followed(bare: Outcome, case: Case, shared: int) -> Step:
     if program.label != Program.label:
         f, own_name = program.fresh_symbol("f"), program.fresh_symbol(program.quantity)
         lines = [replace(s, left=own_name) if s.left == f else s for s in lines]
-    if not program.rows and program.is_smooth:
+    if not program.rows and program.is_smooth_in_x:
         text = "The gradient vanishes."
     if all(path.expr == x for path, x in zip(paths, case.x, strict=True)):
         lines = [replace(s, relation="=") if s.relation == "->" else s for s in lines]

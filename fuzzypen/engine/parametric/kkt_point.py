@@ -76,12 +76,19 @@ def guessed_points(
     program: Program, sample: Sample, found: Optimum, tidy: Tidy
 ) -> Iterator[KKTPoint]:
     """SymPy's short solutions that pass through the optimum `found` at the sample."""
-    sizes = {row: sp.Dummy("u") for row in active_rows(program, found)}
-    # SymPy would write the real cube root of a negative multiplier with complex numbers.
-    active = {r: (sign(found.multipliers.get(r.name, 1)) or 1) * u for r, u in sizes.items()}
+    # SymPy would write the real cube root of a negative multiplier with complex numbers, and it
+    # parts the logarithm of a positive one only.
+    sides = {r: sign(found.multipliers.get(r.name, sp.S.Zero)) for r in active_rows(program, found)}
+    sizes = {
+        r: sp.Dummy("u", positive=True) if side else sp.Dummy("u") for r, side in sides.items()
+    }
+    active = {row: (sides[row] or 1) * u for row, u in sizes.items()}
     unknowns = [*program.variables, *sizes.values()]
     known = dict(zip(program.variables, found.x or (), strict=True))
-    for guess in solutions(KKTPoint(program, sample, {}, active, tidy).equations, unknowns):
+    equations = KKTPoint(program, sample, {}, active, tidy).equations
+    if all(equation.is_rational_function() for equation in equations):
+        equations = [sp.numer(sp.factor(e)) for e in equations]  # SymPy doesn't cancel.
+    for guess in solutions(equations, unknowns):
         # Where a whole face is optimal, the variables that are left free keep their values.
         free = {x: known[x] for x in known if x not in guess}
         guess = {key: guess.get(key, key).xreplace(free) for key in unknowns}

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core.derivation import Step
 from fuzzypen.engine.cases import simplified, tidy
@@ -21,6 +20,11 @@ from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.assumptions import Assumptions
 from fuzzypen.runtime.budget import Budget
 
+_NO_OBJECTIVE = (
+    "These data have no one modal program, so the objective is given for each component alone; "
+    "give the letters values for the fuzzy objective and its middle."
+)
+
 
 def in_letters(problem: Problem, settings: Settings, budget: Budget) -> Solution:
     """`details["components"]` has each component's own cases."""
@@ -31,28 +35,45 @@ def in_letters(problem: Problem, settings: Settings, budget: Budget) -> Solution
         letters.cases_in(problem, part.program, settings, budget.share(1 / (len(parts) + 1 - k)))
         for k, part in enumerate(parts)
     ]
+    joined = _intersections(problem, parts, found, known, budget)
+    details = [{"name": part.name, "cases": s.cases} for part, s in zip(parts, found, strict=True)]
+    steps = partial(_steps, parts, found)
+    notes = [_NO_OBJECTIVE] * any(case.x and case.objective is None for case in joined)
+    return amended(found[0], *notes, cases=joined, details={"components": details}, _explain=steps)
+
+
+def _intersections(
+    problem: Problem,
+    parts: Sequence[Component],
+    found: Sequence[Solution],
+    known: Assumptions,
+    budget: Budget,
+) -> tuple[Case, ...]:
+    """Those that aren't empty, with equal answers merged, and simplified if there is time."""
     chosen: list[tuple[Case, ...]] = [()]
     for solution in found:
         longer = ((*cases, case) for cases in chosen for case in solution.cases)
         chosen = [
             cases for cases in longer if not known.rule_out(*(c.when for c in cases), seconds=0.2)
         ]
-    joined: list[Case] = []
+    groups: dict[object, list[Case]] = {}
     for cases in chosen:
-        joined.append(_joined(problem, parts, cases, known, sp.Or(*(case.when for case in joined))))
-    details = [{"name": part.name, "cases": s.cases} for part, s in zip(parts, found, strict=True)]
-    steps = partial(_steps, parts, found)
-    return amended(found[0], cases=tuple(joined), details={"components": details}, _explain=steps)
+        case = _joined(problem, parts, cases, known)
+        answer = (case.status, case.fuzzy_x, case.objective, case.multipliers, case.series)
+        groups.setdefault(tuple(map(str, answer)), []).append(case)
+    merged: list[Case] = []
+    for group in groups.values():
+        when, taken = (sp.Or(*(case.when for case in some)) for some in (group, merged))
+        short = budget.share(0.5).attempt(simplified, when, known, None, taken)
+        reason = " Elsewhere in it: ".join(dict.fromkeys(case.reason for case in group))
+        merged.append(replace(group[0], when=when if short is None else short, reason=reason))
+    return tuple(case for case in merged if case.when is not sp.false)
 
 
 def _joined(
-    problem: Problem,
-    parts: Sequence[Component],
-    cases: Sequence[Case],
-    known: Assumptions,
-    taken: Boolean,
+    problem: Problem, parts: Sequence[Component], cases: Sequence[Case], known: Assumptions
 ) -> Case:
-    when = simplified(sp.And(*(case.when for case in cases)), known, None, taken)
+    when = sp.And(*(case.when for case in cases))
     status, inside = weakest(case.status for case in cases), known.where(when)
     a, b, c, d = by_corner(parts, cases)
     part, deciding = next(
@@ -71,8 +92,7 @@ def _joined(
     if b is c:
         return replace(b, when=when, status=status, reason=reason, fuzzy_x=fuzzy)
     x = ByVariable({v: tidy((b.x[v] + c.x[v]) / 2, inside) for v in b.x})
-    value = tidy(sp.Add(b.objective, c.objective) / 2, inside)
-    return Case(when, status, reason, x, value, fuzzy_x=fuzzy)
+    return Case(when, status, reason, x, fuzzy_x=fuzzy)
 
 
 def _steps(parts: Sequence[Component], found: Sequence[Solution]) -> tuple[Step, ...]:

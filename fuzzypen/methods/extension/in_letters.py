@@ -5,6 +5,7 @@ lower end of its cut, and the worst at the upper. α is then one more letter of 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -25,7 +26,7 @@ from fuzzypen.methods.solution import ByVariable, Case, Level, Piece, Solution
 from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.assumptions import Assumptions
-from fuzzypen.runtime.budget import Budget
+from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _MODAL = "The cases are those of the modal coefficients. Each end of the cuts has cases of its own."
 
@@ -56,7 +57,7 @@ def in_letters(
     values = {
         end: [_with_infinite_value(programs[0], c) for c in cases] for end, cases in ends.items()
     }
-    known = Assumptions(problem.given, budget.extended(1))
+    known = Assumptions(problem.given, budget.share(0.8))
     cuts = (
         Level(a, *(_at_level(cases, a, known) for cases in values.values()))
         for a in (GRID if only is None else (only,))
@@ -102,16 +103,16 @@ def _with_infinite_value(program: Program, case: Case) -> Case:
 
 
 def _at_level(cases: Sequence[Case], level: sp.Expr, known: Assumptions) -> sp.Expr | None:
+    """The end at one level, simplified as far as there is time."""
     left: list[Case] = []
     for case in cases:
-        when = case.when.xreplace({alpha: level})
-        if (when := simplified(when, known, None, sp.Or(*(c.when for c in left)))) != sp.false:
-            value = case.objective and tidy(
-                case.objective.xreplace({alpha: level}), known.where(when)
-            )
-            left.append(
-                replace(case, when=when, objective=value if case.status != "stationary" else None)
-            )
+        value = None if case.status == "stationary" else case.objective
+        when, value = (e if e is None else e.xreplace({alpha: level}) for e in (case.when, value))
+        with suppress(OutOfTime), known.budget.guard():
+            when = simplified(when, known, None, sp.Or(*(c.when for c in left)))
+            value = None if value is None or when == sp.false else tidy(value, known.where(when))
+        if when != sp.false:
+            left.append(replace(case, when=when, objective=value))
     return letters.piecewise(left, lambda case: case.objective)
 
 

@@ -63,10 +63,11 @@ def panels(solution: Solution) -> list[Panel]:
         note_loss(f"Only the first {MOST_CURVES} variables are drawn.")
     name = problem.objective.name
     curves = partial(_curves, solution.cases, given, axes, marks[letters[0]])
-    return [
+    panels = [
         partial(curves, "The optimum", {x.name: x for x in xs[:MOST_CURVES]}),
         partial(curves, "The optimal value", {name: None}),
     ]
+    return [*panels[: 1 if xs and solution.objective is None else 2]]
 
 
 def _zeros(expr: sp.Expr, a: sp.Symbol) -> list[sp.Expr]:
