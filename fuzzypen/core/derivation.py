@@ -123,13 +123,17 @@ def late_table(rows: int, wanted: int | None = None) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Step(display.Shown):
-    """One stage of a derivation: a title, a sentence or two, then formulas and tables."""
+    """One stage of a derivation: a title, a sentence or two, then formulas and tables.
+
+    `_decimals` says that the problem was written with them, so 6.4 is not to be shown as 32/5.
+    """
 
     title: str
     text: str = ""
     lines: tuple[Line, ...] = ()
     tables: tuple[Table, ...] = ()
     _digits: int = field(default=10, compare=False)
+    _decimals: bool = field(default=False, compare=False)
 
 
 class Derivation(display.Shown, tuple[Step, ...]):

@@ -198,7 +198,8 @@ class Solution(display.Tabulated):
     def derivation(self) -> Derivation:
         """The steps from the problem to the answer."""
         steps = self._explain() if self._explain else ()
-        return Derivation(replace(step, _digits=self._schedule.digits) for step in steps)
+        digits, decimals = self._schedule.digits, bool(self.problem._decimals)
+        return Derivation(replace(step, _digits=digits, _decimals=decimals) for step in steps)
 
     def subs(self, values: Any, *, time_limit: Any = None) -> "Solution":
         """The problem solved as this one was, with values for some or all of its letters."""

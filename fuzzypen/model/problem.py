@@ -139,6 +139,8 @@ class Problem(Shown):
     given: tuple[Boolean, ...] = ()
     integers: tuple[sp.Symbol, ...] = ()
     method: str | None = None
+    # Whether its text has decimals, or else only fractions; None where no text says.
+    _decimals: bool | None = None
 
     @staticmethod
     def parse(text: str, data: Any = None) -> Problem:

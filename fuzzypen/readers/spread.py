@@ -47,6 +47,7 @@ def with_spread(problem: Problem, given: Any) -> Problem:
         constraints=made.constraints,
         fuzzy_numbers=made.fuzzy_numbers,
         notes=(*problem.notes, *spreader.notes()),
+        _decimals=True,
     )
 
 

@@ -8,6 +8,7 @@ from fuzzypen.core import columns as table_columns
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.arguments import with_mu_values
 from fuzzypen.methods.solution import Solution
+from fuzzypen.model.problem import Problem
 from fuzzypen.report.document.working import Working, shortened, work_out
 from fuzzypen.report.formats import csv, json
 from fuzzypen.report.glance import at_a_glance, each_table, in_all_digits
@@ -62,6 +63,8 @@ def rendered(
     else:
         chosen = style_of(presentation_of(thing).digits, **style)
     chosen.require_fit(form)
+    if form == "latex":
+        chosen = replace(chosen, names=_phrases(thing))
     if style.get("digits") is not None:
         thing = each_table(thing, in_all_digits)
     if budget is None:
@@ -76,6 +79,16 @@ def rendered(
         or budget.extended(_LAST_TRY_SECONDS).attempt(_written, shorter, form, chosen)
         or _written(answer, form, chosen)
     )
+
+
+def _phrases(thing: object) -> tuple[str, ...]:
+    """The names that the user gave to rows and objectives, where they are more than a symbol."""
+    problem = getattr(getattr(thing, "solution", thing), "problem", thing)
+    if not isinstance(problem, Problem):
+        return ()
+    rows = (c.name for c in problem.constraints if not c.is_bound)
+    names = (*rows, *(objective.name for objective in problem.objectives))
+    return tuple(sorted((name for name in names if not name.isidentifier()), key=len, reverse=True))
 
 
 def _working(

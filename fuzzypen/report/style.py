@@ -21,7 +21,8 @@ class Style:
 
     `letters` maps μ, α or β to the letter that stands for it, or μ to such as "1/r". `fragment`
     leaves out what surrounds the body of a LaTeX or HTML document. `ascii` is for a terminal that
-    has no Greek. `width` and `label_prefix` are LaTeX's.
+    has no Greek. `width` and `label_prefix` are LaTeX's, and `names` are the user's own phrases,
+    which it leaves as text.
     """
 
     digits: int = 10
@@ -31,6 +32,7 @@ class Style:
     ascii: bool = False
     width: str | None = None
     label_prefix: str | None = None
+    names: tuple[str, ...] = ()
 
     def require_fit(self, form: str) -> None:
         """Raise `OptionError` if a choice was made that this format would ignore."""
@@ -65,7 +67,7 @@ class Style:
 def style_of(default_digits: int = 10, /, **given: Any) -> Style:
     """A `Style` from keyword arguments, or from the strings of a command line."""
     given = {name: value for name, value in given.items() if value is not None}
-    if unknown := given.keys() - Style.__dataclass_fields__.keys():
+    if unknown := given.keys() - (Style.__dataclass_fields__.keys() - {"names"}):
         raise OptionError(f"there is no style {min(unknown)!r}; use digits, values or letters")
     if given.get("values", "exact") not in ("exact", "decimal"):
         raise OptionError(f"values is 'exact' or 'decimal', not {given['values']!r:.40}")

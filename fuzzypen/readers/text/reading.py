@@ -72,7 +72,9 @@ def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:
     tables.update(s[1].value for s in statements if is_inline_table(s, ()))
     statements = subscripts.with_letters(source, statements, tables, data.keys())
     statements = names.resolve(source, statements, data)
-    return problem_of(source, [words.with_arguments(tokens) for tokens in statements], data)
+    problem = problem_of(source, [words.with_arguments(tokens) for tokens in statements], data)
+    has_point = any(token.type == "NUMBER" and not token.value.isdigit() for token in tokens)
+    return replace(problem, _decimals=has_point or (None if data else False))
 
 
 def _scanned(source: SourceText, tables: Iterable[str]) -> list[Token]:

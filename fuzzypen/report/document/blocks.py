@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Line, Step, Table
+from fuzzypen.core.derivation import Call, Group, Line, Step, Table
 from fuzzypen.core.symbols import SPELLED, mu
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.problem import Problem
@@ -166,6 +168,12 @@ class Document:
         else:
             equation = line.relation == "=" and line.right == 0
             items.insert(0, (self.math.equated if equation else self.math)(sp.S(line.left)))
+            if (
+                line.relation == "="
+                and _is_fuzzy(right)
+                and isinstance(line.left, sp.Symbol | Call)
+            ):
+                items[0] = n.tilde(items[0])
         if line.vanishes:
             return Formula(n.row(*items, n.Sign("="), n.Number("0")), label)
         return Formula(n.row(*items), label, self.worded(line.remark), cases)
@@ -211,7 +219,7 @@ class Document:
                 chain = (n.Sign("="), exact, *chain)
         if left is None:
             return Formula(n.row(*chain[chain[0] == n.Sign("=") :]), self.worded(label), remark)
-        return Formula(n.row(left, *chain), label, remark)
+        return Formula(n.row(n.tilde(left) if _is_fuzzy(value) else left, *chain), label, remark)
 
     def _is_short(self, numbers: Sequence[sp.Expr], minor: bool) -> bool:
         """A `minor` number, such as a multiplier, is worth less room than the answer is."""
@@ -227,15 +235,27 @@ class Document:
         """Add a step of a derivation: its title, text, formulas and tables."""
         self.heading(step.title if number is None else f"{number}. {step.title}", 2)
         self.say(step.text)
-        self.display(self.each(step.lines, self.line))
+        formulas = self.each(step.lines, partial(self._step_line, step._decimals))
+        for k, (before, formula) in enumerate(pairwise(formulas), 1):
+            if before.label in ("minimize", "maximize") and not formula.label:
+                formulas[k] = replace(formula, label="subject to")
+        self.display(formulas)
         for table in step.tables:
             self.table(table, titled=table.title != step.title)
+
+    def _step_line(self, decimals: bool, line: Line) -> Formula:
+        """With `decimals`, a line that restates the data has them as typed. Results stay exact."""
+        is_result = line.relation in ("->", "~") or isinstance(line.left, Call)
+        self.math.as_typed = decimals and not is_result
+        formula = self.line(line)
+        self.math.as_typed = False
+        return formula
 
     def table(self, table: Table, titled: bool = True) -> None:
         """Add a table, then its remarks, its caption, and why any rows are missing."""
         table = _in_reciprocal(table, self.style) if self.style.is_reciprocal else table
         shown = self._columns(table)
-        headings = tuple(self._heading(table.columns[k].heading) for k in shown)
+        headings = tuple(self._heading(table, k) for k in shown)
         if table._few_digits:
             self.math.style = replace(self.style, digits=FEW_DIGITS)
         rows = tuple(tuple(self.cell(cells[k]) for k in shown) for cells in table.rows)
@@ -264,8 +284,11 @@ class Document:
                 shown.append(index)
         return shown
 
-    def _heading(self, heading: sp.Expr | str) -> GridCell:
-        return self.worded(heading) if isinstance(heading, str) else self.math(heading)
+    def _heading(self, table: Table, k: int) -> GridCell:
+        if isinstance(heading := table.columns[k].heading, str):
+            return self.worded(heading)
+        is_fuzzy = any(isinstance(cells[k], FuzzyNumber | Group) for cells in table.rows)
+        return n.tilde(self.math(heading)) if is_fuzzy else self.math(heading)
 
     def cell(self, cell: Any) -> GridCell:
         """A table's cell, typeset: in decimals, unless exact values were asked for."""
@@ -312,6 +335,11 @@ def _in_reciprocal(table: Table, style: Style) -> Table:
         tuple(style.level(c) if k in turned else c for k, c in enumerate(r)) for r in table.rows
     )
     return replace(table, columns=tuple(columns), rows=tuple(rows))
+
+
+def _is_fuzzy(value: sp.Expr) -> bool:
+    """Whether one name that stands for it is a fuzzy quantity's."""
+    return bool(value.has(FuzzyNumber, Group))
 
 
 def _bits(number: sp.Expr) -> int:

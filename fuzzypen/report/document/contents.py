@@ -10,6 +10,7 @@ import sympy as sp
 
 from fuzzypen.core.derivation import Call, Column, CutShort, Line, Relation, Step, Table
 from fuzzypen.core.symbols import SPELLED, alpha, mu
+from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared.braces import MOST_BRACED, braces
 from fuzzypen.methods.shared.strict import strict_notes
 from fuzzypen.methods.solution import Alternative, Piece, Solution, titled
@@ -57,7 +58,7 @@ def finished(page: Document) -> list[Block]:
 
 def state(page: Document, problem: Problem) -> None:
     """Add the problem as it was understood, and the notes on its reading but for the warnings."""
-    page.math.as_typed = True
+    page.math.as_typed = problem._decimals is not False
     page.display(_statement(page, problem))
     page.math.as_typed = False
     for note in _plain_notes(problem):
@@ -89,7 +90,9 @@ def _statement(page: Document, problem: Problem) -> Iterator[Formula]:
         lambda number: Formula(n.row(math(number), n.Sign("="), math.fuzzy(number)), "let"),
     )
     for objective in problem.objectives:
-        named = n.row(math.name(objective.name), n.Sign("="), math(objective.expr))
+        name = math.name(objective.name)
+        left = n.tilde(name) if objective.expr.has(FuzzyNumber) else name
+        named = n.row(left, n.Sign("="), math(objective.expr))
         yield Formula(named, objective.sense)
         if objective.goal is not None:
             yield Formula(_tolerant(page, math(objective.goal), objective.tolerance), "goal")
@@ -219,18 +222,32 @@ def _pieces(page: Document, solution: Solution) -> None:
     same = len(ends) == 2 and ends["lower"] == ends["upper"]
     for end, pieces in list(ends.items())[: 1 if same else 2]:
         page.say("The optimal value by α:" if same else f"The {end} end of the optimal value:")
-        page.display(page.each(pieces, partial(_piece, page)))
+        name: n.Node = page.math.name(solution.problem.objective.name)
+        name = name if same else n.Power(name, n.Name(end[0].upper(), end[0].upper()))
+        left = n.row(name, n.Fence(page.math(alpha)), n.Sign("="))
+        if 1 < len(pieces) <= MOST_BRACED:
+            page.display([Formula(left, cases=tuple(_piece(page, piece) for piece in pieces))])
+        else:
+            page.display(page.each(pieces, partial(_piece_line, page, left)))
 
 
-def _piece(page: Document, piece: Piece) -> Formula:
+def _piece_line(page: Document, left: n.Node, piece: Piece) -> Formula:
+    value, levels = _piece(page, piece)
+    return Formula(n.row(*[left] * (piece.objective is not None), value, n.Word("   "), levels))
+
+
+def _piece(page: Document, piece: Piece) -> tuple[n.Node, n.Node]:
+    """Its value, and where that holds."""
     math = page.math
     after, before = (n.Sign("<" if end else "≤") for end in (piece.open_start, piece.open_stop))
     levels = n.row(math(piece.start), after, math(alpha), before, math(piece.stop))
     if piece.start == piece.stop:
         levels = n.row(math(alpha), n.Sign("="), math(piece.start))
     value = n.Word(piece.status) if piece.objective is None else math(piece.objective)
-    doubt = "" if piece.objective is None or piece.status == "global" else f"({piece.status})"
-    return Formula(n.row(value, n.Word("   for "), levels), remark=doubt)
+    doubt = [n.Word(f"   ({piece.status})")] * (
+        piece.objective is not None and piece.status != "global"
+    )
+    return value, n.row(n.Word("for "), levels, *doubt)
 
 
 def cuts_table(solution: Solution, merged: bool = False) -> Table:

@@ -117,11 +117,13 @@ def _element(node: Node) -> str:
         case n.Number(digits, exponent):
             power = n.Power(n.Number("10"), n.Number(str(exponent).replace("-", "−")))
             return _element(power if digits == "1" else n.row(n.Number(digits), n.Sign("×"), power))
+        case n.Name(_, base, "", True):
+            return f'<mover accent="true"><mi>{_text(base)}</mi><mo>~</mo></mover>'
         case n.Name(_, base, ""):
             return f"<mi>{_text(base)}</mi>"
-        case n.Name(_, base, index):
+        case n.Name(_, base, index, fuzzy):
             below = n.Number(index) if index.replace(",", "").isdigit() else n.Name(index, index)
-            return f"<msub><mi>{_text(base)}</mi>{_element(below)}</msub>"
+            return f"<msub>{_element(n.Name(base, base, fuzzy=fuzzy))}{_element(below)}</msub>"
         case n.Word(text):
             return f"<mtext>{_text(text).replace(' ', '&#160;')}</mtext>"
         case n.Sign(text, spaced):

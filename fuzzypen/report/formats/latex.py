@@ -13,7 +13,7 @@ from fuzzypen.report.document.blocks import Block, Display, Grid, Heading, Parag
 from fuzzypen.report.formats.latex_tables import floats
 from fuzzypen.report.math import line_breaking
 from fuzzypen.report.math.characters import to_ascii
-from fuzzypen.report.math.tex import Tex
+from fuzzypen.report.math.tex import Tex, literal
 from fuzzypen.report.style import Style
 
 _PREAMBLE = r"""\usepackage[a4paper,textwidth=460pt,textheight=690pt]{geometry}
@@ -43,7 +43,7 @@ def standalone(body: str, style: Style) -> str:
 
 class _Writer:
     def __init__(self, style: Style) -> None:
-        self._style, self._tex = style, Tex()
+        self._style, self._tex = style, Tex(names=style.names)
         self._room = _PAGE_ROOM if style.fragment else _DOCUMENT_ROOM
         if style.width == "column":
             self._room = _COLUMN_ROOM
@@ -77,7 +77,8 @@ class _Writer:
 
     def _heading(self, heading: Heading) -> str:
         """A fragment's headings run into their text, since the sections are the author's."""
-        title = self._prose(heading.text.replace(" as understood", ""))
+        spelled = self._prose if heading.level else literal
+        title = spelled(heading.text.replace(" as understood", ""))
         if not self._style.fragment:
             return f"\n\\{('part', 'section', 'subsection')[heading.level]}*{{{title}}}"
         font = "textit" if heading.level == 2 else "textbf"
@@ -112,6 +113,7 @@ class _Writer:
         title = grid.title or self._section or "Values"
         label = grid.label or self._label("tab", title)
         below = self._prose(" ".join(note.text for note in notes))
-        caption = self._prose(title.removesuffix(".")) + "."
+        # A title may be the user's caption, which stays text.
+        caption = (literal if grid.title else self._prose)(title.removesuffix(".")) + "."
         source = floats(grid, caption, label, below, self._room, self._tex)
         return f"See Table~\\ref{{{label}}}.\n" * cited + source

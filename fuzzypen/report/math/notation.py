@@ -7,7 +7,7 @@ sort them, pass names through unescaped and can't break a line. One small tree d
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,15 @@ class Number:
 
 @dataclass(frozen=True)
 class Name:
-    """A symbol: `typed` in plain text, and `base` with `index` below it where there is type."""
+    """A symbol: `typed` in plain text, and `base` with `index` below it where there is type.
+
+    In type, a `fuzzy` one has a tilde.
+    """
 
     typed: str
     base: str
     index: str = ""
+    fuzzy: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +121,13 @@ def row(*items: Node) -> Node:
 def listed(items: Iterable[Node], brackets: str = "()") -> Fence:
     """The items between brackets, with commas."""
     return Fence(row(*[part for item in items for part in (COMMA, item)][1:]), brackets)
+
+
+def tilde(node: Node) -> Node:
+    """A name, or a name with its arguments, marked as that of a fuzzy quantity."""
+    if isinstance(node, MathRow) and isinstance(node.items[-1], Fence):
+        return row(tilde(node.items[0]), *node.items[1:])
+    return replace(node, fuzzy=True) if isinstance(node, Name) else node
 
 
 def is_compound(node: Node) -> bool:

@@ -6,11 +6,11 @@ can become a command. On the web nothing special goes inside \\text, where the t
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from fuzzypen.report.document.blocks import Display, Formula
-from fuzzypen.report.math import line_breaking
+from fuzzypen.report.math import inline, line_breaking
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.characters import TEX_SIGNS, accented, spellings, visible
 from fuzzypen.report.math.notation import Node
@@ -36,6 +36,12 @@ def segments(text: str, web: bool = False) -> Iterator[tuple[bool, str]]:
             yield False, "".join(c if web or c.isascii() else _letter(c) for c in stretch)
 
 
+def literal(text: str) -> str:
+    """Text as it stands, which TeX can break even within a word as long as a line."""
+    words = (line_breaking.text_lines(word, 14) for word in visible(text).split(" "))
+    return " ".join(r"\allowbreak{}".join(map(_text, pieces)) for pieces in words)
+
+
 def _text(text: str) -> str:
     return "".join(f"${part}$" if is_math else part for is_math, part in segments(text))
 
@@ -45,10 +51,13 @@ def _letter(character: str) -> str:
 
 
 class Tex:
-    """Spells notation as TeX. With `web` it is for MathJax and KaTeX, and else for pdflatex."""
+    """Spells notation as TeX. With `web` it is for MathJax and KaTeX, and else for pdflatex.
 
-    def __init__(self, web: bool = False) -> None:
-        self._web = web
+    `names` are phrases of the user's, in which no formula is sought.
+    """
+
+    def __init__(self, web: bool = False, names: Sequence[str] = ()) -> None:
+        self._web, self._names = web, names
 
     def __call__(self, node: Node) -> str:
         match node:
@@ -57,8 +66,11 @@ class Tex:
                 if digits in ("1", "-1") and exponent:
                     return digits[:-1] + power
                 return rf"{digits} \times {power}" if exponent else digits
-            case n.Name(_, base, index):
-                return self._letters(base) + (f"_{{{self._index(index)}}}" if index else "")
+            case n.Name(_, base, index, fuzzy):
+                letters = self._letters(base)
+                if fuzzy:
+                    letters = rf"\{'wide' * (len(base) > 1)}tilde{{{letters}}}"
+                return letters + (f"_{{{self._index(index)}}}" if index else "")
             case n.Word(text):
                 return self.words(text)
             case n.Sign("−", False):
@@ -113,9 +125,16 @@ class Tex:
         return "".join(part if is_math else rf"\text{{{part}}}" for is_math, part in found)
 
     def prose(self, text: str) -> str:
-        """Text that TeX can break, even within a word as long as a line."""
-        words = (line_breaking.text_lines(word, 14) for word in text.split())
-        return " ".join(r"\allowbreak{}".join(map(_text, pieces)) for pieces in words)
+        """A sentence, with its formulas set as mathematics."""
+        found = inline.stretches(text, self._names)
+        return "".join(f"${part}$" if is_math else literal(part) for is_math, part in found)
+
+    def _remark(self, text: str) -> str:
+        """As `prose`, within mathematics."""
+        if self._web:
+            return self.words(text)
+        found = inline.stretches(text, self._names)
+        return "".join(f"{{{part}}}" if is_math else self.words(part) for is_math, part in found)
 
     def formulas(self, display: Display, room: float) -> list[list[str]]:
         """Each formula's rows of an alignment: labels in one column, and formulas in the next.
@@ -135,7 +154,7 @@ class Tex:
                 label, lines = "", [*self._sentence(label, room - margin), *lines]
             found.append([])
             for line in lines:
-                lead = self.words(label) + r"\quad" if label else ""
+                lead = self._remark(label) + r"\quad" if label else ""
                 found[-1].append(f"& {lead} && {line}" if margin else f"& {line}")
                 label = ""
         return found
@@ -154,7 +173,7 @@ class Tex:
             return lines
         used = line_breaking.width(broken[-1]) + line_breaking.HANG * (len(broken) > 1)
         if used + 2 + line_breaking.text_width(formula.remark) <= room:
-            return [*lines[:-1], rf"{lines[-1]} \qquad {self.words(formula.remark)}"]
+            return [*lines[:-1], rf"{lines[-1]} \qquad {self._remark(formula.remark)}"]
         return lines + [rf"\qquad {part}" for part in self._sentence(formula.remark, room - 2)]
 
     def _brace(self, cases: tuple[tuple[Node, Node], ...], room: float) -> str:
@@ -176,4 +195,4 @@ class Tex:
         return [self(lines[0]), *(rf"\qquad {{}} {self(line)}" for line in lines[1:])]
 
     def _sentence(self, text: str, room: float) -> Iterable[str]:
-        return map(self.words, line_breaking.text_lines(text, room))
+        return map(self._remark, line_breaking.text_lines(text, room))

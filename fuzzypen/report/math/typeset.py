@@ -60,7 +60,7 @@ class Typesetter:
         if expr.is_Rational or expr.is_Float:
             return self._number(expr)
         if isinstance(expr, FuzzyNumber):
-            return self.name(expr.label) if expr.label else self.fuzzy(expr)
+            return n.tilde(self.name(expr.label)) if expr.label else self.fuzzy(expr)
         if self.style.is_reciprocal and expr.has(mu):
             expr = formula_in(expr)
         if expr.is_Symbol:
