@@ -33,6 +33,12 @@ class Cut(sp.Expr):
     is_commutative = True
 
 
+class AtLevel(sp.Expr):
+    """`AtLevel(A, alpha)` is the α-cut of A, written with the level below it."""
+
+    is_commutative = True
+
+
 class Call(sp.Expr):
     """`Call(y1, mu)` is y1(μ), and `Call(Symbol("max"), 0, g)` is max(0, g), unevaluated."""
 

@@ -121,7 +121,7 @@ def _penalised(outcome: Outcome) -> Step:
     if outcome.trajectory.interior:
         text += f" The point {point_text(outcome.trajectory.interior)} is strictly inside."
     if program.maximised:
-        text += " Maximising f is minimising −f."
+        text += " As f is maximised, the terms are subtracted."
     if not is_small(program):
         return Step(title, text)
     lines, terms = [], []
@@ -131,7 +131,7 @@ def _penalised(outcome: Outcome) -> Step:
         terms.append((row.weight * penalty.printed(g, row.equality), row.equality))
     total = program.objective + penalty.total(terms)
     return Step(
-        title, text, (*lines, Line(program.reported(program.fresh_symbol("P")), "=", total))
+        title, text, (*lines, Line(program.fresh_symbol("P"), "=", program.reported(total)))
     )
 
 
@@ -163,9 +163,9 @@ def _stationarity(outcome: Outcome) -> Step:
     function = program.fresh_symbol("P")
     lines = (
         Line(
-            program.reported(Partial(function, x)),
+            Partial(function, x),
             "=",
-            _derivative(outcome, violated, x),
+            program.reported(_derivative(outcome, violated, x)),
             vanishes=True,
         )
         for x in program.variables

@@ -6,6 +6,7 @@ the precision is raised until they agree: g(x(μ)) is a difference that loses a 
 
 import math
 from collections.abc import Sequence
+from itertools import count, islice
 from typing import Any
 
 import flint
@@ -177,14 +178,22 @@ def _number(value: sp.Expr) -> fmpq | arb:
 
 
 def row_symbol(program: Program, index: int) -> sp.Symbol:
-    """A row in formulas: its name, or bound1, bound2, … for an unlabelled bound.
+    """A row in formulas: its name, or for an unlabelled bound the next free one of g1, g2, ….
 
     It is primed where a variable has that name.
     """
     row = program.rows[index]
-    if row.symbol or not row.bound or row.name.isidentifier():
+    if _is_named(row):
         return program.fresh_symbol(row.symbol or row.name)
-    return program.fresh_symbol(f"bound{sum(r.bound for r in program.rows[: index + 1])}")
+    named = [r.symbol or r.name for r in program.rows if _is_named(r)]
+    taken = set(named)
+    free = (f"g{k}" for k in count(len(named) + 1) if f"g{k}" not in taken)
+    earlier = sum(not _is_named(r) for r in program.rows[:index])
+    return program.fresh_symbol(next(islice(free, earlier, None)))
+
+
+def _is_named(row: Row) -> bool:
+    return bool(row.symbol or not row.bound or row.name.isidentifier())
 
 
 def _columns(outcome: Outcome) -> list[Column]:

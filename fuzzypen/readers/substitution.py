@@ -80,6 +80,7 @@ def substituted(problem: Problem, given: Any) -> Problem:
         ),
         user_symbols={s: own for s, own in problem.user_symbols.items() if s not in values},
         _restrictions=kept,
+        _decimals=problem._decimals or None,
     )
     try:
         made = with_letters(made, [a for a in problem.letters if a not in values], conditions)

@@ -44,7 +44,7 @@ _PHRASES = (
     (r"(?<=[*/])mu\b|\bmu(?=[*/^])", "μ"),
     (r"(\b[^\W\d]\d*\((?:\w+, )?)μ(?=[,)])", rf"\1{_MARK}"),
     ("μ → ∞", f"{_MARK} → 0"),
-    (rf"(?<![^ (])μ ([<>≤≥=]) (about |≈)?({_NUMBER}){_ENDS}", _threshold),
+    (rf"(?<![^ (])μ ([<>≤≥=]) (≈)?({_NUMBER}){_ENDS}", _threshold),
     (r"\b(larger?|raising)( enough)? μ", lambda m: f"{_OPPOSITE[m[1]]}{m[2] or ''} {_MARK}"),
     ("μ(ᵢ?) (grows|multiplied|divided)", lambda m: f"{_MARK}{m[1]} {_OPPOSITE[m[2]]}"),
     ("μ need not grow( beyond)?", lambda m: f"{_MARK} need not shrink{' below' * bool(m[1])}"),

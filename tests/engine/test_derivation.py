@@ -61,12 +61,14 @@ class Printed:
         self.variables = list(solution.problem.variables)
         *rows, last = steps["The penalised function"] or [None]
         self.rows = {line.left: line.right for line in rows}
-        assert not {*self.rows, last and -last.left, last and last.left} & {*self.variables}
+        assert not {*self.rows, last and last.left} & {*self.variables}
         objective = solution.problem.objective
         self.side = -1 if objective.sense == "maximize" else 1
-        self.function = last.right.xreplace(self.rows) if last else self.side * objective.expr
+        # A maximum's P is printed as it is maximised; the checks are on the one that is minimised.
+        self.function = self.side * (last.right.xreplace(self.rows) if last else objective.expr)
         lines = steps.get("Stationarity", ())
-        self.gradient = {line.left.atoms(Partial).pop().args[1]: line.right for line in lines}
+        assert all(isinstance(line.left, Partial) for line in lines)
+        self.gradient = {line.left.args[1]: self.side * line.right for line in lines}
         lines = [line for line in steps.get("The minimiser x(μ)", ()) if line.left.func is Call]
         self.path = {c.left.args[0]: c.right for c in lines if c.relation == "=" and not c.remark}
         self.series = {c.left.args[0]: c.right for c in lines if c.relation == "~"}

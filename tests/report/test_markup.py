@@ -14,7 +14,7 @@ COMMANDS = set(
         r"\w+",
         "begin end frac sqrt left right text mathit quad qquad thinspace cdot times approx leq geq "
         "to in infty partial ldots int mu alpha beta lambda rho displaystyle backslash lbrace "
-        "rbrace lbrack rbrack lt gt vert ast sim wedge prime",
+        "rbrace lbrack rbrack lt gt vert ast sim wedge prime tilde widetilde",
     )
 )
 MATHEMATICS = re.compile(r"\$\$.+?\$\$|\$[^$\n]+\$", re.DOTALL)

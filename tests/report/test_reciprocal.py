@@ -31,13 +31,13 @@ def test_the_books_paths():
     assert "x1(r) = √(1 + √r) x2(r) = √r" in in_r(solved(RAO, "inverse"))
     text = in_r(solved(SQUARES, "log"))
     assert "x1(r) = (1 + √(1 + 2r))/2" in text
-    assert "P = x1² + x2² − r log(−bound1)" in text
+    assert "P = x1² + x2² − r log(−g1)" in text
     assert " 0.1 1.04772 " in text  # (1 + √1.2)/2
 
 
 def test_a_barriers_term_has_its_rate_in_front():
-    assert "− (1/μ)(1/bound1 + 1/bound2)" in str(solved(RAO, "inverse"))
-    assert "− (1/μ) log(−bound1)" in str(solved(SQUARES, "log"))
+    assert "− (1/μ)(1/g1 + 1/g2)" in str(solved(RAO, "inverse"))
+    assert "− (1/μ) log(−g1)" in str(solved(SQUARES, "log"))
 
 
 @pytest.mark.parametrize("function", ["power", "log", "exponential", "mu*max(0,g)^3"])
@@ -83,7 +83,7 @@ def test_a_polynomial_is_cleared_of_denominators():
         ("For μ > 5/7:", "For r < 7/5:"),
         ("for μ ≤ 2 (take", "for r ≥ 1/2 (take"),
         ("for μ > 2.", "for r < 1/2."),
-        ("for μ > about 2.5e-10:", "for r < about 4.00000e+9:"),
+        ("for μ > ≈2.5e-10:", "for r < ≈4.00000e+9:"),
         ("for μ > 2*sqrt(2)", "for r < sqrt(2)/4"),
         ("for μ > -1 + sqrt(2), and", "for r < 1 + sqrt(2), and"),
         ("(for μ > E/2)", "(for r < 2*exp(-1))"),

@@ -90,7 +90,7 @@ def test_a_printed_formula_has_the_value_of_the_formula(expr):
 def test_an_algebraic_number_is_defined_by_its_polynomial_and_an_interval():
     text = shown(sp.CRootOf(10 * x**3 - 18 * x**2 + 25 * x - 16, 0))
     assert "ρ1 ≈ 0.9455829934 solves 10ρ1³ − 18ρ1² + 25ρ1 − 16 = 0" in text
-    assert "0.94 < ρ1 < 0.95" in text
+    assert "= 0 and lies in (0.94, 0.95)" in text
 
 
 def test_a_huge_integer_is_printed_whole():

@@ -134,6 +134,8 @@ class _Auditor:
             program = solution._outcome.program
             rows_ = enumerate(program.rows)
             columns += [Column(r.name, row_symbol(program, i), "g") for i, r in rows_ if r.bound]
+            bounds = enumerate((r for r in program.rows if r.bound), 1)
+            columns += [Column(r.name, f"bound{k}", "g") for k, r in bounds]
         self.places = placed(self.sheet, solution.problem, keys, columns, self.letter)
         if self.letter == "μ":  # The author's μ isn't ours. A micro sign is never reworded.
             quoted = (heading.replace("μ", "\N{MICRO SIGN}") for heading in self.sheet.headings)

@@ -23,8 +23,8 @@ def augmented_lagrangian(outcome: Outcome, symbols: Sequence[sp.Symbol], small: 
     text = f"Each constraint is written as g ≤ 0 or g = 0, and {penalty.description}."
     terms = (unevaluated(penalty.term(u, r.equality, r.weight), g) for r, g, u in rows)
     lines = [Line(g, "=", r.expr, "" if g.name == r.name else r.name) for r, g, _ in rows]
-    lines.append(Line(program.reported(function), "=", program.objective + sp.Add(*terms)))
-    text += " Maximising f is minimising −f." * program.maximised
+    lines.append(Line(function, "=", program.reported(program.objective + sp.Add(*terms))))
+    text += " As f is maximised, the terms are subtracted." * program.maximised
     return Step("The augmented Lagrangian", text, tuple(lines) if small else ())
 
 
@@ -55,7 +55,7 @@ def steps(outcome: Outcome, update: MultiplierUpdate, small: bool) -> Iterator[S
         for x in program.variables if small else ():
             slope = program.objective.diff(x) + sp.Add(*(p * r.expr.diff(x) for p, r in pulls))
             slope = sp.expand(slope) if program.terms else slope
-            lines.append(Line(program.reported(Partial(function, x)), "=", slope, vanishes=True))
+            lines.append(Line(Partial(function, x), "=", program.reported(slope), vanishes=True))
         yield step("Stationarity", text, lines)
 
     lines = []

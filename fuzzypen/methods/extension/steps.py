@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Cut, Line, Step
+from fuzzypen.core.derivation import AtLevel, Cut, Line, Step
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.explain import explain, statement
 from fuzzypen.engine.outcome import Outcome
@@ -65,7 +65,10 @@ def _cuts(family: Family, level: sp.Expr) -> Step:
             f" For {loose} of the {len(roles)} that isn't so. They are settled by the signs of the "
             "terms and of the multipliers, or by optimising over their cuts."
         )
-    lines = (Line(p, "in", Cut(*p.cut(level)), _ENDS[role.direction]) for p, role in roles.items())
+    lines = (
+        Line(AtLevel(p, level), "=", Cut(*p.cut(level)), _ENDS[role.direction])
+        for p, role in roles.items()
+    )
     return Step("The cuts of the coefficients", text, tuple(lines) * (len(roles) <= _SHOWN_NUMBERS))
 
 

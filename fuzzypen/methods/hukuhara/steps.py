@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Cut, Line, Partial, Step
+from fuzzypen.core.derivation import AtLevel, Call, Cut, Line, Partial, Step
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.explain import explain, is_small, statement
 from fuzzypen.engine.outcome import Optimum, Outcome
@@ -68,9 +68,9 @@ def _cuts(model: IntegratedProgram, small: bool) -> Step:
         "expression has each number at the lower end of its cut, and the second at the upper. "
         "Each constraint is written as c ≤ 0 or c = 0."
     )
-    lines = [Line(sp.Symbol("f"), "=", Cut(*model.objective.formulas))]
+    lines = [Line(AtLevel(sp.Symbol("f"), alpha), "=", Cut(*model.objective.formulas))]
     lines += [
-        Line(sp.Symbol(c.name), "=", Cut(*c.ends.formulas))
+        Line(AtLevel(sp.Symbol(c.name), alpha), "=", Cut(*c.ends.formulas))
         for c in model.conditions
         if not any(row.bound for row in c.rows)
     ]

@@ -37,6 +37,7 @@ from fuzzypen.readers.text.tokens import NAMES, Indexed, comma_parts
 
 # In a Python string that isn't raw, these start \begin, \frac, \text, \right and \approx.
 _ESCAPED = re.compile("\x08(?:egin|eta|ar)|\x0crac|\t(?:ext|ilde|imes)\\b|\right\\b|\x07(?:pp|lp)")
+_DECIMAL = re.compile(r"\.\d|\d[eE][-+]?\d")
 
 
 def parse(text: str, data: Mapping[str, DataTable] | None = None) -> Problem:
@@ -73,7 +74,7 @@ def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:
     statements = subscripts.with_letters(source, statements, tables, data.keys())
     statements = names.resolve(source, statements, data)
     problem = problem_of(source, [words.with_arguments(tokens) for tokens in statements], data)
-    has_point = any(token.type == "NUMBER" and not token.value.isdigit() for token in tokens)
+    has_point = any(_DECIMAL.search(t.value) for t in tokens if t.type in ("NUMBER", "FUZZY"))
     return replace(problem, _decimals=has_point or (None if data else False))
 
 

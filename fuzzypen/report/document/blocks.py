@@ -31,6 +31,8 @@ _ABRIDGED_COLUMNS = 3
 _EXACT_BITS = 1300
 _MINOR_BITS = 80
 _GUARD_DIGITS = 15
+_TERM = r"[^\s,;:]*[^\s,;:.]"
+_CHAIN = re.compile(rf"(?<!\S){_TERM} [<>≤≥] {_TERM}(?: [-+−<>≤≥] {_TERM})*")
 
 
 @dataclass(frozen=True)
@@ -107,8 +109,8 @@ class Document:
     def worded(self, text: str) -> str:
         """A sentence with the reader's letters, and with ≤ and ≥ in place of <= and >=."""
         text = text.replace(" >= ", " ≥ ").replace(" <= ", " ≤ ")
-        text = re.sub("(?<=[<>≤≥] )≈", "about ", text).replace("= ≈", "≈ ")
-        return self.style.worded(re.sub("`(fuzzypen [^`]+)`", r"‘\1’", text))
+        text = self.style.worded(re.sub("`(fuzzypen [^`]+)`", r"‘\1’", text))
+        return _CHAIN.sub(_rounded, text).replace("= ≈", "≈ ") if "≈" in text else text
 
     def heading(self, text: str, level: int = 1) -> None:
         """Add a heading."""
@@ -313,12 +315,17 @@ class Document:
             equation = n.row(polynomial, n.Sign("="), n.Number("0"))
             low, high = isolating_interval(root)
             exact = Typesetter(Style(digits=len(str(low.p)) + len(str(low.q)) + 2))
-            between = n.row(exact.decimal(low), n.Sign("<"), name, n.Sign("<"), exact.decimal(high))
+            between = n.listed(map(exact.decimal, (low, high)))
             near = n.row(name, n.Sign("≈"), self.math.decimal(root))
-            sentence = n.row(near, n.Word(" solves "), equation, n.COMMA, between)
+            sentence = n.row(near, n.Word(" solves "), equation, n.AND, n.Word("lies in "), between)
             lines.append(Formula(sentence))
         if lines:
             self.blocks.append(Display(tuple(lines)))
+
+
+def _rounded(chain: re.Match[str]) -> str:
+    """Inequalities such as 0 ≤ α ≤ ≈0.45, with a word in place of the sign."""
+    return f"{chain[0].replace('≈', '')} (rounded)" if "≈" in chain[0] else chain[0]
 
 
 def _in_reciprocal(table: Table, style: Style) -> Table:

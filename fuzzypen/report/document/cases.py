@@ -1,5 +1,6 @@
 """An answer in letters: its braces, and then each case with its verdict."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -72,14 +73,18 @@ def _extras(page: Document, case: Case, name: str) -> list[Formula]:
     """The fuzzy results, and the multipliers that aren't 0."""
     fuzzy = {**case.fuzzy_x, sp.Symbol(name): case.fuzzy_objective}
     lines = [page.line(Line(x, "=", value)) for x, value in fuzzy.items() if value is not None]
-    binding = {page.worded(row): u for row, u in case.multipliers.items() if u != 0}
-    pulls = [Formula(n.row(n.Word(f"{row}: "), page.math(u))) for row, u in binding.items()]
+    binding = {row: u for row, u in case.multipliers.items() if u != 0}
+    pulls = [Formula(n.row(_row(page, r), n.Word(": "), page.math(u))) for r, u in binding.items()]
     if case.multipliers and not pulls:
         pulls = [Formula(n.Word("all 0"))]
     elif len(pulls) < len(case.multipliers):
         pulls[-1] = replace(pulls[-1], remark="(the others are 0)")
     groups = {"fuzzy": lines, "multipliers": pulls}
     return [replace(f, label="" if k else key) for key in groups for k, f in enumerate(groups[key])]
+
+
+def _row(page: Document, name: str) -> n.Node:
+    return page.math.name(name) if re.fullmatch("g[0-9]+", name) else n.Word(page.worded(name))
 
 
 def table(solution: Solution) -> Table:

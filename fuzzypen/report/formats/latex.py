@@ -24,7 +24,7 @@ _NEEDS = r"% Needs \usepackage{amsmath,amssymb,booktabs}"
 _OPENING = r"\begingroup\setlength{\emergencystretch}{0.4\linewidth}"
 # In ems: of the document above, and of the article class in one column and in two.
 _DOCUMENT_ROOM, _PAGE_ROOM, _COLUMN_ROOM = 46.0, 32.5, 22.0
-_EQUATION_LINES = 14
+_EQUATION_LINES, _FORMULA_LINES = 8, 14
 # What is said to the user of the program, and not to the reader of a manuscript.
 _ADVICE = re.compile(r"; (?:‘fuzzypen |the options? )[^.;]*| JSON has the exact values[^.]*\.")
 
@@ -56,7 +56,7 @@ class _Writer:
             before = blocks[k - 1] if k else None
             if isinstance(block, Heading):
                 self._section = re.sub(r"^\d+\. | \(method .*", "", block.text)
-                yield self._heading(block)
+                yield r"\par\nopagebreak" * isinstance(before, Heading) + self._heading(block)
             elif isinstance(block, Display):
                 yield from self._equations(block)
             elif isinstance(block, Grid):
@@ -95,9 +95,11 @@ class _Writer:
     def _equations(self, display: Display) -> Iterator[str]:
         """An equation can't be broken between pages, so a long display becomes several."""
         parts: list[list[str]] = [[]]
-        for rows in self._tex.formulas(display, self._room - 2):
-            for start in range(0, len(rows), _EQUATION_LINES):
-                more = rows[start : start + _EQUATION_LINES]
+        # A column has no room to spare for the number, which TeX then moves to a line of its own.
+        room = self._room if self._style.width == "column" else self._room - 2
+        for rows in self._tex.formulas(display, room):
+            for start in range(0, len(rows), _FORMULA_LINES):
+                more = rows[start : start + _FORMULA_LINES]
                 if parts[-1] and sum(1 + r.count("\n") for r in parts[-1] + more) > _EQUATION_LINES:
                     parts.append([])
                 parts[-1] += more

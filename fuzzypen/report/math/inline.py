@@ -104,6 +104,7 @@ def _spelled(tokens: list[str]) -> str:
             part = _token(token)
             parts.append(f"{{{part}}}" if parts[-1:] == ["{}^"] else part)
     source = " ".join(filter(str.strip, parts))
+    source = re.sub(r"(?<=\d) \\cdot(?= \\(?:sqrt|pi))|(?<![^ ])1 \\times (?=10)", "", source)
     return re.sub(r"(?<![^ ])(?<!/ )(\d+) / (\d+)(?![^ ]| \{\}\^)", r"\\tfrac{\1}{\2}", source)
 
 

@@ -110,8 +110,9 @@ def runs(node: Node, room: float) -> list[n.MathRow]:
         operator = isinstance(atom, n.Sign) and atom.spaced and atom != n.COMMA
         operator |= atom in (n.AND, n.OR)
         if last and (operator or last[0] in (n.COMMA, _mark("/")) or used + size > room):
-            found.append([])
-            used = 0.0
+            # An opening bracket goes with what it opens.
+            found.append([found[-1].pop()] if last[0] == _mark("(") and found[-1][1:] else [])
+            used = sum(map(width, found[-1]))
         found[-1].append(atom)
         used += size
     return [n.MathRow(tuple(run)) for run in found]
@@ -125,8 +126,14 @@ def lines(node: Node, room: float) -> list[Node]:
     used = 0.0
     for run in runs(node, room - HANG):
         if found[-1] and used + width(run) > room:
-            found.append([])
-            used = HANG
+            # What little follows the last comma goes to the next line with the rest of its entry.
+            line = found[-1]
+            cut = max((k + 1 for k, item in enumerate(line) if item == n.COMMA), default=len(line))
+            carried = sum(map(width, line[cut:]))
+            if carried > room / 3 or HANG + carried + width(run) > room:
+                cut, carried = len(line), 0.0
+            found[-1:] = [line[:cut], line[cut:]]
+            used = HANG + carried
         found[-1].extend(run.items)
         used += width(run)
     return [n.MathRow(tuple(line)) for line in found]

@@ -72,7 +72,8 @@ class Tex:
                     letters = rf"\{'wide' * (len(base) > 1)}tilde{{{letters}}}"
                 return letters + (f"_{{{self._index(index)}}}" if index else "")
             case n.Word(text):
-                return self.words(text)
+                gap = r"\quad " * text.startswith("   ")
+                return gap + self.words(text.lstrip() if gap else text)
             case n.Sign("−", False):
                 return "{-}"
             case n.Sign(text):

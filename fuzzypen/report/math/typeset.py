@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from fuzzypen.core.derivation import Call, Cut, Group, Partial, Said
+from fuzzypen.core.derivation import AtLevel, Call, Cut, Group, Partial, Said
 from fuzzypen.core.members import member_parts
 from fuzzypen.core.symbols import GREEK, SPELLED, alpha, beta, mu
 from fuzzypen.errors import OptionError
@@ -242,6 +242,10 @@ class Typesetter:
         parts = [self(part) for part in expr.args]
         if isinstance(expr, Group | sp.Tuple | Cut):
             return n.listed(parts, "[]" if isinstance(expr, Cut) else "()")
+        if isinstance(expr, AtLevel):
+            level = parts[1].base if isinstance(parts[1], n.Name) else str(expr.args[1])
+            number = n.Fence(n.tilde(parts[0]), "[]") if isinstance(parts[0], n.Name) else parts[0]
+            return n.row(number, n.Name(f"_{level}", "", level))
         if isinstance(expr, Call):
             return n.row(parts[0], n.listed(parts[1:]))
         if isinstance(expr, Partial):
