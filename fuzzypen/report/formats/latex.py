@@ -20,8 +20,9 @@ _PREAMBLE = r"""\usepackage[a4paper,textwidth=460pt,textheight=690pt]{geometry}
 \usepackage{amsmath,amssymb,booktabs}
 \begin{document}"""
 _NEEDS = r"% Needs \usepackage{amsmath,amssymb,booktabs}"
-# A line that can't be broken well is set loose, and not into the margin.
-_OPENING = r"\begingroup\setlength{\emergencystretch}{0.4\linewidth}"
+# A line that can't be broken well is set loose, and not into the margin. A display that
+# has no room below the floats of a page may leave its sentence for the next.
+_OPENING = r"\begingroup\setlength{\emergencystretch}{0.4\linewidth}\predisplaypenalty=9000"
 # In ems: of the document above, and of the article class in one column and in two.
 _DOCUMENT_ROOM, _PAGE_ROOM, _COLUMN_ROOM = 46.0, 32.5, 22.0
 _EQUATION_LINES, _FORMULA_LINES = 8, 14

@@ -7,7 +7,7 @@ from fuzzypen.report.document.blocks import Grid, GridCell
 from fuzzypen.report.math import line_breaking
 from fuzzypen.report.math.tex import Tex
 
-_OPENING = r"""\begin{table}[!htbp]
+_OPENING = r"""\begin{table}[htbp]
 \centering\small\setlength{\tabcolsep}{0.4em}\renewcommand{\arraystretch}{1.2}"""
 _SMALL = 0.93  # an em of \small, in ems of the text
 _COLUMN_GAP = 0.8
