@@ -233,7 +233,8 @@ def _pieces(page: Document, solution: Solution) -> None:
 
 def _piece_line(page: Document, left: n.Node, piece: Piece) -> Formula:
     value, levels = _piece(page, piece)
-    return Formula(n.row(*[left] * (piece.objective is not None), value, n.Word("   "), levels))
+    unbroken = n.Product((n.row(n.Word("   "), levels),))
+    return Formula(n.row(*[left] * (piece.objective is not None), value, unbroken))
 
 
 def _piece(page: Document, piece: Piece) -> tuple[n.Node, n.Node]:

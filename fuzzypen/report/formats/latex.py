@@ -96,12 +96,14 @@ class _Writer:
     def _equations(self, display: Display) -> Iterator[str]:
         """An equation can't be broken between pages, so a long display becomes several."""
         parts: list[list[str]] = [[]]
+        is_program = any(formula.label == "subject to" for formula in display.formulas)
+        most = _FORMULA_LINES if is_program else _EQUATION_LINES
         # A column has no room to spare for the number, which TeX then moves to a line of its own.
         room = self._room if self._style.width == "column" else self._room - 2
         for rows in self._tex.formulas(display, room):
             for start in range(0, len(rows), _FORMULA_LINES):
                 more = rows[start : start + _FORMULA_LINES]
-                if parts[-1] and sum(1 + r.count("\n") for r in parts[-1] + more) > _EQUATION_LINES:
+                if parts[-1] and sum(1 + r.count("\n") for r in parts[-1] + more) > most:
                     parts.append([])
                 parts[-1] += more
         tall = any(f.cases or line_breaking.is_tall(f.math) for f in display.formulas)
