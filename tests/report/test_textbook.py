@@ -70,3 +70,9 @@ def test_cuts_and_pieces(solved):
     assert "for 0 ≤ α ≤ 0.448808 (rounded)" in text and "for 0.448808 ≤ α ≤ 1 (rounded)" in text
     assert "subject to α y1 + (α + 2) y2" in text
     assert r"f^{L} (\alpha) = \begin{cases}" in found.latex()
+
+
+def test_a_quotient_too_wide_for_a_column_keeps_its_bar(vanaja):
+    source = flat(vanaja.latex(width="column"))
+    assert r"\tilde{y}_{1} (\mu) = \frac{\begin{array}{c} (70 , 1 - \beta" in source
+    assert r"(6 , 2 - 2 \beta , 1 - \beta) \end{array}}" in source

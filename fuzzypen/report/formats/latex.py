@@ -106,6 +106,8 @@ class _Writer:
                 if parts[-1] and sum(1 + r.count("\n") for r in parts[-1] + more) > most:
                     parts.append([])
                 parts[-1] += more
+        if parts[1:] and len(parts[-1]) == 1 and "\n" not in parts[-1][0]:
+            parts[-2:] = [parts[-2] + parts[-1]]  # One last line isn't worth a number of its own.
         tall = any(f.cases or line_breaking.is_tall(f.math) for f in display.formulas)
         for part in parts:
             yield rf"\begin{{equation}}\label{{{self._label('eq', self._section)}}}"

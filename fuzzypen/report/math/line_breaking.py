@@ -2,7 +2,8 @@
 
 TeX doesn't break a display by itself, nor anything inside a fraction or tall brackets. So widths
 are estimated here, in ems of Computer Modern and never too low, and whatever is too wide is opened
-out: a fraction becomes (a)/(b), a root a power, and a long number runs on.
+out: a fraction becomes (a)/(b), a root a power, and a long number runs on. A fraction that ends its
+formula is kept, if a few lines above and below the bar can hold it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,7 @@ from fuzzypen.report.math.characters import TEX_SIGNS, accented
 from fuzzypen.report.math.notation import Node
 
 HANG = 2.0
+_MOST_STACKED, _LEAST_STACK_ROOM, _ARRAY_MARGINS = 4, 12.0, 1.5
 _NARROW = dict.fromkeys("ijlt.,:;'![]| ", 0.42) | dict.fromkeys("0123456789/", 0.52)
 
 
@@ -137,6 +139,20 @@ def lines(node: Node, room: float) -> list[Node]:
         found[-1].extend(run.items)
         used += width(run)
     return [n.MathRow(tuple(line)) for line in found]
+
+
+def stacked_quotient(node: Node, room: float) -> tuple[Node, list[Node], list[Node]] | None:
+    """If a formula ends in an a/b that no line holds: what precedes it, and a and b in lines."""
+    if not isinstance(node, n.MathRow) or not node.items:
+        return None
+    lead, last = n.MathRow(node.items[:-1]), node.items[-1]
+    beside = room - width(lead) - _ARRAY_MARGINS
+    if not isinstance(last, n.Fraction) or width(last) <= room - HANG - 3:
+        return None
+    if width(node) <= room or beside < _LEAST_STACK_ROOM:
+        return None
+    top, bottom = lines(last.top, beside), lines(last.bottom, beside)
+    return (lead, top, bottom) if max(len(top), len(bottom)) <= _MOST_STACKED else None
 
 
 def text_lines(text: str, room: float) -> list[str]:

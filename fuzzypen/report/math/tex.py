@@ -170,12 +170,22 @@ class Tex:
             return [f"{self(formula.math)} {brace}"]
         broken = line_breaking.lines(formula.math, room)
         lines = self.continued(broken)
+        used = line_breaking.width(broken[-1]) + line_breaking.HANG * (len(broken) > 1)
+        if stacked := line_breaking.stacked_quotient(formula.math, room):
+            lead, top, bottom = stacked
+            lines, used = (
+                [rf"{self(lead)} \frac{{{self._stack(top)}}}{{{self._stack(bottom)}}}"],
+                room,
+            )
         if not formula.remark:
             return lines
-        used = line_breaking.width(broken[-1]) + line_breaking.HANG * (len(broken) > 1)
         if used + 2 + line_breaking.text_width(formula.remark) <= room:
             return [*lines[:-1], rf"{lines[-1]} \qquad {self._remark(formula.remark)}"]
         return lines + [rf"\qquad {part}" for part in self._sentence(formula.remark, room - 2)]
+
+    def _stack(self, lines: list[Node]) -> str:
+        rows = " \\\\\n{}".join(map(self, lines))
+        return rf"\begin{{array}}{{c}} {rows} \end{{array}}" if lines[1:] else rows
 
     def _brace(self, cases: tuple[tuple[Node, Node], ...], room: float) -> str:
         """Each condition stands beside its value, or below it if the two columns are too wide."""
