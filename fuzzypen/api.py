@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.analysis.audit.result import Audit
-from fuzzypen.analysis.claims import at_the_rounded, headed
+from fuzzypen.analysis.claims import at_the_rounded, headed, with_places
 from fuzzypen.analysis.compare import Comparison, compared
 from fuzzypen.analysis.second_opinions import with_second_opinions
 from fuzzypen.analysis.sweep import Sweep, Task, swept
@@ -128,10 +128,11 @@ def check(
         raise OptionError("rounded is True or False")
     read, chosen, budget = _prepared(problem, options, "check")
     claim = claim_of(at if at is not None else {}, read)
-    verdict, typed = run(read, method, chosen, budget, claim), in_full(at)
+    chosen = with_places(chosen, in_full(at))
+    verdict = run(read, method, chosen, budget, claim)
     if rounded:
-        verdict = at_the_rounded(verdict, claim, typed, chosen, budget)
-    return headed(with_second_opinions(verdict, claim, chosen, budget), claim, typed)
+        verdict = at_the_rounded(verdict, claim, chosen, budget)
+    return headed(with_second_opinions(verdict, claim, chosen, budget), claim)
 
 
 def audit(

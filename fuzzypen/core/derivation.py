@@ -131,7 +131,7 @@ def late_table(rows: int, wanted: int | None = None) -> str:
 class Step(display.Shown):
     """One stage of a derivation: a title, a sentence or two, then formulas and tables.
 
-    `_decimals` says that the problem was written with them, so 6.4 is not to be shown as 32/5.
+    `_problem` lets a step that is shown alone have the names and the decimals that it was given.
     """
 
     title: str
@@ -139,7 +139,7 @@ class Step(display.Shown):
     lines: tuple[Line, ...] = ()
     tables: tuple[Table, ...] = ()
     _digits: int = field(default=10, compare=False)
-    _decimals: bool = field(default=False, compare=False)
+    _problem: Any = field(default=None, compare=False)
 
 
 class Derivation(display.Shown, tuple[Step, ...]):

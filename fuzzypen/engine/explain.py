@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
 from fuzzypen.core.derivation import Call, Line, Partial, Relation, Step
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.multipliers.steps import steps as multiplier_steps
+from fuzzypen.engine.notes import in_own_sense
 from fuzzypen.engine.outcome import Outcome, Path
 from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Program, Row
@@ -28,7 +30,7 @@ def is_small(program: Program) -> bool:
 
 
 def statement(program: Program, title: str, text: str = "") -> Step:
-    """The program as a minimisation with each constraint as g ≤ 0 or g = 0."""
+    """The program in its own sense, with each constraint as g ≤ 0 or g = 0."""
     if whole := [x.name for x in program.variables if x in program.integers]:
         text = f"{text} The integer variables are {listed(whole)}.".strip()
         text = text if whole[1:] else text.replace("integer variables are", "integer variable is")
@@ -39,7 +41,8 @@ def statement(program: Program, title: str, text: str = "") -> Step:
         Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, "" if r.bound else r.name)
         for r in program.rows
     )
-    return Step(title, text, (Line("minimize", "", program.objective), *rows))
+    sense = "maximize" if program.maximised else "minimize"
+    return Step(title, text, (Line(sense, "", program.reported(program.objective)), *rows))
 
 
 def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) -> tuple[Step, ...]:
@@ -49,18 +52,23 @@ def explain(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr] | None = None) 
     """
     if outcome.program.integers:
         return tuple(_branching(outcome))
+    said = partial(in_own_sense, outcome.program)
+    own = (replace(s, title=said(s.title), text=said(s.text)) for s in _path(outcome, shown or {}))
+    return *_reformulated(outcome.program), *own
+
+
+def _path(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr]) -> Iterator[Step]:
     if update := outcome.trajectory.update:
-        own = multiplier_steps(outcome, update, is_small(outcome.program))
-        return *_reformulated(outcome.program), *own
-    steps = [*_reformulated(outcome.program), _penalised(outcome)]
+        yield from multiplier_steps(outcome, update, is_small(outcome.program))
+        return
+    yield _penalised(outcome)
     if outcome.trajectory.paths:
-        steps.append(_stationarity(outcome))
+        yield _stationarity(outcome)
     if any(path != Path() for path in outcome.trajectory.paths):
-        steps.append(_minimiser(outcome, shown or {}))
+        yield _minimiser(outcome, shown)
     arrives = outcome.trajectory.paths and outcome.trajectory.limit is None
     if arrives and outcome.optimum.x and outcome.optimum.objective is not None:
-        steps.append(_limit(outcome))
-    return tuple(steps)
+        yield _limit(outcome)
 
 
 def _branching(outcome: Outcome) -> Iterator[Step]:
@@ -75,8 +83,7 @@ def _branching(outcome: Outcome) -> Iterator[Step]:
     if tree.nodes:
         text += f" That took {tree.nodes} linear program{'s' * (tree.nodes > 1)}."
     name = program.reported(program.objective)
-    if name not in program.variables:
-        name = program.fresh_symbol("f" if program.label == Program.label else program.quantity)
+    name = name if name in program.variables else program.symbol
     beyond: Relation = "<=" if program.maximised else ">="
     known: tuple[tuple[Relation, sp.Expr | None, str], ...] = (
         (beyond, tree.relaxed, "by the relaxation"),
@@ -114,14 +121,14 @@ def _reformulated(program: Program) -> Iterator[Step]:
 
 def _penalised(outcome: Outcome) -> Step:
     program, penalty = outcome.program, outcome.penalty
-    title = "The penalised function"
+    title, total = "The penalised function", program.fresh_symbol("P")
     if not program.rows:
-        return Step(title, "There are no constraints, so it is the objective itself.")
+        return Step(title, f"There are no constraints, so {total} is the objective itself.")
     text = f"Each constraint is written as g ≤ 0 or g = 0, and {penalty.description}."
     if outcome.trajectory.interior:
         text += f" The point {point_text(outcome.trajectory.interior)} is strictly inside."
     if program.maximised:
-        text += " As f is maximised, the terms are subtracted."
+        text += f" As {program.symbol} is maximised, the terms are subtracted."
     if not is_small(program):
         return Step(title, text)
     lines, terms = [], []
@@ -129,10 +136,8 @@ def _penalised(outcome: Outcome) -> Step:
         g = row_symbol(program, i)
         lines.append(Line(g, "=", row.expr, "" if g.name == row.name else row.name))
         terms.append((row.weight * penalty.printed(g, row.equality), row.equality))
-    total = program.objective + penalty.total(terms)
-    return Step(
-        title, text, (*lines, Line(program.fresh_symbol("P"), "=", program.reported(total)))
-    )
+    lines.append(Line(total, "=", program.reported(program.objective + penalty.total(terms))))
+    return Step(title, text, tuple(lines))
 
 
 def _stationarity(outcome: Outcome) -> Step:
@@ -157,7 +162,9 @@ def _stationarity(outcome: Outcome) -> Step:
         names = listed([row.name for row in violated])
         text = f"For large μ the penalty is switched on for {names}, and the gradient vanishes."
     else:
-        text = "For large μ no constraint is violated, and the gradient of f vanishes."
+        text = (
+            f"For large μ no constraint is violated, and the gradient of {program.symbol} vanishes."
+        )
     if not is_small(program):
         return Step(title, text)
     function = program.fresh_symbol("P")
@@ -191,9 +198,10 @@ def _minimiser(outcome: Outcome, shown: Mapping[sp.Symbol, sp.Expr]) -> Step:
     trajectory, variables = outcome.trajectory, outcome.program.variables
     start = trajectory.valid_from
     if start is not None:
-        text = "For every μ > 0:" if start == 0 else f"For μ > {number_text(start)}:"
+        text = "For every μ > 0" if start == 0 else f"For μ > {number_text(start)}"
     else:
-        text = "For large enough μ:"
+        text = "For large enough μ"
+    text += ", first by the locations alone and then with the spreads:" if shown else ":"
     pairs = list(zip(variables, trajectory.paths, strict=True))
     if len(pairs) > _VARIABLES:
         text = f"The solution holds all {len(pairs)} formulas; this is the first. {text}"
@@ -206,7 +214,7 @@ def _forms(x: sp.Symbol, path: Path, own: sp.Expr | None) -> Iterator[Line]:
     if path.expr is not None:
         yield Line(Call(x, mu), "=", path.expr)
         if own is not None:
-            yield Line(Call(x, mu), "=", own, "with the spreads")
+            yield Line(Call(x, mu), "=", own)
         return
     if path.polynomial is not None:
         yield Line(path.polynomial, "=", sp.S.Zero, path.branch)
@@ -246,11 +254,11 @@ def _limit(outcome: Outcome) -> Step:
             if error is not None and path.expr not in (None, value + error):
                 lines.append(Line(Call(x, mu), "~", value + error, "to the leading error term"))
     if program.reported(program.objective) not in program.variables:
-        lines.append(Line(program.fresh_symbol("f"), "->", program.reported(optimum.objective)))
+        lines.append(Line(program.symbol, "->", program.reported(optimum.objective)))
     if is_small(program) and not outcome.penalty.is_exact:
         lines.extend(_multipliers(outcome))
     if trajectory.gap is not None:
-        excess = program.reported(program.fresh_symbol("f")) - optimum.objective
+        excess = program.reported(program.symbol) - optimum.objective
         lines.append(Line(excess, "<=", trajectory.gap, "the duality gap"))
     return Step("The limit as μ → ∞", text, tuple(lines))
 

@@ -39,6 +39,14 @@ LOCAL_UNBOUNDED = "a local minimiser only: the penalised function is unbounded b
 LOCAL_BEATEN = "a local minimiser only: the penalised function is lower elsewhere"
 
 _NAMED_TIES = 3
+_MIRRORED = {"minimise": "maximise", "unbounded below": "unbounded above", "is lower": "is higher"}
+
+
+def in_own_sense(program: Program, sentence: str) -> str:
+    """A sentence on the penalised function, which a reader sees maximised if the objective is."""
+    for word, opposite in _MIRRORED.items() if program.maximised else ():
+        sentence = type(sentence)(sentence.replace(word, opposite))
+    return sentence
 
 
 def on_unbounded(penalty: Penalty) -> str:

@@ -47,8 +47,9 @@ class Program:
     """Minimise `objective` subject to `rows`, with the variables in `integers` whole.
 
     `maximised` says that the user's objective is the negative of this one. It only changes wording
-    and the sign of reported values. `label` is how a sentence introduces a value of it.
-    `restrictions` are the functions as the user wrote them, whose domains hold though they cancel.
+    and the sign of reported values. `label` is how a sentence introduces a value of it, and `name`
+    what formulas call it. `restrictions` are the functions as the user wrote them, whose domains
+    hold though they cancel.
 
     Derive one program from another with the methods here or with `replace`, so that nothing that
     it carries is lost on the way.
@@ -61,6 +62,7 @@ class Program:
     label: str = field(default="the objective", compare=False)
     integers: frozenset[sp.Symbol] = frozenset()
     restrictions: tuple[Restriction, ...] = ()
+    name: str = field(default="f", compare=False)
 
     @property
     def exprs(self) -> list[sp.Expr]:
@@ -155,11 +157,21 @@ class Program:
 
     def minimising(self, objective: sp.Expr) -> Program:
         """The program with the same feasible set, and another objective to minimise."""
-        return replace(self, objective=objective, maximised=False, label=Program.label)
+        return replace(self, objective=objective, maximised=False, label=Program.label, name="f")
 
     def fresh_symbol(self, name: str) -> sp.Symbol:
-        """A symbol of this name, primed until no variable or letter has it."""
-        return sp.Symbol(fresh(name, self._names))
+        """A symbol of this name, primed until no variable, letter or objective has it."""
+        return sp.Symbol(fresh(name + "'" * (name == self.name), self._names))
+
+    @property
+    def symbol(self) -> sp.Symbol:
+        """The objective in formulas, in the user's own sense. A method's λ is a variable too."""
+        is_variable = self.name in self._names and self.reported(self.objective).is_Symbol
+        return (
+            self.reported(self.objective)
+            if is_variable
+            else sp.Symbol(fresh(self.name, self._names))
+        )
 
     @functools.cached_property
     def _names(self) -> set[str]:
@@ -170,7 +182,8 @@ class Program:
 class Settings:
     """`start` is a hint and may be partial. `order` is the last power of 1/μ in a series.
 
-    Numeric results are right to at least `digits` + 20 significant digits.
+    Numeric results are right to at least `digits` + 20 significant digits. `places` has the
+    decimal places with which a claim's numbers were typed, since reading loses the zeros of 1.400.
     """
 
     penalty: Penalty = QUADRATIC
@@ -178,6 +191,7 @@ class Settings:
     start: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     order: int = 3
     digits: int = 10
+    places: Mapping[sp.Rational, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import replace
 import sympy as sp
 
 from fuzzypen.engine.outcome import Candidate, Optimum
-from fuzzypen.engine.program import Point, Program
+from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.proofs import Rounding
 from fuzzypen.numerics.reals import ball
 
 
-def with_rounding(program: Program, verdict: Optimum, best: Optimum) -> Optimum:
+def with_rounding(program: Program, verdict: Optimum, best: Optimum, settings: Settings) -> Optimum:
     """The verdict on a claim, saying first if the claim is the `best` point rounded.
 
     The status stays that of the point as it was typed.
@@ -20,7 +20,7 @@ def with_rounding(program: Program, verdict: Optimum, best: Optimum) -> Optimum:
         return verdict
     if claim is None or best.x is None or best.objective is None:
         return verdict
-    optimum = next((x for x in (best.x, *best.ties) if _rounds(claim, x)), None)
+    optimum = next((x for x in (best.x, *best.ties) if _rounds(claim, x, settings)), None)
     if optimum is None:
         return verdict
     value = program.reported(best.objective)
@@ -36,17 +36,18 @@ def _places(value: sp.Expr) -> int | None:
     return places if 10**places % value.q == 0 else None
 
 
-def _rounds(claim: Point, optimum: Point) -> bool:
+def _rounds(claim: Point, optimum: Point, settings: Settings) -> bool:
     """Whether each coordinate is the optimum's, rounded or cut off at the claim's last place.
 
-    Zeros at the end are lost in reading, so a short coordinate may have been written longer.
+    A short coordinate is taken to be as long as the longest, and any as long as it was typed.
     """
     places = [_places(value) for value in claim]
     most = max((count for count in places if count), default=0)
     if not most:
         return False
     for value, true, count in zip(claim, optimum, places, strict=True):
-        unit = sp.Rational(1, 10 ** (30 if count is None else count if count > 1 else most))
+        count = 30 if count is None else count if count > 1 else most
+        unit = sp.Rational(1, 10 ** max(count, settings.places.get(abs(value), 0)))
         gap = ball((true - value) * (-1 if value < 0 else 1) / unit, 256)
         if not (gap < 1 and not gap < -0.5):
             return False

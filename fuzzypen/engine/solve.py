@@ -58,7 +58,7 @@ def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
 
 def check(program: Program, point: Point, settings: Settings, budget: Budget) -> Optimum:
     """The verdict on a claimed optimum, which says so if the claim is a rounding of the optimum."""
-    return with_rounding(program, *_judge(program, point, settings, budget))
+    return with_rounding(program, *_judge(program, point, settings, budget), settings)
 
 
 def _restored(domain: DomainRows, found: Optimum) -> Optimum:

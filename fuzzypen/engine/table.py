@@ -15,6 +15,7 @@ from flint import arb, fmpq
 
 from fuzzypen.core.derivation import Call, Column, Table, late_table
 from fuzzypen.core.symbols import mu
+from fuzzypen.engine.notes import in_own_sense
 from fuzzypen.engine.outcome import Iterate, Outcome, SequentialTracer, Tracer
 from fuzzypen.engine.program import Point, Program, Row, Schedule
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
@@ -216,7 +217,7 @@ def _columns(outcome: Outcome) -> list[Column]:
         *(Column(name, t, "mu_penalty") for (name, _), t in zip(names, terms, strict=True)),
         *(Column(name, u, "multiplier") for (name, _), u in zip(rows, estimates, strict=True)),
         *([] if outcome.trajectory.gap is None else [Column("gap", "gap")]),
-        Column("objective", program.fresh_symbol("f")),
+        Column("objective", program.symbol),
         Column("penalized", program.fresh_symbol("P")),
     ]
 
@@ -249,7 +250,7 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
         said = [found[1].remark, _UNPROVED if found[1].unproved and not warned else ""]
         warned |= found[1].unproved
         if any(said):
-            remarks[k] = "; ".join(filter(None, said))
+            remarks[k] = in_own_sense(outcome.program, "; ".join(filter(None, said)))
         stuck = found[0] is None and schedule.level(k + 1) == level
         if (found[1].last or stuck) and not schedule.steps:
             ending = "No later row can be had, so the table ends here."
@@ -266,7 +267,8 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
                 for a, b in moves
             )
         if not schedule.steps and k and final and _has_settled(rows[-2], rows[-1], size, schedule):
-            what = "λ, and x or f, move" if updated else "x or f moves"
+            f = outcome.program.symbol
+            what = f"λ, and x or {f}, move" if updated else f"x or {f} moves"
             ending = f"The table ends when {what} by less than {number_text(schedule.tolerance)}."
             break
     if not (ending or cut_short or schedule.steps):
@@ -290,29 +292,27 @@ def _legend(outcome: Outcome) -> dict[str, tuple[str, ...]]:
     program, penalty = outcome.program, outcome.penalty
     if not program.rows:
         return {}
-    p, f, total, u, t = map(program.fresh_symbol, "pfPut")
+    f, (p, total, u, t) = program.symbol, map(program.fresh_symbol, "pPut")
     sense = "−" if program.maximised else "+"
     terms = ("penalty", "mu_penalty", "penalized")
+    said: dict[str, tuple[str, ...]] = {f"{total} is the penalised function.": terms[2:]}
     if penalty.is_power:
         weight = "" if penalty.weight == 1 else f"({penalty.weight})·"
-        return {f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}.": terms}
-    said: dict[str, tuple[str, ...]] = {}
+        sums = f"{p} is a constraint's penalty, and {total} = {f} {sense} {weight}μ·Σ{p}."
+        return said | {sums: terms[:2]}
     if penalty.has_multipliers:
         used = "its x used those of the row above, or 0 at first"
         said[f"A row's λ are the updated ones: {used}."] = ("multiplier",)
         said[f"{p} is a constraint's squared violation."] = ("penalty",)
-        said[f"{t} is a constraint's term, and {total} = {f} {sense} Σ{t}."] = terms[1:]
+        said[f"{t} is a constraint's term, and {total} = {f} {sense} Σ{t}."] = terms[1:2]
         if not program.terms:
             tiny = "A value too small for the working precision is shown as 0."
             said[tiny] = ("x", "g", "multiplier", "objective", *terms)
         return said
     said[f"{p} is a constraint's penalty."] = terms[:2]
     said[f"{u} is the estimate of a constraint's multiplier."] = ("multiplier",)
-    said[f"{total} is {f} {'minus' if program.maximised else 'plus'} the penalty terms."] = terms[
-        2:
-    ]
     if outcome.trajectory.gap is not None:
-        said["f is no worse than the optimum by more than the gap."] = ("gap",)
+        said[f"{f} is no worse than the optimum by more than the gap."] = ("gap",)
     if penalty.is_fading:
         said["A term below 1e-300 is shown as 0."] = (*terms[:2], "multiplier")
     return said

@@ -88,6 +88,7 @@ class Cornerwise(Method):
             objective=stated.reported(ranked),
             rows=tuple(self._rows()),
             label="the objective's rank",
+            name="rank",
             integers=frozenset(corner for v in stated.integers for corner in self.x[v]),
             restrictions=(),
         )

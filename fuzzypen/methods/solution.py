@@ -198,8 +198,12 @@ class Solution(display.Tabulated):
     def derivation(self) -> Derivation:
         """The steps from the problem to the answer."""
         steps = self._explain() if self._explain else ()
-        digits, decimals = self._schedule.digits, bool(self.problem._decimals)
-        return Derivation(replace(step, _digits=digits, _decimals=decimals) for step in steps)
+        digits, few = self._schedule.digits, self._few_digits
+        tables = (tuple(replace(t, _few_digits=few) for t in step.tables) for step in steps)
+        return Derivation(
+            replace(step, tables=own, _digits=digits, _problem=self.problem)
+            for step, own in zip(steps, tables, strict=True)
+        )
 
     def subs(self, values: Any, *, time_limit: Any = None) -> "Solution":
         """The problem solved as this one was, with values for some or all of its letters."""

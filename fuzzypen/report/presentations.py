@@ -86,6 +86,15 @@ def presentation_of(thing: object, outline: bool = False) -> Presentation:
     raise TypeError(f"a {type(thing).__name__} can't be rendered")
 
 
+def problem_behind(thing: object) -> Problem | None:
+    """The problem that a result, or a part of a derivation, is about."""
+    part = (
+        thing[0] if isinstance(thing, Derivation) and thing else getattr(thing, "solution", thing)
+    )
+    found = getattr(part, "problem", getattr(part, "_problem", part))
+    return found if isinstance(found, Problem) else None
+
+
 def _rows(table: Table) -> list[json.Object]:
     """A list has no keys of its own, so its last row says if it was cut short."""
     rows = json.table_data(table, SympyWriter())
@@ -101,7 +110,8 @@ def _cases(thing: Case | Cases, style: Style) -> list[Block]:
 
 
 def _part(thing: Problem | Step | Derivation | ByVariable[Any], style: Style) -> list[Block]:
-    page = contents.document_for(thing, style) if isinstance(thing, Problem) else Document(style)
+    problem = problem_behind(thing)
+    page = Document(style) if problem is None else contents.document_for(problem, style)
     if isinstance(thing, Problem):
         contents.state(page, thing)
         page.warn(thing)

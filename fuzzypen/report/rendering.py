@@ -8,11 +8,10 @@ from fuzzypen.core import columns as table_columns
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.arguments import with_mu_values
 from fuzzypen.methods.solution import Solution
-from fuzzypen.model.problem import Problem
 from fuzzypen.report.document.working import Working, shortened, work_out
 from fuzzypen.report.formats import csv, json
 from fuzzypen.report.glance import at_a_glance, each_table, in_all_digits
-from fuzzypen.report.presentations import presentation_of
+from fuzzypen.report.presentations import presentation_of, problem_behind
 from fuzzypen.report.style import Style, style_of
 from fuzzypen.runtime.budget import Budget
 
@@ -83,8 +82,7 @@ def rendered(
 
 def _phrases(thing: object) -> tuple[str, ...]:
     """The names that the user gave to rows and objectives, where they are more than a symbol."""
-    problem = getattr(getattr(thing, "solution", thing), "problem", thing)
-    if not isinstance(problem, Problem):
+    if (problem := problem_behind(thing)) is None:
         return ()
     rows = (c.name for c in problem.constraints if not c.is_bound)
     names = (*rows, *(objective.name for objective in problem.objectives))

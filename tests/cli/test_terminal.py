@@ -134,3 +134,33 @@ def test_one_rounded_component_does_not_make_a_claim_right():
     )
     assert found.status not in ("global", "local")
     assert "right to the digits" not in str(found)
+
+
+def test_zeros_at_the_end_of_a_claim_are_digits():
+    """10/7 is 1.429 to three places, so 1.4 rounds it and 1.400 doesn't."""
+    problem = "minimize x^2 subject to 7x >= 10"
+    assert fp.check(problem, "x=1.4").rounds is not None
+    verdict = fp.check(problem, "x=1.400")
+    assert verdict.rounds is None and "rounding" not in verdict.reason
+
+
+def test_a_rounded_claim_under_components():
+    """The components' optima are 1/3, 2/3 and 4/3."""
+    problem = "minimize x subject to 3x >= (1,2,4)"
+    verdict = fp.check(problem, "x=(0.333,0.667,1.333)", "components", rounded=True)
+    assert verdict.status == "global" and "right to the digits given" in str(verdict)
+    assert [3 * corner for corner in verdict.fuzzy_x["x"].points] == [1, 2, 4]
+    partly = fp.check(problem, "x=(0.333,0.667,1.5)", "components", rounded=True)
+    assert partly.status == "violated" and partly.rounds is None
+
+
+def test_a_rounded_claim_with_soft_constraints():
+    """The goal runs from 1/3 to 1, so λ = 1/2 at x = 2/3."""
+    problem = "maximize x subject to 3x <= 1 tolerance 2, x >= 0"
+    assert "right to the digits given" in str(fp.check(problem, "x=0.667"))
+    assert 2 * fp.check(problem, "x=0.667", rounded=True).satisfaction == 1
+
+
+def test_a_list_of_whole_numbers_points_to_integer():
+    with pytest.raises(fp.ProblemError, match="write integer x"):
+        fp.Problem.parse("maximize x subject to x <= 2.5\nx = 0,1,2,…")

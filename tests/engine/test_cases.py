@@ -248,3 +248,9 @@ def test_a_random_program(seed):
 if __name__ == "__main__":
     for number in range(*map(int, sys.argv[1:])):
         print(number, [case.status for case in check_a_random_program(number).cases], flush=True)
+
+
+@pytest.mark.parametrize(("bound", "when"), [("abs(a)", "a >= 0"), ("max(a, 2)", "a >= 2")])
+def test_a_condition_names_the_piece_of_abs_or_max(bound, when):
+    cases = fp.solve(f"given a minimize x subject to x >= {bound}, x <= a").cases
+    assert [str(case.when) for case in cases if case.status == "global"] == [when]

@@ -40,7 +40,7 @@ def test_the_spreads_on_each_coefficient_are_the_papers():
 def test_the_table_of_problem_12():
     table = fp.solve(TWELVE).table()
     first, second = ([float(row[j]) for j in (1, 2, -2, -1)] for row in table.rows[:2])
-    assert first == [3.6, 0.8, 40.16, 16.8] and "local minimiser only" in table.remarks[0]
+    assert first == [3.6, 0.8, 40.16, 16.8] and "local maximiser only" in table.remarks[0]
     assert second == pytest.approx([1.51797603, 0.86551265, 8.41097800, 7.98934754], abs=1e-8)
     assert len(table.rows) == 6
 

@@ -14,6 +14,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from fuzzypen.expressions.domains import DomainCondition, domain_of
+from fuzzypen.expressions.nonsmooth import Kink
 from fuzzypen.numerics.assumptions import SIGNS, Assumptions, Values, holds
 from fuzzypen.numerics.comparisons import Undecided, compare
 
@@ -139,7 +140,7 @@ def simplified(
     >>> simplified((sp.sqrt(a / b) <= 3) & (a * b >= 0), Assumptions([a > 0, b > 0]))
     a <= 9*b
     """
-    condition = cleared(condition)
+    condition = cleared(condition.xreplace({a: _by_pieces(a) for a in condition.atoms(Relational)}))
     letters, cells = sorted(condition.free_symbols, key=str), list[Cell]()
     formulas = polynomials_of(condition, known)
     whole = sorted({atom.lhs - atom.rhs for atom in condition.atoms(Relational)}, key=_length)
@@ -167,6 +168,22 @@ def simplified(
                     wide = other if len(other) <= len(wide) + 1 else wide
             cells.append(wide)
     return condition
+
+
+def _by_pieces(atom: Relational) -> Boolean:
+    """A comparison of an abs, min or max with its own piece, in pieces: a = |a| is a ≥ −a."""
+    gap = atom.lhs - atom.rhs
+    for kink in sorted(gap.atoms(Kink), key=_length):
+        for piece in kink.pieces:
+            if (factor := sp.cancel(gap / (kink - piece))).is_Rational:
+                leads = [kink.direction * (piece - other) for other in kink.pieces]
+                chosen = sp.And(*(relation(lead, ">=") for lead in leads))
+                beaten = sp.Or(*(relation(lead, "<") for lead in leads))
+                equal, apart = (
+                    relation(v, atom.rel_op) for v in (sp.S.Zero, factor * kink.direction)
+                )
+                return (chosen & equal) | (beaten & apart)
+    return atom
 
 
 def cleared(condition: Boolean) -> Boolean:

@@ -77,9 +77,6 @@ def _followed(bare: Outcome, case: Case, shared: int) -> Step:
     found = Optimum(case.status, Argument(case.reason), case.x, case.objective)
     steps = explain(replace(bare, optimum=found, trajectory=trajectory))[shared:]
     text, lines = steps[0].text, [line for step in steps for line in step.lines]
-    if program.label != Program.label:
-        f, own_name = program.fresh_symbol("f"), program.fresh_symbol(program.quantity)
-        lines = [replace(s, left=own_name) if s.left == f else s for s in lines]
     if not program.rows and program.is_smooth_in_x:
         text = "The gradient vanishes."
     if all(path.expr == x for path, x in zip(paths, case.x, strict=True)):

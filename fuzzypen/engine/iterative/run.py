@@ -68,9 +68,9 @@ class Stuck(Exception):
 
 
 def objective_column(program: Program) -> Column:
-    """Headed f, unless the objective is one of the variables."""
+    """Headed by its name, unless the objective is one of the variables."""
     stated = program.reported(program.objective)
-    return Column("objective", stated if stated.is_Symbol else program.fresh_symbol("f"))
+    return Column("objective", stated if stated.is_Symbol else program.symbol)
 
 
 def record(

@@ -24,7 +24,7 @@ def augmented_lagrangian(outcome: Outcome, symbols: Sequence[sp.Symbol], small: 
     terms = (unevaluated(penalty.term(u, r.equality, r.weight), g) for r, g, u in rows)
     lines = [Line(g, "=", r.expr, "" if g.name == r.name else r.name) for r, g, _ in rows]
     lines.append(Line(function, "=", program.reported(program.objective + sp.Add(*terms))))
-    text += " As f is maximised, the terms are subtracted." * program.maximised
+    text += f" As {program.symbol} is maximised, the terms are subtracted." * program.maximised
     return Step("The augmented Lagrangian", text, tuple(lines) if small else ())
 
 
@@ -44,7 +44,7 @@ def steps(outcome: Outcome, update: MultiplierUpdate, small: bool) -> Iterator[S
         return
 
     if update.fixed_point:
-        text = "Near the fixed point every λ is 0, and the gradient of f vanishes."
+        text = f"Near the fixed point every λ is 0, and the gradient of {program.symbol} vanishes."
         if active:
             text = f"Near the fixed point the active set is {listed([r.name for r, _ in active])}"
             text += (

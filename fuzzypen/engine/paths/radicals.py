@@ -60,8 +60,10 @@ def _branch(tower: Tower, parts: list[Any], value: arb) -> str:
         which = "greater" if len(real) == 2 else "greatest"
     elif len(real) == 2:
         which = "lesser"
+    elif place < len(_ORDINALS):
+        which = _ORDINALS[place]
     else:
-        which = _ORDINALS[place] if place < len(_ORDINALS) else f"number {place + 1} from below"
+        return f"number {place + 1} of its {len(real)} real roots in rising order, for large μ"
     return f"the {which} of its {len(real)} real roots, for large μ"
 
 

@@ -7,12 +7,12 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.engine.program import Point
-from fuzzypen.engine.proofs import Argument
+from fuzzypen.engine.proofs import Argument, Rounding
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, Outcomes, by_corner, deciding
 from fuzzypen.methods.shared.crisp import by_variable, noted, solution_of, update_details
 from fuzzypen.methods.shared.fuzzy_results import enclosing, objective_at, rising
-from fuzzypen.methods.solution import ByVariable, Solution
+from fuzzypen.methods.solution import Alternative, ByVariable, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import less
 from fuzzypen.numerics.wording import listed, number_text, point_text
@@ -44,9 +44,11 @@ def combined(problem: Problem, outcomes: Outcomes) -> Solution:
     left, right = by_corner(outcomes, outcomes.values())[1:3]
     details |= update_details(left) if left is right else {}
     details["components"] = [_details(*pair) for pair in parts.items()]
-    proof = Argument(reason, tuple(part.proof for part in parts.values()))
+    rounds = _rounded(problem, parts)
+    premise = weakest.proof if rounds else None
+    proof = Argument(reason, tuple(part.proof for part in parts.values()), premise=premise)
     solution = Solution(problem, "", weakest.status, proof, _notes(parts), details=details)
-    solution = replace(solution, better=weakest.better, rounds=weakest.rounds)
+    solution = replace(solution, better=weakest.better, rounds=rounds)
     if not all(part.x for part in parts.values()):
         return solution
     points = {c: tuple(part.x.values()) for c, part in parts.items()}
@@ -72,6 +74,20 @@ def combined(problem: Problem, outcomes: Outcomes) -> Solution:
         details={**details, "out_of_order": list(unordered)},
         **crisp,
     )
+
+
+def _rounded(problem: Problem, parts: Mapping[Component, Solution]) -> Alternative | None:
+    """The fuzzy optimum, if each component of a claim is its global optimum or rounds that."""
+    optima: dict[Component, Alternative | Solution] = {}
+    for component, part in parts.items():
+        if (part.proof.find(Rounding) or part).status != "global":
+            return None
+        optima[component] = part.rounds or part
+    if not any(part.rounds for part in parts.values()):
+        return None
+    points = {c: tuple(optimum.x.values()) for c, optimum in optima.items()}
+    x, objective = assembled(problem, points, [optimum.objective for optimum in optima.values()])
+    return objective and Alternative(by_variable(problem, x), objective)
 
 
 def _details(component: Component, part: Solution) -> dict[str, Any]:

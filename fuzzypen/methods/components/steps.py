@@ -49,7 +49,7 @@ def _summary(outcomes: Outcomes, x: FuzzyPoint, objective: FuzzyNumber | None) -
     columns = (
         Column("component", "component"),
         *(Column(v.name, v, "x") for v in variables),
-        Column("objective", f := program.fresh_symbol("f")),
+        Column("objective", f := program.symbol),
         Column("status", "verdict"),
     )
     table = Table("The components side by side", columns, tuple(rows))
@@ -87,7 +87,8 @@ def fuzzy_iterates(
         said += ["the components are out of order, and are shown in rising order"] * unordered
         if said:
             remarks[k] = "; ".join(said)
-    f, total = map(next(iter(outcomes)).program.fresh_symbol, "fP")
+    program = next(iter(outcomes)).program
+    f, total = program.symbol, program.fresh_symbol("P")
     columns = (
         Column("mu", mu),
         *(Column(v.name, v, "x") for v in problem.variables),

@@ -135,7 +135,7 @@ class IntegratedProgram:
         objective = -self.integrated if maximised else self.integrated
         variables, kept = self.problem.variables, self.problem._restrictions
         whole = frozenset(self.problem.integers)
-        return Program(variables, objective, rows, maximised, "F =", whole, kept)
+        return Program(variables, objective, rows, maximised, "F =", whole, kept, "F")
 
     @property
     def modal(self) -> sp.Expr:

@@ -12,7 +12,7 @@ from fuzzypen.engine.outcome import Optimum, Outcome
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.methods.hukuhara.integration import Condition, IntegratedProgram
 from fuzzypen.methods.hukuhara.multipliers import estimate_limits, halved
-from fuzzypen.numerics.wording import listed
+from fuzzypen.numerics.wording import formula_text, listed
 
 _F, _Q = sp.Symbol("F"), sp.Symbol("Q")
 
@@ -51,13 +51,13 @@ def integration_steps(model: IntegratedProgram) -> tuple[Step, ...]:
 
 
 def _in_paper_notation(step: Step) -> Step:
-    """The engine's P is Q here, and its f is F."""
+    """The engine's P is Q here."""
 
     def renamed(left: sp.Expr | str) -> sp.Expr | str:
         if isinstance(left, str):
             return left
         own = {p: Partial(_Q, p.args[1]) for p in left.atoms(Partial)}
-        return _F if left.is_Symbol else left.xreplace(own)
+        return left.xreplace(own)
 
     return replace(step, lines=tuple(replace(line, left=renamed(line.left)) for line in step.lines))
 
@@ -68,7 +68,13 @@ def _cuts(model: IntegratedProgram, small: bool) -> Step:
         "expression has each number at the lower end of its cut, and the second at the upper. "
         "Each constraint is written as c ≤ 0 or c = 0."
     )
-    lines = [Line(AtLevel(sp.Symbol("f"), alpha), "=", Cut(*model.objective.formulas))]
+    lines = [
+        Line(
+            AtLevel(sp.Symbol(model.problem.objective.name), alpha),
+            "=",
+            Cut(*model.objective.formulas),
+        )
+    ]
     lines += [
         Line(AtLevel(sp.Symbol(c.name), alpha), "=", Cut(*c.ends.formulas))
         for c in model.conditions
@@ -79,7 +85,10 @@ def _cuts(model: IntegratedProgram, small: bool) -> Step:
 
 def _penalty(model: IntegratedProgram, weight: sp.Rational, small: bool) -> Iterator[Step]:
     sense = model.program.reported
-    text = f"At each level, either end of f is charged ({weight})·μ for each squared violation."
+    rate = formula_text(weight * sp.Symbol("μ"))
+    text = (
+        f"At each level, either end of the objective is charged {rate} for each squared violation."
+    )
     lines = []
     for side, name in enumerate(("Q_L", "Q_U")):
         squares = (QUADRATIC.printed(c.ends.formulas[side], c.equality) for c in model.conditions)

@@ -22,9 +22,9 @@ from fuzzypen.numerics.arithmetics import MPMATH
 from fuzzypen.runtime.budget import Budget
 
 _SPARE_DIGITS = 20
-_LEGEND = (
-    "f is the modal objective, and F and Q are integrated over α. An estimate spans the values "
-    "that {}μ·c has at the ends of the support and of the core."
+_OBJECTIVES = "{} is the modal objective, and F and Q are integrated over α."
+_ESTIMATES = (
+    "An estimate spans the values that {}μ·c has at the ends of the support and of the core."
 )
 
 
@@ -40,13 +40,23 @@ class _OwnColumns:
         corners = [end for c in self._conditions for end in c.ends.corners or ()]
         exprs = [model.modal, model.integrated, *corners]
         self._functions = Functions(exprs, self._program.variables)
-        self.legend = _LEGEND.format("" if self._strength == 1 else f"{self._strength}·")
+        name, factor = model.problem.objective.name, f"{self._strength}·" * (self._strength != 1)
+        self._legend: dict[str, tuple[str, ...]] = {
+            _OBJECTIVES.format(name): ("objective", "integrated", "penalized"),
+            _ESTIMATES.format(factor): ("estimate",),
+        }
         self.columns = [
-            Column("objective", sp.Symbol("f")),
+            Column("objective", sp.Symbol(name)),
             Column("integrated", sp.Symbol("F")),
             Column("penalized", sp.Symbol("Q")),
             *(Column(c.name, f"estimate for {c.name}", "estimate") for c in self._conditions),
         ]
+
+    def explained(self, table: Table) -> Table:
+        """The table with what these columns mean at the head of its caption."""
+        return replace(
+            table, caption=" ".join([*self._legend, table.caption]), _legend=self._legend
+        )
 
     def at(self, level: sp.Rational, point: Sequence[Any], digits: int) -> list[Any]:
         """The cells at μ = `level`, for a point that is right to so many `digits`."""
@@ -90,7 +100,7 @@ def iterates(
     own, size = _OwnColumns(model, outcome.penalty), 1 + len(outcome.program.variables)
     rows = tuple((*row[:size], *own.at(row[0], row[1:size], digits)) for row in table.rows)
     columns = (Column("mu", mu), *table.columns[1:size], *own.columns)
-    return replace(table, columns=columns, rows=rows, caption=f"{own.legend} {table.caption}")
+    return own.explained(replace(table, columns=columns, rows=rows))
 
 
 def by_newton(
@@ -106,5 +116,4 @@ def by_newton(
         cells = own.at(row[size], point, controls.precision)
         rows.append((*row[: size + 1], *cells, *row[size + 3 :]))
     columns = (*table.columns[: size + 1], *own.columns, *table.columns[size + 3 :])
-    caption = f"{own.legend} {table.caption}"
-    return replace(run, table=replace(table, columns=columns, rows=(*rows,), caption=caption))
+    return replace(run, table=own.explained(replace(table, columns=columns, rows=(*rows,))))

@@ -79,9 +79,7 @@ def _fuzzy_optimum(outcome: Outcome, spreads: Spreads) -> Step:
     program, optimum = outcome.program, outcome.optimum
     point = zip(program.variables, optimum.x or (), strict=False) if is_small(program) else ()
     pairs = [(x, spreads.x[x].at(value)) for x, value in point]
-    pairs.append(
-        (f := program.fresh_symbol("f"), spreads.value.at(program.reported(optimum.objective)))
-    )
+    pairs.append((f := program.symbol, spreads.value.at(program.reported(optimum.objective))))
     text = (
         "A variable takes the greatest spreads among the coefficients in its x(μ), at every μ and "
         "so in the limit. The optimal value takes those of the objective and of its variables."

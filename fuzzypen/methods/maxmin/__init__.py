@@ -84,7 +84,7 @@ class MaxMin(Method):
             return model
         best = highest_degree(model, budget.share(0.8))
         x = modal_point(claim, problem.variables)
-        return _solution(model, best, verdicts.on_claim(model, x, best), options)
+        return _solution(model, best, verdicts.on_claim(model, x, best, self.settings), options)
 
 
 def _given_start(model: MaxMinModel, options: Options) -> Start:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from fuzzypen.engine.iterative import Controls, Run, attains, beside_run, on_iterate
 from fuzzypen.engine.outcome import Candidate, Optimum
-from fuzzypen.engine.program import Point
+from fuzzypen.engine.program import Point, Settings
 from fuzzypen.engine.proofs import Argument, Unproved, Violation
 from fuzzypen.engine.rounding import with_rounding
 from fuzzypen.methods.maxmin.goal_bounds import MaxMinModel
@@ -58,10 +58,12 @@ def on_point(model: MaxMinModel, x: Point, best: Degree) -> Optimum:
     return Optimum("unknown", Unproved(best.reason), (*x, degree), -degree)
 
 
-def on_claim(model: MaxMinModel, x: Point, best: Degree) -> Optimum:
+def on_claim(model: MaxMinModel, x: Point, best: Degree, settings: Settings) -> Optimum:
     """As `on_point`, but it says so if x is a rounding of the optimum."""
     verdict, optimum = on_point(model, x, best), on_optimum(best)
-    rounded = with_rounding(model.program, replace(verdict, x=x), replace(optimum, x=best.x))
+    rounded = with_rounding(
+        model.program, replace(verdict, x=x), replace(optimum, x=best.x), settings
+    )
     if rounded.rounds is None or optimum.x is None:
         return verdict
     return replace(verdict, proof=rounded.proof, rounds=Candidate(optimum.x, optimum.objective))

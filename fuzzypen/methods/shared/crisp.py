@@ -11,6 +11,7 @@ from fuzzypen.core.derivation import Step
 from fuzzypen.core.sums import difference
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain
+from fuzzypen.engine.notes import in_own_sense
 from fuzzypen.engine.outcome import Candidate, Optimum, Outcome
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.proofs import Farkas, Proof, Ray
@@ -50,9 +51,8 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
     )
     kept = tuple(restriction.substituted(values) for restriction in problem._restrictions)
     whole = frozenset(problem.integers)
-    return Program(
-        problem.variables, objective, tuple(rows), maximised, integers=whole, restrictions=kept
-    )
+    program = Program(problem.variables, objective, tuple(rows), maximised, integers=whole)
+    return replace(program, restrictions=kept, name=problem.objective.name)
 
 
 def modal_program(problem: Problem) -> Program:
@@ -138,7 +138,7 @@ def solution_of(problem: Problem, outcome: Outcome, **overrides: Any) -> Solutio
     program, trajectory = outcome.program, outcome.trajectory
     fields = _verdict_fields(problem, program, outcome.optimum)
     fields.update(
-        notes=(*outcome.optimum.notes, *trajectory.notes),
+        notes=(*outcome.optimum.notes, *(in_own_sense(program, n) for n in trajectory.notes)),
         path=_placed(problem, program, [path.expr for path in trajectory.paths]),
         polynomial=_placed(problem, program, [path.polynomial for path in trajectory.paths]),
         series=_placed(problem, program, [path.series for path in trajectory.paths]),

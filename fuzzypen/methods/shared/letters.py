@@ -25,7 +25,7 @@ from fuzzypen.runtime.budget import Budget
 _AWAY = (
     "Each case's x(μ) is the stationary point of the penalised function that tends to the optimum, "
     "for large μ and away from the case's boundary. Give the letters values for a table, and for "
-    "whether it is the global minimiser."
+    "whether it is that function's global optimum."
 )
 _NO_PATH = (
     "Where a case has no x(μ), its point is the optimum, which the path isn't shown to reach."

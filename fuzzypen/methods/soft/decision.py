@@ -70,6 +70,7 @@ class Decision:
         first = self.relaxed.hard[0]
         degree = first.fresh_symbol("lambda")
         bare = replace(first, objective=-degree, rows=(), maximised=True, label="λ =")
+        bare = replace(bare, name=degree.name)
         return bare.adding(*self.rows(degree), *degree_bounds(degree), variables=(degree,))
 
     def degrees(self, point: Point, digits: int) -> dict[str, sp.Expr]:

@@ -74,7 +74,7 @@ class SatisfactionMethod(Method):
         if best.x is not None:
             ties = tuple(tie[:-1] for tie in best.ties)
             alone = replace(verdict, x=x), replace(best, x=best.x[:-1], ties=ties)
-            verdict = replace(with_rounding(decision.program, *alone), x=verdict.x)
+            verdict = replace(with_rounding(decision.program, *alone, settings), x=verdict.x)
         outcome = Outcome(decision.program, settings.penalty, verdict)
         return _solution(decision, verdict, outcome, settings)
 
@@ -160,7 +160,7 @@ def _solution(decision: Decision, best: Optimum, outcome: Outcome, settings: Set
     solution = amended(
         replace(solution, status=status, proof=proof, notes=notes),
         better=placed(best.better),
-        rounds=placed(best.rounds),
+        rounds=placed(best.rounds) if bounding == "global" else None,
         details={"goals": goals},
         _explain=functools.partial(steps, decision, outcome),
     )

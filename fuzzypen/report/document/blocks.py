@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -95,7 +94,10 @@ Block = Heading | Paragraph | Display | Grid
 
 
 class Document:
-    """Collects blocks. An algebraic number is defined under the block that first shows it."""
+    """Collects blocks. An algebraic number is defined under the block that first shows it.
+
+    With `decimals`, the data were given so, and 6.4 is not to be shown as 32/5.
+    """
 
     def __init__(
         self, style: Style, variables: Iterable[sp.Symbol] = (), abridge: bool = False
@@ -103,12 +105,14 @@ class Document:
         self.style = style
         self.math = Typesetter(style, variables, abridge)
         self.blocks: list[Block] = []
+        self.decimals = False
         self._defined = 0
         self._losses: set[str] = set()
 
     def worded(self, text: str) -> str:
         """A sentence with the reader's letters, and with ≤ and ≥ in place of <= and >=."""
         text = text.replace(" >= ", " ≥ ").replace(" <= ", " ≤ ")
+        text = re.sub(r"(?<!\S)lambda(?=[ ,.])", "λ", text)
         text = self.style.worded(re.sub("`(fuzzypen [^`]+)`", r"‘\1’", text))
         return _CHAIN.sub(_rounded, text).replace("= ≈", "≈ ") if "≈" in text else text
 
@@ -237,7 +241,7 @@ class Document:
         """Add a step of a derivation: its title, text, formulas and tables."""
         self.heading(step.title if number is None else f"{number}. {step.title}", 2)
         self.say(step.text)
-        formulas = self.each(step.lines, partial(self._step_line, step._decimals))
+        formulas = self.each(step.lines, self._step_line)
         for k, (before, formula) in enumerate(pairwise(formulas), 1):
             if before.label in ("minimize", "maximize") and not formula.label:
                 formulas[k] = replace(formula, label="subject to")
@@ -245,10 +249,10 @@ class Document:
         for table in step.tables:
             self.table(table, titled=table.title != step.title)
 
-    def _step_line(self, decimals: bool, line: Line) -> Formula:
+    def _step_line(self, line: Line) -> Formula:
         """With `decimals`, a line that restates the data has them as typed. Results stay exact."""
         is_result = line.relation in ("->", "~") or isinstance(line.left, Call)
-        self.math.as_typed = decimals and not is_result
+        self.math.as_typed = self.decimals and not is_result
         formula = self.line(line)
         self.math.as_typed = False
         return formula

@@ -14,6 +14,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared.braces import MOST_BRACED, braces
 from fuzzypen.methods.shared.strict import strict_notes
 from fuzzypen.methods.solution import Alternative, Piece, Solution, titled
+from fuzzypen.model.assembly import sides
 from fuzzypen.model.integers import as_declared
 from fuzzypen.model.problem import Constraint, Problem, ReadingWarning
 from fuzzypen.numerics.wording import number_text
@@ -37,7 +38,15 @@ _ABRIDGED = (
 def document_for(problem: Problem, style: Style) -> Document:
     """An empty document about a problem, abridged if the problem is large."""
     large = len(problem.variables) > _MOST_VARIABLES or len(problem.constraints) > _MOST_CONSTRAINTS
-    return Document(style, problem.variables + problem.letters, abridge=large)
+    page = Document(style, problem.variables + problem.letters, abridge=large)
+    page.math.letters = frozenset(problem.letters)
+    page.decimals = bool(problem._decimals)
+    if problem._decimals is None and not large:  # No text says, so the numbers must.
+        data = sp.Tuple(*sides(problem.objectives, problem.constraints))
+        points = (point for number in problem.fuzzy_numbers for point in number.shape.entries)
+        numbers = (*data.atoms(sp.Rational), *points)
+        page.decimals = any(v.is_Rational and v.q > 1 and 10**20 % v.q == 0 for v in numbers)
+    return page
 
 
 def table_blocks(table: Table, style: Style) -> list[Block]:
@@ -318,7 +327,7 @@ def _formulas(page: Document, solution: Solution) -> None:
     if lines:
         start = solution.valid_from
         where = "large μ" if start is None else f"μ > {number_text(start)}"
-        what = "The minimiser near the update's fixed point" if update else "The penalty path"
+        what = "The iterate near the update's fixed point" if update else "The penalty path"
         page.say(f"{what}, for {where}:")
         page.display(map(page.line, lines))
 

@@ -27,7 +27,9 @@ _OPENING = r"\begingroup\setlength{\emergencystretch}{0.4\linewidth}\predisplayp
 _DOCUMENT_ROOM, _PAGE_ROOM, _COLUMN_ROOM = 46.0, 32.5, 22.0
 _EQUATION_LINES, _FORMULA_LINES = 8, 14
 # What is said to the user of the program, and not to the reader of a manuscript.
-_ADVICE = re.compile(r"; (?:‘fuzzypen |the options? )[^.;]*| JSON has the exact values[^.]*\.")
+_ADVICE = re.compile(
+    r"; (?:‘fuzzypen |the options? )[^.;]*| (?:JSON has the exact|Give the letters) values[^.]*\."
+)
 
 
 def write(blocks: Sequence[Block], style: Style) -> str:

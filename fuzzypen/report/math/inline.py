@@ -13,11 +13,13 @@ from fuzzypen.report.math.characters import TEX_SIGNS
 
 _DECIMAL = r"[0-9]+(?:\.[0-9]+)?"
 _TOKEN = (
-    r"“[^”]*”|‘[^’]*’|\b(?:e\.g|i\.e)\.|(?:[A-Za-zÀ-ÖØ-öø-ž_][0-9]*(?:'(?=[a-z]))?)+"
+    r"“[^”]*”|‘[^’]*’|\b(?:e\.g|i\.e)\.|\b[A-Za-z]\[[A-Za-z0-9,]{1,20}\]"
+    r"|(?:[A-Za-zÀ-ÖØ-öø-ž_][0-9]*(?:'(?=[a-z]))?)+"
     rf"|{_DECIMAL}(?:e[-+]?[0-9]+|st|nd|rd|th)?|."
 )
 _NUMBER = re.compile(rf"({_DECIMAL})(?:e([-+]?)0*([0-9]+))?")
 _LETTER = re.compile("([A-Za-z])([0-9]{0,6})(?:_([A-Za-z]|[0-9]{1,6}))?")
+_MEMBER = re.compile(r"([A-Za-z])\[([A-Za-z0-9,]+)\]")
 _OPERATORS = set("+-−*/^=<>≤≥≠≈→∈·×±")
 _RELATIONS = set("=<>≤≥≠≈→∈")
 _FUNCTIONS = {"max", "min", "log", "exp", "sin", "cos", "tan", "sqrt"}
@@ -56,7 +58,7 @@ def _is_operand(tokens: list[str], k: int) -> bool:
     if _NUMBER.fullmatch(token):
         return len(token) <= _LONGEST_NUMBER
     is_sign = token in TEX_SIGNS and token not in _OPERATORS
-    return is_sign or (token != "Z3" and bool(_LETTER.fullmatch(token)))
+    return is_sign or (token != "Z3" and bool(_LETTER.fullmatch(token) or _MEMBER.fullmatch(token)))
 
 
 def _end(tokens: list[str], start: int) -> int:
@@ -105,6 +107,7 @@ def _spelled(tokens: list[str]) -> str:
             parts.append(f"{{{part}}}" if parts[-1:] == ["{}^"] else part)
     source = " ".join(filter(str.strip, parts))
     source = re.sub(r"(?<=\d) \\cdot(?= \\(?:sqrt|pi))|(?<![^ ])1 \\times (?=10)", "", source)
+    source = re.sub(r"^1 / 1(0{3,})$", lambda match: f"10^{{-{len(match[1])}}}", source)
     return re.sub(r"(?<![^ ])(?<!/ )(\d+) / (\d+)(?![^ ]| \{\}\^)", r"\\tfrac{\1}{\2}", source)
 
 
@@ -115,6 +118,8 @@ def _token(token: str) -> str:
     if letter := _LETTER.fullmatch(token):
         index = ",".join(filter(None, letter.groups()[1:]))
         return letter[1] + f"_{{{index}}}" * bool(index)
+    if member := _MEMBER.fullmatch(token):
+        return rf"{member[1]}_{{\mathrm{{{member[2]}}}}}"
     if token in _FUNCTIONS:
         return "\\" + token
     marks = {"*": r"\cdot", ",": r",\allowbreak"}

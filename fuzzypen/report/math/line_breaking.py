@@ -7,6 +7,7 @@ formula is kept, if a few lines above and below the bar can hold it.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from fuzzypen.report.math import notation as n
 from fuzzypen.report.math.characters import TEX_SIGNS, accented
@@ -14,7 +15,8 @@ from fuzzypen.report.math.notation import Node
 
 HANG = 2.0
 _MOST_STACKED, _LEAST_STACK_ROOM, _ARRAY_MARGINS = 4, 12.0, 1.5
-_NARROW = dict.fromkeys("ijlt.,:;'![]| ", 0.42) | dict.fromkeys("0123456789/", 0.52)
+_SHORT = 3.5  # What is narrower than this, such as "= 0", doesn't get a line to itself.
+_NARROW = dict.fromkeys("ijlt.,:;'![]|() ", 0.42) | dict.fromkeys("0123456789/cersz", 0.52)
 
 
 def text_width(text: str) -> float:
@@ -44,9 +46,11 @@ def width(node: Node) -> float:
         case n.Sign(text, spaced):
             return 0.5 if text == "," else 1.25 + 0.35 * (text not in "+−") if spaced else 1.2
         case n.MathRow(items) | n.Product(items):
-            return sum(map(width, items)) + (0.2 * len(items) if isinstance(node, n.Product) else 0)
+            return sum(map(width, items)) + 0.2 * (len(items) - 1) * isinstance(node, n.Product)
         case n.Fraction(top, bottom):
             return max(width(top), width(bottom)) + 0.3
+        case n.Power(n.Name(_, base, index) as name, exponent) if index:
+            return max(width(name), width(n.Power(n.Name(base, base), exponent)))
         case n.Power(base, exponent):
             return width(base) + 0.85 * width(exponent) + 0.1
         case n.Radical(body):
@@ -66,8 +70,16 @@ def is_tall(node: Node) -> bool:
     return isinstance(node, n.Fraction | n.Integral)
 
 
-def _mark(text: str) -> n.Sign:
-    return n.Sign(text, spaced=False)
+def _mark(text: str, within: Node = n.DOTS) -> n.Sign:
+    return n.Sign(text, spaced=False, tall=is_tall(within))
+
+
+def _touch(left: Node, right: Node) -> bool:
+    """Whether two factors need no dot: a short one, and then a bracket or a letter."""
+    opening = n.first(right)
+    is_letter = isinstance(opening, n.Name) and len(opening.base) == 1
+    is_short = isinstance(left, n.Number | n.Fraction) or width(left) < 2
+    return is_short and (is_letter or isinstance(opening, n.Fence))
 
 
 def _atoms(node: Node, room: float) -> Iterator[Node]:
@@ -80,15 +92,17 @@ def _atoms(node: Node, room: float) -> Iterator[Node]:
         case n.MathRow(items):
             opened = items
         case n.Product(items):
-            opened = tuple(part for item in items for part in (_mark("·"), item))[1:]
+            opened = items[:1]
+            for left, right in pairwise(items):
+                opened += (right,) if _touch(left, right) else (n.Sign("·"), right)
         case n.Fraction():
             opened = (n.slashed(node),)
         case n.Fence(body, brackets):
-            opened = _mark(brackets[0]), body, _mark(brackets[1])
+            opened = _mark(brackets[0], body), body, _mark(brackets[1], body)
         case n.Radical(body, index):
-            opened = _mark("("), body, n.Power(_mark(")"), n.Word(f"1/{index}"))
+            opened = _mark("(", body), body, n.Power(_mark(")", body), n.Word(f"1/{index}"))
         case n.Power(n.Fence(body, brackets), exponent) if width(exponent) < room - 2:
-            opened = _mark(brackets[0]), body, n.Power(_mark(brackets[1]), exponent)
+            opened = _mark(brackets[0], body), body, n.Power(_mark(brackets[1], body), exponent)
         case n.Power(base, exponent):
             opened = base, _mark("^"), n.Fence(exponent)
         case n.Number(digits, exponent) if len(digits) > 10:
@@ -120,19 +134,30 @@ def runs(node: Node, room: float) -> list[n.MathRow]:
     return [n.MathRow(tuple(run)) for run in found]
 
 
+def _without_stubs(found: list[n.MathRow], room: float) -> list[n.MathRow]:
+    """The runs, with a short last one, and any "= 0", kept with the run before."""
+    kept = found[:1]
+    for run in found[1:]:
+        is_stub = run is found[-1] or run.items == (n.Sign("="), n.Number("0"))
+        if is_stub and width(run) < _SHORT and width(kept[-1]) + width(run) <= room:
+            run = n.MathRow(kept.pop().items + run.items)
+        kept.append(run)
+    return kept
+
+
 def lines(node: Node, room: float) -> list[Node]:
     """The formula in lines. Those after the first leave room for an indent of `HANG`."""
     if width(node) <= room:
         return [node]
     found: list[list[Node]] = [[]]
     used = 0.0
-    for run in runs(node, room - HANG):
+    for run in _without_stubs(runs(node, room - HANG), room - HANG):
         if found[-1] and used + width(run) > room:
             # What little follows the last comma goes to the next line with the rest of its entry.
             line = found[-1]
             cut = max((k + 1 for k, item in enumerate(line) if item == n.COMMA), default=len(line))
             carried = sum(map(width, line[cut:]))
-            if carried > room / 3 or HANG + carried + width(run) > room:
+            if carried > room / 2 or HANG + carried + width(run) > room:
                 cut, carried = len(line), 0.0
             found[-1:] = [line[:cut], line[cut:]]
             used = HANG + carried

@@ -7,7 +7,7 @@ sort them, pass names through unescaped and can't break a line. One small tree d
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,14 @@ class Word:
 
 @dataclass(frozen=True)
 class Sign:
-    """An operator, a relation or a mark. A line may break at one that is `spaced`."""
+    """An operator, a relation or a mark. A line may break at one that is `spaced`.
+
+    A `tall` one is a bracket that is parted from its mate, and has a fraction within.
+    """
 
     text: str
     spaced: bool = True
+    tall: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 A formula in μ alone goes by falling powers, and so one in r = 1/μ by rising ones. Where there are
 variables the objective comes before the penalty, higher degrees before lower, x2 before x10, and
-the constant last.
+the constant last. Beside variables, the problem's letters are constants.
 """
 
 import functools
@@ -17,6 +17,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.reciprocal import R
 
 Degrees = dict[sp.Expr, float]
+Letters = frozenset[sp.Symbol]
 _THEORY = (mu, R, alpha, beta)
 _LOG_DEGREE = 1e-4  # log μ grows, but more slowly than any power.
 _SHORT_RADICAND = 50
@@ -49,7 +50,7 @@ def _degrees(expr: sp.Basic) -> Degrees:
     return found
 
 
-def terms(total: sp.Add) -> list[sp.Expr]:
+def terms(total: sp.Add, letters: Letters = frozenset()) -> list[sp.Expr]:
     """The terms of a sum, in order.
 
     >>> terms(6 - 40 * mu + 49 * mu**2), terms(2 - 2 * beta)
@@ -57,6 +58,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
     """
     degrees = {term: _degrees(term) for term in total.args}
     has_variables = any(s not in _THEORY for found in degrees.values() for s in found)
+    fixed = {term for term in total.args if degrees[term].keys() <= {*letters, *_THEORY}}
 
     def key(term: sp.Expr) -> tuple[Any, ...]:
         found = degrees[term]
@@ -65,6 +67,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
         return (
             has_variables and mu in found,
             abs(in_mu) if has_variables else -in_mu,
+            term in fixed,
             not own,
             sum(d for _, d in own),
             own,
@@ -75,7 +78,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
 
     ordered = sorted(total.args, key=key)
     if len(ordered) == 2 and is_negative(ordered[0]) and not is_negative(ordered[1]):
-        plain = not degrees[ordered[1]] or not has_variables
+        plain = not degrees[ordered[1]] or len(fixed) == 2
         if plain and degrees[ordered[1]].get(mu, 0) >= 0 and not total.has(sp.log(mu), sp.log(R)):
             ordered.reverse()
     if is_negative(ordered[0]) and total.has(R):  # √(1 + 4r) − 1 − r
@@ -137,12 +140,15 @@ def with_sign_in_front(term: sp.Expr) -> sp.Expr:
 
 
 def rate_and_rest(parts: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """The factors of 1/μ and of log(−g) in (1/μ) log(−g); no rate if a fraction suits better."""
+    """The two sides of (1/μ) log(−g) or (μ/2)(x − 1)²; no rate if one fraction suits better."""
     rest = [part for part in parts if _has_variables(part)]
     rate = [part for part in parts if part not in rest]
     whole = all(not part.is_Pow or part.exp.is_positive for part in rest)
     compound = any(not part.is_polynomial() for part in rest)
-    return rate if whole and compound and (1 / mu in rate or 1 / R in rate) else [], rest
+    inverse = 1 / mu in rate or 1 / R in rate
+    divided = mu in rate and any(part.is_Rational and part.q > 1 for part in rate)
+    long = compound or any(part.has(sp.Add) for part in rest)
+    return rate if whole and ((compound and inverse) or (long and divided)) else [], rest
 
 
 def under_one_root(parts: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr], int] | None:
@@ -176,19 +182,25 @@ def under_one_root(parts: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr], 
     return [outside, *others], [number * (front / outside) ** index, *rest], index
 
 
-def factors(product: sp.Expr) -> list[sp.Expr]:
-    """The factors of a product: numbers, coefficients, μ, variables, and then the rest."""
-    return sorted(sp.Mul.make_args(product), key=lambda part: _factor_key(part, product.has(R)))
+def factors(product: sp.Expr, letters: Letters = frozenset()) -> list[sp.Expr]:
+    """The factors of a product: numbers, coefficients, μ, letters, variables, and then the rest."""
+    return sorted(
+        sp.Mul.make_args(product), key=lambda part: _factor_key(part, product.has(R), letters)
+    )
 
 
-def _factor_key(part: sp.Expr, beside_r: bool) -> tuple[Any, ...]:
+def _factor_key(part: sp.Expr, beside_r: bool, letters: Letters) -> tuple[Any, ...]:
     base = part.base if part.is_Pow else part
     if part.is_Number:
         return (0,)
     if isinstance(base, FuzzyNumber | Group | Cut):
         return (2,)
     if base.is_Symbol:
-        return (3, _THEORY.index(base)) if base in _THEORY else (4, _natural(base.name))
+        return (
+            (3, _THEORY.index(base))
+            if base in _THEORY
+            else (4, base not in letters, _natural(base.name))
+        )
     if (
         base.is_Atom
         or isinstance(base, sp.CRootOf)

@@ -76,6 +76,8 @@ class Tex:
                 return gap + self.words(text.lstrip() if gap else text)
             case n.Sign("−", False):
                 return "{-}"
+            case n.Sign(text, tall=True):
+                return r"\bigg" + self._sign(text)
             case n.Sign(text):
                 return self._sign(text)
             case n.MathRow(items):
@@ -143,8 +145,9 @@ class Tex:
         In a narrow room, labels stand above the formulas if beside them they would break one.
         """
         sizes = [line_breaking.text_width(formula.label) for formula in display.formulas]
-        margin = max((size + 1 for size in sizes if 0 < size <= _LONGEST_LABEL), default=0.0)
         widest = max(line_breaking.width(formula.math) for formula in display.formulas)
+        longest = max(_LONGEST_LABEL, min(room - widest - 1, room / 2))
+        margin = max((size + 1 for size in sizes if 0 < size <= longest), default=0.0)
         above = bool(margin) and room < _NARROW_ROOM and margin + widest > room
         margin = 0.0 if above else margin
         found: list[list[str]] = []

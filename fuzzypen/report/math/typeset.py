@@ -42,6 +42,7 @@ class Typesetter:
     `roots` are the algebraic numbers that were given a letter. `rounded` is raised whenever a
     number is not shown exactly. With `abridge`, long sums lose their middle and long numbers are
     rounded, which raises `abridged`. While `as_typed`, 15/8 is 1.875, as in a problem's data.
+    `letters` are those of the `variables` that stand for constants.
     """
 
     def __init__(
@@ -50,6 +51,7 @@ class Typesetter:
         self.style, self.abridge = style, abridge
         self.roots: dict[sp.CRootOf, n.Name] = {}
         self.rounded = self.abridged = self.as_typed = False
+        self.letters: ordering.Letters = frozenset()
         self._variables = set(variables)
         self._taken = {GREEK.get(v.name, v.name) for v in self._variables}
         self._chosen = {letter[-1] for letter in style.letters.values()}
@@ -70,7 +72,7 @@ class Typesetter:
         if self.style.values == "decimal" and is_real_number(expr):
             return self.decimal(expr)
         if expr.is_Add:
-            return self._sum(ordering.terms(expr))
+            return self._sum(ordering.terms(expr, self.letters))
         if expr.is_Mul or expr.is_Pow:
             return self._product(expr)
         return _CONSTANTS.get(expr) or self._compound(expr)
@@ -180,12 +182,12 @@ class Typesetter:
             return self(term)
         if term.is_Number:
             return self(-term)
-        return self._quotient([-term.args[0], *ordering.factors(term)[1:]])
+        return self._quotient([-term.args[0], *ordering.factors(term, self.letters)[1:]])
 
     def _product(self, product: sp.Expr) -> Node:
         if ordering.is_negative(product):
             return n.row(n.MINUS, n.factor(self._size(product)))
-        return self._quotient(ordering.factors(product))
+        return self._quotient(ordering.factors(product, self.letters))
 
     def _quotient(self, factors: list[sp.Expr]) -> Node:
         if self.style.values == "decimal":

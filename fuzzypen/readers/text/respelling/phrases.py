@@ -32,6 +32,7 @@ _LEADER = r"(?<![.>-])(?:\.{2,}+|-{2,}+|-*+>|→)(?= *+\([0-9.]++\) *+(?:\n|$))"
 _POWER_OF_R = r"(?: *+\^ *+(?:[({]\w++[)}]|[0-9]++|[a-z]))?"
 _PLUS = rf"{_POWER_OF_R} *+[_^]? *+(?:\+|[({{] *+(?:\+|>= *+0) *+[)}}]){_POWER_OF_R}"
 _NATURAL = rf"\bin +Z{_PLUS}|\bin *+\{{ *+0, *+1, *+(?:2, *+)?(?:3, *+)?\.\.\. *+\}}"
+_COUNTING = r"(?m)= *+0, *+1, *+(?:[23], *+)*+\.\.\.[. ]*+$"
 _POWER_OF_SET = r"(\bin *+\{ *+0 *+, *+1 *+\}|\bin +[ZN]\b) *+\^ *+(?:[({][\w *]++[)}]|\w++)"
 _NONNEGATIVE = (
     rf"\bin +R{_PLUS}"
@@ -62,6 +63,9 @@ def respell_phrases(source: SourceText) -> None:
             source.note("Z^+ was read as 0, 1, 2, ….")
         source.rewrite(_NATURAL, ">= 0 and integer ")
         source.rewrite(_POWER_OF_SET, lambda m: m[1])
+    if has("...") and (counting := re.search(_COUNTING, source.text)):
+        advice = "for whole numbers, write integer x and x >= 0; a range needs its last value"
+        raise source.error(counting.start(), f"this list has no end; {advice}")
     if has(" or "):
         source.rewrite(r"(?<![<>=!])= *+0 +or +1\b(?!\.[0-9])", " in {0, 1}")
     if has("..", "--", "->", "→"):
