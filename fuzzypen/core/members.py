@@ -7,12 +7,13 @@ Label = int | str
 Labels = tuple[Label, ...]
 
 _LABEL = r'"(?:[^"]|"")++"|[^",\[\]]++'
+_WHOLE, _MARKS = re.compile("0|-?[1-9][0-9]{0,17}"), re.compile(r'[",\[\]]')
 _MEMBER = re.compile(rf"([^\W\d]\w*+'*+)\[((?:{_LABEL})(?:,(?:{_LABEL}))*+)\]")
 
 
 def label_of(text: str) -> Label:
     """The label that is written so."""
-    return int(text) if re.fullmatch("0|-?[1-9][0-9]{0,17}", text) else text
+    return int(text) if _WHOLE.fullmatch(text) else text
 
 
 def quoted(name: str) -> str:
@@ -26,7 +27,7 @@ def member_name(family: str, labels: Labels) -> str:
     >>> print(member_name("x", ("New York", 2)), member_name("x", ("Paris, TX",)))
     x[New York,2] x["Paris, TX"]
     """
-    parts = (quoted(s) if type(s) is str and re.search(r'[",\[\]]', s) else str(s) for s in labels)
+    parts = (quoted(s) if type(s) is str and _MARKS.search(s) else str(s) for s in labels)
     return f"{family}[{','.join(parts)}]"
 
 

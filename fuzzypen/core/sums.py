@@ -1,18 +1,69 @@
-"""Long sums of monomials, built just as `Add` would build them, but several times quicker.
+"""Long sums of monomials, built just as `Add` would build them, but quicker and only if need be.
 
 SymPy's constructors ask each new term whether it is zero or infinite, through its assumptions. For
 a rational times a monomial the answer is known, so only the canonical order is left to be done.
+A `Linear` puts off even that, so a linear problem goes from its reader to the engine without it.
 """
 
 import bisect
 import functools
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq
 
 _CANONICAL = functools.cmp_to_key(sp.Basic.compare)
+_ONE, _HALF = fmpq(1), fmpq(1, 2)
+
+Monomial = tuple[sp.Expr, ...]
+"""The factors of a term, in SymPy's order and without its rational. () is that of a constant."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """A sum of rationals, none of them 0, each times a variable, a fuzzy number, both or neither.
+
+    >>> x, y = sp.symbols("x y")
+    >>> Linear({(y,): fmpq(1, 2), (x,): fmpq(-3), (): fmpq(1)}).expr
+    -3*x + y/2 + 1
+    """
+
+    terms: dict[Monomial, fmpq]
+
+    @functools.cached_property
+    def expr(self) -> sp.Expr:
+        """The very expression that SymPy would build."""
+        return _summed(self.terms)
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        """Its variables and fuzzy numbers."""
+        return {symbol for monomial in self.terms for symbol in monomial}
+
+    def in_order(self) -> "Linear":
+        """With its terms in the order of those of `expr`, if it has no fuzzy number."""
+
+        def place(term: tuple[Monomial, fmpq]) -> tuple[Any, ...]:
+            monomial, c = term
+            kind = 0 if c == 1 else 1 if c == _HALF else 2 if c == -1 else 3 + (c.q > 1)
+            return (kind, int(c.p), int(c.q), monomial[0].name) if monomial else ()
+
+        return Linear(dict(sorted(self.terms.items(), key=place)))
+
+
+Side: TypeAlias = sp.Expr | Linear
+
+
+def expr_of(side: Side) -> sp.Expr:
+    """A side as a SymPy expression."""
+    return side.expr if isinstance(side, Linear) else side
+
+
+def side_of(terms: dict[Monomial, fmpq]) -> Side:
+    """The sum as a problem holds it: a lone term is an expression, so that a bound shows as one."""
+    return Linear(terms) if len(terms) > 1 else _summed(terms)
 
 
 def polynomial(terms: Iterable[tuple[sp.Rational, sp.Expr]]) -> sp.Expr:
@@ -62,32 +113,81 @@ def lessened(total: sp.Expr, part: sp.Expr) -> sp.Expr:
     return sp.Add._from_args((*filter(None, [constant + shift]), *terms), True)
 
 
-def difference(left: sp.Expr, right: sp.Expr, values: Mapping[Any, sp.Expr]) -> sp.Expr:
+def terms_of(side: Side) -> Iterator[tuple[Monomial, fmpq]]:
+    """The factors and the rational of each term of any expression."""
+    if isinstance(side, Linear):
+        yield from side.terms.items()
+        return
+    for term in side.args if side.is_Add else (side,):
+        factors = term.args if term.is_Mul else (term,)
+        if (first := factors[0]).is_Rational:
+            yield factors[1:], fmpq(first.p, first.q)
+        else:
+            yield factors, _ONE
+
+
+def term_of(monomial: Monomial, coefficient: fmpq) -> sp.Expr:
+    """The inverse of `terms_of`, for one term."""
+    return _product(monomial) if coefficient == 1 else _summed({monomial: coefficient})
+
+
+def less(left: Side, right: Side, values: Mapping[Any, sp.Expr]) -> Side:
     """left − right, with `values` put for their symbols and like monomials collected.
+
+    It is a `Linear` if it is plainly linear.
+    """
+    collected: dict[Monomial, fmpq] = {}
+    rest, linear = [], True
+    for sign, side in ((1, left), (-1, right)):
+        if isinstance(side, Linear) and not (values or collected):
+            collected = dict(side.terms) if sign > 0 else {m: -c for m, c in side.terms.items()}
+            continue
+        for monomial, coefficient in terms_of(side):
+            if (found := _valued(monomial, coefficient * sign, values)) is None:
+                rest.append(sign * term_of(monomial, coefficient).xreplace(values))
+                continue
+            key, value = found
+            if key and not isinstance(side, Linear):
+                linear = linear and len(key) == 1 and key[0].is_Symbol
+            if value := value + collected.pop(key, 0):
+                collected[key] = value
+    if rest:
+        return sp.Add(_summed(collected), *rest)
+    return Linear(collected) if linear else _summed(collected)
+
+
+def _valued(
+    monomial: Monomial, coefficient: fmpq, values: Mapping[Any, sp.Expr]
+) -> tuple[Monomial, fmpq] | None:
+    """The term with the values in it, if it is then a rational times powers of other symbols."""
+    factors = []
+    for factor in monomial:
+        if (value := values.get(factor, factor)).is_Rational:
+            coefficient *= fmpq(value.p, value.q)
+            continue
+        base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+        if not base.is_Symbol or (value is not factor if base is factor else base in values):
+            return None
+        factors.append(factor)
+    return tuple(factors), coefficient
+
+
+def difference(left: Side, right: Side, values: Mapping[Any, sp.Expr]) -> sp.Expr:
+    """`less`, as an expression.
 
     >>> x, a = sp.symbols("x a")
     >>> difference(a * x + sp.sin(a), x, {a: sp.S(3)})
     2*x + sin(3)
     """
-    collected: dict[tuple[sp.Expr, ...], fmpq] = {}
-    rest = []
-    for sign, side in ((1, left), (-1, right)):
-        for term in sp.Add.make_args(side):
-            top, bottom, factors = sign, 1, []
-            for factor in sp.Mul.make_args(term):
-                if (value := values.get(factor, factor)).is_Rational:
-                    top, bottom = top * value.p, bottom * value.q
-                    continue
-                base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
-                if not base.is_Symbol or base in values:
-                    rest.append(sign * term.xreplace(values))
-                    break
-                factors.append(factor)
-            else:
-                key = tuple(factors)
-                collected[key] = fmpq(top, bottom) + collected.get(key, 0)
-    total = polynomial(
-        (sp.Rational.from_coprime_ints(int(c.p), int(c.q)), sp.Mul._from_args(factors, True))
-        for factors, c in collected.items()
+    return expr_of(less(left, right, values))
+
+
+def _product(monomial: Monomial) -> sp.Expr:
+    return sp.Mul._from_args(monomial, True)
+
+
+def _summed(terms: Mapping[Monomial, fmpq]) -> sp.Expr:
+    return polynomial(
+        (sp.Rational.from_coprime_ints(int(c.p), int(c.q)), _product(monomial))
+        for monomial, c in terms.items()
     )
-    return sp.Add(total, *rest) if rest else total

@@ -25,8 +25,8 @@ _LOG = sp.Dummy()
 
 def is_small(program: Program) -> bool:
     """Whether the program is short enough for its formulas to be worth printing."""
-    terms = sum(len(expr.args) for expr in program.exprs)
-    return len(program.variables) <= _VARIABLES and terms <= _TERMS
+    few = len(program.variables) <= _VARIABLES
+    return few and sum(len(expr.args) for expr in program.exprs) <= _TERMS
 
 
 def statement(program: Program, title: str, text: str = "") -> Step:

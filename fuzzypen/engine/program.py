@@ -8,10 +8,12 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from fuzzypen.core.deferred import Deferred, changed
+from fuzzypen.core.sums import Linear, Side
 from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.penalties.power import QUADRATIC
-from fuzzypen.expressions.coefficients import Terms, coefficients, rational
+from fuzzypen.expressions.coefficients import Terms, rational_terms
 from fuzzypen.expressions.domains import (
     DomainCondition,
     Restriction,
@@ -35,11 +37,16 @@ class Row:
     """
 
     name: str
-    expr: sp.Expr
+    expr: Deferred = Deferred()
     equality: bool = False
     bound: bool = False
     weight: sp.Rational = sp.S.One
     symbol: str = ""
+
+    @property
+    def side(self) -> Side:
+        """`expr` as it is held, which may be a `Linear`."""
+        return self.__dict__["expr"]
 
 
 @dataclass(frozen=True)
@@ -51,12 +58,12 @@ class Program:
     what formulas call it. `restrictions` are the functions as the user wrote them, whose domains
     hold though they cancel.
 
-    Derive one program from another with the methods here or with `replace`, so that nothing that
-    it carries is lost on the way.
+    Derive one program from another with the methods here or with `changed`, so that nothing that
+    it carries is lost on the way. `replace` does as well, but builds the objective's expression.
     """
 
     variables: tuple[sp.Symbol, ...]
-    objective: sp.Expr
+    objective: Deferred = Deferred()
     rows: tuple[Row, ...] = ()
     maximised: bool = False
     label: str = field(default="the objective", compare=False)
@@ -69,16 +76,25 @@ class Program:
         """The objective and then the rows, in a new list."""
         return [self.objective, *(row.expr for row in self.rows)]
 
+    @property
+    def sides(self) -> list[Side]:
+        """`exprs` as they are held, with no `Linear` made an expression."""
+        return [self.__dict__["objective"], *(row.side for row in self.rows)]
+
+    @property
+    def _formulas(self) -> list[sp.Expr]:
+        return [side for side in self.sides if not isinstance(side, Linear)]
+
     @functools.cached_property
     def parameters(self) -> frozenset[sp.Symbol]:
         """The symbols that aren't variables, such as α."""
-        exprs = () if self.terms else self.exprs
-        return frozenset().union(*(expr.free_symbols for expr in exprs)) - {*self.variables}
+        sides = () if self.terms else self.sides
+        return frozenset().union(*(side.free_symbols for side in sides)) - {*self.variables}
 
     @functools.cached_property
     def is_smooth(self) -> bool:
         """Whether it has no abs, min or max."""
-        return bool(self.terms) or not any(expr.has(Kink) for expr in self.exprs)
+        return bool(self.terms) or not any(expr.has(Kink) for expr in self._formulas)
 
     @property
     def is_smooth_in_x(self) -> bool:
@@ -89,7 +105,7 @@ class Program:
     @functools.cached_property
     def domain(self) -> tuple[DomainCondition, ...]:
         """Where `exprs` have real values. A point outside it is not feasible."""
-        return tuple(condition for expr in self.exprs for condition in domain_of(expr))
+        return tuple(condition for expr in self._formulas for condition in domain_of(expr))
 
     @functools.cached_property
     def lost_domain(self) -> tuple[DomainCondition, ...]:
@@ -114,8 +130,8 @@ class Program:
     def terms(self) -> list[Terms] | None:
         """The sparse coefficients of `exprs`, if this is a linear or quadratic program over ℚ."""
         index, found = {x: j for j, x in enumerate(self.variables)}, list[Terms]()
-        for expr in self.exprs:
-            if (terms := coefficients(expr, index, 1 if found else 2, rational)) is None:
+        for side in self.sides:
+            if (terms := rational_terms(side, index, 1 if found else 2)) is None:
                 return None
             found.append(terms)
         return found
@@ -141,7 +157,7 @@ class Program:
 
     def forced(self) -> Program:
         """The program with every row but the bounds as an equality."""
-        return replace(self, rows=tuple(replace(r, equality=not r.bound) for r in self.rows))
+        return changed(self, rows=tuple(changed(r, equality=not r.bound) for r in self.rows))
 
     def substituted(self, values: Mapping[sp.Expr, sp.Expr]) -> Program:
         """The program with values for some of its parameters, or for other parts of it."""
@@ -153,11 +169,11 @@ class Program:
 
     def adding(self, *rows: Row, variables: tuple[sp.Symbol, ...] = ()) -> Program:
         """The program with more rows and more variables, after its own."""
-        return replace(self, variables=(*self.variables, *variables), rows=(*self.rows, *rows))
+        return changed(self, variables=(*self.variables, *variables), rows=(*self.rows, *rows))
 
-    def minimising(self, objective: sp.Expr) -> Program:
+    def minimising(self, objective: Side) -> Program:
         """The program with the same feasible set, and another objective to minimise."""
-        return replace(self, objective=objective, maximised=False, label=Program.label, name="f")
+        return changed(self, objective=objective, maximised=False, label=Program.label, name="f")
 
     def fresh_symbol(self, name: str) -> sp.Symbol:
         """A symbol of this name, primed until no variable, letter or objective has it."""

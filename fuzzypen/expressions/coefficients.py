@@ -9,7 +9,9 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
+from fuzzypen.core.sums import Linear, Side, expr_of
 from fuzzypen.core.symbols import alpha
 from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import real_roots, sign, to_fmpq, to_fmpq_poly
@@ -51,6 +53,22 @@ def coefficients(
         elif (total := _product(total, terms, degree)) is None:
             return None
     return total
+
+
+def rational_terms(side: Side, index: Mapping[sp.Symbol, int], degree: int) -> Terms | None:
+    """`coefficients` over ℚ. Those of a `Linear` need no expression, and come in its own order."""
+    if isinstance(side, Linear):
+        terms: Terms = {}
+        for monomial, value in side.terms.items():
+            if not monomial:
+                terms[()] = value
+            elif len(monomial) == 1 and (j := index.get(monomial[0])) is not None:
+                terms[j,] = value
+            else:
+                break
+        else:
+            return terms or {(): fmpq()}
+    return coefficients(expr_of(side), index, degree, rational)
 
 
 def _product(left: Terms, right: Terms, degree: int) -> Terms | None:

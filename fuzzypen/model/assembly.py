@@ -1,14 +1,17 @@
 """Objectives and constraints put together as a Problem: names, variables and fuzzy numbers."""
 
+import operator
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, Literal
 
 import sympy as sp
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.deferred import changed
+from fuzzypen.core.sums import Linear, Side
 from fuzzypen.core.symbols import fresh
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.expressions.domains import Restriction, conditions_of, domain_of, lost_conditions
@@ -18,6 +21,8 @@ from fuzzypen.model.problem import Constraint, Objective, Problem, ReadingWarnin
 from fuzzypen.numerics.wording import formula_text, listed
 
 _REVERSED: dict[str, Literal["<=", ">=", "="]] = {"<=": ">=", ">=": "<=", "=": "="}
+_AGE = operator.attrgetter("dummy_index")
+_DIGITS = re.compile("([0-9]+)")
 
 
 def assemble(
@@ -36,22 +41,26 @@ def assemble(
     variables: set[sp.Symbol] = set()
     tied: set[sp.Symbol] = set()
     fuzzy: list[FuzzyNumber] = []
-    exprs = sides(objectives, constraints)
     written = tuple(dict.fromkeys(r for r in restrictions if r.is_binding))
-    statements = [[o.expr] for o in objectives] + [[c.left, c.right] for c in constraints]
-    for statement in statements + [[part] for part in parts_of(cancelled(written, exprs))]:
+    statements: list[Sequence[Side]] = [[o._side] for o in objectives]
+    statements += [c._sides for c in constraints]
+    if written:
+        statements += [[p] for p in parts_of(cancelled(written, sides(objectives, constraints)))]
+    for statement in statements:
         own: set[sp.Symbol] = set()
         for side in statement:
-            used = list(symbols_in([side]))
-            own.update(s for s in used if not isinstance(s, FuzzyNumber))
-            numbers = (s for s in used if isinstance(s, FuzzyNumber))
-            fuzzy += sorted(numbers, key=lambda number: number.dummy_index)
+            used = symbols_in([side])
+            if FuzzyNumber in map(type, used):
+                numbers = [s for s in used if type(s) is FuzzyNumber]
+                fuzzy += sorted(numbers, key=_AGE)
+                used = [s for s in used if type(s) is not FuzzyNumber]
+            own.update(used)
         own.difference_update(letters)
         variables |= own
         if len(own) > 1 or len(statement) == 1:
             tied |= own
     for tolerance in fuzzy_tolerances((*objectives, *constraints)):
-        fuzzy += sorted(tolerance.atoms(FuzzyNumber), key=lambda number: number.dummy_index)
+        fuzzy += sorted(tolerance.atoms(FuzzyNumber), key=_AGE)
     if letters:
         _check_letters(constraints, variables, letters)
     if not variables:
@@ -62,8 +71,8 @@ def assemble(
     )
     names = _fill_names([c.name for c in constraints], default_names(constraints))
     return Problem(
-        tuple(replace(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
-        tuple(replace(c, name=name) for c, name in zip(constraints, names, strict=True)),
+        tuple(changed(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
+        tuple(changed(c, name=name) for c, name in zip(constraints, names, strict=True)),
         tuple(sorted(variables, key=order or natural_order)),
         tuple(dict.fromkeys(fuzzy)),
         _idle_warnings(variables - tied),
@@ -118,10 +127,15 @@ def name_too_long() -> LimitError:
     )
 
 
-def sides(objectives: Sequence[Objective], constraints: Sequence[Constraint]) -> list[sp.Expr]:
+def sides(objectives: Sequence[Objective], constraints: Sequence[Constraint]) -> list[Side]:
     """Every expression: the objectives, both sides of each constraint, and fuzzy tolerances."""
-    both = [side for c in constraints for side in (c.left, c.right)]
-    return [o.expr for o in objectives] + both + fuzzy_tolerances((*objectives, *constraints))
+    both = [side for c in constraints for side in c._sides]
+    return [o._side for o in objectives] + both + fuzzy_tolerances((*objectives, *constraints))
+
+
+def formulas(held: Iterable[Side]) -> list[sp.Expr]:
+    """Those sides that may hold a power or a function: all but each `Linear`."""
+    return [side for side in held if not isinstance(side, Linear)]
 
 
 def fuzzy_tolerances(statements: Iterable[Objective | Constraint]) -> list[sp.Expr]:
@@ -129,9 +143,9 @@ def fuzzy_tolerances(statements: Iterable[Objective | Constraint]) -> list[sp.Ex
     return [s.tolerance for s in statements if s.tolerance and s.tolerance.has(FuzzyNumber)]
 
 
-def cancelled(restrictions: Sequence[Restriction], exprs: Iterable[sp.Expr]) -> list[Restriction]:
+def cancelled(restrictions: Sequence[Restriction], exprs: Iterable[Side]) -> list[Restriction]:
     """The restrictions that ask more than the expressions, once simplified, still show."""
-    kept = [c for expr in exprs for c in domain_of(expr)] if restrictions else []
+    kept = [c for expr in formulas(exprs) for c in domain_of(expr)] if restrictions else []
     shown = {*kept, *lost_conditions(kept, (), {})}
     doubtful = (r for r in restrictions if r.condition not in shown)
     return [r for r in doubtful if {*lost_conditions(conditions_of([r]), (), {})} - shown]
@@ -182,21 +196,26 @@ def box_of(constraints: Iterable[Constraint]) -> Box:
     return box
 
 
-def symbols_in(expressions: Sequence[sp.Expr]) -> Iterator[sp.Symbol]:
+def symbols_in(expressions: Sequence[Side]) -> list[sp.Symbol]:
     """Every use of a variable or a fuzzy number."""
+    found: list[sp.Symbol] = []
     stack = list(reversed(expressions))
     while stack:
         node = stack.pop()
-        if node.is_Symbol:
-            yield node
+        if isinstance(node, Linear):
+            found += chain.from_iterable(node.terms)
+        elif node.is_Symbol:
+            found.append(node)
         else:
             stack += node.args
+    return found
 
 
 def natural_order(symbol: sp.Symbol) -> tuple[list[str | int], str]:
     """A sort key that puts x2 before x10."""
-    parts = re.split(r"([0-9]+)", symbol.name)
-    return [int(part) if i % 2 else part for i, part in enumerate(parts)], symbol.name
+    parts: list[Any] = _DIGITS.split(symbol.name)
+    parts[1::2] = map(int, parts[1::2])
+    return parts, symbol.name
 
 
 def with_sides_swapped(c: Constraint) -> Constraint:
@@ -216,18 +235,17 @@ def default_objective_names(
 def default_names(constraints: Iterable[Constraint]) -> list[str]:
     """The names of unlabelled constraints: the text of each bound, and g1, g2, … for the rest."""
     names = []
-    seen: Counter[str] = Counter()
+    seen: dict[str, int] = {}
     for c in constraints:
         if not c.is_bound:
             stem = "g"
         else:
             c = c if c.left.is_Symbol else with_sides_swapped(c)
-            stem = f"{c.left.name} {c.sign} {c.right.p if c.right.is_Integer else c.right}"
-        seen[stem] += 1
-        if stem == "g":
-            names.append(f"g{seen[stem]}")
-        else:
-            names.append(stem if seen[stem] == 1 else f"{stem} ({seen[stem]})")
+            end = c.right
+            text = end.p if end.is_Integer else f"{end.p}/{end.q}" if end.is_Rational else end
+            stem = f"{c.left.name} {c.sign} {text}"
+        seen[stem] = count = seen.get(stem, 0) + 1
+        names.append(f"g{count}" if stem == "g" else stem if count == 1 else f"{stem} ({count})")
     return names
 
 

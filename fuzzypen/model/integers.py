@@ -30,7 +30,7 @@ def _bounds(x: sp.Symbol) -> list[Constraint]:
 def binary_bounds(variables: Iterable[sp.Symbol], stated: Sequence[Constraint]) -> list[Constraint]:
     """The bounds that binary variables need beside the constraints, which have no names yet."""
     needed = [bound for x in variables for bound in _bounds(x)]
-    known = {*stated} if needed else ()
+    known = {c for c in stated if c.is_bound} if needed else ()
     return [bound for bound in needed if bound not in known]
 
 

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from fuzzypen.core import input_limits
 from fuzzypen.errors import LimitError, MethodError, ProblemError
 from fuzzypen.expressions.domains import conditions_of, restrictions_of
-from fuzzypen.model.assembly import parts_of, sides, symbols_in
+from fuzzypen.model.assembly import formulas, parts_of, sides, symbols_in
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.assumptions import Assumptions, holds
 from fuzzypen.numerics.wording import formula_text, listed
@@ -56,7 +56,7 @@ def with_letters(
     exprs = sides(problem.objectives, problem.constraints)
     exprs += [point for number in problem.fuzzy_numbers for point in number.shape.entries]
     written = dict.fromkeys(
-        (*problem._restrictions, *(r for e in exprs for r in restrictions_of(e)))
+        (*problem._restrictions, *(r for e in formulas(exprs) for r in restrictions_of(e)))
     )
     alone = [r for r in written if r.base.free_symbols <= own]
     kept = tuple(r for r in problem._restrictions if r not in alone)

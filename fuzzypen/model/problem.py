@@ -9,7 +9,9 @@ from typing import Any, Literal, NamedTuple, Protocol, cast
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from fuzzypen.core.deferred import Deferred
 from fuzzypen.core.display import Shown
+from fuzzypen.core.sums import Linear, Side
 from fuzzypen.expressions.domains import Restriction
 from fuzzypen.fuzzy.number import FuzzyNumber
 
@@ -54,10 +56,15 @@ class Objective:
     """An expression to optimise. `goal` and `tolerance` come from a line `goal 14 tolerance 2`."""
 
     sense: Sense
-    expr: sp.Expr
+    expr: Deferred = Deferred()
     name: str = "f"
     goal: sp.Expr | None = None
     tolerance: sp.Expr | None = None
+
+    @property
+    def _side(self) -> Side:
+        """`expr` as it is held, which may be a `Linear`."""
+        return self.__dict__["expr"]
 
 
 MEASURES = {"Pos": "possibility", "Nec": "necessity", "Cr": "credibility"}
@@ -85,19 +92,27 @@ class Constraint:
     """
 
     name: str
-    left: sp.Expr
-    relation: Literal["<=", ">=", "="]
-    right: sp.Expr
+    left: Deferred = Deferred()
+    relation: Literal["<=", ">=", "="]  # type: ignore[misc]  # A Deferred is no default.
+    right: Deferred = Deferred()
     tolerance: sp.Expr | None = None
     strict: bool = False
     chance: Chance | None = None
 
     @property
+    def _sides(self) -> tuple[Side, Side]:
+        """`left` and `right` as they are held. Either may be a `Linear`, of two terms or more."""
+        return self.__dict__["left"], self.__dict__["right"]
+
+    @property
     def is_bound(self) -> bool:
         """A hard inequality between one bare variable and a crisp number."""
-        one, other = (self.left, self.right)[:: 1 if type(self.left) is sp.Symbol else -1]
-        hard = self.relation != "=" and self.tolerance is None and self.chance is None
-        return hard and type(one) is sp.Symbol and other.is_number
+        one, other = self._sides
+        if type(one) is not sp.Symbol:
+            one, other = other, one
+        if type(one) is not sp.Symbol or isinstance(other, Linear) or self.relation == "=":
+            return False
+        return self.tolerance is None and self.chance is None and other.is_number
 
     @property
     def sign(self) -> str:

@@ -7,19 +7,23 @@ result is estimated first. Nothing here expands a product or a power of a sum.
 import functools
 import math
 from collections.abc import Sequence
+from itertools import chain
 
 import sympy as sp
+from flint import fmpq
 
 from fuzzypen.core import input_limits
-from fuzzypen.core.sums import difference
+from fuzzypen.core.sums import Monomial, Side, difference, expr_of, side_of, terms_of
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.expressions.nonsmooth import NONSMOOTH
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.numerics.reals import from_fmpq
 from fuzzypen.readers.text.source import brief
 
 FUNCTIONS = {"exp": sp.exp, "log": sp.log, "sin": sp.sin, "cos": sp.cos, "tan": sp.tan}
 
 _LONG_SUM = 12
+_LINEAR = {(), (sp.Symbol,), (FuzzyNumber,), (sp.Symbol, FuzzyNumber)}
 _BITS = math.ceil(input_limits.NUMBER_DIGITS * math.log2(10)) + 1
 # To take the power p/q of a rational, SymPy may raise its factors to the power p, or q − p.
 _RADICAND_BITS = 20_000
@@ -52,14 +56,22 @@ def numeral(text: str) -> sp.Rational:
     >>> numeral("-2.5e-3")
     -1/400
     """
+    return from_fmpq(fraction(text))
+
+
+def fraction(text: str) -> fmpq:
+    """`numeral`, as a rational of FLINT's."""
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, decimals = mantissa.partition(".")
-    if len(whole + decimals) > input_limits.NUMBER_DIGITS + 2 or len(exponent) > 8:
+    if len(digits := whole + decimals) > input_limits.NUMBER_DIGITS + 2 or len(exponent) > 8:
         raise _too_large()
     shift = int(exponent or 0) - len(decimals)
     if abs(shift) > 2 * input_limits.NUMBER_DIGITS:
         raise _too_large()
-    return sized(sp.Rational(int(whole + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0)))
+    value = fmpq(int(digits), 10**-shift) if shift < 0 else fmpq(int(digits) * 10**shift)
+    if value.height_bits() > _BITS:
+        raise _too_large()
+    return value
 
 
 def _bits(value: sp.Rational) -> int:
@@ -76,6 +88,19 @@ def sized(value: sp.Expr) -> sp.Expr:
     if any(_bits(_coefficient(term)) > _BITS for term in sp.Add.make_args(value)):
         raise _too_large()
     return value
+
+
+def total(terms: Sequence[Side]) -> Side:
+    """As `add`, but a sum of linear terms that are all unlike is left as its coefficients."""
+    found: dict[Monomial, fmpq] = {}
+    count = 0
+    for monomial, coefficient in chain.from_iterable(map(terms_of, terms)):
+        if coefficient:
+            found[monomial], count = coefficient, count + 1
+        linear = tuple(map(type, monomial)) in _LINEAR
+        if not linear or len(found) < count or coefficient.height_bits() > _BITS:
+            return add([*map(expr_of, terms)])
+    return side_of(found)
 
 
 def add(terms: Sequence[sp.Expr]) -> sp.Expr:
@@ -125,9 +150,12 @@ def _linear_term(factors: Sequence[sp.Expr]) -> sp.Expr | None:
         return None
     if type(number) is FuzzyNumber:
         return sp.Mul._from_args((*sign, variable, number), is_commutative=True)
-    if number.is_Rational and number.p and abs(number.p) != number.q:
-        return sized(sp.Mul._from_args((-number if sign else number, variable), True))
-    return None
+    if not number.is_Rational or _bits(number) > _BITS:
+        return None
+    number = -number if sign else number
+    if number is sp.S.One or not number.p:
+        return variable if number.p else number
+    return sp.Mul._from_args((number, variable), True)
 
 
 def _is_radical(factor: sp.Expr) -> bool:

@@ -3,9 +3,11 @@
 With `problem_from`, `substituted` and `text_of`, this module is the `Language` behind `Problem`.
 """
 
+import contextlib
+import gc
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -28,6 +30,19 @@ from fuzzypen.readers.text.source import brief
 __all__ = ["decode", "load", "parse", "problem_from", "substituted", "text_of"]
 
 
+@contextlib.contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large model makes millions of objects and no cycles, so collecting would only cost time."""
+    pause = gc.isenabled()
+    try:
+        gc.disable()
+        yield
+    finally:
+        if pause:
+            gc.enable()
+
+
+@_uncollected()
 def load(
     source: str | os.PathLike[str] | Problem,
     data: Any = None,
@@ -54,6 +69,7 @@ def load(
     return problem if spread is None else with_spread(problem, spread)
 
 
+@_uncollected()
 def parse(text: str, data: Any = None) -> Problem:
     """The problem that a text states. `data` has what `table_of` takes, by name."""
     if isinstance(text, str) and is_mps(text):

@@ -3,19 +3,22 @@
 Where solvers read a file in different ways, CPLEX's way is taken, with a note.
 """
 
+import functools
 import re
 import textwrap
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
-from fuzzypen.core.sums import polynomial
+from fuzzypen.core.sums import Monomial, Side, polynomial, side_of
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.assembly import assemble, claim_name, with_notes
 from fuzzypen.model.integers import with_integers
 from fuzzypen.model.problem import Constraint, Objective, Problem, ReadingWarning, Sense
-from fuzzypen.readers.checked_arithmetic import numeral
+from fuzzypen.numerics.reals import from_fmpq
+from fuzzypen.readers.checked_arithmetic import fraction
 from fuzzypen.readers.decoding import check_size
 from fuzzypen.readers.tables.cells import checked_label
 from fuzzypen.readers.tables.numerals import DECIMAL
@@ -62,16 +65,16 @@ def read_mps(text: str) -> Problem:
     raise max(errors, key=lambda error: error.line or len(lines) + 1)
 
 
-def _number(text: str) -> sp.Rational:
+def _number(text: str) -> fmpq:
     if not DECIMAL.fullmatch(decimal := text.lower().replace("d", "e")):
         raise ProblemError(f"'{brief(text)}' is not a number; write one such as 2.5 or -1e-3")
-    return numeral(decimal)
+    return fraction(decimal)
 
 
 def _bound(text: str) -> sp.Expr:
-    if text.lower().lstrip("+-") in ("inf", "infinity") or abs(_number(text)) >= _INFINITE:
+    if text.lower().lstrip("+-") in ("inf", "infinity") or abs(end := _number(text)) >= _INFINITE:
         return -sp.oo if text[0] == "-" else sp.oo
-    return _number(text)
+    return from_fmpq(end)
 
 
 def _expect(fields: list[str], counts: tuple[int, ...], form: str) -> None:
@@ -85,18 +88,23 @@ def _put(table: dict[Any, Any], key: Any, value: Any, what: str) -> None:
     table[key] = value
 
 
+def _no_row(row: str) -> ProblemError:
+    return ProblemError(f"there is no row '{brief(row)}'; add it to the section ROWS")
+
+
 class _Reader:
     def __init__(self, fixed: bool) -> None:
         self.fixed = fixed
         self.sense: Sense = "minimize"
         self.objective = ""
         self.kinds: dict[str, str] = {}
-        self.terms: dict[str, dict[sp.Expr, sp.Rational]] = {}
+        self.terms: dict[str, dict[Monomial, fmpq]] = {}
         self.columns: dict[str, sp.Symbol] = {}
-        self.values: dict[str, dict[str, sp.Rational]] = {"RHS": {}, "RANGES": {}}
+        self.number = functools.cache(_number)
+        self.values: dict[str, dict[str, fmpq]] = {"RHS": {}, "RANGES": {}}
         self.lower: dict[str, sp.Expr] = {}
         self.upper: dict[str, sp.Expr] = {}
-        self.quadratic: dict[tuple[str, ...], sp.Rational] = {}
+        self.quadratic: dict[tuple[str, ...], fmpq] = {}
         self.section = self.column = ""
         self.marked = False
         self.integers: dict[str, None] = {}
@@ -134,13 +142,15 @@ class _Reader:
         self.notes[sentence] = None
 
     def _line(self, line: str) -> None:
-        words = line.split()
-        if line.startswith("*"):
+        if not (words := line.split()):
+            return
+        if line[0] == " " and self.section in self.sections:
+            self.sections[self.section](self._fields(line, words))
+            return
+        if line[0] == "*":
             if re.match(r"(?i)\* ?(?:obj)?sense:? ?max", line):  # All that PuLP writes of it.
                 self.sense = "maximize"
                 self._note(f"The objective is maximised, as the comment {brief(line)} says.")
-            return
-        if not words:
             return
         if self.section == "ENDATA":
             raise ProblemError("this stands after ENDATA; move it above that line, or remove it")
@@ -177,7 +187,7 @@ class _Reader:
             if self.section == "COLUMNS":
                 words[1] = words[1] or self.column
             words = list(filter(None, words))
-        for i, word in enumerate(words[2:], 2):
+        for i, word in enumerate(words[2:], 2) if "$" in line else ():
             if word[0] == "$" and word not in self.kinds and word not in self.columns:
                 return words[:i]  # The rest is a comment.
         return words
@@ -198,18 +208,17 @@ class _Reader:
         _put(self.kinds, name, kind, f"the row {name}")
         self.terms[name] = {}
 
-    def _pairs(self, fields: list[str]) -> Iterator[tuple[str, sp.Rational]]:
+    def _pairs(self, fields: list[str]) -> Iterator[tuple[str, fmpq]]:
         for row, value in zip(fields[::2], fields[1::2], strict=True):
             if row not in self.kinds:
-                raise ProblemError(f"there is no row '{brief(row)}'; add it to the section ROWS")
-            yield row, _number(value)
+                raise _no_row(row)
+            yield row, self.number(value)
 
     def _entries(self, fields: list[str]) -> None:
-        marks = [field.strip("'\"").upper() for field in fields[-2:]]
-        if marks[0] == "MARKER" and fields[-2] not in self.kinds:
-            if marks[1] not in ("INTORG", "INTEND"):
+        if (mark := fields[-2:][0]) not in self.kinds and mark.strip("'\"").upper() == "MARKER":
+            if (kind := fields[-1].strip("'\"").upper()) not in ("INTORG", "INTEND"):
                 raise ProblemError(f"the marker {brief(fields[-1])} is not read; remove it")
-            self.marked = marks[1] == "INTORG"
+            self.marked = kind == "INTORG"
             return
         _expect(fields, (3, 5), "a column, and one or two pairs of a row and a number")
         self.column = name = fields[0]
@@ -217,8 +226,16 @@ class _Reader:
             self.integers[name] = None
         if name not in self.columns:
             self.columns[name] = sp.Symbol(str(checked_label(name)))
-        for row, value in self._pairs(fields[1:]):
-            _put(self.terms[row], self.columns[name], value, f"the entry of {name} in {row}")
+        monomial = (self.columns[name],)
+        for k in range(1, len(fields), 2):
+            if (terms := self.terms.get(fields[k])) is None:
+                raise _no_row(fields[k])
+            count = len(terms)
+            terms[monomial] = self.number(fields[k + 1])
+            if len(terms) == count:
+                raise ProblemError(
+                    f"the entry of {name} in {fields[k]} is given twice; give it once"
+                )
 
     def _is_first_set(self, name: str) -> bool:
         """A file may hold several right-hand sides, ranges or bounds, as alternatives."""
@@ -269,7 +286,7 @@ class _Reader:
             self.lower[name] = value if valued else -sp.oo
         if kind in ("UP", "FX", "FR", "PL"):
             self.upper[name] = value if valued else sp.oo
-        if self.lower.get(name) is sp.oo or self.upper.get(name) == -sp.oo:
+        if self.lower.get(name) is sp.oo or self.upper.get(name) is sp.S.NegativeInfinity:
             raise ProblemError(f"no number meets this bound on {name}; write a finite one")
 
     def _product(self, fields: list[str]) -> None:
@@ -288,9 +305,9 @@ class _Reader:
             self._note("No row is of the kind N, so the objective is 0.")
         if others := [other for other in free if other != name]:
             self._note(f"The objective is {name}; the other N rows were left out: {_few(others)}.")
-        terms = self.terms.get(name, {})
-        if constant := -self.values["RHS"].get(name, 0):
-            terms[sp.S.One] = constant
+        terms, products = self.terms.get(name, {}), dict[sp.Expr, fmpq]()
+        if constant := self.values["RHS"].get(name):
+            terms[()] = -constant
             self._note(f"The right-hand side of {name} was read as minus the objective's constant.")
         for (one, other), value in self.quadratic.items():
             if self.quadratic.get((other, one), 0) != value:
@@ -299,25 +316,34 @@ class _Reader:
                     "the section QUADOBJ"
                 )
             monomial = self.columns[one] * self.columns[other]
-            terms[monomial] = terms.get(monomial, 0) + value / 2
-        return Objective(self.sense, _sum(terms), "" if name in self.columns else name)
+            products[monomial] = value / 2 + products.get(monomial, 0)
+        side = _sum(terms)
+        if products:
+            products |= {sp.Mul(*monomial): value for monomial, value in terms.items()}
+            side = polynomial((from_fmpq(value), monomial) for monomial, value in products.items())
+        return Objective(self.sense, side, "" if name in self.columns else name)
 
     def _rows(self) -> Iterator[Constraint]:
         taken = set(self.kinds)
         for name, kind in self.kinds.items():
             if kind == "N":
                 continue
-            left, right = _sum(self.terms[name]), self.values["RHS"].get(name, sp.S.Zero)
+            left, right = _sum(self.terms[name]), self.values["RHS"].get(name, fmpq())
             width = self.values["RANGES"].get(name)
             if not width:
-                yield Constraint(name, left, _RELATIONS[kind if width is None else "E"], right)
+                yield Constraint(
+                    name, left, _RELATIONS[kind if width is None else "E"], from_fmpq(right)
+                )
                 continue
             far = right + {"E": width, "G": abs(width), "L": -abs(width)}[kind]
-            yield Constraint(claim_name(f"{name[:90]}_lower", taken), left, ">=", min(right, far))
-            yield Constraint(claim_name(f"{name[:90]}_upper", taken), left, "<=", max(right, far))
+            low, high = map(from_fmpq, sorted((right, far)))
+            yield Constraint(claim_name(f"{name[:90]}_lower", taken), left, ">=", low)
+            yield Constraint(claim_name(f"{name[:90]}_upper", taken), left, "<=", high)
 
     def _bound_rows(self) -> Iterator[Constraint]:
-        negative = [name for name, top in self.upper.items() if top < 0 and name not in self.lower]
+        negative = [
+            name for name, top in self.upper.items() if name not in self.lower and top.is_negative
+        ]
         if negative:
             warning = ReadingWarning.of(
                 "A negative upper bound with no lower one was read as lifting the bound 0, where "
@@ -338,8 +364,8 @@ class _Reader:
                     yield Constraint("", self.columns[name], _RELATIONS[relation], end)
 
 
-def _sum(terms: dict[sp.Expr, sp.Rational]) -> sp.Expr:
-    return polynomial((value, monomial) for monomial, value in terms.items())
+def _sum(terms: dict[Monomial, fmpq]) -> Side:
+    return side_of(terms if all(terms.values()) else {m: c for m, c in terms.items() if c})
 
 
 def _few(names: list[str]) -> str:

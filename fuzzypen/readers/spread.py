@@ -7,13 +7,16 @@ from typing import Any
 
 import sympy as sp
 
+from fuzzypen.core.deferred import changed
+from fuzzypen.core.sums import Linear, Side, expr_of
 from fuzzypen.errors import OptionError
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import assemble, default_names
 from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Constraint, Problem
-from fuzzypen.readers.checked_arithmetic import add, multiply, numeral
+from fuzzypen.numerics.reals import from_fmpq
+from fuzzypen.readers.checked_arithmetic import multiply, numeral, total
 from fuzzypen.readers.tables.numerals import DECIMAL
 from fuzzypen.readers.text.source import brief
 
@@ -35,7 +38,7 @@ def with_spread(problem: Problem, given: Any) -> Problem:
     require_values(problem, "spread")
     spreader = _Spreader(problem, _percentages(given))
     objectives = [
-        replace(o, expr=spreader.side(o.expr, spreader.terms(o.expr, o.name), "costs", ""))
+        changed(o, expr=spreader.side(o._side, spreader.terms(o._side, o.name), "costs", ""))
         for o in problem.objectives
     ]
     pairs = zip(problem.constraints, default_names(problem.constraints), strict=True)
@@ -92,8 +95,11 @@ class _Spreader:
         self._shares = {part: numeral(text) / 100 for part, text in percentages.items()}
         self._made, self._left = Counter[str](), 0
 
-    def terms(self, expr: sp.Expr, name: str) -> Terms:
-        if (terms := linear_terms(expr, self._variables)) is None:
+    def terms(self, side: Side, name: str) -> Terms:
+        if isinstance(side, Linear) and side.free_symbols <= self._variables:
+            pairs = side.in_order().terms.items()
+            return {monomial[0] if monomial else sp.S.One: from_fmpq(c) for monomial, c in pairs}
+        if (terms := linear_terms(expr_of(side), self._variables)) is None:
             raise OptionError(
                 f"spread is for linear problems, and {name} isn't linear; write the fuzzy numbers "
                 "into the problem, as in (1.9, 2, 2.1) x^2"
@@ -102,23 +108,23 @@ class _Spreader:
 
     def row(self, c: Constraint) -> Constraint:
         """The right-hand side is the row's constant, on whichever side it stands."""
-        left, right = self.terms(c.left, c.name), self.terms(c.right, c.name)
-        one, sides = sp.S.One, (c.left, c.right)
+        left, right = (self.terms(side, c.name) for side in c._sides)
+        one, sides = sp.S.One, c._sides
         if self._shares.get("rhs") and all(t.get(one) and t[one].is_number for t in (left, right)):
             sides = c.left - left[one], c.right - left[one]
             right[one] -= left.pop(one)
-        return replace(
+        return changed(
             c,
             left=self.side(sides[0], left, "matrix", "rhs"),
             right=self.side(sides[1], right, "matrix", "rhs"),
         )
 
-    def side(self, expr: sp.Expr, terms: Terms, coefficients: str, constant: str) -> sp.Expr:
+    def side(self, held: Side, terms: Terms, coefficients: str, constant: str) -> Side:
         spread = {
             x: self._number(value, constant if x is sp.S.One else coefficients)
             for x, value in terms.items()
         }
-        return expr if spread == terms else add([multiply([v, x]) for x, v in spread.items()])
+        return held if spread == terms else total([multiply([v, x]) for x, v in spread.items()])
 
     def _number(self, value: sp.Expr, part: str) -> sp.Expr:
         if not self._shares.get(part) or value == 0:

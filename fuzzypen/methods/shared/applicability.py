@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from fuzzypen.core.sums import Linear, Side
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.methods.shared.crisp import program_of
 from fuzzypen.model.problem import Problem
@@ -13,6 +14,18 @@ def named_expressions(problem: Problem) -> list[tuple[str, sp.Expr]]:
     """The objective and each constraint's excess, with the words by which a message names them."""
     rows = [(f"the constraint {c.name}", c.excess) for c in problem.constraints]
     return [("the objective", problem.objective.expr), *rows]
+
+
+def doubtful_expressions(problem: Problem) -> list[tuple[str, sp.Expr]]:
+    """`named_expressions`, without those that are plainly linear."""
+
+    def is_plain(side: Side) -> bool:
+        return isinstance(side, Linear) or side.is_Atom
+
+    rows = (c for c in problem.constraints if not all(map(is_plain, c._sides)))
+    found = [(f"the constraint {c.name}", c.excess) for c in rows]
+    aim = problem.objective
+    return found if is_plain(aim._side) else [("the objective", aim.expr), *found]
 
 
 def hard_and_two_sided(problem: Problem) -> str | None:
@@ -54,7 +67,7 @@ def unvalued(problem: Problem) -> str | None:
 def nonlinearity(problem: Problem) -> str | None:
     """Why the problem isn't linear in its variables."""
     variables = set(problem.variables)
-    for name, expr in named_expressions(problem):
+    for name, expr in doubtful_expressions(problem):
         if linear_terms(expr, variables) is None:
             return f"{name} is not linear"
     if problem._restrictions and (lost := program_of(problem, {}).lost_domain):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from fuzzypen.core.derivation import Step
-from fuzzypen.core.sums import difference
+from fuzzypen.core.sums import Linear, Side, less
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.explain import explain
 from fuzzypen.engine.notes import in_own_sense
@@ -28,8 +28,10 @@ V = TypeVar("V")
 def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Program:
     """The first objective under the constraints, with a value for each fuzzy number."""
 
-    def crisp(left: sp.Expr, right: sp.Expr, flipped: bool, name: str) -> sp.Expr:
-        expr = difference(right, left, values) if flipped else difference(left, right, values)
+    def crisp(left: Side, right: Side, flipped: bool, name: str) -> Side:
+        expr = less(right, left, values) if flipped else less(left, right, values)
+        if isinstance(expr, Linear):
+            return expr
         odd = (term for term in sp.Add.make_args(expr) if not _plain(term))
         if values and any(term.has(sp.zoo, sp.nan, sp.I) for term in odd):
             raise MethodError(
@@ -39,11 +41,11 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
         return expr
 
     maximised = problem.objective.sense == "maximize"
-    objective = crisp(problem.objective.expr, sp.S.Zero, maximised, "the objective")
+    objective = crisp(problem.objective._side, sp.S.Zero, maximised, "the objective")
     rows = (
         Row(
             c.name,
-            crisp(c.left, c.right, c.relation == ">=", c.name),
+            crisp(*c._sides, c.relation == ">=", c.name),
             c.relation == "=",
             c.is_bound,
         )

@@ -7,7 +7,7 @@ from fuzzypen.errors import OptionError
 from fuzzypen.expressions.nonsmooth import Kink
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.shared.algorithms import ALGORITHM, PATH_OPTIONS, unused_note
-from fuzzypen.methods.shared.applicability import named_expressions, nonlinearity
+from fuzzypen.methods.shared.applicability import doubtful_expressions, nonlinearity
 from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
 
@@ -29,7 +29,7 @@ def why_inapplicable(problem: Problem, takes_integers: bool) -> str | None:
             "write x <= 2 for x < 3"
         )
     # Whether an abs, min or max is convex may depend on the method's numbers, so the engine says.
-    if not any(expr.has(Kink) for _, expr in named_expressions(problem)):
+    if not any(expr.has(Kink) for _, expr in doubtful_expressions(problem)):
         return (
             why := nonlinearity(problem)
         ) and f"{why}, and integer variables need a linear program"

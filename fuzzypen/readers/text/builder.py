@@ -8,6 +8,7 @@ import sympy as sp
 from lark import Token, Tree
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.sums import Side, expr_of
 from fuzzypen.core.symbols import alpha
 from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.domains import Restriction
@@ -59,6 +60,10 @@ class Builder:
 
     def build(self, node: ParseNode) -> sp.Expr:
         """The expression of a parse tree. An error is placed at the innermost node at fault."""
+        return expr_of(self.side(node))
+
+    def side(self, node: ParseNode) -> Side:
+        """As `build`, but a linear sum is left as its coefficients."""
         self._depth += 1
         try:
             if self._depth > 4 * input_limits.NESTING + 4:
@@ -121,27 +126,30 @@ class Builder:
             return _CONSTANTS[name]
         return self.defined[name] if name in self.defined else self.variable(name, token)
 
-    def _sum(self, *items: Any) -> sp.Expr:
-        terms, negative = [], False
+    def _sum(self, *items: Any) -> Side:
+        terms, negative = list[Side](), False
         for item in items:
             if isinstance(item, Token) and item.type == "SIGN":
                 negative ^= item.value == "-"
                 continue
             # The sign joins the other factors at once, or SymPy would multiply it into a bracket.
             is_product = isinstance(item, Tree) and item.data == "product"
+            if not (is_product or negative):
+                terms.append(self.side(item))
+                continue
             factors = self._factors(item.children if is_product else [item])
             terms.append(self._multiplied(item, [sp.S.NegativeOne] * negative + factors))
             negative = False
-        return checked_arithmetic.add(terms)
+        return checked_arithmetic.total(terms)
 
     def _product(self, *items: ParseNode) -> sp.Expr:
         return checked_arithmetic.multiply(self._factors(items))
 
     def _multiplied(self, node: ParseNode, factors: list[sp.Expr]) -> sp.Expr:
-        if len(factors) == 1:
-            return factors[0]
-        with self.source.at(first_token(node)):
+        try:
             return checked_arithmetic.multiply(factors)
+        except ProblemError as error:
+            raise self.source.located(error, first_token(node)) from None
 
     def _factors(self, items: Any) -> list[sp.Expr]:
         if len(items) == 2 and kind_of(items[1]) in ("NAME", "INDEXED"):
@@ -233,7 +241,7 @@ class Builder:
         above, below = (checked_arithmetic.call("max", u, sp.S.Zero) for u in (base, -base))
         return checked_arithmetic.power(above, exponent) - checked_arithmetic.power(below, exponent)
 
-    def _call(self, name: Token, group: Tree[Token]) -> sp.Expr:
+    def _call(self, name: Token, group: Tree[Token]) -> Side:
         items, function = items_of(group.children[1]), "log" if name == "ln" else name.value
         if function in ("sum", "prod"):
             raise ProblemError(f"{name} needs an index; write {name}(x[j] for j in 1..n)")

@@ -9,8 +9,10 @@ import re
 from collections import Counter
 
 import sympy as sp
+from flint import fmpq
 
 from fuzzypen.core.members import Label, member_parts, quoted
+from fuzzypen.core.sums import Monomial, Side, term_of, terms_of
 from fuzzypen.core.symbols import alpha
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import (
@@ -18,6 +20,7 @@ from fuzzypen.model.assembly import (
     claim_name,
     default_names,
     default_objective_names,
+    formulas,
     natural_order,
     parts_of,
     sides,
@@ -40,7 +43,7 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
     for objective, default in zip(problem.objectives, defaults, strict=True):
         name = _label(objective.name) if objective_names and objective.name != default else ""
         domain = printer.zero_terms() if objective is problem.objective else ""
-        lines.append(f"{objective.sense} {name}{printer.sum(objective.expr)}{domain}")
+        lines.append(f"{objective.sense} {name}{printer.sum(objective._side)}{domain}")
         if objective.goal is not None:
             lines.append(
                 f"goal {printer.sum(objective.goal)}{printer.tolerance_clause(objective.tolerance)}"
@@ -54,8 +57,8 @@ def text_of(problem: Problem, *, objective_names: bool = True) -> str:
         if c.is_bound and not c.left.is_Symbol:
             c = with_sides_swapped(c)
         left = _label(c.name) if c.name != default else ""
-        left += (f"{c.chance.word}(" if c.chance else "") + printer.sum(c.left)
-        rest = f"{c.sign} {printer.sum(c.right)}{printer.tolerance_clause(c.tolerance)}"
+        left += (f"{c.chance.word}(" if c.chance else "") + printer.sum(c._sides[0])
+        rest = f"{c.sign} {printer.sum(c._sides[1])}{printer.tolerance_clause(c.tolerance)}"
         rest += f") >= {printer.sum(c.chance.level)}" if c.chance else ""
         listable = c.is_bound and c.name == default
         if listable and rows and rows[-1][1] == f" {rest}" and len(rows[-1][0]) < 12:
@@ -102,7 +105,7 @@ def _names(problem: Problem, named: list[FuzzyNumber]) -> dict[sp.Symbol, str]:
     }
     unclear |= {"given"} if problem.letters else set()
     if "e" in taken:
-        exprs = (*sides(problem.objectives, problem.constraints), *problem.given)
+        exprs = (*formulas(sides(problem.objectives, problem.constraints)), *problem.given)
         powers = set().union(*(s.atoms(sp.Pow) for s in exprs))
         if any(names.get(power.base) == "e" and not power.exp.is_Rational for power in powers):
             unclear.add("e")
@@ -154,8 +157,12 @@ class _Printer:
         uses = Counter(symbols_in(exprs + parts_of(self._cancelled)))
         self._named = [n for n in problem.fuzzy_numbers if n.label or uses[n] > 1]
         self._names = _names(problem, self._named) | {alpha: "alpha"}
-        plain = (x for x in problem.variables if not _needs_star(self._names[x]))
-        self._plain = {x: (False, -1, [natural_order(x)]) for x in plain}
+        self._ranked = {
+            x: ((False, -1, [natural_order(x)]), "*" if _needs_star(name) else " ", name)
+            for x in problem.variables
+            for name in [self._names[x]]
+        }
+        self._written: dict[int, str] = {}
 
     def given(self, problem: Problem) -> list[str]:
         """The conditions, after the list of letters unless they name them all in their order."""
@@ -182,40 +189,29 @@ class _Printer:
     def tolerance_clause(self, tolerance: sp.Expr | None) -> str:
         return "" if tolerance is None else f" tolerance {self.sum(tolerance)}"
 
-    def sum(self, value: sp.Expr) -> str:
-        if value.is_Rational:
-            return _rational(value)
-        terms = sorted(
-            self._linear(t) or (self._rank(t), self._term(t)) for t in sp.Add.make_args(value)
-        )
+    def sum(self, value: Side) -> str:
+        if isinstance(value, sp.Rational):
+            return _rational(value.p, value.q)
+        terms = sorted(self._linear(*term) or self._any(term_of(*term)) for term in terms_of(value))
         text = terms[0][1]
         return text + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for _, t in terms[1:])
 
-    def _linear(self, term: sp.Expr) -> tuple[tuple[object, ...], str] | None:
-        """`_rank` and `_term` of a number times a variable, of which large programs are made."""
-        factors: list[sp.Expr] = list(term.args) if term.is_Mul else []
-        if factors[2:] and factors[0] is sp.S.NegativeOne:
-            sign, factors = "-", factors[1:]
-        else:
-            sign = ""
-        if len(factors) != 2:
+    def _any(self, term: sp.Expr) -> tuple[tuple[object, ...], str]:
+        return self._rank(term), self._term(term)
+
+    def _linear(self, factors: Monomial, c: fmpq) -> tuple[tuple[object, ...], str] | None:
+        """`_any` of a number times a variable, of which large programs are made."""
+        if not 0 < len(factors) < 3 or (known := self._ranked.get(factors[0])) is None:
             return None
-        if (
-            type(factors[1]) is FuzzyNumber
-            and factors[0] in self._plain
-            and factors[1] not in self._names
-        ):
-            variable, number = factors[0], self._literal(factors[1])
-        elif (
-            factors[0].is_Integer
-            and abs(factors[0].p) > 1
-            and factors[1] in self._plain
-            and not sign
-        ):
-            variable, number = factors[1], str(factors[0].p)
-        else:
-            return None
-        return self._plain[variable], f"{sign}{number} {self._names[variable]}"
+        (rank, joint, name), p, q = known, int(c.p), int(c.q)
+        if factors[1:]:
+            number = factors[1]
+            if type(number) is not FuzzyNumber or number in self._names or abs(p) != q:
+                return None
+            size = self._literal(number)
+        elif "/" in (size := _rational(abs(p), q)):
+            size = f"({size})"
+        return rank, "-" * (p < 0) + (name if size == "1" else size + joint + name)
 
     def _rank(self, term: sp.Expr) -> tuple[object, ...]:
         """Higher powers first, then by variable, and constants last."""
@@ -234,7 +230,7 @@ class _Printer:
     def _term(self, term: sp.Expr) -> str:
         coefficient, rest = term.as_coeff_Mul()
         if rest is sp.S.One:
-            return _rational(coefficient)
+            return _rational(coefficient.p, coefficient.q)
         dividends, divisors = [], []
         for factor in sp.Mul.make_args(rest):
             if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
@@ -242,7 +238,7 @@ class _Printer:
             else:
                 dividends.append((self._place(factor), self._factor(factor)))
         above, below = ([text for _, text in sorted(part)] for part in (dividends, divisors))
-        size = _rational(abs(coefficient))
+        size = _rational(abs(coefficient.p), coefficient.q)
         if size != "1" or not above:
             above.insert(0, f"({size})" if "/" in size else size)
         joint = "*" if any(map(_needs_star, above[1:])) or any(map(_ends_in_word, above)) else " "
@@ -277,15 +273,17 @@ class _Printer:
         return f"{low}^{high}"
 
     def _literal(self, number: FuzzyNumber) -> str:
-        return number.shape.written(self.sum)
+        if (key := id(number.shape)) not in self._written:  # Like literals share their shape.
+            self._written[key] = number.shape.written(self.sum)
+        return self._written[key]
 
 
-def _rational(value: sp.Rational) -> str:
+def _rational(p: int, q: int) -> str:
     """A short decimal where there is one, else a fraction."""
-    if value.q == 1:
-        return str(value.p)
-    places = next((n for n in range(13) if 10**n % value.q == 0), None)
-    if not places:
-        return f"{value.p}/{value.q}"
-    whole, decimals = divmod(abs(value.p) * 10**places // value.q, 10**places)
-    return f"{'-' * (value.p < 0)}{whole}.{decimals:0{places}}"
+    if q == 1:
+        return str(p)
+    if 10**12 % q:
+        return f"{p}/{q}"
+    places = next(n for n in range(13) if 10**n % q == 0)
+    whole, decimals = divmod(abs(p) * 10**places // q, 10**places)
+    return f"{'-' * (p < 0)}{whole}.{decimals:0{places}}"

@@ -1,6 +1,5 @@
 """Reading text: a whole problem, and the constants that options and data cells hold."""
 
-import gc
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -49,17 +48,10 @@ def parse(text: str, data: Mapping[str, DataTable] | None = None) -> Problem:
     """
     source = _respelled(text)
     method = method_line.taken_out(source)
-    # A large model makes millions of objects and no cycles, so collecting would only cost time.
-    pause = gc.isenabled()
-    if pause:
-        gc.disable()
     try:
         return replace(_parsed(source, data or {}), method=method)
     except ProblemError as error:
         raise method_line.explained(source, error) from None
-    finally:
-        if pause:
-            gc.enable()
 
 
 def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:

@@ -6,6 +6,7 @@ from collections import Counter
 import sympy as sp
 from lark import Token
 
+from fuzzypen.core.sums import terms_of
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import sides, symbols_in
 from fuzzypen.model.problem import Constraint, Problem
@@ -45,8 +46,8 @@ def review(
     _review_products(source, typed, typed | {*builder.defined})
     _review_indices(source, typed)
     for c in problem.constraints:
-        named = type(c.left) is sp.Symbol and c.left.name in typed
-        if c.relation == "=" and named and isinstance(c.right, FuzzyNumber):
+        kinds = map(type, c._sides)
+        if c.relation == "=" and [*kinds] == [sp.Symbol, FuzzyNumber] and c.left.name in typed:
             source.note(
                 f"{c.left} = {c.right} was read as a constraint; a definition starts with let."
             )
@@ -87,12 +88,12 @@ def _review_tildes(source: SourceText, statements: list[list[Token]]) -> None:
 def _acts_as_data(problem: Problem, members: list[sp.Expr]) -> bool:
     if (member := members[0]) in problem.integers:
         return False
-    if limits := [c for c in problem.constraints if member in (c.left, c.right) and c.sign != "="]:
+    if limits := [c for c in problem.constraints if member in c._sides and c.sign != "="]:
         return not any(_is_bound(c, problem) for c in limits)
     for side in sides(problem.objectives, problem.constraints):
-        for term in sp.Add.make_args(side):
-            if term.is_Mul and member in term.args:
-                others = (x for x in symbols_in([term]) if x not in problem.letters)
+        for factors, coefficient in terms_of(side):
+            if member in factors and (factors[1:] or coefficient != 1):
+                others = (x for x in symbols_in(factors) if x not in problem.letters)
                 return any(type(x) is sp.Symbol and x not in members for x in others)
     return False
 
@@ -107,8 +108,9 @@ def _is_bound(c: Constraint, problem: Problem) -> bool:
 
 def _review_bounds(builder: IndexedBuilder, problem: Problem, typed: set[str]) -> None:
     """A variable with no bound may be a unit or a number, and one with only a bound a vector."""
-    source, rows = builder.source, [c for c in problem.constraints if not _is_bound(c, problem)]
-    bounds = [c for c in problem.constraints if _is_bound(c, problem)]
+    source, rows, bounds = builder.source, list[Constraint](), list[Constraint]()
+    for c in problem.constraints:
+        (bounds if _is_bound(c, problem) else rows).append(c)
     aims = {symbol.name for symbol in symbols_in(sides(problem.objectives, ()))}
     aims -= {letter.name for letter in problem.letters}
     uses = Counter(symbol.name for symbol in symbols_in(sides((), rows)))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -11,7 +10,9 @@ from lark import Token
 from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.deferred import changed
 from fuzzypen.core.members import member_name
+from fuzzypen.core.sums import Linear, Side, expr_of
 from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.ranges import Box
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -190,7 +191,7 @@ class _StatementReader:
             raise self.source.error(items[0], f"two objectives are named {name}; rename one")
         word: Any = "minimize" if sense.value.startswith("min") else "maximize"
         self.objectives[self._position] = Objective(
-            word, self._checked(self.builder.build(items[-1])), name
+            word, self._checked(self.builder.side(items[-1])), name
         )
 
     def goal(self, _: Token, node: ParseNode, tolerance: Any = None) -> None:
@@ -198,7 +199,7 @@ class _StatementReader:
         if above is None or self.objectives[above].goal is not None:
             raise ProblemError("each goal belongs to the objective above it; put one goal there")
         goal = self.builder.constant(node, "a goal")
-        self.objectives[above] = replace(
+        self.objectives[above] = changed(
             self.objectives[above], goal=goal, tolerance=self._tolerance(tolerance)
         )
 
@@ -220,7 +221,7 @@ class _StatementReader:
             sides = [
                 [self._checked(v) for node in nodes for v in self.builder.listed(node, only_known)]
                 if bounds
-                else [self._checked(self.builder.build(node)) for node in nodes]
+                else [self._checked(self.builder.side(node)) for node in nodes]
                 for nodes in lists
             ]
             if relations[0] in declarations.KINDS:
@@ -228,15 +229,17 @@ class _StatementReader:
                 continue
             chance = self._chance(clause)
             rows = self._chained(sides, relations, None if chance else self._tolerance(clause))
-            rows = [replace(row, chance=chance) for row in rows] if chance else rows
+            rows = [changed(row, chance=chance) for row in rows] if chance else rows
             for row in self._labelled(label, rows) if label else rows:
                 found[row if quantifier and bounds else len(found)] = row
         return list(found.values())
 
-    def _declare(self, variables: list[sp.Expr], kind: str) -> None:
+    def _declare(self, variables: list[Side], kind: str) -> None:
         for x in variables:
             if type(x) is not sp.Symbol or x in self.builder.letters:
-                raise ProblemError(f"only variables can be {kind}, and {brief(x)} is a constant")
+                raise ProblemError(
+                    f"only variables can be {kind}, and {brief(expr_of(x))} is a constant"
+                )
             self.declared[x] = self.declared.get(x, False) or kind == "binary"
 
     def _is_loose(self, quantifier: Quantifier, uses: list[Indexed]) -> bool:
@@ -246,7 +249,7 @@ class _StatementReader:
         return dotted or any(map(self.builder.ranges.is_open, quantifier.loops))
 
     def _chained(
-        self, sides: list[list[sp.Expr]], relations: list[Token], tolerance: sp.Expr | None
+        self, sides: list[list[Side]], relations: list[Token], tolerance: sp.Expr | None
     ) -> list[Constraint]:
         rows = []
         for left, sign, right in zip(sides, relations, sides[1:], strict=False):
@@ -286,11 +289,12 @@ class _StatementReader:
             if name in self._labels:
                 raise self.source.error(label, f"two constraints are labelled {name}; rename one")
             self._labels.add(name)
-        return [replace(row, name=name) for row, name in zip(rows, names, strict=True)]
+        return [changed(row, name=name) for row, name in zip(rows, names, strict=True)]
 
     @staticmethod
-    def _checked(value: sp.Expr) -> sp.Expr:
-        checked_arithmetic.check_degree(value)
+    def _checked(value: Side) -> Side:
+        if not isinstance(value, Linear):
+            checked_arithmetic.check_degree(value)
         return value
 
     def _chance(self, clause: Any) -> Chance | None:

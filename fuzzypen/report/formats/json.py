@@ -8,8 +8,10 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core.derivation import Cut, Group, Table
+from fuzzypen.core.sums import Linear
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.proofs import Proof
+from fuzzypen.expressions.coefficients import rational_terms
 from fuzzypen.fuzzy.number import FuzzyNumber, straight
 from fuzzypen.methods.solution import Alternative, Case, Piece, Solution
 from fuzzypen.report.document.working import Working
@@ -147,7 +149,12 @@ def _program(program: Program) -> Object | None:
     """A linear or quadratic program by its exact coefficients; null for any other."""
     if program.terms is None:
         return None
-    objective, *rows = ([[str(c), *key] for key, c in terms.items()] for terms in program.terms)
+    index = {x: j for j, x in enumerate(program.variables)}
+    in_order = (
+        rational_terms(side.in_order(), index, 2) or {} if isinstance(side, Linear) else terms
+        for side, terms in zip(program.sides, program.terms, strict=True)
+    )
+    objective, *rows = ([[str(c), *key] for key, c in terms.items()] for terms in in_order)
     return {
         "variables": [x.name for x in program.variables],
         "maximised": program.maximised,

@@ -9,6 +9,7 @@ import sympy as sp
 from lark import Token, Tree
 
 from fuzzypen.core.members import Label, Labels, label_of, member_name, quoted
+from fuzzypen.core.sums import Side, expr_of
 from fuzzypen.errors import ProblemError
 from fuzzypen.expressions.ranges import Box
 from fuzzypen.model.assembly import natural_order
@@ -294,7 +295,7 @@ class IndexedBuilder(Builder):
         spellings = (family + a + b.join(map(str, labels)) for a, b in joints)
         return next((name for name in spellings if name in self._names), None)
 
-    def _call(self, name: Token, group: Tree[Token]) -> sp.Expr:
+    def _call(self, name: Token, group: Tree[Token]) -> Side:
         quantifier = group.children[-2]
         if not isinstance(quantifier, Quantifier):
             return super()._call(name, group)
@@ -305,9 +306,10 @@ class IndexedBuilder(Builder):
         uses = [leaf for leaf in leaves if isinstance(leaf, Indexed)]
         if not uses and "INDEX" not in map(kind_of, leaves) and "NAME" in map(kind_of, leaves):
             self.source.warn(f"The term of a {name} has no index, and is the same each time.")
-        values = [self.build(terms[0]) for _ in self.ranges.each(quantifier, uses, len(leaves))]
+        sides = [self.side(terms[0]) for _ in self.ranges.each(quantifier, uses, len(leaves))]
         if name == "sum":
-            return checked_arithmetic.add(values)
+            return checked_arithmetic.total(sides)
+        values = [*map(expr_of, sides)]
         if name == "prod":
             return checked_arithmetic.multiply(values)
         return checked_arithmetic.call(name.value, *values)
