@@ -69,7 +69,7 @@ def test_real_solves_without_fork_beside_the_users_own_modules(spawning, tmp_pat
     soft = fp.solve("min exp(x) s.t. x >= 1 tolerance 1", "verdegay", time_limit=300)
     assert soft.pieces["lower"][0].objective == sp.exp(fp.alpha)
     assert fp.limit(fp.mu * sp.log(1 + 1 / fp.mu)) == 1
-    monkeypatch.setattr("fuzzypen.engine.qp.quadratic_program._HEAVY", 0)
+    monkeypatch.setattr("fuzzypen.engine.qp.quadratic_program.HEAVY", 0)
     large = fp.solve("min x^2 + y^2 s.t. x + y >= 2", steps=1, time_limit=300)
     assert (large.objective, large.table().rows[0][1]) == (2, sp.Rational(2, 3))
 

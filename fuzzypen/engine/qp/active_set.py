@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics import matrices
-from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, negated, nullspace
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, dot, negated, nullspace
 from fuzzypen.runtime.budget import Budget
 
 
@@ -97,5 +97,5 @@ def _steepest(directions: Sequence[Vector], gradient: Vector) -> _Move:
 
 def ratio_test(qp: QuadraticProgram, x: Vector, direction: Vector) -> tuple[Any, int] | None:
     """The longest feasible step along the direction and the first row that ends it, if any does."""
-    rates = zip(qp.excesses(x), apply(qp.normals, direction), strict=True)
+    rates = zip(qp.excesses(x), qp.a.times(direction), strict=True)
     return min(((-g / rate, i) for i, (g, rate) in enumerate(rates) if rate > 0), default=None)

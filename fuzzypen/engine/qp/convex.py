@@ -7,19 +7,38 @@ from fuzzypen.engine.qp.active_set import active_set, basis_of, kkt_matrix, rati
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics import matrices
 from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, matrix, negated, unit
+from fuzzypen.numerics.sparse import dense
 from fuzzypen.runtime.budget import Budget
 
 
 def minimise(qp: QuadraticProgram, budget: Budget) -> QPSolution:
     """Solve a convex program exactly. Raises `OutOfTime`."""
-    large = warm_start.worth_guessing(qp)
-    rows = warm_start.optimal_rows(qp, budget) if large else ()
-    start = _phase_one(qp, rows or (), budget, guided=rows is None)
+    if qp.is_large and not qp.q:
+        return _by_simplex(qp, budget)
+    rows = warm_start.optimal_rows(qp) if qp.is_large else ()
+    start = _phase_one(qp, rows or (), budget)
     if start.kind == "infeasible":
         return start
     if rows is None and (ray := _falling_ray(qp, budget)) is not None:
         return QPSolution("unbounded", start.x, ray=ray)
     return active_set(qp, start.x, start.working, budget)
+
+
+def _by_simplex(qp: QuadraticProgram, budget: Budget) -> QPSolution:
+    from fuzzypen.engine.lp.highs import guessed_basis
+    from fuzzypen.engine.lp.linear_program import LinearProgram
+    from fuzzypen.engine.lp.simplex import Simplex
+
+    lp = LinearProgram(qp.c, qp.a.rows, qp.b, qp.equal)
+    simplex = Simplex(lp, guessed_basis(lp, budget), budget)
+    if (ending := simplex.solve()) == "infeasible":
+        return QPSolution(ending, u=lp.by_row(simplex.farkas))
+    x = dense(simplex.values, qp.size)
+    if ending == "unbounded":
+        return QPSolution(ending, x, ray=dense(simplex.ray, qp.size))
+    u = lp.by_row((k, -cost) for k, cost in simplex.reduced.items())
+    working = [lp.row_of(k, end) for k, end in simplex.basis.items() if end]
+    return QPSolution(ending, x, u, working, simplex=simplex)
 
 
 def feasible_point(qp: QuadraticProgram, budget: Budget) -> QPSolution:
@@ -35,23 +54,19 @@ def _point_on(qp: QuadraticProgram, basis: Sequence[int]) -> Vector:
     return matrices.solve(qp.rows(basis), right) or []
 
 
-def _phase_one(
-    qp: QuadraticProgram, rows: Sequence[int], budget: Budget, guided: bool
-) -> QPSolution:
+def _phase_one(qp: QuadraticProgram, rows: Sequence[int], budget: Budget) -> QPSolution:
     """Phase one: scale the violations at a first point by t, and drive t from 1 to 0."""
     basis = basis_of(qp, rows)
     x = _point_on(qp, basis)
     violations = qp.violations(x)
     if not any(violations):
         return QPSolution("optimal", x, working=basis)
+    if qp.is_large:
+        return feasible_point(qp, budget)
     size = qp.size
     t, a = unit(size + 1, size), [[*row, -v] for row, v in zip(qp.a, violations, strict=True)]
     relaxed = QuadraticProgram((), t, a, qp.b, qp.equal).adding([negated(t)], [ZERO], equal=False)
-    if guided and (hint := warm_start.optimal_rows(relaxed, budget)):
-        begin = _phase_one(relaxed, hint, budget, guided=False)
-    else:
-        begin = QPSolution("optimal", [*x, ONE], working=basis)
-    least = active_set(relaxed, begin.x, begin.working, budget)
+    least = active_set(relaxed, [*x, ONE], basis, budget)
     if least.x[size] > 0:
         return QPSolution("infeasible", u=least.u[:-1])
     working = [i for i in least.working if i < len(qp.a)]
@@ -62,9 +77,7 @@ def _falling_ray(qp: QuadraticProgram, budget: Budget) -> Vector | None:
     """A direction that stays feasible, has no curvature, and lowers the cost."""
     cone = qp.cone().adding(qp.q, [ZERO] * len(qp.q), equal=True)
     capped = cone.with_cost(qp.c).adding([negated(qp.c)], [ONE], equal=False)
-    guess = warm_start.optimal_rows(capped, budget) or ()
-    start = _phase_one(capped, guess, budget, guided=False)
-    ray = active_set(capped, start.x, start.working, budget).x
+    ray = minimise(capped, budget).x
     return ray if dot(qp.c, ray) < 0 else None
 
 
@@ -73,6 +86,10 @@ def another_optimum(qp: QuadraticProgram, solution: QPSolution, budget: Budget) 
 
     It lies in a direction with no curvature that keeps the rows with a multiplier active.
     """
+    if solution.simplex:
+        solution.simplex.budget = budget
+        other = solution.simplex.another_optimum()
+        return None if other is None else dense(other, qp.size)
     active = qp.active(solution.x)
     held = [qp.a[i] for i in active if qp.equal[i] or solution.u[i]]
     flat = matrix(matrices.nullspace(matrix([*qp.q, *held], qp.size)), qp.size)

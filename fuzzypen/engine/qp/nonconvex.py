@@ -74,7 +74,7 @@ def _without_flat_lines(
     qp: QuadraticProgram, x: Vector, budget: Budget
 ) -> QuadraticProgram | QPSolution:
     """The program with the lines on which f is constant pinned at x; or proof it is unbounded."""
-    lines = nullspace(qp.normals)
+    lines = nullspace(matrix(qp.a, qp.size))
     if (concave := matrices.negative_curvature(qp.hessian, lines)) is not None:
         return QPSolution("unbounded", x, ray=concave)
     span = matrix(lines, qp.size)

@@ -49,7 +49,7 @@ def _with_slacks(qp: QuadraticProgram, rho: Any) -> QuadraticProgram:
 
 def local_minimiser(qp: QuadraticProgram, rho: Any, x: Vector, budget: Budget) -> Vector | None:
     """The stationary point that the active-set method reaches from x; None if unbounded."""
-    if qp.is_convex and warm_start.worth_guessing(qp):
+    if qp.is_convex and qp.is_large:
         rows = warm_start.violated_rows(qp, rho, x)
         pull = apply(qp.weighted_rows(rows).transpose(), [qp.b[i] for i in rows])
         x = solve(hessian(qp, rho, rows), along(negated(qp.c), rho, pull)) or x

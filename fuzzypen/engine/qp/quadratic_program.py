@@ -1,4 +1,4 @@
-"""A linear or quadratic program as dense rational matrices."""
+"""A linear or quadratic program as sparse rational matrices."""
 
 from __future__ import annotations
 
@@ -10,29 +10,35 @@ from typing import Any, Literal, TypeVar
 from flint import fmpq, fmpq_mat
 
 from fuzzypen.engine.program import Program
-from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, is_semidefinite, matrix
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, dot, is_semidefinite, matrix
 from fuzzypen.numerics.reals import to_fmpq
+from fuzzypen.numerics.sparse import HEAVY, Sparse, SparseMatrix
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
-_HEAVY = 10**8
+# Below this many matrix entries the dense method is done before NumPy could be imported.
+_SMALL = 700
 
 
 @dataclass(frozen=True)
 class QuadraticProgram:
     """Minimise ½xᵀQx + cᵀx + constant subject to aᵢ·x ≤ bᵢ, or = bᵢ where `equal[i]`.
 
-    `q` is a list of rows, and is empty for a linear program. `weights` multiply the rows'
-    penalties, and are 1 where they are left out.
+    `q` and `a` are given as lists of rows or as a `SparseMatrix`, and kept as the latter; `q` is
+    empty for a linear program. `weights` multiply the rows' penalties, and are 1 where left out.
     """
 
-    q: Sequence[Vector]
+    q: Any
     c: Vector
-    a: Sequence[Vector] = ()
+    a: Any = ()
     b: Sequence[Any] = ()
     equal: Sequence[bool] = ()
     constant: Any = ZERO
     weights: Sequence[Any] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("q", "a"):
+            object.__setattr__(self, name, SparseMatrix.of(getattr(self, name), self.size))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the fields alone, and leave out the cached matrices."""
@@ -48,23 +54,25 @@ class QuadraticProgram:
         """Q, which is zero for a linear program."""
         return matrix(self.q, self.size) if self.q else fmpq_mat(self.size, self.size)
 
-    @cached_property
-    def normals(self) -> fmpq_mat:
-        """The matrix A of all the rows."""
-        return matrix(self.a, self.size)
+    @property
+    def is_large(self) -> bool:
+        """Whether it goes to the sparse methods, which start from a floating-point guess."""
+        return self.size * max(len(self.a) - sum(self.equal), len(self.a) // 4) > _SMALL
 
     @cached_property
     def is_convex(self) -> bool:
         """Whether Q is positive semidefinite, decided exactly."""
-        dominant = (2 * row[i] >= sum(map(abs, filter(None, row))) for i, row in enumerate(self.q))
+        dominant = (2 * r.get(i, 0) >= sum(map(abs, r.values())) for i, r in enumerate(self.q.rows))
         return all(dominant) or is_semidefinite(self.hessian)
 
     @cached_property
     def is_heavy(self) -> bool:
         """Whether one call into FLINT, which can't be interrupted, may take over a second."""
-        rows = (*self.q, *self.a)
-        bits = sum(max(map(fmpq.height_bits, filter(None, row)), default=0) for row in rows)
-        return self.size**2 * bits > _HEAVY
+        if self.is_large and not self.q:
+            return False  # The sparse methods see to that themselves.
+        rows = (*self.q.rows, *self.a.rows)
+        bits = sum(max(map(fmpq.height_bits, row.values()), default=0) for row in rows)
+        return self.size**2 * bits > HEAVY
 
     def attempt(self, budget: Budget, work: Callable[..., T], *args: Any) -> T | None:
         """`work(*args)` within the budget, in another process if the program is heavy."""
@@ -90,7 +98,7 @@ class QuadraticProgram:
 
     def gradient(self, x: Vector) -> Vector:
         """Qx + c."""
-        return along(self.c, ONE, apply(self.hessian, x)) if self.q else self.c
+        return along(self.c, ONE, self.q.times(x)) if self.q else self.c
 
     def value(self, x: Vector) -> fmpq:
         """The objective at x."""
@@ -98,7 +106,7 @@ class QuadraticProgram:
 
     def excesses(self, x: Vector) -> Vector:
         """Ax − b."""
-        return along(apply(self.normals, x), -ONE, list(self.b))
+        return [value - b for value, b in zip(self.a.times(x), self.b, strict=True)]
 
     def violations(self, x: Vector) -> Vector:
         """Ax − b, with 0 for each inequality that holds."""
@@ -113,7 +121,7 @@ class QuadraticProgram:
         """The program with just these rows."""
         return replace(
             self,
-            a=[self.a[i] for i in indices],
+            a=SparseMatrix([self.a.rows[i] for i in indices], self.size),
             b=[self.b[i] for i in indices],
             equal=[self.equal[i] for i in indices],
             weights=[self.weight(i) for i in indices],
@@ -122,7 +130,8 @@ class QuadraticProgram:
     def adding(self, a: Sequence[Vector], b: Sequence[Any], equal: bool) -> QuadraticProgram:
         """The program with the further rows a·x ≤ b, or a·x = b."""
         flags = [*self.equal, *[equal] * len(a)]
-        return replace(self, a=[*self.a, *a], b=[*self.b, *b], equal=flags)
+        rows = SparseMatrix([*self.a.rows, *SparseMatrix.of(a, self.size).rows], self.size)
+        return replace(self, a=rows, b=[*self.b, *b], equal=flags)
 
     def with_cost(self, c: Vector) -> QuadraticProgram:
         """The linear program with these rows."""
@@ -139,7 +148,8 @@ class QPSolution:
 
     `optimal`: `x`, with a multiplier for every row in `u`, the independent rows `working` that it
     rests on, and other optima in `ties`. `infeasible`: `u` weighs the rows into 0 ≤ a negative
-    number. `unbounded`: the objective falls without end from `x` along `ray`.
+    number. `unbounded`: the objective falls without end from `x` along `ray`. The simplex
+    method, if it was used, is kept to find a second optimum.
     """
 
     kind: Literal["optimal", "infeasible", "unbounded"]
@@ -148,6 +158,7 @@ class QPSolution:
     working: Sequence[int] = ()
     ray: Vector = field(default_factory=list)
     ties: Sequence[Vector] = ()
+    simplex: Any = field(default=None, compare=False)
 
 
 def as_quadratic(program: Program) -> QuadraticProgram | None:
@@ -155,13 +166,12 @@ def as_quadratic(program: Program) -> QuadraticProgram | None:
     if program.terms is None:
         return None
     size, (objective, *rows) = len(program.variables), program.terms
-    a = [[terms.get((i,), ZERO) for i in range(size)] for terms in rows]
+    a = SparseMatrix([{key[0]: v for key, v in terms.items() if key and v} for terms in rows], size)
     b = [-terms.get((), ZERO) for terms in rows]
     products = [(key, value) for key, value in objective.items() if len(key) == 2 and value]
-    q = [[ZERO] * size for _ in range(size if products else 0)]
+    q: list[Sparse] = [{} for _ in range(size if products else 0)]
     for (i, j), value in products:
-        q[i][j] += value
-        q[j][i] += value
+        q[i][j] = q[j][i] = value * (1 + (i == j))
     c = [objective.get((i,), ZERO) for i in range(size)]
     equal, weights = [r.equality for r in program.rows], [to_fmpq(r.weight) for r in program.rows]
-    return QuadraticProgram(q, c, a, b, equal, objective.get((), ZERO), weights)
+    return QuadraticProgram(SparseMatrix(q, size), c, a, b, equal, objective.get((), ZERO), weights)

@@ -12,6 +12,7 @@ from fuzzypen.engine.qp import convex, nonconvex
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import ONE, Vector, along, negated, solve
 from fuzzypen.numerics.reals import from_fmpq, to_fmpq
+from fuzzypen.numerics.sparse import SparseLU, combination, dense, sparse
 from fuzzypen.numerics.wording import listed, point_text
 from fuzzypen.runtime.budget import Budget
 
@@ -91,20 +92,27 @@ def judge(
     rival = Candidate(point_of(better), from_fmpq(qp.value(better)))
     theirs, ours = program.reported(rival.objective), program.reported(objective)
     refutation = BetterPoint(rival.x, theirs, ours, program.label)
-    multipliers = _multipliers(program, qp, x)
+    multipliers = (
+        budget.extended(0.2).attempt(_multipliers, program, qp, x, budget.extended(0.2)) or {}
+    )
     remark = qp.attempt(budget, _local_remark, program, qp, x, multipliers, budget)
     remarks = tuple(filter(None, (remark, notes.UNBOUNDED_PROGRAM if unbounded else None)))
     return Optimum("not-optimal", refutation, point, objective, multipliers, rival, notes=remarks)
 
 
-def _multipliers(program: Program, qp: QuadraticProgram, x: Vector) -> dict[str, sp.Expr]:
+def _multipliers(
+    program: Program, qp: QuadraticProgram, x: Vector, budget: Budget
+) -> dict[str, sp.Expr]:
     """Multipliers of any sign on the active rows, where stationarity has a solution."""
     active = qp.active(x)
-    held = solve(qp.rows(active).transpose(), negated(qp.gradient(x)))
-    if held is None:
-        return {}
-    by_index = dict(zip(active, held, strict=True))
-    return by_row(program, [by_index.get(i, 0) for i in range(len(qp.a))])
+    pull = negated(qp.gradient(x))
+    if qp.is_large:
+        lu = SparseLU({i: qp.a.rows[i] for i in active}, budget)
+        u = lu.solve_transposed(sparse(pull))
+    else:  # Of dependent rows, the first carry the multipliers.
+        u = dict(zip(active, solve(qp.rows(active).transpose(), pull) or (), strict=False))
+    stationary = combination(qp.a.rows, u) == sparse(pull)
+    return by_row(program, dense(u, len(qp.a))) if stationary else {}
 
 
 def _local_remark(
@@ -114,7 +122,7 @@ def _local_remark(
     multipliers: dict[str, sp.Expr],
     budget: Budget,
 ) -> str:
-    if nonconvex.first_order(qp, x, budget).kind != "optimal":
+    if qp.is_convex or nonconvex.first_order(qp, x, budget).kind != "optimal":
         return notes.not_even_local(program, multipliers)
     if nonconvex.is_local_optimum(qp, x, budget):
         return notes.only_local(program)

@@ -8,16 +8,8 @@ from typing import Any
 
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.numerics.matrices import Vector
-from fuzzypen.runtime.budget import Budget
 
-# Below this many matrix entries the exact method is done before SciPy is imported.
-_SMALL = 700
 _NEWTON_STEPS = 400
-
-
-def worth_guessing(qp: QuadraticProgram) -> bool:
-    """Whether the program is large enough for a guess to repay importing SciPy."""
-    return qp.size * (len(qp.a) - len(qp.equalities)) > _SMALL
 
 
 def _arrays(qp: QuadraticProgram) -> tuple[Any, ...]:
@@ -31,7 +23,7 @@ def _arrays(qp: QuadraticProgram) -> tuple[Any, ...]:
     return (q if qp.q else np.zeros((qp.size, qp.size))), c, a, b, np.array(qp.equal, bool)
 
 
-def optimal_rows(qp: QuadraticProgram, budget: Budget) -> list[int] | None:
+def optimal_rows(qp: QuadraticProgram) -> list[int] | None:
     """The rows that seem active at the optimum, the surest first. None if there seems none."""
     import numpy as np
 
@@ -40,8 +32,7 @@ def optimal_rows(qp: QuadraticProgram, budget: Budget) -> list[int] | None:
             q, c, a, b, equal = _arrays(qp)
             norms = np.maximum(np.abs(a).max(axis=1), 1e-300)
             scale = max(np.abs(c).max(), np.abs(q).max(), 1e-300)
-            scaled = q / scale, c / scale, a / norms[:, None], b / norms, equal
-            return _by_penalties(*scaled) if qp.q else _by_highs(*scaled[1:], budget.remaining)
+            return _by_penalties(q / scale, c / scale, a / norms[:, None], b / norms, equal)
     except (OverflowError, ValueError):
         return None
 
@@ -59,20 +50,6 @@ def violated_rows(qp: QuadraticProgram, rho: Any, start: Vector) -> list[int]:
             return np.flatnonzero(equal | (a @ x > b)).tolist()
     except (OverflowError, ValueError):
         return []
-
-
-def _by_highs(c: Any, a: Any, b: Any, equal: Any, seconds: float) -> list[int] | None:
-    import numpy as np
-    from scipy.optimize import linprog
-
-    rows = {"A_ub": a[~equal], "b_ub": b[~equal], "A_eq": a[equal], "b_eq": b[equal]}
-    options = {"time_limit": min(seconds, 1e6)}
-    found = linprog(c, **rows, bounds=(None, None), method="highs-ds", options=options)
-    if found.status != 0:
-        return None
-    slack, price = found.ineqlin.residual, np.abs(found.ineqlin.marginals)
-    tight = slack <= 1e-9 * (1 + np.abs(b[~equal]))
-    return [int(np.flatnonzero(~equal)[k]) for k in np.lexsort((slack, -price)) if tight[k]]
 
 
 def _by_penalties(q: Any, c: Any, a: Any, b: Any, equal: Any) -> list[int] | None:

@@ -1,0 +1,31 @@
+"""Sparse elimination against FLINT's dense rank and products."""
+
+import random
+
+import pytest
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from fuzzypen.numerics.sparse import SparseLU, SparseMatrix, combination, sparse
+from fuzzypen.runtime.budget import Budget
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_consistent_system_of_any_shape_and_rank_is_solved(seed):
+    rng = random.Random(seed)
+    height, width, share = rng.randint(1, 30), rng.randint(1, 30), rng.choice([0.1, 0.3, 1])
+
+    def vector(size):
+        return [fmpq(rng.randint(-3, 3) * (rng.random() < share), rng.randint(1, 3)) for _ in size]
+
+    rows = [vector(range(width)) for _ in range(height)]
+    rows += [[p + q for p, q in zip(rows[0], rows[-1], strict=True)]] * (seed % 3)
+    a = SparseMatrix.of(rows, width)
+    lu = SparseLU(dict(enumerate(a.rows)), Budget())
+    assert len(lu.rows) == len(lu.columns) == fmpq_mat(rows).rank()
+    x = vector(range(width))
+    assert a.times(x) == (fmpq_mat(rows) * fmpq_mat(width, 1, x)).entries()
+    factor = fmpq_poly([1, 2]) if seed % 2 else 1
+    right = sparse(factor * entry for entry in a.times(x))
+    assert combination(a.columns, lu.solve(right)) == right
+    right = combination(a.rows, sparse(factor * entry for entry in vector(rows)))
+    assert combination(a.rows, lu.solve_transposed(right)) == right
