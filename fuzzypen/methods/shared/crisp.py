@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
+from fuzzypen.core.deferred import changed
 from fuzzypen.core.derivation import Step
 from fuzzypen.core.sums import Linear, Side, less
 from fuzzypen.engine import solve as engine
@@ -54,7 +55,7 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
     kept = tuple(restriction.substituted(values) for restriction in problem._restrictions)
     whole = frozenset(problem.integers)
     program = Program(problem.variables, objective, tuple(rows), maximised, integers=whole)
-    return replace(program, restrictions=kept, name=problem.objective.name)
+    return changed(program, restrictions=kept, name=problem.objective.name)
 
 
 def modal_program(problem: Problem) -> Program:
