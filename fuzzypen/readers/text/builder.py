@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any
 
 import sympy as sp
-from lark import Token, Tree
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.sums import Side, expr_of
@@ -17,8 +16,8 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import check_counts
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.text import literals
-from fuzzypen.readers.text.grammar import ParseNode, first_token, last_token
-from fuzzypen.readers.text.source import SourceText, comma_advice
+from fuzzypen.readers.text.grammar import ParseNode, Tree, first_token, last_token
+from fuzzypen.readers.text.source import SourceText, Token, comma_advice
 from fuzzypen.readers.text.tokens import NAMES
 from fuzzypen.readers.text.words import OTHER_KINDS
 
@@ -27,7 +26,7 @@ _CONSTANTS = {"pi": sp.pi, "~e": sp.E, "~0": sp.S.Zero}
 
 def kind_of(node: ParseNode | None) -> str:
     """A token's type, or a tree's rule."""
-    return node.type if isinstance(node, Token) else "" if node is None else str(node.data)
+    return node.type if isinstance(node, Token) else "" if node is None else node.rule
 
 
 def items_of(side: Any) -> list[ParseNode]:
@@ -70,7 +69,7 @@ class Builder:
                 raise checked_arithmetic.too_deep()
             if isinstance(node, Token):
                 return self._leaf(node)
-            return getattr(self, f"_{node.data}")(*node.children)
+            return getattr(self, f"_{node.rule}")(*node.children)
         except ProblemError as error:
             raise self.source.located(error, first_token(node)) from None
         finally:
@@ -133,7 +132,7 @@ class Builder:
                 negative ^= item.value == "-"
                 continue
             # The sign joins the other factors at once, or SymPy would multiply it into a bracket.
-            is_product = isinstance(item, Tree) and item.data == "product"
+            is_product = isinstance(item, Tree) and item.rule == "product"
             if not (is_product or negative):
                 terms.append(self.side(item))
                 continue
@@ -241,7 +240,7 @@ class Builder:
         above, below = (checked_arithmetic.call("max", u, sp.S.Zero) for u in (base, -base))
         return checked_arithmetic.power(above, exponent) - checked_arithmetic.power(below, exponent)
 
-    def _call(self, name: Token, group: Tree[Token]) -> Side:
+    def _call(self, name: Token, group: Tree) -> Side:
         items, function = items_of(group.children[1]), "log" if name == "ln" else name.value
         if function in ("sum", "prod"):
             raise ProblemError(f"{name} needs an index; write {name}(x[j] for j in 1..n)")
@@ -255,7 +254,7 @@ class Builder:
         self.restrictions.append(Restriction.of_call(function, argument))
         return checked_arithmetic.call(function, argument)
 
-    def _shape(self, name: Token, group: Tree[Token]) -> sp.Expr:
+    def _shape(self, name: Token, group: Tree) -> sp.Expr:
         _, side, *rest, _ = group.children
         height = self._height(items_of(side), rest)
         straight = name.value in ("L", "spreads")
@@ -264,7 +263,7 @@ class Builder:
             del self.restrictions[known:]  # The domain of a function of α restricts no variable.
         return literals.by_name(name.value, arguments, **height)
 
-    def _group(self, opening: Token, side: Tree[Token], *rest: Any) -> sp.Expr:
+    def _group(self, opening: Token, side: Tree, *rest: Any) -> sp.Expr:
         items = items_of(side)
         if len(items) == 1 and len(rest) == 1:
             return self.build(items[0])

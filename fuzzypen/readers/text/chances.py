@@ -4,10 +4,8 @@ The three words are names unless a relation stands in the bracket after them. Th
 level become a clause after the constraint, where a tolerance would stand.
 """
 
-from lark import Token
-
 from fuzzypen.model.problem import MEASURES
-from fuzzypen.readers.text.source import SourceText, start_of
+from fuzzypen.readers.text.source import SourceText, Token
 from fuzzypen.readers.text.tokens import closing, kind_at, outermost
 
 _FORM = "write it alone, as in {}(2 x + y <= 5) >= 0.8"
@@ -46,7 +44,7 @@ def with_chances(source: SourceText, tokens: list[Token]) -> list[Token]:
         if depth or tokens[stop + 1 : stop + 2] != [">="]:
             raise source.error(word, f"{word}(…) takes >= and a level; {_FORM.format(word)}")
         measure = Measure("TOLERANCE", word.value, word.start_pos, end_pos=tokens[stop + 1].end_pos)
-        measure.event = range(start_of(tokens[index + 1]), start_of(tokens[stop]))
+        measure.event = range(tokens[index + 1].start_pos, tokens[stop].start_pos)
         found += [*tokens[index + 2 : stop], measure]
         index = stop + 2
     return found
@@ -57,7 +55,7 @@ def check_alone(source: SourceText, tokens: list[Token]) -> None:
     for index, word in enumerate(tokens):
         if isinstance(word, Measure):
             event = [token for token in tokens[:index] if token.type != "LABEL"]
-            inside = all(start_of(token) in word.event for token in event)
+            inside = all(token.start_pos in word.event for token in event)
             related = any(token.type == "RELATION" for token in event)
             if not (inside and related) or any(t.type == "TOLERANCE" for t in tokens[index + 1 :]):
                 raise source.error(word, f"{word}(…) is a whole constraint; {_FORM.format(word)}")

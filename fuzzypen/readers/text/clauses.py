@@ -3,11 +3,9 @@
 import re
 from itertools import pairwise
 
-from lark import Token
-
 from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.numbering import without_numbers
-from fuzzypen.readers.text.source import SourceText, token_at
+from fuzzypen.readers.text.source import SourceText, Token, token_at
 from fuzzypen.readers.text.tokens import NAMES, closing, comma_parts, outermost
 
 _FREE = re.compile(

@@ -7,12 +7,10 @@ takes lists, families and ranges just as a bound does. A word that the text defi
 import re
 from collections.abc import Iterable, Set
 
-from lark import Token
-
 from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.indexed.loops import subscript_letters
 from fuzzypen.readers.text.names import DECLARING, DISCRETE
-from fuzzypen.readers.text.source import SourceText, token_at
+from fuzzypen.readers.text.source import SourceText, Token, token_at
 from fuzzypen.readers.text.tokens import NAMES, OPERAND_ENDS, comma_parts, kind_at
 
 KINDS = ("integer", "binary")
@@ -132,7 +130,7 @@ def _add_trailing(found: list[Token], word: Token, kind: str) -> None:
     while found[1:] and found[-1].type == "NAME" and found[-1] in _FILLERS:
         if found[-2].type not in OPERAND_ENDS and found[-1] not in ("are", "all", "both"):
             break
-        word = Token(word.type, word.value, found.pop().start_pos, end_pos=word.end_pos)
+        word = Token(word.type, word.value, found.pop().start_pos, word.end_pos)
     part = _since(found, (*_BREAKS, *_COMMAS))
     if len(part) != 1 or part[0].type not in NAMES:
         found += [token_at(word, "COMMA", ","), token_at(word, "EVERY", _SAME)]

@@ -5,10 +5,8 @@ The word isn't reserved. It is a name wherever the text also uses it as one.
 
 from collections.abc import Iterator
 
-from lark import Token
-
 from fuzzypen.readers.text import layout
-from fuzzypen.readers.text.source import SourceText, token_at
+from fuzzypen.readers.text.source import SourceText, Token, token_at
 from fuzzypen.readers.text.tokens import NAMES, OPERAND_STARTS, comma_parts, kind_at, touches
 
 _BREAKS = ("NEWLINE", "STOP", "COMMA", "AND")

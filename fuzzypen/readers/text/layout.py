@@ -8,9 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import dropwhile, pairwise
 
-from lark import Token
-
-from fuzzypen.readers.text.source import SourceText, comma_advice, start_of, token_at
+from fuzzypen.readers.text.source import SourceText, Token, comma_advice, token_at
 from fuzzypen.readers.text.tokens import (
     NAMES,
     OPERAND_ENDS,
@@ -66,7 +64,7 @@ def _with_decimal_commas(source: SourceText, tokens: list[Token]) -> list[Token]
                 if thousands or not (source.decimal_commas and (whole + token).isdigit()):
                     raise source.error(whole, comma_advice(written))
                 source.note(f"{written} was read as {whole}.{token}.")
-                token = Token("NUMBER", f"{whole}.{token}", whole.start_pos, end_pos=token.end_pos)
+                token = Token("NUMBER", f"{whole}.{token}", whole.start_pos, token.end_pos)
                 del kept[-2:]
         kept.append(token)
     return kept
@@ -179,7 +177,7 @@ def _continues(source: SourceText, above: _TokenLine, line: _TokenLine) -> bool:
 
 
 def _indent(source: SourceText, token: Token) -> int:
-    start = start_of(token)
+    start = token.start_pos
     return start - source.text.rfind("\n", max(0, start - 200), start)
 
 

@@ -4,11 +4,9 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-from lark import Token
-
 from fuzzypen.readers.text.given import names_in
 from fuzzypen.readers.text.names import GREEK
-from fuzzypen.readers.text.source import SourceText, brief, start_of
+from fuzzypen.readers.text.source import SourceText, Token, brief
 from fuzzypen.readers.text.tokens import touches
 
 _BRACKETED = ("OPEN", "NAME", "CLOSE")
@@ -68,7 +66,7 @@ def _check_other_notations(source: SourceText, statements: list[list[Token]]) ->
     ordinary, letters = {"pi"}, names_in(statements)
     for tokens in statements:
         for index, token in enumerate(tokens):
-            if token.type == "OPEN" and (written := _SLASHED.match(source.text, start_of(token))):
+            if token.type == "OPEN" and (written := _SLASHED.match(source.text, token.start_pos)):
                 points = ", ".join(part.strip() for part in written[1].split("/"))
                 raise source.error(
                     token,
@@ -96,7 +94,7 @@ def _check_other_notations(source: SourceText, statements: list[list[Token]]) ->
 
 def _check_missing_commas(source: SourceText, opening: Token) -> None:
     """[-3 -2 -1] is a sum, but its numbers rise as those of a triangle do."""
-    written = _UNPARTED.match(source.text, start_of(opening))
+    written = _UNPARTED.match(source.text, opening.start_pos)
     numbers = re.findall(r"[-+]?[0-9.]+", written[0].replace("- ", "-")) if written else []
     if (
         written is None
@@ -117,7 +115,7 @@ def _check_marks(source: SourceText, before: Token, name: Token) -> None:
     if name[0] == "_" and before.type in ("CLOSE", "FUZZY", "NUMBER") and touches(before, name):
         raise source.error(name, f"the subscript {name} follows no name; remove it")
     if name in _MARKS and re.search(
-        r"\^[({]?$", source.text[max(start_of(name) - 2, 0) : start_of(name)]
+        r"\^[({]?$", source.text[max(name.start_pos - 2, 0) : name.start_pos]
     ):
         source.warn(f"^{name} was read as a power. {_MARKS[name]}")
 

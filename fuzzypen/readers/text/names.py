@@ -8,11 +8,9 @@ import re
 from collections import Counter
 from collections.abc import Container, Iterable
 
-from lark import Token
-
 from fuzzypen.core.symbols import SPELLED
 from fuzzypen.readers.text.scanner import FUNCTIONS, KEYWORDS
-from fuzzypen.readers.text.source import SourceText, end_of, start_of, token_at
+from fuzzypen.readers.text.source import SourceText, Token, token_at
 
 GREEK = {letter: name for letter, name in SPELLED.items() if letter not in "πΠΥ"}
 """The Greek letters that may be part of a name, each with its spelling."""
@@ -245,7 +243,7 @@ def _exponent(tokens: list[Token], index: int) -> list[Token]:
     for token in tokens[index + 2 : index + 200]:
         last = exponent[-1] if exponent else None
         if last is not None and not depth and last.type != "SIGN":
-            touches = last.type == "NUMBER" and end_of(last) == start_of(token)
+            touches = last.type == "NUMBER" and last.end_pos == token.start_pos
             if not (touches and token.type == "NAME"):
                 break
         depth += (token.type == "OPEN") - (token.type == "CLOSE")
@@ -263,7 +261,7 @@ def _check_calls(source: SourceText, statements: list[list[Token]], defined: set
                 continue
             uses[token.value] += 1
             after = tokens[index + 1 : index + 4]
-            if after and after[0].type == "OPEN" and end_of(token) == start_of(after[0]):
+            if after and after[0].type == "OPEN" and token.end_pos == after[0].start_pos:
                 if [t.type for t in after] == ["OPEN", "NUMBER", "CLOSE"]:
                     raise source.error(
                         token,

@@ -3,9 +3,7 @@
 import re
 from collections import Counter
 
-from lark import Token
-
-from fuzzypen.readers.text.source import SourceText
+from fuzzypen.readers.text.source import SourceText, Token
 from fuzzypen.readers.text.tokens import OPERAND_ENDS, OPERAND_STARTS, closing
 
 _NUMBER = (

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import sympy as sp
-from lark import Token
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.members import label_of, member_name
@@ -30,7 +29,7 @@ from fuzzypen.readers.text.indexed.inline_data import is_inline_table
 from fuzzypen.readers.text.respelling.phrases import respell_phrases
 from fuzzypen.readers.text.respelling.spelling import respell
 from fuzzypen.readers.text.scanner import scan
-from fuzzypen.readers.text.source import SourceText, brief, token_at
+from fuzzypen.readers.text.source import SourceText, Token, brief, token_at
 from fuzzypen.readers.text.statements import problem_of
 from fuzzypen.readers.text.tokens import NAMES, Indexed, comma_parts
 

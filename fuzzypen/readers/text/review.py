@@ -4,7 +4,6 @@ import re
 from collections import Counter
 
 import sympy as sp
-from lark import Token
 
 from fuzzypen.core.sums import terms_of
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -14,7 +13,7 @@ from fuzzypen.numerics.wording import listed
 from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.names import GREEK
 from fuzzypen.readers.text.scanner import FUNCTIONS
-from fuzzypen.readers.text.source import SourceText, start_of
+from fuzzypen.readers.text.source import SourceText, Token
 from fuzzypen.readers.text.tokens import Indexed
 
 _CALL = re.compile(f"(.*?)({'|'.join(sorted(FUNCTIONS))})(.+)")
@@ -79,7 +78,7 @@ def _review_families(
 def _review_tildes(source: SourceText, statements: list[list[Token]]) -> None:
     """A tilde or a bar is no part of a name, but x̄[j] beside x[j] is likely its limit."""
     uses = (token for tokens in statements for token in tokens if isinstance(token, Indexed))
-    spellings = {(use.value, source.text.startswith(f"~{use}", start_of(use))) for use in uses}
+    spellings = {(use.value, source.text.startswith(f"~{use}", use.start_pos)) for use in uses}
     for name, marked in sorted(spellings):
         if marked and (name, False) in spellings:
             source.warn(f"{name} with and without a tilde or a bar was read as one name.")

@@ -1,18 +1,15 @@
 """Plain text as tokens.
 
-The scanner is ours and not Lark's for two reasons. Labels and keywords depend on their place in a
-line. And a plain fuzzy literal is taken as one token, which makes a dense problem three times
-quicker to parse.
+Labels and keywords depend on their place in a line. A plain fuzzy literal is taken as one token,
+which makes a dense problem three times quicker to parse.
 """
 
 import re
 import unicodedata
 
-from lark import Token
-
 from fuzzypen.core import input_limits
 from fuzzypen.model.assembly import check_counts, name_too_long
-from fuzzypen.readers.text.source import SourceText, brief
+from fuzzypen.readers.text.source import SourceText, Token, brief
 from fuzzypen.readers.text.words import OTHER_KINDS
 
 FUNCTIONS = frozenset({"sqrt", "exp", "log", "ln", "sin", "cos", "tan"})
@@ -120,7 +117,7 @@ def _next_token(source: SourceText, position: int) -> Token:
             raise source.error(start, OTHER_KINDS if "(" in angled[0] else _ROUND)
     elif kind == "OTHER":
         raise source.error(start, _unexpected(value))
-    return Token(kind, value, start, end_pos=match.end())
+    return Token(kind, value, start, match.end())
 
 
 def _label(source: SourceText, position: int) -> Token | None:
@@ -142,7 +139,7 @@ def _label(source: SourceText, position: int) -> Token | None:
         if not re.search("[<>]", rest):
             return None
     name = _checked_name(source, match.start(1), name.strip("()") if match[1][0] == "(" else name)
-    return Token("LABEL", name, match.start(1), end_pos=match.end())
+    return Token("LABEL", name, match.start(1), match.end())
 
 
 def _checked_name(source: SourceText, start: int, name: str) -> str:

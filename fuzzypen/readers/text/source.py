@@ -8,13 +8,36 @@ import bisect
 import contextlib
 import re
 from collections.abc import Callable, Iterator
-
-from lark import Token
+from typing import Self
 
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.model.problem import ReadingWarning
 
 Replacement = str | Callable[[re.Match[str]], str]
+
+
+class Token(str):
+    """A word or a sign, with its `type` and its offsets in the text. `value` is the plain string.
+
+    It equals that string, but no token of another type.
+    """
+
+    __slots__ = ("end_pos", "start_pos", "type", "value")
+
+    type: str
+    value: str
+    start_pos: int
+    end_pos: int
+
+    def __new__(cls, kind: str, value: str, start_pos: int, end_pos: int) -> Self:
+        self = str.__new__(cls, value)
+        self.type, self.value, self.start_pos, self.end_pos = kind, value, start_pos, end_pos
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return getattr(other, "type", self.type) == self.type and str.__eq__(self, other)
+
+    __hash__ = str.__hash__
 
 
 class SourceText:
@@ -79,19 +102,19 @@ class SourceText:
 
     def between(self, first: Token, last: Token) -> str:
         """The text from one token to another, short enough for a message."""
-        text = self.text[start_of(first) : end_of(last)][:300]
+        text = self.text[first.start_pos : last.end_pos][:300]
         return brief(re.sub('"([0-9]+)"', lambda m: f'"{self.quoted[int(m[1])]}"', text))
 
     def written(self, token: Token) -> str:
         """A word as it was typed, where the token has a keyword in lower case."""
-        return token.value if token.type == "QUOTED" else self.text[start_of(token) : end_of(token)]
+        return token.value if token.type == "QUOTED" else self.text[token.start_pos : token.end_pos]
 
     def gap(self, before: Token, after: Token) -> str:
         """The text between two tokens."""
-        return self.text[end_of(before) : start_of(after)]
+        return self.text[before.end_pos : after.start_pos]
 
     def _place(self, where: Token | int) -> tuple[int, int]:
-        offset = where if isinstance(where, int) else start_of(where)
+        offset = where if isinstance(where, int) else where.start_pos
         for edits in reversed(self._rewrites):
             index = bisect.bisect_right(edits, offset, key=lambda edit: edit[0])
             if index:
@@ -102,19 +125,9 @@ class SourceText:
         return self.original.count("\n", 0, offset) + 1, offset - line_start + 1
 
 
-def start_of(token: Token) -> int:
-    """The offset of the token's first character."""
-    return token.start_pos or 0
-
-
-def end_of(token: Token) -> int:
-    """The offset just after the token's last character."""
-    return token.end_pos or 0
-
-
 def token_at(place: Token, kind: str, value: str) -> Token:
     """A token that stands in for the one at `place`."""
-    return Token(kind, value, place.start_pos, end_pos=place.end_pos)
+    return Token(kind, value, place.start_pos, place.end_pos)
 
 
 def brief(thing: object, width: int = 60) -> str:

@@ -6,7 +6,6 @@ from itertools import product
 from typing import Any
 
 import sympy as sp
-from lark import Token
 from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core import input_limits
@@ -30,7 +29,7 @@ from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.indexed.inline_data import inline_table, is_inline_table
 from fuzzypen.readers.text.indexed.subscripts import is_bound
 from fuzzypen.readers.text.review import review
-from fuzzypen.readers.text.source import SourceText, brief
+from fuzzypen.readers.text.source import SourceText, Token, brief
 from fuzzypen.readers.text.tokens import ATOMS, NAMES, Indexed, Quantifier
 
 
@@ -143,7 +142,7 @@ class _StatementReader:
                 self.builder.ranges.tables[tokens[1].value] = inline_table(self.builder, tokens[3:])
             elif tokens[0].type in ("SENSE", "LET", "GOAL", "GIVEN"):
                 tree = parse(self.source, tokens)
-                getattr(self, tree.data)(*tree.children)
+                getattr(self, tree.rule)(*tree.children)
             else:
                 self.constraints[position] = self._constraints(tokens)
 

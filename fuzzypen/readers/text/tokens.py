@@ -7,9 +7,7 @@ into statements never see their commas and relations.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from lark import Token
-
-from fuzzypen.readers.text.source import token_at
+from fuzzypen.readers.text.source import Token, token_at
 
 NAMES = frozenset({"NAME", "QUOTED", "INDEXED", "EVERY"})
 ATOMS = NAMES | {"NUMBER", "FUZZY", "INDEX", "LEVEL"}
@@ -26,7 +24,7 @@ class Indexed(Token):
     @classmethod
     def of(cls, name: str, subscripts: list[list[Token]], first: Token, last: Token) -> "Indexed":
         """The token for the text from `first` to `last`."""
-        self = cls("INDEXED", name.lstrip("~"), first.start_pos, end_pos=last.end_pos)
+        self = cls("INDEXED", name.lstrip("~"), first.start_pos, last.end_pos)
         self.subscripts = subscripts
         return self
 
@@ -67,7 +65,7 @@ class Quantifier(Token):
     @classmethod
     def of(cls, clauses: list[Loop | Condition], first: Token, last: Token) -> "Quantifier":
         """The token for the text from `first` to `last`."""
-        self = cls("FOR", "for", first.start_pos, end_pos=last.end_pos)
+        self = cls("FOR", "for", first.start_pos, last.end_pos)
         self.clauses, self.apart = clauses, False
         return self
 

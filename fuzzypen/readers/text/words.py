@@ -6,9 +6,7 @@ still be called `cuts`.
 
 import re
 
-from lark import Token
-
-from fuzzypen.readers.text.source import SourceText, start_of, token_at
+from fuzzypen.readers.text.source import SourceText, Token, token_at
 from fuzzypen.readers.text.tokens import (
     ATOMS,
     NAMES,
@@ -81,9 +79,9 @@ def _loops(tokens: list[Token], start: int) -> bool:
 def _spelled_out(literal: Token) -> list[Token]:
     """The scanner's one token for (1, 2, 3) as arguments."""
     kinds = {"(": "OPEN", ")": "CLOSE", ",": "COMMA", "-": "SIGN"}
-    start = start_of(literal)
+    start = literal.start_pos
     return [
-        Token(kinds.get(m[0], "NUMBER"), m[0], start + m.start(), end_pos=start + m.end())
+        Token(kinds.get(m[0], "NUMBER"), m[0], start + m.start(), start + m.end())
         for m in re.finditer(r"[0-9.]+|\S", literal.value)
     ]
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy as sp
-from lark import Token, Tree
 
 from fuzzypen.core.members import Label, Labels, label_of, member_name, quoted
 from fuzzypen.core.sums import Side, expr_of
@@ -17,10 +16,10 @@ from fuzzypen.numerics.wording import listed
 from fuzzypen.readers import checked_arithmetic
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.text.builder import Builder, items_of, kind_of
-from fuzzypen.readers.text.grammar import ParseNode, parse
+from fuzzypen.readers.text.grammar import ParseNode, Tree, parse
 from fuzzypen.readers.text.indexed.ranges import Axis, Ranges
 from fuzzypen.readers.text.names import check_family
-from fuzzypen.readers.text.source import SourceText, brief, token_at
+from fuzzypen.readers.text.source import SourceText, Token, brief, token_at
 from fuzzypen.readers.text.tokens import ATOMS, Indexed, Quantifier
 
 _NUMBERED = re.compile(r"([^\W\d_]+)(?:_?([0-9]+(?:_[0-9]+)*)|_([^\W\d_]))")
@@ -295,14 +294,14 @@ class IndexedBuilder(Builder):
         spellings = (family + a + b.join(map(str, labels)) for a, b in joints)
         return next((name for name in spellings if name in self._names), None)
 
-    def _call(self, name: Token, group: Tree[Token]) -> Side:
+    def _call(self, name: Token, group: Tree) -> Side:
         quantifier = group.children[-2]
         if not isinstance(quantifier, Quantifier):
             return super()._call(name, group)
         terms = items_of(group.children[1])
         if name not in ("sum", "prod", "min", "max") or len(terms) > 1 or len(group.children) > 4:
             raise ProblemError("a for clause follows one term; write sum(c[j] x[j] for j in c)")
-        leaves = list(group.scan_values(lambda token: kind_of(token) in ATOMS))
+        leaves = [token for token in group.leaves() if token.type in ATOMS]
         uses = [leaf for leaf in leaves if isinstance(leaf, Indexed)]
         if not uses and "INDEX" not in map(kind_of, leaves) and "NAME" in map(kind_of, leaves):
             self.source.warn(f"The term of a {name} has no index, and is the same each time.")

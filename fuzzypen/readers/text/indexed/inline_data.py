@@ -4,12 +4,11 @@ from collections.abc import Container
 from itertools import pairwise, product
 
 import sympy as sp
-from lark import Token
 
 from fuzzypen.readers.data_table import DataTable
 from fuzzypen.readers.text.indexed.builder import IndexedBuilder
 from fuzzypen.readers.text.indexed.loops import items_in
-from fuzzypen.readers.text.source import comma_advice
+from fuzzypen.readers.text.source import Token, comma_advice
 from fuzzypen.readers.text.tokens import closing, comma_parts, outermost
 
 

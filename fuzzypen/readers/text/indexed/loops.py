@@ -7,9 +7,7 @@ Each becomes one `Quantifier`. That of a constraint stands after it, and a ∑ w
 import re
 from collections.abc import Set
 
-from lark import Token
-
-from fuzzypen.readers.text.source import SourceText, start_of, token_at
+from fuzzypen.readers.text.source import SourceText, Token, token_at
 from fuzzypen.readers.text.tokens import (
     NAMES,
     OPERAND_ENDS,
@@ -260,7 +258,7 @@ class _ClauseReader:
 
     def _is_only_bounded(self, index: Token) -> bool:
         """Whether it is a usual index and no variable, so that `j = 1` is no constraint on it."""
-        before = self.source.text[max(start_of(index) - 200, 0) : start_of(index)]
+        before = self.source.text[max(index.start_pos - 200, 0) : index.start_pos]
         if index not in USUAL_INDICES or not re.search(rf"[\w\[,]{index}|∑\{{$", before):
             return False
         return "∑" in self.source.text or all(

@@ -12,14 +12,13 @@ from itertools import product
 from typing import Any
 
 import sympy as sp
-from lark import Token
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.members import Label, Labels, label_of
 from fuzzypen.errors import LimitError
 from fuzzypen.numerics.wording import listed
 from fuzzypen.readers.data_table import DataTable
-from fuzzypen.readers.text.source import SourceText, brief
+from fuzzypen.readers.text.source import SourceText, Token, brief
 from fuzzypen.readers.text.tokens import Condition, Indexed, Loop, Quantifier
 
 Axis = tuple[str, int]

@@ -8,9 +8,7 @@ import re
 from collections.abc import Iterable, Set
 from dataclasses import replace
 
-from lark import Token
-
-from fuzzypen.readers.text.source import SourceText, token_at
+from fuzzypen.readers.text.source import SourceText, Token, token_at
 from fuzzypen.readers.text.tokens import (
     NAMES,
     USUAL_INDICES,
