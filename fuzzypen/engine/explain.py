@@ -38,7 +38,7 @@ def statement(program: Program, title: str, text: str = "") -> Step:
         size = f"It has {len(program.variables)} variables and {len(program.rows)} constraints."
         return Step(title, f"{text} {size}".strip())
     rows = (
-        Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, "" if r.bound else r.name)
+        Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, "" if r.bound else f"({r.name})")
         for r in program.rows
     )
     sense = "maximize" if program.maximised else "minimize"
@@ -134,7 +134,7 @@ def _penalised(outcome: Outcome) -> Step:
     lines, terms = [], []
     for i, row in enumerate(program.rows):
         g = row_symbol(program, i)
-        lines.append(Line(g, "=", row.expr, "" if g.name == row.name else row.name))
+        lines.append(Line(g, "=", row.expr, "" if g.name == row.name else f"for {row.name}"))
         terms.append((row.weight * penalty.printed(g, row.equality), row.equality))
     lines.append(Line(total, "=", program.reported(program.objective + penalty.total(terms))))
     return Step(title, text, tuple(lines))

@@ -10,7 +10,7 @@ Source: Kumar, Kaur and Singh, "A new method for solving fully fuzzy linear prog
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import count, pairwise
 
 import sympy as sp
 
@@ -38,7 +38,7 @@ _CORNERS = (
     "corner, and a coefficient's negative corner takes the variable's opposite one."
 )
 _PROGRAM = (
-    "From here on f is the objective's rank ({}). An equality holds at each corner. An "
+    "From here on {} is the objective's rank ({}). An equality holds at each corner. An "
     "inequality's slack is the greater side less the lesser, corner by corner; those "
     "corners must rise from 0 or more."
 )
@@ -88,7 +88,7 @@ class Cornerwise(Method):
             objective=stated.reported(ranked),
             rows=tuple(self._rows()),
             label="the objective's rank",
-            name="rank",
+            name="R",
             integers=frozenset(corner for v in stated.integers for corner in self.x[v]),
             restrictions=(),
         )
@@ -103,9 +103,11 @@ class Cornerwise(Method):
             for k, gap in enumerate(gaps, 1):
                 taken.add(name := fresh(f"{c.name}_{k}", taken))
                 yield Row(name, gap, equality=c.relation == "=")
+        numbers = count(1)
         for x in self.x.values():
             yield Row(f"{x[0]} >= 0", -x[0], bound=True)
-            yield from (Row(f"{a} <= {b}", a - b, symbol=f"order_{b}") for a, b in pairwise(x))
+            for a, b in pairwise(x):
+                yield Row(f"{a} <= {b}", a - b, symbol=f"h{next(numbers)}")
 
     def solve(self) -> Solution:
         start = {corner: at for v, at in self.settings.start.items() for corner in self.x[v]}
@@ -165,4 +167,4 @@ def _steps(program: Program, x: dict[sp.Symbol, Point], value: Point, by: str) -
     lines = [Line(v, "=", Group(*own)) for v, own in x.items()]
     lines.append(Line("objective", "=", Group(*value)))
     first = Step("The corners", _CORNERS, tuple(lines) * is_small(program))
-    return first, statement(program, "The crisp program", _PROGRAM.format(by))
+    return first, statement(program, "The crisp program", _PROGRAM.format(program.symbol, by))

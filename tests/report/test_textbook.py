@@ -21,6 +21,8 @@ def flat(text):
         ("which is 2*sqrt(2) here", r"which is $2 \sqrt { 2 }$ here"),
         ("for x[Ghent,2] ≥ 0", r"for $x_{\mathrm{Ghent,2}} \geq 0$"),
         ("less than 1/10000.", "less than $10^{-4}$."),
+        ("the limit x* of x(μ, α)", r"the limit $x^{*}$ of $x ( \mu , \alpha )$"),
+        ("the point (1, 0)", "the point $( 1 , 0 )$"),
         ("2^3/4", "$2 {}^ {3} / 4$"),
         ("1/2^3", "$1 / 2 {}^ {3}$"),
         ("by 2.5e-09.", r"by $2.5 \times 10^{-9}$."),
@@ -88,6 +90,7 @@ def test_a_maximised_function_has_a_maximiser():
     assert "maximize (1, 1 − β, 1 − β) x²" in text and "The maximiser x(μ)" in text
     assert "no maximiser: the penalised function is unbounded above" in text
     assert "minimi" not in text and "below" not in text
+    assert "minimi" not in str(fp.solve("maximize x subject to x <= 2 tolerance 1", "verdegay"))
 
 
 def test_the_objective_keeps_its_name_and_no_other_function_takes_it():
@@ -146,3 +149,18 @@ def test_a_short_end_is_not_left_on_a_line_of_its_own():
     formula = n.row(x, plus, x, plus, x, plus, x, n.Sign("="), n.Number("0"))
     _, last = line_breaking.lines(formula, line_breaking.width(formula) - 0.1)
     assert Tex()(last) == "+ x = 0"
+
+
+def test_a_broken_product_or_power_stays_one():
+    x, long = n.Name("x", "x"), n.row(*[n.Name("y", "y"), n.Sign("+")] * 8, n.Number("1"))
+    square = n.Power(n.row(n.Word("max"), n.listed([n.Number("0"), long])), n.Number("2"))
+    assert Tex()(line_breaking.lines(square, 14)[-1]).endswith("+ 1 )^{2}")
+    factor = n.Fence(n.row(x, n.Sign("+"), x, n.Sign("+"), x))
+    _, second = line_breaking.lines(n.Product((factor, factor, factor)), 16)
+    assert Tex()(second) == r"\cdot (x + x + x)"
+
+
+def test_a_table_too_wide_for_a_column_spans_the_page(vanaja):
+    source = vanaja.table(columns="mu,x,g,f").latex(width="column", fragment=True)
+    assert r"\begin{table*}" in source and source.count(r"\begin{tabular}") == 1
+    assert "table*" not in vanaja.table().latex(width="column")

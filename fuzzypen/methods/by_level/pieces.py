@@ -100,8 +100,9 @@ def side_step(problem: Problem, side: Minima, title: str, text: str) -> Step:
     if not (regions and all(region.program and is_small(region.program) for region in regions)):
         return Step(title, text, tables=(optimisers(problem, side),))
     if any(region.path for region in regions):
+        verb = "maximises" if problem.objective.sense == "maximize" else "minimises"
         text += (
-            " Inside each range of α, x(μ, α) minimises the penalised function for large μ, and "
+            f" Inside each range of α, x(μ, α) {verb} the penalised function for large μ, and "
             "tends to x(α)."
         )
     if len(regions) > _SHOWN_PIECES:

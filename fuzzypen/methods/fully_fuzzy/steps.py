@@ -49,7 +49,7 @@ def _violations(model: Model, small: bool) -> Step:
             "charged to the worst corner of the objective."
         )
     lines = (
-        Line(symbol, "=", Call(sp.Symbol("max"), sp.S.Zero, excess.expr), excess.name)
+        Line(symbol, "=", Call(sp.Symbol("max"), sp.S.Zero, excess.expr), f"for {excess.name}")
         for symbol, excess in zip(model.violation_symbols(), model.excesses, strict=True)
     )
     return Step("The violations", text, tuple(lines) if small else ())

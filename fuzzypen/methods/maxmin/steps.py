@@ -33,7 +33,7 @@ def _lines(program: Program) -> tuple[Line, ...]:
     if not is_small(program):
         return ()
     general = (row for row in program.rows if not row.bound)
-    rows = (Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, r.name) for r in general)
+    rows = (Line(r.expr, "=" if r.equality else "<=", sp.S.Zero, f"({r.name})") for r in general)
     sense = "maximize" if program.maximised else "minimize"
     return (Line(sense, "", program.reported(program.objective)), *rows)
 

@@ -264,7 +264,11 @@ def cuts_table(solution: Solution, merged: bool = False) -> Table:
     """The optimal value's α-cuts. With `merged`, ends that are always equal share a column."""
     if merged and all(cut.lower == cut.upper for cut in solution.cuts):
         columns = Column("alpha", alpha), Column("objective", "optimal value")
-        return Table("", columns, tuple((cut.alpha, cut.lower) for cut in solution.cuts))
+        return Table(
+            "The optimal value at each level",
+            columns,
+            tuple((cut.alpha, cut.lower) for cut in solution.cuts),
+        )
     ends = Column("alpha", alpha), Column("lower", "lower end"), Column("upper", "upper end")
     rows = tuple((cut.alpha, cut.lower, cut.upper) for cut in solution.cuts)
     return Table("α-cuts of the optimal value", ends, rows)

@@ -20,9 +20,10 @@ _PREAMBLE = r"""\usepackage[a4paper,textwidth=460pt,textheight=690pt]{geometry}
 \usepackage{amsmath,amssymb,booktabs}
 \begin{document}"""
 _NEEDS = r"% Needs \usepackage{amsmath,amssymb,booktabs}"
-# A line that can't be broken well is set loose, and not into the margin. A display that
+# A line is set loose sooner than into the margin or broken within a formula. A display that
 # has no room below the floats of a page may leave its sentence for the next.
-_OPENING = r"\begingroup\setlength{\emergencystretch}{0.4\linewidth}\predisplaypenalty=9000"
+_OPENING = r"""\begingroup\setlength{\emergencystretch}{0.4\linewidth}
+\relpenalty=5000 \binoppenalty=5000 \predisplaypenalty=9000"""
 # In ems: of the document above, and of the article class in one column and in two.
 _DOCUMENT_ROOM, _PAGE_ROOM, _COLUMN_ROOM = 46.0, 32.5, 22.0
 _EQUATION_LINES, _FORMULA_LINES = 8, 14
@@ -122,7 +123,9 @@ class _Writer:
         title = grid.title or self._section or "Values"
         label = grid.label or self._label("tab", title)
         below = self._prose(" ".join(note.text for note in notes))
-        # A title may be the user's caption, which stays text.
-        caption = (literal if grid.title else self._prose)(title.removesuffix(".")) + "."
-        source = floats(grid, caption, label, below, self._room, self._tex)
+        # The title of a table on its own may be the user's caption, which stays text.
+        caption = (self._prose if cited else literal)(title.removesuffix(".")) + "."
+        source = floats(
+            grid, caption, label, below, (self._room, max(self._room, _PAGE_ROOM)), self._tex
+        )
         return f"See Table~\\ref{{{label}}}.\n" * cited + source

@@ -1,4 +1,4 @@
-"""A table as LaTeX floats: a wide one in parts below one another, and a long one continued."""
+"""A table as LaTeX floats: a wide one across the page or in parts, and a long one continued."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -7,19 +7,28 @@ from fuzzypen.report.document.blocks import Grid, GridCell
 from fuzzypen.report.math import line_breaking
 from fuzzypen.report.math.tex import Tex
 
-_OPENING = r"""\begin{table}[htbp]
-\centering\small\setlength{\tabcolsep}{0.4em}\renewcommand{\arraystretch}{1.2}"""
+_OPENING = r"\centering\small\setlength{\tabcolsep}{0.4em}\renewcommand{\arraystretch}{1.2}"
 _SMALL = 0.93  # an em of \small, in ems of the text
 _COLUMN_GAP = 0.8
 _FLOAT_LINES = 30
 _WAITING_FLOATS = 6  # LaTeX stops with an error when too many wait for a page.
 
 
-def floats(grid: Grid, caption: str, label: str, notes: str, room: float, tex: Tex) -> str:
-    """The table under one number, in as many floats as it fills. `caption` and `notes` are TeX."""
+def floats(
+    grid: Grid, caption: str, label: str, notes: str, rooms: tuple[float, float], tex: Tex
+) -> str:
+    """The table under one number, in as many floats as it fills. `caption` and `notes` are TeX.
+
+    `rooms` are those of a column and of the page, which it spans if that takes fewer parts.
+    """
+    ways = {room: list(_tabulars(grid, room / _SMALL, tex)) for room in set(rooms)}
+    narrow, wide = (ways[room] for room in rooms)
+    tabulars, kind, place = (
+        (wide, "table*", "tp") if len(wide) < len(narrow) else (narrow, "table", "htbp")
+    )
     pages: list[list[str]] = [[]]
     used = 0
-    for size, tabular in _tabulars(grid, room / _SMALL, tex):
+    for size, tabular in tabulars:
         if pages[-1] and used + size > _FLOAT_LINES:
             pages.append([])
             used = 0
@@ -30,8 +39,9 @@ def floats(grid: Grid, caption: str, label: str, notes: str, room: float, tex: T
     lines = []
     for k, page in enumerate(pages):
         first = rf"\caption{{{caption}}}\label{{{label}}}"
-        lines += [_OPENING, rf"Table~\ref{{{label}}}, continued.\par" if k else first]
-        lines += [r"\smallskip", "\\par\\medskip\n".join(page), r"\end{table}"]
+        lines += [rf"\begin{{{kind}}}[{place}]", _OPENING]
+        lines += [rf"Table~\ref{{{label}}}, continued.\par" if k else first]
+        lines += [r"\smallskip", "\\par\\medskip\n".join(page), rf"\end{{{kind}}}"]
         lines += [r"\clearpage"] * ((k + 1) % _WAITING_FLOATS == 0)
     return "\n".join(lines)
 

@@ -14,7 +14,7 @@ from fuzzypen.report.math.characters import TEX_SIGNS
 _DECIMAL = r"[0-9]+(?:\.[0-9]+)?"
 _TOKEN = (
     r"“[^”]*”|‘[^’]*’|\b(?:e\.g|i\.e)\.|\b[A-Za-z]\[[A-Za-z0-9,]{1,20}\]"
-    r"|(?:[A-Za-zÀ-ÖØ-öø-ž_][0-9]*(?:'(?=[a-z]))?)+"
+    r"|\bx\*(?![\w(*])|(?:[A-Za-zÀ-ÖØ-öø-ž_][0-9]*(?:'(?=[a-z]))?)+"
     rf"|{_DECIMAL}(?:e[-+]?[0-9]+|st|nd|rd|th)?|."
 )
 _NUMBER = re.compile(rf"({_DECIMAL})(?:e([-+]?)0*([0-9]+))?")
@@ -24,7 +24,7 @@ _OPERATORS = set("+-−*/^=<>≤≥≠≈→∈·×±")
 _RELATIONS = set("=<>≤≥≠≈→∈")
 _FUNCTIONS = {"max", "min", "log", "exp", "sin", "cos", "tan", "sqrt"}
 _WORDS = {"a", "A", "I", "lambda", "pi"}  # These are letters only where no word follows.
-_LONGEST_NUMBER = 22
+_LONGEST_NUMBER, _UNBROKEN = 22, 16
 
 
 def stretches(text: str, names: Sequence[str] = ()) -> Iterator[tuple[bool, str]]:
@@ -41,7 +41,7 @@ def stretches(text: str, names: Sequence[str] = ()) -> Iterator[tuple[bool, str]
     while start < len(tokens):
         stop = _end(tokens, start)
         formula = tokens[start:stop]
-        if any(not (_NUMBER.fullmatch(t) and "e" not in t) and t not in "()[], " for t in formula):
+        if any(not (_NUMBER.fullmatch(t) and "e" not in t) and t not in "()[] " for t in formula):
             yield False, "".join(tokens[done:start])
             yield True, _spelled(formula)
             done = stop
@@ -57,7 +57,7 @@ def _is_operand(tokens: list[str], k: int) -> bool:
         return not following or following[0] in _OPERATORS or following[0] in ",.;)"
     if _NUMBER.fullmatch(token):
         return len(token) <= _LONGEST_NUMBER
-    is_sign = token in TEX_SIGNS and token not in _OPERATORS
+    is_sign = token == "x*" or (token in TEX_SIGNS and token not in _OPERATORS)
     return is_sign or (token != "Z3" and bool(_LETTER.fullmatch(token) or _MEMBER.fullmatch(token)))
 
 
@@ -105,6 +105,8 @@ def _spelled(tokens: list[str]) -> str:
         else:
             part = _token(token)
             parts.append(f"{{{part}}}" if parts[-1:] == ["{}^"] else part)
+    if len("".join(tokens)) > _UNBROKEN:
+        parts = [r",\allowbreak" if part == "," else part for part in parts]
     source = " ".join(filter(str.strip, parts))
     source = re.sub(r"(?<=\d) \\cdot(?= \\(?:sqrt|pi))|(?<![^ ])1 \\times (?=10)", "", source)
     source = re.sub(r"^1 / 1(0{3,})$", lambda match: f"10^{{-{len(match[1])}}}", source)
@@ -122,5 +124,5 @@ def _token(token: str) -> str:
         return rf"{member[1]}_{{\mathrm{{{member[2]}}}}}"
     if token in _FUNCTIONS:
         return "\\" + token
-    marks = {"*": r"\cdot", ",": r",\allowbreak"}
+    marks = {"*": r"\cdot", "x*": "x^{*}"}
     return marks.get(token) or TEX_SIGNS.get(GREEK.get(token, token), token)

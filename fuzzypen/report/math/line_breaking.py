@@ -15,8 +15,11 @@ from fuzzypen.report.math.notation import Node
 
 HANG = 2.0
 _MOST_STACKED, _LEAST_STACK_ROOM, _ARRAY_MARGINS = 4, 12.0, 1.5
+# Between two factors. The first is nothing, until a line breaks there.
+_TOUCH, _TIMES = n.Sign("", spaced=False), n.Sign("·")
 _SHORT = 3.5  # What is narrower than this, such as "= 0", doesn't get a line to itself.
-_NARROW = dict.fromkeys("ijlt.,:;'![]|() ", 0.42) | dict.fromkeys("0123456789/cersz", 0.52)
+_NARROW = dict.fromkeys("ijlt,:;'![]|() ", 0.42) | dict.fromkeys("/cersz", 0.52)
+_NARROW |= dict.fromkeys("0123456789", 0.5) | {".": 0.28, "−": 0.78}
 
 
 def text_width(text: str) -> float:
@@ -25,7 +28,7 @@ def text_width(text: str) -> float:
 
 
 def _character_width(c: str) -> float:
-    if c.isascii():
+    if c.isascii() or c in _NARROW:
         return _NARROW.get(c) or (
             1.08 if c in "MW" else 0.6 if c.islower() and c not in "mw" else 0.9
         )
@@ -43,6 +46,8 @@ def width(node: Node) -> float:
             return text_width(base) + 0.85 * text_width(index) + 0.1
         case n.Word(text):
             return text_width(text) + 0.2
+        case n.Sign(""):
+            return 0.0
         case n.Sign(text, spaced):
             return 0.5 if text == "," else 1.25 + 0.35 * (text not in "+−") if spaced else 1.2
         case n.MathRow(items) | n.Product(items):
@@ -75,11 +80,11 @@ def _mark(text: str, within: Node = n.DOTS) -> n.Sign:
 
 
 def _touch(left: Node, right: Node) -> bool:
-    """Whether two factors need no dot: a short one, and then a bracket or a letter."""
+    """Whether two factors read rightly side by side, with no dot."""
     opening = n.first(right)
     is_letter = isinstance(opening, n.Name) and len(opening.base) == 1
-    is_short = isinstance(left, n.Number | n.Fraction) or width(left) < 2
-    return is_short and (is_letter or isinstance(opening, n.Fence))
+    is_word = isinstance(left, n.Name) and len(left.base) > 1
+    return isinstance(opening, n.Fence) or (is_letter and not is_word)
 
 
 def _atoms(node: Node, room: float) -> Iterator[Node]:
@@ -94,7 +99,7 @@ def _atoms(node: Node, room: float) -> Iterator[Node]:
         case n.Product(items):
             opened = items[:1]
             for left, right in pairwise(items):
-                opened += (right,) if _touch(left, right) else (n.Sign("·"), right)
+                opened += _TOUCH if _touch(left, right) else _TIMES, right
         case n.Fraction():
             opened = (n.slashed(node),)
         case n.Fence(body, brackets):
@@ -103,6 +108,8 @@ def _atoms(node: Node, room: float) -> Iterator[Node]:
             opened = _mark("(", body), body, n.Power(_mark(")", body), n.Word(f"1/{index}"))
         case n.Power(n.Fence(body, brackets), exponent) if width(exponent) < room - 2:
             opened = _mark(brackets[0], body), body, n.Power(_mark(brackets[1], body), exponent)
+        case n.Power(n.MathRow((*head, n.Fence() as arguments)), exponent):
+            opened = *head, n.Power(arguments, exponent)
         case n.Power(base, exponent):
             opened = base, _mark("^"), n.Fence(exponent)
         case n.Number(digits, exponent) if len(digits) > 10:
@@ -128,6 +135,8 @@ def runs(node: Node, room: float) -> list[n.MathRow]:
         if last and (operator or last[0] in (n.COMMA, _mark("/")) or used + size > room):
             # An opening bracket goes with what it opens.
             found.append([found[-1].pop()] if last[0] == _mark("(") and found[-1][1:] else [])
+            if found[-2][-1] == _TOUCH:
+                found[-1].insert(0, _TIMES)
             used = sum(map(width, found[-1]))
         found[-1].append(atom)
         used += size

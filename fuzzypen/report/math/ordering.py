@@ -78,7 +78,7 @@ def terms(total: sp.Add, letters: Letters = frozenset()) -> list[sp.Expr]:
 
     ordered = sorted(total.args, key=key)
     if len(ordered) == 2 and is_negative(ordered[0]) and not is_negative(ordered[1]):
-        plain = not degrees[ordered[1]] or len(fixed) == 2
+        plain = degrees[ordered[1]].keys() <= letters or len(fixed) == 2
         if plain and degrees[ordered[1]].get(mu, 0) >= 0 and not total.has(sp.log(mu), sp.log(R)):
             ordered.reverse()
     if is_negative(ordered[0]) and total.has(R):  # √(1 + 4r) − 1 − r

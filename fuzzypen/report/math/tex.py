@@ -81,7 +81,7 @@ class Tex:
             case n.Sign(text):
                 return self._sign(text)
             case n.MathRow(items):
-                return " ".join(map(self, items))
+                return " ".join(filter(None, map(self, items)))
             case n.Product(items):
                 return self(items[0]) + "".join(map(self._beside, items, items[1:]))
             case n.Fraction(top, bottom):
