@@ -117,7 +117,7 @@ def test_a_caption_explains_only_the_columns_that_are_shown(vanaja):
 
 def test_decimals_from_data_stay_decimals():
     model = "minimize sum(c[j] x[j] for j in c) subject to x >= 1"
-    assert "P = 6.4x[1] + " in str(fp.solve(model, data={"c": [6.4]}).derivation[0])
+    assert "P = 6.4x[1] + 2x[2] + " in str(fp.solve(model, data={"c": [6.4, 2]}).derivation[0])
 
 
 def test_a_step_alone_knows_the_rows_names():

@@ -14,7 +14,6 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.shared.braces import MOST_BRACED, braces
 from fuzzypen.methods.shared.strict import strict_notes
 from fuzzypen.methods.solution import Alternative, Piece, Solution, titled
-from fuzzypen.model.assembly import sides
 from fuzzypen.model.integers import as_declared
 from fuzzypen.model.problem import Constraint, Problem, ReadingWarning
 from fuzzypen.numerics.wording import number_text
@@ -42,7 +41,8 @@ def document_for(problem: Problem, style: Style) -> Document:
     page.math.letters = frozenset(problem.letters)
     page.decimals = bool(problem._decimals)
     if problem._decimals is None and not large:  # No text says, so the numbers must.
-        data = sp.Tuple(*sides(problem.objectives, problem.constraints))
+        rows = (side for c in problem.constraints for side in (c.left, c.right))
+        data = sp.Tuple(*(objective.expr for objective in problem.objectives), *rows)
         points = (point for number in problem.fuzzy_numbers for point in number.shape.entries)
         numbers = (*data.atoms(sp.Rational), *points)
         page.decimals = any(v.is_Rational and v.q > 1 and 10**20 % v.q == 0 for v in numbers)
