@@ -15,7 +15,8 @@ import sympy as sp
 from flint import fmpq
 
 _CANONICAL = functools.cmp_to_key(sp.Basic.compare)
-_ONE, _HALF = fmpq(1), fmpq(1, 2)
+_ONE = fmpq(1)
+_FIRST = {(1, 1): 0, (1, 2): 1, (-1, 1): 2}  # SymPy puts these before other coefficients.
 
 Monomial = tuple[sp.Expr, ...]
 """The factors of a term, in SymPy's order and without its rational. () is that of a constant."""
@@ -47,8 +48,8 @@ class Linear:
 
         def place(term: tuple[Monomial, fmpq]) -> tuple[Any, ...]:
             monomial, c = term
-            kind = 0 if c == 1 else 1 if c == _HALF else 2 if c == -1 else 3 + (c.q > 1)
-            return (kind, int(c.p), int(c.q), monomial[0].name) if monomial else ()
+            size = int(c.p), int(c.q)
+            return (_FIRST.get(size, 3 + (size[1] > 1)), size, monomial[0].name) if monomial else ()
 
         return Linear(dict(sorted(self.terms.items(), key=place)))
 

@@ -9,6 +9,7 @@ penalty fuzzy valued functions".
 
 from __future__ import annotations
 
+import functools
 import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -42,6 +43,7 @@ def _undominated(lines: Iterable[tuple[sp.Expr, sp.Expr]]) -> _Side:
     return tuple(kept) or ((sp.S.Zero, sp.S.Zero),)
 
 
+@functools.lru_cache(maxsize=256)
 def _spread(side: _Side) -> sp.Expr:
     return sp.Max(*(start + (end - start) * beta for start, end in side), evaluate=len(side) == 1)
 

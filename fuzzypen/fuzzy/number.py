@@ -9,7 +9,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -247,6 +246,8 @@ def straight(shape: Shape, purpose: str = "a calculation with corners") -> Strai
 
 def point(value: Any) -> sp.Expr:
     """An exact number, or a formula in letters."""
+    if isinstance(value, sp.Rational):
+        return value
     symbols = value.free_symbols if isinstance(value, sp.Expr) else ()
     if not symbols or any(s == alpha or isinstance(s, FuzzyNumber) for s in symbols):
         return exact(value)
@@ -266,7 +267,7 @@ def checked_shape(family: type[StraightShape | Polygon], *values: Any, height: A
     Points with letters are checked by the problem, which has the conditions on them.
     """
     points, height = tuple(map(point, values)), _checked_height(height)
-    if all(p.is_number for p in points) and any(a > b for a, b in pairwise(points)):
+    if all(p.is_number for p in points) and any(map(_is_above, points, points[1:])):
         advice = f"{family(tuple(sorted(points)), height=height)}"
         *core, left, right = points
         if len(core) in (1, 2) and core[0] <= core[-1] and min(left, right) >= 0:
@@ -276,9 +277,13 @@ def checked_shape(family: type[StraightShape | Polygon], *values: Any, height: A
     return family(points, height=height)
 
 
+def _is_above(a: sp.Expr, b: sp.Expr) -> bool:
+    return a.p * b.q > b.p * a.q if a.is_Rational and b.is_Rational else bool(a > b)
+
+
 def _checked_height(given: Any) -> sp.Expr:
     height = exact(given)
-    if not 0 < height <= 1:
+    if height is not sp.S.One and not 0 < height <= 1:
         raise ProblemError(f"a height is above 0 and at most 1, not {height}; write such as 0.8")
     return height
 

@@ -6,6 +6,7 @@ quadratic fuzzy penalty method for solving a class of nonlinear fuzzy optimizati
 """
 
 from collections.abc import Callable
+from itertools import starmap
 from typing import Any, Literal
 
 import sympy as sp
@@ -17,8 +18,9 @@ from fuzzypen.fuzzy.integrals import DIGITS, integral
 from fuzzypen.fuzzy.lattice import Lattice
 from fuzzypen.fuzzy.levels import signs
 from fuzzypen.fuzzy.number import FuzzyNumber, point, shape_of, triangular, without_letters
-from fuzzypen.fuzzy.shapes import Shape, common_stretches
+from fuzzypen.fuzzy.shapes import Shape, StraightShape, common_stretches
 from fuzzypen.numerics.comparisons import less
+from fuzzypen.numerics.reals import from_fmpq, to_fmpq
 
 Rankable = FuzzyNumber | Shape
 
@@ -53,14 +55,14 @@ def _index(number: Rankable, by: str, parameter: sp.Expr | None) -> sp.Expr:
         low, high = number.cut(parameter)
         return _finite((high - low + 4 * number.location) / 6, number)
     if by == "graded-mean":
-        return _integral(shape, lambda low, high: level * (low + high))
+        return _integral(shape, lambda t, low, high: t * (low + high))
     if by == "centroid":
-        area = _integral(shape, lambda low, high: high - low)
-        moment = _integral(shape, lambda low, high: (high**2 - low**2) / 2)
+        area = _integral(shape, lambda _, low, high: high - low)
+        moment = _integral(shape, lambda _, low, high: (high**2 - low**2) / 2)
         centre = number.location if area == 0 else moment / area
         return sp.cancel(centre) if shape.letters else centre
     optimism = sp.S.Half if parameter is None else parameter
-    return _integral(shape, lambda low, high: (1 - optimism) * low + optimism * high)
+    return _integral(shape, lambda _, low, high, w: (1 - w) * low + w * high, optimism)
 
 
 def order(
@@ -141,11 +143,15 @@ def _two_sided(number: Rankable) -> Shape:
     return shape
 
 
-def _integral(shape: Shape, integrand: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
-    if shape.has_corners:
-        # Simpson's rule is exact on straight sides, and far quicker than symbolic integration.
-        formula = integrand(*shape.cut())
-        a, b, c = (formula.xreplace({level: sp.Rational(k, 2)}) for k in range(3))
-        return sp.expand(a + 4 * b + c) / 6
-    parts = (integral(integrand(s.lower, s.upper), s.start, s.stop) for s in shape.stretches())
-    return sp.expand(sp.Add(*parts))
+def _integral(shape: Shape, integrand: Callable[..., Any], *constants: sp.Expr) -> sp.Expr:
+    """Over α, of a function of α, the two ends of its cut, and the constants."""
+    if not isinstance(shape, StraightShape):
+        parts = ((integrand(level, *s[2:], *constants), s.start, s.stop) for s in shape.stretches())
+        return sp.expand(sp.Add(*starmap(integral, parts)))
+    # Simpson's rule is exact on straight sides, and far quicker than symbolic integration.
+    numbers = (sp.S.Half, *shape.corners, *constants)
+    rational = all(number.is_Rational for number in numbers)
+    half, a, b, c, d, *rest = map(to_fmpq, numbers) if rational else numbers
+    middle = integrand(half, a + (b - a) * half, d - (d - c) * half, *rest)
+    total = integrand(0, a, d, *rest) + 4 * middle + integrand(1, b, c, *rest)
+    return from_fmpq(total / 6) if rational else sp.expand(total) / 6

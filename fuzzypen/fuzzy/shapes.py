@@ -109,7 +109,7 @@ class Shape(ABC):
     def missing_end(self) -> str | None:
         """The side, "left" or "right", on which even the core is unbounded; None if neither."""
         low, high = self.core
-        return "left" if low is -sp.oo else "right" if high is sp.oo else None
+        return "left" if low is sp.S.NegativeInfinity else "right" if high is sp.oo else None
 
     @property
     def is_bounded(self) -> bool:

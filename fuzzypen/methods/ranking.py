@@ -27,6 +27,7 @@ from fuzzypen.methods.shared.fuzzy_results import enclosing, objective_at
 from fuzzypen.methods.shared.ranks import RANK, Ranks
 from fuzzypen.methods.shared.whole_ranks import OBJECTIVE, WholeRanks
 from fuzzypen.methods.solution import Case, Solution
+from fuzzypen.model.assembly import symbols_in
 from fuzzypen.numerics.assumptions import Assumptions
 
 
@@ -84,7 +85,7 @@ class Ranking(SingleProgramMethod):
                 f"whole side of a constraint ({ranks.by})."
             )
         solution = preceded(amended(solution, note), partial(_steps, self.program, ranks, corners))
-        if not solution.x or not problem.objective.expr.has(FuzzyNumber):
+        if not solution.x or FuzzyNumber not in map(type, symbols_in([problem.objective._side])):
             return solution
         point = dict(zip(problem.variables, solution.x.values(), strict=True))
         # The corners' formulas hold only where the constraints do.

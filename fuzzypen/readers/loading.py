@@ -3,11 +3,9 @@
 With `problem_from`, `substituted` and `text_of`, this module is the `Language` behind `Problem`.
 """
 
-import contextlib
-import gc
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,28 +19,15 @@ from fuzzypen.readers.mps import is_mps, read_mps
 from fuzzypen.readers.spread import with_spread
 from fuzzypen.readers.substitution import substituted
 from fuzzypen.readers.tables.cells import is_value
-from fuzzypen.readers.tables.from_file import table_from_file, table_from_text
-from fuzzypen.readers.tables.from_python import table_from_python
 from fuzzypen.readers.text import reading
 from fuzzypen.readers.text.printing import text_of
 from fuzzypen.readers.text.source import brief
+from fuzzypen.runtime.collector import uncollected
 
 __all__ = ["decode", "load", "parse", "problem_from", "substituted", "text_of"]
 
 
-@contextlib.contextmanager
-def _uncollected() -> Iterator[None]:
-    """A large model makes millions of objects and no cycles, so collecting would only cost time."""
-    pause = gc.isenabled()
-    try:
-        gc.disable()
-        yield
-    finally:
-        if pause:
-            gc.enable()
-
-
-@_uncollected()
+@uncollected()
 def load(
     source: str | os.PathLike[str] | Problem,
     data: Any = None,
@@ -69,7 +54,7 @@ def load(
     return problem if spread is None else with_spread(problem, spread)
 
 
-@_uncollected()
+@uncollected()
 def parse(text: str, data: Any = None) -> Problem:
     """The problem that a text states. `data` has what `table_of` takes, by name."""
     if isinstance(text, str) and is_mps(text):
@@ -93,6 +78,9 @@ def _refuse_data(data: Any, message: str) -> None:
 
 def table_of(given: Any, name: str) -> DataTable:
     """From the path of a file, CSV text, or numbers in Python. Errors and notes say which data."""
+    from fuzzypen.readers.tables.from_file import table_from_file, table_from_text
+    from fuzzypen.readers.tables.from_python import table_from_python
+
     is_path = isinstance(given, os.PathLike)
     with blaming(brief(Path(given), 200) if is_path else f"data {brief(name)}"):
         if is_path:

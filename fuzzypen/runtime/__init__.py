@@ -1,1 +1,1 @@
-"""Time limits that hold in any thread, and the lock on the working precision."""
+"""Time limits that hold in any thread, the lock on the working precision, and the collector."""

@@ -98,3 +98,10 @@ def test_a_frame_without_pandas_says_what_to_install(vanaja, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         vanaja.table().to_pandas()
+
+
+def test_a_linear_path_is_written_as_sympy_would_print_it():
+    numbers = [sp.Rational(p, q) for p in (-12, -1, 0, 1, 5) for q in (1, 2, 7)]
+    for source in (SympyWriter(), SympyWriter([sp.Symbol("mu")])):
+        for expr in (a + b / fp.mu for a in numbers for b in numbers):
+            assert source(expr) == source.doprint(expr)

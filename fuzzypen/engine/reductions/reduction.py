@@ -34,6 +34,6 @@ class Reduction:
 
     def restore_proof(self, proof: P) -> P:
         """A proof about the target, marked as having come through this reduction."""
-        if self.target == self.source:
+        if self.target is self.source or self.target == self.source:
             return proof
         return replace(proof, reductions=(Reduced(name_of(self), self.sentence), *proof.reductions))

@@ -6,13 +6,16 @@ bipartite matching gives each unknown an equation, and a transitive closure give
 that it depends on.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import functools
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
+from fuzzypen.core.sums import Side, terms_of
 from fuzzypen.fuzzy.lattice import Lattice, join, lattice
 from fuzzypen.fuzzy.number import FuzzyNumber
+from fuzzypen.model.assembly import symbols_in
 from fuzzypen.model.problem import Problem
 
 
@@ -28,45 +31,49 @@ class Spreads:
 
 def spreads_of(problem: Problem, violated: Collection[str]) -> Spreads:
     """The spreads of x, of the rows and of f, when the rows in `violated` are penalised."""
-    forms: dict[tuple[object, ...], Lattice] = {}
+    # Like literals share their shape, and few of the shapes differ in their spreads.
+    shapes = {id(n.shape): n.shape for n in problem.fuzzy_numbers}
+    places: dict[Lattice, int] = {}
+    place = {
+        key: places.setdefault(lattice(shape).at(sp.S.Zero), len(places))
+        for key, shape in shapes.items()
+    }
+    forms = list(places)
+    of_places = functools.cache(lambda found: join(forms[k] for k in found))
 
-    def joined(symbols: Collection[sp.Symbol]) -> Lattice:
-        numbers = {(*s.points, s.kind): s for s in symbols if isinstance(s, FuzzyNumber)}
-        forms.update((key, lattice(s)) for key, s in numbers.items() if key not in forms)
-        return join(forms[key] for key in numbers)
+    def joined(symbols: Iterable[object]) -> Lattice:
+        return of_places(frozenset(place[id(s.shape)] for s in symbols if type(s) is FuzzyNumber))
 
-    symbols_of = {c.name: c.left.free_symbols | c.right.free_symbols for c in problem.constraints}
-    rows = {c.name: joined(symbols_of[c.name]) for c in problem.constraints if not c.is_bound}
-    equations: dict[object, set[object]] = {x: set() for x in problem.variables}
-    for x, symbols in _derivatives(problem.objective.expr, problem):
-        equations[x] |= symbols
+    rows = {c.name: joined(symbols_in(c._sides)) for c in problem.constraints if not c.is_bound}
+    equations: dict[object, list[object]] = {x: [] for x in problem.variables}
+    for x, symbols in _derivatives(problem.objective._side, problem):
+        equations[x] += symbols
     for c in problem.constraints:
         if c.name in violated:
-            equations[c.name] = {c.name, *symbols_of[c.name]}
-            for x, symbols in (*_derivatives(c.left, problem), *_derivatives(c.right, problem)):
-                equations[x] |= {c.name, *symbols}
+            equations[c.name] = [c.name, *symbols_in(c._sides)]
+            for x, symbols in (d for side in c._sides for d in _derivatives(side, problem)):
+                equations[x] += c.name, *symbols
     index = {unknown: k for k, unknown in enumerate(equations)}
     own = [joined(symbols) for symbols in equations.values()]
-    reach = _dependencies([sorted(index[s] for s in e if s in index) for e in equations.values()])
+    reach = _dependencies([sorted({index[s] for s in e if s in index}) for e in equations.values()])
     by_reach = {
         mask: join({spread for k, spread in enumerate(own) if mask >> k & 1})
         for mask in set(reach[: len(problem.variables)])
     }
     x = {variable: by_reach[reach[index[variable]]] for variable in problem.variables}
-    inside = problem.objective.expr.free_symbols
+    inside = problem.objective._side.free_symbols
     objective = joined(inside)
-    return Spreads(x, rows, objective, join([objective, *(x[v] for v in x if v in inside)]))
+    return Spreads(x, rows, objective, join({objective, *(x[v] for v in x if v in inside)}))
 
 
-def _derivatives(expr: sp.Expr, problem: Problem) -> Iterator[tuple[sp.Symbol, set[sp.Symbol]]]:
+def _derivatives(side: Side, problem: Problem) -> Iterator[tuple[sp.Symbol, Iterable[sp.Symbol]]]:
     """Each variable of each term, with the symbols in the term's derivative by it."""
-    for term in sp.Add.make_args(expr):
-        factors = sp.Mul.make_args(term)
-        plain = all(factor.is_Atom for factor in factors)
-        symbols = {f for f in factors if f.is_Symbol} if plain else term.free_symbols
-        for x in symbols:
-            if not (isinstance(x, FuzzyNumber) or x in problem.letters):
-                yield x, symbols - {x} if plain else term.diff(x).free_symbols
+    for factors, _ in terms_of(side):
+        term = None if all(factor.is_Atom for factor in factors) else sp.Mul(*factors)
+        for x in factors if term is None else term.free_symbols:
+            if x.is_Symbol and not (type(x) is FuzzyNumber or x in problem.letters):
+                others = [f for f in factors if f is not x]
+                yield x, others if term is None else term.diff(x).free_symbols
 
 
 def _dependencies(unknowns_of: Sequence[Sequence[int]]) -> list[int]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
+from fuzzypen.core.sums import Linear, difference
 from fuzzypen.errors import ProblemError
 from fuzzypen.fuzzy.cut_arithmetic import by_extension
 from fuzzypen.fuzzy.interval_arithmetic import from_corners, function_principle
@@ -37,7 +38,8 @@ def objective_at(problem: Problem, x: Mapping[sp.Symbol, sp.Expr]) -> FuzzyNumbe
 
     That is by the function principle, or by the extension principle if a number has no corners.
     """
-    expr = problem.objective.expr.xreplace(x)
+    side = problem.objective._side
+    expr = difference(side, sp.S.Zero, x) if isinstance(side, Linear) else side.xreplace(x)
     try:
         if not all(number.has_corners for number in expr.atoms(FuzzyNumber)):
             return coefficient(by_extension(expr))

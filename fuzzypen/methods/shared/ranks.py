@@ -41,7 +41,7 @@ class Ranks:
         self.by = by if isinstance(by, str) else "function"
         self.parameter = checked_ranking(by, alpha)
         self.found = {n: rank(n, by, self.parameter) for n in numbers}
-        self.values = {n: rounded(r) for n, r in self.found.items()}
+        self.values = {n: r if r.is_Rational else rounded(r) for n, r in self.found.items()}
 
     @property
     def meaning(self) -> str:
@@ -58,7 +58,7 @@ class Ranks:
     def note(self) -> str:
         """What the verdict is about."""
         note = f"The verdict is on the program with each number's rank ({self.by})."
-        if any(r.has(sp.Float) for r in self.found.values()):
+        if any(not r.is_Rational and r.has(sp.Float) for r in self.found.values()):
             note += f" A rank with no formula is an estimate by quadrature, to {DIGITS} digits."
         return note
 

@@ -8,7 +8,7 @@ import sympy as sp
 from fuzzypen.core import input_limits
 from fuzzypen.core.members import Label, label_of
 from fuzzypen.errors import ProblemError
-from fuzzypen.fuzzy.number import trapezoidal, triangular
+from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import name_too_long
 from fuzzypen.readers.checked_arithmetic import numeral
 from fuzzypen.readers.tables.numerals import (
@@ -19,6 +19,7 @@ from fuzzypen.readers.tables.numerals import (
     parts_of,
     pointed,
 )
+from fuzzypen.readers.text.literals import plain_shape
 from fuzzypen.readers.text.reading import read_value
 from fuzzypen.readers.text.source import brief
 
@@ -103,8 +104,7 @@ class CellReader:
         if EMPTY.fullmatch(bare := _bare(text)):
             return None
         if _CORNERS.fullmatch(bare):
-            points = [numeral(point.strip()) for point in bare[1:-1].split(",")]
-            return triangular(*points) if len(points) == 3 else trapezoidal(*points)
+            return FuzzyNumber.of(plain_shape(bare))
         numbers = [self._number(part) for part in _numerals(bare)]
         if len(numbers) == 1 and numbers[0] is not None:
             return numbers[0]

@@ -3,7 +3,6 @@
 import functools
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -25,13 +24,7 @@ _NAMED: dict[str, tuple[Callable[..., FuzzyNumber], Sequence[int], str]] = {
 
 
 def _straight(points: list[sp.Expr], **height: Any) -> Shape:
-    family = _STRAIGHT[len(points)]
-    rising = (
-        a.is_Rational and b.is_Rational and a.p * b.q <= b.p * a.q for a, b in pairwise(points)
-    )
-    if not height and all(rising):
-        return family(tuple(points))
-    return fuzzy.checked_shape(family, *points, **height)
+    return fuzzy.checked_shape(_STRAIGHT[len(points)], *points, **height)
 
 
 @functools.lru_cache(maxsize=4096)

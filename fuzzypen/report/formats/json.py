@@ -1,6 +1,7 @@
 """Results as strict JSON. docs/json.md lists the keys."""
 
 import dataclasses
+import functools
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -21,14 +22,16 @@ from fuzzypen.report.math.typeset import is_real_number
 from fuzzypen.report.style import Style
 
 FORMAT = 1
+_LONGEST_INDENTED = 100_000
 _NO_FLOAT = "a number beyond the range of floats is missing or 0 here, and CSV has it"
 
 Object = dict[str, Any]
 
 
 def write(data: Any, style: Style) -> str:
-    """The data as indented JSON, with no NaN or Infinity."""
-    return json.dumps(data, indent=2, allow_nan=False, ensure_ascii=style.ascii)
+    """The data as JSON, with no NaN or Infinity. Indenting is slow, so only short JSON has it."""
+    dumps = functools.partial(json.dumps, data, allow_nan=False, ensure_ascii=style.ascii)
+    return text if len(text := dumps()) > _LONGEST_INDENTED else dumps(indent=2)
 
 
 def number(
@@ -41,9 +44,8 @@ def number(
         value = fuzzy.location
     if value is None or not (is_real_number(value) or value.free_symbols):
         return None
-    found: Object = {"exact": source(value), "value": None}
-    if is_real_number(value):
-        found = {"exact": None if value.has(sp.Float) else source(value), "value": as_float(value)}
+    estimate = not value.is_Rational and is_real_number(value) and value.has(sp.Float)
+    found: Object = {"exact": None if estimate else source(value), "value": as_float(value)}
     if fuzzy is not None and fuzzy.has_corners:
         numeric = all(map(is_real_number, fuzzy.corners))
         found["fuzzy"] = corners(fuzzy) if numeric else _corner_formulas(fuzzy, source)
@@ -244,7 +246,9 @@ def cell_data(cell: Any, source: SympyWriter) -> Any:
     """A table's cell as a float, a list or a string. A fuzzy cell is its modal value."""
     if cell is None or isinstance(cell, str | bool | int):
         return cell
-    cell = sp.sympify(cell, strict=True)
+    cell = cell if isinstance(cell, sp.Basic) else sp.sympify(cell, strict=True)
+    if cell.is_Number:
+        return as_float(cell)
     if isinstance(cell, FuzzyNumber):
         return as_float(cell.location)
     if isinstance(cell, Group | Cut | sp.Tuple):
@@ -256,6 +260,8 @@ def detail(value: Any, source: SympyWriter) -> Any:
     """A method's `details` as JSON data: numbers become *numbers*, and formulas strings."""
     if value is None or isinstance(value, str | bool | int):
         return value
+    if isinstance(value, sp.Rational | FuzzyNumber):
+        return number(value, source)
     if isinstance(value, Mapping):
         return {str(getattr(k, "name", k)): detail(v, source) for k, v in value.items()}
     if isinstance(value, Case):

@@ -14,11 +14,14 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.math import ordering
 from fuzzypen.report.math.numerals import whole
 
+_SYMPY_NAMES = frozenset(sp.__all__)
+_INVERSE = 1 / mu
+
 
 def _is_reserved(name: str) -> bool:
     """Whether `sympify` would read the name as something other than a symbol of that name."""
     usable = name.isidentifier() and name.isascii() and not keyword.iskeyword(name)
-    return not usable or name in sp.__all__ or hasattr(builtins, name)
+    return not usable or name in _SYMPY_NAMES or hasattr(builtins, name)
 
 
 class SympyWriter(StrPrinter):
@@ -33,9 +36,24 @@ class SympyWriter(StrPrinter):
         super().__init__({"order": "none", "full_prec": False})
         taken = {variable.name for variable in variables}
         self.names = {symbol: fresh(symbol.name, taken, "_") for symbol in (mu, alpha)}
+        self._written: dict[sp.Expr, str] = {}
 
     def __call__(self, expr: sp.Expr | None) -> str | None:
-        return None if expr is None else self.doprint(expr)
+        if isinstance(expr, sp.Rational):
+            return self._print_Rational(expr)
+        if expr is not None and expr not in self._written:
+            self._written[expr] = self._drift(expr) or self.doprint(expr)
+        return self._written.get(expr)
+
+    def _drift(self, expr: sp.Expr) -> str | None:
+        """a + b/μ as `doprint` writes it, but far quicker. A linear program has one a variable."""
+        a, term = expr.args if expr.is_Add and len(expr.args) == 2 else (None, expr)
+        b, power = term.args if term.is_Mul and len(term.args) == 2 else (sp.S.One, term)
+        if not (b.is_Rational and (a is None or a.is_Rational) and power == _INVERSE):
+            return None
+        below = self.names[mu] if b.q == 1 else f"({whole(b.q)}*{self.names[mu]})"
+        sign = "-" * (b.p < 0) if a is None else f"{self(a)} {'-' if b.p < 0 else '+'} "
+        return f"{sign}{whole(abs(b.p))}/{below}"
 
     def _as_ordered_terms(self, expr: sp.Add, order: Any = None) -> list[sp.Expr]:
         return ordering.terms(expr)

@@ -73,13 +73,13 @@ def _written(number: Decimal, digits: int, exact: bool) -> Numeral:
 
 def as_float(value: sp.Expr | None) -> float | None:
     """The nearest float, or None where there is no finite one."""
-    if value is None or value.free_symbols:
-        return None
-    if value.is_Rational:
+    if isinstance(value, sp.Rational):
         try:
             return value.p / value.q
         except OverflowError:
             return None
+    if value is None or value.free_symbols:
+        return None
     near = float(value if value.is_Float else reals.approximate(value, 25))
     return near if math.isfinite(near) else None
 
