@@ -134,7 +134,7 @@ def _penalised(outcome: Outcome) -> Step:
     lines, terms = [], []
     for i, row in enumerate(program.rows):
         g = row_symbol(program, i)
-        lines.append(Line(g, "=", row.expr, "" if g.name == row.name else f"for {row.name}"))
+        lines.append(Line(g, "=", row.expr, "" if g.name == row.name else f"from {row.name}"))
         terms.append((row.weight * penalty.printed(g, row.equality), row.equality))
     lines.append(Line(total, "=", program.reported(program.objective + penalty.total(terms))))
     return Step(title, text, tuple(lines))

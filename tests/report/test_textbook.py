@@ -60,7 +60,7 @@ def test_data_keep_the_form_in_which_they_were_written():
 def test_a_maximum_has_its_own_penalised_function(vanaja):
     """P = f − μ(g1² + g2²) on the violated rows, differentiated by hand."""
     text = flat(vanaja.derivation)
-    assert "g3 = −y1" in text and "P = 3y1² + 2y2² − μ(max(0, g1)² + " in text
+    assert "g3 = −y1 from y1 ≥ 0" in text and "P = 3y1² + 2y2² − μ(max(0, g1)² + " in text
     assert "∂P/∂y1 = 6y1 − 10μ y1 − 2μ y2 + 16μ = 0" in text
 
 
@@ -76,6 +76,10 @@ def test_cuts_and_pieces(solved):
     assert "for 0 ≤ α ≤ 0.448808 (rounded)" in text and "for 0.448808 ≤ α ≤ 1 (rounded)" in text
     assert "subject to α y1 + (α + 2) y2" in text
     assert r"f^{L} (\alpha) = \begin{cases}" in found.latex()
+
+
+def test_a_rows_name_stays_on_its_line_in_a_column(vanaja):
+    assert r"(3 , 4 , 6) \qquad {( g_{1} )}" in vanaja.problem.latex(width="column")
 
 
 def test_a_quotient_too_wide_for_a_column_keeps_its_bar(vanaja):

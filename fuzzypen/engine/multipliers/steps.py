@@ -22,7 +22,7 @@ def augmented_lagrangian(outcome: Outcome, symbols: Sequence[sp.Symbol], small: 
     function = program.fresh_symbol("P")
     text = f"Each constraint is written as g ≤ 0 or g = 0, and {penalty.description}."
     terms = (unevaluated(penalty.term(u, r.equality, r.weight), g) for r, g, u in rows)
-    lines = [Line(g, "=", r.expr, "" if g.name == r.name else f"for {r.name}") for r, g, _ in rows]
+    lines = [Line(g, "=", r.expr, "" if g.name == r.name else f"from {r.name}") for r, g, _ in rows]
     lines.append(Line(function, "=", program.reported(program.objective + sp.Add(*terms))))
     text += f" As {program.symbol} is maximised, the terms are subtracted." * program.maximised
     return Step("The augmented Lagrangian", text, tuple(lines) if small else ())

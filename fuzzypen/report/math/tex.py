@@ -142,10 +142,15 @@ class Tex:
     def formulas(self, display: Display, room: float) -> list[list[str]]:
         """Each formula's rows of an alignment: labels in one column, and formulas in the next.
 
-        In a narrow room, labels stand above the formulas if beside them they would break one.
+        In a narrow room, labels stand above the formulas if beside them they would break one,
+        or part it from its name.
         """
         sizes = [line_breaking.text_width(formula.label) for formula in display.formulas]
-        widest = max(line_breaking.width(formula.math) for formula in display.formulas)
+        names = (f.remark * f.remark.startswith("(") for f in display.formulas)
+        widest = max(
+            line_breaking.width(formula.math) + line_breaking.text_width(name) + 2 * bool(name)
+            for formula, name in zip(display.formulas, names, strict=True)
+        )
         longest = max(_LONGEST_LABEL, min(room - widest - 1, room / 2))
         margin = max((size + 1 for size in sizes if 0 < size <= longest), default=0.0)
         above = bool(margin) and room < _NARROW_ROOM and margin + widest > room
