@@ -30,5 +30,7 @@ class Deferred:
 def changed(holder: T, **fields: Any) -> T:
     """`dataclasses.replace`, with no expression built."""
     copy, held = object.__new__(type(holder)), vars(holder)
-    vars(copy).update({name: held[name] for name in type(holder).__dataclass_fields__}, **fields)  # type: ignore[attr-defined]
+    if len(held) > len(names := type(holder).__dataclass_fields__):  # type: ignore[attr-defined]
+        held = {name: held[name] for name in names}  # What is cached must not be copied.
+    vars(copy).update(held, **fields)
     return copy

@@ -7,8 +7,7 @@ A `Linear` puts off even that, so a linear problem goes from its reader to the e
 
 import bisect
 import functools
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -22,7 +21,6 @@ Monomial = tuple[sp.Expr, ...]
 """The factors of a term, in SymPy's order and without its rational. () is that of a constant."""
 
 
-@dataclass(frozen=True, eq=False)
 class Linear:
     """A sum of rationals, none of them 0, each times a variable, a fuzzy number, both or neither.
 
@@ -31,7 +29,8 @@ class Linear:
     -3*x + y/2 + 1
     """
 
-    terms: dict[Monomial, fmpq]
+    def __init__(self, terms: dict[Monomial, fmpq]) -> None:
+        self.terms = terms
 
     @functools.cached_property
     def expr(self) -> sp.Expr:
@@ -114,17 +113,17 @@ def lessened(total: sp.Expr, part: sp.Expr) -> sp.Expr:
     return sp.Add._from_args((*filter(None, [constant + shift]), *terms), True)
 
 
-def terms_of(side: Side) -> Iterator[tuple[Monomial, fmpq]]:
+def terms_of(side: Side) -> Iterable[tuple[Monomial, fmpq]]:
     """The factors and the rational of each term of any expression."""
     if isinstance(side, Linear):
-        yield from side.terms.items()
-        return
-    for term in side.args if side.is_Add else (side,):
-        factors = term.args if term.is_Mul else (term,)
-        if (first := factors[0]).is_Rational:
-            yield factors[1:], fmpq(first.p, first.q)
-        else:
-            yield factors, _ONE
+        return side.terms.items()
+    return map(_split, side.args) if side.is_Add else (_split(side),)
+
+
+def _split(term: sp.Expr) -> tuple[Monomial, fmpq]:
+    factors = term.args if term.is_Mul else (term,)
+    first = factors[0]
+    return (factors[1:], fmpq(first.p, first.q)) if first.is_Rational else (factors, _ONE)
 
 
 def term_of(monomial: Monomial, coefficient: fmpq) -> sp.Expr:
@@ -139,18 +138,23 @@ def less(left: Side, right: Side, values: Mapping[Any, sp.Expr]) -> Side:
     """
     collected: dict[Monomial, fmpq] = {}
     rest, linear = [], True
-    for sign, side in ((1, left), (-1, right)):
+    for sign, side in ((1, left), (-1, right))[:: -1 if isinstance(right, Linear) else 1]:
+        if side is sp.S.Zero:
+            continue
         if isinstance(side, Linear) and not (values or collected):
             collected = dict(side.terms) if sign > 0 else {m: -c for m, c in side.terms.items()}
             continue
         for monomial, coefficient in terms_of(side):
-            if (found := _valued(monomial, coefficient * sign, values)) is None:
+            signed = coefficient if sign > 0 else -coefficient
+            if (found := _valued(monomial, signed, values)) is None:
                 rest.append(sign * term_of(monomial, coefficient).xreplace(values))
                 continue
             key, value = found
             if key and not isinstance(side, Linear):
                 linear = linear and len(key) == 1 and key[0].is_Symbol
-            if value := value + collected.pop(key, 0):
+            if key in collected:
+                value += collected.pop(key)
+            if value:
                 collected[key] = value
     if rest:
         return sp.Add(_summed(collected), *rest)

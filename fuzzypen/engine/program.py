@@ -129,12 +129,7 @@ class Program:
     @functools.cached_property
     def terms(self) -> list[Terms] | None:
         """The sparse coefficients of `exprs`, if this is a linear or quadratic program over ℚ."""
-        index, found = {x: j for j, x in enumerate(self.variables)}, list[Terms]()
-        for side in self.sides:
-            if (terms := rational_terms(side, index, 1 if found else 2)) is None:
-                return None
-            found.append(terms)
-        return found
+        return rational_terms(self.sides, self.variables)
 
     @property
     def extremum(self) -> str:

@@ -5,13 +5,12 @@ The coefficients may be rationals, rational functions of α, or any SymPy expres
 """
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
 
-from fuzzypen.core.sums import Linear, Side, expr_of
+from fuzzypen.core.sums import Linear, Monomial, Side, expr_of
 from fuzzypen.core.symbols import alpha
 from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import real_roots, sign, to_fmpq, to_fmpq_poly
@@ -55,20 +54,23 @@ def coefficients(
     return total
 
 
-def rational_terms(side: Side, index: Mapping[sp.Symbol, int], degree: int) -> Terms | None:
-    """`coefficients` over ℚ. Those of a `Linear` need no expression, and come in its own order."""
-    if isinstance(side, Linear):
-        terms: Terms = {}
-        for monomial, value in side.terms.items():
-            if not monomial:
-                terms[()] = value
-            elif len(monomial) == 1 and (j := index.get(monomial[0])) is not None:
-                terms[j,] = value
-            else:
-                break
-        else:
-            return terms or {(): fmpq()}
-    return coefficients(expr_of(side), index, degree, rational)
+def rational_terms(sides: Iterable[Side], variables: Sequence[sp.Symbol]) -> list[Terms] | None:
+    """`coefficients` over ℚ, of degree 2 for the first side and 1 for the rest; else None.
+
+    Those of a `Linear` need no expression, and come in its own order.
+    """
+    index, found = {x: j for j, x in enumerate(variables)}, list[Terms]()
+    keys: dict[Monomial, tuple[int, ...]] = {(): (), **{(x,): (j,) for x, j in index.items()}}
+    for side in sides:
+        terms: Any = None
+        if isinstance(side, Linear):
+            terms = dict(zip(map(keys.get, side.terms), side.terms.values(), strict=True))
+        if not terms or None in terms:
+            terms = coefficients(expr_of(side), index, 1 if found else 2, rational)
+        if terms is None:
+            return None
+        found.append(terms)
+    return found
 
 
 def _product(left: Terms, right: Terms, degree: int) -> Terms | None:

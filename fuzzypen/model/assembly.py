@@ -47,14 +47,11 @@ def assemble(
     if written:
         statements += [[p] for p in parts_of(cancelled(written, sides(objectives, constraints)))]
     for statement in statements:
-        own: set[sp.Symbol] = set()
-        for side in statement:
-            used = symbols_in([side])
-            if FuzzyNumber in map(type, used):
-                numbers = [s for s in used if type(s) is FuzzyNumber]
-                fuzzy += sorted(numbers, key=_AGE)
-                used = [s for s in used if type(s) is not FuzzyNumber]
-            own.update(used)
+        own = set(symbols_in(statement))
+        if FuzzyNumber in map(type, own):
+            for side in statement:
+                fuzzy += sorted((s for s in symbols_in([side]) if type(s) is FuzzyNumber), key=_AGE)
+            own = {s for s in own if type(s) is not FuzzyNumber}
         own.difference_update(letters)
         variables |= own
         if len(own) > 1 or len(statement) == 1:
@@ -72,7 +69,7 @@ def assemble(
     names = _fill_names([c.name for c in constraints], default_names(constraints))
     return Problem(
         tuple(changed(o, name=name) for o, name in zip(objectives, objective_names, strict=True)),
-        tuple(changed(c, name=name) for c, name in zip(constraints, names, strict=True)),
+        tuple(c if c.name else changed(c, name=n) for c, n in zip(constraints, names, strict=True)),
         tuple(sorted(variables, key=order or natural_order)),
         tuple(dict.fromkeys(fuzzy)),
         _idle_warnings(variables - tied),
@@ -206,7 +203,7 @@ def symbols_in(expressions: Sequence[Side]) -> list[sp.Symbol]:
             found += chain.from_iterable(node.terms)
         elif node.is_Symbol:
             found.append(node)
-        else:
+        elif not node.is_Atom:
             stack += node.args
     return found
 

@@ -53,7 +53,8 @@ def read_mps(text: str) -> Problem:
       x >= 0
     """
     check_size(len(text))
-    lines = textwrap.dedent(re.sub("\r\n?", "\n", text.lstrip("\ufeff"))).split("\n")
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    lines = (textwrap.dedent(text) if text[:1].isspace() else text).split("\n")
     errors = []
     for fixed in (False, True):  # Only a name with a space, or none, needs the fixed columns.
         try:
@@ -106,6 +107,7 @@ class _Reader:
         self.upper: dict[str, sp.Expr] = {}
         self.quadratic: dict[tuple[str, ...], fmpq] = {}
         self.section = self.column = ""
+        self.monomial: Monomial = ()
         self.marked = False
         self.integers: dict[str, None] = {}
         self.sets: dict[str, str] = {}
@@ -126,7 +128,12 @@ class _Reader:
     def problem(self, lines: list[str]) -> Problem:
         for number, line in enumerate(lines, 1):
             try:
-                self._line(line)
+                if not (words := line.split()):
+                    continue
+                if line[0] == " " and (read := self.sections.get(self.section)):
+                    read(self._fields(line, words) if self.fixed or "$" in line else words)
+                else:
+                    self._line(line, words)
             except ProblemError as error:
                 raise type(error)(error.message, number) from None
         if self.section != "ENDATA":
@@ -141,12 +148,7 @@ class _Reader:
     def _note(self, sentence: str) -> None:
         self.notes[sentence] = None
 
-    def _line(self, line: str) -> None:
-        if not (words := line.split()):
-            return
-        if line[0] == " " and self.section in self.sections:
-            self.sections[self.section](self._fields(line, words))
-            return
+    def _line(self, line: str, words: list[str]) -> None:
         if line[0] == "*":
             if re.match(r"(?i)\* ?(?:obj)?sense:? ?max", line):  # All that PuLP writes of it.
                 self.sense = "maximize"
@@ -187,7 +189,7 @@ class _Reader:
             if self.section == "COLUMNS":
                 words[1] = words[1] or self.column
             words = list(filter(None, words))
-        for i, word in enumerate(words[2:], 2) if "$" in line else ():
+        for i, word in enumerate(words[2:], 2):
             if word[0] == "$" and word not in self.kinds and word not in self.columns:
                 return words[:i]  # The rest is a comment.
         return words
@@ -221,17 +223,17 @@ class _Reader:
             self.marked = kind == "INTORG"
             return
         _expect(fields, (3, 5), "a column, and one or two pairs of a row and a number")
-        self.column = name = fields[0]
+        if (name := fields[0]) != self.column:
+            if name not in self.columns:
+                self.columns[name] = sp.Symbol(str(checked_label(name)))
+            self.column, self.monomial = name, (self.columns[name],)
         if self.marked:
             self.integers[name] = None
-        if name not in self.columns:
-            self.columns[name] = sp.Symbol(str(checked_label(name)))
-        monomial = (self.columns[name],)
-        for k in range(1, len(fields), 2):
+        for k in (1, 3) if fields[3:] else (1,):
             if (terms := self.terms.get(fields[k])) is None:
                 raise _no_row(fields[k])
             count = len(terms)
-            terms[monomial] = self.number(fields[k + 1])
+            terms[self.monomial] = self.number(fields[k + 1])
             if len(terms) == count:
                 raise ProblemError(
                     f"the entry of {name} in {fields[k]} is given twice; give it once"

@@ -35,8 +35,8 @@ def normalise(source: SourceText, statements: list[list[Token]]) -> list[list[To
         if tokens and tokens[0].type == "GIVEN":
             found.append([tokens[0], *_condition(source, tokens[1:])])
             continue
-        ranges = _ranges(source, tokens)
-        tokens = [token for token in tokens if not any(token is one for one in ranges)]
+        if ranges := _ranges(source, tokens):
+            tokens = [token for token in tokens if not any(token is one for one in ranges)]
         opening = tokens[0].type if tokens else ""
         if opening in ("SENSE", "WHERE"):
             defining = opening == "WHERE"

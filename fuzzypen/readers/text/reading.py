@@ -65,7 +65,8 @@ def _parsed(source: SourceText, data: Mapping[str, DataTable]) -> Problem:
     statements = subscripts.with_letters(source, statements, tables, data.keys())
     statements = names.resolve(source, statements, data)
     problem = problem_of(source, [words.with_arguments(tokens) for tokens in statements], data)
-    has_point = any(_DECIMAL.search(t.value) for t in tokens if t.type in ("NUMBER", "FUZZY"))
+    numbers = {token.value for token in tokens if token.type in ("NUMBER", "FUZZY")}
+    has_point = any(map(_DECIMAL.search, numbers))
     return replace(problem, _decimals=has_point or (None if data else False))
 
 

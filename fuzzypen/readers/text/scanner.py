@@ -81,20 +81,22 @@ def scan(source: SourceText) -> list[Token]:
         token = _label(source, position) if may_be_label else None
         token = token or _next_token(source, position)
         kind, position = token.type, token.end_pos or len(text)
+        tokens.append(token)
+        if kind in ("SIGN", "FUZZY", "NUMBER") or (kind == "NAME" and token.value in names):
+            continue
         depth += (kind == "OPEN") - (kind == "CLOSE")
         if depth > input_limits.NESTING:
             raise source.past_limit(
                 token,
                 f"brackets are past the limit on nesting, {input_limits.NESTING} deep; use fewer",
             )
-        tokens.append(token)
-        if is_new := kind == "NAME" and token.value not in names:
+        if kind == "NAME":
             names.add(token.value)
         relations += kind == "RELATION"
         members += kind == "OPEN"
         objectives += kind == "SENSE" and text[position : position + 1] not in "({"
         # The exact counts come later. Half as many again is past them, definitions and all.
-        if is_new or kind in ("RELATION", "SENSE"):
+        if kind in ("NAME", "RELATION", "SENSE"):
             with source.at(token):
                 check_counts(len(names) / 1.5, relations / 1.5 - 2 * members, objectives / 1.5)
     return tokens

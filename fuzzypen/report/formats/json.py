@@ -151,11 +151,8 @@ def _program(program: Program) -> Object | None:
     """A linear or quadratic program by its exact coefficients; null for any other."""
     if program.terms is None:
         return None
-    index = {x: j for j, x in enumerate(program.variables)}
-    in_order = (
-        rational_terms(side.in_order(), index, 2) or {} if isinstance(side, Linear) else terms
-        for side, terms in zip(program.sides, program.terms, strict=True)
-    )
+    sides = (side.in_order() if isinstance(side, Linear) else side for side in program.sides)
+    in_order = rational_terms(sides, program.variables) or []
     objective, *rows = ([[str(c), *key] for key, c in terms.items()] for terms in in_order)
     return {
         "variables": [x.name for x in program.variables],

@@ -134,10 +134,9 @@ class IndexedBuilder(Builder):
 
     def is_family(self, token: Token) -> bool:
         """Whether the token is the bare name of a family of variables."""
-        known = any(
-            token.value in names for names in (self.defined, self.ranges.tables, self._plain)
-        )
-        return token.type == "NAME" and token.value in self._arity and not known
+        if token.type != "NAME" or (name := token.value) not in self._arity:
+            return False
+        return not (name in self.defined or name in self.ranges.tables or name in self._plain)
 
     def value(self, tokens: list[Token]) -> ParseNode:
         """The parse tree of an expression that stands inside another token."""
@@ -229,15 +228,12 @@ class IndexedBuilder(Builder):
 
     def _subscripted(self, token: Indexed) -> sp.Expr:
         family, ranges = token.value, self.ranges
-        labels = tuple([ranges.label(subscript) for subscript in token.subscripts])
-        if family not in ranges.tables:
-            for position, (subscript, label) in enumerate(
-                zip(token.subscripts, labels, strict=True)
-            ):
-                if subscript[0].value in ranges.bound:
-                    self._ranged[family, position].add(label)
-                elif ranges.is_word(subscript):
-                    self._words.setdefault(((family, position), label), subscript[0])
+        labels = tuple(map(ranges.label, token.subscripts))
+        for position, subscript in enumerate(() if family in ranges.tables else token.subscripts):
+            if subscript[0].value in ranges.bound:
+                self._ranged[family, position].add(labels[position])
+            elif ranges.is_word(subscript):
+                self._words.setdefault(((family, position), labels[position]), subscript[0])
         return self._entry(token, family, labels)
 
     def _entry(self, token: Token, family: str, labels: Labels) -> sp.Expr:
