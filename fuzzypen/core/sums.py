@@ -5,7 +5,6 @@ a rational times a monomial the answer is known, so only the canonical order is 
 A `Linear` puts off even that, so a linear problem goes from its reader to the engine without it.
 """
 
-import bisect
 import functools
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
@@ -44,6 +43,8 @@ class Linear:
 
     def in_order(self) -> "Linear":
         """With its terms in the order of those of `expr`, if it has no fuzzy number."""
+        if len(self.terms) < 2:
+            return self
 
         def place(term: tuple[Monomial, fmpq]) -> tuple[Any, ...]:
             monomial, c = term
@@ -92,25 +93,6 @@ def _presort_key(term: sp.Expr) -> tuple[Any, ...]:
     first, last = (term.args[0], term.args[-1]) if term.is_Mul else (term, term)
     size = (first.q > 1, first.p, first.q) if first.is_Rational else ()
     return term.is_Mul, len(term.args), size, getattr(last, "name", "")
-
-
-def lessened(total: sp.Expr, part: sp.Expr) -> sp.Expr:
-    """total − part, as SymPy would build it.
-
-    It is quick, with no sorting, if `part` is a rational plus a multiple of a new symbol.
-
-    >>> x, y, t = sp.symbols("x y t")
-    >>> lessened(2 * x + y - 1, 3 - 3 * t) == 3 * t + 2 * x + y - 4
-    True
-    """
-    (constant, rest), (shift, term) = total.as_coeff_Add(), (-part).as_coeff_Add()
-    symbol = term.as_coeff_Mul()[1]
-    if not rest.is_Add or (term != 0 and (not symbol.is_Symbol or symbol in rest.free_symbols)):
-        return total - part
-    terms = list(rest.args)
-    if term != 0:
-        bisect.insort(terms, term, key=_CANONICAL)
-    return sp.Add._from_args((*filter(None, [constant + shift]), *terms), True)
 
 
 def terms_of(side: Side) -> Iterable[tuple[Monomial, fmpq]]:

@@ -230,7 +230,7 @@ def options_of(
     given = {key: value for key, value in given.items() if value is not None}
     if given.get("active", "auto") not in ("auto", "all"):
         raise OptionError("active takes all, to force every constraint, or auto")
-    start = _assignments("start", given.get("start", {}), problem)
+    start = _assignments("start", given["start"], problem) if "start" in given else {}
     _refuse_unknown_names("start", set(start) - {"lambda", "λ"}, problem)
     start = {key: crisp_number("start", value) for key, value in start.items()}
     penalty = chosen_penalty(

@@ -3,7 +3,7 @@ from flint import fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzypen.core.sums import difference, lessened
+from fuzzypen.core.sums import difference
 from fuzzypen.numerics.reals import real_roots
 
 x, y, z, a = sp.symbols("x2 x10 z a")
@@ -19,13 +19,6 @@ def test_a_difference_is_the_very_expression_that_sympy_builds(left, right, valu
     assert difference(left, right, {a: value}) == left.xreplace({a: value}) - right.xreplace(
         {a: value}
     )
-
-
-def test_a_lessened_sum_is_the_very_expression_that_sympy_builds():
-    x, y, t = sp.symbols("x y t")
-    for total in (2 * x + y - 1, x - y / 3 + sp.sin(x), 3 * x, x + t + sp.pi, x**2 + 7 * y + 3):
-        for part in (sp.S(3), 3 - 3 * t, -t, t / 2 - 1, sp.pi * t, sp.sqrt(2), x + t):
-            assert lessened(total, part).args == (total - part).args
 
 
 def test_real_roots_are_the_very_ones_that_sympy_builds():

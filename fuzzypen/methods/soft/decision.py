@@ -78,7 +78,7 @@ class Decision:
         first = self.relaxed.hard[0]
         found = {}
         for row, width in self.soft_rows:
-            excess = value_at(row.expr, first, point, digits)
+            excess = value_at(row.side, first, point, digits)
             degree = value_at(1 - excess / width, first, (), digits)
             low, high = sign(degree) != 1, sign(degree - 1) != -1
             found[row.name] = sp.S.Zero if low else sp.S.One if high else degree

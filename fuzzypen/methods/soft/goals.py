@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from fuzzypen.core.sums import difference
+from fuzzypen.core.sums import Side, difference
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.program import Point, Program, Row, Settings
 from fuzzypen.engine.solve import optimum
@@ -59,7 +59,7 @@ class Aims:
     origin: str = ""
 
 
-def value_at(expr: sp.Expr, program: Program, point: Point, digits: int) -> sp.Expr:
+def value_at(expr: Side, program: Program, point: Point, digits: int) -> sp.Expr:
     """An expression's value at a point: exact and short where the point is exact."""
     value = difference(expr, sp.S.Zero, dict(zip(program.variables, point, strict=False)))
     if value.is_Rational:

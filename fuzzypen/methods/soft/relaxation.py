@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from fuzzypen.core.sums import lessened
+from fuzzypen.core.deferred import changed
+from fuzzypen.core.sums import less
 from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.errors import MethodError, OptionError
@@ -39,7 +40,7 @@ class Relaxation:
 
     def program(self, degree: sp.Expr, objective: int = 0) -> Program:
         """The program of one objective, with the constraints held to this degree."""
-        return replace(self.hard[objective], rows=self.rows(degree))
+        return changed(self.hard[objective], rows=self.rows(degree))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -53,7 +54,7 @@ class Relaxation:
 def loosened(row: Row, tolerance: sp.Expr, degree: sp.Expr) -> Row:
     """The row g ≤ (1 − degree)·tolerance."""
     slack = tolerance - tolerance * degree
-    return row if slack == 0 else replace(row, expr=lessened(row.expr, slack))
+    return row if slack == 0 else changed(row, expr=less(row.side, slack, {}))
 
 
 def degree_bounds(degree: sp.Symbol) -> tuple[Row, Row]:
@@ -63,7 +64,7 @@ def degree_bounds(degree: sp.Symbol) -> tuple[Row, Row]:
 
 def _resource(constraint: Constraint) -> FuzzyNumber | None:
     """The L(a, d) that is the whole greater side, which means a with the tolerance d."""
-    side = {"<=": constraint.right, ">=": constraint.left}.get(constraint.relation)
+    side = dict(zip((">=", "<="), constraint._sides, strict=True)).get(constraint.relation)
     return side if isinstance(side, FuzzyNumber) and side.kind == "L" else None
 
 
@@ -126,7 +127,7 @@ def relaxation_of(problem: Problem, ranks: Ranks | None = None) -> Relaxation:
         program_of(replace(problem, objectives=(objective,), constraints=()), values)
         for objective in problem.objectives[1:]
     )
-    hard = tuple(replace(program, rows=rows) for program in (first, *others))
+    hard = tuple(changed(program, rows=rows) for program in (first, *others))
     widths = tuple(_width(objective.tolerance, values) for objective in problem.objectives)
     tolerances = tuple(tolerance for _, tolerance in pairs)
     return Relaxation(problem, hard, tolerances, widths, ranks)

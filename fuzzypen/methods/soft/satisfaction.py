@@ -85,7 +85,7 @@ def _judged(
     program, degree = decision.program, point[-1]
     broken, signs = {}, []
     for row in decision.rows(sp.S.Zero):
-        excess = value_at(row.expr, program, point, settings.digits)
+        excess = value_at(row.side, program, point, settings.digits)
         signs.append(side := sign(excess))
         if side == 1 or (side and row.equality):
             broken[row.name] = side * excess

@@ -119,11 +119,9 @@ def solution_data(working: Working) -> Object:
 
 def answer_data(solution: Solution, source: SympyWriter) -> Object:
     """The keys "x" and "objective" of a solution's object."""
+    x, fuzzy_x = dict(solution.x.items()), dict(solution.fuzzy_x.items())
     return {
-        "x": {
-            v.name: number(solution.x.get(v), source, solution.fuzzy_x.get(v))
-            for v in {**solution.x, **solution.fuzzy_x}
-        },
+        "x": {v.name: number(x.get(v), source, fuzzy_x.get(v)) for v in x | fuzzy_x},
         "objective": number(solution.objective, source, solution.fuzzy_objective),
     }
 
