@@ -6,11 +6,13 @@ A `Linear` puts off even that, so a linear problem goes from its reader to the e
 """
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq
+
+from fuzzypen.core.symbols import alpha
 
 _CANONICAL = functools.cmp_to_key(sp.Basic.compare)
 _ONE = fmpq(1)
@@ -52,6 +54,17 @@ class Linear:
             return (_FIRST.get(size, 3 + (size[1] > 1)), size, monomial[0].name) if monomial else ()
 
         return Linear(dict(sorted(self.terms.items(), key=place)))
+
+
+class _InAlpha(Linear):
+    """`source` with lines in α as `values`. They are multiplied out in `terms`, not in `expr`."""
+
+    def __init__(self, terms: dict[Monomial, fmpq], source: Linear, values: Any) -> None:
+        self.terms, self.source, self.values = terms, source, values
+
+    @functools.cached_property
+    def expr(self) -> sp.Expr:
+        return self.source.expr.xreplace(self.values)
 
 
 Side: TypeAlias = sp.Expr | Linear
@@ -157,6 +170,42 @@ def _valued(
             return None
         factors.append(factor)
     return tuple(factors), coefficient
+
+
+def with_values(sides: Sequence[Side], values: Mapping[Any, sp.Expr]) -> list[Side]:
+    """`xreplace` on each side. A `Linear` stays one if its values are rationals, or lines in α.
+
+    >>> x, a = sp.symbols("x a")
+    >>> (side,) = with_values([Linear({(a, x): fmpq(3)})], {a: 1 + 2 * alpha})
+    >>> side.terms, side.expr
+    ({(x,): 3, (x, alpha): 6}, 3*x*(2*alpha + 1))
+    """
+    lines = {key: dict(terms_of(sp.S(value))) for key, value in values.items()}
+    plain = all(key.is_Symbol and line.keys() <= {(), (alpha,)} for key, line in lines.items())
+    found = (
+        _with_lines(s, lines, values) if plain and isinstance(s, Linear) else None for s in sides
+    )
+    return [new or expr_of(s).xreplace(values) for new, s in zip(found, sides, strict=True)]
+
+
+def _with_lines(
+    side: Linear, lines: Mapping[Any, dict[Monomial, fmpq]], values: Mapping[Any, sp.Expr]
+) -> Linear | None:
+    terms: dict[Monomial, fmpq] = {}
+    used, moving = {}, isinstance(side, _InAlpha)
+    for monomial, coefficient in side.terms.items():
+        rest, line = monomial, {(): _ONE}
+        if given := [factor for factor in monomial if factor in lines]:
+            rest, line = tuple(f for f in monomial if f not in lines), lines[given[0]]
+            used[given[0]] = values[given[0]]
+            if given[1:] or ((alpha,) in line and alpha in rest):
+                return None
+        for power, rate in line.items():
+            key = tuple(sorted(power + rest, key=_CANONICAL)) if power else rest
+            moving = moving or bool(power)
+            if total := coefficient * rate + terms.pop(key, 0):
+                terms[key] = total
+    return side if not used else _InAlpha(terms, side, used) if moving else Linear(terms)
 
 
 def difference(left: Side, right: Side, values: Mapping[Any, sp.Expr]) -> sp.Expr:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import sympy as sp
 
 from fuzzypen.core.deferred import Deferred, changed
-from fuzzypen.core.sums import Linear, Side
+from fuzzypen.core.sums import Linear, Side, with_values
 from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.penalties.power import QUADRATIC
@@ -156,11 +156,11 @@ class Program:
 
     def substituted(self, values: Mapping[sp.Expr, sp.Expr]) -> Program:
         """The program with values for some of its parameters, or for other parts of it."""
-        rows = tuple(replace(row, expr=row.expr.xreplace(values)) for row in self.rows)
+        objective, *sides = with_values(self.sides, values)
+        pairs = zip(self.rows, sides, strict=True)
+        rows = tuple(row if side is row.side else changed(row, expr=side) for row, side in pairs)
         kept = tuple(restriction.substituted(values) for restriction in self.restrictions)
-        return replace(
-            self, objective=self.objective.xreplace(values), rows=rows, restrictions=kept
-        )
+        return changed(self, objective=objective, rows=rows, restrictions=kept)
 
     def adding(self, *rows: Row, variables: tuple[sp.Symbol, ...] = ()) -> Program:
         """The program with more rows and more variables, after its own."""

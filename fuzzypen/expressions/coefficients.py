@@ -65,6 +65,8 @@ def rational_terms(sides: Iterable[Side], variables: Sequence[sp.Symbol]) -> lis
         terms: Any = None
         if isinstance(side, Linear):
             terms = dict(zip(map(keys.get, side.terms), side.terms.values(), strict=True))
+            if None in terms and alpha not in index and alpha in side.free_symbols:
+                return None
         if not terms or None in terms:
             terms = coefficients(expr_of(side), index, 1 if found else 2, rational)
         if terms is None:

@@ -16,7 +16,7 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from fuzzypen.numerics.reals import from_fmpq, midpoint, polynomial_expr, real_roots, root_balls
 
-_SHIFT = fmpq_poly([1, 1])
+_SHIFT, _NOUGHT = fmpq_poly([1, 1]), fmpq()
 
 
 @functools.total_ordering
@@ -32,7 +32,7 @@ class AlgebraicNumber:
         """A rational number."""
         return AlgebraicNumber((-fmpq(value), fmpq(1)))
 
-    @property
+    @functools.cached_property
     def rational(self) -> fmpq | None:
         """Its value, if it is rational."""
         return -self.coefficients[0] if len(self.coefficients) == 2 else None
@@ -49,6 +49,8 @@ class AlgebraicNumber:
         return centre - radius, centre + radius
 
     def __lt__(self, other: AlgebraicNumber) -> bool:
+        if self.rational is not None and other.rational is not None:
+            return self.rational < other.rational
         return self != other and between(self, other) is not None
 
     @functools.cached_property
@@ -56,15 +58,22 @@ class AlgebraicNumber:
         """Its minimal polynomial, with coprime whole coefficients."""
         return fmpq_poly(fmpq_poly(list(self.coefficients)).numer())
 
-    def sign(self, poly: fmpq_poly, side: int = 0) -> int:
-        """The sign of a polynomial here, or just to the right (side 1) or the left (side −1)."""
-        found = self._sign(poly)
-        return side * self.sign(poly.derivative(), side) if side and poly and not found else found
+    def sign(self, poly: Any, side: int = 0) -> int:
+        """The sign of a polynomial here, or just to the right (side 1) or the left (side −1).
+
+        A rational stands for a constant polynomial.
+        """
+        if type(poly) is fmpq:
+            value = poly
+        elif (level := self.rational) is not None:
+            value = poly(level)
+        else:
+            value = poly[0] if poly.degree() < 1 else self._sign(poly)
+        if value:
+            return 1 if value > _NOUGHT else -1
+        return side * self.sign(poly.derivative(), side) if side and poly else 0
 
     def _sign(self, poly: fmpq_poly) -> int:
-        if self.rational is not None or poly.degree() < 1:
-            value = poly(self.rational or 0)
-            return (value > 0) - (value < 0)
         bits = 64
         while True:
             with flint.ctx.workprec(bits):
@@ -120,6 +129,8 @@ def roots_between(
 ) -> list[AlgebraicNumber]:
     """The roots strictly between two numbers, in rising order."""
     low, high = left.bounds()[0], right.bounds()[1]
+    if poly.degree() == 1 and not low < -poly[0] / poly[1] < high:
+        return []
     if not may_vanish(poly, low, high):
         return []
     found = []

@@ -161,8 +161,7 @@ class CrissCross:
 
 def _sign_row(qp: ParametricQP, i: int) -> int | None:
     """The variable that this row only declares nonnegative, if it does."""
-    used = [j for j, entry in enumerate(qp.matrix[i]) if entry]
-    if qp.equalities[i] or qp.sides[i] or len(used) != 1:
+    if qp.equalities[i] or qp.sides[i] or len(qp.rows[i]) != 1:
         return None
-    entry = qp.matrix[i][used[0]]
-    return used[0] if entry.degree() == 0 and entry[0] < 0 else None
+    ((j, entry),) = qp.rows[i].items()
+    return j if entry.degree() == 0 and entry[0] < 0 else None

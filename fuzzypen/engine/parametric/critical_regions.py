@@ -1,6 +1,7 @@
 """The optimum by α as SymPy formulas: what the parametric engine gives back."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
@@ -10,6 +11,7 @@ from fuzzypen.engine.parametric.solver import INFINITE
 from fuzzypen.engine.parametric.value_function import ValueFunction, continues
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Program
+from fuzzypen.numerics.rational_function import RationalFunction
 from fuzzypen.numerics.reals import sign
 from fuzzypen.runtime.budget import Budget
 
@@ -42,7 +44,18 @@ def regions_of(
     curve: ValueFunction, penalty: Penalty, budget: Budget
 ) -> tuple[CriticalRegion, ...]:
     """A value function as formulas, with the penalty paths that can be had within the budget."""
-    regions = []
+    regions, lines = [], dict[tuple[Any, ...], sp.Expr]()
+
+    def formula(ratio: RationalFunction, inside: Any) -> sp.Expr:
+        """Most of a large x is 0, or the line in α that it was in the piece before."""
+        if not ratio.top:
+            return sp.S.Zero
+        if ratio.top.degree() > 1 or ratio.bottom.degree():
+            return ratio.expr(inside)
+        if (key := (*ratio.top.numer().coeffs(), ratio.top.denom())) not in lines:
+            lines[key] = ratio.expr()
+        return lines[key]
+
     for k, piece in enumerate(curve):
         answer = piece.answer
         shared = k > 0 and answer.value is not None and continues(curve[k - 1], piece)
@@ -54,7 +67,7 @@ def regions_of(
                 piece.stop.expr,
                 answer.status,
                 INFINITE[answer.status] if answer.value is None else answer.value.expr(inside),
-                tuple(ratio.expr(inside) for ratio in answer.x),
+                tuple(formula(ratio, inside) for ratio in answer.x),
                 answer.program,
                 path or (),
                 piece.open_start and not shared,

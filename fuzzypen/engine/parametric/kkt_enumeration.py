@@ -102,10 +102,10 @@ class KKTEnumeration:
         """The polyhedron holds a line, so it is cut in two at xⱼ = 0."""
         qp = self.qp
         if j not in self._halves:
-            rows = [[ONE * s if k == j else ZERO for k in range(qp.size)] for s in (-1, 1)]
+            rows = [{j: ONE * s} for s in (-1, 1)]
             cut = replace(qp, sides=[*qp.sides, ZERO], equalities=(*qp.equalities, False))
             self._halves[j] = [
-                KKTEnumeration(replace(cut, matrix=[*qp.matrix, row]), self.budget) for row in rows
+                KKTEnumeration(replace(cut, rows=[*qp.rows, row]), self.budget) for row in rows
             ]
         return self._halves[j]
 

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from fuzzypen.core.sums import Linear, Side, expr_of
+from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.parametric.value_function import ParametricSolution
 from fuzzypen.engine.program import Program
@@ -15,6 +19,9 @@ from fuzzypen.expressions.coefficients import Terms, as_rational_function, coeff
 from fuzzypen.numerics.algebraic import START, STOP, roots_between
 from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot
 from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
+from fuzzypen.numerics.sparse import Sparse
+
+_SMALL = 12
 
 
 @dataclass(frozen=True)
@@ -22,13 +29,14 @@ class ParametricQP:
     """Minimise (½xᵀ·hessian·x + costᵀx + constant)/scale, where matrix·x ≤ sides or = sides.
 
     The objective and each row are multiplied by their `scale`, which is positive on [0, 1].
+    `squares` and `rows` are the sparse rows of the two matrices.
     """
 
-    hessian: Matrix
+    squares: Sequence[Sparse]
     cost: Vector
     constant: fmpq_poly
     scale: fmpq_poly
-    matrix: Matrix
+    rows: Sequence[Sparse]
     sides: Vector
     equalities: tuple[bool, ...]
     row_scales: Vector
@@ -37,6 +45,22 @@ class ParametricQP:
     def size(self) -> int:
         """The number of variables."""
         return len(self.cost)
+
+    @functools.cached_property
+    def hessian(self) -> Matrix:
+        """Dense, for the methods of small programs."""
+        return [[row.get(j, ZERO) for j in range(self.size)] for row in self.squares]
+
+    @functools.cached_property
+    def matrix(self) -> Matrix:
+        """Dense, for the methods of small programs."""
+        return [[row.get(j, ZERO) for j in range(self.size)] for row in self.rows]
+
+    @property
+    def is_sparse_linear(self) -> bool:
+        """Whether it is linear, beyond textbook size, and has no α in its matrix."""
+        moving = (entry.degree() > 0 for row in self.rows for entry in row.values())
+        return self.size > _SMALL and not any(self.squares) and not any(moving)
 
     def solution(self, tops: Vector, bottom: fmpq_poly) -> ParametricSolution:
         """The minimiser x = tops/bottom, with its objective."""
@@ -47,7 +71,7 @@ class ParametricQP:
 
     def with_cost(self, cost: Vector) -> ParametricQP:
         """The linear program with these rows."""
-        return replace(self, hessian=[[ZERO] * self.size] * self.size, cost=cost)
+        return replace(self, squares=[{}] * self.size, cost=cost)
 
     def is_convex(self, oracle: SignOracle) -> bool:
         """Whether the Hessian is positive semidefinite, up to the oracle's horizon."""
@@ -57,7 +81,9 @@ class ParametricQP:
 
     @functools.cached_property
     def _constant_convexity(self) -> bool | None:
-        if any(entry.degree() > 0 for row in self.hessian for entry in row):
+        if not any(self.squares):
+            return True
+        if any(entry.degree() > 0 for row in self.squares for entry in row.values()):
             return None
         return _semidefinite(self.hessian, SignOracle(START))
 
@@ -82,32 +108,48 @@ def _semidefinite(matrix: Matrix, oracle: SignOracle) -> bool:
 
 def as_parametric_qp(program: Program) -> ParametricQP | None:
     """The matrices, or None unless the program is linear or quadratic, and rational in α."""
+    if program.integers or program.lost_domain:
+        return None
     index, cleared = {x: j for j, x in enumerate(program.variables)}, list[Any]()
-    for expr in program.exprs:
-        terms = coefficients(expr, index, 1 if cleared else 2, as_rational_function)
-        if (
-            program.integers
-            or program.lost_domain
-            or terms is None
-            or (polynomials := _cleared(terms)) is None
-        ):
+    for side in program.sides:
+        if (polynomials := _polynomials(side, index, 1 if cleared else 2)) is None:
             return None
         cleared.append(polynomials)
     (objective, scale), *rows = cleared
-    columns = range(len(program.variables))
+    squares: list[Sparse] = [{} for _ in index]
+    for key, entry in objective.items():
+        if len(key) == 2 and entry:
+            i, j = key
+            squares[i][j] = squares[j][i] = entry * (1 + (i == j))
     return ParametricQP(
-        [
-            [objective.get((min(i, j), max(i, j)), ZERO) * (1 + (i == j)) for j in columns]
-            for i in columns
-        ],
-        [objective.get((j,), ZERO) for j in columns],
+        squares,
+        [objective.get((j,), ZERO) for j in range(len(index))],
         objective.get((), ZERO),
         scale,
-        [[row.get((j,), ZERO) for j in columns] for row, _ in rows],
+        [{key[0]: entry for key, entry in row.items() if key and entry} for row, _ in rows],
         [-row.get((), ZERO) for row, _ in rows],
         tuple(row.equality for row in program.rows),
         [row_scale for _, row_scale in rows],
     )
+
+
+def _polynomials(
+    side: Side, index: Mapping[sp.Symbol, int], degree: int
+) -> tuple[Terms, fmpq_poly] | None:
+    """A side's terms over one denominator. Those of a `Linear` need no expression."""
+    if isinstance(side, Linear):
+        found: Terms = {}
+        for monomial, value in side.terms.items():
+            key = tuple(index[factor] for factor in monomial if factor in index)
+            power = len(monomial) - len(key)
+            if len(key) > 1 or power != monomial.count(alpha):
+                break
+            term = fmpq_poly([0] * power + [value])
+            found[key] = found[key] + term if key in found else term
+        else:
+            return found, ONE
+    terms = coefficients(expr_of(side), index, degree, as_rational_function)
+    return None if terms is None else _cleared(terms)
 
 
 def _cleared(terms: Terms) -> tuple[Terms, fmpq_poly] | None:

@@ -5,7 +5,9 @@ can run. It declares the signs that its answer relies on, and the answer then st
 root of one of them. That is what proves a whole interval.
 """
 
-from flint import fmpq_poly
+from typing import Any
+
+from flint import fmpq, fmpq_poly
 
 from fuzzypen.numerics.algebraic import STOP, AlgebraicNumber, roots_between
 
@@ -16,12 +18,16 @@ class SignOracle:
     def __init__(self, root: AlgebraicNumber, after: bool = False) -> None:
         self.root, self.after, self.horizon = root, after, STOP
 
-    def sign(self, poly: fmpq_poly) -> int:
+    def sign(self, poly: Any) -> int:
         """The sign here, with no promise of how far it lasts."""
         return self.root.sign(poly, self.after)
 
-    def rely(self, poly: fmpq_poly) -> int:
+    def rely(self, poly: Any) -> int:
         """The sign here, which then lasts up to `horizon`."""
-        if self.after:
-            self.horizon = min([self.horizon, *roots_between(poly, self.root, self.horizon)[:1]])
+        self.hold(poly)
         return self.sign(poly)
+
+    def hold(self, poly: fmpq_poly | fmpq) -> None:
+        """Bring `horizon` in to the next root, if that is nearer."""
+        if self.after and isinstance(poly, fmpq_poly) and poly.degree() > 0:
+            self.horizon = next(iter(roots_between(poly, self.root, self.horizon)), self.horizon)

@@ -14,6 +14,7 @@ from fuzzypen.engine.parametric.criss_cross import CrissCross
 from fuzzypen.engine.parametric.kkt_enumeration import KKTEnumeration, TooManyFaces
 from fuzzypen.engine.parametric.parametric_qp import ParametricQP, as_parametric_qp
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
+from fuzzypen.engine.parametric.simplex_sweep import SimplexSweep
 from fuzzypen.engine.parametric.value_function import (
     ParametricSolution,
     ValueFunction,
@@ -79,6 +80,8 @@ def _decider(program: Program, budget: Budget) -> Decider | None:
 
 
 def _quadratic_decider(program: Program, qp: ParametricQP, budget: Budget) -> Decider:
+    if qp.is_sparse_linear:
+        return SimplexSweep(qp, budget)
     convex = CrissCross(qp, budget, partial(_hint, program, budget))
     nonconvex = cache(partial(KKTEnumeration, qp, budget))  # built when it is first needed
     return lambda oracle: convex(oracle) if qp.is_convex(oracle) else nonconvex()(oracle)

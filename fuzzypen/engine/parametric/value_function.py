@@ -13,7 +13,7 @@ from typing import Literal
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.program import Program
 from fuzzypen.numerics.algebraic import START, STOP, AlgebraicNumber
-from fuzzypen.numerics.rational_function import RationalFunction
+from fuzzypen.numerics.rational_function import ONE, RationalFunction
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 _RANK = {"unbounded": -1, "global": 0, "infeasible": 1}
@@ -95,7 +95,8 @@ def _reaches(answer: ParametricSolution, point: ValuePiece) -> bool:
     there = point.answer
     if answer.value is None or there.value is None:
         return answer.status == there.status
-    if not all(point.start.sign(ratio.bottom) for ratio in (answer.value, *answer.x)):
+    bottoms = (ratio.bottom for ratio in (answer.value, *answer.x) if ratio.bottom is not ONE)
+    if not all(map(point.start.sign, bottoms)):
         return False
     return point.start.sign((answer.value - there.value).top) == 0
 

@@ -1,10 +1,12 @@
 """The parametric engine, against hand derivations and against solving each α on its own."""
 
+import itertools
 import random
 
 import pytest
 import sympy as sp
 from flint import fmpq
+from scipy.optimize import linprog
 
 from fuzzypen.core.symbols import alpha, mu
 from fuzzypen.engine.parametric.critical_regions import regions_of
@@ -118,6 +120,31 @@ def assert_paths_are_stationary(family, curve):
 def test_random_programs(seed):
     family = random_program(seed)
     assert_paths_are_stationary(family, assert_agrees_level_by_level(family))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_sparse_linear_program_against_highs(seed):
+    """The seeds have optimal, infeasible and unbounded stretches."""
+    rng, size = random.Random(seed), 14
+    variables = sp.symbols(f"x:{size}")
+    a = [[rng.randint(-2, 3) * (rng.random() < 0.9) for _ in variables] for _ in range(6 + seed)]
+    b = [rng.randint(-2, 9) - rng.randint(-2, 9) * alpha for _ in a]
+    c = [rng.randint(-2, 6) - rng.randint(-2, 4) * alpha for _ in variables]
+    rows = [sp.Matrix(row).dot(variables) - side for row, side in zip(a, b, strict=True)]
+    bounds = [alpha * int(j % 5 == 0) - v for j, v in enumerate(variables)]
+    family = program(sp.Matrix(c).dot(variables), *rows, *bounds, variables=variables, equal=[0])
+    curve = solve_parametric(family, Budget())
+    for piece, share in itertools.product(curve, (fmpq(1, 100), fmpq(99, 100))):
+        level = piece.start.rational * share + piece.stop.rational * (1 - share)
+        at = {alpha: sp.Rational(str(level))}
+        costs, sides = ([float(e.xreplace(at)) for e in v] for v in (c, b))
+        limits = [(float(level) * (j % 5 == 0), None) for j in range(size)]
+        given = a[1:], sides[1:], a[:1], sides[:1], limits
+        found, value = linprog(costs, *given), value_at(curve, AlgebraicNumber.at(level))
+        if found.status:
+            assert value == (sp.oo if linprog([0] * size, *given).status else -sp.oo)
+        else:
+            assert float(value) == pytest.approx(found.fun)
 
 
 def test_a_program_large_enough_to_be_interpolated():
