@@ -3,6 +3,7 @@
 Each figure is the least of a few runs, and every answer is checked against the peer's.
 """
 
+import compileall
 import json
 import os
 import random
@@ -166,7 +167,7 @@ def fuzzy_linear():
             gain = result["objective"]["value"] - float(peer[2])
             assert result["status"] == "global"
             assert abs(gain) < 1e-6 if method == "lattice" else gain > 0
-            yield f"fuzzy linear, 200 variables, {method}", ours, "SciPy process", peer, 10
+            yield f"fuzzy linear, 200 variables, {method}", ours, "SciPy process", peer, 3
 
 
 def reading():
@@ -179,16 +180,18 @@ def command():
     ours = timed_process([*COMMAND, ROOT / "examples" / "vanaja-12.txt"], 9)
     peer = timed_process([sys.executable, "-c", "import sympy"], 9)
     assert "10/7" in ours[2]
-    yield "fuzzypen solve, problem (12)", ours, "import sympy", peer, 2.5
+    yield "fuzzypen solve, problem (12)", ours, "import sympy", peer, 1.5
 
 
 BENCHMARKS = (small_quadratic, large_quadratic, linear, fuzzy_linear, reading, command)
 
 
-def main(names):
+def report(benchmarks, names):
+    """Print a table of what the benchmarks yield; of all of them if no name is given."""
+    compileall.compile_dir(Path(fp.__file__).parent, quiet=1)  # As an installation does.
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores\n")
     print("| Work | Seconds | Peak MB | Peer | Seconds | Ratio | Target |\n" + "|---" * 7 + "|")
-    for benchmark in BENCHMARKS:
+    for benchmark in benchmarks:
         if names and benchmark.__name__ not in names:
             continue
         for work, (ours, memory, _), name, (peer, _, _), target in benchmark():
@@ -201,4 +204,4 @@ def main(names):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    report(BENCHMARKS, sys.argv[1:])
