@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.arguments import SHARED_NAMES, claim_of, options_of, seconds_of
 from fuzzypen.methods.options import Options
 from fuzzypen.methods.registry import declared_options, run
-from fuzzypen.methods.solution import Solution
+from fuzzypen.methods.solution import Formulas, Solution
 from fuzzypen.model.integers import require_continuous
 from fuzzypen.model.letters import require_values
 from fuzzypen.model.problem import Problem
@@ -101,6 +102,13 @@ def solve(
     options = {key: v for key, v in locals().items() if key not in ("problem", "method", "others")}
     read, chosen, budget = _prepared(problem, options | others)
     return run(read, method, chosen, budget)
+
+
+def answer(problem: ProblemSource, method: str | None = None, **options: Any) -> Solution:
+    """`solve` for the command's --brief, which follows no path that the answer doesn't rest on."""
+    read, chosen, budget = _prepared(problem, options)
+    chosen = replace(chosen, settings=replace(chosen.settings, answer_only=True))
+    return replace(run(read, method, chosen, budget), _formulate=Formulas)
 
 
 _INPUTS = ("data", "spread", "set")

@@ -15,7 +15,7 @@ from typing import Any
 
 import fuzzypen
 from fuzzypen.analysis.compare import Comparison
-from fuzzypen.api import several_functions
+from fuzzypen.api import answer, several_functions
 from fuzzypen.cli.flags import Request
 from fuzzypen.errors import FuzzypenError, OptionError, ProblemError
 from fuzzypen.methods.arguments import seconds_of
@@ -94,7 +94,7 @@ def answered(request: Request, problem: str | Path) -> Any:
     if request.command == "audit":
         table, letters = Path(str(request.operand)), request.style["letters"]
         return fuzzypen.audit(problem, table, letters=letters, **options)
-    return fuzzypen.solve(problem, **options)
+    return (answer if "bare" in request.parts else fuzzypen.solve)(problem, **options)
 
 
 @contextlib.contextmanager

@@ -15,7 +15,7 @@ from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.engine.proofs import BranchAndBound
 from fuzzypen.engine.reductions.cases import cases_of
-from fuzzypen.engine.table import row_symbol
+from fuzzypen.engine.table import row_symbols
 from fuzzypen.numerics.wording import listed, number_text, point_text
 
 # Past these sizes formulas are no longer read, and the steps say what was done instead.
@@ -132,8 +132,7 @@ def _penalised(outcome: Outcome) -> Step:
     if not is_small(program):
         return Step(title, text)
     lines, terms = [], []
-    for i, row in enumerate(program.rows):
-        g = row_symbol(program, i)
+    for row, g in zip(program.rows, row_symbols(program), strict=True):
         lines.append(Line(g, "=", row.expr, "" if g.name == row.name else f"from {row.name}"))
         terms.append((row.weight * penalty.printed(g, row.equality), row.equality))
     lines.append(Line(total, "=", program.reported(program.objective + penalty.total(terms))))
@@ -264,7 +263,7 @@ def _limit(outcome: Outcome) -> Step:
 
 
 def _multipliers(outcome: Outcome) -> Iterator[Line]:
-    for i, row in enumerate(outcome.program.rows):
+    for row, g in zip(outcome.program.rows, row_symbols(outcome.program), strict=True):
         if multiplier := outcome.trajectory.multipliers.get(row.name):
-            estimate = _estimate(outcome, row, row_symbol(outcome.program, i))
+            estimate = _estimate(outcome, row, g)
             yield Line(estimate, "->", multiplier, f"the multiplier of {row.name}")

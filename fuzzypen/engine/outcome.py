@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Protocol, runtime_checkable
+from typing import Any, Literal, Protocol, runtime_checkable
 
 import sympy as sp
 
@@ -96,7 +96,7 @@ class Iterate:
 
     It is `unproved` if it is a local minimiser that may or may not be the global one, and `last`
     if no larger μ will have one either. `multipliers` are those of the augmented Lagrangian that
-    it minimises.
+    it minimises. `vector` is x again in FLINT's rationals, where the tracer has it so.
     """
 
     x: Point | None
@@ -104,6 +104,7 @@ class Iterate:
     unproved: bool = False
     last: bool = False
     multipliers: Point = ()
+    vector: list[Any] = field(default_factory=list, compare=False)
 
 
 class Tracer(Protocol):
@@ -162,6 +163,10 @@ class Trajectory:
     interior: Point | None = None
     gap: sp.Expr | None = None
     update: MultiplierUpdate | None = None
+
+    def followed(self, budget: Budget | None = None) -> Trajectory:
+        """Itself. A `DeferredTrajectory`, which may stand in its place, does its work here."""
+        return self
 
 
 @dataclass(frozen=True)

@@ -195,6 +195,7 @@ class Settings:
 
     Numeric results are right to at least `digits` + 20 significant digits. `places` has the
     decimal places with which a claim's numbers were typed, since reading loses the zeros of 1.400.
+    With `answer_only`, a power penalty's path is put off until something reads it.
     """
 
     penalty: Penalty = QUADRATIC
@@ -202,6 +203,7 @@ class Settings:
     start: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     order: int = 3
     digits: int = 10
+    answer_only: bool = False
     places: Mapping[sp.Rational, int] = field(default_factory=dict)
 
 

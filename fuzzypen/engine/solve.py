@@ -7,13 +7,15 @@ an answer, and is never an error.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from fuzzypen.engine import notes
+from fuzzypen.engine.deferred_path import DeferredTrajectory
 from fuzzypen.engine.integer.solver import IntegerSolver
 from fuzzypen.engine.nlp.solver import SmoothSolver
 from fuzzypen.engine.nonsmooth.solver import NonsmoothSolver
-from fuzzypen.engine.outcome import Optimum, Outcome
+from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.path_end import ending_at_limit
 from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point, Program, Settings
@@ -39,7 +41,7 @@ def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
     if program.integers:
         return Outcome(program, settings.penalty, optimum(program, settings, budget.share(0.95)))
     if settings.force_all and program.forced() != program:
-        return _solve_forced(program, replace(settings, force_all=False), budget)
+        return _solve_forced(program, replace(settings, force_all=False, answer_only=False), budget)
     if settings.penalty.has_multipliers:
         return _solve_by_multipliers(program, settings, budget)
     if not settings.penalty.takes_equalities and any(row.equality for row in program.rows):
@@ -50,6 +52,11 @@ def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
     domain = DomainRows.apply(program)
     best, solvers = _search(domain.target, settings, budget.share(0.7))
     share = budget.share(0.9)
+    # Any other penalty may end elsewhere, and a path may lead to a tie.
+    if settings.answer_only and settings.penalty.is_power and not best.ties:
+        later: Any = DeferredTrajectory(partial(_trajectory, solvers, best), share.remaining)
+        limit = None if best.status == "unbounded" else best.x
+        return Outcome(domain.target, settings.penalty, _restored(domain, best), later, limit)
     share.doing("solving for x(μ)")
     outcome = _first(solver.follow(best, share) for solver in solvers)
     outcome = ending_at_limit(outcome, lambda x: _first(s.judge(x, best, budget) for s in solvers))
@@ -59,6 +66,10 @@ def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
 def check(program: Program, point: Point, settings: Settings, budget: Budget) -> Optimum:
     """The verdict on a claimed optimum, which says so if the claim is a rounding of the optimum."""
     return with_rounding(program, *_judge(program, point, settings, budget), settings)
+
+
+def _trajectory(solvers: Sequence[Solver], best: Optimum, budget: Budget) -> Trajectory:
+    return _first(solver.follow(best, budget) for solver in solvers).trajectory.followed(budget)
 
 
 def _restored(domain: DomainRows, found: Optimum) -> Optimum:
@@ -97,7 +108,9 @@ def _solve_by_multipliers(program: Program, settings: Settings, budget: Budget) 
     """A quadratic program's penalty path, which is cheap, says which rows end up active."""
     from fuzzypen.engine.multipliers.fixed_point import follow
 
-    plain = replace(settings, penalty=PowerPenalty(weight=settings.penalty.weight))
+    plain = replace(
+        settings, penalty=PowerPenalty(weight=settings.penalty.weight), answer_only=False
+    )
     target = DomainRows.apply(program).target
     if not target.rows:
         return solve(program, plain, budget)

@@ -1,196 +1,35 @@
-"""The iteration table: the minimiser at each μ, and what the program is worth there.
+"""The iteration table: its columns, and a row at each μ until the minimiser settles."""
 
-Cells are exact where the minimiser is rational. Otherwise a row is computed at two precisions, and
-the precision is raised until they agree: g(x(μ)) is a difference that loses a digit to each of μ's.
-"""
-
-import math
 from collections.abc import Sequence
-from itertools import count, islice
-from typing import Any
+from itertools import accumulate, count
 
-import flint
 import sympy as sp
-from flint import arb, fmpq
 
 from fuzzypen.core.derivation import Call, Column, Table, late_table
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine.notes import in_own_sense
-from fuzzypen.engine.outcome import Iterate, Outcome, SequentialTracer, Tracer
-from fuzzypen.engine.program import Point, Program, Row, Schedule
-from fuzzypen.engine.qp.quadratic_program import as_quadratic
-from fuzzypen.expressions.compiled import Functions
-from fuzzypen.numerics.arithmetics import BALLS, RATIONALS
-from fuzzypen.numerics.reals import (
-    approximate,
-    ball,
-    decimal,
-    from_fmpq,
-    is_writable,
-    midpoint,
-    overflows,
-    sign,
-    to_fmpq,
-)
+from fuzzypen.engine.outcome import Outcome
+from fuzzypen.engine.program import Program, Row, Schedule
+from fuzzypen.engine.table_cells import Cells
+from fuzzypen.numerics.reals import ball, sign
 from fuzzypen.numerics.wording import number_text
 from fuzzypen.runtime.budget import Budget
 
 _MOST_ROWS, _LOST_ROWS = 40, 2
-_SPARE_DIGITS = 10
-_HUGE = 10**300
 _TITLE = "Iterations"
 _UNPROVED = "from this row on, a local minimiser isn't proved to be the global one"
 
 
-class _Cells:
-    """x, then each row's g, its penalty and its term, any estimates and gap, then f and P."""
-
-    def __init__(self, outcome: Outcome, tracer: Tracer, digits: int, budget: Budget) -> None:
-        self._program, self._penalty, self._tracer = outcome.program, outcome.penalty, tracer
-        self._digits, self._budget = digits + _SPARE_DIGITS, budget
-        self._qp = as_quadratic(outcome.program)
-        self._gap = outcome.trajectory.gap
-        self._exprs = [*(row.expr for row in outcome.program.rows), outcome.program.objective]
-
-    def at(
-        self, level: sp.Rational, earlier: Sequence[sp.Rational]
-    ) -> tuple[list[sp.Expr | None] | None, Iterate]:
-        tracer = self._tracer
-        tracer = tracer.after(earlier) if isinstance(tracer, SequentialTracer) else tracer
-        lost = math.ceil(max(level.p.bit_length() - level.q.bit_length(), 0) * math.log10(2))
-        work, rough = self._digits + lost + 10, None
-        for attempt in range(4):
-            point: Iterate = tracer(level, work, self._budget)
-            if point.x is None:
-                return None, point
-            if (values := self._exact(point.x)) is not None:
-                return list(self._row(level, point.x, values, point.multipliers)), point
-            x = [sp.Rational(v) if v.is_Float else approximate(v, work) for v in point.x]
-            x = [sp.Rational(v) for v in x]
-            fine = [*x, *self._numeric(x, work)]
-            if rough is not None:
-                settled = [self._settled(a, b, work) for a, b in zip(rough, fine, strict=True)]
-                if None not in settled or attempt == 3:
-                    return self._rounded(level, point.x, settled, point.multipliers), point
-            rough, work = fine, work + 25 if attempt == 0 else 2 * work
-        raise AssertionError("the last attempt returns")
-
-    def _exact(self, x: Point) -> list[sp.Expr] | None:
-        if not all(value.is_Rational for value in x):
-            return None
-        if self._qp is not None:
-            vector = [to_fmpq(value) for value in x]
-            return [*map(from_fmpq, [*self._qp.excesses(vector), self._qp.value(vector)])]
-        place = dict(zip(self._program.variables, x, strict=True))
-        if overflows(self._exprs, place):
-            return None
-        values = [expr.xreplace(place) for expr in self._exprs]
-        return values if all(value.is_Rational for value in values) else None
-
-    def _numeric(self, x: Sequence[sp.Rational], digits: int) -> list[sp.Expr | None]:
-        bits = 4 * digits + 64
-        with flint.ctx.workprec(bits):
-            if self._program.is_smooth:
-                functions = Functions(self._exprs, self._program.variables)
-                balls = functions.values([ball(value, bits) for value in x], BALLS)
-            else:
-                place = dict(zip(self._program.variables, x, strict=True))
-                balls = [ball(expr.xreplace(place), bits) for expr in self._exprs]
-        known = (is_writable(b) and b.rad() < (1 + abs(b.mid())) / 10**self._digits for b in balls)
-        return [from_fmpq(midpoint(b)) if k else None for b, k in zip(balls, known, strict=True)]
-
-    def _settled(self, rough: sp.Expr | None, fine: sp.Expr | None, work: int) -> sp.Expr | None:
-        """The value if both precisions give it, and 0 if it is only rounding that shrinks."""
-        if rough is None or fine is None:
-            return None
-        if abs(rough - fine) * 10**self._digits <= abs(fine):
-            return fine
-        shrinks = rough == 0 or abs(fine) * 10**15 <= abs(rough)
-        return sp.S.Zero if shrinks and abs(fine) * 10 ** (work - 20) < 1 else None
-
-    def _rounded(
-        self, level: sp.Rational, x: Point, settled: list[sp.Expr | None], used: Point
-    ) -> list[sp.Expr | None]:
-        size = len(x)
-        values = [sp.nan if value is None else value for value in settled]
-        cells = self._row(level, tuple(values[:size]), values[size:], used)
-        floats = [None if c is sp.nan else sp.Float(c, self._digits + 3) if c else c for c in cells]
-        return [*(f if v.is_Float else v for v, f in zip(x, floats, strict=False)), *floats[size:]]
-
-    def _row(
-        self, level: sp.Rational, x: Point, values: Sequence[sp.Expr], used: Point
-    ) -> list[sp.Expr]:
-        """The arithmetic is FLINT's, where None is a value that isn't known."""
-        *excesses, objective = (None if value is sp.nan else to_fmpq(value) for value in values)
-        rows, penalty = self._program.rows, self._penalty
-        bits = 4 * self._digits + 2 * max(
-            v.height_bits() for v in (to_fmpq(level), *filter(None, excesses))
-        )
-        with flint.ctx.workprec(bits):
-            rates = [_number(penalty.rate(kind).xreplace({mu: level})) for kind in (False, True)]
-            pairs = [
-                self._term(row, g, to_fmpq(level)) for row, g in zip(rows, excesses, strict=True)
-            ]
-            charges, estimates = ([pair[k] for pair in pairs] for k in (0, 1))
-            penalties = [
-                c and c / rates[row.equality] for row, c in zip(rows, charges, strict=True)
-            ]
-            for i, multiplier in enumerate(used):
-                charges[i], estimates[i] = self._augmented(rows[i], excesses[i], level, multiplier)
-            parts = [part for part in (objective, *charges) if part is not None]
-            total = sum(parts) if len(parts) > len(charges) else None
-            estimates = [] if penalty.is_power else estimates
-            *cells, penalised = map(self._cell, (*penalties, *charges, *estimates, total))
-        cells += [] if self._gap is None else [self._gap.xreplace({mu: level})]
-        return [*x, *values[:-1], *cells, *map(self._program.reported, (values[-1], penalised))]
-
-    def _term(self, row: Row, g: fmpq | None, level: fmpq) -> list[Any]:
-        """A row's term and its slope: rationals where the formula is rational, and else balls."""
-        if g is None:
-            return [None, None]
-        if self._penalty.is_exterior and not (g > 0 or (g and row.equality)):
-            return [fmpq(0), None if not g and self._penalty.is_exact else fmpq(0)]
-        piece = self._penalty.piece_at(arb(g), arb(level), row.equality)
-        if piece.is_rational:
-            found = piece.derivatives((0, 1), g, level, RATIONALS)
-        else:
-            found = piece.derivatives((0, 1), arb(g), arb(level), BALLS)
-        return [to_fmpq(row.weight) * value for value in found]
-
-    def _augmented(self, row: Row, g: fmpq | None, level: sp.Rational, used: sp.Expr) -> list[Any]:
-        """A row's term and its next multiplier, which are the square's at g + λ/(2wμ)."""
-        if g is None:
-            return [None, None]
-        shift = to_fmpq(used / (2 * self._penalty.weight * row.weight * level))
-        term, slope = self._term(row, g + shift, to_fmpq(level))
-        return [term - shift * to_fmpq(used) / 2, slope]
-
-    def _cell(self, value: fmpq | arb | None) -> sp.Expr:
-        if not isinstance(value, arb):
-            return sp.nan if value is None else from_fmpq(fmpq(value))
-        if not value.is_finite() or abs(value) > _HUGE:
-            return sp.nan
-        negligible = value.contains(0) or abs(value) * _HUGE < 1
-        return sp.S.Zero if negligible else decimal(value, self._digits + 3)
-
-
-def _number(value: sp.Expr) -> fmpq | arb:
-    return to_fmpq(value) if value.is_Rational else ball(value, flint.ctx.prec)
-
-
-def row_symbol(program: Program, index: int) -> sp.Symbol:
-    """A row in formulas: its name, or for an unlabelled bound the next free one of g1, g2, ….
+def row_symbols(program: Program) -> list[sp.Symbol]:
+    """Each row in formulas: its name, or for an unlabelled bound the next free one of g1, g2, ….
 
     It is primed where a variable has that name.
     """
-    row = program.rows[index]
-    if _is_named(row):
-        return program.fresh_symbol(row.symbol or row.name)
     named = [r.symbol or r.name for r in program.rows if _is_named(r)]
     taken = set(named)
     free = (f"g{k}" for k in count(len(named) + 1) if f"g{k}" not in taken)
-    earlier = sum(not _is_named(r) for r in program.rows[:index])
-    return program.fresh_symbol(next(islice(free, earlier, None)))
+    names = (r.symbol or r.name if _is_named(r) else next(free) for r in program.rows)
+    return [*map(program.fresh_symbol, names)]
 
 
 def _is_named(row: Row) -> bool:
@@ -199,11 +38,13 @@ def _is_named(row: Row) -> bool:
 
 def _columns(outcome: Outcome) -> list[Column]:
     program = outcome.program
-    names = [(row.name, row_symbol(program, i)) for i, row in enumerate(program.rows)]
+    names = [(row.name, g) for row, g in zip(program.rows, row_symbols(program), strict=True)]
     penalty, rows = program.fresh_symbol("p"), () if outcome.penalty.is_power else names
+    calls = [Call(penalty, symbol) for _, symbol in names]
+    rates = [sp.Mul.make_args(outcome.penalty.rate(kind)) for kind in (False, True)]
     terms = [
-        outcome.penalty.rate(row.equality) * Call(penalty, symbol)
-        for row, (_, symbol) in zip(program.rows, names, strict=True)
+        call if (rate := rates[row.equality]) == (1,) else sp.Mul._from_args((*rate, call), True)
+        for row, call in zip(program.rows, calls, strict=True)
     ]
     estimates = [Call(program.fresh_symbol("u"), symbol) for _, symbol in rows]
     if update := outcome.trajectory.update:
@@ -213,7 +54,7 @@ def _columns(outcome: Outcome) -> list[Column]:
         Column("mu", mu),
         *(Column(v.name, v, "x") for v in program.variables),
         *(Column(name, symbol, "g") for name, symbol in names),
-        *(Column(name, Call(penalty, symbol), "penalty") for name, symbol in names),
+        *(Column(name, call, "penalty") for (name, _), call in zip(names, calls, strict=True)),
         *(Column(name, t, "mu_penalty") for (name, _), t in zip(names, terms, strict=True)),
         *(Column(name, u, "multiplier") for (name, _), u in zip(rows, estimates, strict=True)),
         *([] if outcome.trajectory.gap is None else [Column("gap", "gap")]),
@@ -231,9 +72,8 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
     tracer, valid_from = outcome.trajectory.tracer, outcome.trajectory.valid_from
     if tracer is None:
         return Table(_TITLE, (), ())
-    budget.doing("filling the iteration table")
     columns, size = _columns(outcome), len(outcome.program.variables)
-    cells = _Cells(outcome, tracer, schedule.digits, budget)
+    cells = Cells(outcome, tracer, schedule.digits, budget)
     rows: list[tuple[sp.Expr | None, ...]] = []
     remarks, warned = {}, False
     ending = cut_short = ""
@@ -242,6 +82,7 @@ def iteration_table(outcome: Outcome, schedule: Schedule, budget: Budget) -> Tab
     updated = [j for j, column in enumerate(columns) if settles and column.group == "multiplier"]
     for k in range(schedule.steps or _MOST_ROWS):
         level = schedule.level(k)
+        budget.doing(f"filling row {k + 1} of the iteration table")
         found = budget.attempt(cells.at, level, [row[0] for row in rows])
         if found is None:
             cut_short = late_table(k, schedule.steps)
@@ -322,12 +163,14 @@ def _has_settled(
     before: Sequence[sp.Expr | None], now: Sequence[sp.Expr | None], size: int, schedule: Schedule
 ) -> bool:
     """The rule of Vanaja et al., step 3: x or f has moved by less than the tolerance."""
-    pairs = [(before[j], now[j]) for j in (*range(1, size + 1), -2)]
-    moves = [ball(a, 256) - ball(b, 256) for a, b in pairs if a is not None and b is not None]
-    if len(moves) < len(pairs):
+    if any(row[j] is None for row in (before, now) for j in (*range(1, size + 1), -2)):
         return False
     tolerance = ball(schedule.tolerance)
-    return abs(moves[-1]) < tolerance or sum(m * m for m in moves[:-1]) < tolerance * tolerance
+    if abs(ball(before[-2], 256) - ball(now[-2], 256)) < tolerance:
+        return True
+    pairs = zip(before[1 : size + 1], now[1 : size + 1], strict=True)
+    moves = (ball(a, 256) - ball(b, 256) for a, b in pairs if a is not b)
+    return all(total < tolerance * tolerance for total in accumulate(m * m for m in moves))
 
 
 def _worth_showing(

@@ -133,16 +133,26 @@ class Cases(display.Shown, tuple[Case, ...]):
     """A tuple of cases that prints and exports as one document."""
 
 
+class Formulas:
+    """x(μ) in each of its forms, and the μ above which they hold."""
+
+    def __init__(
+        self, path: Any = (), polynomial: Any = (), series: Any = (), valid_from: Any = None
+    ) -> None:
+        self.path: ByVariable[sp.Expr | None] = ByVariable(path)
+        self.polynomial: ByVariable[sp.Expr | None] = ByVariable(polynomial)
+        self.series, self.valid_from = Truncated(series), valid_from
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(display.Tabulated):
     """An answer, the verdict on it, and its derivation.
 
     `x` and `objective` are the crisp or modal values: exact SymPy numbers, or `Float`s where they
-    are only numeric. `fuzzy_x` and `fuzzy_objective` hold the fuzzy ones. `path` has each x(μ) in
-    closed form, or None where only `polynomial` or `series` has it. `details` holds a method's own
-    results, as numbers, words, and lists and dicts of them; docs/json.md names the keys that are
-    taken. `proof` has a `kind` and a `gap`. A problem with letters has `cases`, and its numbers are
-    formulas, or a `Piecewise` of them.
+    are only numeric. `fuzzy_x` and `fuzzy_objective` hold the fuzzy ones. `details` holds a
+    method's own results, as numbers, words, and lists and dicts of them; docs/json.md names the
+    keys that are taken. `proof` has a `kind` and a `gap`. A problem with letters has `cases`, and
+    its numbers are formulas, or a `Piecewise` of them.
     """
 
     problem: Problem
@@ -155,10 +165,6 @@ class Solution(display.Tabulated):
     fuzzy_x: ByVariable[FuzzyNumber] = field(default_factory=ByVariable)
     fuzzy_objective: FuzzyNumber | None = None
     multipliers: Mapping[str, sp.Expr] = field(default_factory=dict)
-    path: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
-    polynomial: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
-    series: ByVariable[sp.Expr | None] = field(default_factory=ByVariable)
-    valid_from: sp.Expr | None = None
     better: Alternative | None = None
     rounds: Alternative | None = None
     satisfaction: sp.Expr | None = None
@@ -167,8 +173,9 @@ class Solution(display.Tabulated):
     details: Mapping[str, Any] = field(default_factory=dict)
     cases: tuple[Case, ...] = ()
 
-    # The derivation and the table are made when they are asked for. The two callables are
+    # The formulas, the derivation and the table are made when they are asked for. The callables are
     # `functools.partial`s of module-level functions, so that a solution pickles.
+    _formulate: Callable[[], Formulas] = Formulas
     _explain: Callable[[], tuple[Step, ...]] | None = None
     _tabulate: Callable[[Schedule, Budget], Table] | None = None
     _schedule: Schedule = field(default_factory=Schedule)
@@ -179,7 +186,6 @@ class Solution(display.Tabulated):
     _rerun: Callable[..., "Solution"] | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "series", Truncated(self.series))
         object.__setattr__(self, "cases", Cases(self.cases) if self.cases else ())
         for name in ("multipliers", "details"):
             object.__setattr__(self, name, display.Numbers(getattr(self, name)))
@@ -187,7 +193,32 @@ class Solution(display.Tabulated):
     @property
     def _cut_short(self) -> tuple[str, ...]:
         """The sentences that say what the method left undone."""
-        return tuple(text for text in (self.reason, *self.notes) if isinstance(text, CutShort))
+        said = self.reason, *self.notes, *(self._outcome.trajectory.notes if self._outcome else ())
+        return tuple(text for text in dict.fromkeys(said) if isinstance(text, CutShort))
+
+    @functools.cached_property
+    def _formulas(self) -> Formulas:
+        return self._formulate()
+
+    @property
+    def path(self) -> ByVariable[sp.Expr | None]:
+        """Each x(μ) in closed form, or None where only `polynomial` or `series` has it."""
+        return self._formulas.path
+
+    @property
+    def polynomial(self) -> ByVariable[sp.Expr | None]:
+        """For each variable, a polynomial in it and μ that vanishes along x(μ), or None."""
+        return self._formulas.polynomial
+
+    @property
+    def series(self) -> ByVariable[sp.Expr | None]:
+        """The first terms of each x(μ) as μ → ∞."""
+        return self._formulas.series
+
+    @property
+    def valid_from(self) -> sp.Expr | None:
+        """The μ above which `path` holds, or None if that isn't proved."""
+        return self._formulas.valid_from
 
     @property
     def reason(self) -> str:

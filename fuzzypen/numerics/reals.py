@@ -39,7 +39,7 @@ def to_fmpq_poly(poly: sp.Poly) -> fmpq_poly:
 
 def from_fmpq(value: Any) -> sp.Rational:
     """A FLINT rational or an integer as SymPy's, with no second reduction to lowest terms."""
-    value = fmpq(value)
+    value = value if type(value) is fmpq else fmpq(value)
     return sp.Rational.from_coprime_ints(int(value.p), int(value.q))
 
 

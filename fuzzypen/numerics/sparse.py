@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz
 
-from fuzzypen.numerics.matrices import ZERO, Vector, independent_rows, matrix
+from fuzzypen.numerics.matrices import ZERO, Vector, independent_rows, is_semidefinite, matrix
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 Sparse = dict[int, Any]
@@ -17,6 +17,7 @@ Sparse = dict[int, Any]
 
 # FLINT takes over when the shortest line left has this many entries, and fills this share.
 _DENSE_LINE, _DENSE_SHARE = 12, 0.3
+_LONG_BITS = 200
 HEAVY = 10**8
 """Past this order² × bits of a matrix, one call into FLINT may take over a second."""
 
@@ -79,8 +80,25 @@ class SparseMatrix(Sequence[Vector]):
         return transposed(enumerate(self.rows), self.width)
 
     def times(self, x: Vector) -> Vector:
-        """The product with a dense vector."""
-        return dense(combination(self.columns, sparse(x)), len(self.rows))
+        """The product with a dense vector. Long fractions are added over one denominator."""
+        weights = sparse(x)
+        if max(map(fmpq.height_bits, weights.values()), default=0) < _LONG_BITS:
+            return dense(combination(self.columns, weights), len(self.rows))
+        common = reduce(fmpz.lcm, (entry.q for entry in weights.values()))
+        whole = {j: entry.p * (common // entry.q) for j, entry in weights.items()}
+        return [top and top / common for top in dense(combination(self.columns, whole), len(self))]
+
+    def is_semidefinite(self) -> bool:
+        """For a symmetric matrix: short rows are eliminated here, and the rest is left to FLINT."""
+        rows = dict(enumerate(self.rows))
+        while rows and len(rows[k := min(rows, key=lambda i: len(rows[i]))]) < _DENSE_LINE:
+            if (row := rows.pop(k)) and row.get(k, ZERO) <= 0:
+                return False
+            for i in row.keys() - {k}:
+                rows[i] = combination([row], {0: -row[i] / row[k]}, rows[i])
+        return is_semidefinite(
+            matrix([[r.get(j, ZERO) for j in rows] for r in rows.values()], len(rows))
+        )
 
 
 class SparseLU:

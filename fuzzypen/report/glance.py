@@ -42,7 +42,7 @@ def at_a_glance(table: Table, style: Style) -> Table:
     kept = sorted({table.columns[k].heading: k for k in reversed(kept)}.values())  # λ may be f too.
     singles = (column.key for column in table.columns if not column.group)
     for extra in (*(key for key in singles if key not in _ALWAYS), "multiplier", "estimate"):
-        wider = [k for k, kind in enumerate(kinds) if k in kept or kind == extra]
+        wider = sorted({*kept, *(k for k, kind in enumerate(kinds) if kind == extra)})
         if wider != kept and _fits(only(table, wider), style):
             kept = wider
     table = only(table, kept)

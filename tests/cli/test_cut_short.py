@@ -18,7 +18,7 @@ from fuzzypen.runtime.budget import OutOfTime
 
 DISC = "minimize x^2 + y^2 subject to x + y >= 2"
 FUZZY = "minimize (1,2,4) x^2 subject to x >= (2,3,5)"
-ROW = "fuzzypen.engine.table:_Cells.at"
+ROW = "fuzzypen.engine.table_cells:Cells.at"
 WRITING = "fuzzypen.report.rendering:_written"
 forms = pytest.mark.parametrize("form", FORMS)
 

@@ -30,7 +30,7 @@ from fuzzypen.analysis.audit.sheet import Entry, Sheet
 from fuzzypen.core import input_limits
 from fuzzypen.core.derivation import Column, Group, Table
 from fuzzypen.core.symbols import beta
-from fuzzypen.engine.table import row_symbol
+from fuzzypen.engine.table import row_symbols
 from fuzzypen.errors import FuzzypenError, MethodError, ProblemError, blaming
 from fuzzypen.fuzzy.number import FuzzyNumber, least_height
 from fuzzypen.methods.arguments import schedule_of
@@ -132,8 +132,8 @@ class _Auditor:
         columns = list(own.columns)
         if solution._outcome:  # A bound may have no columns in the first row, and have them later.
             program = solution._outcome.program
-            rows_ = enumerate(program.rows)
-            columns += [Column(r.name, row_symbol(program, i), "g") for i, r in rows_ if r.bound]
+            named = zip(program.rows, row_symbols(program), strict=True)
+            columns += [Column(r.name, g, "g") for r, g in named if r.bound]
             bounds = enumerate((r for r in program.rows if r.bound), 1)
             columns += [Column(r.name, f"bound{k}", "g") for k, r in bounds]
         self.places = placed(self.sheet, solution.problem, keys, columns, self.letter)

@@ -103,7 +103,7 @@ def row_from(
     outcome = solution._outcome
     if outcome is None or outcome.program.variables != solution.problem.variables:
         return None
-    fixed = replace(outcome.trajectory, tracer=lambda level, digits, budget: Iterate(x))
+    fixed = replace(outcome.trajectory.followed(), tracer=lambda level, digits, budget: Iterate(x))
     table = iteration_table(
         replace(outcome, trajectory=fixed), Schedule(level, steps=1, digits=30), budget
     )

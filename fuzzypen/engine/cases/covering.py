@@ -62,6 +62,8 @@ def cases_of(
     share = budget.share(0.8)
     cases = share.isolated(_cases, smooth, tuple(letters), tuple(given), share.share(0.85))
     cases = cases or (Case(sp.true, "unknown", _LATE),)
+    if smooth is stated and settings.answer_only and settings.penalty.is_power:
+        return cases
     if smooth is stated:
         budget.doing("solving for x(μ) in each case")
         return tuple(

@@ -15,7 +15,7 @@ from fuzzypen.engine.penalties.augmented import multiplier_symbols
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.proofs import Argument
-from fuzzypen.engine.table import row_symbol
+from fuzzypen.engine.table import row_symbols
 
 _DERIVED, _POLYNOMIAL_TERMS = 8, 12
 _DOUBTS = ("unknown", "stationary")
@@ -106,8 +106,8 @@ def kkt_system(program: Program) -> Iterator[Line]:
     lagrangian = program.objective + sp.Add(*map(sp.Mul, us, program.exprs[1:]))
     for x in program.variables:
         yield Line(lagrangian.diff(x), "=", sp.S.Zero, f"the derivative by {x}")
-    for k, (row, u) in enumerate(zip(program.rows, us, strict=True)):
-        yield Line(row.expr, "=" if row.equality else "<=", sp.S.Zero, row_symbol(program, k).name)
+    for row, u, g in zip(program.rows, us, row_symbols(program), strict=True):
+        yield Line(row.expr, "=" if row.equality else "<=", sp.S.Zero, g.name)
         if not row.equality:
             yield Line(u, ">=", sp.S.Zero)
             yield Line(sp.Mul(u, row.expr), "=", sp.S.Zero)

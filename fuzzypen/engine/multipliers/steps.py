@@ -10,7 +10,7 @@ from fuzzypen.engine.outcome import MultiplierUpdate, Outcome
 from fuzzypen.engine.penalties.augmented import AugmentedLagrangian
 from fuzzypen.engine.penalties.penalty import unevaluated
 from fuzzypen.engine.penalties.piece import G
-from fuzzypen.engine.table import row_symbol
+from fuzzypen.engine.table import row_symbols
 from fuzzypen.numerics.wording import listed, number_text
 
 
@@ -18,7 +18,7 @@ def augmented_lagrangian(outcome: Outcome, symbols: Sequence[sp.Symbol], small: 
     """The function that is minimised, with these symbols for the multipliers."""
     program, penalty = outcome.program, outcome.penalty
     assert isinstance(penalty, AugmentedLagrangian)
-    rows = [(r, row_symbol(program, i), symbols[i]) for i, r in enumerate(program.rows)]
+    rows = [*zip(program.rows, row_symbols(program), symbols, strict=True)]
     function = program.fresh_symbol("P")
     text = f"Each constraint is written as g ≤ 0 or g = 0, and {penalty.description}."
     terms = (unevaluated(penalty.term(u, r.equality, r.weight), g) for r, g, u in rows)
@@ -32,7 +32,7 @@ def steps(outcome: Outcome, update: MultiplierUpdate, small: bool) -> Iterator[S
     """Formulas are left out unless the program is `small`."""
     program, penalty, trajectory = outcome.program, outcome.penalty, outcome.trajectory
     assert isinstance(penalty, AugmentedLagrangian)
-    rows = [(r, row_symbol(program, i), update.symbols[i]) for i, r in enumerate(program.rows)]
+    rows = [*zip(program.rows, row_symbols(program), update.symbols, strict=True)]
     active = [(row, u) for row, _, u in rows if row.name in trajectory.violated]
     function = program.fresh_symbol("P")
 

@@ -91,7 +91,9 @@ def _near_the_optimum(
         convex = not isinstance(best.proof, Cases) and bool(
             budget.attempt(is_convex, whole, budget)
         )
-    return replace(found.trajectory, valid_from=None, notes=() if convex else (notes.LOCAL_PATH,))
+    return replace(
+        found.trajectory.followed(), valid_from=None, notes=() if convex else (notes.LOCAL_PATH,)
+    )
 
 
 def _penalised(program: Program, penalty: Penalty, scale: sp.Expr, level: sp.Expr) -> Program:

@@ -1,44 +1,31 @@
-"""Linear and convex quadratic programs: a floating-point start, then the exact active set."""
+"""Linear and convex quadratic programs: by the sparse solver if large, else by the active set."""
 
 from collections.abc import Sequence
 
-from fuzzypen.engine.qp import warm_start
 from fuzzypen.engine.qp.active_set import active_set, basis_of, kkt_matrix, ratio_test
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics import matrices
 from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, apply, dot, matrix, negated, unit
-from fuzzypen.numerics.sparse import dense
 from fuzzypen.runtime.budget import Budget
 
 
 def minimise(qp: QuadraticProgram, budget: Budget) -> QPSolution:
     """Solve a convex program exactly. Raises `OutOfTime`."""
-    if qp.is_large and not qp.q:
-        return _by_simplex(qp, budget)
-    rows = warm_start.optimal_rows(qp) if qp.is_large else ()
-    start = _phase_one(qp, rows or (), budget)
+    rows: Sequence[int] = ()
+    if qp.is_large:
+        from fuzzypen.engine.qp import sparse_solver
+
+        if not qp.q:
+            return sparse_solver.by_simplex(qp, budget)
+        found, rows = sparse_solver.by_interior_point(qp, budget)
+        if found is not None:
+            return found
+    start = _phase_one(qp, rows, budget)
     if start.kind == "infeasible":
         return start
-    if rows is None and (ray := _falling_ray(qp, budget)) is not None:
+    if qp.is_large and (ray := _falling_ray(qp, budget)) is not None:
         return QPSolution("unbounded", start.x, ray=ray)
     return active_set(qp, start.x, start.working, budget)
-
-
-def _by_simplex(qp: QuadraticProgram, budget: Budget) -> QPSolution:
-    from fuzzypen.engine.lp.highs import guessed_basis
-    from fuzzypen.engine.lp.linear_program import LinearProgram
-    from fuzzypen.engine.lp.simplex import Simplex
-
-    lp = LinearProgram(qp.c, qp.a.rows, qp.b, qp.equal)
-    simplex = Simplex(lp, guessed_basis(lp, budget), budget)
-    if (ending := simplex.solve()) == "infeasible":
-        return QPSolution(ending, u=lp.by_row(simplex.farkas))
-    x = dense(simplex.values, qp.size)
-    if ending == "unbounded":
-        return QPSolution(ending, x, ray=dense(simplex.ray, qp.size))
-    u = lp.by_row((k, -cost) for k, cost in simplex.reduced.items())
-    working = [lp.row_of(k, end) for k, end in simplex.basis.items() if end]
-    return QPSolution(ending, x, u, working, simplex=simplex)
 
 
 def feasible_point(qp: QuadraticProgram, budget: Budget) -> QPSolution:
@@ -86,10 +73,10 @@ def another_optimum(qp: QuadraticProgram, solution: QPSolution, budget: Budget) 
 
     It lies in a direction with no curvature that keeps the rows with a multiplier active.
     """
-    if solution.simplex:
-        solution.simplex.budget = budget
-        other = solution.simplex.another_optimum()
-        return None if other is None else dense(other, qp.size)
+    if qp.is_large:
+        from fuzzypen.engine.qp import sparse_solver
+
+        return sparse_solver.another_optimum(qp, solution, budget)
     active = qp.active(solution.x)
     held = [qp.a[i] for i in active if qp.equal[i] or solution.u[i]]
     flat = matrix(matrices.nullspace(matrix([*qp.q, *held], qp.size)), qp.size)

@@ -15,10 +15,13 @@ from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.engine.qp.rational_path import rational_path
 from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, is_semidefinite
 from fuzzypen.numerics.reals import from_fmpq, polynomial_expr, sign, to_fmpq
+from fuzzypen.numerics.sparse import sparse
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 # A nonconvex penalised function is searched whole up to this many inequalities.
 _SEARCHED_ROWS = 8
+# The formulas of a quadratic program take a dense solve for each row that has a multiplier.
+_MOST_WORK = 10**10
 _MU = fmpq_poly([0, 1])
 
 
@@ -82,7 +85,7 @@ def judged_row(
 def _iterate(x: Vector | None, remark: str = "") -> Iterate:
     if x is None:
         return Iterate(None, notes.NO_MINIMISER)
-    return Iterate(tuple(map(from_fmpq, x)), remark)
+    return Iterate(tuple(map(from_fmpq, x)), remark, vector=x)
 
 
 def follow(
@@ -123,6 +126,18 @@ def follow(
         multipliers={name: from_fmpq(u) for name, u in ends.items() if u is not None},
     )
     return Followed(trajectory, x)
+
+
+def convex_path(
+    program: Program, qp: QuadraticProgram, x: Vector, u: Vector, settings: Settings, budget: Budget
+) -> Trajectory:
+    """The path to an optimum of a convex program. With no formulas, it still gives a table."""
+    budget.doing("solving for x(μ)")
+    tracer = _QuadraticTracer(qp, to_fmpq(2 * settings.penalty.weight), x)
+    if qp.q and qp.size**3 * (len(sparse(u)) + 1) > _MOST_WORK:
+        return Trajectory(tracer=tracer, notes=(notes.LONG_PATH,))
+    found = qp.attempt(budget, follow, program, qp, QPSolution("optimal", x, u), settings, budget)
+    return found.trajectory if found else Trajectory(tracer=tracer, notes=(notes.LATE_PATH,))
 
 
 def follow_infeasible(

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq_mat
 
-from fuzzypen.engine.qp import convex, nonconvex, warm_start
+from fuzzypen.engine.qp import convex, nonconvex
 from fuzzypen.engine.qp.active_set import active_set
 from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import (
@@ -22,7 +22,6 @@ from fuzzypen.numerics.matrices import (
     is_definite,
     is_semidefinite,
     negated,
-    solve,
     unit,
 )
 from fuzzypen.runtime.budget import Budget
@@ -50,9 +49,10 @@ def _with_slacks(qp: QuadraticProgram, rho: Any) -> QuadraticProgram:
 def local_minimiser(qp: QuadraticProgram, rho: Any, x: Vector, budget: Budget) -> Vector | None:
     """The stationary point that the active-set method reaches from x; None if unbounded."""
     if qp.is_convex and qp.is_large:
-        rows = warm_start.violated_rows(qp, rho, x)
-        pull = apply(qp.weighted_rows(rows).transpose(), [qp.b[i] for i in rows])
-        x = solve(hessian(qp, rho, rows), along(negated(qp.c), rho, pull)) or x
+        from fuzzypen.engine.qp import dual_active_set, interior_point
+
+        rows, near = interior_point.guess(qp, rho, x, budget) or (qp.active(x), x)
+        return dual_active_set.minimiser(qp, rho, rows, near, budget)
     violations = qp.violations(x)
     push = apply(qp.weighted_rows(range(len(qp.a))).transpose(), violations)
     if not any(along(qp.gradient(x), rho, push)):

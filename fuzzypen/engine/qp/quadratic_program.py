@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 from flint import fmpq, fmpq_mat
 
 from fuzzypen.engine.program import Program
-from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, dot, is_semidefinite, matrix
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, dot, matrix
 from fuzzypen.numerics.reals import to_fmpq
 from fuzzypen.numerics.sparse import HEAVY, Sparse, SparseMatrix
 from fuzzypen.runtime.budget import Budget
@@ -63,7 +63,7 @@ class QuadraticProgram:
     def is_convex(self) -> bool:
         """Whether Q is positive semidefinite, decided exactly."""
         dominant = (2 * r.get(i, 0) >= sum(map(abs, r.values())) for i, r in enumerate(self.q.rows))
-        return all(dominant) or is_semidefinite(self.hessian)
+        return all(dominant) or self.q.is_semidefinite()
 
     @cached_property
     def is_heavy(self) -> bool:

@@ -8,7 +8,7 @@ rows along the formulas as μ → ∞.
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -26,7 +26,6 @@ from fuzzypen.numerics.matrices import (
     negated,
     nullspace,
     rank,
-    solve,
     unit,
 )
 from fuzzypen.numerics.reals import ball, from_fmpq, midpoint, real_roots, sign
@@ -64,6 +63,8 @@ def rational_path(
 
     `scale` is 2w. The answer is None if no violated set that was tried leads to this optimum.
     """
+    if qp.is_large and not qp.q:
+        return _linear_path(qp, optimum.x, scale, budget)
     tried = set()
     for rows in _violated_sets(qp, optimum, budget):
         if frozenset(rows) in tried:
@@ -85,6 +86,32 @@ def rational_path(
             poles = [factor for factor, _ in ratios.denominator.factor_squarefree()[1]]
             return ratios, _last_crossing([*poles, *conditions], curved)
     return None
+
+
+def _linear_path(
+    qp: QuadraticProgram, x: Vector, scale: Any, budget: Budget
+) -> tuple[RationalPath, sp.Expr] | None:
+    """A linear program's path is x + d/μ, where d minimises the penalty at μ = 1 on the cone at x.
+
+    A row that x breaks, as in an infeasible program, counts there as an equality.
+    """
+    excesses, active = qp.excesses(x), qp.active(x)
+    equal = [qp.equal[i] or excesses[i] > 0 for i in active]
+    cone, apex = replace(qp.only(active), b=[ZERO] * len(active), equal=equal), [ZERO] * qp.size
+    if (d := penalty_subproblem.local_minimiser(cone, scale, apex, budget)) is None:
+        return None
+    violations = cone.violations(d)
+    held = [bool(v or e) for v, e in zip(violations, equal, strict=True)]
+    if sum(held) < qp.size or not all(held):  # d may be one of many, and a vertex is the plainest.
+        d = convex.minimise(replace(cone, c=apex, b=violations, equal=held), budget).x
+    tops, rates = (
+        [*map(fmpq_poly, map(list, zip(*pair, strict=True)))]
+        for pair in ((d, x), (qp.a.times(d), excesses))
+    )
+    ratios = RationalPath(tops, rates, fmpq_poly([0, 1]))
+    return ratios, _last_crossing(
+        [g for g, e in zip(rates, qp.equal, strict=True) if not e], sp.S.Zero
+    )
 
 
 def _at_infinity(poly: fmpq_poly) -> Any:
@@ -127,9 +154,6 @@ def _stationary(
 ) -> RationalPath | None:
     """Solve the equations of one violated set. Where they leave x free, it stays at `anchor`."""
     size = qp.size
-    if (drift := _linear_drift(qp, rows, anchor, scale)) is not None:
-        pairs = [*zip(drift, anchor, strict=True), (ZERO, ONE)]
-        return _path(qp, [fmpq_poly(list(pair)) for pair in pairs])
     hessian, gram, pin = _pencil(qp, rows)
     if any(apply(pin, qp.c)):
         return None  # f slopes along a direction that nothing resists
@@ -149,26 +173,6 @@ def _stationary(
     if (polys := interpolated(sample, count, count, budget)) is None:
         return None
     return _path(qp, polys if _at_infinity(polys[-1]) > 0 else [-poly for poly in polys])
-
-
-def _linear_drift(
-    qp: QuadraticProgram, rows: Sequence[int], anchor: Vector, scale: Any
-) -> Vector | None:
-    """The d of x = anchor + d/μ, for a linear program whose rows are independent and hold there.
-
-    Each row is then broken by its multiplier over 2wμ, and no determinant is needed.
-    """
-    if qp.q or not rows:
-        return None
-    normals = qp.rows(rows)
-    if apply(normals, anchor) != [qp.b[i] for i in rows] or rank(normals) < len(rows):
-        return None
-    if (multipliers := solve(normals.transpose(), negated(qp.c))) is None:
-        return None
-    excesses = [u / (scale * qp.weight(i)) for i, u in zip(rows, multipliers, strict=True)]
-    if len(rows) == qp.size:
-        return solve(normals, excesses)
-    return apply(normals.transpose(), solve(normals * normals.transpose(), excesses) or [])
 
 
 def _path(qp: QuadraticProgram, polys: list[fmpq_poly]) -> RationalPath:

@@ -1,8 +1,11 @@
 """The exact solver of linear and quadratic programs with rational data."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from fuzzypen.engine import notes
+from fuzzypen.engine.deferred_path import DeferredTrajectory
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_path, verdicts
@@ -13,6 +16,7 @@ from fuzzypen.runtime.budget import Budget
 
 # With more variables a polyhedron seldom has few enough faces to visit them all.
 _ENUMERABLE = 12
+_LEAST_SECONDS = 0.3
 
 
 class QuadraticSolver(Solver):
@@ -23,6 +27,7 @@ class QuadraticSolver(Solver):
         qp = as_quadratic(program)
         assert qp is not None
         self._qp = qp
+        self._is_convex = False
         self._solution: QPSolution | None = None
 
     @staticmethod
@@ -32,7 +37,7 @@ class QuadraticSolver(Solver):
     def optimum(self, budget: Budget) -> Optimum | None:
         qp = self._qp
         budget.doing("solving the program exactly")
-        convex = not qp.q or qp.attempt(budget, getattr, qp, "is_convex")
+        self._is_convex = convex = not qp.q or bool(qp.attempt(budget, getattr, qp, "is_convex"))
         share = budget.share(0.9 if convex else 0.6 if qp.size <= _ENUMERABLE else 0.1)
         self._solution = found = qp.attempt(share, nonconvex.minimise, qp, share)
         return None if found is None else verdicts.verdict(self.program, qp, found, budget)
@@ -54,6 +59,10 @@ class QuadraticSolver(Solver):
             return replace(bare, trajectory=Trajectory(notes=(notes.UNBOUNDED_PENALTY,)))
         if found.kind == "infeasible":
             return self._follow_infeasible(bare, budget)
+        if qp.is_large and self._is_convex:
+            follow = partial(penalty_path.convex_path, program, qp, found.x, found.u, self.settings)
+            later: Any = DeferredTrajectory(follow, max(0.6 * budget.remaining, _LEAST_SECONDS))
+            return replace(bare, trajectory=later, limit=best.x)
         path = qp.attempt(budget, penalty_path.follow, program, qp, found, self.settings, budget)
         if path is None:
             return replace(bare, trajectory=Trajectory(notes=(notes.LATE_PATH,)), limit=best.x)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -12,7 +13,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.methods.components.split import Component, Outcomes, by_corner, deciding
 from fuzzypen.methods.shared.crisp import by_variable, noted, solution_of, update_details
 from fuzzypen.methods.shared.fuzzy_results import enclosing, objective_at, rising
-from fuzzypen.methods.solution import Alternative, ByVariable, Solution
+from fuzzypen.methods.solution import Alternative, ByVariable, Formulas, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.comparisons import less
 from fuzzypen.numerics.wording import listed, number_text, point_text
@@ -138,18 +139,23 @@ def _crisp_fields(core: Sequence[Solution], objective: FuzzyNumber | None) -> di
     """Those of the modal component, or the middle of the two in the core."""
     left, right = core
     if left is right:
-        names = ("x", "objective", "multipliers", "path", "polynomial", "series", "valid_from")
-        return {name: getattr(left, name) for name in (*names, "_outcome")}
-
-    def middle(name: str) -> ByVariable[Any]:
-        pairs = ((x, a, getattr(right, name).get(x)) for x, a in getattr(left, name).items())
-        return ByVariable({x: None if None in (a, b) else (a + b) / 2 for x, a, b in pairs})
-
-    starts = left.valid_from, right.valid_from
-    # Each component has multipliers of its own, so their x(μ, λ) have no middle.
-    shared = ("x",) if "update" in left.details else ("x", "path", "series")
+        names = ("x", "objective", "multipliers", "_formulate", "_outcome")
+        return {name: getattr(left, name) for name in names}
     return {
-        **{name: middle(name) for name in shared},
+        "x": _middle(left.x, right.x),
         "objective": objective and objective.location,
-        "valid_from": None if None in starts else starts[less(*starts)],
+        "_formulate": partial(_middle_formulas, left, right),
     }
+
+
+def _middle(left: ByVariable[Any], right: ByVariable[Any]) -> ByVariable[Any]:
+    pairs = ((x, a, right.get(x)) for x, a in left.items())
+    return ByVariable({x: None if None in (a, b) else (a + b) / 2 for x, a, b in pairs})
+
+
+def _middle_formulas(left: Solution, right: Solution) -> Formulas:
+    starts = left.valid_from, right.valid_from
+    start = None if None in starts else starts[less(*starts)]
+    if "update" in left.details:  # Each has multipliers of its own, so x(μ, λ) has no middle.
+        return Formulas(valid_from=start)
+    return Formulas(_middle(left.path, right.path), (), _middle(left.series, right.series), start)

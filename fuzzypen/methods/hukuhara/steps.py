@@ -36,7 +36,7 @@ def steps(
     if run is not None:
         found += run()
     elif outcome.trajectory.paths:
-        plain = replace(outcome, trajectory=replace(outcome.trajectory, multipliers={}))
+        plain = replace(outcome, trajectory=replace(outcome.trajectory.followed(), multipliers={}))
         found += [_in_paper_notation(step) for step in explain(plain)[1:]]
     if small and outcome.optimum.x is not None and outcome.optimum.multipliers:
         found += [_conditions(model, outcome.optimum), *_estimates(model, outcome)]

@@ -12,6 +12,7 @@ from functools import partial
 
 import sympy as sp
 
+from fuzzypen.engine.deferred_path import penalised_rows
 from fuzzypen.engine.explain import statement
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.engine.program import Program
@@ -91,8 +92,8 @@ class LatticeMethod(SingleProgramMethod):
             return solution
         if problem.integers:
             return _with_crisp_point(solution, outcome)
-        spreads = spreads_of(problem, _penalised_rows(outcome))
-        ratios = closed_forms(problem, outcome)
+        spreads = spreads_of(problem, penalised_rows(outcome, self.budget.share(0.8)))
+        ratios = {} if self.settings.answer_only else closed_forms(problem, outcome)
         run = solution.derivation if "iterations" in solution.details else ()
         explain = partial(steps, problem, outcome, spreads, ratios, run)
         if not solution.x or solution.objective is None:
@@ -116,13 +117,6 @@ def _with_crisp_point(solution: Solution, outcome: Outcome) -> Solution:
         return solution
     value = spreads_of(problem, ()).objective.at(solution.objective).number()
     return amended(solution, _CRISP, fuzzy_objective=value)
-
-
-def _penalised_rows(outcome: Outcome) -> set[str]:
-    """The rows in the stationarity equations; with no path, those that have a multiplier."""
-    carrying = {name for name, multiplier in outcome.optimum.multipliers.items() if multiplier != 0}
-    equalities = {row.name for row in outcome.program.rows if row.equality}
-    return {*outcome.trajectory.violated, *carrying, *equalities}
 
 
 def _sides(spread: Lattice) -> dict[str, sp.Expr]:

@@ -39,9 +39,9 @@ class _TooLarge(Exception):
 def closed_forms(problem: Problem, outcome: Outcome) -> dict[sp.Symbol, FuzzyRatio]:
     """Each x(μ) with fuzzy coefficients; empty unless it solves a small linear system."""
     variables, numbers = problem.variables, problem.fuzzy_numbers
-    if not (outcome.trajectory.paths and outcome.penalty.is_quadratic):
-        return {}
     if len(variables) > _VARIABLES or not is_small(outcome.program) or not outcome.program.terms:
+        return {}
+    if not (outcome.penalty.is_quadratic and outcome.trajectory.paths):
         return {}
     if not all(number.location.is_Rational for number in numbers):
         return {}

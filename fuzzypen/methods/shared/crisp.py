@@ -19,7 +19,7 @@ from fuzzypen.engine.proofs import Farkas, Proof, Ray
 from fuzzypen.engine.table import iteration_table
 from fuzzypen.errors import MethodError
 from fuzzypen.fuzzy.number import FuzzyNumber
-from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Solution
+from fuzzypen.methods.solution import Alternative, ByVariable, Claim, Formulas, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.runtime.budget import Budget
 
@@ -136,16 +136,20 @@ def update_details(outcome: Outcome) -> dict[str, Any]:
     }
 
 
+def _formulas(problem: Problem, outcome: Outcome) -> Formulas:
+    paths, place = outcome.trajectory.paths, partial(_placed, problem, outcome.program)
+    forms = ([getattr(path, form) for path in paths] for form in ("expr", "polynomial", "series"))
+    path, polynomial, series = map(place, forms)
+    return Formulas(path, polynomial, series, outcome.trajectory.valid_from)
+
+
 def solution_of(problem: Problem, outcome: Outcome, **overrides: Any) -> Solution:
     """An outcome in the problem's terms. `details` are added to; other overrides replace fields."""
     program, trajectory = outcome.program, outcome.trajectory
     fields = _verdict_fields(problem, program, outcome.optimum)
     fields.update(
         notes=(*outcome.optimum.notes, *(in_own_sense(program, n) for n in trajectory.notes)),
-        path=_placed(problem, program, [path.expr for path in trajectory.paths]),
-        polynomial=_placed(problem, program, [path.polynomial for path in trajectory.paths]),
-        series=_placed(problem, program, [path.series for path in trajectory.paths]),
-        valid_from=trajectory.valid_from,
+        _formulate=partial(_formulas, problem, outcome),
         _explain=partial(explain, outcome),
         _tabulate=partial(iteration_table, outcome),
         _outcome=outcome,

@@ -17,7 +17,7 @@ from fuzzypen.fuzzy.number import FuzzyNumber, least_height
 from fuzzypen.fuzzy.shapes import Trapezoid, Triangle
 from fuzzypen.methods.shared.braces import braces, closed
 from fuzzypen.methods.shared.crisp import by_variable
-from fuzzypen.methods.solution import ByVariable, Case, Solution
+from fuzzypen.methods.solution import ByVariable, Case, Formulas, Solution
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.assumptions import Assumptions
 from fuzzypen.runtime.budget import Budget
@@ -168,9 +168,7 @@ def summed_up(solution: Solution) -> Solution:
         multipliers=joined("multipliers"),
         fuzzy_x=only.fuzzy_x,
         fuzzy_objective=only.fuzzy_objective,
-        path=ByVariable(joined("path", True)),
-        polynomial=ByVariable(joined("polynomial", True)),
-        series=ByVariable(joined("series", True)),
+        _formulate=partial(Formulas, *(joined(k, True) for k in ("path", "polynomial", "series"))),
     )
 
 

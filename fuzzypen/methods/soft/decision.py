@@ -195,6 +195,6 @@ def _with_path(program: Program, best: Optimum, settings: Settings, budget: Budg
         outcome = engine.solve(program, start, budget.share(0.9, _PATH_SECONDS))
         if outcome.optimum.x is not None and all(map(is_near, outcome.optimum.x, best.x)):
             return replace(outcome, optimum=replace(best, multipliers=outcome.optimum.multipliers))
-        if outcome.trajectory.paths and not settings.penalty.is_power:
+        if not settings.penalty.is_power and outcome.trajectory.paths:
             return outcome
     return Outcome(program, settings.penalty, best)

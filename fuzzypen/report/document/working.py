@@ -1,11 +1,10 @@
 """A solution's derivation and table, which are made on demand, within the time that is left."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from fuzzypen.core.derivation import Step, Table, late_table
-from fuzzypen.methods.solution import ByVariable, Solution
-from fuzzypen.runtime.budget import Budget
+from fuzzypen.methods.solution import Formulas, Solution
+from fuzzypen.runtime.budget import Budget, noting_losses
 
 NO_TABLE = Table("Iterations", (), ())
 _LATE = "Time ran out before {}; a higher time limit would show {}."
@@ -57,6 +56,11 @@ class Working:
 
 def work_out(solution: Solution, budget: Budget | None, derivation: bool = True) -> Working:
     """Compute the derivation and the table. What the budget doesn't allow is noted as omitted."""
+    if solution._outcome:  # A large program's path is followed only now, and has notes of its own.
+        trajectory, known = solution._outcome.trajectory, len(solution._outcome.trajectory.notes)
+        with noting_losses():
+            later = trajectory.followed(budget and budget.share(0.5)).notes[known:]
+        solution = replace(solution, notes=(*solution.notes, *later)) if later else solution
     if budget is None:
         return Working(solution, solution.derivation if derivation else (), solution.table())
     budget.doing("writing the derivation")
@@ -77,8 +81,7 @@ def table_within(solution: Solution, budget: Budget) -> Table:
 
 def shortened(working: Working) -> tuple[Working, Working]:
     """For when there is no time to write it all: without its formulas, and the answer alone."""
-    none: ByVariable[Any] = ByVariable()
-    solution = replace(working.solution, path=none, polynomial=none, series=none, pieces={})
+    solution = replace(working.solution, _formulate=Formulas, pieces={})
     table = working.table
     if len(table.rows) > _FEW_ROWS:
         remarks = {k: remark for k, remark in table.remarks.items() if k < _FEW_ROWS}
