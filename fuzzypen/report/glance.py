@@ -9,7 +9,7 @@ from fuzzypen.core.derivation import Column, Derivation, Step, Table
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.report.document.blocks import Document, Grid
 from fuzzypen.report.document.working import Working
-from fuzzypen.report.formats.text import is_whole
+from fuzzypen.report.formats.text import WIDTH, is_whole
 from fuzzypen.report.style import Style
 
 _ALWAYS = ("k", "mu", "x", "objective", "penalized")
@@ -70,6 +70,8 @@ def _by_corners(table: Table) -> Table:
 
 
 def _fits(table: Table, style: Style) -> bool:
+    if len(table.columns) > WIDTH:
+        return False
     page = Document(style)
     page.table(table)
     return all(is_whole(block) for block in page.blocks if isinstance(block, Grid))

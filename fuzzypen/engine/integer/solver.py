@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import sympy as sp
 
+from fuzzypen.core.deferred import changed
 from fuzzypen.engine import notes
 from fuzzypen.engine.outcome import Candidate, Optimum, Outcome
 from fuzzypen.engine.program import Point, Program, Settings
-from fuzzypen.engine.proofs import Argument, BetterPoint, BranchAndBound, Ray, Unproved, Violation
+from fuzzypen.engine.proofs import BetterPoint, BranchAndBound, Ray, Unproved, Violation
 from fuzzypen.engine.qp.solver import QuadraticSolver
 from fuzzypen.engine.qp.verdicts import point_of
 from fuzzypen.engine.reductions.epigraph import Epigraph
 from fuzzypen.engine.solver import Solver
-from fuzzypen.numerics.matrices import dot
 from fuzzypen.numerics.reals import from_fmpq, sign, to_fmpq
 from fuzzypen.runtime.budget import Budget
 
@@ -76,18 +76,6 @@ class IntegerSolver(Solver):
         return sign(value - self._value(self.program.objective, rival)) if rival else None
 
 
-def _relaxed(program: Program, budget: Budget) -> Optimum | None:
-    """A linear program's optimum, by a guessed vertex; or else the exact solver's verdict."""
-    from fuzzypen.engine.integer.guesses import Guesser
-    from fuzzypen.engine.integer.integer_program import IntegerProgram
-
-    linear = IntegerProgram(program)
-    if (box := linear.box()) and (x := budget.attempt(Guesser(linear).optimum, box)):
-        value = from_fmpq(dot(linear.c, x) + linear.constant)
-        return Optimum("global", Argument("An exact bound is attained."), point_of(x), value)
-    return QuadraticSolver(program, Settings()).optimum(budget)
-
-
 def _optimum(program: Program, budget: Budget) -> Optimum:
     """If the relaxation is unbounded, so is the program, unless it has no point at all.
 
@@ -97,7 +85,7 @@ def _optimum(program: Program, budget: Budget) -> Optimum:
     from fuzzypen.engine.integer.branch_and_bound import Tree
     from fuzzypen.engine.integer.integer_program import IntegerProgram
 
-    root = _relaxed(replace(program, integers=frozenset()), budget)
+    root = QuadraticSolver(changed(program, integers=frozenset()), Settings()).optimum(budget)
     if root is None:
         return Optimum("unknown", Unproved(notes.LATE_RELAXATION))
     if root.x is None:

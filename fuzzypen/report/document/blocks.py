@@ -279,9 +279,9 @@ class Document:
 
     def _columns(self, table: Table) -> list[int]:
         seen: Counter[str] = Counter()
-        shown = []
+        shown, every = [], set(table.columns)
         for index, column in enumerate(table.columns):
-            if column.group == "mu_penalty" and replace(column, group="penalty") in table.columns:
+            if column.group == "mu_penalty" and replace(column, group="penalty") in every:
                 continue  # With no rate in front of it, the term is the penalty.
             seen[column.group] += 1
             if self.math.abridge and column.group and seen[column.group] > _ABRIDGED_COLUMNS:
