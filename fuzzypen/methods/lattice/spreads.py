@@ -2,8 +2,8 @@
 
 Every lattice operation joins spreads, so xⱼ(μ) has the join of the coefficients in its formula.
 Those can be read off the sparsity pattern of the equations ∇f + Σ uᵢ∇gᵢ = 0 and gᵢ = uᵢ/(2wμ): a
-bipartite matching gives each unknown an equation, and a transitive closure gives all the equations
-that it depends on.
+bipartite matching gives each unknown an equation, and it depends on all the equations that can be
+reached from there. The spreads are joined one strongly connected component at a time.
 """
 
 import functools
@@ -54,13 +54,15 @@ def spreads_of(problem: Problem, violated: Collection[str]) -> Spreads:
             for x, symbols in (d for side in c._sides for d in _derivatives(side, problem)):
                 equations[x] += c.name, *symbols
     index = {unknown: k for k, unknown in enumerate(equations)}
-    own = [joined(symbols) for symbols in equations.values()]
-    reach = _dependencies([sorted({index[s] for s in e if s in index}) for e in equations.values()])
-    by_reach = {
-        mask: join({spread for k, spread in enumerate(own) if mask >> k & 1})
-        for mask in set(reach[: len(problem.variables)])
-    }
-    x = {variable: by_reach[reach[index[variable]]] for variable in problem.variables}
+    leads = _dependencies([sorted({index[s] for s in e if s in index}) for e in equations.values()])
+    own = {len(index) + k: joined(symbols) for k, symbols in enumerate(equations.values())}
+    reached: dict[int, Lattice] = {}
+    of_forms = functools.cache(join)
+    for nodes in _components(leads):
+        beyond = {reached[k] for node in nodes for k in leads[node] if k in reached}
+        beyond.update(own[node] for node in nodes if node in own)
+        reached |= dict.fromkeys(nodes, of_forms(frozenset(beyond)))
+    x = {variable: reached[index[variable]] for variable in problem.variables}
     inside = problem.objective._side.free_symbols
     objective = joined(inside)
     return Spreads(x, rows, objective, join({objective, *(x[v] for v in x if v in inside)}))
@@ -76,38 +78,34 @@ def _derivatives(side: Side, problem: Problem) -> Iterator[tuple[sp.Symbol, Iter
                 yield x, others if term is None else term.diff(x).free_symbols
 
 
-def _dependencies(unknowns_of: Sequence[Sequence[int]]) -> list[int]:
-    """For each unknown, the bit mask of the equations that go into its solution."""
+def _dependencies(unknowns_of: Sequence[Sequence[int]]) -> list[Sequence[int]]:
+    """A graph of the unknowns and then the equations: the nodes that each rests on directly."""
     size = len(unknowns_of)
     equation_of: dict[int, int] = {}
+    stuck: set[int] = set()
     for equation in range(size):
-        _augment(equation, unknowns_of, equation_of)
-    reach = []
-    for unknown in range(size):
-        # An unknown that no equation fixes is left to all the equations that hold it.
-        holders = (k for k in range(size) if unknown in unknowns_of[k])
-        own = [equation_of[unknown]] if unknown in equation_of else holders
-        reach.append(sum(1 << k for k in own))
-    depends = [0] * size
+        _augment(equation, unknowns_of, equation_of, stuck)
+    fixing: list[list[int]] = [[] for _ in range(size)]
     for equation, unknowns in enumerate(unknowns_of):
         for unknown in unknowns:
-            depends[equation] |= reach[unknown]
-    for k in range(size):
-        depends = [mask | depends[k] if mask >> k & 1 else mask for mask in depends]
-    for unknown, direct in enumerate(reach):
-        while direct:
-            reach[unknown] |= depends[direct.bit_length() - 1]
-            direct ^= 1 << direct.bit_length() - 1
-    return reach
+            # An unknown that no equation fixes is left to all the equations that hold it.
+            if equation_of.get(unknown, equation) == equation:
+                fixing[unknown].append(size + equation)
+    return [*fixing, *unknowns_of]
 
 
-def _augment(first: int, unknowns_of: Sequence[Sequence[int]], equation_of: dict[int, int]) -> None:
-    """Match one more equation with an unknown, by a shortest augmenting path if there is one."""
+def _augment(
+    first: int, unknowns_of: Sequence[Sequence[int]], equation_of: dict[int, int], stuck: set[int]
+) -> None:
+    """Match one more equation with an unknown, by a shortest augmenting path if there is one.
+
+    What a search meets in vain is `stuck`: no later path can go through it.
+    """
     reached_from: dict[int, tuple[int, int | None]] = {}
     queue: list[tuple[int, int | None]] = [(first, None)]
     for equation, given_up in queue:
         for unknown in unknowns_of[equation]:
-            if unknown in reached_from:
+            if unknown in reached_from or unknown in stuck:
                 continue
             reached_from[unknown] = equation, given_up
             if unknown not in equation_of:
@@ -116,3 +114,33 @@ def _augment(first: int, unknowns_of: Sequence[Sequence[int]], equation_of: dict
                     equation_of[free], free = reached_from[free]
                 return
             queue.append((equation_of[unknown], unknown))
+    stuck.update(reached_from)
+
+
+def _components(leads: Sequence[Sequence[int]]) -> Iterator[list[int]]:
+    """A graph's strongly connected components, each after those that it leads to (Gabow's method).
+
+    >>> list(_components([[1], [0, 2], []]))
+    [[2], [0, 1]]
+    """
+    place: dict[int, int] = {}
+    stack, starts, done = list[int](), list[int](), len(leads)
+    path = [(-1, iter(range(len(leads))))]
+    while path:
+        node, rest = path[-1]
+        for k in rest:
+            if k not in place:
+                place[k] = len(stack)
+                starts.append(len(stack))
+                stack.append(k)
+                path.append((k, iter(leads[k])))
+                break
+            while starts and starts[-1] > place[k]:
+                starts.pop()
+        else:
+            path.pop()
+            if path and starts[-1] == place[node]:
+                nodes = stack[starts.pop() :]
+                del stack[place[node] :]
+                place |= dict.fromkeys(nodes, done)
+                yield nodes
