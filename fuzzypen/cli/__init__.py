@@ -1,6 +1,7 @@
 """The `fuzzypen` command. docs/command.md describes it."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -20,6 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # A large problem makes millions of objects and few cycles; the usual pace doubles its time.
         gc.set_threshold(200_000)
+        # The matrices are small, and the threads of BLAS spend longer waiting than they save.
+        os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
         return _run(sys.argv[1:] if arguments is None else arguments)
     except FuzzypenError as error:
