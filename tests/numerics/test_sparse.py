@@ -3,6 +3,7 @@
 import random
 
 import pytest
+import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from fuzzypen.numerics.sparse import SparseLU, SparseMatrix, combination, sparse
@@ -29,3 +30,14 @@ def test_a_consistent_system_of_any_shape_and_rank_is_solved(seed):
     assert combination(a.columns, lu.solve(right)) == right
     right = combination(a.rows, sparse(factor * entry for entry in vector(rows)))
     assert combination(a.rows, lu.solve_transposed(right)) == right
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_semidefiniteness_agrees_with_sympy(seed):
+    rng, size = random.Random(seed), 5
+    root = sp.Matrix(rng.randint(1, size), size, lambda i, j: rng.choice([0, 0, 1, -2]))
+    square = root.T * root
+    i, j = rng.randrange(size), rng.randrange(size)
+    square[i, j] = square[j, i] = square[i, j] - seed % 2
+    matrix = SparseMatrix.of([[fmpq(int(v)) for v in row] for row in square.tolist()], size)
+    assert matrix.is_semidefinite() == all(c >= 0 for c in (-square).charpoly().all_coeffs())

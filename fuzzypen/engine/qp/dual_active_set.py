@@ -35,7 +35,8 @@ def minimiser(
         found, tries = stationary(qp, rho, rows, anchor, budget), tries + 1
         if u is None and (found is None or tries > _EXCHANGES):
             # These right sides lead to multipliers on the rows that the anchor comes nearest to.
-            slacks = [max(-g, ZERO) for g in qp.excesses(anchor)]
+            pairs = zip(qp.excesses(anchor), qp.equal, strict=True)
+            slacks = [ZERO if equal or g > 0 else -g for g, equal in pairs]
             start = convex.minimise(replace(qp, b=slacks), budget)
             if start.kind == "unbounded":
                 return None

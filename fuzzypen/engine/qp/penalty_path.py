@@ -1,6 +1,7 @@
 """The quadratic penalty's path for a quadratic program: formulas, series, multipliers and rows."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -8,6 +9,7 @@ from flint import fmpq_poly
 
 from fuzzypen.core.symbols import mu
 from fuzzypen.engine import notes
+from fuzzypen.engine.deferred_path import DeferredTrajectory
 from fuzzypen.engine.outcome import Iterate, Path, Trajectory
 from fuzzypen.engine.program import Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_subproblem
@@ -129,14 +131,28 @@ def follow(
 
 
 def convex_path(
-    program: Program, qp: QuadraticProgram, x: Vector, u: Vector, settings: Settings, budget: Budget
-) -> Trajectory:
-    """The path to an optimum of a convex program. With no formulas, it still gives a table."""
-    budget.doing("solving for x(μ)")
-    tracer = _QuadraticTracer(qp, to_fmpq(2 * settings.penalty.weight), x)
-    if qp.q and qp.size**3 * (len(sparse(u)) + 1) > _MOST_WORK:
+    program: Program, qp: QuadraticProgram, solution: QPSolution, settings: Settings, seconds: float
+) -> Any:
+    """The trajectory to an optimum of a convex program, which is followed when it is first read.
+
+    With no formulas, it still gives a table.
+    """
+    tracer = _QuadraticTracer(qp, to_fmpq(2 * settings.penalty.weight), solution.x)
+    if qp.q and qp.size**3 * (len(sparse(solution.u)) + 1) > _MOST_WORK:
         return Trajectory(tracer=tracer, notes=(notes.LONG_PATH,))
-    found = qp.attempt(budget, follow, program, qp, QPSolution("optimal", x, u), settings, budget)
+    optimum = QPSolution("optimal", solution.x, solution.u)
+    return DeferredTrajectory(partial(_with_formulas, program, optimum, settings, tracer), seconds)
+
+
+def _with_formulas(
+    program: Program,
+    optimum: QPSolution,
+    settings: Settings,
+    tracer: _QuadraticTracer,
+    budget: Budget,
+) -> Trajectory:
+    budget.doing("solving for x(μ)")
+    found = tracer.qp.attempt(budget, follow, program, tracer.qp, optimum, settings, budget)
     return found.trajectory if found else Trajectory(tracer=tracer, notes=(notes.LATE_PATH,))
 
 

@@ -1,11 +1,8 @@
 """The exact solver of linear and quadratic programs with rational data."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 from fuzzypen.engine import notes
-from fuzzypen.engine.deferred_path import DeferredTrajectory
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_path, verdicts
@@ -60,8 +57,8 @@ class QuadraticSolver(Solver):
         if found.kind == "infeasible":
             return self._follow_infeasible(bare, budget)
         if qp.is_large and self._is_convex:
-            follow = partial(penalty_path.convex_path, program, qp, found.x, found.u, self.settings)
-            later: Any = DeferredTrajectory(follow, max(0.6 * budget.remaining, _LEAST_SECONDS))
+            seconds = max(0.6 * budget.remaining, _LEAST_SECONDS)
+            later = penalty_path.convex_path(program, qp, found, self.settings, seconds)
             return replace(bare, trajectory=later, limit=best.x)
         path = qp.attempt(budget, penalty_path.follow, program, qp, found, self.settings, budget)
         if path is None:
