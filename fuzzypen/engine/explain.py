@@ -140,8 +140,8 @@ def _penalised(outcome: Outcome) -> Step:
 
 
 def _stationarity(outcome: Outcome) -> Step:
-    program = outcome.program
-    violated = [row for row in program.rows if row.name in outcome.trajectory.violated]
+    program, broken = outcome.program, set(outcome.trajectory.violated)
+    violated = [row for row in program.rows if row.name in broken]
     title = "Stationarity"
     if outcome.penalty.is_exact:
         text = "0 is a subgradient at the minimiser."
@@ -241,7 +241,8 @@ def _limit(outcome: Outcome) -> Step:
     text = f"The error falls as μ to the power −{trajectory.rate}." if trajectory.rate else ""
     if trajectory.rate == 1:
         text = "The error falls as 1/μ."
-    if any(error.has(sp.log(mu)) for p in trajectory.paths if (error := leading_error(p.series))):
+    logs = (p.series for p in trajectory.paths if p.series is not None and p.series.has(sp.log))
+    if any(error.has(sp.log(mu)) for series in logs if (error := leading_error(series))):
         text = text.replace(".", ", times a power of log μ.")
     lines = []
     if len(program.variables) <= _VARIABLES:

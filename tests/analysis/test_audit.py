@@ -284,6 +284,7 @@ def test_an_algorithm_goes_by_its_iterations_and_a_missing_row_is_not_agreement(
     problem = "maximize x subject to L(1,1) x <= 2; x >= 0"  # (1 + λ)² = 2, so λ ≈ 0.414
     found = audit(problem, "k,λ,feasible\n2,0.5,no\n4,0.375,no", algorithm="bisection")
     assert [cell.agrees for cell in found.cells] == [True, True, True, False]
+    assert "λ as λ" not in str(found)
     assert not audit(problem, "k,λ\n0,0.5\n2,0.5", algorithm="bisection").agrees
 
 

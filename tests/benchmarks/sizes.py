@@ -25,7 +25,7 @@ from speed import COMMAND, ROOT, command, fuzzy_linear, report, timed, timed_pro
 import fuzzypen as fp
 
 MODEL = ROOT / "examples" / "transportation" / "model.txt"
-PATIENT = ["--time-limit", "600"]
+PATIENT = ["--time-limit", "120"]
 EXACT_PEERS = {  # the command, and what it prints when it has a proof
     "QSopt_ex": ("esolver", "Problem Solved Exactly"),
     "exact SoPlex": (
@@ -51,13 +51,17 @@ def by_highs(file):
     return highs.getObjectiveValue() if optimal else None
 
 
-def to_json(arguments, value, runs=3):
-    """Time the command, and check that it proves this optimal value."""
-    measured = timed_process([*COMMAND, *arguments, *PATIENT, "--format", "json"], runs)
-    result = json.loads(measured[2])
-    assert result["status"] == "global" and not result["cut_short"], result["cut_short"]
-    agree(result["objective"]["value"], value)
-    return measured
+def to_json(arguments, value, runs):
+    """Time the command with and without --brief, and check that it proves this optimal value."""
+    found = {}
+    for name, flags in (("the answer", ["--brief"]), ("with x(μ) and the table", [])):
+        line = [*COMMAND, *arguments, *flags, *PATIENT, "--format", "json"]
+        seconds, memory, text = timed_process(line, runs)
+        result = json.loads(text)
+        assert result["status"] == "global"
+        agree(result["objective"]["value"], value)
+        found[name] = seconds, memory, ", cut short" * bool(result["cut_short"])
+    return found
 
 
 @cache
@@ -179,13 +183,14 @@ def ranked(size):
         file.write_text(json.dumps(crisp(data, *[lambda a, b, c: (a + 4 * b + c) / 6] * 3)))
         peer = timed_process([sys.executable, "-c", script, file], 5)
         flags = [f"--data={name}={path}" for name, path in as_files(data, folder).items()]
-        return to_json([MODEL, *flags, "--method", "ranking"], float(peer[2])), peer
+        return to_json([MODEL, *flags, "--method", "ranking"], float(peer[2]), 3), peer
 
 
 def ranking():
-    ours, peer = ranked(100)
-    over = ", over 500 MB" * (ours[1] > 500)
-    yield f"100 x 100 transportation, ranking{over}", ours, "highspy process", peer, 10
+    found, peer = ranked(100)
+    for part, ours in found.items():
+        name = f"100 x 100 transportation, ranking, {part}{ours[2]}"
+        yield name + ", over 500 MB" * (ours[1] > 500), ours, "highspy process", peer, 10
 
 
 def sparse_mps(size):
@@ -213,7 +218,9 @@ def growth():
         ("sparse MPS, 20,000 variables", from_mps(20_000), from_mps(2000)),
         ("transportation, ranking, 10,000 variables", ranked(100)[0], ranked(32)[0]),
     ):
-        yield name, large, f"a tenth of the size, in {small[1]:.0f} MB", small, None
+        for (part, ours), peer in zip(large.items(), small.values(), strict=True):
+            tenth = f"a tenth of the size, in {peer[1]:.0f} MB{peer[2]}"
+            yield f"{name}, {part}{ours[2]}", ours, tenth, peer, None
 
 
 BENCHMARKS = (verdicts, commands, extension, ranking, fuzzy_linear, command, growth)

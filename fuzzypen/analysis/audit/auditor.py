@@ -427,7 +427,8 @@ class _Auditor:
         read = [
             f"{heading} as {name(place)}"
             for heading, place in pairs
-            if heading.removeprefix("-") not in (place.name, "μ", "/".join(filter(None, place.key)))
+            if heading.removeprefix("-").replace("λ", "lambda")
+            not in (place.name, "μ", "/".join(filter(None, place.key)))
             and place.key not in (COUNTER, REMARK)
             and not (place.key == MU and self.reciprocal and self.letter)
         ]

@@ -227,7 +227,8 @@ def float_remarks(table: Table) -> dict[int, str]:
     """The table's remarks, and one for each row with a number that no float comes near."""
     remarks = dict(table.remarks)
     for index, cells in enumerate(table.rows):
-        values = (cell.location if isinstance(cell, FuzzyNumber) else cell for cell in cells)
+        others = (cell for cell in cells if cell is not sp.S.Zero)  # Most of a large table is 0.
+        values = (cell.location if isinstance(cell, FuzzyNumber) else cell for cell in others)
         if any(isinstance(v, sp.Rational | sp.Float) and v and not as_float(v) for v in values):
             remarks[index] = "; ".join(filter(None, (remarks.get(index), _NO_FLOAT)))
     return remarks
@@ -239,6 +240,8 @@ def _within(row: Object, group: str) -> Object:
 
 def cell_data(cell: Any, source: SympyWriter) -> Any:
     """A table's cell as a float, a list or a string. A fuzzy cell is its modal value."""
+    if isinstance(cell, sp.Rational):
+        return as_float(cell)
     if cell is None or isinstance(cell, str | bool | int):
         return cell
     cell = cell if isinstance(cell, sp.Basic) else sp.sympify(cell, strict=True)
