@@ -230,7 +230,7 @@ def _shares_bounds(source: SourceText, before: list[Token], after: list[Token]) 
 
 def _split_at_gaps(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
     """Only spaces may part two constraints, and `x >= 0  y >= 0` must not become a chain."""
-    relations = [i for i, token in enumerate(tokens) if token.type == "RELATION"]
+    relations = [i for i, token in outermost(tokens) if token.type == "RELATION"]
     found, start = [], 0
     for before, after in pairwise(relations):
         if cut := _cut(source, tokens[start : after + 2], before - start, after - start):
