@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from fuzzypen.engine import notes
 from fuzzypen.engine.deferred_path import DeferredTrajectory
+from fuzzypen.engine.explain import is_small
 from fuzzypen.engine.integer.solver import IntegerSolver
 from fuzzypen.engine.nlp.solver import SmoothSolver
 from fuzzypen.engine.nonsmooth.solver import NonsmoothSolver
@@ -52,8 +53,8 @@ def solve(program: Program, settings: Settings, budget: Budget) -> Outcome:
     domain = DomainRows.apply(program)
     best, solvers = _search(domain.target, settings, budget.share(0.7))
     share = budget.share(0.9)
-    # Any other penalty may end elsewhere, and a path may lead to a tie.
-    if settings.answer_only and settings.penalty.is_power and not best.ties:
+    # Any other penalty may end elsewhere, and a small program's path may lead to a tie.
+    if settings.answer_only and settings.penalty.is_power and not (best.ties and is_small(program)):
         later: Any = DeferredTrajectory(partial(_trajectory, solvers, best), share.remaining)
         limit = None if best.status == "unbounded" else best.x
         return Outcome(domain.target, settings.penalty, _restored(domain, best), later, limit)

@@ -6,6 +6,7 @@ only if it makes the gradient vanish. Running out of time still leaves the table
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -26,7 +27,7 @@ from fuzzypen.engine.penalties.piece import G
 from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point, Settings
 from fuzzypen.engine.qp.quadratic_program import as_quadratic
-from fuzzypen.expressions.nonsmooth import AS_SYMPY, Max
+from fuzzypen.expressions.nonsmooth import Max
 from fuzzypen.numerics.reals import approximate, ball
 from fuzzypen.numerics.wording import listed, number_text
 from fuzzypen.runtime.budget import Budget
@@ -64,7 +65,8 @@ def follow(base: Outcome, settings: Settings, budget: Budget) -> Outcome:
     lambdas = multiplier_symbols(len(program.rows), names)
     pairs = zip(program.rows, lambdas, strict=True)
     rules = (penalty.update(u, r.equality, r.weight).xreplace({G: r.expr}) for r, u in pairs)
-    update = MultiplierUpdate(lambdas, tuple(rule.replace(Max, AS_SYMPY[Max]) for rule in rules))
+    greatest = partial(sp.Max, evaluate=is_small(program))  # SymPy is slow to compare long sums.
+    update = MultiplierUpdate(lambdas, tuple(rule.replace(Max, greatest) for rule in rules))
     start = tuple(settings.start.get(x, sp.S.Zero) for x in program.variables)
     tracer = MultiplierTracer(program, PowerPenalty(weight=penalty.weight), base.limit or start)
     found = Trajectory(tracer=tracer, update=update)

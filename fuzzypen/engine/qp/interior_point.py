@@ -16,7 +16,7 @@ from fuzzypen.numerics.matrices import ONE, Vector
 from fuzzypen.numerics.sparse import SparseMatrix
 from fuzzypen.runtime.budget import Budget
 
-_STEPS, _PATIENCE, _DENSE_ORDER = 80, 5, 500
+_RUNS, _STEPS, _PATIENCE, _DENSE_ORDER = 3, 80, 5, 500
 _RIDGE, _SMALL_ERROR, _SMALL_GAP, _LEAST_GAP = 1e-12, 1e-8, 1e-9, 1e-17
 
 
@@ -30,18 +30,22 @@ class Guess(NamedTuple):
 def guess(qp: QuadraticProgram, rho: Any, centre: Vector, budget: Budget) -> Guess | None:
     """For the penalised function at ρ, or with None for the program, whose answer is near `centre`.
 
-    The unknown is ρ·(x − centre), so that a large ρ costs no accuracy.
+    The unknown is ρ·(x − centre), so that a large ρ costs no accuracy. A run that doesn't settle,
+    as when the answer is far away, is made again from where it ended.
     """
-    zoom = rho or ONE
-    try:
-        with np.errstate(all="ignore"):
-            system = _System(qp, zoom, centre, rho is not None)
-            step, kept = system.run(budget)
-            moves = [fmpq(*value.as_integer_ratio()) for value in step.tolist()]
-    except (OverflowError, ValueError, RuntimeError):  # a number too large, or a singular matrix
-        return None
-    rows = np.flatnonzero(kept > 0.25).tolist()
-    return Guess(rows, [at + move / zoom for at, move in zip(centre, moves, strict=True)])
+    zoom, found = rho or ONE, None
+    for _ in range(_RUNS):
+        try:
+            with np.errstate(all="ignore"):
+                step, kept, settled = _System(qp, zoom, centre, rho is not None).run(budget)
+                moves = [fmpq(*value.as_integer_ratio()) for value in step.tolist()]
+        except (OverflowError, ValueError, RuntimeError):  # a huge number, or a singular matrix
+            break
+        centre = [at + move / zoom for at, move in zip(centre, moves, strict=True)]
+        found = Guess(np.flatnonzero(kept > 0.25).tolist(), centre)
+        if settled:
+            break
+    return found
 
 
 class _Triplets:
@@ -78,8 +82,8 @@ class _System:
         self.unequal = ~np.array(qp.equal, bool)
         self.is_bound = (np.bincount(a.i, minlength=count) == 1) & (self.unequal | soft)
 
-    def run(self, budget: Budget) -> tuple[Any, Any]:
-        """The point, and the share of each multiplier that a Newton step would keep.
+    def run(self, budget: Budget) -> tuple[Any, Any, bool]:
+        """The point, the share of each multiplier that a Newton step would keep, and if it settled.
 
         Rounding spoils the last iterates, so the one that leaves the least doubt is taken.
         """
@@ -114,7 +118,7 @@ class _System:
             ds = np.where(on, centring - s * du / u, 0)
             length = 0.995 * _longest(s, u, ds, du, on)
             x, u, s = x + length * dx, u + length * du, s + length * ds
-        return best[2] * self.unit, best[3]
+        return best[2] * self.unit, best[3], best[0] <= count
 
     def _factorised(self, ratios: Any, ridge: float) -> Any:
         """What solves Q·dx + Aᵀ·du = dual and A·dx − (give + ratios)·du = primal.

@@ -1,8 +1,11 @@
 """The exact solver of linear and quadratic programs with rational data."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from fuzzypen.engine import notes
+from fuzzypen.engine.deferred_path import DeferredTrajectory
 from fuzzypen.engine.outcome import Optimum, Outcome, Trajectory
 from fuzzypen.engine.program import Point, Program, Settings
 from fuzzypen.engine.qp import nonconvex, penalty_path, verdicts
@@ -54,10 +57,13 @@ class QuadraticSolver(Solver):
         bare = Outcome(program, self.settings.penalty, best)
         if found.kind == "unbounded":
             return replace(bare, trajectory=Trajectory(notes=(notes.UNBOUNDED_PENALTY,)))
+        seconds = max(0.6 * budget.remaining, _LEAST_SECONDS)
+        if found.kind == "infeasible" and qp.is_large:
+            later: Any = DeferredTrajectory(partial(self._least_violation, bare), seconds)
+            return replace(bare, trajectory=later)
         if found.kind == "infeasible":
             return self._follow_infeasible(bare, budget)
         if qp.is_large and self._is_convex:
-            seconds = max(0.6 * budget.remaining, _LEAST_SECONDS)
             later = penalty_path.convex_path(program, qp, found, self.settings, seconds)
             return replace(bare, trajectory=later, limit=best.x)
         path = qp.attempt(budget, penalty_path.follow, program, qp, found, self.settings, budget)
@@ -70,6 +76,9 @@ class QuadraticSolver(Solver):
         if len(path.trajectory.multipliers) == len(program.rows):
             best = replace(best, multipliers=path.trajectory.multipliers)
         return replace(bare, optimum=best, trajectory=path.trajectory, limit=best.x)
+
+    def _least_violation(self, bare: Outcome, budget: Budget) -> Trajectory:
+        return self._follow_infeasible(bare, budget).trajectory
 
     def _follow_infeasible(self, bare: Outcome, budget: Budget) -> Outcome:
         arguments = self.program, self._qp, self.settings, budget

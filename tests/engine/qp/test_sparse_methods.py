@@ -128,3 +128,21 @@ def test_the_answer_alone_is_the_same_answer(text):
 def test_the_answer_alone_follows_no_path(monkeypatch):
     monkeypatch.setattr(penalty_path, "follow", None)
     assert answer("minimize x^2 + y^2 subject to x + y >= (1,2,3)").objective == 2
+
+
+def test_a_minimiser_far_from_the_centre_is_still_guessed():
+    """Each xⱼ₊₁ ≥ 3xⱼ from x₁ ≥ 1, against x₁₆ ≤ 10⁶: the least violation breaks every row."""
+    rows = ["x1 >= 1", *(f"x{j + 1} >= 3 x{j}" for j in range(1, 16)), "x16 <= 1000000"]
+    solution = fp.solve("minimize 0 x1 subject to " + "; ".join(rows))
+    qp = quadratic_program.as_quadratic(solution._outcome.program)
+    assert solution.status == "infeasible"
+    assert interior_point.guess(qp, fmpq(1), [fmpq(0)] * 16, Budget()).rows == [*range(17)]
+
+
+def test_a_large_infeasible_program_has_its_verdict_before_its_path(monkeypatch):
+    """x1 ≥ 1 and x1 ≤ 0 are broken least at ½, and the cost moves it by 1/4μ."""
+    with monkeypatch.context() as patch:
+        patch.setattr(penalty_path, "follow_infeasible", None)
+        solution = fp.solve(chain(40) + "; x1 <= 0")
+    assert solution.status == "infeasible"
+    assert solution.path["x1"] == sp.S.Half - 1 / (4 * fp.mu)
