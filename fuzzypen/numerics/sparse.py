@@ -45,6 +45,12 @@ def combination(lines: Any, weights: Sparse, start: Sparse | None = None) -> Spa
     return {j: entry for j, entry in total.items() if entry}
 
 
+def cleared(line: Sparse) -> tuple[Sparse, fmpz]:
+    """Whole entries, whose sums need no reducing, and the denominator that they share."""
+    common = reduce(fmpz.lcm, (entry.q for entry in line.values()), fmpz(1))
+    return {j: entry.p * (common // entry.q) for j, entry in line.items()}, common
+
+
 def transposed(rows: Iterable[tuple[int, Sparse]], width: int) -> list[Sparse]:
     """The columns, from the rows with their positions."""
     columns: list[Sparse] = [{} for _ in range(width)]
@@ -84,8 +90,7 @@ class SparseMatrix(Sequence[Vector]):
         weights = sparse(x)
         if max(map(fmpq.height_bits, weights.values()), default=0) < _LONG_BITS:
             return dense(combination(self.columns, weights), len(self.rows))
-        common = reduce(fmpz.lcm, (entry.q for entry in weights.values()))
-        whole = {j: entry.p * (common // entry.q) for j, entry in weights.items()}
+        whole, common = cleared(weights)
         return [top and top / common for top in dense(combination(self.columns, whole), len(self))]
 
     def is_semidefinite(self) -> bool:

@@ -11,13 +11,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
-from flint import fmpz
-
 from fuzzypen.engine.qp import convex
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
 from fuzzypen.engine.qp.sparse_solver import kkt_point
 from fuzzypen.numerics.matrices import ONE, ZERO, Vector, negated
-from fuzzypen.numerics.sparse import Sparse, SparseLU, combination, dense, sparse
+from fuzzypen.numerics.sparse import Sparse, SparseLU, cleared, combination, dense, sparse
 from fuzzypen.runtime.budget import Budget
 
 # So many times all the rows that look wrong are dropped at once, before the sure method starts.
@@ -74,20 +72,17 @@ def stationary(
         return None
     # Each dependent row gives a sum of rows that vanishes. Adding it to u keeps Aᵀu = −c, and the
     # same sum of the aᵢ·x = bᵢ + uᵢ/ρwᵢ must vanish too: one equation for each such row.
-    sums = [_whole(lu.solve_transposed(a[k]) | {k: -ONE}) for k in rows if k not in lu.rows]
+    sums = [cleared(lu.solve_transposed(a[k]) | {k: -ONE})[0] for k in rows if k not in lu.rows]
     sides = {i: qp.b[i] + give[i] * u.get(i, ZERO) for i in {i for line in sums for i in line}}
     right = sparse(-sum((v * sides[i] for i, v in line.items()), ZERO) for line in sums)
-    u = combination(sums, SparseLU(_gram(sums, give), budget).solve(right), u)
+    # The amounts are long fractions, so the rest is done at `scale` times the true values.
+    amounts, scale = cleared(SparseLU(_gram(sums, give), budget).solve(right))
+    u = combination(sums, amounts, {i: value * scale for i, value in u.items()})
     free = {j: at for j, at in enumerate(anchor) if at and j not in lu.columns}
-    sides = {i: qp.b[i] + give[i] * u.get(i, ZERO) for i in lu.rows}
-    x = lu.solve(combination(qp.a.columns, {j: -at for j, at in free.items()}, sides))
+    sides = {i: qp.b[i] * scale + give[i] * u.get(i, ZERO) for i in lu.rows}
+    x = lu.solve(combination(qp.a.columns, {j: -at * scale for j, at in free.items()}, sides))
+    x, u = ({k: ONE * value / scale for k, value in part.items()} for part in (x, u))
     return dense(x | free, qp.size), u
-
-
-def _whole(line: Sparse) -> Sparse:
-    """A multiple with whole entries, whose products need no reducing."""
-    common = fmpz(math.lcm(*(int(entry.q) for entry in line.values())))
-    return {i: (entry * common).p for i, entry in line.items()}
 
 
 def _gram(lines: list[Sparse], weights: Sparse) -> dict[int, Sparse]:

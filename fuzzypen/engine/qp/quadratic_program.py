@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 from flint import fmpq, fmpq_mat
 
 from fuzzypen.engine.program import Program
-from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, dot, matrix
+from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, matrix
 from fuzzypen.numerics.reals import to_fmpq
 from fuzzypen.numerics.sparse import HEAVY, Sparse, SparseMatrix
 from fuzzypen.runtime.budget import Budget
@@ -102,7 +102,8 @@ class QuadraticProgram:
 
     def value(self, x: Vector) -> fmpq:
         """The objective at x."""
-        return (dot(self.c, x) + dot(self.gradient(x), x)) / 2 + self.constant
+        slopes = along(self.c, ONE / 2, self.q.times(x)) if self.q else self.c
+        return SparseMatrix.of([slopes], self.size).times(x)[0] + self.constant
 
     def excesses(self, x: Vector) -> Vector:
         """Ax − b."""
