@@ -12,7 +12,10 @@ from fuzzypen.numerics.wording import listed, number_text, point_text
 UNBOUNDED_PENALTY = "The penalised function is unbounded below at every μ, so there is no x(μ)."
 UNBOUNDED_PROGRAM = "The program is unbounded, so no point is optimal."
 LATE_PATH = CutShort("The time limit ran out before x(μ) was found; raise it to get the formulas.")
-LONG_PATH = "The formulas for x(μ) would be too long to write, so only its table is given."
+LONG_PATH = (
+    "The formulas for x(μ) are too long to try for within this time limit, so only its table is "
+    "given."
+)
 LATE_VERDICT = CutShort(
     "The time limit ran out for a step; with more time the verdict may be stronger."
 )

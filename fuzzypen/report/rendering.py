@@ -8,7 +8,7 @@ from fuzzypen.core import columns as table_columns
 from fuzzypen.errors import OptionError
 from fuzzypen.methods.arguments import with_mu_values
 from fuzzypen.methods.solution import Solution
-from fuzzypen.report.document.working import Working, shortened, work_out
+from fuzzypen.report.document.working import Working, shortened, without_vast_working, work_out
 from fuzzypen.report.formats import csv, json
 from fuzzypen.report.glance import at_a_glance, each_table, in_all_digits
 from fuzzypen.report.presentations import presentation_of, problem_behind
@@ -102,6 +102,9 @@ def _working(
             )
     if by_cuts:
         return Working(solution)
+    asked = form == "csv" or (columns, mu_values) != (None, None)
+    if not asked and (short := without_vast_working(solution)):
+        return replace(short, answer_last=form in ("text", "latex"))
     if mu_values is not None:
         solution = replace(solution, _schedule=with_mu_values(mu_values, (), solution._schedule))
     if style.digits > solution._schedule.digits:

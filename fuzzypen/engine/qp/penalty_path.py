@@ -23,7 +23,8 @@ from fuzzypen.runtime.budget import Budget, OutOfTime
 # A nonconvex penalised function is searched whole up to this many inequalities.
 _SEARCHED_ROWS = 8
 # The formulas of a quadratic program take a dense solve for each row that has a multiplier.
-_MOST_WORK = 10**10
+# They aren't tried where size³ times those rows is more than this for each second that is left.
+_WORK_PER_SECOND = 10**8
 _MU = fmpq_poly([0, 1])
 
 
@@ -138,7 +139,7 @@ def convex_path(
     With no formulas, it still gives a table.
     """
     tracer = _QuadraticTracer(qp, to_fmpq(2 * settings.penalty.weight), solution.x)
-    if qp.q and qp.size**3 * (len(sparse(solution.u)) + 1) > _MOST_WORK:
+    if qp.q and qp.size**3 * (len(sparse(solution.u)) + 1) > _WORK_PER_SECOND * seconds:
         return Trajectory(tracer=tracer, notes=(notes.LONG_PATH,))
     optimum = QPSolution("optimal", solution.x, solution.u)
     return DeferredTrajectory(partial(_with_formulas, program, optimum, settings, tracer), seconds)

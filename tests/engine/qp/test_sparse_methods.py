@@ -1,5 +1,6 @@
 """The methods for large programs: their verdicts, paths and rows, from good and bad guesses."""
 
+import json
 import pickle
 import random
 from dataclasses import replace
@@ -103,10 +104,10 @@ def test_a_large_path_waits_until_it_is_read_and_survives_pickling(square, monke
 
 
 def test_a_quadratic_program_too_large_for_formulas_still_has_its_table():
-    solution = fp.solve(chain(600, square=True))
-    assert solution.objective == 600 * 601 // 2 and not solution.path
+    solution = fp.solve(chain(300, square=True))
+    assert solution.objective == 300 * 301 // 2 and not solution.path
     assert solution.table(mu_values=[3], columns="x7").rows == ((sp.Rational(3, 10),),)
-    assert "too long to write" in solution.notes[-1]
+    assert "too long to try" in solution.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -146,3 +147,11 @@ def test_a_large_infeasible_program_has_its_verdict_before_its_path(monkeypatch)
         solution = fp.solve(chain(40) + "; x1 <= 0")
     assert solution.status == "infeasible"
     assert solution.path["x1"] == sp.S.Half - 1 / (4 * fp.mu)
+
+
+def test_thousands_of_formulas_are_written_only_if_the_table_is_asked_for():
+    text = "minimize sum(j x[j] for j in 1..2001) subject to x[j] >= 1 for j in 1..2001"
+    plain, asked = (json.loads(fp.solve(text, steps=n).json()) for n in (None, 1))
+    assert plain["objective"]["value"] == 2001 * 1001 and "--steps" in plain["notes"][-1]
+    assert (plain["path"], plain["table"], plain["cut_short"]) == ({}, [], [])
+    assert asked["table"][0]["x"]["x[7]"] == -2.5 and len(asked["path"]) == 2001
