@@ -234,6 +234,11 @@ class Problem(Shown):
         return hash(self._key)
 
     @functools.cached_property
+    def _fuzzy_forms(self) -> tuple[FuzzyNumber, ...]:
+        """One of the fuzzy numbers for each kind and height that occurs."""
+        return tuple({(n.kind, n.height): n for n in self.fuzzy_numbers}.values())
+
+    @functools.cached_property
     def _key(self) -> str:
         return language.text_of(self, objective_names=False)
 

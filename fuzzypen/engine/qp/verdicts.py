@@ -13,7 +13,7 @@ from fuzzypen.engine.qp.quadratic_program import QPSolution, QuadraticProgram
 from fuzzypen.numerics.matrices import ONE, Vector, along, negated, solve
 from fuzzypen.numerics.reals import from_fmpq, to_fmpq
 from fuzzypen.numerics.sparse import SparseLU, combination, dense, sparse
-from fuzzypen.numerics.wording import listed, point_text
+from fuzzypen.numerics.wording import listed, number_text, point_text
 from fuzzypen.runtime.budget import Budget
 
 
@@ -25,6 +25,15 @@ def point_of(x: Vector) -> Point:
 def by_row(program: Program, values: Vector) -> dict[str, sp.Expr]:
     """One value a row, by the rows' names."""
     return {row.name: from_fmpq(value) for row, value in zip(program.rows, values, strict=True)}
+
+
+def _told_apart(program: Program, x: Point, other: Point) -> str:
+    """A point that is too long to be listed is given by where it differs from x."""
+    if "…" not in (text := point_text(other)):
+        return f"is {text}"
+    triples = zip(program.variables, x, other, strict=True)
+    changes = [f"{name} = {number_text(new)}" for name, old, new in triples if new != old]
+    return f"differs from it in {listed(changes)}"
 
 
 def verdict(
@@ -44,7 +53,7 @@ def verdict(
         ties = ties or [point_of(other)]
         said.append(
             "The optimum isn't unique: a whole face is optimal, and this is one point of it. "
-            f"Another is {point_text(point_of(other))}."
+            f"Another {_told_apart(program, x, point_of(other))}."
         )
     elif ties:
         said.append(f"Equally good: {listed([point_text(tie) for tie in ties])}.")

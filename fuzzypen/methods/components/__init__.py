@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
+from fuzzypen.core.input_limits import UNASKED_PATHS
 from fuzzypen.engine import solve as engine
 from fuzzypen.engine.outcome import Outcome
 from fuzzypen.errors import OptionError
@@ -75,7 +76,8 @@ class Components(Method):
         return self._combined(_each(parts, judged, budget))
 
     def _combined(self, outcomes: Outcomes) -> Solution:
-        solution = combined(self.problem, outcomes)
+        few = len(self.problem.variables) <= UNASKED_PATHS
+        solution = combined(self.problem, outcomes, few and not self.settings.answer_only)
         x, objective = dict(solution.fuzzy_x), solution.fuzzy_objective
         return amended(solution, _explain=partial(steps, outcomes, x, objective))
 

@@ -34,7 +34,7 @@ def assembled(
     return x, objective
 
 
-def combined(problem: Problem, outcomes: Outcomes) -> Solution:
+def combined(problem: Problem, outcomes: Outcomes, with_paths: bool) -> Solution:
     """One solution from those of the components. Its verdict is the weakest of theirs."""
     parts = {c: solution_of(problem, outcome) for c, outcome in outcomes.items()}
     chosen, reason = deciding(outcomes)
@@ -44,7 +44,7 @@ def combined(problem: Problem, outcomes: Outcomes) -> Solution:
     details = {key: value for key, value in weakest.details.items() if key not in apart}
     left, right = by_corner(outcomes, outcomes.values())[1:3]
     details |= update_details(left) if left is right else {}
-    details["components"] = [_details(*pair) for pair in parts.items()]
+    details["components"] = [_details(*pair, with_paths) for pair in parts.items()]
     rounds = _rounded(problem, parts)
     premise = weakest.proof if rounds else None
     proof = Argument(reason, tuple(part.proof for part in parts.values()), premise=premise)
@@ -91,10 +91,11 @@ def _rounded(problem: Problem, parts: Mapping[Component, Solution]) -> Alternati
     return objective and Alternative(by_variable(problem, x), objective)
 
 
-def _details(component: Component, part: Solution) -> dict[str, Any]:
+def _details(component: Component, part: Solution, with_paths: bool) -> dict[str, Any]:
     def named(values: ByVariable[Any]) -> dict[str, Any]:
         return {x.name: value for x, value in values.items()}
 
+    formulas = part._formulas if with_paths else Formulas()
     better = part.better and {"x": named(part.better.x), "objective": part.better.objective}
     return {
         "name": component.name,
@@ -103,9 +104,9 @@ def _details(component: Component, part: Solution) -> dict[str, Any]:
         "x": named(part.x),
         "objective": part.objective,
         "multipliers": dict(part.multipliers),
-        "path": named(part.path),
-        "series": named(part.series),
-        "valid_from": part.valid_from,
+        "path": named(formulas.path),
+        "series": named(formulas.series),
+        "valid_from": formulas.valid_from,
         "better": better,
         **(update_details(part._outcome) if part._outcome else {}),
     }

@@ -25,7 +25,7 @@ def rising(values: Sequence[sp.Expr]) -> bool:
 def enclosing(four: Sequence[sp.Expr], problem: Problem) -> FuzzyNumber:
     """The number whose core spans the middle two values, and whose support spans all four."""
     (low, *_, high), (left, right) = ascending(four), ascending(four[1:3])
-    return from_corners(low, left, right, high, problem.fuzzy_numbers)
+    return from_corners(low, left, right, high, problem._fuzzy_forms)
 
 
 def corners_of(value: sp.Expr) -> tuple[sp.Expr, ...]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from fuzzypen.core.derivation import Step, Table, late_table
+from fuzzypen.core.input_limits import UNASKED_PATHS
 from fuzzypen.engine.deferred_path import DeferredTrajectory
 from fuzzypen.engine.program import Schedule
 from fuzzypen.methods.solution import Formulas, Solution
@@ -11,10 +12,9 @@ from fuzzypen.runtime.budget import Budget, noting_losses
 NO_TABLE = Table("Iterations", (), ())
 _LATE = "Time ran out before {}; a higher time limit would show {}."
 _FEW_ROWS = 3
-_VAST = 2000
 _UNASKED = (
-    f"With more than {_VAST:,} variables, the derivation, x(μ) and the table are left out unless "
-    "the table is asked for. Give one of its options, such as --steps 5 (steps=5 in Python)."
+    f"With more than {UNASKED_PATHS:,} variables, the derivation, x(μ) and the table are left out "
+    "unless the table is asked for. Give one of its options, such as --steps 5 (steps=5 in Python)."
 )
 
 
@@ -79,7 +79,8 @@ def work_out(solution: Solution, budget: Budget | None, derivation: bool = True)
 def without_vast_working(solution: Solution) -> Working | None:
     """The answer alone, if its path is put off, has thousands of formulas, and wasn't asked for."""
     is_deferred = solution._outcome and isinstance(solution._outcome.trajectory, DeferredTrajectory)
-    if is_deferred and len(solution.problem.variables) > _VAST and solution._schedule == Schedule():
+    is_vast = len(solution.problem.variables) > UNASKED_PATHS
+    if is_deferred and is_vast and solution._schedule == Schedule():
         return Working(replace(solution, _formulate=Formulas, notes=(*solution.notes, _UNASKED)))
     return None
 

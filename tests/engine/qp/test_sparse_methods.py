@@ -155,3 +155,9 @@ def test_thousands_of_formulas_are_written_only_if_the_table_is_asked_for():
     assert plain["objective"]["value"] == 2001 * 1001 and "--steps" in plain["notes"][-1]
     assert (plain["path"], plain["table"], plain["cut_short"]) == ({}, [], [])
     assert asked["table"][0]["x"]["x[7]"] == -2.5 and len(asked["path"]) == 2001
+
+
+def test_a_long_second_optimum_is_given_by_where_it_differs():
+    solution = fp.solve(chain(12) + "; 0 <= z <= 3")
+    other = 3 - solution.x["z"]
+    assert any(note.endswith(f"differs from it in z = {other}.") for note in solution.notes)
