@@ -67,6 +67,10 @@ class Simplex:
                 return "unbounded"
         return "optimal"
 
+    def edge(self, k: int, change: Any) -> Sparse:
+        """How all the variables move at this basis, if one that isn't basic moves by this much."""
+        return self._spread({k: change})
+
     def another_optimum(self) -> Sparse | None:
         """After `solve`, a second optimal point, if there is one. The basis is then spent.
 
@@ -77,7 +81,7 @@ class Simplex:
         goals = [{k: ONE * end for k, end in loose.items() if end}]
         goals += [{k: ONE * way} for k, end in loose.items() if not end for way in (LOW, HIGH)]
         for k, end in loose.items():  # An edge that is open from this very basis costs no pivot.
-            edge = self._spread({k: ONE * (-end or 1)})
+            edge = self.edge(k, ONE * (-end or 1))
             if (stop := self._ratio_test(edge)) is None or stop[0]:
                 return combination([edge], {0: stop[0] if stop else ONE}, self.values)
         for goal in filter(None, goals):
@@ -111,7 +115,7 @@ class Simplex:
             j = min(able, key=lambda j: self._key(prices[j]))
             stalled = not self.sign(prices[j])
             costs = combination([row | {k: -ONE * end}], {0: prices[j]}, costs)
-            self._pivot(j, k, end, self._spread({j: ONE}), -excess / row[j])
+            self._pivot(j, k, end, self.edge(j, ONE), -excess / row[j])
         if costs is not None:
             self.reduced = self._priced(self.lp.costs)
         return not broken
@@ -134,9 +138,9 @@ class Simplex:
         while ways := {k: w for k, d in costs.items() if k not in held and (w := self._gain(k, d))}:
             slopes, steps = {k: costs[k] * way for k, way in ways.items()}, steps + 1
             if steps > self.lp.count and not stalled:
-                slopes = {k: d / _length(self._spread({k: ONE})) for k, d in slopes.items()}
+                slopes = {k: d / _length(self.edge(k, ONE)) for k, d in slopes.items()}
             j = min(ways) if stalled else min(ways, key=lambda k: self._key(slopes[k]))
-            self.ray = edge = self._spread({j: ONE * ways[j]})
+            self.ray = edge = self.edge(j, ONE * ways[j])
             if (stop := self._ratio_test(edge)) is None:
                 yield edge, None
                 return

@@ -13,20 +13,24 @@ from fuzzypen.engine.parametric.kkt_formulas import smooth_regions
 from fuzzypen.engine.parametric.parametric_qp import as_parametric_qp
 from fuzzypen.engine.parametric.solver import (
     INFINITE,
+    TEXTBOOK_SIZE,
     critical_values,
     highest_level,
     is_piecewise_quadratic,
     solve_parametric,
 )
 from fuzzypen.engine.parametric.value_function import ValueFunction, ValuePiece, envelope
+from fuzzypen.engine.parametric.worst_corner import as_box_program, worst_curve
 
 __all__ = [
     "INFINITE",
+    "TEXTBOOK_SIZE",
     "BoundProver",
     "CriticalRegion",
     "TightSet",
     "ValueFunction",
     "ValuePiece",
+    "as_box_program",
     "as_parametric_qp",
     "critical_values",
     "envelope",
@@ -44,4 +48,5 @@ __all__ = [
     "tight_sets",
     "tightened_bounds",
     "turning_points",
+    "worst_curve",
 ]

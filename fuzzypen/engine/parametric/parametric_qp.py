@@ -21,8 +21,6 @@ from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot
 from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
 from fuzzypen.numerics.sparse import Sparse
 
-_SMALL = 12
-
 
 @dataclass(frozen=True)
 class ParametricQP:
@@ -57,10 +55,10 @@ class ParametricQP:
         return [[row.get(j, ZERO) for j in range(self.size)] for row in self.rows]
 
     @property
-    def is_sparse_linear(self) -> bool:
-        """Whether it is linear, beyond textbook size, and has no α in its matrix."""
+    def has_fixed_matrix(self) -> bool:
+        """Whether it is linear, with α in its costs and right sides alone."""
         moving = (entry.degree() > 0 for row in self.rows for entry in row.values())
-        return self.size > _SMALL and not any(self.squares) and not any(moving)
+        return not any(self.squares) and not any(moving)
 
     def solution(self, tops: Vector, bottom: fmpq_poly) -> ParametricSolution:
         """The minimiser x = tops/bottom, with its objective."""

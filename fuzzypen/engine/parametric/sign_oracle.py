@@ -5,6 +5,8 @@ can run. It declares the signs that its answer relies on, and the answer then st
 root of one of them. That is what proves a whole interval.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -26,6 +28,23 @@ class SignOracle:
         """The sign here, which then lasts up to `horizon`."""
         self.hold(poly)
         return self.sign(poly)
+
+    def afresh(self) -> SignOracle:
+        """An oracle for the same place, which has relied on nothing yet."""
+        return SignOracle(self.root, self.after)
+
+    def covers(self, later: SignOracle) -> bool:
+        """Whether what was proved on this stretch holds where a later oracle stands."""
+        inside = self.root < later.root or (later.after and self.root == later.root)
+        return self.after and inside and later.root < self.horizon
+
+    def ends_at(self, later: SignOracle) -> bool:
+        """Whether a later oracle stands on the point at which this stretch ends."""
+        return self.after and not later.after and later.root == self.horizon
+
+    def within(self, other: SignOracle) -> None:
+        """Rely on all that another oracle, which `covers` this one, has relied on."""
+        self.horizon = min(self.horizon, other.horizon)
 
     def hold(self, poly: fmpq_poly | fmpq) -> None:
         """Bring `horizon` in to the next root, if that is nearer."""

@@ -6,6 +6,7 @@ while its Farkas sum stays negative, and an unbounded one while its point stays 
 falls.
 """
 
+import copy
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -27,7 +28,9 @@ _GUESSED_ENTRIES = 100
 
 
 class SimplexSweep:
-    """Solves a program that `is_sparse_linear` where an oracle stands, from its last basis."""
+    """Solves a program that `has_fixed_matrix` where an oracle stands, from its last basis."""
+
+    simplex: Simplex
 
     def __init__(self, qp: ParametricQP, budget: Budget) -> None:
         self.qp, self.budget = qp, budget
@@ -35,25 +38,26 @@ class SimplexSweep:
         costs, sides = ([p if p.degree() > 0 else p[0] for p in v] for v in (qp.cost, qp.sides))
         self.lp = LinearProgram(costs, rows, sides, qp.equalities)
         self._is_guessed = sum(map(len, self.lp.rows.values())) >= _GUESSED_ENTRIES
-        self._last: tuple[SignOracle, Simplex, ParametricSolution] | None = None
+        self._last: tuple[SignOracle, ParametricSolution] | None = None
+
+    def pinned(self, values: Sparse) -> "SimplexSweep":
+        """A new sweep, with other values for some of the variables that are fixed."""
+        other = copy.copy(self)
+        other.lp, other._last = copy.copy(self.lp), None
+        other.lp.bounds = {end: bounds | values for end, bounds in self.lp.bounds.items()}
+        return other
 
     def __call__(self, oracle: SignOracle) -> ParametricSolution:
-        if self._last is None:
-            simplex = self.started(oracle)
-        else:
-            before, simplex, answer = self._last
-            if answer.value is None and self._is_guessed and oracle.after:
-                simplex = self.started(oracle)
-            elif (
-                answer.value and before.after and not oracle.after and oracle.root == before.horizon
-            ):
-                return answer  # Optimality is a closed condition, so it reaches the stretch's end.
-        simplex.sign = oracle.sign
-        answer = self.proved(simplex, oracle)
-        self._last = oracle, simplex, answer
-        return answer
+        before, answer = self._last or (None, None)
+        if before and answer and answer.value and before.ends_at(oracle):
+            return answer  # Optimality is a closed condition, so it reaches the stretch's end.
+        if not answer or (answer.value is None and oracle.after and self._is_guessed):
+            self.simplex = self._started(oracle)
+        self.simplex.sign = oracle.sign
+        self._last = oracle, self._proved(oracle)
+        return self._last[1]
 
-    def started(self, oracle: SignOracle) -> Simplex:
+    def _started(self, oracle: SignOracle) -> Simplex:
         """The method at HiGHS's basis for about this α."""
         level = oracle.root.bounds()[1] + _JUST_AFTER * oracle.after
 
@@ -63,9 +67,9 @@ class SimplexSweep:
         basis = guessed_basis(self.lp, self.budget, rounded) if self._is_guessed else {}
         return Simplex(self.lp, basis, self.budget, oracle.sign)
 
-    def proved(self, simplex: Simplex, oracle: SignOracle) -> ParametricSolution:
+    def _proved(self, oracle: SignOracle) -> ParametricSolution:
         """Pivot to the end, and rely on the signs that prove the answer."""
-        lp = simplex.lp
+        lp, simplex = self.lp, self.simplex
         if (ending := simplex.solve()) == "infeasible":
             oracle.rely(sum(w * lp.bounds[HIGH if w > 0 else LOW][k] for k, w in simplex.farkas))
             return ParametricSolution(ending)
@@ -73,7 +77,7 @@ class SimplexSweep:
             for k, bound in bounds.items():
                 oracle.hold(simplex.values.get(k, ZERO) - bound)
         if ending == "unbounded":
-            oracle.rely(self._cost_of(simplex.ray))
+            oracle.rely(self.cost_of(simplex.ray))
             return ParametricSolution(ending)
         for k, cost in simplex.reduced.items():
             if not lp.is_fixed(k):
@@ -82,9 +86,10 @@ class SimplexSweep:
         for j, value in simplex.values.items():
             if j < lp.size:
                 x[j] = RationalFunction.of(value)
-        total = self._cost_of(simplex.values) + self.qp.constant
+        total = self.cost_of(simplex.values) + self.qp.constant
         return ParametricSolution("global", RationalFunction.of(total, self.qp.scale), tuple(x))
 
-    def _cost_of(self, point: Sparse) -> fmpq_poly:
+    def cost_of(self, point: Sparse) -> fmpq_poly:
+        """The costs times a point or a direction."""
         costs = self.lp.costs
         return sum((costs[j] * value for j, value in point.items() if j in costs), ZERO)

@@ -32,6 +32,8 @@ Decider = Callable[[SignOracle], ParametricSolution]
 
 INFINITE = {"infeasible": sp.oo, "unbounded": -sp.oo}
 """The minimum of a program that has no minimiser."""
+TEXTBOOK_SIZE = 12
+"""A linear program with more variables than this goes to the sparse methods."""
 
 
 def is_piecewise_quadratic(program: Program) -> bool:
@@ -80,7 +82,7 @@ def _decider(program: Program, budget: Budget) -> Decider | None:
 
 
 def _quadratic_decider(program: Program, qp: ParametricQP, budget: Budget) -> Decider:
-    if qp.is_sparse_linear:
+    if qp.size > TEXTBOOK_SIZE and qp.has_fixed_matrix:
         return SimplexSweep(qp, budget)
     convex = CrissCross(qp, budget, partial(_hint, program, budget))
     nonconvex = cache(partial(KKTEnumeration, qp, budget))  # built when it is first needed

@@ -127,21 +127,32 @@ def _sides(
     settings: Settings,
     budget: Budget,
 ) -> list[Minima]:
-    """The best case for False and the worst for True: at the levels, and then as formulas."""
+    """The best case for False and the worst for True: at the levels, and then as formulas.
+
+    Formulas that come as quickly as the levels would are sought first, and give the levels too.
+    """
+    sides = dict.fromkeys(cases, Minima(dict.fromkeys(levels, NOT_FOUND)))
+
+    def add_formulas(chosen: Sequence[bool], part: float) -> None:
+        for k, worst in enumerate(chosen):
+            budget.doing(f"solving the {CASES[worst]} case for every α")
+            side, share = sides[worst], budget.share(part / (len(chosen) - k))
+            regions = end_regions(family, worst, side.ends[GRID[0]], settings, share)
+            sides[worst] = side.with_regions(regions)
+
+    early = [worst for worst in cases if levels[1:] and family.is_one_sweep(worst)]
+    late = [worst for worst in cases if levels[1:] and worst not in early]
+    add_formulas(early, 0.4 if late else 0.7)
     budget.doing("solving the best and the worst case at each level")
     # The widest cut and the narrowest say the most, should time run out.
     order = sorted(levels, key=lambda level: sp.denom(level))
-    tasks = [partial(end_at_level, family, a, w, settings) for a in order for w in cases]
-    ends, sides = in_turn(tasks, budget.share(0.7 if levels[1:] else 0.95)), []
-    for k, worst in enumerate(cases):
-        side = Minima(dict(zip(order, ends[k :: len(cases)], strict=True)))
-        if levels[1:]:
-            budget.doing(f"solving the {CASES[worst]} case for every α")
-            share = budget.share(0.9 / (len(cases) - k))
-            regions = end_regions(family, worst, side.ends[GRID[0]], settings, share)
-            side = _nested(side.with_regions(regions), worst)
-        sides.append(side)
-    return sides
+    left = [(a, w) for a in order for w in cases if sides[w].ends[a] is NOT_FOUND]
+    tasks = [partial(end_at_level, family, level, worst, settings) for level, worst in left]
+    ends = in_turn(tasks, budget.share(0.7 if late else 0.95))
+    for (level, worst), end in zip(left, ends, strict=True):
+        sides[worst] = replace(sides[worst], ends={**sides[worst].ends, level: end})
+    add_formulas(late, 0.9)
+    return [_nested(side, worst) for worst, side in sides.items()]
 
 
 def _nested(side: Minima, worst: bool) -> Minima:

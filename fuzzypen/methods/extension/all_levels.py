@@ -11,6 +11,7 @@ from fuzzypen.engine.parametric import (
     is_convex,
     is_piecewise_quadratic,
     turning_points,
+    worst_curve,
 )
 from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -44,8 +45,18 @@ def with_value(reduced: EndPrograms, value: sp.Expr, budget: Budget) -> ValueFun
     return extreme_curve((p.substituted(values) for p in reduced.programs), reduced.worst, budget)
 
 
+def over_right_sides(reduced: EndPrograms, budget: Budget) -> ValueFunction | None:
+    """The worst case, if the programs are linear and all that is open is in their right sides."""
+    if not (reduced.worst and reduced.open):
+        return None
+    curves = [worst_curve(program, reduced.open, budget) for program in reduced.programs]
+    return envelope(filter(None, curves), True, budget) if all(curves) else None
+
+
 def end_curve(reduced: EndPrograms, budget: Budget) -> ValueFunction | None:
     """The exact end of a linear or quadratic program, where it has a rational form."""
+    if curve := over_right_sides(reduced, budget):
+        return curve
     programs = crisp_programs(reduced, budget)
     if programs is not None:
         return extreme_curve(programs, reduced.worst, budget)

@@ -8,7 +8,8 @@ A monotone coefficient takes one end of its cut. For one that enters as a produc
   the optimum, so the product is its centre plus its radius times |φ|. Which way is harmful depends
   on a multiplier, and there is one program for each sign of that (Rohn's, for an equality).
 
-Any other coefficient stays in the programs as an open symbol.
+Any other coefficient stays in the programs as an open symbol. So do the right sides in the worst
+case of a linear program that is large, or has many: `worst_curve` seeks their corner directly.
 """
 
 import itertools
@@ -18,7 +19,10 @@ from typing import TypeVar
 
 import sympy as sp
 
-from fuzzypen.engine.parametric import is_convex
+from fuzzypen.core.deferred import changed
+from fuzzypen.core.sums import expr_of
+from fuzzypen.core.symbols import fresh
+from fuzzypen.engine.parametric import TEXTBOOK_SIZE, as_box_program, is_convex
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.expressions.coefficients import linear_terms
 from fuzzypen.fuzzy.number import FuzzyNumber
@@ -70,9 +74,23 @@ def end_programs(family: Family, level: sp.Expr, worst: bool, budget: Budget) ->
         if (factor := family.roles[number].factor) is not None
         and not (worst and linear_terms(factor, variables) is None)
     }
+    sides = {n: cut for n, cut in products.items() if sp.S(family.roles[n].factor).is_number}
+    many = len(variables) > TEXTBOOK_SIZE or len(_groups(family, sides)) > MOST_SIGNS
+    if worst and sides and many and len(products) == len(cuts):
+        others = {number: cut for number, cut in products.items() if number not in sides}
+        found = _by_signs(family, program, cuts, others, worst, budget)
+        if found and len(found.open) == len(sides) and as_box_program(found.programs[0], sides):
+            return found
+    return _by_signs(family, program, cuts, products, worst, budget)
+
+
+def _by_signs(
+    family: Family, program: Program, cuts: Cuts, products: Cuts, worst: bool, budget: Budget
+) -> EndPrograms | None:
+    """One program for each sign that the `products` need. The other `cuts` stay open."""
     rest = {number: cut for number, cut in cuts.items() if number not in products}
     if not products:
-        return EndPrograms((program,), cuts, worst)
+        return EndPrograms((program,), rest, worst)
     bare = program.substituted(dict.fromkeys(products, sp.S.Zero))
     if worst and not is_always_convex(bare, rest, budget):
         return EndPrograms((program,), cuts, worst)
@@ -88,23 +106,25 @@ def corners(cuts: Cuts) -> Iterator[dict[sp.Symbol, sp.Expr]]:
 def is_always_convex(program: Program, cuts: Cuts, budget: Budget) -> bool:
     """Whether the rows are linear and the objective convex, for all coefficients in these cuts."""
     variables = set(program.variables)
-    # A curvature that is affine in each coefficient is a mixture of those at the corners.
-    linear = [row.expr for row in program.rows] + [program.objective.diff(p, 2) for p in cuts]
-    if len(cuts) > MOST_SIGNS or any(linear_terms(expr, variables) is None for expr in linear):
-        return False
     curved = {p: cut for p, cut in cuts.items() if program.objective.has(p)}
+    # A curvature that is affine in each coefficient is a mixture of those at the corners.
+    linear = [row.expr for row in program.rows] + [program.objective.diff(p, 2) for p in curved]
+    if len(curved) > MOST_SIGNS or any(linear_terms(expr, variables) is None for expr in linear):
+        return False
     alone = replace(program, rows=tuple(r for r in program.rows if not r.expr.has(FuzzyNumber)))
     return all(is_convex(alone.substituted(corner), budget) for corner in corners(curved))
 
 
 def lifted(program: Program, cuts: Cuts) -> Program:
     """The program in which these coefficients are variables, within their cuts."""
+    taken = {program.name, *(s.name for s in (*program.variables, *program.parameters))}
+    symbols, rows = {}, list[Row]()
     for number, (low, high) in cuts.items():
-        p = program.fresh_symbol(number.label or "p")
-        program = program.substituted({number: p})
-        rows = Row(f"{p} from below", low - p), Row(f"{p} from above", p - high)
-        program = program.adding(*(r for r in rows if not r.expr.has(-sp.oo)), variables=(p,))
-    return program
+        taken.add(name := fresh(number.label or "p", taken))
+        symbols[number] = p = sp.Symbol(name)
+        pair = Row(f"{p} from below", low - p), Row(f"{p} from above", p - high)
+        rows += (row for row in pair if not row.expr.has(-sp.oo))
+    return program.substituted(symbols).adding(*rows, variables=(*symbols.values(),))
 
 
 def _signs(keys: Iterable[K]) -> Iterator[dict[K, int]]:
@@ -198,7 +218,7 @@ def _with_absolute_values(
 
 def _with_products(program: Program, sums: Mapping[PlaceWeights, ProductRange]) -> Program:
     """Puts each sum of products back, as a value, as two sides of an equality, or as a variable."""
-    exprs, split = program.exprs, {}
+    exprs, split = program.sides, {}
     added: list[Row] = []
     for weights, (low, high) in sums.items():
         value = low
@@ -210,14 +230,14 @@ def _with_products(program: Program, sums: Mapping[PlaceWeights, ProductRange]) 
             program = program.adding(variables=(z,))
             added += _limits(str(z), -z, low, high)
         for place, weight in weights:
-            exprs[place] += weight * value
+            exprs[place] = expr_of(exprs[place]) + weight * value
     rows: list[Row] = []
     for place, row in enumerate(program.rows, 1):
         if place in split:
-            rows += _limits(row.name, exprs[place], *split[place])
+            rows += _limits(row.name, expr_of(exprs[place]), *split[place])
         else:
-            rows.append(replace(row, expr=exprs[place]))
-    return replace(program, objective=exprs[0], rows=(*rows, *added))
+            rows.append(changed(row, expr=exprs[place]))
+    return changed(program, objective=exprs[0], rows=(*rows, *added))
 
 
 def _limits(name: str, rest: sp.Expr, low: sp.Expr | None, high: sp.Expr | None) -> list[Row]:

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from fuzzypen.engine.parametric import tightened_bounds
+from fuzzypen.core.sums import Linear, term_of, terms_of
+from fuzzypen.engine.parametric import TEXTBOOK_SIZE, tightened_bounds
 from fuzzypen.engine.program import Program
 from fuzzypen.expressions.domains import restrictions_of
 from fuzzypen.expressions.ranges import Box, Range, is_continuous, range_of, sign_over
@@ -57,6 +58,18 @@ class Family:
         """Whether every cut is bounded, even at α = 0."""
         return all(number.is_bounded for number in self.roles)
 
+    def is_one_sweep(self, worst: bool) -> bool:
+        """Whether this case is one large linear program, with α in its costs and sides alone."""
+        if len(self.program.variables) <= TEXTBOOK_SIZE or not self.is_bounded:
+            return False
+        roles = self.roles.values()
+        slopes = (slope for role in roles for place, slope in role.slopes.items() if place)
+        return (
+            all(isinstance(side, Linear) for side in self.program.sides)
+            and all(slope.is_number for slope in slopes)
+            and all(role.direction or (role.factor_sign and not worst) for role in roles)
+        )
+
     def can_be_variable(self, number: FuzzyNumber) -> bool:
         """False if it is hidden, or is in the exponent of a base that may be ≤ 0."""
         powers = (r for r in self.program.restrictions if r.exponent and r.exponent.has(number))
@@ -80,15 +93,15 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
     """
     slopes: dict[FuzzyNumber, dict[int, sp.Expr]] = {number: {} for number in numbers}
     bent: dict[FuzzyNumber, list[sp.Expr]] = {}
-    for place, expr in enumerate(program.exprs):
+    for place, side in enumerate(program.sides):
         budget.check()
-        for term in sp.Add.make_args(expr):
-            for number in term.free_symbols & slopes.keys():
-                rest = [part for part in sp.Mul.make_args(term) if part != number]
+        for monomial, c in terms_of(side):
+            for number in {s for part in monomial for s in part.free_symbols if s in slopes}:
+                rest = tuple(part for part in monomial if part != number)
+                slope, known = term_of(rest, c), slopes[number]
                 if any(number in part.free_symbols for part in rest):
-                    bent.setdefault(number, []).append(term)
-                    rest = [term.diff(number)]
-                slope, known = sp.Mul(*rest), slopes[number]
+                    bent.setdefault(number, []).append(term := term_of(monomial, c))
+                    slope = term.diff(number)
                 known[place] = known[place] + slope if place in known else slope
     box = tightened_bounds(program, supports(numbers))
     sign = functools.cache(functools.partial(sign_over, box=box))

@@ -8,7 +8,7 @@ import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.outcome import weakest
-from fuzzypen.engine.parametric import as_parametric_qp, critical_values, exceeds
+from fuzzypen.engine.parametric import as_parametric_qp, critical_values, exceeds, regions_of
 from fuzzypen.engine.program import Program, Row, Settings
 from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, in_turn, minimum
 from fuzzypen.methods.extension import all_levels
@@ -50,6 +50,9 @@ def end_at(
 
 
 def _proved(reduced: EndPrograms, settings: Settings, budget: Budget) -> LevelMinimum | None:
+    if curve := all_levels.over_right_sides(reduced, budget):
+        (region,) = regions_of(curve, settings.penalty, Budget(0))
+        return LevelMinimum(region.value, x=region.x, program=region.program)
     programs = all_levels.crisp_programs(reduced, budget)
     if programs is None and len(reduced.open) == 1 and (along := _along_cut(reduced, budget)):
         return along
