@@ -26,6 +26,8 @@ import fuzzypen as fp
 
 MODEL = ROOT / "examples" / "transportation" / "model.txt"
 PATIENT = ["--time-limit", "120"]
+ROWS = "with x(μ) and 3 rows from μ = 1000"
+PARTS = {"the answer": ["--brief"], ROWS: ["--mu-start", "1000", "--steps", "3"]}
 EXACT_PEERS = {  # the command, and what it prints when it has a proof
     "QSopt_ex": ("esolver", "Problem Solved Exactly"),
     "exact SoPlex": (
@@ -51,10 +53,10 @@ def by_highs(file):
     return highs.getObjectiveValue() if optimal else None
 
 
-def to_json(arguments, value, runs):
-    """Time the command with and without --brief, and check that it proves this optimal value."""
+def to_json(arguments, value, runs, parts=PARTS):
+    """Time the command for each part of the result, and check that it proves this optimal value."""
     found = {}
-    for name, flags in (("the answer", ["--brief"]), ("with x(μ) and the table", [])):
+    for name, flags in parts.items():
         line = [*COMMAND, *arguments, *flags, *PATIENT, "--format", "json"]
         seconds, memory, text = timed_process(line, runs)
         result = json.loads(text)
@@ -183,14 +185,16 @@ def ranked(size):
         file.write_text(json.dumps(crisp(data, *[lambda a, b, c: (a + 4 * b + c) / 6] * 3)))
         peer = timed_process([sys.executable, "-c", script, file], 5)
         flags = [f"--data={name}={path}" for name, path in as_files(data, folder).items()]
-        return to_json([MODEL, *flags, "--method", "ranking"], float(peer[2]), 3), peer
+        arguments, parts = [MODEL, *flags, "--method", "ranking"], PARTS | {"by default": []}
+        return to_json(arguments, float(peer[2]), 3, parts), peer
 
 
 def ranking():
     found, peer = ranked(100)
-    for part, ours in found.items():
+    for part, target in (("by default", 10), (ROWS, None)):
+        ours = found[part]
         name = f"100 x 100 transportation, ranking, {part}{ours[2]}"
-        yield name + ", over 500 MB" * (ours[1] > 500), ours, "highspy process", peer, 10
+        yield name + ", over 500 MB" * (ours[1] > 500), ours, "highspy process", peer, target
 
 
 def sparse_mps(size):
@@ -218,7 +222,8 @@ def growth():
         ("sparse MPS, 20,000 variables", from_mps(20_000), from_mps(2000)),
         ("transportation, ranking, 10,000 variables", ranked(100)[0], ranked(32)[0]),
     ):
-        for (part, ours), peer in zip(large.items(), small.values(), strict=True):
+        for part in PARTS:
+            ours, peer = large[part], small[part]
             tenth = f"a tenth of the size, in {peer[1]:.0f} MB{peer[2]}"
             yield f"{name}, {part}{ours[2]}", ours, tenth, peer, None
 
