@@ -11,7 +11,11 @@ import fuzzypen as fp
 from fuzzypen.cli import main
 
 HERE = Path(__file__).parent
-SURFACE = json.loads((HERE / "surface.json").read_text(encoding="utf-8"))
+SURFACES = [json.loads(file.read_text("utf-8")) for file in sorted(HERE.glob("surface*.json"))]
+
+
+def recorded(part):
+    return [pytest.param(*pair, id=pair[0]) for each in SURFACES for pair in each[part].items()]
 
 
 def keys(value, path=""):
@@ -31,24 +35,24 @@ def test_a_problem_file_and_its_saved_result_still_open(file):
     assert result["objective"]["value"] == pytest.approx(saved["objective"]["value"])
 
 
-@pytest.mark.parametrize("name", SURFACE["functions"])
-def test_a_function_keeps_its_arguments_in_their_order(name):
+@pytest.mark.parametrize(("name", "old"), recorded("functions"))
+def test_a_function_keeps_its_arguments_in_their_order(name, old):
     function = fp
     for part in name.split("."):
         function = getattr(function, part)
-    old = SURFACE["functions"][name]
     assert [key for key in inspect.signature(function).parameters if key in old] == old
 
 
-def test_names_and_attributes_stay():
-    assert set(SURFACE["names"]) <= set(fp.__all__)
-    for name, attributes in SURFACE["attributes"].items():
+@pytest.mark.parametrize("surface", SURFACES)
+def test_names_and_attributes_stay(surface):
+    assert set(surface["names"]) <= set(fp.__all__)
+    for name, attributes in surface["attributes"].items():
         kind = getattr(fp, name)
         assert set(attributes) <= {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_a_command_keeps_its_flags(command, capsys):
+@pytest.mark.parametrize(("command", "flags"), recorded("flags"))
+def test_a_command_keeps_its_flags(command, flags, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
-    assert set(SURFACE["flags"][command]) <= set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
+    assert set(flags) <= set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
