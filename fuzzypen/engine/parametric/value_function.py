@@ -57,17 +57,21 @@ def oracles() -> Iterator[SignOracle]:
     yield SignOracle(STOP)
 
 
-def sweep(decide: Callable[[SignOracle], ParametricSolution], budget: Budget) -> ValueFunction:
+def sweep(
+    decide: Callable[[SignOracle], ParametricSolution],
+    budget: Budget,
+    patience: float = _PATIENCE_SECONDS,
+) -> ValueFunction:
     """The answers on all of [0, 1], with neighbours joined where one formula serves both.
 
-    It gives up early if, at its pace so far, it would end well past the deadline.
+    After `patience` seconds it gives up if, at its pace so far, it would far overrun the deadline.
     """
     pieces: list[ValuePiece] = []
     began = time.monotonic()
     for oracle in oracles():
         budget.check()
         spent, done = time.monotonic() - began, float(oracle.root.bounds()[1])
-        if spent > _PATIENCE_SECONDS and done and spent * (1 - done) > 2 * done * budget.remaining:
+        if spent > patience and done and spent * (1 - done) > 2 * done * budget.remaining:
             raise OutOfTime
         answer = decide(oracle)
         stop = oracle.horizon if oracle.after else oracle.root

@@ -13,7 +13,7 @@ All of it is in polynomials of α, and each part is kept until a sign that it re
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -106,7 +106,8 @@ def worst_curve(program: Program, sides: Intervals, budget: Budget) -> ValueFunc
                 last = search(oracle)
         return last
 
-    return value_function.sweep(decide, budget)
+    # The widest intervals come first and are much the slowest, so the early pace says little.
+    return value_function.sweep(decide, budget, patience=budget.remaining / 2)
 
 
 @dataclass(frozen=True)
@@ -188,7 +189,8 @@ class _Box:
     def _move(self, k: int, oracle: SignOracle) -> _Move | None:
         """A constant direction times the width of the side, which fits in the room that is left.
 
-        The basis's own direction is tried first. Any other is sought to fit a little way ahead too.
+        The basis's own direction is tried first, then one in the basic x alone, as will do in a
+        network, and then one in all. Those two are sought to fit a little way ahead as well.
         """
         self.sweep.budget.check()
         if not (way := oracle.rely(self._way(k))):
@@ -213,8 +215,15 @@ class _Box:
             room = fmpq_poly(self._room(bound))
             return min((room(level) / size for level, size in widths.items()), default=_NOUGHT)
 
-        own = fitting(self.sweep.simplex.edge(k, fmpq(way)))
-        return own or fitting(_sparing_direction(self.sweep, k, way, allowed, levels))
+        lp, simplex = self.sweep.lp, self.sweep.simplex
+        move = fitting(simplex.edge(k, fmpq(way)))
+        for resting in (simplex.basis, {}):
+            if move is None:
+                loose = [*(j for j in range(lp.size) if j not in resting), *lp.rows]
+                bounds = ((j, end) for j in loose if not lp.is_fixed(j) for end in (LOW, HIGH))
+                limits = {bound: allowed(bound) for bound in (_COST, *bounds)}
+                move = fitting(_sparing_direction(self.sweep, k, way, limits, levels))
+        return move
 
     def _room(self, bound: Bound) -> Any:
         """How far x is from a bound, less what the moves use."""
@@ -245,7 +254,7 @@ def _sparing_direction(
     sweep: SimplexSweep,
     k: int,
     way: int,
-    allowed: Callable[[Bound], fmpq | None],
+    allowed: Mapping[Bound, fmpq | None],
     levels: tuple[fmpq, fmpq],
 ) -> Sparse:
     """A guess of how the variables should move, as variable k moves by `way`, which is ±1.
@@ -263,9 +272,7 @@ def _sparing_direction(
         cost = fmpq_poly(lp.costs.get(j, 0))
         return lp.columns[j] | ({-1: cost(levels[0]), -2: cost(levels[1])} if cost else {})
 
-    loose = (j for j in (*range(lp.size), *lp.rows) if not lp.is_fixed(j))
-    bounds = _COST, *((j, end) for j in loose for end in (LOW, HIGH))
-    limits = {b: most for b in bounds if (most := allowed(b)) is None or most > 0}
+    limits = {bound: most for bound, most in allowed.items() if most is None or most > 0}
     singles, sides, weights = [], [], []
     for n, ((j, end), most) in enumerate(limits.items()):
         for i, entry in column(j).items():
