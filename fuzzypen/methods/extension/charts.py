@@ -8,11 +8,13 @@ leaves a pole at the engine's level 0.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import sympy as sp
 
 from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric import CriticalRegion
+from fuzzypen.engine.program import Program
 from fuzzypen.fuzzy.levels import RADIUS, value_at
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.fuzzy.shapes import Ends, common_stretches
@@ -40,13 +42,14 @@ class Chart:
     first: sp.Expr
     last: sp.Expr
 
-    def restored(self, region: CriticalRegion) -> CriticalRegion:
-        """A region that the engine found, in terms of the true α."""
+    def restored(self, regions: Sequence[CriticalRegion]) -> list[CriticalRegion]:
+        """Regions that the engine found, in terms of the true α."""
         if self.first is sp.oo:
             inverse = {alpha: 1 / (_S - self.last + 1)}
         else:
             inverse = {alpha: (_S - self.first) / (self.last - self.first)}
 
+        @cache
         def formula(expr: sp.Expr) -> sp.Expr:
             return _factored(expr.xreplace(inverse)).xreplace({_S: self.scale})
 
@@ -54,19 +57,23 @@ class Chart:
             s = value_at(_sweep(self.first, self.last), level)
             return self.level.xreplace({_S: sp.expand(s if s.has(sp.CRootOf) else sp.radsimp(s))})
 
-        program = region.program
-        if program is not None:
+        @cache
+        def true_program(program: Program) -> Program:
             parts = {part for e in program.exprs for part in _coefficients(e)}
-            program = program.substituted({p: sp.expand(formula(p)) for p in (alpha, *parts)})
-        return replace(
-            region,
-            start=true_level(region.start),
-            stop=true_level(region.stop),
-            value=formula(region.value),
-            x=tuple(map(formula, region.x)),
-            path=tuple(map(formula, region.path)),
-            program=program,
-        )
+            return program.substituted({p: sp.expand(formula(p)) for p in (alpha, *parts)})
+
+        return [
+            replace(
+                region,
+                start=true_level(region.start),
+                stop=true_level(region.stop),
+                value=formula(region.value),
+                x=tuple(map(formula, region.x)),
+                path=tuple(map(formula, region.path)),
+                program=region.program and true_program(region.program),
+            )
+            for region in regions
+        ]
 
 
 def _factored(expr: sp.Expr) -> sp.Expr:

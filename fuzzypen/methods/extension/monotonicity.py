@@ -4,10 +4,12 @@ Raising a coefficient p moves the objective and each row by its slope there. If 
 sign at every point that can be feasible, and no equality moves, the optimal value is monotone in p.
 If p enters only through one product p·φ(x), which is shared among the objective and the rows with
 fixed weights, then the sign of φ and the sign of one multiplier decide between its two ends.
+In a large linear program an equality may be monotone in its right side too: see `_shrinkable`.
 """
 
 import functools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -60,12 +62,11 @@ class Family:
 
     def is_one_sweep(self, worst: bool) -> bool:
         """Whether this case is one large linear program, with α in its costs and sides alone."""
-        if len(self.program.variables) <= TEXTBOOK_SIZE or not self.is_bounded:
-            return False
         roles = self.roles.values()
         slopes = (slope for role in roles for place, slope in role.slopes.items() if place)
         return (
-            all(isinstance(side, Linear) for side in self.program.sides)
+            _is_large_linear(self.program)
+            and all(number.has_corners and number.is_bounded for number in self.roles)
             and all(slope.is_number for slope in slopes)
             and all(role.direction or (role.factor_sign and not worst) for role in roles)
         )
@@ -106,17 +107,47 @@ def family_of(program: Program, numbers: Sequence[FuzzyNumber], budget: Budget) 
     box = tightened_bounds(program, supports(numbers))
     sign = functools.cache(functools.partial(sign_over, box=box))
     roles, hidden = {}, _in_cancelled_functions(program, box)
+    shrinkable = _shrinkable(program, sign) if _is_large_linear(program) else {}
     for number, moved in slopes.items():
         continuous = all(is_continuous(term, box, number) for term in bent.get(number, ()))
         if not continuous or number in hidden:
             roles[number] = Role(moved)
             continue
-        signs = {sign(slope) for slope in moved.values()} or {1}
-        if signs in ({1}, {-1}) and not _moves_equality(program, moved):
+        harms = {k: shrinkable[k] for k in moved if k in shrinkable and moved[k].is_number}
+        signs = {sign(slope) * harms.get(k, 1) for k, slope in moved.items()} or {1}
+        if signs in ({1}, {-1}) and not _moves_equality(program, moved.keys() - harms):
             roles[number] = Role(moved, signs.pop())
         else:
             roles[number] = _product_role(program, moved, sign(next(iter(moved.values()))))
     return Family(program, roles, box, hidden)
+
+
+def _is_large_linear(program: Program) -> bool:
+    linear = all(isinstance(side, Linear) for side in program.sides) and not program.restrictions
+    return linear and len(program.variables) > TEXTBOOK_SIZE
+
+
+def _shrinkable(program: Program, sign: Callable[[sp.Expr], int]) -> dict[int, int]:
+    """The equalities whose constant is never the worse for being nearer 0, each with its sign.
+
+    Scaling an equality's variables towards 0 scales its constant. That does no harm if each of
+    their terms elsewhere is at least 0 in the objective or an inequality, or is a whole row. So it
+    is with demands that must be met exactly, from supplies that need not be used up.
+    """
+    variables = set(program.variables)
+    needed: dict[sp.Expr, set[int]] = {x: set() for x in variables}
+    constants: dict[int, set[int]] = {}
+    for place, side in enumerate(program.sides):
+        terms, equality = [*terms_of(side)], _moves_equality(program, [place])
+        for monomial, c in terms:
+            own = math.prod(map(sign, monomial), start=1 if c > 0 else -1)
+            if equality and variables.isdisjoint(monomial):
+                constants.setdefault(place, set()).add(own)
+            if (equality or own < 1) and (len(terms) > 1 or not place):
+                for x in variables.intersection(monomial):
+                    needed[x].add(place)
+    blocked = {place for places in needed.values() if len(places) > 1 for place in places}
+    return {k: min(s) for k, s in constants.items() if s in ({1}, {-1}) and k not in blocked}
 
 
 def with_cuts(family: Family, cuts: Mapping[FuzzyNumber, Ends], budget: Budget) -> Family:
@@ -138,8 +169,8 @@ def _in_cancelled_functions(program: Program, box: Box) -> frozenset[sp.Symbol]:
     return frozenset().union(*(part.free_symbols for part in parts))
 
 
-def _moves_equality(program: Program, slopes: Mapping[int, sp.Expr]) -> bool:
-    return any(place and program.rows[place - 1].equality for place in slopes)
+def _moves_equality(program: Program, places: Iterable[int]) -> bool:
+    return any(place and program.rows[place - 1].equality for place in places)
 
 
 def _product_role(program: Program, slopes: Mapping[int, sp.Expr], sign: int) -> Role:

@@ -46,7 +46,8 @@ def end_regions(
     for k, chart in enumerate(stretches):
         share = budget.share(min(1, 1.5 / (len(stretches) - k + 0.5)))
         if local := share.attempt(with_cuts, family, chart.cuts, share):
-            found += map(chart.restored, _on_unit_interval(local, worst, settings, share))
+            regions = _on_unit_interval(local, worst, settings, share)
+            found += budget.extended(0.2).attempt(chart.restored, regions) or ()
     if found and not family.is_bounded and at_zero.status == "global":
         found = [*_zero_region(at_zero, found[0]), *found[1:]]
     return joined(found)

@@ -60,6 +60,11 @@ def _cuts(family: Family, level: sp.Expr) -> Step:
         "Where raising a coefficient moves the objective and the constraints one way at every "
         "feasible point, the best case takes one end and the worst case the other."
     )
+    if any(role.direction and family.moves_equality(p) for p, role in roles.items()):
+        text += (
+            " The same holds for the right side of an equality whose variables can all be scaled "
+            "towards 0 at no loss."
+        )
     if loose := sum(not role.direction for role in roles.values()):
         text += (
             f" For {loose} of the {len(roles)} that isn't so. They are settled by the signs of the "

@@ -7,6 +7,9 @@ import pytest
 import sympy as sp
 
 import fuzzypen as fp
+from fuzzypen.methods.extension.monotonicity import family_of
+from fuzzypen.methods.shared.crisp import program_of
+from fuzzypen.runtime.budget import Budget
 from tests.methods.extension.scenarios import Drawn
 from tests.methods.extension.test_random_cuts import close, ends_of, from_pieces
 
@@ -43,8 +46,21 @@ def drawn_program(seed):
     return Drawn(sense < 0, cost, {}, rows, bounds, corners)
 
 
-def assert_worst_end_is_that_of_the_corners(seed):
-    drawn, between = drawn_program(seed), sp.Rational(random.Random(seed).randint(1, 96), 97)
+def drawn_transportation(seed):
+    """Five plants and three markets, whose demands are met exactly. Some are not monotone."""
+    rng, cells = random.Random(seed), [*itertools.product(range(5), range(3))]
+    corners = [(d - rng.randint(1, 5), d, d + rng.randint(0, 3)) for d in rng.choices([4, 6], k=3)]
+    corners.append((0, 3, 4, 6))
+    cost = [rng.randint(-1 if seed % 2 else 0, 9) * (1 + 3 * (rng.random() < 0.3)) for _ in cells]
+    rows = [([2 * (j == k) for _, j in cells], "=", str(k)) for k in range(3)]
+    for k, supply in enumerate(["3", 1, 2, 2, rng.randint(2, 6)]):
+        relation = rng.choice(["<="] * 12 + ["=", ">="])
+        rows.append(([int(i == k) for i, _ in cells], relation, supply))
+    return Drawn(False, cost, {}, rows, [(0, None)] * len(cells), corners)
+
+
+def assert_worst_end_is_that_of_the_corners(draw, seed):
+    drawn, between = draw(seed), sp.Rational(random.Random(seed).randint(1, 96), 97)
     solution = fp.solve(drawn.text(), "extension", time_limit=300)
     ends = {cut.alpha: ends_of(drawn, cut) for cut in solution.cuts[::4]}
     ends[between] = [from_pieces(drawn, pieces, between) for pieces in solution.pieces.values()]
@@ -59,7 +75,31 @@ def assert_worst_end_is_that_of_the_corners(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(k, marks=[pytest.mark.slow] * (k >= 4)) for k in range(20)]
+    "seed", [pytest.param(k, marks=[pytest.mark.slow] * (k >= 3)) for k in range(20)]
 )
-def test_random_programs(seed):
-    assert_worst_end_is_that_of_the_corners(seed)
+@pytest.mark.parametrize("draw", [drawn_program, drawn_transportation])
+def test_random_programs(draw, seed):
+    assert_worst_end_is_that_of_the_corners(draw, seed)
+
+
+@pytest.mark.parametrize(
+    ("demand", "cost", "other", "direction"),
+    [
+        ("(1,2,3)", "1", "x[1] + y <= 5", 1),
+        ("4 - (-3,-2,-1)", "1", "x[1] + y <= 5", -1),
+        ("(-1,2,3)", "1", "x[1] + y <= 5", 0),
+        ("(1,2,3)", "(-1)", "x[1] + y <= 5", 0),
+        ("(1,2,3)", "1", "x[1] + y = 5", 0),
+        ("(1,2,3)", "1", "x[1] + y >= 1", 0),
+        ("(1,2,3)", "1", "x[1] >= 1", 0),
+    ],
+)
+def test_an_equality_is_monotone_only_if_its_variables_can_shrink(demand, cost, other, direction):
+    problem = fp.Problem.parse(
+        f"""minimize y + sum({cost} * x[i] for i in 1..13)
+        subject to sum(x[i] for i in 1..13) = {demand}
+        {other}
+        x >= 0, y >= 0"""
+    )
+    family = family_of(program_of(problem, {}), problem.fuzzy_numbers, Budget())
+    assert [role.direction for role in family.roles.values()] == [direction]
