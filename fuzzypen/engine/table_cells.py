@@ -18,9 +18,10 @@ from fuzzypen.core.symbols import mu
 from fuzzypen.engine.outcome import Iterate, Outcome, SequentialTracer, Tracer
 from fuzzypen.engine.penalties.power import PowerPenalty
 from fuzzypen.engine.program import Point, Row
-from fuzzypen.engine.qp.quadratic_program import as_quadratic
+from fuzzypen.engine.qp.quadratic_program import QuadraticProgram, as_quadratic
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS, RATIONALS
+from fuzzypen.numerics.matrices import Vector
 from fuzzypen.numerics.reals import (
     approximate,
     ball,
@@ -31,6 +32,7 @@ from fuzzypen.numerics.reals import (
     overflows,
     to_fmpq,
 )
+from fuzzypen.numerics.sparse import Sparse, cleared, combination, dense
 from fuzzypen.runtime.budget import Budget
 
 _SPARE_DIGITS, _LONG_BITS = 10, 1000
@@ -82,13 +84,13 @@ class Cells:
             return None
         if qp is not None:
             vector = point.vector or [*map(to_fmpq, x)]
-            values = [*qp.excesses(vector), qp.value(vector)]
-            if not (qp.is_large and self._penalty.is_power and _is_long(values[-1])):
-                return x, values
+            objective = qp.value(vector)
+            if not (qp.is_large and self._penalty.is_power and _is_long(objective)):
+                return x, [*qp.excesses(vector), objective]
+            long = {j: v for j, v in enumerate(vector) if _is_long(v)}
             with flint.ctx.workprec(4 * self._digits + 64):
-                pairs = zip(x, vector, strict=True)
-                x = tuple(self._cell(arb(v)) if _is_long(v) else at for at, v in pairs)
-                return x, [arb(v) if _is_long(v) else v for v in values]
+                x = tuple(self._cell(arb(long[j])) if j in long else v for j, v in enumerate(x))
+                return x, [*_rounded_excesses(qp, vector, long), arb(objective)]
         place = dict(zip(self._program.variables, x, strict=True))
         if overflows(self._exprs, place):
             return None
@@ -187,6 +189,15 @@ class Cells:
             return sp.nan
         negligible = value.contains(0) or abs(value) * _HUGE < 1
         return sp.S.Zero if negligible else decimal(value, self._digits + 3)
+
+
+def _rounded_excesses(qp: QuadraticProgram, x: Vector, long: Sparse) -> list[fmpq | arb]:
+    """Ax − b, exactly; a row that has these `long` coordinates is then rounded, and not reduced."""
+    whole, common = cleared(long)
+    tops = dense(combination(qp.a.columns, whole), len(qp.a))
+    rest = qp.excesses([_ZERO if j in long else value for j, value in enumerate(x)])
+    sums = ((top + g * common if top else None, g) for top, g in zip(tops, rest, strict=True))
+    return [g if top is None else top and arb(top) / common for top, g in sums]
 
 
 def _is_long(value: fmpq) -> bool:

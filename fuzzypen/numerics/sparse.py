@@ -9,7 +9,15 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz
 
-from fuzzypen.numerics.matrices import ZERO, Vector, independent_rows, is_semidefinite, matrix
+from fuzzypen.numerics.matrices import (
+    ONE,
+    ZERO,
+    Vector,
+    apply,
+    independent_rows,
+    is_semidefinite,
+    matrix,
+)
 from fuzzypen.runtime.budget import Budget, OutOfTime
 
 Sparse = dict[int, Any]
@@ -17,7 +25,7 @@ Sparse = dict[int, Any]
 
 # FLINT takes over when the shortest line left has this many entries, and fills this share.
 _DENSE_LINE, _DENSE_SHARE = 12, 0.3
-_LONG_BITS = 200
+_LONG_BITS, _MANY_ENTRIES = 200, 2000
 HEAVY = 10**8
 """Past this order² × bits of a matrix, one call into FLINT may take over a second."""
 
@@ -85,13 +93,26 @@ class SparseMatrix(Sequence[Vector]):
         """The rows of the transpose."""
         return transposed(enumerate(self.rows), self.width)
 
-    def times(self, x: Vector) -> Vector:
-        """The product with a dense vector. Long fractions are added over one denominator."""
-        weights = sparse(x)
-        if max(map(fmpq.height_bits, weights.values()), default=0) < _LONG_BITS:
-            return dense(combination(self.columns, weights), len(self.rows))
-        whole, common = cleared(weights)
-        return [top and top / common for top in dense(combination(self.columns, whole), len(self))]
+    @cached_property
+    def _in_flint(self) -> fmpq_mat | None:
+        """The matrix as FLINT's, if it is large and full enough to be multiplied sooner so."""
+        least = max(_DENSE_SHARE * len(self) * self.width, _MANY_ENTRIES)
+        return matrix(self, self.width) if sum(map(len, self.rows)) > least else None
+
+    def times(self, x: Vector, among: Iterable[int] | None = None) -> Vector:
+        """The product with a dense vector, or its entries `among` these rows.
+
+        Long fractions are added over one denominator.
+        """
+        weights, common = sparse(x), ONE
+        if max(map(fmpq.height_bits, weights.values()), default=0) >= _LONG_BITS:
+            weights, common = cleared(weights)
+        if self._in_flint is None:
+            tops = dense(combination(self.columns, weights), len(self))
+        else:
+            tops = apply(self._in_flint, dense(weights, self.width))
+        tops = tops if among is None else [tops[i] for i in among]
+        return tops if common == 1 else [top and top / common for top in tops]
 
     def is_semidefinite(self) -> bool:
         """For a symmetric matrix: short rows are eliminated here, and the rest is left to FLINT."""

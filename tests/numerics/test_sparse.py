@@ -41,3 +41,14 @@ def test_semidefiniteness_agrees_with_sympy(seed):
     square[i, j] = square[j, i] = square[i, j] - seed % 2
     matrix = SparseMatrix.of([[fmpq(int(v)) for v in row] for row in square.tolist()], size)
     assert matrix.is_semidefinite() == all(c >= 0 for c in (-square).charpoly().all_coeffs())
+
+
+@pytest.mark.parametrize("share", [0.05, 1])
+@pytest.mark.parametrize("bottom", [7, 7**100])
+def test_a_product_is_the_same_however_full_the_matrix_and_long_the_fractions(share, bottom):
+    rng, size = random.Random(0), range(60)
+    rows = [[fmpq(rng.randint(1, 9) * (rng.random() < share), 4) for _ in size] for _ in size]
+    x = [fmpq(rng.randint(-9, 9), bottom + j % 2) for j in size]
+    product = [sum(entry * v for entry, v in zip(row, x, strict=True)) for row in rows]
+    a = SparseMatrix.of(rows, 60)
+    assert a.times(x) == product and a.times(x, [5, 2]) == [product[5], product[2]]

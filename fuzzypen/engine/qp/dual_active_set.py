@@ -52,7 +52,7 @@ def minimiser(
             rows.difference_update(wrong)
             continue
         others = [i for i in range(len(qp.a)) if i not in rows]
-        broken = {i for i, g in zip(others, qp.only(others).excesses(x), strict=True) if g > 0}
+        broken = {i for i, v in zip(others, qp.a.times(x, others), strict=True) if v > qp.b[i]}
         if not broken:
             return x
         u, rows = target, rows | broken

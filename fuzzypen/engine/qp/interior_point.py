@@ -6,6 +6,7 @@ and else its penalised function. It ends inside the optimal face, where each row
 or a slack. Tapia's indicator tells which, by the one that a Newton step would keep.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,6 +82,7 @@ class _System:
         self.give = soft / weights / lengths**2
         self.unequal = ~np.array(qp.equal, bool)
         self.is_bound = (np.bincount(a.i, minlength=count) == 1) & (self.unequal | soft)
+        self._places: Any = None
 
     def run(self, budget: Budget) -> tuple[Any, Any, bool]:
         """The point, the share of each multiplier that a Newton step would keep, and if it settled.
@@ -133,7 +135,7 @@ class _System:
         diagonal = np.r_[np.bincount(a.j, a.v**2 * stiffness[a.i], size) + ridge, -give[~bound]]
         i = np.r_[np.arange(order), q.i, places, a.j[rest]]
         j = np.r_[np.arange(order), q.j, a.j[rest], places]
-        solve = _solver(i, j, np.r_[diagonal, q.v, a.v[rest], a.v[rest]], order)
+        solve = self._solver(i, j, np.r_[diagonal, q.v, a.v[rest], a.v[rest]], order)
 
         def newton(dual: Any, primal: Any) -> tuple[Any, Any]:
             both = solve(np.r_[dual + a.transposed_times(stiffness * primal), primal[~bound]])
@@ -143,19 +145,26 @@ class _System:
 
         return newton
 
+    def _solver(self, i: Any, j: Any, entries: Any, order: int) -> Any:
+        """A small matrix is solved densely in less time than it takes to import SciPy.
+
+        A large one keeps the order of elimination that was found at the first step.
+        """
+        if order <= _DENSE_ORDER:
+            matrix = np.bincount(i * order + j, entries, order**2).reshape(order, order)
+            return lambda right: np.linalg.solve(matrix, right)
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import splu
+
+        factorise = partial(splu, diag_pivot_thresh=0, options={"SymmetricMode": True})
+        if (places := self._places) is None:
+            lu = factorise(csc_array((entries, (i, j))), "MMD_AT_PLUS_A")
+            self._places = lu.perm_c
+            return lu.solve
+        lu = factorise(csc_array((entries, (places[i], places[j]))), "NATURAL")
+        return lambda right: lu.solve(right[np.argsort(places)])[places]
+
 
 def _longest(s: Any, u: Any, ds: Any, du: Any, on: Any) -> float:
     """The step, at most 1, that keeps the inequalities' slacks and multipliers from passing 0."""
     return 1 / max(1, (-ds / s)[on].max(initial=0), (-du / u)[on].max(initial=0))
-
-
-def _solver(i: Any, j: Any, entries: Any, order: int) -> Any:
-    """A small matrix is solved densely in less time than it takes to import SciPy."""
-    if order <= _DENSE_ORDER:
-        matrix = np.bincount(i * order + j, entries, order**2).reshape(order, order)
-        return lambda right: np.linalg.solve(matrix, right)
-    from scipy.sparse import csc_array
-    from scipy.sparse.linalg import splu
-
-    matrix = csc_array((entries, (i, j)))
-    return splu(matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve

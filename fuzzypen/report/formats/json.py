@@ -9,10 +9,8 @@ from typing import Any
 import sympy as sp
 
 from fuzzypen.core.derivation import Cut, Group, Table
-from fuzzypen.core.sums import Linear
 from fuzzypen.engine.program import Program
 from fuzzypen.engine.proofs import Proof
-from fuzzypen.expressions.coefficients import rational_terms
 from fuzzypen.fuzzy.number import FuzzyNumber, straight
 from fuzzypen.methods.solution import Alternative, Case, Piece, Solution
 from fuzzypen.report.document.working import Working
@@ -149,9 +147,7 @@ def _program(program: Program) -> Object | None:
     """A linear or quadratic program by its exact coefficients; null for any other."""
     if program.terms is None:
         return None
-    sides = (side.in_order() if isinstance(side, Linear) else side for side in program.sides)
-    in_order = rational_terms(sides, program.variables) or []
-    objective, *rows = ([[str(c), *key] for key, c in terms.items()] for terms in in_order)
+    objective, *rows = ([[str(c), *key] for key, c in terms.items()] for terms in program.terms)
     return {
         "variables": [x.name for x in program.variables],
         "maximised": program.maximised,

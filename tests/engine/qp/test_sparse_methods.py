@@ -161,3 +161,13 @@ def test_a_long_second_optimum_is_given_by_where_it_differs():
     solution = fp.solve(chain(12) + "; 0 <= z <= 3")
     other = 3 - solution.x["z"]
     assert any(note.endswith(f"differs from it in z = {other}.") for note in solution.notes)
+
+
+def test_a_row_of_long_fractions_is_rounded_from_its_exact_values():
+    """With Σ cⱼ·xⱼ over xⱼ ≥ 1, the minimiser is 1 − cⱼ/2μ, and g is cⱼ/2μ."""
+    xs, costs = sp.symbols("x1:41"), [1 + sp.Rational(j, 7**400) for j in range(40)]
+    cost = sum(c * x for c, x in zip(costs, xs, strict=True))
+    solution = fp.solve(fp.Problem.minimize(cost, [x >= 1 for x in xs]))
+    (row,) = solution.table(mu_values=[2], columns="x,g").rows
+    assert (row[0], row[40]) == (sp.Rational(3, 4), sp.Rational(1, 4))
+    assert row[1].is_Float and abs(row[1] - 0.75) + abs(row[41] - 0.25) < 1e-15
