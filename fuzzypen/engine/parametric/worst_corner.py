@@ -216,7 +216,7 @@ class _Box:
             return min((room(level) / size for level, size in widths.items()), default=_NOUGHT)
 
         lp, simplex = self.sweep.lp, self.sweep.simplex
-        move = fitting(simplex.edge(k, fmpq(way)))
+        move = fitting(simplex.edge(k, fmpq(way))) if k in simplex.basis else None
         for resting in (simplex.basis, {}):
             if move is None:
                 loose = [*(j for j in range(lp.size) if j not in resting), *lp.rows]

@@ -10,7 +10,8 @@ import sympy as sp
 from scipy.optimize import linprog
 
 from fuzzypen.core.symbols import alpha
-from fuzzypen.engine.parametric import regions_of, worst_curve
+from fuzzypen.engine.lp.linear_program import HIGH, LOW
+from fuzzypen.engine.parametric import regions_of, simplex_sweep, worst_curve
 from fuzzypen.engine.penalties.power import QUADRATIC
 from fuzzypen.engine.program import Program, Row
 from fuzzypen.runtime.budget import Budget
@@ -57,6 +58,15 @@ def test_infeasible_then_unbounded_then_finite():
         ("[", HALF, last, ")", -sp.oo),
         ("[", last, 1, "]", 0),
     ]
+
+
+def test_a_side_that_is_basic_has_no_edge_to_move_along(monkeypatch):
+    # The minimum is max(1 − p, 0). At p = 1 the first row is tight, and p is basic in it.
+    basis = {0: LOW, 1: LOW, 4: HIGH}
+    monkeypatch.setattr(simplex_sweep, "_GUESSED_ENTRIES", 0)
+    monkeypatch.setattr(simplex_sweep, "guessed_basis", lambda *_: basis)
+    found = outline(x, [], [1 - p - x, -x, -y], {p: (-sp.S.One, sp.S.One)})
+    assert found == [("[", 0, 1, "]", 2)]
 
 
 @pytest.mark.parametrize("row", [p * x - 1, alpha * x - p, x - p**2])
