@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat, nmod_mat
 
 from fuzzypen.runtime.budget import Budget
 
@@ -11,6 +11,8 @@ Vector = list[Any]
 
 ZERO, ONE = fmpq(0), fmpq(1)
 _PRIME = 2**61 - 1
+# Past this order the leading minors are long, and a factor in floats is tried first.
+_MINORS_ORDER, _FACTOR_BITS, _MARGIN = 60, 50, 2.0**-44
 
 
 def matrix(rows: Sequence[Vector], width: int) -> fmpq_mat:
@@ -112,10 +114,37 @@ def solve(m: fmpq_mat, right: Vector) -> Vector | None:
 def is_definite(m: fmpq_mat) -> bool:
     """Whether a symmetric matrix is positive definite, by the signs of its leading minors."""
     size = m.nrows()
-    if not size:
+    if not size or (size > _MINORS_ORDER and _is_clearly_definite(m)):
         return True
     permutation, _, _, upper = m.numer_denom()[0].fflu()
     return all(permutation[i, i] == 1 and upper[i, i] > 0 for i in range(size))
+
+
+def _is_clearly_definite(m: fmpq_mat) -> bool:
+    """Whether m, scaled, is exactly LLᵀ plus a diagonally dominant rest. False proves nothing.
+
+    L is Cholesky's factor in floats, of m less a margin on its diagonal, and isn't trusted.
+    """
+    import numpy as np
+
+    rows, size = m.tolist(), m.nrows()
+    try:
+        with np.errstate(all="ignore"):
+            floats = np.array([[*map(float, row)] for row in rows])
+            powers = -(np.frexp(floats.diagonal())[1] // 2)
+            scaled = np.ldexp(floats, powers[:, None] + powers) - size * _MARGIN * np.eye(size)
+            factor = fmpz_mat(
+                np.ldexp(np.linalg.cholesky(scaled), _FACTOR_BITS).astype(int).tolist()
+            )
+    except (OverflowError, np.linalg.LinAlgError):
+        return False
+    scales = [fmpq(2) ** (_FACTOR_BITS + power) for power in powers.tolist()]
+    for i, products in enumerate((factor * factor.transpose()).tolist()):
+        triples = zip(rows[i], scales, products, strict=True)
+        rest = [(entry * scales[i] * scale).floor() - product for entry, scale, product in triples]
+        if 2 * rest[i] - sum(map(abs, rest)) <= size:  # Each floor is short by less than 1.
+            return False
+    return True
 
 
 def is_semidefinite(m: fmpq_mat) -> bool:

@@ -5,8 +5,9 @@ import random
 
 import pytest
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
+from fuzzypen.numerics import matrices
 from fuzzypen.numerics.matrices import (
     independent_rows,
     interpolated,
@@ -83,3 +84,13 @@ def test_interpolation_passes_over_the_nodes_that_are_refused():
 
     assert interpolated(sample, 4, 1, Budget()) == [cubic, fmpq_poly([0, 1])]
     assert interpolated(sample, 4, 0, Budget()) is None
+
+
+@pytest.mark.parametrize("lift", [fmpq(1), fmpq(1, 10**30), fmpq(0), fmpq(-1, 10**30), fmpq(-1)])
+@pytest.mark.parametrize("step", [fmpq(1), fmpq(3, 2)])
+def test_a_large_matrix_is_definite_by_the_sign_of_its_least_eigenvalue(lift, step):
+    """nI − 11ᵀ has the eigenvalues 0 and n, and scaling both sides keeps their signs."""
+    size = range(70)
+    m = fmpq_mat([[((70 + lift) * (i == j) - 1) * step ** (i + j) for j in size] for i in size])
+    assert matrices._is_clearly_definite(m) == (lift == 1)
+    assert (is_definite(m), is_semidefinite(m)) == (lift > 0, lift >= 0)
