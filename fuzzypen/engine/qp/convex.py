@@ -11,21 +11,29 @@ from fuzzypen.runtime.budget import Budget
 
 def minimise(qp: QuadraticProgram, budget: Budget) -> QPSolution:
     """Solve a convex program exactly. Raises `OutOfTime`."""
-    rows: Sequence[int] = ()
     if qp.is_large:
-        from fuzzypen.engine.qp import sparse_solver
+        return _minimise_large(qp, budget)
+    start = _phase_one(qp, budget)
+    return start if start.kind == "infeasible" else active_set(qp, start.x, start.working, budget)
 
-        if not qp.q:
-            return sparse_solver.by_simplex(qp, budget)
-        found, rows = sparse_solver.by_interior_point(qp, budget)
-        if found is not None:
-            return found
-    start = _phase_one(qp, rows, budget)
-    if start.kind == "infeasible":
+
+def _minimise_large(qp: QuadraticProgram, budget: Budget) -> QPSolution:
+    """If the guess fails, linear programs tell if there is an optimum before any dense work."""
+    from fuzzypen.engine.qp import sparse_solver
+
+    if not qp.q:
+        return sparse_solver.by_simplex(qp, budget)
+    found, rows = sparse_solver.by_interior_point(qp, budget)
+    if found is not None:
+        return found
+    if (start := feasible_point(qp, budget)).kind == "infeasible":
         return start
-    if qp.is_large and (ray := _falling_ray(qp, budget)) is not None:
+    if (ray := _falling_ray(qp, budget)) is not None:
         return QPSolution("unbounded", start.x, ray=ray)
-    return active_set(qp, start.x, start.working, budget)
+    basis = basis_of(qp, rows)
+    if any(qp.violations(x := _point_on(qp, basis))):
+        return active_set(qp, start.x, start.working, budget)
+    return active_set(qp, x, basis, budget)
 
 
 def feasible_point(qp: QuadraticProgram, budget: Budget) -> QPSolution:
@@ -41,15 +49,13 @@ def _point_on(qp: QuadraticProgram, basis: Sequence[int]) -> Vector:
     return matrices.solve(qp.rows(basis), right) or []
 
 
-def _phase_one(qp: QuadraticProgram, rows: Sequence[int], budget: Budget) -> QPSolution:
+def _phase_one(qp: QuadraticProgram, budget: Budget) -> QPSolution:
     """Phase one: scale the violations at a first point by t, and drive t from 1 to 0."""
-    basis = basis_of(qp, rows)
+    basis = basis_of(qp, ())
     x = _point_on(qp, basis)
     violations = qp.violations(x)
     if not any(violations):
         return QPSolution("optimal", x, working=basis)
-    if qp.is_large:
-        return feasible_point(qp, budget)
     size = qp.size
     t, a = unit(size + 1, size), [[*row, -v] for row, v in zip(qp.a, violations, strict=True)]
     relaxed = QuadraticProgram((), t, a, qp.b, qp.equal).adding([negated(t)], [ZERO], equal=False)

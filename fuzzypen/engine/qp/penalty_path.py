@@ -159,16 +159,19 @@ def _with_formulas(
 
 def follow_infeasible(
     program: Program, qp: QuadraticProgram, settings: Settings, budget: Budget
-) -> Followed | None:
-    """With no feasible point, x(μ) tends to the best of the points that break the rows least."""
+) -> Followed:
+    """With no feasible point, x(μ) tends to the best of the points that break the rows least.
+
+    If f falls without end among those, so does the penalised function, and there is no limit.
+    """
     origin = [ZERO] * qp.size
     nearest = (
         penalty_subproblem.local_minimiser(qp.with_cost(origin), ONE, origin, budget) or origin
     )
     shifted = replace(qp, b=along(list(qp.b), ONE, qp.violations(nearest)))
     best = nonconvex.minimise(shifted, budget)
-    if best.kind != "optimal":
-        return None
+    if best.kind == "unbounded":
+        return Followed(Trajectory(notes=(notes.UNBOUNDED_PENALTY,)), [])
     return follow(program, qp, replace(best, u=[]), settings, budget)
 
 

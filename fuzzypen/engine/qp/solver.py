@@ -83,7 +83,11 @@ class QuadraticSolver(Solver):
     def _follow_infeasible(self, bare: Outcome, budget: Budget) -> Outcome:
         arguments = self.program, self._qp, self.settings, budget
         path = self._qp.attempt(budget, penalty_path.follow_infeasible, *arguments)
-        if path is None or not path.trajectory.paths:
+        if path is None:
+            return replace(bare, trajectory=Trajectory(notes=(notes.LATE_PATH,)))
+        if not path.limit:
+            return replace(bare, trajectory=path.trajectory)
+        if not path.trajectory.paths:
             return bare
         limit = verdicts.point_of(path.limit)
         said = notes.drawn_outside(limit, "squared violation is least"), *path.trajectory.notes

@@ -12,9 +12,15 @@ from flint import fmpq
 
 import fuzzypen as fp
 from fuzzypen.api import answer
-from fuzzypen.engine.qp import dual_active_set, interior_point, penalty_path, quadratic_program
+from fuzzypen.engine.qp import (
+    convex,
+    dual_active_set,
+    interior_point,
+    penalty_path,
+    quadratic_program,
+)
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram
-from fuzzypen.runtime.budget import Budget
+from fuzzypen.runtime.budget import Budget, OutOfTime
 from tests.engine.qp.programs import assert_agrees_with_scipy, random_case
 
 CONVEX = ("linear", "convex")
@@ -171,3 +177,29 @@ def test_a_row_of_long_fractions_is_rounded_from_its_exact_values():
     (row,) = solution.table(mu_values=[2], columns="x,g").rows
     assert (row[0], row[40]) == (sp.Rational(3, 4), sp.Rational(1, 4))
     assert row[1].is_Float and abs(row[1] - 0.75) + abs(row[41] - 0.25) < 1e-15
+
+
+@pytest.mark.parametrize("size", [2, 40])
+def test_an_infeasible_program_says_why_it_has_no_path(size):
+    """No row holds y back, so P falls with it at every μ."""
+    text = chain(size).replace("minimize", "minimize y +") + "; x1 + x2 <= 1"
+    result = json.loads(fp.solve(text).json())
+    assert result["status"] == "infeasible" and not result["table"]
+    assert any("unbounded below at every μ" in note for note in result["notes"])
+
+
+@pytest.mark.parametrize("size", [2, 40])
+def test_an_infeasible_program_says_that_its_path_came_too_late(size, monkeypatch):
+    def late(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(penalty_path, "follow_infeasible", late)
+    result = json.loads(fp.solve(chain(size) + "; x1 + x2 <= 1").json())
+    assert result["status"] == "infeasible" and "before x(μ)" in result["cut_short"][0]
+
+
+def test_a_large_quadratic_program_with_no_optimum_needs_no_dense_solve(monkeypatch):
+    monkeypatch.delattr(convex, "_point_on")
+    text = chain(40, square=True)
+    assert answer(text + "; x1 + x2 <= 1").status == "infeasible"
+    assert answer(text.replace("minimize", "minimize y +")).status == "unbounded"
