@@ -77,6 +77,7 @@ def test_a_number_with_a_tilde_is_defined_where_papers_define_it():
         ("min x + y s.t. x, y ∈ ℝ₊", "min x + y s.t. x, y >= 0"),
         ("min x + y s.t. x & y are non-negative", "min x + y s.t. x, y >= 0"),
         ("(P) min x s.t.\n(a) x >= 1\n(b) x <= 2", "min x s.t. 1 <= x <= 2"),
+        ("min x s.t.\n(1) * x >= 1\n(2) * x <= 4", "min x s.t. x >= 1; 2 x <= 4"),
         ("min x s.t.\n1. x >= 1 ---(1)\n2. x < = 2 ...(2)", "min x s.t. 1 <= x <= 2"),
         ("Z = 3x → max\n• x <= 1", "max 3x s.t. x <= 1"),
         ("Maximize\n obj: x\nSubject To\n c(x): 2x <= 1\nEnd", "max x s.t. c: 2x <= 1"),

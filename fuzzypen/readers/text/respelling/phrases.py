@@ -96,7 +96,7 @@ def _drop_list_marks(source: SourceText) -> None:
     """Lines that start 1. and 2., [1] and [2] or (a) and (b), or a problem that is called (P)."""
     for numbered in (
         r"(?m)^[ \t]*+([0-9]{1,3})[.)][ \t]",
-        r"(?m)^[ \t]*+[(\[]([0-9]{1,3})[)\]] (?! )",
+        r"(?m)^[ \t]*+[(\[]([0-9]{1,3})[)\]] (?![ */^])",
     ):
         numbers = [int(number) for number in re.findall(numbered, source.text)]
         if len(numbers) > 1 and numbers == [*range(1, len(numbers) + 1)]:
