@@ -163,7 +163,8 @@ def _known(problem: Problem, keys: Sequence[Key], columns: Sequence[Column]) -> 
 
 def _numbered(problem: Problem, keys: Sequence[Key]) -> Iterator[tuple[str, str]]:
     """The constraints as g1, g2, … with the bounds last, and the equalities also as h1, h2, …."""
-    rows = [c for c in problem.constraints if ("g", c.name) in keys]
+    present = set(keys)
+    rows = [c for c in problem.constraints if ("g", c.name) in present]
     main = [c for c in rows if not c.is_bound]
     yield from ((c.name, c.name) for c in main)
     ordered = main + [c for c in rows if c.is_bound]
