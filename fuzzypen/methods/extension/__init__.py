@@ -200,13 +200,16 @@ def _verdict(modal: Optimum, sides: Sequence[Minima]) -> tuple[Status, str]:
         return status, f"{_MODAL}, {modal.proof.clause}."
     ends = [end for side in sides for end in side.ends.values()]
     levels = pieces.levels_text(list(sides[0].ends))
+    doubts = []
     if any(end.value is None for end in ends):
-        return status, "Some ends of the cuts weren't found: they may not exist, or need more time."
+        doubts.append("Some ends of the cuts weren't found: they may not exist, or need more time.")
     if any(end.inner for end in ends):
-        return status, (
+        doubts.append(
             "The cuts are an inner estimate: the most extreme coefficients weren't proved, so the "
             "true cuts may be wider."
         )
+    if doubts:
+        return status, " ".join(doubts)
     if any(end.status != "global" for end in ends):
         return status, "Some ends of the cuts rest on optima that aren't proved to be global."
     if status != "global":

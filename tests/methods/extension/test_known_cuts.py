@@ -8,9 +8,11 @@ import fuzzypen as fp
 from fuzzypen import alpha
 from fuzzypen.engine.outcome import Optimum
 from fuzzypen.engine.proofs import (
+    Argument,
     Inconclusive,
 )
-from fuzzypen.methods.extension import coefficient_search
+from fuzzypen.methods.by_level.minima import NOT_FOUND, LevelMinimum, Minima
+from fuzzypen.methods.extension import _verdict, coefficient_search
 
 R = sp.Rational
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -90,3 +92,11 @@ def test_a_search_does_not_show_that_all_coefficients_are_unbounded():
     found = fp.solve("let a = (0,1,2) minimize (a^2 - 0.5) x^3 + x^2", "extension", alpha=0)
     assert any("some coefficients make the program unbounded" in note for note in found.notes)
     assert not any("all coefficients" in note for note in found.notes)
+
+
+def test_the_verdict_names_an_inner_estimate_beside_a_missing_end():
+    sides = [
+        Minima({sp.S.Zero: end}) for end in (LevelMinimum(sp.S.One, "unknown", True), NOT_FOUND)
+    ]
+    status, reason = _verdict(Optimum("global", Argument("It is proved.")), sides)
+    assert status == "unknown" and "weren't found" in reason and "inner estimate" in reason
