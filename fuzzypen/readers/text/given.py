@@ -7,7 +7,14 @@ from collections.abc import Iterator
 
 from fuzzypen.readers.text import layout
 from fuzzypen.readers.text.source import SourceText, Token, token_at
-from fuzzypen.readers.text.tokens import NAMES, OPERAND_STARTS, comma_parts, kind_at, touches
+from fuzzypen.readers.text.tokens import (
+    NAMES,
+    OPERAND_STARTS,
+    comma_parts,
+    kind_at,
+    outermost,
+    touches,
+)
 
 _BREAKS = ("NEWLINE", "STOP", "COMMA", "AND")
 _ENDS = ("SENSE", "LET", "LABEL", "WHERE", "SUBJECT")
@@ -19,7 +26,7 @@ def statements(source: SourceText, tokens: list[Token]) -> list[list[Token]]:
     position = 0
     starts = _keywords(source, tokens) if "given" in source.text.lower() else []
     for start in starts:
-        ends = (k for k in range(start + 1, len(tokens)) if tokens[k].type in _ENDS or k in starts)
+        ends = (k for k, t in outermost(tokens, start + 1) if t.type in _ENDS or k in starts)
         found += layout.statements(source, tokens[position:start])
         position, word = next(ends, len(tokens)), token_at(tokens[start], "GIVEN", "given")
         listed = layout.statements(source, tokens[start + 1 : position])
@@ -42,7 +49,8 @@ def _keywords(source: SourceText, tokens: list[Token]) -> list[int]:
         source.warn("given: was read as a constraint's label. Before letters it takes no colon.")
     uses = [k for k, t in enumerate(tokens) if t.type in ("NAME", "INDEXED")]
     uses = [k for k in uses if tokens[k].lower() == "given"]
-    leading = [k for k in uses if k < objective and _leads(tokens, k)]
+    outside = dict(outermost(tokens[:objective]))
+    leading = [k for k in uses if k in outside and _leads(tokens, k)]
     if leading == uses:
         return leading
     if leading and all(_leads(tokens, k) for k in uses):
