@@ -49,11 +49,11 @@ def _keywords(source: SourceText, tokens: list[Token]) -> list[int]:
         source.warn("given: was read as a constraint's label. Before letters it takes no colon.")
     uses = [k for k, t in enumerate(tokens) if t.type in ("NAME", "INDEXED")]
     uses = [k for k in uses if tokens[k].lower() == "given"]
-    outside = dict(outermost(tokens[:objective]))
-    leading = [k for k in uses if k in outside and _leads(tokens, k)]
+    starting = [k for k, _ in outermost(tokens) if k in uses and _leads(tokens, k)]
+    leading = [k for k in starting if k < objective]
     if leading == uses:
         return leading
-    if leading and all(_leads(tokens, k) for k in uses):
+    if leading and starting == uses:
         leading = [k for k in uses if k > objective]
         if all(kind_at(tokens, k + 1) in ("NAME", "NUMBER") for k in uses):
             raise source.error(tokens[leading[0]], "given stands before the objective; move it")

@@ -39,6 +39,7 @@ REFUSED = [
     ("max ¦<1,2,3> x", "spreads(m, l, r)"),
     (r"\min_¦{x \in \mathbb{R}^n_+} x", "move it to the constraints"),
     ("max x + y s.t. x >= 0 ¦y >= 0", "put a comma"),
+    ("given a; min ¦i(; given W)", "not a known function"),
     ("¦i(; given W)", "not a known function"),
     ("max x1 s.t. (x1 ¦<= 1  x2) xj <= 2", "close the bracket"),
     ("max x + y s.t. 0 <= x, ¦y <= 1", "ambiguous"),
