@@ -147,7 +147,7 @@ def _program(program: Program) -> Object | None:
     """A linear or quadratic program by its exact coefficients; null for any other."""
     if program.terms is None:
         return None
-    objective, *rows = ([[str(c), *key] for key, c in terms.items()] for terms in program.terms)
+    objective, *rows = ([[str(side[key]), *key] for key in sorted(side)] for side in program.terms)
     return {
         "variables": [x.name for x in program.variables],
         "maximised": program.maximised,
