@@ -75,6 +75,11 @@ def expr_of(side: Side) -> sp.Expr:
     return side.expr if isinstance(side, Linear) else side
 
 
+def formulas(held: Iterable[Side]) -> list[sp.Expr]:
+    """Those sides that may hold a power or a function: all but each `Linear`."""
+    return [side for side in held if not isinstance(side, Linear)]
+
+
 def side_of(terms: dict[Monomial, fmpq]) -> Side:
     """The sum as a problem holds it: a lone term is an expression, so that a bound shows as one."""
     return Linear(terms) if len(terms) > 1 else _summed(terms)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from fuzzypen.core.deferred import Deferred, changed
-from fuzzypen.core.sums import Linear, Side, with_values
+from fuzzypen.core.sums import Side, formulas, with_values
 from fuzzypen.core.symbols import fresh
 from fuzzypen.engine.penalties.penalty import Penalty
 from fuzzypen.engine.penalties.power import QUADRATIC
@@ -81,10 +81,6 @@ class Program:
         """`exprs` as they are held, with no `Linear` made an expression."""
         return [self.__dict__["objective"], *(row.side for row in self.rows)]
 
-    @property
-    def _formulas(self) -> list[sp.Expr]:
-        return [side for side in self.sides if not isinstance(side, Linear)]
-
     @functools.cached_property
     def parameters(self) -> frozenset[sp.Symbol]:
         """The symbols that aren't variables, such as α."""
@@ -94,7 +90,7 @@ class Program:
     @functools.cached_property
     def is_smooth(self) -> bool:
         """Whether it has no abs, min or max."""
-        return bool(self.terms) or not any(expr.has(Kink) for expr in self._formulas)
+        return bool(self.terms) or not any(expr.has(Kink) for expr in formulas(self.sides))
 
     @property
     def is_smooth_in_x(self) -> bool:
@@ -105,7 +101,7 @@ class Program:
     @functools.cached_property
     def domain(self) -> tuple[DomainCondition, ...]:
         """Where `exprs` have real values. A point outside it is not feasible."""
-        return tuple(condition for expr in self._formulas for condition in domain_of(expr))
+        return tuple(condition for expr in formulas(self.sides) for condition in domain_of(expr))
 
     @functools.cached_property
     def lost_domain(self) -> tuple[DomainCondition, ...]:

@@ -21,7 +21,7 @@ from fuzzypen.engine.program import Point, Row
 from fuzzypen.engine.qp.quadratic_program import QuadraticProgram, as_quadratic
 from fuzzypen.expressions.compiled import Functions
 from fuzzypen.numerics.arithmetics import BALLS, RATIONALS
-from fuzzypen.numerics.matrices import Vector
+from fuzzypen.numerics.matrices import ZERO, Vector
 from fuzzypen.numerics.reals import (
     approximate,
     ball,
@@ -32,12 +32,11 @@ from fuzzypen.numerics.reals import (
     overflows,
     to_fmpq,
 )
-from fuzzypen.numerics.sparse import Sparse, cleared, combination, dense
+from fuzzypen.numerics.sparse import Sparse, cleared, combination
 from fuzzypen.runtime.budget import Budget
 
 _SPARE_DIGITS, _LONG_BITS = 10, 1000
 _HUGE = arb(10) ** 300
-_ZERO = fmpq(0)
 
 
 class Cells:
@@ -150,7 +149,7 @@ class Cells:
         rates = [_number(penalty.rate(kind).xreplace({mu: level})) for kind in (False, True)]
         if isinstance(penalty, PowerPenalty):
             penalties = [
-                g and (w * abs(g) ** penalty.power if row.equality or g > 0 else _ZERO)
+                g and (w * abs(g) ** penalty.power if row.equality or g > 0 else ZERO)
                 for row, g, w in zip(rows, excesses, self._weights, strict=True)
             ]
             return [penalties, [p and p * rates[0] for p in penalties], []]
@@ -194,10 +193,11 @@ class Cells:
 def _rounded_excesses(qp: QuadraticProgram, x: Vector, long: Sparse) -> list[fmpq | arb]:
     """Ax − b, exactly; a row that has these `long` coordinates is then rounded, and not reduced."""
     whole, common = cleared(long)
-    tops = dense(combination(qp.a.columns, whole), len(qp.a))
-    rest = qp.excesses([_ZERO if j in long else value for j, value in enumerate(x)])
-    sums = ((top + g * common if top else None, g) for top, g in zip(tops, rest, strict=True))
-    return [g if top is None else top and arb(top) / common for top, g in sums]
+    excesses = qp.excesses([ZERO if j in long else value for j, value in enumerate(x)])
+    for i, top in combination(qp.a.columns, whole).items():
+        total = top + excesses[i] * common
+        excesses[i] = total and arb(total) / common
+    return excesses
 
 
 def _is_long(value: fmpq) -> bool:

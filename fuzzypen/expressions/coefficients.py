@@ -75,6 +75,21 @@ def rational_terms(sides: Iterable[Side], variables: Sequence[sp.Symbol]) -> lis
     return found
 
 
+def linear_row(terms: Terms) -> dict[int, Any]:
+    """The nonzero coefficients of a linear function, by its variables' positions."""
+    return {key[0]: entry for key, entry in terms.items() if key and entry}
+
+
+def hessian_rows(terms: Terms, size: int) -> list[dict[int, Any]]:
+    """The sparse rows of a quadratic function's matrix of second derivatives."""
+    rows: list[dict[int, Any]] = [{} for _ in range(size)]
+    for key, entry in terms.items():
+        if len(key) == 2 and entry:
+            i, j = key
+            rows[i][j] = rows[j][i] = entry * (1 + (i == j))
+    return rows
+
+
 def _product(left: Terms, right: Terms, degree: int) -> Terms | None:
     product: Terms = {}
     for one, a in left.items():

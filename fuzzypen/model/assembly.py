@@ -11,7 +11,7 @@ import sympy as sp
 
 from fuzzypen.core import input_limits
 from fuzzypen.core.deferred import changed
-from fuzzypen.core.sums import Linear, Side
+from fuzzypen.core.sums import Linear, Side, formulas
 from fuzzypen.core.symbols import fresh
 from fuzzypen.errors import LimitError, ProblemError
 from fuzzypen.expressions.domains import Restriction, conditions_of, domain_of, lost_conditions
@@ -128,11 +128,6 @@ def sides(objectives: Sequence[Objective], constraints: Sequence[Constraint]) ->
     """Every expression: the objectives, both sides of each constraint, and fuzzy tolerances."""
     both = [side for c in constraints for side in c._sides]
     return [o._side for o in objectives] + both + fuzzy_tolerances((*objectives, *constraints))
-
-
-def formulas(held: Iterable[Side]) -> list[sp.Expr]:
-    """Those sides that may hold a power or a function: all but each `Linear`."""
-    return [side for side in held if not isinstance(side, Linear)]
 
 
 def fuzzy_tolerances(statements: Iterable[Objective | Constraint]) -> list[sp.Expr]:

@@ -8,9 +8,10 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from fuzzypen.core import input_limits
+from fuzzypen.core.sums import formulas
 from fuzzypen.errors import LimitError, MethodError, ProblemError
 from fuzzypen.expressions.domains import conditions_of, restrictions_of
-from fuzzypen.model.assembly import formulas, parts_of, sides, symbols_in
+from fuzzypen.model.assembly import parts_of, sides, symbols_in
 from fuzzypen.model.problem import Problem
 from fuzzypen.numerics.assumptions import Assumptions, holds
 from fuzzypen.numerics.wording import formula_text, listed

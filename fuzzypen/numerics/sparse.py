@@ -236,13 +236,17 @@ class SparseLU:
                     y[i] = y.get(i, ZERO) + factor * y[other]
         return {i: value for i, value in y.items() if value}
 
+    @cached_property
+    def _is_heavy(self) -> bool:
+        bits = sum(max(map(fmpq.height_bits, row)) for row in self._core)
+        return bool(len(self._core) ** 2 * bits > HEAVY)
+
     def _in_core(self, right: Sparse, turned: bool) -> Sparse:
         known, sought = (self._core_rows, self._core_columns)[:: -1 if turned else 1]
         values = [right.get(k, ZERO) for k in known]
         if not any(values):
             return {}
-        bits = sum(max(map(fmpq.height_bits, row)) for row in self._core)
-        if len(known) ** 2 * bits <= HEAVY:
+        if not self._is_heavy:
             found = _dense_solution(self._core, values, turned)
         elif (found := self._budget.isolated(_dense_solution, self._core, values, turned)) is None:
             raise OutOfTime

@@ -15,7 +15,13 @@ from fuzzypen.core.symbols import alpha
 from fuzzypen.engine.parametric.sign_oracle import SignOracle
 from fuzzypen.engine.parametric.value_function import ParametricSolution
 from fuzzypen.engine.program import Program
-from fuzzypen.expressions.coefficients import Terms, as_rational_function, coefficients
+from fuzzypen.expressions.coefficients import (
+    Terms,
+    as_rational_function,
+    coefficients,
+    hessian_rows,
+    linear_row,
+)
 from fuzzypen.numerics.algebraic import START, STOP, roots_between
 from fuzzypen.numerics.polynomial_matrices import Matrix, Vector, dot
 from fuzzypen.numerics.rational_function import ONE, ZERO, RationalFunction
@@ -114,17 +120,12 @@ def as_parametric_qp(program: Program) -> ParametricQP | None:
             return None
         cleared.append(polynomials)
     (objective, scale), *rows = cleared
-    squares: list[Sparse] = [{} for _ in index]
-    for key, entry in objective.items():
-        if len(key) == 2 and entry:
-            i, j = key
-            squares[i][j] = squares[j][i] = entry * (1 + (i == j))
     return ParametricQP(
-        squares,
+        hessian_rows(objective, len(index)),
         [objective.get((j,), ZERO) for j in range(len(index))],
         objective.get((), ZERO),
         scale,
-        [{key[0]: entry for key, entry in row.items() if key and entry} for row, _ in rows],
+        [linear_row(row) for row, _ in rows],
         [-row.get((), ZERO) for row, _ in rows],
         tuple(row.equality for row in program.rows),
         [row_scale for _, row_scale in rows],

@@ -6,7 +6,6 @@ active-set method on the dual, which is strictly concave in u: broken rows join 
 towards the new solution until a row must leave.
 """
 
-import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
@@ -87,10 +86,10 @@ def stationary(
 
 def _gram(lines: list[Sparse], weights: Sparse) -> dict[int, Sparse]:
     """The matrix of the lines' weighted inner products."""
-    common = math.lcm(*{int(weight.q) for weight in weights.values()})
+    whole, common = cleared(weights)
     columns: dict[int, Sparse] = {}
     for k, line in enumerate(lines):
         for i, entry in line.items():
-            columns.setdefault(i, {})[k] = entry * (weights[i] * common).p
+            columns.setdefault(i, {})[k] = entry * whole[i]
     products = (combination(columns, line) for line in lines)
     return {k: {j: v * ONE / common for j, v in row.items()} for k, row in enumerate(products)}

@@ -162,7 +162,8 @@ class _System:
             self._places = lu.perm_c
             return lu.solve
         lu = factorise(csc_array((entries, (places[i], places[j]))), "NATURAL")
-        return lambda right: lu.solve(right[np.argsort(places)])[places]
+        inverse = np.argsort(places)
+        return lambda right: lu.solve(right[inverse])[places]
 
 
 def _longest(s: Any, u: Any, ds: Any, du: Any, on: Any) -> float:

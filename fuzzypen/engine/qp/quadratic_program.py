@@ -10,9 +10,10 @@ from typing import Any, Literal, TypeVar
 from flint import fmpq, fmpq_mat
 
 from fuzzypen.engine.program import Program
+from fuzzypen.expressions.coefficients import hessian_rows, linear_row
 from fuzzypen.numerics.matrices import ONE, ZERO, Vector, along, matrix
 from fuzzypen.numerics.reals import to_fmpq
-from fuzzypen.numerics.sparse import HEAVY, Sparse, SparseMatrix
+from fuzzypen.numerics.sparse import HEAVY, SparseMatrix
 from fuzzypen.runtime.budget import Budget
 
 T = TypeVar("T")
@@ -167,12 +168,10 @@ def as_quadratic(program: Program) -> QuadraticProgram | None:
     if program.terms is None:
         return None
     size, (objective, *rows) = len(program.variables), program.terms
-    a = SparseMatrix([{key[0]: v for key, v in terms.items() if key and v} for terms in rows], size)
+    a = SparseMatrix([*map(linear_row, rows)], size)
     b = [-terms.get((), ZERO) for terms in rows]
-    products = [(key, value) for key, value in objective.items() if len(key) == 2 and value]
-    q: list[Sparse] = [{} for _ in range(size if products else 0)]
-    for (i, j), value in products:
-        q[i][j] = q[j][i] = value * (1 + (i == j))
+    squares = hessian_rows(objective, size)
+    q = SparseMatrix(squares if any(squares) else [], size)
     c = [objective.get((i,), ZERO) for i in range(size)]
     equal, weights = [r.equality for r in program.rows], [to_fmpq(r.weight) for r in program.rows]
-    return QuadraticProgram(SparseMatrix(q, size), c, a, b, equal, objective.get((), ZERO), weights)
+    return QuadraticProgram(q, c, a, b, equal, objective.get((), ZERO), weights)

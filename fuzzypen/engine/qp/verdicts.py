@@ -101,9 +101,8 @@ def judge(
     rival = Candidate(point_of(better), from_fmpq(qp.value(better)))
     theirs, ours = program.reported(rival.objective), program.reported(objective)
     refutation = BetterPoint(rival.x, theirs, ours, program.label)
-    multipliers = (
-        budget.extended(0.2).attempt(_multipliers, program, qp, x, budget.extended(0.2)) or {}
-    )
+    extended = budget.extended(0.2)
+    multipliers = extended.attempt(_multipliers, program, qp, x, extended) or {}
     remark = qp.attempt(budget, _local_remark, program, qp, x, multipliers, budget)
     remarks = tuple(filter(None, (remark, notes.UNBOUNDED_PROGRAM if unbounded else None)))
     return Optimum("not-optimal", refutation, point, objective, multipliers, rival, notes=remarks)

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from fuzzypen.core.deferred import changed
 from fuzzypen.core.derivation import Step
 from fuzzypen.core.sums import Linear, Side, less
 from fuzzypen.engine import solve as engine
@@ -54,8 +53,15 @@ def program_of(problem: Problem, values: Mapping[FuzzyNumber, sp.Expr]) -> Progr
     )
     kept = tuple(restriction.substituted(values) for restriction in problem._restrictions)
     whole = frozenset(problem.integers)
-    program = Program(problem.variables, objective, tuple(rows), maximised, integers=whole)
-    return changed(program, restrictions=kept, name=problem.objective.name)
+    return Program(
+        problem.variables,
+        objective,
+        tuple(rows),
+        maximised,
+        integers=whole,
+        restrictions=kept,
+        name=problem.objective.name,
+    )
 
 
 def modal_program(problem: Problem) -> Program:

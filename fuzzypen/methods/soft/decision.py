@@ -69,8 +69,9 @@ class Decision:
         """Maximise λ, which is the last variable."""
         first = self.relaxed.hard[0]
         degree = first.fresh_symbol("lambda")
-        bare = replace(first, objective=-degree, rows=(), maximised=True, label="λ =")
-        bare = replace(bare, name=degree.name)
+        bare = replace(
+            first, objective=-degree, rows=(), maximised=True, label="λ =", name=degree.name
+        )
         return bare.adding(*self.rows(degree), *degree_bounds(degree), variables=(degree,))
 
     def degrees(self, point: Point, digits: int) -> dict[str, sp.Expr]:

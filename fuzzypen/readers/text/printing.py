@@ -12,7 +12,7 @@ import sympy as sp
 from flint import fmpq
 
 from fuzzypen.core.members import Label, member_parts, quoted
-from fuzzypen.core.sums import Monomial, Side, term_of, terms_of
+from fuzzypen.core.sums import Monomial, Side, formulas, term_of, terms_of
 from fuzzypen.core.symbols import alpha
 from fuzzypen.fuzzy.number import FuzzyNumber
 from fuzzypen.model.assembly import (
@@ -20,7 +20,6 @@ from fuzzypen.model.assembly import (
     claim_name,
     default_names,
     default_objective_names,
-    formulas,
     natural_order,
     parts_of,
     sides,

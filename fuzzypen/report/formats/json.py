@@ -240,9 +240,7 @@ def cell_data(cell: Any, source: SympyWriter) -> Any:
         return as_float(cell)
     if cell is None or isinstance(cell, str | bool | int):
         return cell
-    cell = cell if isinstance(cell, sp.Basic) else sp.sympify(cell, strict=True)
-    if cell.is_Number:
-        return as_float(cell)
+    cell = sp.sympify(cell, strict=True)
     if isinstance(cell, FuzzyNumber):
         return as_float(cell.location)
     if isinstance(cell, Group | Cut | sp.Tuple):
