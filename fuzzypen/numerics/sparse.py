@@ -79,6 +79,10 @@ class SparseMatrix(Sequence[Vector]):
         """From dense rows; a sparse matrix stays as it is."""
         return rows if isinstance(rows, SparseMatrix) else SparseMatrix([*map(sparse, rows)], width)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the rows alone. FLINT's matrices, which may be cached here, don't pickle."""
+        return SparseMatrix, (self.rows, self.width)
+
     def __len__(self) -> int:
         return len(self.rows)
 

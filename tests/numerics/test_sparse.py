@@ -1,5 +1,6 @@
 """Sparse elimination against FLINT's dense rank and products."""
 
+import pickle
 import random
 
 import pytest
@@ -52,3 +53,4 @@ def test_a_product_is_the_same_however_full_the_matrix_and_long_the_fractions(sh
     product = [sum(entry * v for entry, v in zip(row, x, strict=True)) for row in rows]
     a = SparseMatrix.of(rows, 60)
     assert a.times(x) == product and a.times(x, [5, 2]) == [product[5], product[2]]
+    assert pickle.loads(pickle.dumps(a)).times(x) == product
