@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fuzzypen.core.derivation import Step, Table, late_table
 from fuzzypen.core.input_limits import UNASKED_PATHS
 from fuzzypen.engine.deferred_path import DeferredTrajectory
+from fuzzypen.engine.notes import in_own_sense
 from fuzzypen.engine.program import Schedule
 from fuzzypen.methods.solution import Formulas, Solution
 from fuzzypen.runtime.budget import Budget, noting_losses
@@ -63,10 +64,11 @@ class Working:
 
 def work_out(solution: Solution, budget: Budget | None, derivation: bool = True) -> Working:
     """Compute the derivation and the table. What the budget doesn't allow is noted as omitted."""
-    if solution._outcome:  # A large program's path is followed only now, and has notes of its own.
-        trajectory, known = solution._outcome.trajectory, len(solution._outcome.trajectory.notes)
+    if outcome := solution._outcome:  # A large program's path is followed only now, and has notes.
+        known = len(outcome.trajectory.notes)
         with noting_losses():
-            later = trajectory.followed(budget and budget.share(0.5)).notes[known:]
+            found = outcome.trajectory.followed(budget and budget.share(0.5))
+        later = [in_own_sense(outcome.program, note) for note in found.notes[known:]]
         solution = replace(solution, notes=(*solution.notes, *later)) if later else solution
     if budget is None:
         return Working(solution, solution.derivation if derivation else (), solution.table())

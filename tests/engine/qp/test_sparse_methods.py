@@ -186,6 +186,8 @@ def test_an_infeasible_program_says_why_it_has_no_path(size):
     result = json.loads(fp.solve(text).json())
     assert result["status"] == "infeasible" and not result["table"]
     assert any("unbounded below at every μ" in note for note in result["notes"])
+    mirrored = json.loads(fp.solve(text.replace("minimize", "maximize")).json())
+    assert any("unbounded above at every μ" in note for note in mirrored["notes"])
 
 
 @pytest.mark.parametrize("size", [2, 40])
